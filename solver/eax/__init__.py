@@ -1,0 +1,1 @@
+"""EAX with restarts for the symmetric travelling salesperson problem."""

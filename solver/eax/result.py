@@ -1,0 +1,59 @@
+"""What a run returns, and what it shows while it goes."""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eax.config import Config
+
+Clock = Literal["cpu", "work"]
+Stop = Literal["target", "cutoff", "time-limit", "attempt", "callback", "interrupt"]
+
+
+class Improvement(NamedTuple):
+    """A new best length, and when it was found on both clocks."""
+
+    seconds: float
+    work: float
+    length: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """The state of a run, as a callback sees it. Lengths are in the instance's own units."""
+
+    length: float
+    seconds: float
+    """CPU time of the search, without compiling and neighbour lists."""
+    work: float
+    """The work clock, in nominal seconds."""
+    generations: int
+    restarts: int
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Result(Progress):
+    """The best tour of a run, as 0-based row numbers, and what it took."""
+
+    __eq__ = object.__eq__
+    __hash__ = object.__hash__
+
+    instance: str
+    tour: NDArray[np.int64] = field(repr=False)
+    target: float | None
+    reached: bool
+    stopped: Stop
+    seed: int
+    config: Config
+    trace: tuple[Improvement, ...] = field(repr=False)
+
+    def __str__(self) -> str:
+        summary = (
+            f"{self.instance}: length {self.length} for {len(self.tour)} cities in "
+            f"{self.seconds:.3f} s ({self.generations} generations, {self.restarts} restarts)"
+        )
+        if self.target is None:
+            return summary
+        return f"{summary}; target {self.target} {'reached' if self.reached else 'missed'}"

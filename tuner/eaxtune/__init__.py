@@ -1,0 +1,1 @@
+"""Tune EAX on your own instances."""

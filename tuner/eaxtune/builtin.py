@@ -1,0 +1,12 @@
+"""Where the spaces and scenarios that ship with eaxtune are."""
+
+from pathlib import Path
+from typing import Literal
+
+_PACKAGE = Path(__file__).resolve().parent
+
+
+def builtin_folder(kind: Literal["spaces", "scenarios"]) -> Path:
+    """The checkout's folder in an editable install, and the wheel's copy of it otherwise."""
+    packaged = _PACKAGE / "_data" / kind
+    return packaged if packaged.is_dir() else _PACKAGE.parents[1] / kind
