@@ -1,0 +1,226 @@
+"""The one way to run the solver many times: in parallel, journalled, and never twice."""
+
+import time
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import Future
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from os import PathLike
+from queue import Empty, SimpleQueue
+from typing import Any, Self
+
+from eax.errors import InputWarning
+from eax.result import Clock
+from eaxtune.runs.folder import RunFolder
+from eaxtune.runs.journal import Journal
+from eaxtune.runs.pool import POLL_SECONDS, Pool, WorkerLost
+from eaxtune.runs.progress import Progress, silent
+from eaxtune.runs.record import Key, Request, Run
+from eaxtune.runs.solving import Solve, blank_run, measure
+
+# A run hangs when its wall time is this many cutoffs plus the time allowed for setting up.
+_HANG_FACTOR = 20
+_SETUP_SECONDS = 60
+_SETUP_SECONDS_PER_CITY = 0.01
+
+
+class Runner:
+    """A context manager over a locked run folder, its journal and a lazily started pool.
+
+    `scenario` is pinned to the folder on entry (see `RunFolder.pin`). A `pool` that is passed in
+    is shared and left open; otherwise `jobs` and `scheduler` make one. `solve` stands in for
+    `eax.solve`, with the same arguments. Use a runner from one thread.
+    """
+
+    folder: RunFolder
+
+    def __init__(
+        self,
+        folder: str | PathLike[str],
+        scenario: Mapping[str, Any] | None = None,
+        *,
+        clock: Clock = "cpu",
+        jobs: int | None = None,
+        scheduler: Any = None,
+        pool: Pool | None = None,
+        solve: Solve | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        self.folder = RunFolder(folder)
+        self.clock = clock
+        self.progress = progress or silent
+        self.pool = pool or Pool(jobs, scheduler, warm=solve is None)
+        self._owns_pool = pool is None
+        self._scenario = scenario or {}
+        self._solve = solve
+        self._running: dict[Key, tuple[list[Request], Future[Run]]] = {}
+        self._done: SimpleQueue[Key] = SimpleQueue()
+        self._ready: list[tuple[Request, Run]] = []
+        self._spent: dict[str, float] = {}
+        self._ticking: dict[str, float] = {}
+        self._cpu_models: set[str] = set()
+        self._errors: set[str] = set()
+
+    def __enter__(self) -> Self:
+        with ExitStack() as stack:
+            if self._owns_pool:
+                stack.enter_context(self.pool)
+            stack.enter_context(self.folder)
+            self.folder.pin({"clock": self.clock, **self._scenario})
+            self._journal = stack.enter_context(Journal(self.folder.journal))
+            stack.callback(self.cancel)
+            for run in self._journal.runs.values():
+                self._spent |= run.spent
+                self._check_hardware(run)
+            self._stack = stack.pop_all()
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._stack.close()
+
+    def runs(self, phase: str | None = None) -> list[Run]:
+        """What the journal holds, in the order in which it was written."""
+        return [run for run in self._journal.runs.values() if phase in (None, run.phase)]
+
+    def run(self, requests: Iterable[Request], task: str = "Running") -> list[Run]:
+        """One run per request, in order. Only those that the journal lacks are made."""
+        if self.pending:
+            raise RuntimeError("Finish or cancel the submitted runs before starting a batch.")
+        requests = list(requests)
+        missing = {r.key: r for r in requests if r.key not in self._journal.runs}
+        try:
+            for request in missing.values():
+                self.submit(request)
+            self.progress(task, len(requests) - self.pending, len(requests))
+            while self.pending:
+                self.next_finished()
+                self.progress(task, len(requests) - self.pending, len(requests))
+        finally:
+            self.cancel()
+        return [self._recorded(request) for request in requests]
+
+    @property
+    def workers(self) -> int:
+        """How many runs go on at once. Starts the pool; on a cluster the number changes."""
+        self.pool.start()
+        return max(1, self.pool.workers)
+
+    @property
+    def pending(self) -> int:
+        """How many submitted requests `next_finished` has yet to return."""
+        return len(self._ready) + sum(len(requests) for requests, _ in self._running.values())
+
+    @property
+    def hungry(self) -> bool:
+        """Whether to submit more, so that a worker which finishes finds its next run waiting."""
+        return self.pending < 2 * self.workers
+
+    def submit(self, request: Request) -> None:
+        """Queue a run. One that the journal holds comes back from there, without a worker."""
+        key = request.key
+        if key in self._journal.runs:
+            self._ready.append((request, self._recorded(request)))
+        elif key in self._running:
+            self._running[key][0].append(request)
+        else:
+            future = self.pool.submit(
+                measure,
+                request.member.instance,
+                blank_run(request, self.clock),
+                request.beat,
+                self._solve,
+                limit=_wall_limit(request),
+            )
+            self._running[key] = [request], future
+            future.add_done_callback(lambda _: self._done.put(key))
+
+    def next_finished(self, timeout: float | None = None) -> tuple[Request, Run] | None:
+        """The next submitted run to end, already journalled; None on timeout or if none is due."""
+        deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
+        while self._running and not self._ready:
+            self.pool.check()
+            try:
+                wait = min(POLL_SECONDS, max(0.0, deadline - time.monotonic()))
+                self._collect(self._done.get(timeout=wait))
+            except Empty:
+                if time.monotonic() >= deadline:
+                    break
+        return self._ready.pop(0) if self._ready else None
+
+    def cancel(self) -> list[tuple[Request, Run]]:
+        """Drop all unfinished runs at once. Those that had ended are journalled and returned."""
+        self.pool.cancel([future for _, future in self._running.values()])
+        try:
+            while not self._done.empty():
+                self._collect(self._done.get())
+        finally:
+            self._running.clear()
+            finished, self._ready = self._ready, []
+        return finished
+
+    @contextmanager
+    def stopwatch(self, name: str) -> Iterator[None]:
+        """Add the block's wall time to `spent(name)`. The pool's start-up is left out."""
+        self.pool.start()
+        self._ticking[name] = time.monotonic()
+        try:
+            yield
+        finally:
+            self._spent[name] = self.spent(name)
+            del self._ticking[name]
+
+    def spent(self, name: str) -> float:
+        """Seconds on a stopwatch, with those of earlier processes up to their last run."""
+        running = time.monotonic() - self._ticking[name] if name in self._ticking else 0.0
+        return self._spent.get(name, 0.0) + running
+
+    def _collect(self, key: Key) -> None:
+        if key not in self._running:
+            return
+        requests, future = self._running[key]
+        if not future.done() or future.cancelled():
+            return
+        try:
+            run = future.result()
+        except WorkerLost as lost:
+            run = replace(blank_run(requests[0], self.clock), error=str(lost))
+        run = replace(run, spent={name: self.spent(name) for name in self._spent | self._ticking})
+        del self._running[key]
+        self._journal.append(run)
+        self._ready += [(request, self._recorded(request)) for request in requests]
+        self._check_hardware(run)
+        self._report_crash(run)
+
+    def _recorded(self, request: Request) -> Run:
+        """The journal's run under the request's name: one instance may have several."""
+        run, member = self._journal.runs[request.key], request.member
+        return replace(run, instance=member.name, label=member.label)
+
+    def _check_hardware(self, run: Run) -> None:
+        if self.clock != "cpu" or not run.cpu_model or run.cpu_model in self._cpu_models:
+            return
+        self._cpu_models.add(run.cpu_model)
+        if len(self._cpu_models) == 2:
+            warnings.warn(
+                f"Runs were timed on different CPUs ({'; '.join(sorted(self._cpu_models))}), so "
+                "their times do not compare. Use --clock work on mixed hardware.",
+                InputWarning,
+                stacklevel=2,
+            )
+
+    def _report_crash(self, run: Run) -> None:
+        if run.error is not None and run.error not in self._errors:
+            self._errors.add(run.error)
+            warnings.warn(
+                f"A run on {run.instance} (seed {run.seed}) crashed: {run.error}",
+                InputWarning,
+                stacklevel=2,
+            )
+
+
+def _wall_limit(request: Request) -> float | None:
+    if request.cutoff is None:
+        return None
+    setup = _SETUP_SECONDS + _SETUP_SECONDS_PER_CITY * request.member.instance.cities
+    return setup + _HANG_FACTOR * request.cutoff
