@@ -1,0 +1,113 @@
+"""Splitting CSV and its relatives into rows, whatever the separator."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from eax.formats.numbers import is_number
+from eax.formats.text import PathName, error_at
+from eax.limits import MAX_CITIES
+
+_SEPARATORS = (";", "\t", "|", ",", " ")
+_DECLARED = re.compile(r'"?sep=([^\n"])"?[^\w\n]*(?=\n)', re.IGNORECASE)
+_RULE = re.compile(r"[-=:+| ]*+")
+_SAMPLE_ROWS = 60
+_SAMPLE_CELLS = 30
+_MAX_ROWS = MAX_CITIES + 1000
+
+
+class Row(NamedTuple):
+    """A row that is not blank. Cells are stripped, and empty ones at its end are dropped."""
+
+    line: int
+    cells: list[str]
+
+    def cell(self, column: int) -> str:
+        """The cell in `column`; empty past the row's end."""
+        return self.cells[column] if column < len(self.cells) else ""
+
+    def count_numbers(self) -> int:
+        """How many of the first cells are numbers."""
+        return sum(map(is_number, self.cells[:_SAMPLE_CELLS]))
+
+
+class Table(NamedTuple):
+    """The rows of a file, titles and headers included."""
+
+    rows: list[Row]
+    decimal: str | None
+    """The decimal mark that the separator suggests, if any."""
+
+
+def split_table(text: str, path: PathName, *, numbers: int, more_separators: str = "") -> Table:
+    """Split at the separator that gives the most rows at least `numbers` numbers."""
+    if declared := _DECLARED.match(text):
+        separator, text = declared[1], text[declared.end() :]
+    else:
+        sample = text.lstrip()[: 2**18]
+        candidates = (*_SEPARATORS, *more_separators)
+        separator = max(candidates, key=lambda mark: _fit(sample, mark, numbers))
+    rows: list[Row] = []
+    try:
+        for row in islice(_rows(text, separator), _MAX_ROWS + 1):
+            rows.append(row)
+    except csv.Error as error:
+        line = rows[-1].line + 1 if rows else 1
+        raise error_at(path, line, f"Not a readable table: {error}.") from None
+    if len(rows) > _MAX_ROWS:
+        raise error_at(path, None, f"There are more rows than the limit of {MAX_CITIES:,}.")
+    return Table(rows, "," if separator == ";" else None)
+
+
+def without_remarks(rows: list[Row]) -> list[Row]:
+    """`rows` without those that start with `#`, unless all do: then it is part of a label."""
+    return [row for row in rows if not row.cells[0].startswith("#")] or rows
+
+
+def column_name(cell: str) -> str:
+    """A header in one spelling: `x` for `X (km)`, `# x` or `x_coord`."""
+    words = re.findall(r"[^\W_]+", re.split(r"[(\[]", cell.lower())[0])
+    return re.sub(r"[ck]oord(inate)?s?|pos(ition)?|deg(rees)?$", "", "".join(words))
+
+
+def _rows(text: str, separator: str) -> Iterator[Row]:
+    if separator == " ":
+        text = text.replace("\t", " ").replace("\xa0", " ")
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    line = 1
+    for raw in reader:
+        cells = [cell.strip() for cell in raw]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells and not _is_rule(cells):
+            if line != reader.line_num and any(_swallows(cell, separator) for cell in cells):
+                raise csv.Error("a quote is opened and swallows the next rows")
+            yield Row(line, cells)
+        line = reader.line_num + 1
+
+
+def _swallows(cell: str, separator: str) -> bool:
+    """Whether the later lines of a quoted cell look like rows, as after a stray quote."""
+    return any(sum(map(is_number, line.split(separator))) > 1 for line in cell.split("\n")[1:])
+
+
+def _is_rule(cells: list[str]) -> bool:
+    """Whether a row is only a line drawn under a header."""
+    return "--" in cells[-1] and all(map(_RULE.fullmatch, cells))
+
+
+def _fit(sample: str, separator: str, numbers: int) -> tuple[int, int]:
+    """The rows that look like data, and then how few cells are left that are not numbers."""
+    good = words = 0
+    try:
+        for row in islice(_rows(sample, separator), _SAMPLE_ROWS):
+            found = row.count_numbers()
+            if found >= numbers and len(row.cells) > 1:
+                good += 1
+                words += len(row.cells[:_SAMPLE_CELLS]) - found
+    except csv.Error:
+        pass
+    return good, -words

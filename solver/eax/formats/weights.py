@@ -1,0 +1,83 @@
+"""The nine layouts of a TSPLIB EDGE_WEIGHT_SECTION."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eax.errors import InputError, did_you_mean
+from eax.formats.sections import Document
+from eax.formats.text import error_at, quoted
+from eax.instance import Instance
+from eax.matrices import EntryError
+
+# In a symmetric matrix, one triangle by columns is the other triangle by rows.
+_LAYOUTS = {
+    "FULL_MATRIX": "FULL_MATRIX",
+    "UPPER_ROW": "UPPER_ROW",
+    "LOWER_ROW": "LOWER_ROW",
+    "UPPER_DIAG_ROW": "UPPER_DIAG_ROW",
+    "LOWER_DIAG_ROW": "LOWER_DIAG_ROW",
+    "UPPER_COL": "LOWER_ROW",
+    "LOWER_COL": "UPPER_ROW",
+    "UPPER_DIAG_COL": "LOWER_DIAG_ROW",
+    "LOWER_DIAG_COL": "UPPER_DIAG_ROW",
+}
+
+
+def read_weights(document: Document, scale: float | None) -> Instance:
+    """The instance of an EXPLICIT file. The matrix is allocated once its numbers are all there."""
+    path, cities = document.path, document.dimension()
+    section = document.sections.get("EDGE_WEIGHT_SECTION")
+    if section is None or cities is None:
+        missing = "EDGE_WEIGHT_SECTION" if section is None else "DIMENSION"
+        raise error_at(path, None, f"An EXPLICIT instance needs its {missing}.")
+    layout = _layout(document)
+    spans = [_span(_LAYOUTS[layout], row, cities) for row in range(cities)]
+    values = section.numbers(path)
+    if len(values) != (expected := sum(map(len, spans))):
+        cause = (
+            f"EDGE_WEIGHT_SECTION has {len(values)} numbers, but {layout} with DIMENSION "
+            f"{cities} needs {expected}."
+        )
+        raise error_at(path, section.line_of(expected), cause)
+    matrix = values.reshape(cities, cities) if layout == "FULL_MATRIX" else _mirrored(values, spans)
+    try:
+        return Instance.from_matrix(matrix, scale)
+    except EntryError as error:
+        line = section.line_of(_position(spans, error.row, error.column))
+        raise error_at(path, line, str(error)) from None
+    except InputError as error:
+        raise error_at(path, None, str(error)) from None
+
+
+def _layout(document: Document) -> str:
+    layout = document.word("EDGE_WEIGHT_FORMAT") or ""
+    if layout not in _LAYOUTS:
+        fault = f"cannot be {quoted(layout)}" if layout else "is missing"
+        cause = f"EDGE_WEIGHT_FORMAT {fault}. {did_you_mean(layout[:40], _LAYOUTS)}"
+        raise error_at(document.path, document.line("EDGE_WEIGHT_FORMAT"), cause)
+    return layout
+
+
+def _span(layout: str, row: int, cities: int) -> range:
+    """The columns of `row` that the file lists."""
+    diagonal = "DIAG" in layout
+    if layout.startswith("UPPER"):
+        return range(row + 1 - diagonal, cities)
+    return range(row + diagonal if layout.startswith("LOWER") else cities)
+
+
+def _mirrored(values: NDArray[np.float64], spans: list[range]) -> NDArray[np.float64]:
+    matrix = np.zeros((len(spans), len(spans)))
+    start = 0
+    for row, span in enumerate(spans):
+        columns = slice(span.start, span.stop)
+        matrix[row, columns] = matrix[columns, row] = values[start : start + len(span)]
+        start += len(span)
+    return matrix
+
+
+def _position(spans: list[range], row: int, column: int) -> int:
+    """Which of the file's numbers holds an entry."""
+    if column not in spans[row]:
+        row, column = column, row
+    return sum(map(len, spans[:row])) + spans[row].index(column)
