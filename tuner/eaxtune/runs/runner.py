@@ -14,10 +14,12 @@ from eax.errors import InputWarning
 from eax.result import Clock
 from eaxtune.runs.folder import RunFolder
 from eaxtune.runs.journal import Journal
-from eaxtune.runs.pool import POLL_SECONDS, Pool, WorkerLost
+from eaxtune.runs.pool import Pool
 from eaxtune.runs.progress import Progress, silent
 from eaxtune.runs.record import Key, Request, Run
 from eaxtune.runs.solving import Solve, blank_run, measure
+from eaxtune.runs.supervisor import POLL_SECONDS
+from eaxtune.runs.worker import WorkerLost
 
 # A run hangs when its wall time is this many cutoffs plus the time allowed for setting up.
 _HANG_FACTOR = 20
@@ -150,10 +152,13 @@ class Runner:
 
     def cancel(self) -> list[tuple[Request, Run]]:
         """Drop all unfinished runs at once. Those that had ended are journalled and returned."""
-        self.pool.cancel([future for _, future in self._running.values()])
+        for _, future in reversed(self._running.values()):
+            future.cancel()
         try:
             while not self._done.empty():
                 self._collect(self._done.get())
+            for key in list(self._running):  # ended, but not yet announced
+                self._collect(key)
         finally:
             self._running.clear()
             finished, self._ready = self._ready, []

@@ -1,0 +1,88 @@
+"""A run as one line of JSON, and back."""
+
+import json
+import math
+from dataclasses import MISSING, fields
+from functools import lru_cache
+from typing import Any, get_args
+
+from eax.config import Config, Value
+from eax.result import Clock
+from eaxtune.runs.record import Run, Status
+
+FORMAT = 1
+
+_FIELDS = fields(Run)
+_TEXTS = ("phase", "instance", "instance_hash", "label", "host", "cpu_model")
+_WHOLE = ("cities", "seed", "search_version", "generations", "restarts")
+_TIMES = ("cpu_seconds", "wall_seconds", "work")
+_OPTIONAL = ("cutoff", "target", "length")
+
+
+def encode(run: Run) -> bytes:
+    """The line, in ASCII and with its line end."""
+    line = {"format": FORMAT, "config_id": run.config.id}
+    line |= {spec.name: getattr(run, spec.name) for spec in _FIELDS}
+    line["config"] = run.config.to_dict()
+    for rare in ("error", "tour"):
+        if line[rare] is None:
+            del line[rare]
+    return json.dumps(line, separators=(",", ":")).encode() + b"\n"
+
+
+def decode(line: Any) -> Run:
+    """The run in a parsed line. Raises `ValueError` with the cause if there is none."""
+    if not isinstance(line, dict) or not isinstance(line.get("format"), int):
+        raise ValueError("it is not a run")
+    if line["format"] > FORMAT:
+        raise ValueError(f"its format {line['format']} needs a newer eaxtune")
+    values = {}
+    for spec in _FIELDS:
+        if spec.name in line:
+            values[spec.name] = line[spec.name]
+        elif spec.default is MISSING and spec.default_factory is MISSING:
+            raise ValueError(f"'{spec.name}' is missing")
+    for name, value in values.items():
+        if not _valid(name, value):
+            raise ValueError(f"'{name}' cannot be {json.dumps(value)[:40]}")
+    values["config"] = _config(tuple(values["config"].items()))
+    values["trace"] = tuple(map(tuple, values.get("trace", ())))
+    if values.get("tour") is not None:
+        values["tour"] = tuple(values["tour"])
+    return Run(**values)
+
+
+@lru_cache(maxsize=1024)
+def _config(items: tuple[tuple[str, Value], ...]) -> Config:
+    return Config().replace(**dict(items))
+
+
+def _number(value: Any) -> bool:
+    return type(value) is int or (type(value) is float and not math.isnan(value))
+
+
+def _valid(name: str, value: Any) -> bool:
+    if name in _TEXTS:
+        return isinstance(value, str)
+    if name in _WHOLE:
+        return type(value) is int
+    if name in _TIMES:
+        return _number(value) and value >= 0
+    if name in _OPTIONAL:
+        return value is None or _number(value)
+    match name, value:
+        case "status", _:
+            return value in get_args(Status)
+        case "clock", _:
+            return value in get_args(Clock)
+        case "config", dict():
+            return all(isinstance(item, Value) for item in value.values())
+        case "spent", dict():
+            return all(map(_number, value.values()))
+        case "trace", list():
+            return all(type(p) is list and len(p) == 2 and all(map(_number, p)) for p in value)
+        case "tour", list():
+            return all(type(city) is int for city in value)
+        case ("capped", bool()) | ("error", str() | None) | ("tour", None):
+            return True
+    return False

@@ -1,0 +1,44 @@
+"""Writing files so that neither a kill nor a full disk leaves half of one."""
+
+import errno
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+
+from eax.errors import InputError
+
+TEMPORARY_PREFIX = ".eaxtune-"
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Turn a failure to write `path` into a message for the user."""
+    try:
+        yield
+    except OSError as error:
+        full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        if not full:
+            raise InputError(f"Cannot write {path}: {error.strerror or error}.") from error
+        raise InputError(
+            f"Cannot write {path}: the disk is full ({error.strerror}). What was written is "
+            "kept; free some space and the same command resumes."
+        ) from error
+
+
+def write_atomically(path: str | PathLike[str], content: str | bytes) -> None:
+    """Replace a file in one step: readers see the old content or the new. Text is UTF-8."""
+    path = Path(path)
+    temporary = path.with_name(f"{TEMPORARY_PREFIX}{uuid.uuid4().hex[:12]}.tmp")
+    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
+    with writing(path):
+        try:
+            with temporary.open("wb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            temporary.replace(path)
+        finally:
+            temporary.unlink(missing_ok=True)
