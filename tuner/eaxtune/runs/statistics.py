@@ -1,0 +1,90 @@
+"""PAR10, and whether one configuration is faster than another. See docs/statistics.md."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import stdtr, stdtrit
+
+PENALTY = 10
+"""A run that misses its target counts as this many cutoffs."""
+
+MIN_TEST_INSTANCES = 10
+"""With fewer instances the interval is not trusted, and the verdict is `no-difference`."""
+
+_SHORTEST = 1e-9
+"""Stands in for a time of zero, which a coarse clock can report, so that ratios stay finite."""
+
+Verdict = Literal["better", "no-difference", "worse"]
+
+
+@dataclass(frozen=True)
+class Speedup:
+    """How many times lower a configuration's PAR10 is than the baseline's."""
+
+    ratio: float
+    interval: tuple[float, float] | None
+    """The confidence interval of `ratio`; a single instance gives none."""
+    median: float
+    """The median of the per-instance speed-ups."""
+    verdict: Verdict
+    underpowered: bool
+    p_value: float
+    """Two-sided, for a ratio of 1, from the same t statistic as the interval."""
+
+
+def penalised(times: ArrayLike, solved: ArrayLike, cutoff: ArrayLike) -> NDArray[np.float64]:
+    """Each run's time, or `PENALTY` cutoffs if it missed the target."""
+    missed = PENALTY * np.asarray(cutoff, dtype=float)
+    return np.where(np.asarray(solved, dtype=bool), np.asarray(times, dtype=float), missed)
+
+
+def par10(times: ArrayLike, solved: ArrayLike, cutoff: ArrayLike) -> float:
+    """The arithmetic mean of the penalised times. Capped runs must be left out by the caller."""
+    costs = penalised(times, solved, cutoff)
+    if costs.size == 0:
+        raise ValueError("PAR10 needs at least one run.")
+    return float(costs.mean())
+
+
+def speedup(baseline: ArrayLike, other: ArrayLike, *, confidence: float = 0.95) -> Speedup:
+    """Compare two PAR10 values per instance, given in the same order of instances.
+
+    The interval is a t-interval on the log of the ratio of the means. Its standard error is
+    jackknifed over instances, so it speaks of new instances as well as of new seeds.
+    """
+    slow, fast = _per_instance(baseline), _per_instance(other)
+    if slow.shape != fast.shape:
+        raise ValueError("Both configurations need one PAR10 for each of the same instances.")
+    count = len(slow)
+    ratio = float(slow.sum() / fast.sum())
+    median = float(np.median(slow / fast))
+    underpowered = count < MIN_TEST_INSTANCES
+    if count == 1:
+        return Speedup(ratio, None, median, "no-difference", underpowered, 1.0)
+
+    left_out = np.log(_sums_without_each(slow) / _sums_without_each(fast))
+    error = max(math.sqrt((count - 1) * left_out.var()), 1e-12)
+    margin = math.exp(min(error * stdtrit(count - 1, (1 + confidence) / 2), 100))
+    low, high = ratio / margin, ratio * margin
+    verdict: Verdict = "no-difference"
+    if not underpowered and not low <= 1 <= high:
+        verdict = "better" if low > 1 else "worse"
+    p_value = float(2 * stdtr(count - 1, -abs(math.log(ratio)) / error))
+    return Speedup(ratio, (low, high), median, verdict, underpowered, p_value)
+
+
+def _per_instance(values: ArrayLike) -> NDArray[np.float64]:
+    array = np.asarray(values, dtype=float)
+    if array.ndim != 1 or array.size == 0 or not np.isfinite(array).all() or (array < 0).any():
+        raise ValueError("Expected one finite, non-negative PAR10 per instance.")
+    return np.maximum(array, _SHORTEST)
+
+
+def _sums_without_each(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Adds up both sides, since subtracting a dominant value from the total loses the rest."""
+    before = np.concatenate(([0.0], np.cumsum(values)[:-1]))
+    after = np.concatenate((np.cumsum(values[::-1])[-2::-1], [0.0]))
+    return before + after
