@@ -1,0 +1,1 @@
+"""Groups of instances: their files, targets, splits, features and generators."""

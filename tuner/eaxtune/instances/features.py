@@ -1,0 +1,133 @@
+"""Cheap numbers that describe an instance, unchanged by scaling, shifting and reordering it.
+
+Points cost O(n log n) and are measured by Euclidean distance whatever their metric. A matrix
+costs O(n^2), its own size.
+"""
+
+import math
+from contextlib import suppress
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import minimum_spanning_tree
+from scipy.spatial import Delaunay, KDTree, QhullError
+
+from eax.instance import Instance
+from eaxtune.instances.portable import Floats
+
+FEATURES = (
+    *("log_cities", "duplicate_share", "tied_share"),
+    *("nearest_cv", "nearest_skew", "nearest_median", "nearest_to_second", "density_cv"),
+    *("tree_length", "tree_cv", "tree_skew", "tree_longest", "nearest_to_tree"),
+    *("log_clusters", "cluster_gap_share"),
+)
+_NEIGHBORS = 8
+_TIED = 1e-6
+_CLUSTER_GAP = 4.321
+"""Tree edges this many times the mean part clusters. Not round, so that no grid sits on it."""
+
+
+class _Shape(NamedTuple):
+    nearest: Floats
+    """For each distinct place, the distances to its nearest others, ascending."""
+    tree: Floats
+    """The edge lengths of a minimum spanning tree."""
+    spread: float
+    """The root mean square distance between two places."""
+
+
+def features(instance: Instance) -> dict[str, float]:
+    """A finite value for each of `FEATURES`; docs/instances.md defines them."""
+    if instance.points is not None:
+        shape = _shape_of_points(instance.points)
+    else:
+        assert instance.matrix is not None
+        shape = _shape_of_matrix(instance.matrix)
+    values = dict.fromkeys(FEATURES, 0.0)
+    values["log_cities"] = math.log10(instance.cities)
+    values["duplicate_share"] = 1 - (len(shape.nearest) if shape else 1) / instance.cities
+    if shape:
+        values |= _of_neighbors(shape.nearest) | _of_tree(shape)
+    return {name: float(value) for name, value in values.items()}
+
+
+def _of_neighbors(nearest: Floats) -> dict[str, float]:
+    first = nearest[:, 0]
+    tied = np.diff(nearest, axis=1) <= _TIED * nearest[:, 1:]
+    return {
+        "tied_share": tied.sum() / max(tied.size, 1),
+        "nearest_cv": first.std() / first.mean(),
+        "nearest_skew": _skew(first),
+        "nearest_median": np.median(first) / first.mean(),
+        "nearest_to_second": first.mean() / nearest[:, :2][:, -1].mean(),
+        "density_cv": nearest[:, -1].std() / nearest[:, -1].mean(),
+    }
+
+
+def _of_tree(shape: _Shape) -> dict[str, float]:
+    tree = shape.tree
+    gaps = tree[tree > _CLUSTER_GAP * tree.mean()]
+    return {
+        "tree_length": tree.sum() / (shape.spread * math.sqrt(len(shape.nearest))),
+        "tree_cv": tree.std() / tree.mean(),
+        "tree_skew": _skew(tree),
+        "tree_longest": tree.max() / tree.sum(),
+        "nearest_to_tree": shape.nearest[:, 0].mean() / tree.mean(),
+        "log_clusters": math.log10(1 + len(gaps)),
+        "cluster_gap_share": gaps.sum() / tree.sum(),
+    }
+
+
+def _skew(values: Floats) -> float:
+    if values.std() <= _TIED * values.mean():
+        return 0.0
+    return float(np.mean(((values - values.mean()) / values.std()) ** 3))
+
+
+def _shape_of_points(points: Floats) -> _Shape | None:
+    sides = np.ptp(points, axis=0)
+    if not sides.any():
+        return None
+    places = np.unique(((points - points.min(axis=0)) / sides.max())[:, sides > 0], axis=0)
+    distances, neighbors = KDTree(places).query(places, min(_NEIGHBORS + 1, len(places)))
+    start, end = _candidate_edges(places, neighbors)
+    lengths = np.linalg.norm(places[start] - places[end], axis=1)
+    tree = minimum_spanning_tree(coo_array((lengths, (start, end)), shape=(len(places),) * 2))
+    return _Shape(distances[:, 1:], tree.data, math.sqrt(2 * places.var(axis=0).sum()))
+
+
+def _candidate_edges(places: Floats, neighbors: NDArray[np.intp]) -> tuple[NDArray[np.int32], ...]:
+    """Delaunay's edges hold the tree. The others stand in where points are collinear or flat."""
+    count = len(places)
+    chain = np.argsort(places[:, np.ptp(places, axis=0).argmax()], kind="stable")
+    pairs = [(chain[:-1], chain[1:])]
+    pairs += [(np.arange(count), column) for column in neighbors.T[1:]]
+    if places.shape[1] > 1:
+        with suppress(QhullError):
+            pairs += combinations(Delaunay(places).simplices.T, 2)
+    start, end = np.sort(np.concatenate(pairs, axis=1, dtype=np.int64), axis=0)
+    codes = np.unique((start * count + end)[end < count])
+    return tuple(side.astype(np.int32) for side in np.divmod(codes, count))
+
+
+def _shape_of_matrix(matrix: NDArray[np.int32]) -> _Shape | None:
+    """Row by row, by Prim's algorithm, so that there is no copy of the matrix."""
+    places = [row for row in range(len(matrix)) if matrix[row, :row].all()]
+    count, columns = len(places), np.array(places)
+    if count < 2:
+        return None
+    nearest, tree, squares = [], [], 0.0
+    reach, outside, place = np.full(count, np.inf), np.ones(count, dtype=bool), 0
+    for _ in range(count):
+        row = matrix[places[place], columns].astype(np.float64)
+        kept = min(_NEIGHBORS, count - 1)
+        nearest.append(np.sort(np.partition(row, kept)[: kept + 1])[1:])
+        squares += np.square(row).sum()
+        outside[place] = False
+        reach = np.where(outside, np.minimum(reach, row), np.inf)
+        place = int(reach.argmin())
+        tree.append(reach[place])
+    return _Shape(np.array(nearest), np.array(tree[:-1]), math.sqrt(squares) / count)

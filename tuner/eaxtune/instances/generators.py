@@ -1,0 +1,128 @@
+"""Seeded instances. The same kind, size, seed and index give the same instance everywhere."""
+
+from dataclasses import dataclass
+from numbers import Integral
+from pathlib import Path
+
+import numpy as np
+
+from eax.errors import InputError, did_you_mean
+from eax.formats import read
+from eax.formats.text import PathName
+from eax.formats.tsplib import write_instance
+from eax.instance import Instance
+from eax.limits import MAX_CITIES
+from eaxtune.instances.member import Member
+from eaxtune.instances.mutations import MUTATIONS
+from eaxtune.instances.portable import Floats, Random, norms
+
+KINDS = ("uniform", "clustered", "morphed", *MUTATIONS)
+SIDE = 1_000_000
+"""Coordinates are whole numbers from 0 to this."""
+
+_MAX_COUNT = 100_000
+_CLUSTERS = (2, 5, 10)
+_MUTATION_ROUNDS = 5
+_EXACT_MATCHING = 1000
+
+
+@dataclass(frozen=True)
+class Generated:
+    """A group of generated instances. A larger `count` only adds to it."""
+
+    kind: str
+    cities: int
+    count: int
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if self.kind not in KINDS:
+            hint = did_you_mean(str(self.kind), KINDS)
+            raise InputError(f"Unknown kind of instance {self.kind!r}. {hint}")
+        _check_whole("cities", self.cities, 1, MAX_CITIES)
+        _check_whole("count", self.count, 1, _MAX_COUNT)
+        _check_whole("seed", self.seed, 0, 2**63 - 1)
+
+    @property
+    def label(self) -> str:
+        """The class of these instances, such as `uniform-500`."""
+        return f"{self.kind}-{self.cities}"
+
+    def instance(self, index: int) -> Instance:
+        """The instance at `index`, counted from 0."""
+        points = _points(self.kind, self.cities, Random(self.kind, self.cities, self.seed, index))
+        return instance_from_square(points, f"{self.label}-s{self.seed}-{index:03d}")
+
+    def members(self) -> list[Member]:
+        """All instances, without targets."""
+        instances = map(self.instance, range(self.count))
+        return [Member(instance.name, self.label, instance) for instance in instances]
+
+
+def generate(kind: str, cities: int, seed: int, index: int = 0) -> Instance:
+    """One instance of the group `Generated(kind, cities, count, seed)`."""
+    return Generated(kind, cities, 1, seed).instance(index)
+
+
+def instance_from_square(points: Floats, name: str) -> Instance:
+    """An EUC_2D instance from points in the unit square, rounded to the grid of `SIDE`."""
+    return Instance.from_points(np.floor(points * SIDE + 0.5), "EUC_2D", 1, name)
+
+
+def write_group(generated: Generated, folder: PathName) -> list[Path]:
+    """Write one TSPLIB file per instance. A file with other content is never overwritten."""
+    comment = f"eaxtune generate {generated.kind} --cities {generated.cities}"
+    paths = []
+    for index in range(generated.count):
+        instance = generated.instance(index)
+        path = Path(folder, f"{instance.name}.tsp")
+        if not path.is_file():
+            write_instance(path, instance, f"{comment} --seed {generated.seed}")
+        elif read(path).hash != instance.hash:
+            raise InputError(f"{path}: Another instance has this name. Choose another folder.")
+        paths.append(path)
+    return paths
+
+
+def _check_whole(name: str, value: object, low: int, high: int) -> None:
+    if not isinstance(value, Integral) or isinstance(value, bool) or not low <= int(value) <= high:
+        raise InputError(f"{name} must be a whole number from {low} to {high:,}, not {value!r}.")
+
+
+def _points(kind: str, cities: int, rng: Random) -> Floats:
+    if kind == "clustered":
+        return _clustered(cities, rng)
+    points = rng.uniform(cities, 2)
+    if kind == "morphed":
+        return _halfway(points, _clustered(cities, rng))
+    if kind in MUTATIONS:
+        for _ in range(_MUTATION_ROUNDS):
+            points = MUTATIONS[kind](points, rng)
+    return points
+
+
+def _clustered(cities: int, rng: Random) -> Floats:
+    """Equal normal clusters around the points of a Latin hypercube."""
+    count = _CLUSTERS[rng.below(len(_CLUSTERS))]
+    cells = np.column_stack([rng.permutation(count), rng.permutation(count)])
+    centres = (cells + 0.25 + 0.5 * rng.uniform(count, 2)) / count
+    nearest = np.sort(norms(centres[:, None] - centres), axis=1)[:, 1]
+    spread = 0.04 * np.sqrt(nearest)
+    cluster = np.arange(cities) * count // cities
+    points = centres[cluster] + spread[cluster, None] * rng.normal(cities)
+    return 1 - np.abs(1 - np.abs(points))  # reflected at the square's sides
+
+
+def _halfway(first: Floats, second: Floats) -> Floats:
+    """The midpoints of a shortest matching. Large sets are first halved at their medians."""
+    from scipy.optimize import linear_sum_assignment  # slow to import, and only needed here
+
+    if len(first) <= _EXACT_MATCHING:
+        costs = np.floor(norms(first[:, None] - second) * 2.0**40)  # whole, so sums are exact
+        return (first + second[linear_sum_assignment(costs)[1]]) / 2
+    axis = int(np.ptp(first, axis=0).argmax())
+    halves = [
+        np.array_split(points[np.argsort(points[:, axis], kind="stable")], 2)
+        for points in (first, second)
+    ]
+    return np.concatenate(list(map(_halfway, *halves)))

@@ -1,0 +1,104 @@
+"""Dividing a group into training and test instances."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+from eax.errors import InputError
+from eaxtune.instances.group import by_class
+from eaxtune.instances.member import Member
+from eaxtune.instances.portable import Random
+
+MIN_INSTANCES = 8
+MIN_TEST_INSTANCES = 10
+_MIN_SIDE = 2
+
+
+class Split(NamedTuple):
+    """Two sets that share no instance."""
+
+    train: tuple[Member, ...]
+    test: tuple[Member, ...]
+
+
+def split(members: Sequence[Member], *, seed: int = 0, test_fraction: float = 0.5) -> Split:
+    """A split that gives both sides their share of each class and of its sizes.
+
+    It depends on the instances' content and classes, not on their names or order.
+    """
+    if not 0 < test_fraction < 1:
+        raise InputError(f"The test fraction must lie between 0 and 1, not {test_fraction}.")
+    distinct = {member.fingerprint: member for member in sorted(members, key=lambda m: m.label)}
+    test: set[str] = set()
+    seen = 0
+    for mates in by_class(distinct.values()).values():
+        seen += len(mates)
+        quota = math.floor(seen * test_fraction + 1e-9) - len(test)
+        test |= _spread_over_sizes(mates, quota, seed)
+    return Split(
+        tuple(member for member in members if member.fingerprint not in test),
+        tuple(member for member in members if member.fingerprint in test),
+    )
+
+
+def explicit_split(train: Sequence[Member], test: Sequence[Member]) -> Split:
+    """The user's own split. A test instance named like a training instance gets `test/` in front."""
+    trained = {member.fingerprint: member.name for member in train}
+    shared = [f"{m.name} is {trained[m.fingerprint]}" for m in test if m.fingerprint in trained]
+    if shared:
+        raise InputError(
+            f"These test instances are training instances too: {'; '.join(shared)}. "
+            "Keep each on one side."
+        )
+    if set(trained.values()) & {member.name for member in test}:
+        test = [replace(member, name=f"test/{member.name}") for member in test]
+    return Split(tuple(train), tuple(test))
+
+
+def require_enough(sides: Split) -> None:
+    """Refuse a split that is too small to tune and validate on."""
+    train, test = map(_distinct, sides)
+    if train + test < MIN_INSTANCES:
+        raise InputError(
+            f"Tuning needs at least {MIN_INSTANCES} different instances, but this group has "
+            f"{train + test}. A verdict needs {MIN_TEST_INSTANCES} test instances, which is "
+            f"{2 * MIN_TEST_INSTANCES} in all when split half and half."
+        )
+    if min(train, test) < _MIN_SIDE:
+        raise InputError(
+            f"Tuning needs at least {_MIN_SIDE} instances on each side, but the split leaves "
+            f"{train} for training and {test} for testing. A verdict needs {MIN_TEST_INSTANCES} "
+            "for testing."
+        )
+
+
+def underpowered(sides: Split) -> str | None:
+    """What to tell the user if there are too few test instances for a verdict."""
+    if (test := _distinct(sides.test)) >= MIN_TEST_INSTANCES:
+        return None
+    return (
+        f"With {test} test instances the verdict can only be no-difference. It needs "
+        f"{MIN_TEST_INSTANCES}, which is {2 * MIN_TEST_INSTANCES} in all when split half and half."
+    )
+
+
+def _distinct(members: Sequence[Member]) -> int:
+    return len({member.fingerprint for member in members})
+
+
+def _spread_over_sizes(members: list[Member], count: int, seed: int) -> set[str]:
+    """`count` fingerprints: one from each of as many runs of similar size."""
+    if 2 * count > len(members):
+        others = _spread_over_sizes(members, len(members) - count, seed)
+        return {member.fingerprint for member in members} - others
+    if count == 0:
+        return set()
+    sizes = {member.fingerprint: member.instance.cities for member in members}
+    keys = sorted(sizes, key=lambda key: (sizes[key], Random("order", seed, key).between(0, 1)))
+    bounds = [index * len(keys) // count for index in range(count + 1)]
+    return {
+        keys[start + Random("split", seed, keys[start]).below(end - start)]
+        for start, end in pairwise(bounds)
+    }
