@@ -12,7 +12,7 @@ from eax.errors import InputError, did_you_mean
 from eax.formats.text import PathName, error_at
 from eaxtune.instances.sniffing import is_instance, listed_names
 
-_RUN_FOLDER_MARK = "runs.jsonl"
+_RUN_FOLDER_MARKS = ("runs.jsonl", ".eaxtune.lock")
 _JUNK_FOLDERS = ("__MACOSX", "__pycache__")
 
 
@@ -77,7 +77,7 @@ def _search(source: str, base: Path, faults: list[str]) -> list[Found]:
     for match in sorted((base / name for name in names), key=_natural):
         if match.is_dir():
             found += [Found(file, root) for file in _walk(match, set(), faults)]
-        elif is_instance(match) and not (match.parent / _RUN_FOLDER_MARK).exists():
+        elif not _is_run_folder(match.parent) and is_instance(match):
             found.append(Found(match, root))
     if not found:
         raise InputError(f"{path}: No instance matches this pattern.")
@@ -89,12 +89,12 @@ def _walk(folder: Path, seen: set[Path], faults: list[str]) -> Iterator[Path]:
     if (real := folder.resolve()) in seen:
         return
     seen.add(real)
+    if _is_run_folder(folder):
+        return
     try:
         entries = [(entry, entry.is_dir()) for entry in sorted(folder.iterdir(), key=_natural)]
     except OSError as error:
         faults.append(f"{folder}: Cannot be read: {error.strerror or error}.")
-        return
-    if len(seen) > 1 and any(entry.name == _RUN_FOLDER_MARK for entry, _ in entries):
         return
     for entry, is_folder in entries:
         if not is_folder:
@@ -102,6 +102,10 @@ def _walk(folder: Path, seen: set[Path], faults: list[str]) -> Iterator[Path]:
                 yield entry
         elif not entry.name.startswith(".") and entry.name not in _JUNK_FOLDERS:
             yield from _walk(entry, seen, faults)
+
+
+def _is_run_folder(folder: Path) -> bool:
+    return any(os.path.lexists(folder / mark) for mark in _RUN_FOLDER_MARKS)
 
 
 def _located(source: str, base: Path) -> Path:

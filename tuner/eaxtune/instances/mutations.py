@@ -99,7 +99,7 @@ def _turned(vectors: Floats, rng: Random) -> Floats:
 
 
 def _moved(points: Floats, chosen: NDArray[np.bool_], places: Floats, rng: Random) -> Floats:
-    """`points` with the chosen ones at `places`. One that leaves the square lands anywhere in it."""
+    """`points` with the chosen ones at `places`. One that leaves the square lands anywhere."""
     outside = ((places < 0) | (places > 1)).any(axis=1, keepdims=True)
     result = points.copy()
     result[chosen] = np.where(outside, rng.uniform(len(places), 2), places)

@@ -44,7 +44,7 @@ def split(members: Sequence[Member], *, seed: int = 0, test_fraction: float = 0.
 
 
 def explicit_split(train: Sequence[Member], test: Sequence[Member]) -> Split:
-    """The user's own split. A test instance named like a training instance gets `test/` in front."""
+    """The user's own split. If both sides use a name, the test names get `test/` in front."""
     trained = {member.fingerprint: member.name for member in train}
     shared = [f"{m.name} is {trained[m.fingerprint]}" for m in test if m.fingerprint in trained]
     if shared:
