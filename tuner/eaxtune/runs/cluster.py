@@ -1,16 +1,19 @@
 """Workers on a Dask cluster: one seat per worker thread, for as long as the worker stays."""
 
 import uuid
-from collections.abc import Callable
 from concurrent.futures import CancelledError, Future
-from contextlib import AbstractContextManager, suppress
-from threading import Lock
+from contextlib import suppress
+from threading import Event
 from typing import Any
 
 from eax.errors import InputError
 from eaxtune.runs import worker
 
 CONNECT_SECONDS = 10.0
+_LOST = (
+    "The connection to the Dask scheduler was lost. Finished runs are kept; "
+    "the same command resumes."
+)
 
 
 class Cluster:
@@ -20,26 +23,21 @@ class Cluster:
         self._owns_client = isinstance(scheduler, str)
         self._client = _connect(scheduler) if self._owns_client else scheduler
         self._seats: dict[str, list[ClusterSeat]] = {}
-        self._hosts: dict[str, Lock] = {}
 
     def new_seats(self) -> list["ClusterSeat"]:
         """The seats of workers that joined since the last call. Those that left are retired."""
         try:
             threads: dict[str, int] = self._client.nthreads()
         except Exception as error:
-            raise InputError(
-                "The connection to the Dask scheduler was lost. Finished runs are kept; "
-                "the same command resumes."
-            ) from error
+            raise ConnectionError(_LOST) from error
         for address in self._seats.keys() - threads.keys():
             for seat in self._seats.pop(address):
                 seat.retired = True
         joined = []
         for address in threads.keys() - self._seats.keys():
-            host = self._hosts.setdefault(address.rpartition(":")[0], Lock())
             instances: set[str] = set()
             self._seats[address] = [
-                ClusterSeat(self._client, address, instances, host) for _ in range(threads[address])
+                ClusterSeat(self._client, address, instances) for _ in range(threads[address])
             ]
             joined += self._seats[address]
         return joined
@@ -47,7 +45,7 @@ class Cluster:
     def close(self) -> None:
         if self._owns_client:
             with suppress(OSError):
-                self._client.close(timeout=1)
+                self._client.close(timeout=0.5)
 
 
 def _connect(address: str) -> Any:
@@ -71,48 +69,58 @@ class ClusterSeat:
 
     # Pre-emption looks like a crash from here, and is far more common.
     attempts = 10
+    depth = 1
 
-    def __init__(
-        self, client: Any, address: str, instances: set[str], compiling: AbstractContextManager[Any]
-    ) -> None:
-        from distributed import KilledWorker
-        from distributed.comm import CommClosedError
-
+    def __init__(self, client: Any, address: str, instances: set[str]) -> None:
         self.name = f"The Dask worker at {address}"
-        self.losses: tuple[type[BaseException], ...] = (
-            KilledWorker,
-            CommClosedError,
-            CancelledError,
-        )
+        self.host = address.rpartition(":")[0]
         self.instances = instances
-        self.compiling = compiling
         self.retired = False
         self._client = client
         self._address = address
         self._executor = client.get_executor(pure=False, workers=[address])
         self._ticket = ""
-        self._call: Future[Any] | None = None
+        self._call: Future[bytes] | None = None
+        self._over = Event()
 
-    def submit(self, function: Callable[..., Any], *args: Any) -> Future[Any]:
-        import cloudpickle
+    @property
+    def alive(self) -> bool:
+        return self._client.status == "running"
 
+    def send(self, call: bytes) -> None:
         # As bytes, the arguments are not searched for keys by Dask, nor opened by its scheduler.
-        payload = cloudpickle.dumps((function, args))
         self._ticket = uuid.uuid4().hex
+        self._over = over = Event()
+        if not self.alive:
+            raise ConnectionError(_LOST)
         try:
-            self._call = self._executor.submit(worker.call_packed, self._ticket, payload)
+            self._call = running = self._executor.submit(worker.answer, call, self._ticket)
         except Exception as error:
-            raise worker.WorkerLost(f"the scheduler took no call: {error}") from error
-        return self._call
+            raise ConnectionError(_LOST) from error
+        running.add_done_callback(lambda _: over.set())
+
+    def receive(self) -> bytes:
+        from distributed import KilledWorker
+
+        self._over.wait()
+        if self._call is None or not self._call.done():
+            raise EOFError
+        try:
+            return self._call.result()
+        except (KilledWorker, CancelledError, OSError) as error:
+            raise EOFError from error
 
     def cpu_seconds(self) -> None:
         return None
+
+    def interrupt(self) -> None:
+        self._over.set()
 
     def reset(self) -> None:
         call, self._call = self._call, None
         if call is None or call.done():
             return
-        call.cancel()
-        if not self.retired:
-            with suppress(Exception):  # an unreachable worker needs no telling
+        with suppress(Exception):  # an unreachable worker needs no telling
+            if not self.retired:
                 self._client.run(worker.abandon, self._ticket, workers=[self._address])
+            call.cancel()

@@ -14,16 +14,16 @@ from eax.config import SEARCH_VERSION
 from eax.errors import InputError
 from eax.formats.toml import read_toml
 from eaxtune.runs.journal import read_journal
+from eaxtune.runs.journal_lines import decode
 from eaxtune.runs.record import Run
 from eaxtune.runs.storage import TEMPORARY_PREFIX, write_atomically, writing
-
-__all__ = ["RunFolder", "read_runs", "read_scenario", "write_atomically"]
 
 FORMAT = 1
 SCENARIO = "scenario.toml"
 JOURNAL = "runs.jsonl"
 _LOCK = ".eaxtune.lock"
 _LITTER = {_LOCK, ".DS_Store", "Thumbs.db", "desktop.ini", "lost+found"}
+_NAMES = {"search_version": "the solver version (search_version)"}
 _DIFFERENCES_SHOWN = 5
 _STALE_SECONDS = 60  # a younger temporary file may be a report that is being written
 
@@ -47,7 +47,7 @@ def read_scenario(folder: str | PathLike[str]) -> dict[str, Any]:
 def read_runs(folder: str | PathLike[str]) -> list[Run]:
     """A run folder's runs so far, in the order written. Needs no lock."""
     read_scenario(folder)
-    return read_journal(Path(folder) / JOURNAL)
+    return list(read_journal(Path(folder) / JOURNAL, decode).values())
 
 
 class RunFolder:
@@ -100,7 +100,7 @@ class RunFolder:
             difference
             for key in settings
             if key in self.scenario and key not in free
-            for difference in _differences(key, self.scenario[key], new.get(key))
+            for difference in _differences(_NAMES.get(key, key), self.scenario[key], new.get(key))
         ]
         if differences:
             shown, rest = differences[:_DIFFERENCES_SHOWN], differences[_DIFFERENCES_SHOWN:]

@@ -1,28 +1,33 @@
-"""The journal: an append-only file with one line a run, and the one source of truth."""
+"""The journal: an append-only file of JSON lines, and the one source of truth."""
 
 import codecs
 import json
 import os
 import threading
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Self
+from typing import Any, Generic, Self, TypeVar
 
 from eax.errors import InputError
-from eaxtune.runs.journal_lines import decode, encode
-from eaxtune.runs.record import Key, Run
 from eaxtune.runs.storage import writing
 
+K = TypeVar("K")
+T = TypeVar("T")
+Decode = Callable[[dict[str, Any]], tuple[K, T]]
+"""Gives a line's key and entry, or raises `ValueError` with the cause."""
+
+FORMAT = 1
 _SYNC_SECONDS = 1.0
 
 
-def read_journal(path: Path) -> list[Run]:
-    """The runs in the order written. Safe while another process appends."""
-    return list(_parse(path)[0].values())
+def read_journal(path: Path, decode: Decode[K, T]) -> dict[K, T]:
+    """The entries in the order written, each key once. Safe while another process appends."""
+    return _parse(path, decode)[0]
 
 
-def _parse(path: Path) -> tuple[dict[Key, Run], int, bool]:
-    """The runs, the number of bytes that hold them, and whether those lack their line end."""
+def _parse(path: Path, decode: Decode[K, T]) -> tuple[dict[K, T], int, bool]:
+    """The entries, the number of bytes that hold them, and whether those lack their line end."""
     try:
         data = path.read_bytes()
     except FileNotFoundError:
@@ -31,7 +36,7 @@ def _parse(path: Path) -> tuple[dict[Key, Run], int, bool]:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         raise InputError(f"{path} was saved as UTF-16. Save it as UTF-8 again.")
-    runs: dict[Key, Run] = {}
+    entries: dict[K, T] = {}
     size = 0
     for number, line in enumerate(data.splitlines(keepends=True), start=1):
         if line.removeprefix(codecs.BOM_UTF8).strip():
@@ -41,13 +46,20 @@ def _parse(path: Path) -> tuple[dict[Key, Run], int, bool]:
                 if not data[size + len(line) :].strip():
                     break  # a torn last line
                 raise _damage(path, number, "it is not valid JSON") from None
+            _check_format(path, number, parsed)
             try:
-                run = decode(parsed)
+                entries.setdefault(*decode(parsed))
             except ValueError as error:
                 raise _damage(path, number, str(error).rstrip(".")) from None
-            runs.setdefault(run.key, run)
         size += len(line)
-    return runs, size, size > 0 and data[size - 1 : size] != b"\n"
+    return entries, size, size > 0 and data[size - 1 : size] != b"\n"
+
+
+def _check_format(path: Path, number: int, line: Any) -> None:
+    if not isinstance(line, dict) or not isinstance(line.get("format"), int):
+        raise _damage(path, number, "eaxtune did not write it")
+    if line["format"] > FORMAT:
+        raise InputError(f"{path}, line {number}: format {line['format']} needs a newer eaxtune.")
 
 
 def _damage(path: Path, number: int, cause: str) -> InputError:
@@ -57,16 +69,16 @@ def _damage(path: Path, number: int, cause: str) -> InputError:
     )
 
 
-class Journal:
+class Journal(Generic[K, T]):
     """The writing end, for the process that holds the folder's lock.
 
     A line reaches the operating system before `append` returns, so it survives any kill. A
     thread syncs to the disk every second, so a slow disk never keeps workers waiting.
     """
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, decode: Decode[K, T]) -> None:
         self._path = path
-        self.runs, self._size, self._unterminated = _parse(path)
+        self.entries, self._size, self._unterminated = _parse(path, decode)
         self._closing = threading.Event()
         self._sync_error: OSError | None = None
 
@@ -86,9 +98,10 @@ class Journal:
             if self._sync_error is not None and kind is None:
                 raise self._sync_error
 
-    def append(self, run: Run) -> None:
-        """Add a line, whole or not at all."""
-        line = b"\n" * self._unterminated + encode(run)
+    def append(self, key: K, entry: T, fields: Mapping[str, Any]) -> None:
+        """Add an entry as a line of `fields`, whole or not at all."""
+        text = json.dumps({"format": FORMAT, **fields}, separators=(",", ":"))
+        line = b"\n" * self._unterminated + text.encode() + b"\n"
         with writing(self._path):
             if self._sync_error is not None:
                 raise self._sync_error
@@ -102,7 +115,7 @@ class Journal:
                 raise
         self._size += len(line)
         self._unterminated = False
-        self.runs[run.key] = run
+        self.entries[key] = entry
 
     def _keep_syncing(self) -> None:
         synced, last_round = self._size, False

@@ -8,9 +8,7 @@ from typing import Any, get_args
 
 from eax.config import Config, Value
 from eax.result import Clock
-from eaxtune.runs.record import Run, Status
-
-FORMAT = 1
+from eaxtune.runs.record import Key, Run, Status
 
 _FIELDS = fields(Run)
 _TEXTS = ("phase", "instance", "instance_hash", "label", "host", "cpu_model")
@@ -19,23 +17,19 @@ _TIMES = ("cpu_seconds", "wall_seconds", "work")
 _OPTIONAL = ("cutoff", "target", "length")
 
 
-def encode(run: Run) -> bytes:
-    """The line, in ASCII and with its line end."""
-    line = {"format": FORMAT, "config_id": run.config.id}
+def encode(run: Run) -> dict[str, Any]:
+    """What the run's line holds."""
+    line: dict[str, Any] = {"config_id": run.config.id}
     line |= {spec.name: getattr(run, spec.name) for spec in _FIELDS}
-    line["config"] = run.config.to_dict()
+    line["config"] = _parameters(run.config)
     for rare in ("error", "tour"):
         if line[rare] is None:
             del line[rare]
-    return json.dumps(line, separators=(",", ":")).encode() + b"\n"
+    return line
 
 
-def decode(line: Any) -> Run:
+def decode(line: dict[str, Any]) -> tuple[Key, Run]:
     """The run in a parsed line. Raises `ValueError` with the cause if there is none."""
-    if not isinstance(line, dict) or not isinstance(line.get("format"), int):
-        raise ValueError("it is not a run")
-    if line["format"] > FORMAT:
-        raise ValueError(f"its format {line['format']} needs a newer eaxtune")
     values = {}
     for spec in _FIELDS:
         if spec.name in line:
@@ -49,7 +43,13 @@ def decode(line: Any) -> Run:
     values["trace"] = tuple(map(tuple, values.get("trace", ())))
     if values.get("tour") is not None:
         values["tour"] = tuple(values["tour"])
-    return Run(**values)
+    run = Run(**values)
+    return run.key, run
+
+
+@lru_cache(maxsize=1024)
+def _parameters(config: Config) -> dict[str, Value]:
+    return config.to_dict()
 
 
 @lru_cache(maxsize=1024)

@@ -1,13 +1,15 @@
-"""Workers on this machine: one private loky executor of one process per seat."""
+"""Workers on this machine: joblib's loky processes, each fed through a pipe of its own.
 
-import os
+loky's executor would fail every pending call when one worker dies, and its queues cost several
+times as much CPU per call as a pipe.
+"""
+
 import signal
 import sys
 import threading
 import warnings
-from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, Future
-from contextlib import AbstractContextManager, suppress
+from contextlib import suppress
+from multiprocessing import Pipe
 from typing import Any
 
 import psutil
@@ -53,48 +55,70 @@ def checked_jobs(jobs: int | None) -> int:
 
 
 class LocalSeat:
-    """A worker process. loky fails all calls of an executor with one death, hence one each."""
+    """A worker process. It exits when its pipe closes, so it cannot outlive this one."""
 
     name = "A local worker"
+    host = "local"
     attempts = 3
-    losses: tuple[type[BaseException], ...] = (BrokenExecutor,)
+    depth = 2
     retired = False
 
-    def __init__(self, compiling: AbstractContextManager[Any]) -> None:
-        self.compiling = compiling
+    def __init__(self) -> None:
         self.instances: set[str] = set()
-        self._executor: Any = None
-        self._process: psutil.Process | None = None
-        self._pid: Future[int] = Future()
+        self._process: Any = None
+        self._monitor: psutil.Process | None = None
 
-    def submit(self, function: Callable[..., Any], *args: Any) -> Future[Any]:
-        if self._executor is None:
+    @property
+    def alive(self) -> bool:
+        return self._process is not None and self._process.is_alive()
+
+    def send(self, call: bytes) -> None:
+        if self._process is None:
             self._spawn()
-        return self._executor.submit(function, *args)
+        with suppress(OSError):  # `receive` reports the death, after any answers that came first
+            self._calls.send_bytes(call)
+
+    def receive(self) -> bytes:
+        try:
+            return self._answers.recv_bytes()
+        except OSError as error:
+            raise EOFError from error
 
     def cpu_seconds(self) -> float | None:
         with suppress(psutil.Error):
-            if self._process is None and self._pid.done() and not self._pid.exception():
-                self._process = psutil.Process(self._pid.result())
-            if self._process is not None:
-                return sum(self._process.cpu_times()[:2])
+            if monitor := self._monitor:
+                return sum(monitor.cpu_times()[:2])
         return None
 
+    def interrupt(self) -> None:
+        with suppress(psutil.Error):
+            if monitor := self._monitor:
+                monitor.kill()
+
     def reset(self) -> None:
-        executor, self._executor, self._process = self._executor, None, None
+        self.interrupt()
+        process, self._process, self._monitor = self._process, None, None
         self.instances.clear()
-        if executor is not None:
-            executor.shutdown(kill_workers=True)
+        if process is not None:
+            self._calls.close()
+            self._answers.close()
+            process.join()
 
     def _spawn(self) -> None:
-        from joblib.externals.loky import ProcessPoolExecutor
+        from joblib.externals.loky.backend import get_context
 
         with _spawning:
-            self._executor = ProcessPoolExecutor(
-                1, initializer=worker.belong_to, initargs=(os.getpid(),), env=_ONE_THREAD
-            )
-            _shield_children_from_ctrl_c()
-            self._pid = self._executor.submit(os.getpid)
+            calls, self._calls = Pipe(duplex=False)
+            self._answers, answers = Pipe(duplex=False)
+            with calls, answers:
+                process = get_context("loky").Process(
+                    target=worker.serve, args=(calls, answers), env=_ONE_THREAD, daemon=True
+                )
+                _shield_children_from_ctrl_c()
+                process.start()
+        self._process = process
+        with suppress(psutil.Error):
+            self._monitor = psutil.Process(process.pid)
 
 
 def _shield_children_from_ctrl_c() -> None:
@@ -102,5 +126,8 @@ def _shield_children_from_ctrl_c() -> None:
     if sys.platform != "win32":
         from multiprocessing import resource_tracker
 
-        resource_tracker.ensure_running()  # started any later, it would lift the mask
+        from joblib.externals.loky.backend import resource_tracker as loky_tracker
+
+        for tracker in (resource_tracker, loky_tracker):
+            tracker.ensure_running()  # started any later, it would lift the mask
         signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})

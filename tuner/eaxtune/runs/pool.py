@@ -4,24 +4,28 @@ import signal
 import threading
 import time
 import warnings
-from collections import deque
-from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import Future, wait
+from collections import defaultdict
+from collections.abc import Callable, Generator, Iterable, Sequence
+from concurrent.futures import Future
+from contextlib import closing
+from queue import Empty, SimpleQueue
 from typing import Any, Self, TypeVar
 
 from eax.errors import InputWarning
 from eax.instance import Instance
+from eaxtune.runs.backlog import Backlog, Task
 from eaxtune.runs.cluster import Cluster
 from eaxtune.runs.local import LocalSeat, checked_jobs
 from eaxtune.runs.progress import Progress, silent
 from eaxtune.runs.seat import Seat
-from eaxtune.runs.supervisor import POLL_SECONDS, Supervisor, Task
+from eaxtune.runs.supervisor import CompileOnce, Supervisor
+from eaxtune.runs.watchdog import POLL_SECONDS
 
 T = TypeVar("T")
 
 EMPTY_CLUSTER_SECONDS = 5.0
 _STRAGGLER_SECONDS = 10.0
-_CLOSE_SECONDS = 1.0
+_CLOSE_SECONDS = 0.5
 
 
 class Pool:
@@ -36,13 +40,12 @@ class Pool:
         self._scheduler = scheduler
         self._warm = warm
         self._cluster: Cluster | None = None
-        self._changed = threading.Condition()
-        self._tasks: deque[Task] = deque()
-        self._seats: dict[Seat, bool] = {}  # whether each is ready
-        self._threads: list[threading.Thread] = []
+        self._backlog = Backlog()
+        self._supervisors: dict[Supervisor, threading.Thread] = {}
+        self._hosts: dict[str, CompileOnce] = defaultdict(CompileOnce)
         self._closed = threading.Event()
         self._starting = threading.Lock()
-        self._started = False
+        self._launched = self._started = False
         self._failure: BaseException | None = None
         self._empty_since: float | None = None
         self._handles_sigterm = False
@@ -56,11 +59,13 @@ class Pool:
 
     def __exit__(self, *error: object) -> None:
         self._closed.set()
-        with self._changed:
-            self._changed.notify_all()
+        supervisors = self._supervisors.copy()
+        for supervisor in supervisors:
+            supervisor.stop()
         deadline = time.monotonic() + _CLOSE_SECONDS
-        for thread in list(self._threads):
-            thread.join(max(0.0, deadline - time.monotonic()))
+        for thread in supervisors.values():
+            if thread.is_alive():
+                thread.join(max(0.0, deadline - time.monotonic()))
         if self._cluster is not None:
             self._cluster.close()
         if self._handles_sigterm:
@@ -69,26 +74,24 @@ class Pool:
     @property
     def workers(self) -> int:
         """How many calls can run at once."""
-        with self._changed:
-            return self._jobs or sum(self._seats.values())
+        return self._jobs or sum(supervisor.ready for supervisor in self._supervisors.copy())
 
-    def start(self) -> None:
+    def start(self, progress: Progress = silent) -> None:
         """Wait until the workers are warm; on an empty cluster, until one has joined."""
+        if self._started:
+            return
         with self._starting:
-            if self._started:
-                return
-            if not self._threads:
+            if not self._launched:
                 self._launch()
             waited = 0.0
-            while waited < _STRAGGLER_SECONDS:
-                with self._changed:
-                    self._changed.wait(POLL_SECONDS)
-                    ready = list(self._seats.values())
+            while not self._started:
                 self.check()
-                if ready and all(ready):
-                    break
-                waited += POLL_SECONDS * any(ready)
-            self._started = True
+                ready = [supervisor.was_ready for supervisor in self._supervisors.copy()]
+                waited += POLL_SECONDS / 5 * any(ready)
+                self._started = any(ready) and (all(ready) or waited > _STRAGGLER_SECONDS)
+                task = "Starting workers (the first time, they compile the solver)"
+                progress(task, len(ready) if self._started else sum(ready), len(ready) or None)
+                time.sleep(POLL_SECONDS / 5)
 
     def submit(
         self, function: Callable[..., T], instance: Instance, *args: Any, limit: float | None = None
@@ -100,9 +103,7 @@ class Pool:
         """
         self.start()
         task = Task(function, instance, args, limit)
-        with self._changed:
-            self._tasks.append(task)
-            self._changed.notify()
+        self._backlog.add(task)
         return task.future
 
     def map(
@@ -113,16 +114,34 @@ class Pool:
         progress: Progress = silent,
     ) -> list[T]:
         """The results of `function(instance, *args)` for each `(instance, *args)`, in order."""
-        futures = [self.submit(function, *call) for call in calls]
+        calls = list(calls)
+        results: dict[int, T] = {}
+        with closing(self.unordered(function, calls)) as finished:
+            for position, result in finished:
+                results[position] = result
+                progress(task, len(results), len(calls))
+        return [results[position] for position in range(len(calls))]
+
+    def unordered(
+        self, function: Callable[..., T], calls: Iterable[Sequence[Any]]
+    ) -> Generator[tuple[int, T], None, None]:
+        """Each call's position and result, as it ends. Closing the generator cancels the rest."""
+        positions: dict[Future[T], int] = {}
+        done: SimpleQueue[Future[T]] = SimpleQueue()
         try:
-            for done, future in enumerate(futures, start=1):
-                while not wait([future], POLL_SECONDS).done:
-                    self.check()
-                future.result()
-                progress(task, done, len(futures))
-            return [future.result() for future in futures]
+            for position, call in enumerate(calls):
+                future = self.submit(function, *call)
+                positions[future] = position
+                future.add_done_callback(done.put)
+            while positions:
+                self.check()
+                try:
+                    future = done.get(timeout=POLL_SECONDS)
+                except Empty:
+                    continue
+                yield positions.pop(future), future.result()
         finally:
-            for future in reversed(futures):
+            for future in reversed(positions):
                 future.cancel()
 
     def check(self) -> None:
@@ -139,69 +158,50 @@ class Pool:
 
     def _launch(self) -> None:
         if self._scheduler is None:
-            compiling = threading.Lock()
-            self._seat([LocalSeat(compiling) for _ in range(self._jobs)])
+            self._seat([LocalSeat() for _ in range(self._jobs)])
         else:
             self._cluster = Cluster(self._scheduler)
-            self._in_thread(self._watch, self._cluster)
+            self._thread(self._follow, self._cluster).start()
+        self._thread(self._poll).start()
+        self._launched = True
 
-    def _watch(self, cluster: Cluster) -> None:
+    def _poll(self) -> None:
+        while self._supervisors or not self._closed.is_set():
+            time.sleep(POLL_SECONDS)
+            for supervisor in self._supervisors.copy():
+                if self._closed.is_set():
+                    supervisor.stop()  # it may have been starting a worker when it was first told
+                else:
+                    supervisor.poll()
+
+    def _follow(self, cluster: Cluster) -> None:
+        """Seat the workers that join."""
         while not self._closed.is_set():
             self._seat(cluster.new_seats())
-            if self._seats:
+            if self._supervisors:
                 self._empty_since = None
             elif self._empty_since is None:
                 self._empty_since = time.monotonic()
             self._closed.wait(5 * POLL_SECONDS)
 
     def _seat(self, seats: Sequence[Seat]) -> None:
-        with self._changed:
-            self._seats |= dict.fromkeys(seats, False)
-        for seat in seats:
-            self._in_thread(self._serve, seat)
+        new = [Supervisor(s, self._backlog, self._hosts[s.host], self._warm) for s in seats]
+        threads = {supervisor: self._thread(self._serve, supervisor) for supervisor in new}
+        self._supervisors.update(threads)
+        for thread in threads.values():
+            thread.start()
 
-    def _in_thread(self, function: Callable[[Any], None], argument: object) -> None:
+    def _serve(self, supervisor: Supervisor) -> None:
+        try:
+            supervisor.serve()
+        finally:
+            del self._supervisors[supervisor]
+
+    def _thread(self, function: Callable[..., None], *args: object) -> threading.Thread:
         def guarded() -> None:
             try:
-                function(argument)
+                function(*args)
             except BaseException as error:
                 self._failure = self._failure or error
 
-        thread = threading.Thread(target=guarded, daemon=True)
-        thread.start()
-        self._threads.append(thread)
-
-    def _serve(self, seat: Seat) -> None:
-        """Feed one seat from the queue, with a fresh worker after every loss."""
-        supervisor = Supervisor(seat, self._closed, self._retry)
-        try:
-            while supervisor.warm_up(self._warm):
-                self._mark(seat, ready=True)
-                while (task := self._take(supervisor)) and supervisor.attempt(task):
-                    pass
-                self._mark(seat, ready=False)
-                seat.reset()
-        finally:
-            seat.reset()
-            with self._changed:
-                del self._seats[seat]
-
-    def _mark(self, seat: Seat, ready: bool) -> None:
-        with self._changed:
-            self._seats[seat] = ready
-            self._changed.notify_all()
-
-    def _retry(self, task: Task) -> None:
-        """At the front of the queue, so that one worker's results keep their order."""
-        with self._changed:
-            self._tasks.appendleft(task)
-            self._changed.notify()
-
-    def _take(self, supervisor: Supervisor) -> Task | None:
-        with self._changed:
-            while supervisor.wanted:
-                if not self._tasks:
-                    self._changed.wait(5 * POLL_SECONDS)
-                elif not (task := self._tasks.popleft()).future.cancelled():
-                    return task
-        return None
+        return threading.Thread(target=guarded, daemon=True)

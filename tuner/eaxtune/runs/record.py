@@ -1,11 +1,12 @@
 """One run: what is asked for, and what the journal keeps of it."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from eax.config import SEARCH_VERSION, Config
 from eax.result import Clock
-from eaxtune.instances.group import Member
+from eaxtune.instances.member import Member
 
 Status = Literal["solved", "timeout", "capped", "crashed"]
 Trace = tuple[tuple[float, float], ...]
@@ -40,7 +41,7 @@ class Request:
     beat: float | None = None
     """A tour strictly shorter than this is kept, as is every tour of a run without a target."""
 
-    @property
+    @cached_property
     def key(self) -> Key:
         return Key(
             self.config.id,

@@ -14,17 +14,19 @@ from eax.errors import InputWarning
 from eax.result import Clock
 from eaxtune.runs.folder import RunFolder
 from eaxtune.runs.journal import Journal
+from eaxtune.runs.journal_lines import decode, encode
 from eaxtune.runs.pool import Pool
 from eaxtune.runs.progress import Progress, silent
 from eaxtune.runs.record import Key, Request, Run
 from eaxtune.runs.solving import Solve, blank_run, measure
-from eaxtune.runs.supervisor import POLL_SECONDS
+from eaxtune.runs.watchdog import POLL_SECONDS
 from eaxtune.runs.worker import WorkerLost
 
 # A run hangs when its wall time is this many cutoffs plus the time allowed for setting up.
 _HANG_FACTOR = 20
 _SETUP_SECONDS = 60
 _SETUP_SECONDS_PER_CITY = 0.01
+_SPARE_RUNS = 2
 
 
 class Runner:
@@ -59,6 +61,7 @@ class Runner:
         self._running: dict[Key, tuple[list[Request], Future[Run]]] = {}
         self._done: SimpleQueue[Key] = SimpleQueue()
         self._ready: list[tuple[Request, Run]] = []
+        self._pending = 0
         self._spent: dict[str, float] = {}
         self._ticking: dict[str, float] = {}
         self._cpu_models: set[str] = set()
@@ -70,9 +73,9 @@ class Runner:
                 stack.enter_context(self.pool)
             stack.enter_context(self.folder)
             self.folder.pin({"clock": self.clock, **self._scenario})
-            self._journal = stack.enter_context(Journal(self.folder.journal))
+            self._journal = stack.enter_context(Journal(self.folder.journal, decode))
             stack.callback(self.cancel)
-            for run in self._journal.runs.values():
+            for run in self._journal.entries.values():
                 self._spent |= run.spent
                 self._check_hardware(run)
             self._stack = stack.pop_all()
@@ -83,14 +86,14 @@ class Runner:
 
     def runs(self, phase: str | None = None) -> list[Run]:
         """What the journal holds, in the order in which it was written."""
-        return [run for run in self._journal.runs.values() if phase in (None, run.phase)]
+        return [run for run in self._journal.entries.values() if phase in (None, run.phase)]
 
     def run(self, requests: Iterable[Request], task: str = "Running") -> list[Run]:
         """One run per request, in order. Only those that the journal lacks are made."""
         if self.pending:
             raise RuntimeError("Finish or cancel the submitted runs before starting a batch.")
         requests = list(requests)
-        missing = {r.key: r for r in requests if r.key not in self._journal.runs}
+        missing = {r.key: r for r in requests if r.key not in self._journal.entries}
         try:
             for request in missing.values():
                 self.submit(request)
@@ -105,27 +108,34 @@ class Runner:
     @property
     def workers(self) -> int:
         """How many runs go on at once. Starts the pool; on a cluster the number changes."""
-        self.pool.start()
+        self.pool.start(self.progress)
         return max(1, self.pool.workers)
 
     @property
     def pending(self) -> int:
         """How many submitted requests `next_finished` has yet to return."""
-        return len(self._ready) + sum(len(requests) for requests, _ in self._running.values())
+        return self._pending
 
     @property
     def hungry(self) -> bool:
-        """Whether to submit more, so that a worker which finishes finds its next run waiting."""
-        return self.pending < 2 * self.workers
+        """Whether to submit more, so that a worker which finishes finds its next run waiting.
+
+        One worker on the work clock gets one run at a time. Each request can then depend on all
+        earlier runs, so the journal is the same every time, however often it was interrupted.
+        """
+        if self.clock == "work" and self.workers == 1:
+            return not self.pending
+        return self.pending < 2 * self.workers + _SPARE_RUNS
 
     def submit(self, request: Request) -> None:
         """Queue a run. One that the journal holds comes back from there, without a worker."""
         key = request.key
-        if key in self._journal.runs:
+        if key in self._journal.entries:
             self._ready.append((request, self._recorded(request)))
         elif key in self._running:
             self._running[key][0].append(request)
         else:
+            self.pool.start(self.progress)
             future = self.pool.submit(
                 measure,
                 request.member.instance,
@@ -136,6 +146,7 @@ class Runner:
             )
             self._running[key] = [request], future
             future.add_done_callback(lambda _: self._done.put(key))
+        self._pending += 1
 
     def next_finished(self, timeout: float | None = None) -> tuple[Request, Run] | None:
         """The next submitted run to end, already journalled; None on timeout or if none is due."""
@@ -148,7 +159,10 @@ class Runner:
             except Empty:
                 if time.monotonic() >= deadline:
                     break
-        return self._ready.pop(0) if self._ready else None
+        if not self._ready:
+            return None
+        self._pending -= 1
+        return self._ready.pop(0)
 
     def cancel(self) -> list[tuple[Request, Run]]:
         """Drop all unfinished runs at once. Those that had ended are journalled and returned."""
@@ -161,13 +175,13 @@ class Runner:
                 self._collect(key)
         finally:
             self._running.clear()
-            finished, self._ready = self._ready, []
+            finished, self._ready, self._pending = self._ready, [], 0
         return finished
 
     @contextmanager
     def stopwatch(self, name: str) -> Iterator[None]:
         """Add the block's wall time to `spent(name)`. The pool's start-up is left out."""
-        self.pool.start()
+        self.pool.start(self.progress)
         self._ticking[name] = time.monotonic()
         try:
             yield
@@ -192,14 +206,16 @@ class Runner:
             run = replace(blank_run(requests[0], self.clock), error=str(lost))
         run = replace(run, spent={name: self.spent(name) for name in self._spent | self._ticking})
         del self._running[key]
-        self._journal.append(run)
+        self._journal.append(key, run, encode(run))
         self._ready += [(request, self._recorded(request)) for request in requests]
         self._check_hardware(run)
         self._report_crash(run)
 
     def _recorded(self, request: Request) -> Run:
         """The journal's run under the request's name: one instance may have several."""
-        run, member = self._journal.runs[request.key], request.member
+        run, member = self._journal.entries[request.key], request.member
+        if (run.instance, run.label) == (member.name, member.label):
+            return run
         return replace(run, instance=member.name, label=member.label)
 
     def _check_hardware(self, run: Run) -> None:

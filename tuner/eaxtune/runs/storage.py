@@ -15,14 +15,14 @@ TEMPORARY_PREFIX = ".eaxtune-"
 
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
-    """Turn a failure to write `path` into a message for the user."""
+    """Turn a failure to write `path` into a message. A full disk is not the user's mistake."""
     try:
         yield
     except OSError as error:
         full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
         if not full:
             raise InputError(f"Cannot write {path}: {error.strerror or error}.") from error
-        raise InputError(
+        raise OSError(
             f"Cannot write {path}: the disk is full ({error.strerror}). What was written is "
             "kept; free some space and the same command resumes."
         ) from error

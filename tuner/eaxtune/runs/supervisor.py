@@ -1,144 +1,204 @@
-"""Watching over one seat: warming its worker, and noticing when it dies or hangs."""
+"""Driving one seat: warming its worker, feeding it, and replacing it when it is lost."""
 
 import threading
+import time
 from collections.abc import Callable
-from concurrent.futures import Future, InvalidStateError
+from concurrent.futures import InvalidStateError
 from contextlib import suppress
-from dataclasses import dataclass, field
 from typing import Any
 
 from eax.errors import InputError
-from eax.instance import Instance
 from eaxtune.runs import worker
+from eaxtune.runs.backlog import Backlog, Task
 from eaxtune.runs.seat import Seat
+from eaxtune.runs.watchdog import POLL_SECONDS, Watchdog
 from eaxtune.runs.worker import InstanceMissing, WorkerLost
 
-POLL_SECONDS = 0.1
-STALL_SECONDS = 20.0
-"""A local worker hangs if it gets next to no CPU time for this long during a call."""
-_STALL_CPU_SHARE = 0.005
-_CANCEL_GRACE_SECONDS = 1.0  # about what a fresh worker would cost
+_STARTS = 5
+_SHORT_SECONDS = 0.5  # behind a longer call, the next one is better left for any worker
 
 
-@dataclass
-class Task:
-    """A call in the queue. Its future stays pending while it runs, so it can be cancelled."""
+class CompileOnce:
+    """Lets one worker of a host warm up alone; the others then load its compiled code at once."""
 
-    function: Callable[..., Any]
-    instance: Instance
-    args: tuple[Any, ...]
-    limit: float | None
-    future: Future[Any] = field(default_factory=Future)
-    losses: int = 0
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._compiled = False
+
+    def __call__(self, warm_up: Callable[[], object]) -> None:
+        with self._lock:
+            if not self._compiled:
+                warm_up()
+                self._compiled = True
+                return
+        warm_up()
 
 
 class Supervisor:
-    """Makes calls on one seat, and hands those that lost their worker to `retry`."""
+    """`serve` runs on a thread of its own; `poll` and `stop` are for other threads."""
 
-    def __init__(self, seat: Seat, closed: threading.Event, retry: Callable[[Task], None]) -> None:
+    def __init__(self, seat: Seat, backlog: Backlog, once: CompileOnce, solver: bool) -> None:
+        self.ready = False
+        self.was_ready = False
         self._seat = seat
-        self._closed = closed
-        self._retry = retry
+        self._backlog = backlog
+        self._once = once
+        self._solver = solver
+        self._stopped = False
+        self._sent: list[Task] = []
+        self._watchdog: Watchdog | None = None
 
-    @property
-    def wanted(self) -> bool:
-        return not (self._seat.retired or self._closed.is_set())
+    def serve(self) -> None:
+        """Make calls from the backlog until the seat is no longer wanted."""
+        try:
+            while self._warm_up():
+                self.ready = self.was_ready = True
+                try:
+                    self._feed()
+                except WorkerLost as lost:
+                    self._blame(self._sent[0], lost)
+                self.ready, self._watchdog = False, None
+                self._backlog.hand_back([task for task in self._sent if not task.future.done()])
+                self._sent.clear()
+                self._seat.reset()
+        finally:
+            self.ready = False
+            self._seat.reset()
 
-    def warm_up(self, solver: bool) -> bool:
+    def poll(self) -> None:
+        """To be called every `POLL_SECONDS`."""
+        watchdog = self._watchdog
+        if not self._wanted():
+            self._seat.interrupt()
+            self._backlog.wake()
+        elif watchdog is not None and watchdog.poll(self._seat.cpu_seconds):
+            self._seat.interrupt()
+
+    def stop(self) -> None:
+        self._stopped = True
+        self.poll()
+
+    def _wanted(self) -> bool:
+        return not (self._stopped or self._seat.retired)
+
+    def _warm_up(self) -> bool:
         """Get a warm worker of our own version. False if the seat is no longer wanted."""
         failures = 0
-        while self.wanted:
+        while self._wanted():
             try:
                 self._check_version()
-                with self._seat.compiling:
-                    self._call(None, worker.prepare, solver)
+                self._once(lambda: self._call(worker.prepare, self._solver))
                 return True
             except WorkerLost as lost:
+                self._watchdog = None
                 self._seat.reset()
                 failures += 1
-                if failures == self._seat.attempts and self.wanted:
-                    raise RuntimeError(f"{self._seat.name} cannot start: {lost}.") from lost
-                self._closed.wait(2 * POLL_SECONDS * failures)
+                if failures == _STARTS and self._wanted():
+                    raise WorkerLost(f"{self._seat.name} cannot start: {lost}.") from lost
+                time.sleep(2 * POLL_SECONDS * failures * self._wanted())
         return False
 
-    def attempt(self, task: Task) -> bool:
-        """Make the call. False if the worker has to be replaced."""
-        with suppress(InvalidStateError):  # the future was cancelled meanwhile
-            try:
-                result = self._apply(task)
-            except WorkerLost as lost:
-                self._blame(task, lost)
-                return False
-            except Exception as error:
-                task.future.set_exception(error)
-            else:
-                task.future.set_result(result)
-        return True
-
-    def _blame(self, task: Task, lost: WorkerLost) -> None:
-        task.losses += 1
-        if task.losses < self._seat.attempts or self._closed.is_set():
-            self._retry(task)
-        else:
-            with suppress(InvalidStateError):
-                task.future.set_exception(WorkerLost(f"{lost}, in {task.losses} attempts"))
-
     def _check_version(self) -> None:
+        ours = worker.identity()
         try:
-            theirs = self._call(None, worker.identity)
-        except WorkerLost:
+            theirs = self._call(worker.identity)
+        except (WorkerLost, ConnectionError):
             raise
         except Exception as error:
             raise InputError(
                 f"{self._seat.name} cannot load eaxtune: {error}. "
-                f"Install {worker.identity()} for the scheduler and every worker."
+                f"Install {ours} for the scheduler and every worker."
             ) from error
-        if theirs != worker.identity():
+        if theirs != ours:
             raise InputError(
-                f"{self._seat.name} has {theirs}, but this is {worker.identity()}. "
+                f"{self._seat.name} has {theirs}, but this is {ours}. "
                 "Install the same version everywhere."
             )
 
-    def _apply(self, task: Task) -> Any:
-        name = f"{task.instance.hash} {task.instance.name}"
-        if name in self._seat.instances:
-            with suppress(InstanceMissing):
-                return self._call(task, worker.call, task.function, name, None, task.args)
-        self._seat.instances.add(name)
-        return self._call(task, worker.call, task.function, name, task.instance, task.args)
+    def _call(self, function: Callable[..., Any], *args: Any) -> Any:
+        if not self._wanted():
+            raise WorkerLost("its worker left")
+        watchdog = self._watchdog = Watchdog(None)
+        self._seat.send(worker.pack(function, *args))
+        return self._receive(watchdog)
 
-    def _call(self, task: Task | None, function: Callable[..., Any], *args: Any) -> Any:
+    def _feed(self) -> None:
+        """While calls are short, the worker holds its next one, and so never waits for us."""
+        short = False
+        while True:
+            if self._sent:
+                watchdog = self._watchdog = Watchdog(self._sent[0])
+            elif (task := self._backlog.take(self._wanted)) is None:
+                return
+            elif not self._seat.alive:  # it died while idle, which is not the task's fault
+                self._sent.append(task)
+                return
+            else:
+                watchdog = self._watchdog = Watchdog(task)
+                if not self._send(task):
+                    self._watchdog = None
+                    continue
+            if short and self._seat.depth > 1 and (task := self._backlog.take_spare()):
+                self._send(task)
+            self._settle(watchdog)
+            short = watchdog.seconds < _SHORT_SECONDS
+
+    def _send(self, task: Task) -> bool:
+        name = _name(task)
+        instance = None if name in self._seat.instances else task.instance
         try:
-            if not self.wanted:
-                raise WorkerLost("its worker left")
-            call = self._seat.submit(function, *args)
-            self._await(call, task)
-            return call.result()
+            call = worker.pack(worker.call, task.function, name, instance, task.args)
+        except Exception as error:  # something in it cannot be pickled
+            _fail(task, error)
+            return False
+        self._seat.instances.add(name)
+        self._sent.append(task)
+        self._seat.send(call)
+        return True
+
+    def _settle(self, watchdog: Watchdog) -> None:
+        task = self._sent[0]
+        try:
+            result = self._receive(watchdog)
+        except WorkerLost:
+            raise
+        except InstanceMissing:
+            self._seat.instances.discard(_name(task))
+            self._backlog.hand_back([task])
+        except Exception as error:
+            _fail(task, error)
+        else:
+            with suppress(InvalidStateError):  # it was cancelled meanwhile
+                task.future.set_result(result)
+        del self._sent[0]
+
+    def _receive(self, watchdog: Watchdog) -> Any:
+        try:
+            return worker.unpack(self._answer(watchdog))
         except MemoryError as error:
             raise WorkerLost("its worker ran out of memory") from error
         except KeyboardInterrupt as error:
             raise WorkerLost("its worker was interrupted") from error
-        except self._seat.losses as error:
-            raise WorkerLost("its worker died, perhaps for lack of memory") from error
 
-    def _await(self, call: Future[Any], task: Task | None) -> None:
-        """Time is counted in polls, so a suspended laptop or a Ctrl-Z does not look like a hang."""
-        done = threading.Event()
-        call.add_done_callback(lambda _: done.set())
-        waited = cancelled = stalled = cpu = 0.0
-        while not done.wait(POLL_SECONDS):
-            if not self.wanted:
-                raise WorkerLost("its worker left")
-            if task is None:
-                continue
-            waited += POLL_SECONDS
-            cancelled += POLL_SECONDS * task.future.cancelled()
-            stalled += POLL_SECONDS
-            if cancelled > _CANCEL_GRACE_SECONDS:
-                raise WorkerLost("it was cancelled")
-            if task.limit is not None and waited > task.limit:
-                raise WorkerLost("its worker hung")
-            if stalled > STALL_SECONDS / 2:
-                before, cpu, stalled = cpu, self._seat.cpu_seconds() or 0.0, 0.0
-                if before and cpu and cpu - before < _STALL_CPU_SHARE * STALL_SECONDS:
-                    raise WorkerLost("its worker hung")
+    def _answer(self, watchdog: Watchdog) -> bytes:
+        try:
+            return self._seat.receive()
+        except EOFError as error:
+            cause = watchdog.verdict or "its worker died, perhaps for lack of memory"
+            raise WorkerLost(cause) from error
+        finally:
+            self._watchdog = None
+
+    def _blame(self, task: Task, lost: WorkerLost) -> None:
+        task.losses += 1
+        if task.losses >= self._seat.attempts and not self._stopped:
+            _fail(task, WorkerLost(f"{lost}, in {task.losses} attempts"))
+
+
+def _name(task: Task) -> str:
+    return f"{task.instance.hash} {task.instance.name}"
+
+
+def _fail(task: Task, error: Exception) -> None:
+    with suppress(InvalidStateError):
+        task.future.set_exception(error)

@@ -4,14 +4,16 @@ import os
 import pickle
 import signal
 import threading
-import time
+import traceback
 from collections import OrderedDict
 from collections.abc import Callable
 from contextlib import suppress
 from importlib.metadata import version
+from multiprocessing.connection import Connection
+from queue import SimpleQueue
 from typing import Any
 
-import psutil
+import cloudpickle
 from threadpoolctl import threadpool_limits
 
 import eax
@@ -19,9 +21,11 @@ from eax.instance import Instance
 
 _CACHE_BYTES = 1 << 30
 _BYTES_PER_CITY = 500  # coordinates and neighbour lists, generously
+_ARRIVAL_SECONDS = 5.0
 
-_lock = threading.Lock()
+_arrived = threading.Condition()
 _instances: OrderedDict[str, Instance] = OrderedDict()
+_seen: set[str] = set()
 _abandoned: set[str] = set()
 _current = threading.local()
 
@@ -30,8 +34,63 @@ class InstanceMissing(Exception):
     """The worker does not hold the instance, so the call has to come again with it."""
 
 
-class WorkerLost(Exception):
+class WorkerLost(ChildProcessError):
     """A worker died, hung, ran out of memory or was interrupted before it gave a result."""
+
+
+def pack(function: Callable[..., Any], *args: Any) -> bytes:
+    """A call as bytes. Functions of a script or a notebook travel by value."""
+    return cloudpickle.dumps((function, args))
+
+
+def answer(packed: bytes, ticket: str | None = None) -> bytes:
+    """Make a packed call. Where a worker is not ours to kill, `abandon(ticket)` stops it."""
+    _current.ticket = ticket
+    try:
+        function, args = pickle.loads(packed)
+        return cloudpickle.dumps((function(*args), None))
+    except (Exception, KeyboardInterrupt) as error:
+        error.add_note(f"In the worker:\n{traceback.format_exc()}")
+        return cloudpickle.dumps((None, error))
+    finally:
+        _abandoned.discard(ticket or "")
+
+
+def unpack(answered: bytes) -> Any:
+    """The result of a call. Raises what the call raised."""
+    result, error = pickle.loads(answered)
+    if error is not None:
+        raise error
+    return result
+
+
+def abandon(ticket: str) -> None:
+    """Nobody waits for this call any longer."""
+    _abandoned.add(ticket)
+
+
+def stop_callback() -> Callable[[object], bool] | None:
+    """A callback for `eax.solve` that ends an abandoned call; None where workers are killed."""
+    ticket = getattr(_current, "ticket", None)
+    return None if ticket is None else lambda _: ticket in _abandoned
+
+
+def serve(calls: Connection, answers: Connection) -> None:
+    """A local worker's life. It leaves Ctrl-C to its parent and ends with it, even in mid-run."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    waiting: SimpleQueue[bytes] = SimpleQueue()
+
+    def listen() -> None:
+        try:
+            while True:
+                waiting.put(calls.recv_bytes())
+        finally:
+            os._exit(1)
+
+    threading.Thread(target=listen, daemon=True).start()
+    with suppress(BrokenPipeError):
+        while True:
+            answers.send_bytes(answer(waiting.get()))
 
 
 def identity() -> str:
@@ -48,12 +107,16 @@ def prepare(warm: bool) -> None:
 
 def call(function: Callable[..., Any], name: str, sent: Instance | None, args: tuple) -> Any:
     """Apply `function` to the kept instance: the solver caches neighbour lists per object."""
-    with _lock:
-        if name not in _instances:
-            if sent is None:
-                raise InstanceMissing
+    with _arrived:
+        if sent is None:  # it may still be on its way to another thread of this worker
+            _arrived.wait_for(lambda: name in _seen, _ARRIVAL_SECONDS)
+        elif name not in _instances:
             _make_room()
             _instances[name] = sent
+            _seen.add(name)
+            _arrived.notify_all()
+        if name not in _instances:
+            raise InstanceMissing
         _instances.move_to_end(name)
         instance = _instances[name]
     return function(instance, *args)
@@ -68,43 +131,3 @@ def _make_room() -> None:
 def _size(instance: Instance) -> int:
     matrix = 0 if instance.matrix is None else instance.matrix.nbytes
     return matrix + _BYTES_PER_CITY * instance.cities
-
-
-def call_packed(ticket: str, payload: bytes) -> Any:
-    """Make a pickled call that `abandon(ticket)` can stop, where the worker is not ours to kill."""
-    _current.ticket = ticket
-    try:
-        function, args = pickle.loads(payload)
-        return function(*args)
-    finally:
-        _current.ticket = None
-        _abandoned.discard(ticket)
-
-
-def abandon(ticket: str) -> None:
-    """Nobody waits for this call any longer."""
-    _abandoned.add(ticket)
-
-
-def stop_callback() -> Callable[[object], bool] | None:
-    """A callback for `eax.solve` that ends an abandoned call; None where workers are killed."""
-    ticket = getattr(_current, "ticket", None)
-    return None if ticket is None else lambda _: ticket in _abandoned
-
-
-def belong_to(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and exit when it is gone, however it went."""
-    from joblib.externals.loky import process_executor
-
-    # loky would take the growing cache of instances for a leak and swap in a cold process.
-    process_executor._MAX_MEMORY_LEAK_SIZE = float("inf")
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_exit_after, args=(parent,), daemon=True).start()
-
-
-def _exit_after(parent: int) -> None:
-    with suppress(psutil.NoSuchProcess):
-        process = psutil.Process(parent)
-        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(0.2)
-    os._exit(1)
