@@ -1,0 +1,68 @@
+"""The list of commands, and the process around them."""
+
+import signal
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+import eaxtune
+from eaxtune.cli import check, compare, export, generate, solve, targets, terminal, tune
+from eaxtune.cli.command import INTERRUPTED, add_command
+
+COMMANDS = (
+    solve.solve,
+    tune.tune,
+    compare.compare,
+    export.export,
+    check.check,
+    targets.targets,
+    generate.generate,
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"eaxtune {eaxtune.__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Solve travelling salesperson problems with EAX, and tune it on your own instances.
+
+    Example: eaxtune tune quickstart
+    """
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command line and return its exit status."""
+    app = typer.Typer(
+        add_completion=False,
+        rich_markup_mode=None,
+        callback=_root,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    for function in COMMANDS:
+        add_command(app, function)
+    try:
+        command = typer.main.get_command(app)
+        return command.main(list(arguments) or ["--help"], "eaxtune", standalone_mode=False) or 0
+    except typer.TyperException as error:
+        terminal.tell(f"error: {error.format_message()} See --help.")
+        return error.exit_code
+    except KeyboardInterrupt:
+        return INTERRUPTED
+
+
+def main() -> None:
+    """The `eaxtune` program. A batch system's SIGTERM is treated as Ctrl-C."""
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.default_int_handler)
+    terminal.never_fail_to_encode()
+    sys.exit(run(sys.argv[1:]))

@@ -1,0 +1,61 @@
+"""`eaxtune check`."""
+
+import math
+import shlex
+
+import eaxtune
+from eaxtune.cli import options
+from eaxtune.cli.command import Output
+from eaxtune.tuning.durations import optional_seconds, show
+
+
+def check(
+    group: options.Group,
+    budget: options.Budget = None,
+    max_runs: options.MaxRuns = None,
+    space: options.Space = None,
+    baseline: options.Baseline = None,
+    test_seeds: options.TestSeeds = None,
+    *,
+    common: options.Common,
+) -> Output:
+    """Read every instance, make pilot runs, and propose a cutoff and a budget.
+
+    The pilot runs the baseline on a sample of the training instances, never on a test instance.
+
+    Example: eaxtune check my-instances/
+    """
+    from eaxtune.tuning.words import counts_text
+
+    result = eaxtune.check(
+        group,
+        budget=optional_seconds(budget, "--budget"),
+        max_runs=max_runs,
+        space=space,
+        baseline=baseline,
+        test_seeds=test_seeds,
+        **common,
+    )
+    pilot, cities = result.pilot, result.cities
+    times = ", ".join(f"{name} {show(value)}" for name, value in pilot.times.items())
+    steps = {name: show(math.ceil(value)) for name, value in result.estimated_seconds.items()}
+    proposal = ["--cutoff", f"{result.cutoff:g}", "--budget", f"{result.budget:g}"]
+    lines = [
+        f"Instances: {result.instances} ({result.train_instances} to train, "
+        f"{result.test_instances} to test), of {cities['min']} to {cities['max']} cities.",
+        f"Classes: {counts_text(result.classes)}.",
+        f"Targets: {counts_text(result.target_kinds)}."
+        + " Missing ones are computed when they are needed." * ("missing" in result.target_kinds),
+        f"Pilot: the baseline solved {pilot.solved} of {pilot.runs} runs on {pilot.instances} "
+        f"instances within {show(pilot.cutoff)}"
+        + (f", and {pilot.crashed} crashed." if pilot.crashed else "."),
+        f"Run times: {times}.",
+        f"Suspicious targets: {len(result.suspicious_targets) or 'none'}.",
+        *(f"  {finding}" for finding in result.suspicious_targets),
+        *result.remarks,
+        f"Proposed: a cutoff of {show(result.cutoff)} and a budget of {show(result.budget)}.",
+        f"Estimated time, {result.workers} at a time: {steps['total']} (targets "
+        f"{steps['targets']}, search {steps['search']}, validation {steps['validation']}).",
+        f"Next: {shlex.join(['eaxtune', 'tune', *group, *proposal])}",
+    ]
+    return Output(result.to_dict(), lines)

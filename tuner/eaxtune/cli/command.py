@@ -1,0 +1,99 @@
+"""What all commands share: `--json`, the options of many runs, errors and exit statuses.
+
+A command is a function with typer's annotations that returns an `Output`. If it has a parameter
+`common`, it gets the options of `options.many_runs` there, as keywords for the library.
+"""
+
+import inspect
+import os
+import shlex
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import redirect_stdout
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import typer
+
+from eax.errors import InputError
+from eaxtune.cli import options, terminal
+from eaxtune.tuning.errors import ExportRefused, RunsFailed
+from eaxtune.tuning.jsontext import to_json
+
+FAILED, BAD_INPUT, REFUSED, INTERRUPTED = 1, 2, 3, 130
+
+_COMMON = inspect.signature(options.many_runs).parameters
+_JSON = inspect.Parameter(
+    "as_json",
+    inspect.Parameter.KEYWORD_ONLY,
+    default=False,
+    annotation=Annotated[bool, typer.Option("--json", help="Print one JSON object, and no text.")],
+)
+
+
+@dataclass(frozen=True)
+class Output:
+    """A command's result: `data` for programs, and `text` for people."""
+
+    data: Mapping[str, Any]
+    text: Sequence[str | terminal.Table]
+    status: int = 0
+
+
+def add_command(app: typer.Typer, function: Callable[..., Output]) -> None:
+    """Register `function` under its own name."""
+    own = dict(inspect.signature(function).parameters)
+    many_runs = own.pop("common", None) is not None
+
+    def invoke(as_json: bool, **arguments: Any) -> int:
+        def call() -> Output:
+            if not many_runs:
+                return function(**arguments)
+            common = options.many_runs(**{name: arguments.pop(name) for name in _COMMON})
+            with terminal.progress_bars() as progress:
+                return function(**arguments, common=common | {"progress": progress})
+
+        return _guarded(call, as_json, resumable=many_runs)
+
+    parameters = [*own.values(), *(_COMMON.values() if many_runs else ()), _JSON]
+    invoke.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    invoke.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    app.command(function.__name__, help=function.__doc__)(invoke)
+
+
+def _guarded(call: Callable[[], Output], as_json: bool, resumable: bool) -> int:
+    try:
+        with terminal.messages(), redirect_stdout(sys.stderr):
+            output = call()
+    except KeyboardInterrupt:
+        again = shlex.join(["eaxtune", *sys.argv[1:]])
+        resume = f" Finished runs are kept. To resume, run the same command: {again}"
+        terminal.tell("Interrupted." + (resume if resumable else ""))
+        return INTERRUPTED
+    except Exception as error:
+        if os.environ.get("EAXTUNE_DEBUG"):
+            raise
+        status, message = _diagnosis(error)
+        terminal.tell(f"error: {message}")
+        return status
+    if as_json:
+        print(to_json(output.data))
+    else:
+        terminal.show(output.text)
+    return output.status
+
+
+def _diagnosis(error: Exception) -> tuple[int, str]:
+    """A user's mistake, a failure of the machine and a bug of ours must look different."""
+    if isinstance(error, ExportRefused):
+        return REFUSED, str(error)
+    if isinstance(error, InputError):
+        return BAD_INPUT, str(error)
+    if isinstance(error, OSError | RunsFailed):
+        return FAILED, str(error)
+    if isinstance(error, MemoryError):
+        return FAILED, "The machine ran out of memory."
+    return FAILED, (
+        f"This is a bug in eaxtune: {type(error).__name__}: {error}. "
+        "Set EAXTUNE_DEBUG=1 to see the traceback."
+    )

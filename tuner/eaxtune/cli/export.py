@@ -1,0 +1,47 @@
+"""`eaxtune export`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from eaxtune.cli import terminal
+from eaxtune.cli.command import Output
+
+
+class Format(StrEnum):
+    toml = "toml"
+    json = "json"
+    python = "python"
+    args = "args"
+
+
+def export(
+    folder: Annotated[Path, Argument(metavar="DIR", help="The folder of a tuning or a study.")],
+    form: Annotated[
+        Format | None, Option("--format", help="[default: toml, or by the suffix of --to]")
+    ] = None,
+    to: Annotated[Path | None, Option(metavar="FILE", help="Write here, not to stdout.")] = None,
+    class_name: Annotated[
+        str | None, Option("--class", metavar="NAME", help="One class of a study.")
+    ] = None,
+    force: Annotated[bool, Option("--force", help="Export even if it is not better.")] = False,
+) -> Output:
+    """Write a tuned configuration with its provenance.
+
+    It refuses, with exit status 3, unless the verdict is `better`.
+
+    Example: eaxtune export results/tune-quickstart --to tuned.toml
+    """
+    from eaxtune.tuning.export import format_for, read_exported, render, write_export
+
+    found = read_exported(folder, class_name=class_name, force=force)
+    if found.provenance["verdict"] != "better":
+        terminal.tell(f"warning: the verdict is '{found.provenance['verdict']}'.")
+    chosen = form.value if form else format_for(to)
+    text = render(found, chosen)
+    if to is not None:
+        write_export(to, text)
+    data = {"config": found.config, "provenance": found.provenance, "text": text, "to": to}
+    return Output(data, [f"Wrote {to}" if to else text.rstrip("\n")])

@@ -1,0 +1,98 @@
+"""The arguments and options that several commands take."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from eaxtune.tuning.durations import optional_seconds
+
+Common = dict[str, Any]
+
+
+class Clock(StrEnum):
+    cpu = "cpu"
+    work = "work"
+
+
+Group = Annotated[
+    list[str],
+    Argument(metavar="GROUP", help="A scenario's name or file, a folder, or instance files."),
+]
+Baseline = Annotated[
+    str | None,
+    Option(metavar="CONFIG", help="The preset or exported file to beat.  [default: vanilla]"),
+]
+Cutoff = Annotated[
+    str | None, Option(metavar="T", help="When a run gives up, on its clock: 90, 90s, 10m, 2h.")
+]
+Metric = Annotated[
+    str | None, Option(metavar="NAME", help="Distance rule, such as EUC_2D or MAN_2D.")
+]
+Scale = Annotated[
+    float | None, Option(metavar="X", help="Multiply distances by this before rounding.")
+]
+Budget = Annotated[
+    str | None,
+    Option(metavar="T", help="Wall time of the search; validation comes on top.  [default: pilot]"),
+]
+MaxRuns = Annotated[
+    int | None, Option(metavar="N", min=1, help="Most runs of the search; alone, no time limit.")
+]
+Space = Annotated[
+    str | None, Option(metavar="NAME|FILE", help="full, paper, or a ConfigSpace file.")
+]
+TestSeeds = Annotated[
+    int | None, Option(metavar="N", min=1, help="Runs on each test instance.  [default: 3 to 10]")
+]
+
+
+def many_runs(
+    *,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="The run folder.  [default: under results/]")
+    ] = None,
+    cutoff: Cutoff = None,
+    clock: Annotated[
+        Clock | None, Option(help="CPU time, or counted work that repeats exactly.  [default: cpu]")
+    ] = None,
+    jobs: Annotated[
+        int | None, Option(metavar="N", min=1, help="Runs at once.  [default: the cores available]")
+    ] = None,
+    seed: Annotated[
+        int | None, Option(metavar="N", min=0, help="Seeds the split and all runs.  [default: 0]")
+    ] = None,
+    sample: Annotated[
+        int | None, Option(metavar="N", min=1, help="Use only N instances of each class.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    optima: Annotated[
+        Path | None, Option(metavar="FILE", help="A table of names and optimal lengths.")
+    ] = None,
+    gap: Annotated[
+        str | None, Option(metavar="G", help="How far above the target is solved: 0.1% or 0.001.")
+    ] = None,
+    target_budget: Annotated[
+        str | None, Option(metavar="T", help="Most wall time for computing missing targets.")
+    ] = None,
+    metric: Metric = None,
+    scale: Scale = None,
+) -> Common:
+    """The options of every command that makes many runs, as keywords for the library."""
+    return {
+        "out": out,
+        "cutoff": optional_seconds(cutoff, "--cutoff"),
+        "clock": clock and clock.value,
+        "jobs": jobs,
+        "seed": seed,
+        "sample": sample,
+        "scheduler": scheduler,
+        "optima": optima,
+        "gap": gap,
+        "target_budget": optional_seconds(target_budget, "--target-budget"),
+        "metric": metric,
+        "scale": scale,
+    }

@@ -1,0 +1,145 @@
+"""`eaxtune solve`."""
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from eax.config import PRESETS
+from eax.errors import InputError
+from eaxtune.cli import terminal
+from eaxtune.cli.command import INTERRUPTED, Output
+from eaxtune.cli.options import Clock, Cutoff, Metric, Scale
+from eaxtune.tuning.durations import optional_seconds
+from eaxtune.tuning.outputs import check_writable
+
+if TYPE_CHECKING:
+    import eax
+
+
+def solve(
+    file: Annotated[Path, Argument(metavar="FILE", help="A TSPLIB file, or a CSV of points.")],
+    config: Annotated[
+        str, Option("--config", metavar="CONFIG", help="A preset or an exported file.")
+    ] = "auto",
+    changes: Annotated[
+        list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a parameter; repeats.")
+    ] = None,
+    seed: Annotated[int, Option(metavar="N", min=0, help="The same seed, the same tour.")] = 0,
+    cutoff: Cutoff = None,
+    target: Annotated[
+        float | None, Option(metavar="LENGTH", help="Restart until a tour is this short.")
+    ] = None,
+    clock: Annotated[Clock, Option(help="What --cutoff counts.")] = Clock.cpu,
+    time_limit: Annotated[
+        str | None, Option(metavar="T", help="Most wall time, set-up included.")
+    ] = None,
+    tour: Annotated[Path | None, Option(metavar="FILE", help="Write a TSPLIB tour.")] = None,
+    plot: Annotated[Path | None, Option(metavar="FILE", help="Draw it: .png, .svg, .pdf.")] = None,
+    metric: Metric = None,
+    scale: Scale = None,
+) -> Output:
+    """Find one short tour.
+
+    With no target and no cutoff it makes one attempt. Ctrl-C gives the best tour so far.
+
+    Example: eaxtune solve cities.tsp --cutoff 10s --tour cities.tour
+    """
+    import eax
+    from eax.formats.tours import write_tour
+    from eaxtune.cli import tour_plot
+
+    limits: dict[str, Any] = {
+        "target": _checked_target(target),
+        "cutoff": optional_seconds(cutoff, "--cutoff"),
+        "time_limit": optional_seconds(time_limit, "--time-limit"),
+        "clock": clock.value,
+    }
+    settings = eax.Config.load(config).replace(**dict(map(_assignment, changes or ())))
+    instance = eax.read(file, metric=metric, scale=scale)
+    if config not in PRESETS:
+        _warn_of_other_sizes(config, instance.cities)
+    if tour:
+        check_writable(tour, keep=[file, Path(config)])
+    if plot:
+        check_writable(plot, keep=[file, tour or file])
+        tour_plot.check(plot, instance)
+
+    result = _solve_with_progress(instance, settings, seed, limits)
+    lines = [str(result)]
+    if instance.scale != 1:
+        lines.append(f"Distances were rounded at a scale of {instance.scale:g}.")
+    if tour:
+        write_tour(tour, instance, result.tour)
+        lines.append(f"Wrote {tour}")
+    if plot:
+        tour_plot.draw(plot, instance, result)
+        lines.append(f"Wrote {plot}")
+    data = _record(instance, result)
+    if result.stopped != "interrupt":
+        return Output(data, lines)
+    terminal.tell("Interrupted. This is the best tour so far.")
+    if not tour:
+        lines.append("Tour: " + " ".join(map(str, data["tour"])))
+    return Output(data, lines, INTERRUPTED)
+
+
+def _warn_of_other_sizes(config: str, cities: int) -> None:
+    from eax.config_file import read_provenance
+
+    provenance = read_provenance(config)
+    low, high = provenance.get("min_cities"), provenance.get("max_cities")
+    if isinstance(low, int) and isinstance(high, int) and not low / 2 <= cities <= high * 2:
+        sizes = str(low) if low == high else f"{low} to {high}"
+        terminal.tell(
+            f"warning: {config} was tuned on {sizes} cities, and may not suit {cities}, which is "
+            "well outside that range."
+        )
+
+
+def _checked_target(target: float | None) -> float | None:
+    if target is None:
+        return None
+    if not 0 <= target < math.inf:
+        raise InputError(f"--target must be a tour's length, not {target}.")
+    return int(target) if target.is_integer() else target
+
+
+def _assignment(text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(f"--set takes KEY=VALUE, such as population=50, not {text!r}.")
+    return key.strip(), value.strip()
+
+
+def _solve_with_progress(
+    instance: "eax.Instance", config: "eax.Config", seed: int, limits: dict[str, Any]
+) -> "eax.Result":
+    import eax
+
+    total = min(filter(None, (limits["cutoff"], limits["time_limit"])), default=None)
+    with terminal.progress_bars() as progress:
+
+        def watch(state: eax.Progress) -> bool:
+            if progress:
+                done = state.work if limits["clock"] == "work" else state.seconds
+                progress("Solving", done, total)
+            return False
+
+        return eax.solve(instance, config, seed=seed, callback=progress and watch, **limits)
+
+
+def _record(instance: "eax.Instance", result: "eax.Result") -> dict[str, Any]:
+    import numpy as np
+
+    copied = ("length", "target", "reached", "stopped", "seconds", "work", "generations")
+    return {
+        "instance": result.instance,
+        "cities": instance.cities,
+        "metric": instance.metric,
+        "scale": instance.scale,
+        **{key: getattr(result, key) for key in (*copied, "restarts", "seed")},
+        "config": result.config.to_dict(),
+        "tour": np.asarray(instance.labels)[result.tour].tolist(),
+    }

@@ -1,0 +1,1 @@
+"""From a scenario to a validated configuration: targets, pilot, search, validation, export."""

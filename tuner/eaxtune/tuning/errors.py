@@ -1,0 +1,11 @@
+"""The ways in which the harness declines or fails, apart from bad input."""
+
+from eax.errors import InputError
+
+
+class ExportRefused(InputError):
+    """The run did not show that its configuration is better than the baseline."""
+
+
+class RunsFailed(RuntimeError):
+    """So many runs crashed that there is nothing to conclude."""

@@ -1,0 +1,171 @@
+"""A tuned configuration with its provenance, in the form that its user needs."""
+
+import pprint
+from collections.abc import Mapping
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from eax.config import Config
+from eax.config_file import FORMAT
+from eax.errors import InputError, did_you_mean
+from eaxtune.runs.folder import JOURNAL, SCENARIO, read_runs, read_scenario
+from eaxtune.runs.storage import write_atomically
+from eaxtune.tuning.errors import ExportRefused
+from eaxtune.tuning.jsontext import to_json
+from eaxtune.tuning.outputs import check_writable
+from eaxtune.tuning.trajectory import Trajectory
+from eaxtune.tuning.tune_result import TuneResult, tune_result
+
+FORMATS = ("toml", "json", "python", "args")
+_UNVALIDATED = "unvalidated"
+
+
+@dataclass(frozen=True)
+class Exported:
+    """A configuration, and the evidence for it."""
+
+    config: Config
+    provenance: dict[str, Any]
+    explanation: str
+
+
+def export(
+    folder: str | PathLike[str],
+    format: str | None = None,
+    *,
+    to: str | PathLike[str] | None = None,
+    class_name: str | None = None,
+    force: bool = False,
+) -> str:
+    """The tuned configuration of a run folder as text, which is also written `to` a file.
+
+    Raises `ExportRefused`, unless forced, when the verdict is not `better`.
+    """
+    found = read_exported(folder, class_name=class_name, force=force)
+    text = render(found, format or format_for(to))
+    if to is not None:
+        write_export(Path(to), text)
+    return text
+
+
+def format_for(path: str | PathLike[str] | None) -> str:
+    """TOML, unless the file's name says otherwise."""
+    return {".json": "json", ".py": "python"}.get(Path(path or "").suffix.lower(), "toml")
+
+
+def write_export(path: Path, text: str) -> None:
+    """Write the file, but never over the records of a run."""
+    in_run_folder = (path.parent / JOURNAL).exists()
+    check_writable(path, keep=[path.parent / name for name in (JOURNAL, SCENARIO) if in_run_folder])
+    if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
+        path.write_text(text, encoding="utf-8")
+    else:
+        write_atomically(path.resolve(), text)
+
+
+def read_exported(
+    folder: str | PathLike[str], *, class_name: str | None = None, force: bool = False
+) -> Exported:
+    """What a tuning, or one of a study's tunings, has to export."""
+    path = _tuning_folder(Path(folder), class_name)
+    stored = read_scenario(path)
+    result = tune_result(path, stored, read_runs(path))
+    if result is not None:
+        found = exported(stored, result)
+    elif (config := _best_so_far(path, stored)) is not None:
+        why = "The run is unfinished, so nothing is validated. The same tune command resumes it."
+        found = Exported(config, _provenance(stored) | {"verdict": _UNVALIDATED}, why)
+    else:
+        refusal = InputError if force else ExportRefused
+        raise refusal(f"{path} has no configuration yet. The same tune command resumes it.")
+    verdict = found.provenance["verdict"]
+    if verdict != "better" and not force:
+        raise ExportRefused(
+            f"Export refused: the verdict is '{verdict}', not 'better'. {found.explanation} "
+            "Use --force to export it anyway."
+        )
+    return found
+
+
+def exported(stored: Mapping[str, Any], result: TuneResult) -> Exported:
+    """The incumbent of a validated tuning, given its folder's scenario.toml."""
+    test = result.test
+    evidence = {
+        "verdict": result.verdict,
+        "speedup": test.speedup,
+        **({"speedup_ci": list(test.speedup_ci)} if test.speedup_ci else {}),
+        "median_speedup": test.median_speedup,
+        "baseline_par10": test.baseline_par10,
+        "incumbent_par10": test.incumbent_par10,
+        "test_instances": test.instances,
+        "test_seeds": test.seeds,
+        "test_looks": test.looks,
+        "search_runs": result.runs,
+    }
+    return Exported(result.incumbent, evidence | _provenance(stored), result.explanation)
+
+
+def render(found: Exported, format: str) -> str:
+    """The text of an export in one of `FORMATS`."""
+    values = found.config.to_dict()
+    document = {"format": FORMAT, "config": values, "provenance": found.provenance}
+    headline = f"# Tuned by eaxtune. Verdict: {found.provenance['verdict']}.\n"
+    match format:
+        case "toml":
+            return headline + tomli_w.dumps(document)
+        case "json":
+            return to_json(document, indent=2) + "\n"
+        case "python":
+            arguments = "".join(f"    {name}={value!r},\n" for name, value in values.items())
+            provenance = pprint.pformat(found.provenance, sort_dicts=False)
+            return (
+                f"{headline}import eax\n\nconfig = eax.Config(\n{arguments})\n\n"
+                f"provenance = {provenance}\n"
+            )
+        case "args":
+            return " ".join(f"--set {name}={value}" for name, value in values.items()) + "\n"
+    raise InputError(f"The format cannot be {format!r}. {did_you_mean(format, FORMATS)}")
+
+
+def _provenance(stored: Mapping[str, Any]) -> dict[str, Any]:
+    instances = stored["instances"]
+    sizes = [row["cities"] for row in instances]
+    return {
+        "scenario": stored["name"],
+        "instances": len(instances),
+        "classes": sorted({row["label"] for row in instances}),
+        "min_cities": min(sizes),
+        "max_cities": max(sizes),
+        **{key: stored[key] for key in ("cutoff", "clock", "gap", "seed", "search_version")},
+        "space": stored["space_name"],
+        "baseline": Config().replace(**stored["baseline"]).to_dict(),
+        "versions": stored["versions"],
+    }
+
+
+def _best_so_far(folder: Path, stored: Mapping[str, Any]) -> Config | None:
+    if stored.get("looks"):
+        return Config().replace(**stored["looks"][-1]["incumbent"])
+    points = Trajectory.read(folder).points
+    return points[-1].config if points else None
+
+
+def _tuning_folder(folder: Path, class_name: str | None) -> Path:
+    """A study's scenario.toml names its tunings: `overall_folder`, and `class_folders` by class."""
+    stored = read_scenario(folder)
+    classes = stored.get("class_folders", {})
+    if class_name is not None:
+        if not classes:
+            raise InputError(f"--class needs a study, and {folder} is not one.")
+        if class_name not in classes:
+            raise InputError(f"No class '{class_name}'. {did_you_mean(class_name, classes)}")
+        return folder / classes[class_name]
+    if "overall_folder" in stored:
+        return folder / stored["overall_folder"]
+    if stored.get("command") != "tune":
+        raise InputError(f"{folder} holds no tuning: `{stored.get('command')}` made it.")
+    return folder

@@ -1,0 +1,119 @@
+"""The pilot: a few runs of the baseline on training instances, to choose a cutoff and a budget."""
+
+import itertools
+import math
+import statistics
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from eax.errors import InputWarning
+from eaxtune.instances.member import Member
+from eaxtune.runs.record import Run
+from eaxtune.tuning.bench import Bench, Job
+from eaxtune.tuning.durations import show
+from eaxtune.tuning.scenario import Scenario
+from eaxtune.tuning.seeds import derive_seed
+
+PHASE = "pilot"
+MAX_INSTANCES = 16
+_MIN_RUNS = 12
+_MOSTLY_TIMEOUTS = 0.2
+_RUNS_WORTH_OF_BUDGET = 1500
+_BUDGETS = (20, 30, 60, 120, 180, 300, 600, 900, 1200, 1800, 3600, 7200)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pilot:
+    """What the baseline did. Times are on the run's clock, and a miss counts as the cutoff."""
+
+    instances: int
+    runs: int
+    solved: int
+    crashed: int
+    cutoff: float
+    """The cutoff of the pilot's own runs."""
+    times: dict[str, float]
+    """`min`, `median`, `mean`, `p90` and `max`."""
+    wall_per_run: float
+    proposed_cutoff: float
+
+    def proposed_budget(self, workers: int) -> float:
+        """Wall time enough for a useful search, as a round figure of at most two hours."""
+        wanted = self.duration(_RUNS_WORTH_OF_BUDGET, workers)
+        return float(next((budget for budget in _BUDGETS if budget >= wanted), _BUDGETS[-1]))
+
+    def duration(self, runs: float, workers: int) -> float:
+        """The wall time of that many runs of the baseline."""
+        return runs * self.wall_per_run / workers
+
+
+def pilot_sample(scenario: Scenario) -> list[Member]:
+    """Training instances at even steps through the sizes and classes, with the largest one."""
+    ranked = sorted(scenario.train or scenario.members, key=lambda m: (m.instance.cities, m.label))
+    count = min(len(ranked), MAX_INSTANCES)
+    return [ranked[(place + 1) * len(ranked) // count - 1] for place in range(count)]
+
+
+def run_pilot(bench: Bench, scenario: Scenario) -> Pilot:
+    """Run the baseline on the sample, under the scenario's cutoff or else a generous one."""
+    members, settings = pilot_sample(scenario), scenario.settings
+    sampled = members[-1].instance.cities
+    cutoff = settings.cutoff or _generous_cutoff(sampled)
+    laps = range(math.ceil(_MIN_RUNS / len(members)))
+    jobs = [
+        Job(settings.baseline, member, derive_seed(PHASE, settings.seed, member.hash, lap))
+        for lap, member in itertools.product(laps, members)
+    ]
+    runs = bench.run(jobs, PHASE, cutoff, "Pilot")
+    finished = [run for run in runs if run.status != "crashed"]
+    times = sorted(run.time if run.solved else cutoff for run in finished)
+    growth = (max(member.instance.cities for member in scenario.members) / sampled) ** 2
+    unreachable = {f.instance for f in bench.targets.findings if f.problem == "unreachable"}
+    telling = [run for run in finished if run.solved or run.instance not in unreachable]
+    return Pilot(
+        instances=len(members),
+        runs=len(runs),
+        solved=sum(run.solved for run in runs),
+        crashed=len(runs) - len(finished),
+        cutoff=cutoff,
+        times={
+            "min": times[0],
+            "median": statistics.median(times),
+            "mean": statistics.fmean(times),
+            "p90": times[math.ceil(0.9 * len(times)) - 1],
+            "max": times[-1],
+        },
+        wall_per_run=statistics.fmean(run.wall_seconds for run in telling or finished),
+        proposed_cutoff=_proposed_cutoff(telling, cutoff, growth, sampled),
+    )
+
+
+def warn_of_timeouts(pilot: Pilot) -> None:
+    """Runs that all time out all cost the same, so nothing can be learnt from them."""
+    if pilot.solved <= _MOSTLY_TIMEOUTS * pilot.runs:
+        warnings.warn(
+            f"Nearly all runs time out at a cutoff of {show(pilot.cutoff)}: the baseline solved "
+            f"{pilot.solved} of {pilot.runs} in the pilot. Raise --cutoff (try "
+            f"{pilot.proposed_cutoff:g}), or count near misses as solved with --gap.",
+            InputWarning,
+            stacklevel=2,
+        )
+
+
+def _generous_cutoff(cities: int) -> float:
+    """A few dozen attempts of vanilla, but no more than ten minutes."""
+    return _rounded_up(min(max(8 * (cities / 500) ** 1.8, 1), 500))
+
+
+def _proposed_cutoff(runs: Sequence[Run], cutoff: float, growth: float, cities: int) -> float:
+    """Far enough into the tail that the baseline rarely misses, on the largest instance too."""
+    times = [run.time for run in runs if run.solved]
+    if len(times) <= len(runs) / 2:
+        return _rounded_up(max(4 * cutoff, _generous_cutoff(cities)) * growth)
+    return _rounded_up(max(1, growth * 20 * statistics.median(times), growth * 4 * max(times)))
+
+
+def _rounded_up(seconds: float) -> float:
+    unit = 10.0 ** math.floor(math.log10(seconds))
+    return next(step * unit for step in (1, 2, 3, 5, 10) if step * unit >= seconds)

@@ -1,0 +1,111 @@
+"""`eaxtune.load`: a run folder as tables, finished or not, wherever it has been moved."""
+
+import json
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from eax.config import Config
+from eaxtune.runs.folder import read_runs, read_scenario
+from eaxtune.runs.record import Run
+from eaxtune.runs.statistics import penalised
+from eaxtune.runs.tables import runs_table
+from eaxtune.tuning.experiment import SUMMARY
+from eaxtune.tuning.trajectory import Trajectory
+from eaxtune.tuning.tune_result import TuneResult, current_runs, tune_result
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Results:
+    """Everything in a run folder. See docs/python.md for the columns."""
+
+    path: Path
+    scenario: dict[str, Any] = field(repr=False)
+    """What scenario.toml holds."""
+    summary: dict[str, Any] | None = field(repr=False)
+    """What `--json` printed; None while the run is unfinished."""
+    tuning: TuneResult | None = field(repr=False)
+    """The validated result, in a folder of `tune`."""
+    runs: pd.DataFrame = field(repr=False)
+    """One row a run."""
+    configs: pd.DataFrame = field(repr=False)
+    """One row a configuration, by id: its parameters and its number of runs."""
+    summaries: pd.DataFrame = field(repr=False)
+    """One row for each phase and configuration, with PAR10 over its uncapped runs."""
+    instances: pd.DataFrame = field(repr=False)
+    """One row an instance, with its class, side and target."""
+    trajectory: pd.DataFrame = field(repr=False)
+    """The incumbent over the time of the search."""
+
+
+def load(folder: str | PathLike[str]) -> Results:
+    """Read a run folder. It needs no instance files, and another process may be using it."""
+    path = Path(folder).expanduser()
+    stored, runs = read_scenario(path), read_runs(path)
+    tuning = tune_result(path, stored, runs) if stored.get("command") == "tune" else None
+    table = _runs(stored, runs)
+    parameters = list(Config().to_dict())
+    by_config = table.groupby("config_id", sort=False)
+    return Results(
+        path=path,
+        scenario=stored,
+        summary=tuning.to_dict() if tuning else _summary(path),
+        tuning=tuning,
+        runs=table,
+        configs=by_config[parameters].first().assign(runs=by_config.size()),
+        summaries=_summaries(table),
+        instances=_instances(stored),
+        trajectory=pd.DataFrame(
+            [(p.seconds, p.runs, p.config.id, p.par10) for p in Trajectory.read(path).points],
+            columns=["seconds", "runs", "config_id", "par10"],
+        ),
+    )
+
+
+def _runs(stored: dict[str, Any], runs: list[Run]) -> pd.DataFrame:
+    table = runs_table(runs)
+    current = {id(run) for run in (current_runs(stored, runs) if "targets" in stored else runs)}
+    table["superseded"] = pd.Series([id(run) not in current for run in runs], dtype=bool)
+    costs = penalised(table["time"], table["status"] == "solved", table["cutoff"])
+    table["par10"] = pd.Series(costs).where(table["status"] != "capped")
+    return table
+
+
+def _summaries(runs: pd.DataFrame) -> pd.DataFrame:
+    current = runs[~runs["superseded"]]
+    counts = {name: current["status"] == name for name in ("solved", "capped", "crashed")}
+    return (
+        current.assign(**counts)
+        .groupby(["phase", "config_id"], sort=False)
+        .agg(
+            runs=("status", "size"),
+            instances=("instance_hash", "nunique"),
+            solved=("solved", "sum"),
+            capped=("capped", "sum"),
+            crashed=("crashed", "sum"),
+            par10=("par10", "mean"),
+        )
+        .reset_index()
+    )
+
+
+def _instances(stored: dict[str, Any]) -> pd.DataFrame:
+    targets = {
+        row["hash"]: {"target": row["length"], "target_kind": row["kind"]}
+        for row in stored.get("targets", [])
+    }
+    return pd.DataFrame(
+        [row | targets.get(row["hash"], {}) for row in stored.get("instances", [])],
+        columns=["name", "hash", "label", "cities", "split", "target", "target_kind"],
+    )
+
+
+def _summary(folder: Path) -> dict[str, Any] | None:
+    """The file is derived, so a missing or damaged one only means that there is none."""
+    try:
+        return dict(json.loads((folder / SUMMARY).read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return None

@@ -1,0 +1,133 @@
+"""`eaxtune.tune`: pilot, search, final choice, and only then the test instances."""
+
+import logging
+import math
+import warnings
+from collections.abc import Mapping
+from os import PathLike
+from typing import Any
+
+from eax.config import Config
+from eax.errors import InputWarning
+from eaxtune.instances.split import require_enough, underpowered
+from eaxtune.runs.progress import Progress
+from eaxtune.runs.storage import write_atomically
+from eaxtune.tuning.comparison import compare_configs
+from eaxtune.tuning.durations import show
+from eaxtune.tuning.experiment import Experiment
+from eaxtune.tuning.export import exported, render
+from eaxtune.tuning.groups import Group
+from eaxtune.tuning.plan import default_test_seeds, estimate
+from eaxtune.tuning.scenario import Scenario, as_scenario
+from eaxtune.tuning.search_loop import Limits, SearchLoop
+from eaxtune.tuning.tune_result import TEST, TuneResult, tune_result
+
+log = logging.getLogger("eaxtune")
+
+
+def tune(
+    group: Group | Scenario,
+    *,
+    out: str | PathLike[str] | None = None,
+    jobs: int | None = None,
+    scheduler: Any = None,
+    progress: Progress | None = None,
+    **settings: Any,
+) -> TuneResult:
+    """Tune EAX on half of the instances, and validate the result on the other half.
+
+    Other keywords, such as `budget`, `max_runs` and `cutoff`, are the settings of
+    docs/scenarios.md. The same call again resumes, and a larger budget extends the search.
+    """
+    scenario = as_scenario(group, **settings)
+    return tune_scenario(scenario, out, jobs=jobs, scheduler=scheduler, progress=progress)
+
+
+def tune_scenario(
+    scenario: Scenario,
+    out: str | PathLike[str] | None = None,
+    *,
+    weights: Mapping[str, float] | None = None,
+    **resources: Any,
+) -> TuneResult:
+    """`tune`, with `weights` on the training instances by hash, and `Experiment`'s keywords."""
+    require_enough(scenario.split)
+    if (message := underpowered(scenario.split)) is not None:
+        warnings.warn(message, InputWarning, stacklevel=2)
+    mend = not scenario.settings.keep_targets
+    pinned = _pinned(scenario)
+    with Experiment(
+        scenario, "tune", out, pinned=pinned, mend_targets=mend, **resources
+    ) as experiment:
+        if "test_seeds" not in experiment.stored:
+            experiment.note(test_seeds=default_test_seeds(scenario))
+        experiment.targets.require(scenario.members)
+        incumbent = _search_and_choose(experiment, weights)
+        configs = {"baseline": scenario.settings.baseline, "incumbent": incumbent}
+        seeds = experiment.stored["test_seeds"]
+        compare_configs(experiment, configs, scenario.test, seeds, TEST, "Validating")
+        result = tune_result(experiment.path, experiment.stored, experiment.runner.runs())
+        assert result is not None
+        tuned = render(exported(experiment.stored, result), "toml")
+        write_atomically(experiment.path / "tuned.toml", tuned)
+        experiment.write_results(result.to_dict())
+    return result
+
+
+def _pinned(scenario: Scenario) -> dict[str, Any]:
+    """The space goes by parameter, so that a refusal can name the one that changed."""
+    space, seeds = scenario.search_space.to_dict(), scenario.settings.test_seeds
+    unimportant = ("name", "meta", "default_value")
+    parameters = {
+        each["name"]: {key: value for key, value in each.items() if key not in unimportant}
+        for each in space["hyperparameters"]
+    }
+    rules = {key: space[key] for key in ("conditions", "forbiddens")}
+    return {"space": parameters, "space_rules": rules} | ({"test_seeds": seeds} if seeds else {})
+
+
+def _limits(experiment: Experiment) -> Limits:
+    """Those asked for, or else those of the last sitting, or else the pilot's proposal."""
+    settings, stored = experiment.settings, experiment.stored
+    if settings.budget or settings.max_runs:
+        return Limits(settings.budget, settings.max_runs)
+    if "budget" in stored or "max_runs" in stored:
+        return Limits(stored.get("budget"), stored.get("max_runs"))
+    budget = experiment.pilot.proposed_budget(experiment.runner.workers)
+    log.info(f"The pilot chose a budget of {show(budget)}.")
+    return Limits(budget, None)
+
+
+def _search_and_choose(experiment: Experiment, weights: Mapping[str, float] | None) -> Config:
+    """The choice is stored as a look at the test set before any test run, and then stands."""
+    scenario, pilot, cutoff = experiment.scenario, experiment.pilot, experiment.cutoff
+    limits, loop = _limits(experiment), SearchLoop(experiment, weights)
+    looks = experiment.stored.get("looks", [])
+    seconds, runs = max(loop.seconds, looks[-1]["wall_seconds"] if looks else 0), len(loop.runs)
+    if limits.share_used(seconds, runs) < 1:
+        experiment.note(
+            budget=limits.budget, max_runs=limits.max_runs, space_name=scenario.search_space.name
+        )
+        left = Limits(
+            limits.budget and limits.budget - seconds, limits.max_runs and limits.max_runs - runs
+        )
+        seeds, workers = experiment.stored["test_seeds"], experiment.runner.workers
+        plan = estimate(pilot, left, len(scenario.test) * seeds, workers)
+        log.info(
+            f"{'Resuming' if runs else 'Tuning'} in {experiment.path}: {len(scenario.train)} "
+            f"training instances, a cutoff of {show(cutoff)}, {workers} at a time. The search "
+            f"takes about {show(math.ceil(plan.search_seconds))}. Validation on "
+            f"{len(scenario.test)} test instances with {seeds} seeds comes on top: an estimated "
+            f"{show(math.ceil(plan.validation_seconds))}."
+        )
+        loop.search(limits)
+    if not looks or looks[-1]["search_runs"] != len(loop.runs):
+        look = {
+            "incumbent": loop.choose().changes(),
+            "search_runs": len(loop.runs),
+            "wall_seconds": loop.seconds,
+            "worker_seconds": loop.trajectory.worker_seconds,
+        }
+        looks = [*looks, look]
+        experiment.note(looks=looks)
+    return Config().replace(**looks[-1]["incumbent"])
