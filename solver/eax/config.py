@@ -5,6 +5,7 @@ import json
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields
+from functools import cached_property
 from numbers import Real
 from os import PathLike
 from typing import Any
@@ -39,7 +40,7 @@ class Config:
     restart_growth: float = _number(1.0, 1, 10)
     stagnation: int = _number(1500, 1, 10_000_000)
     selection: str = _choice("entropy", "greedy", "distance")
-    stage2: str = _choice("block2", "off")
+    stage2: str = _choice("block2", "guided", "off")
 
     def __post_init__(self) -> None:
         for spec in fields(self):
@@ -82,7 +83,7 @@ class Config:
             if spec.name not in inactive and getattr(self, spec.name) != spec.default
         }
 
-    @property
+    @cached_property
     def id(self) -> str:
         """A hash of `changes()`, so it survives the addition of new parameters."""
         text = json.dumps(self.changes(), sort_keys=True)

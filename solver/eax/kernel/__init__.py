@@ -1,0 +1,1 @@
+"""The search, in compiled code. docs/architecture.md explains the data layout."""

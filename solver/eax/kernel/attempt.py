@@ -1,0 +1,107 @@
+"""Everything that one attempt works on, allocated before it starts."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from eax.kernel.block2 import Block2, new_block2
+from eax.kernel.census import Census
+from eax.kernel.check import Subtours, new_subtours
+from eax.kernel.child import Child, new_child
+from eax.kernel.cycles import Cycles, new_cycles
+from eax.kernel.distance import Geometry
+from eax.kernel.entropy import Frequencies, new_frequencies
+from eax.kernel.memory import Record, Span, integers, record, record_type
+from eax.kernel.meter import new_meter
+from eax.kernel.repair import Repair, new_repair
+from eax.kernel.rng import new_rng
+from eax.kernel.selection import Champion, new_champion
+from eax.kernel.tours import Population, new_population
+from eax.kernel.two_opt import TwoOpt, new_two_opt
+
+START, STAGE_ONE, STAGE_TWO, ENDED = range(4)
+STAGE_TWO_RULES = ("block2", "guided", "off")
+PLAIN, GUIDED, OFF = range(len(STAGE_TWO_RULES))
+NO_TOUR = 1 << 62
+LOG_SIZE = 256
+
+_RUN = record_type("best target generations logged")
+_ATTEMPT = record_type("stage index busy children best generations stalled patience cycle row")
+
+
+class Settings(NamedTuple):
+    """The parameters that the kernels read."""
+
+    offspring_stage1: int
+    offspring_stage2: int
+    neighbors: int
+    tabu_iterations: int
+    stagnation: int
+    stage2: int
+    filter_side: int
+    admitted: Span
+    """The filter: a flag for each portals / 2 and subtours below `filter_side`, then one for
+    each larger type with one subtour, with as many as its portals allow, and in between."""
+
+
+class Run(NamedTuple):
+    """What outlives a restart."""
+
+    state: Record
+    """The `best` length, the `target`, all `generations`, and the entries `logged`."""
+    rng: Span
+    meter: Span
+    best_order: Span
+    log: Span
+    """Pairs of a reading of the meter and a new best length, until the caller collects them."""
+    census: Census
+
+
+class Workspace(NamedTuple):
+    """Scratch space for one pair of parents."""
+
+    cycles: Cycles
+    child: Child
+    subtours: Subtours
+    repair: Repair
+    block2: Block2
+    champion: Champion
+
+
+class Attempt(NamedTuple):
+    """One population on its way from `START` to `ENDED`."""
+
+    state: Record
+    """`index` is the tour being made or the pair being crossed, `busy` once that has begun, with
+    `children` so far. The stage has run `generations`, the last `stalled` without a new `best`,
+    and ends after `patience` of those. The champion has this `cycle` and this census `row`."""
+    geometry: Geometry
+    settings: Settings
+    run: Run
+    population: Population
+    frequencies: Frequencies
+    two_opt: TwoOpt
+    workspace: Workspace
+
+
+def new_run(cities: int, seed: int, target: int | None, census: Census) -> Run:
+    """A run that has found no tour yet."""
+    state = record(_RUN)
+    state.best = NO_TOUR
+    state.target = -NO_TOUR if target is None else max(-NO_TOUR, min(target, NO_TOUR - 1))
+    log = np.zeros(2 * LOG_SIZE, np.int64)
+    return Run(state, new_rng(seed), new_meter(), integers(cities), log, census)
+
+
+def new_attempt(
+    geometry: Geometry, settings: Settings, run: Run, population: int, selection: str
+) -> Attempt:
+    """An attempt that has not begun."""
+    n = geometry.cities
+    state = record(_ATTEMPT)
+    state.best = NO_TOUR
+    workspace = Workspace(
+        new_cycles(n), new_child(n), new_subtours(n), new_repair(n), new_block2(n), new_champion(n)
+    )
+    tours, frequencies = new_population(population, n), new_frequencies(population, n, selection)
+    return Attempt(state, geometry, settings, run, tours, frequencies, new_two_opt(n), workspace)

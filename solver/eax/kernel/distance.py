@@ -1,0 +1,70 @@
+"""TSPLIB's distance functions, and the neighbour lists built on them."""
+
+import math
+from typing import NamedTuple
+
+from eax.kernel.jit import inline, kernel
+from eax.kernel.memory import Span, tail
+
+METRICS = ("EUC_2D", "EXPLICIT", "CEIL_2D", "ATT", "GEO", "EUC_3D", "MAN", "MAX")
+EUC_2D, EXPLICIT, CEIL_2D, ATT, GEO, EUC_3D, MAN, MAX = range(len(METRICS))
+EARTH_RADIUS = 6378.388
+COARSE_BITS = 28
+
+
+class Geometry(NamedTuple):
+    """An instance as the kernels see it. It is never written to, so runs can share it."""
+
+    cities: int
+    metric: int
+    points: Span
+    """Three coordinates per city; under `GEO` latitude and longitude in radians."""
+    matrix: Span
+    width: int
+    """Neighbours per city."""
+    neighbors: Span
+    """Per city and nearest first: a neighbour, then twice its coarse distance rounded down."""
+    shift: int
+    """A coarse length is a length without its `shift` lowest bits; it fits `COARSE_BITS` bits."""
+
+
+@inline
+def distance(geometry: Geometry, a: int, b: int) -> int:
+    """The length of the edge between two different cities."""
+    points = geometry.points
+    if geometry.metric == EUC_2D:
+        dx, dy = points[3 * a] - points[3 * b], points[3 * a + 1] - points[3 * b + 1]
+        return int(math.sqrt(dx * dx + dy * dy) + 0.5)
+    if geometry.metric == EXPLICIT:
+        return geometry.matrix[a * geometry.cities + b]
+    return _rare_distance(geometry.metric, tail(points, 3 * a), tail(points, 3 * b))
+
+
+@kernel
+def _rare_distance(metric: int, a: Span, b: Span) -> int:
+    dx, dy, dz = abs(a[0] - b[0]), abs(a[1] - b[1]), abs(a[2] - b[2])
+    if metric == CEIL_2D:
+        return math.ceil(math.sqrt(dx * dx + dy * dy))
+    if metric == ATT:
+        return math.ceil(math.sqrt((dx * dx + dy * dy) / 10.0))
+    if metric == EUC_3D:
+        return int(math.sqrt(dx * dx + dy * dy + dz * dz) + 0.5)
+    if metric == MAN:
+        return int(dx + dy + dz + 0.5)
+    if metric == MAX:
+        return int(max(dx, max(dy, dz)) + 0.5)
+    q1, q2, q3 = math.cos(dy), math.cos(dx), math.cos(a[0] + b[0])
+    cosine = min(1.0, max(-1.0, 0.5 * ((1.0 + q1) * q2 - (1.0 - q1) * q3)))
+    return int(EARTH_RADIUS * math.acos(cosine) + 1.0)
+
+
+@inline
+def neighbors_of(geometry: Geometry, city: int) -> Span:
+    """A city's row of `Geometry.neighbors`."""
+    return tail(geometry.neighbors, 2 * geometry.width * city)
+
+
+@inline
+def coarse_above(geometry: Geometry, length: int) -> int:
+    """A length in coarse units, rounded up."""
+    return -(-length >> geometry.shift)

@@ -1,0 +1,102 @@
+"""An attempt from its first tours to its end, in slices that can stop and go on anywhere."""
+
+from eax.kernel.attempt import ENDED, LOG_SIZE, OFF, STAGE_ONE, START, Attempt
+from eax.kernel.crossover import cross
+from eax.kernel.entropy import count_edge
+from eax.kernel.jit import inline
+from eax.kernel.memory import borrow
+from eax.kernel.meter import FREQUENCY, OUTSIDE, PHASE, STARTING, TICKS, charge
+from eax.kernel.rng import random_permutation
+from eax.kernel.tours import index_tour, tour_of
+from eax.kernel.two_level import store
+from eax.kernel.two_opt import begin_tour, improve_tour
+
+_CONVERGED = 0.001
+
+
+@inline
+def _make_tour(attempt: Attempt, until: int) -> bool:
+    """Go on with the current first tour until it is done (True) or the meter reads `until`."""
+    state, run, geometry = attempt.state, attempt.run, attempt.geometry
+    run.meter[PHASE] = STARTING
+    if not state.busy:
+        state.busy = 1
+        begin_tour(attempt.two_opt, run.rng)
+    if not improve_tour(attempt.two_opt, geometry, run.rng, run.meter, until):
+        return False
+    tour = tour_of(attempt.population, state.index)
+    store(attempt.two_opt.tour, tour.order)
+    attempt.population.lengths[state.index] = index_tour(tour, geometry)
+    for edge in range(geometry.cities):
+        count_edge(attempt.frequencies, tour.order[edge], tour.order[edge + 1], 1)
+    charge(run.meter, FREQUENCY, 2 * geometry.cities)
+    return True
+
+
+@inline
+def _keep_if_best(attempt: Attempt, index: int) -> None:
+    run, length = attempt.run, attempt.population.lengths[index]
+    if length < run.state.best:
+        order = tour_of(attempt.population, index).order
+        for position in range(attempt.geometry.cities):
+            run.best_order[position] = order[position]
+        run.log[2 * run.state.logged], run.log[2 * run.state.logged + 1] = run.meter[TICKS], length
+        run.state.best = length
+        run.state.logged += 1
+
+
+@inline
+def _stage_is_over(attempt: Attempt) -> bool:
+    state, settings = attempt.state, attempt.settings
+    offspring = settings.offspring_stage1 if state.stage == STAGE_ONE else settings.offspring_stage2
+    if not state.patience and state.stalled >= max(1, settings.stagnation // offspring):
+        state.patience = max(1, state.generations // 10)
+    return state.patience != 0 and state.stalled >= state.patience
+
+
+@inline
+def _next_generation(attempt: Attempt) -> None:
+    """All tours have had their turn: decide on the stage, and pair them anew."""
+    state, population = attempt.state, attempt.population
+    best, excess = population.lengths[0], 0.0
+    for index in range(population.size):
+        best = min(best, population.lengths[index])
+    for index in range(population.size):
+        excess += population.lengths[index] - best
+    state.stalled = 0 if best < state.best else state.stalled + 1
+    state.best, state.index = best, 0
+    if state.stage != START:
+        state.generations += 1
+        attempt.run.state.generations += 1
+    if excess < _CONVERGED * population.size:
+        state.stage = ENDED
+    elif state.stage == START or _stage_is_over(attempt):
+        skipped = state.stage == STAGE_ONE and attempt.settings.stage2 == OFF
+        state.stage += 1 + skipped
+        state.generations = state.stalled = state.patience = 0
+    random_permutation(attempt.run.rng, population.ring, population.size)
+    population.ring[population.size] = population.ring[0]
+
+
+def advance(arrays: Attempt, until: int) -> None:
+    """Search until the meter reads `until`, the target is met, the log is full or the attempt ends.
+
+    Where the slices begin and end has no effect on the search.
+    """
+    attempt = borrow(arrays)
+    state, run = attempt.state, attempt.run
+    while (
+        state.stage != ENDED
+        and run.meter[TICKS] < until
+        and run.state.best > run.state.target
+        and run.state.logged < LOG_SIZE
+    ):
+        starting = state.stage == START
+        if not (_make_tour(attempt, until) if starting else cross(attempt, until)):
+            break
+        _keep_if_best(attempt, state.index if starting else attempt.population.ring[state.index])
+        state.busy = 0
+        state.index += 1
+        if state.index == attempt.population.size:
+            _next_generation(attempt)
+    run.meter[PHASE] = OUTSIDE

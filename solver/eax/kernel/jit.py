@@ -1,0 +1,65 @@
+"""How kernels are compiled, and how the compiled search is cached on disk."""
+
+import hashlib
+import logging
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_INTERNAL = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that only other kernels may call."""
+    return numba.njit(function, **_INTERNAL)
+
+
+def inline(function: Function) -> Function:
+    """Like `kernel`, for a function that is too small or too hot to pay for a call."""
+    return numba.njit(function, forceinline=True, **_INTERNAL)
+
+
+def source_digest(folder: Path) -> str:
+    """A hash of everything that decides what the kernels in `folder` compile to."""
+    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
+    for path in sorted(folder.glob("*.py")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+class _Announcer(event.Listener):
+    """numba tells its listeners only when the cache has missed."""
+
+    said = False
+
+    def on_start(self, _: event.Event) -> None:
+        if not self.said:
+            logging.getLogger("eax").info("compiling the solver; this happens once")
+        self.said = True
+
+    def on_end(self, _: event.Event) -> None:
+        """Nothing to add."""
+
+
+def compile_entry(function: Function, *examples: object) -> Function:
+    """`function` as machine code without the GIL, for arguments typed exactly like `examples`.
+
+    numba's cache misses a change in another file, so the digest goes into the cache file's name.
+    """
+    function.__qualname__ = f"{function.__name__}_{source_digest(Path(__file__).parent)}"
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    try:
+        dispatcher = numba.njit(function, cache=True, **options)
+    except RuntimeError:  # no folder can be written to
+        dispatcher = numba.njit(function, **options)
+    signature = tuple(map(numba.typeof, examples))
+    with event.install_listener("numba:compile", _Announcer()):
+        try:
+            return dispatcher.compile(signature)
+        except OSError:  # the disk is full: the code is there, only not saved
+            return dispatcher.compile(signature)

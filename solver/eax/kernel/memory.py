@@ -1,0 +1,142 @@
+"""Arrays as the kernels see them: bare addresses, with no reference counts and no index checks.
+
+Python allocates flat numpy arrays and groups them in named tuples. `borrow` turns each into a
+span, which reads narrow integers as int64. Under `NUMBA_BOUNDSCHECK=1` the arrays stay arrays,
+so the same kernels run with every index checked.
+"""
+
+import operator
+from typing import Any
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from eax.kernel.jit import inline
+
+Span = Any
+"""A flat array in Python, its address in a kernel."""
+Record = Any
+"""Named integers that a kernel may change."""
+
+
+def integers(size: int, fill: int = 0) -> Span:
+    """A new array of 32-bit integers. Zeros take no memory until they are written."""
+    return np.full(size, fill, np.int32) if fill else np.zeros(size, np.int32)
+
+
+def record_type(names: str) -> np.dtype:
+    """The type of a `Record` with these space-separated fields."""
+    return np.dtype((np.record, [(name, np.int64) for name in names.split()]), align=True)
+
+
+def record(dtype: np.dtype) -> Record:
+    """A new `Record` of zeros."""
+    return np.zeros(1, dtype)[0]
+
+
+class _SpanType(types.Type):
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        self.widened = types.int64 if dtype.bitwidth < 64 else dtype
+        super().__init__(f"span({dtype})")
+
+
+register_model(_SpanType)(models.PointerModel)
+
+
+@type_callable(operator.getitem)
+def _type_read(_: Any) -> Any:
+    return lambda span, index: span.widened if isinstance(span, _SpanType) else None
+
+
+@type_callable(operator.setitem)
+def _type_write(_: Any) -> Any:
+    return lambda span, index, value: types.none if isinstance(span, _SpanType) else None
+
+
+def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    index = context.cast(builder, args[1], signature.args[1], types.intp)
+    return builder.gep(args[0], [index], inbounds=True)
+
+
+@lower_builtin(operator.getitem, _SpanType, types.Integer)
+def _read(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    value = builder.load(_address(context, builder, signature, args))
+    return context.cast(builder, value, signature.args[0].dtype, signature.return_type)
+
+
+@lower_builtin(operator.setitem, _SpanType, types.Integer, types.Any)
+def _write(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    value = context.cast(builder, args[2], signature.args[2], signature.args[0].dtype)
+    builder.store(value, _address(context, builder, signature, args))
+    return context.get_dummy_value()
+
+
+def _borrowed_type(kind: Any) -> Any:
+    if isinstance(kind, types.Array) and not numba.config.BOUNDSCHECK:
+        return _SpanType(kind.dtype)
+    if isinstance(kind, types.BaseNamedTuple):
+        members = [_borrowed_type(member) for member in kind]
+        return types.BaseTuple.from_types(members, kind.instance_class)
+    return kind
+
+
+def _borrowed_value(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    if isinstance(_borrowed_type(kind), _SpanType):
+        return context.make_array(kind)(context, builder, value).data
+    if isinstance(kind, types.BaseNamedTuple):
+        members = [
+            _borrowed_value(context, builder, member, builder.extract_value(value, index))
+            for index, member in enumerate(kind)
+        ]
+        return context.make_tuple(builder, _borrowed_type(kind), members)
+    context.nrt.incref(builder, kind, value)
+    return value
+
+
+@intrinsic
+def borrow(_: Any, arrays: Any) -> Any:
+    """The same nested named tuple with spans for arrays. The caller keeps the arrays alive."""
+
+    def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        return _borrowed_value(context, builder, arrays, args[0])
+
+    return _borrowed_type(arrays)(arrays), generate
+
+
+@intrinsic
+def _advance(_: Any, span: Any, index: Any) -> Any:
+    return span(span, types.intp), _address
+
+
+def _slice(span: Span, start: int) -> Span:
+    return span[start:]
+
+
+tail = inline(_slice) if numba.config.BOUNDSCHECK else _advance
+"""`tail(span, start)` is `span[start:]`."""
+
+
+@intrinsic
+def lowest_bit(_: Any, word: Any) -> Any:
+    """The index of the lowest set bit of a word that is not 0."""
+
+    def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        return builder.cttz(args[0], ir.Constant(ir.IntType(1), 1))
+
+    return types.int64(types.int64), generate
+
+
+@intrinsic
+def choose(_: Any, condition: Any, yes: Any, no: Any) -> Any:
+    """`yes if condition else no` without a branch, for a condition that cannot be predicted."""
+
+    def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        choice = builder.select(*args)
+        choice.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return choice
+
+    return types.int64(types.boolean, types.int64, types.int64), generate

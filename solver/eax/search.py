@@ -1,0 +1,104 @@
+"""The compiled search with its restarts, driven from Python one slice at a time."""
+
+import threading
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from eax.config import Config
+from eax.errors import InputError
+from eax.filters import admitted_types
+from eax.instance import Instance
+from eax.kernel.attempt import ENDED, STAGE_TWO_RULES, Attempt, Settings, new_attempt, new_run
+from eax.kernel.census import Census, new_census
+from eax.kernel.distance import Geometry
+from eax.kernel.generation import advance
+from eax.kernel.jit import compile_entry
+from eax.kernel.meter import TICKS
+from eax.layout import layout_of
+
+MAX_POPULATION = 10_000
+MAX_POPULATION_CITIES = 100_000_000
+
+_compiling = threading.Lock()
+
+
+def population_size(config: Config, cities: int, restarts: int = 0) -> int:
+    """The tours of an attempt. Only the first attempt is refused for size; growth just ends."""
+    scaled = config.population * (cities / 1000) ** config.population_exponent
+    first = min(max(round(scaled), 2), MAX_POPULATION)
+    if first * cities > MAX_POPULATION_CITIES:
+        raise InputError(
+            f"A population of {first} tours of {cities} cities is too large: the limit on "
+            f"population x cities is {MAX_POPULATION_CITIES:,}. Lower `population`."
+        )
+    ceiling = min(MAX_POPULATION, MAX_POPULATION_CITIES // cities)
+    growth = np.exp(min(restarts * np.log(config.restart_growth), np.log(ceiling)))
+    return min(round(first * float(growth)), ceiling)
+
+
+class Search:
+    """One run's state. Nothing in it is shared with another run, except the geometry."""
+
+    def __init__(
+        self,
+        geometry: Geometry,
+        config: Config,
+        seed: int,
+        target: int | None = None,
+        census: Census | None = None,
+    ) -> None:
+        self.geometry, self.config = geometry, config
+        self.run = new_run(geometry.cities, seed, target, census or new_census())
+        self.restarts = 0
+        table, beyond = admitted_types(config)
+        self._settings = Settings(
+            config.offspring_stage1,
+            config.offspring_stage2,
+            min(config.neighbors, geometry.width),
+            config.tabu_iterations,
+            config.stagnation,
+            STAGE_TWO_RULES.index(config.stage2),
+            len(table),
+            np.append(table, beyond).astype(np.int32),
+        )
+        self.attempt = self._new_attempt()
+
+    @property
+    def ticks(self) -> int:
+        """The work clock."""
+        return int(self.run.meter[TICKS])
+
+    @property
+    def attempt_ended(self) -> bool:
+        """Whether only a restart can find more."""
+        return bool(self.attempt.state.stage == ENDED)
+
+    def advance(self, until: int) -> list[list[int]]:
+        """Search until about this many ticks; returns each new best as [ticks, length]."""
+        compiled()(self.attempt, until)
+        logged, self.run.state.logged = self.run.state.logged, 0
+        return self.run.log[: 2 * logged].reshape(-1, 2).tolist()
+
+    def restart(self) -> None:
+        """Begin again from a fresh population."""
+        self.restarts += 1
+        self.attempt = self._new_attempt()
+
+    def _new_attempt(self) -> Attempt:
+        size = population_size(self.config, self.geometry.cities, self.restarts)
+        return new_attempt(self.geometry, self._settings, self.run, size, self.config.selection)
+
+
+def compiled() -> Callable[[Attempt, int], None]:
+    """The kernel's entry point, compiled or loaded on first use."""
+    with _compiling:
+        return _compile()
+
+
+@cache
+def _compile() -> Callable[[Attempt, int], None]:
+    geometry = layout_of(Instance.from_points([(0, 0), (0, 1), (1, 1), (1, 0)])).geometry
+    assert geometry is not None
+    return compile_entry(advance, Search(geometry, Config(), seed=0).attempt, 0)
