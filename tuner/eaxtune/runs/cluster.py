@@ -1,5 +1,6 @@
 """Workers on a Dask cluster: one seat per worker thread, for as long as the worker stays."""
 
+import pickle
 import uuid
 from concurrent.futures import CancelledError, Future
 from contextlib import suppress
@@ -64,6 +65,20 @@ def _connect(address: str) -> Any:
         ) from error
 
 
+class _Sealed:
+    """A call that is made by unpickling it, so that Dask sees only bytes and `pickle.loads`.
+
+    The scheduler then needs no eaxtune, and a worker that lacks it answers with an ImportError.
+    A task that Dask itself cannot unpickle would take the worker down and never be answered.
+    """
+
+    def __init__(self, call: bytes, ticket: str) -> None:
+        self._arguments = call, ticket
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return worker.answer, self._arguments
+
+
 class ClusterSeat:
     """Calls are pinned to the worker, so that only one of a checked version gets any."""
 
@@ -88,13 +103,13 @@ class ClusterSeat:
         return self._client.status == "running"
 
     def send(self, call: bytes) -> None:
-        # As bytes, the arguments are not searched for keys by Dask, nor opened by its scheduler.
-        self._ticket = uuid.uuid4().hex
+        self._ticket = f"eaxtune-{uuid.uuid4().hex}"
+        sealed = pickle.dumps(_Sealed(call, self._ticket))
         self._over = over = Event()
         if not self.alive:
             raise ConnectionError(_LOST)
         try:
-            self._call = running = self._executor.submit(worker.answer, call, self._ticket)
+            self._call = running = self._executor.submit(pickle.loads, sealed, key=self._ticket)
         except Exception as error:
             raise ConnectionError(_LOST) from error
         running.add_done_callback(lambda _: over.set())

@@ -107,7 +107,7 @@ class Supervisor:
         except Exception as error:
             raise InputError(
                 f"{self._seat.name} cannot load eaxtune: {error}. "
-                f"Install {ours} for the scheduler and every worker."
+                f"Install {ours} on every worker."
             ) from error
         if theirs != ours:
             raise InputError(

@@ -17,6 +17,7 @@ import cloudpickle
 from threadpoolctl import threadpool_limits
 
 import eax
+from eax.config import SEARCH_VERSION
 from eax.instance import Instance
 
 _CACHE_BYTES = 1 << 30
@@ -50,8 +51,11 @@ def answer(packed: bytes, ticket: str | None = None) -> bytes:
         function, args = pickle.loads(packed)
         return cloudpickle.dumps((function(*args), None))
     except (Exception, KeyboardInterrupt) as error:
-        error.add_note(f"In the worker:\n{traceback.format_exc()}")
-        return cloudpickle.dumps((None, error))
+        story = f"In the worker:\n{traceback.format_exc()}"
+        error.add_note(story)
+        with suppress(Exception):
+            return cloudpickle.dumps((None, error))
+        return pickle.dumps((None, RuntimeError(story)))
     finally:
         _abandoned.discard(ticket or "")
 
@@ -95,7 +99,7 @@ def serve(calls: Connection, answers: Connection) -> None:
 
 def identity() -> str:
     """What has to be the same on every machine for their runs to compare."""
-    return f"eaxtune {version('eaxtune')} (search version {eax.config.SEARCH_VERSION})"
+    return f"eaxtune {version('eaxtune')} (search version {SEARCH_VERSION})"
 
 
 def prepare(warm: bool) -> None:

@@ -1,0 +1,10 @@
+import pytest
+
+from eaxtune.runs.pool import Pool
+
+
+@pytest.fixture(scope="module")
+def pool():
+    """One real worker process, which tests may kill."""
+    with Pool(1, warm=False) as pool:
+        yield pool

@@ -1,0 +1,98 @@
+import os
+import threading
+import warnings
+
+import psutil
+import pytest
+
+from eax.errors import InputError, InputWarning
+from eaxtune.runs import watchdog, worker
+from eaxtune.runs.local import available_cores, checked_jobs
+from eaxtune.runs.pool import Pool
+from eaxtune.runs.worker import WorkerLost
+from tests.eaxtune.runs.fakes import MEMBER, eventually, member, misbehave, whereabouts
+
+INSTANCE = MEMBER.instance
+
+
+def test_results_keep_the_order_of_the_calls_and_instances_are_kept(pool):
+    calls = [(member(index % 3, cities=5 + index % 3).instance, index) for index in range(30)]
+    results = pool.map(lambda instance, index: (instance.cities, index, id(instance)), calls)
+    assert [result[:2] for result in results] == [(i.cities, index) for i, index in calls]
+    assert len({result[2] for result in results}) == 3
+
+
+def test_large_calls_and_answers_do_not_block_each_other(pool):
+    calls = [(member(index, cities=20_000).instance,) for index in range(6)]
+    results = pool.map(lambda instance: instance.points, calls)
+    assert all((points == i.points).all() for points, (i,) in zip(results, calls, strict=True))
+
+
+def test_an_instance_that_a_worker_dropped_is_sent_again(pool):
+    pool.map(lambda _: setattr(worker, "_CACHE_BYTES", 0), [(INSTANCE,)])
+    calls = [(member(50 + index % 3, cities=5 + index % 3).instance,) for index in range(9)]
+    assert pool.map(lambda instance: instance.cities, calls) == [5, 6, 7] * 3
+
+
+def test_errors_reach_the_caller_and_spare_the_worker(pool):
+    [(before, _)] = pool.map(whereabouts, [(INSTANCE,)])
+    with pytest.raises(ZeroDivisionError):
+        pool.map(lambda _: misbehave("raise"), [(INSTANCE,)])
+    with pytest.raises(TypeError, match="pickle"):
+        pool.map(whereabouts, [(INSTANCE, threading.Lock())])
+    assert pool.map(whereabouts, [(INSTANCE,)])[0][0] == before
+
+
+def test_workers_hold_numerical_libraries_to_one_thread(pool):
+    assert pool.map(lambda _: os.environ["OPENBLAS_NUM_THREADS"], [(INSTANCE,)]) == ["1"]
+
+
+def test_a_call_that_never_ends_is_given_up(pool):
+    future = pool.submit(lambda _: misbehave("spin"), INSTANCE, limit=0.2)
+    with pytest.raises(WorkerLost, match="hung, in 3 attempts"):
+        future.result()
+
+
+def test_a_worker_frozen_while_idle_cannot_block_a_large_call(pool, monkeypatch):
+    [(pid, _)] = pool.map(whereabouts, [(INSTANCE,)])
+    monkeypatch.setattr(watchdog, "STALL_SECONDS", 1.0)
+    psutil.Process(pid).suspend()
+    assert pool.map(whereabouts, [(member(99, cities=20_000).instance,)])[0][0] != pid
+    assert not psutil.pid_exists(pid)
+
+
+def test_cancelling_frees_a_busy_worker(pool):
+    [(pid, _)] = pool.map(whereabouts, [(INSTANCE,)])
+    future = pool.submit(whereabouts, INSTANCE, 1000)
+    eventually(lambda: not pool._backlog._tasks)
+    future.cancel()
+    assert pool.map(whereabouts, [(INSTANCE,)])[0][0] != pid
+
+
+@pytest.mark.filterwarnings("ignore:--jobs")
+def test_two_workers_share_the_calls_and_end_with_the_pool():
+    with Pool(2, warm=False) as pool:
+        pids = {pid for pid, _ in pool.map(whereabouts, [(INSTANCE, 0.3)] * 2)}
+        pool.submit(whereabouts, INSTANCE, 1000)
+    assert len(pids) == 2
+    eventually(lambda: not any(map(psutil.pid_exists, pids)))
+
+
+@pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="needs CPU affinity")
+def test_jobs_default_to_the_cores_that_the_process_may_use():
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(allowed)})
+    try:
+        assert checked_jobs(None) == 1
+    finally:
+        os.sched_setaffinity(0, allowed)
+
+
+def test_more_jobs_than_cores_get_a_warning_and_none_an_error():
+    cores = available_cores()
+    with warnings.catch_warnings(action="error"):
+        assert checked_jobs(cores) == cores
+    with pytest.warns(InputWarning, match="distorts"):
+        assert checked_jobs(cores + 1) == cores + 1
+    with pytest.raises(InputError, match="--jobs"):
+        checked_jobs(0)
