@@ -39,7 +39,7 @@ class Watchdog:
         return self.verdict is not None
 
     def _overdue(self) -> bool:
-        limit = self._task and self._task.limit
+        limit = self._task.limit if self._task else None
         return limit is not None and self.seconds > limit
 
     def _stalls(self, cpu: float | None) -> bool:
