@@ -16,6 +16,7 @@ from eaxtune.tuning.outputs import check_writable
 
 if TYPE_CHECKING:
     import eax
+    from eaxtune.instances.best_known import BestKnown
 
 
 def solve(
@@ -29,7 +30,8 @@ def solve(
     seed: Annotated[int, Option(metavar="N", min=0, help="The same seed, the same tour.")] = 0,
     cutoff: Cutoff = None,
     target: Annotated[
-        float | None, Option(metavar="LENGTH", help="Restart until a tour is this short.")
+        str | None,
+        Option(metavar="LENGTH", help="Restart until a tour is this short; `known` looks it up."),
     ] = None,
     clock: Annotated[Clock, Option(help="What --cutoff counts.")] = Clock.cpu,
     time_limit: Annotated[
@@ -51,13 +53,14 @@ def solve(
     from eaxtune.cli import tour_plot
 
     limits: dict[str, Any] = {
-        "target": _checked_target(target),
         "cutoff": optional_seconds(cutoff, "--cutoff"),
         "time_limit": optional_seconds(time_limit, "--time-limit"),
         "clock": clock.value,
     }
     settings = eax.Config.load(config).replace(**dict(map(_assignment, changes or ())))
     instance = eax.read(file, metric=metric, scale=scale)
+    limits["target"] = _target(target, file, instance)
+    optimum = _listed_optimum(file, instance) if metric is scale is None else None
     if config not in PRESETS:
         _warn_of_other_sizes(config, instance.cities)
     if tour:
@@ -68,6 +71,9 @@ def solve(
 
     result = _solve_with_progress(instance, settings, seed, limits)
     lines = [str(result)]
+    if optimum:
+        excess = "" if result.length == optimum else f" ({result.length / optimum - 1:+.3%})"
+        lines.append(f"The known optimum is {optimum}{excess}.")
     if instance.scale != 1:
         lines.append(f"Distances were rounded at a scale of {instance.scale:g}.")
     if tour:
@@ -76,7 +82,7 @@ def solve(
     if plot:
         tour_plot.draw(plot, instance, result)
         lines.append(f"Wrote {plot}")
-    data = _record(instance, result)
+    data = _record(instance, result) | {"optimum": optimum}
     if result.stopped != "interrupt":
         return Output(data, lines)
     terminal.tell("Interrupted. This is the best tour so far.")
@@ -98,12 +104,41 @@ def _warn_of_other_sizes(config: str, cities: int) -> None:
         )
 
 
-def _checked_target(target: float | None) -> float | None:
-    if target is None:
+def _target(text: str | None, file: Path, instance: "eax.Instance") -> float | None:
+    from eaxtune.instances.best_known import BestKnown
+
+    if text is None:
         return None
-    if not 0 <= target < math.inf:
-        raise InputError(f"--target must be a tour's length, not {target}.")
-    return int(target) if target.is_integer() else target
+    if text == "known":
+        if (known := _look_up(file, instance, BestKnown())) is None:
+            raise InputError(f"No target is known for {file}. `eaxtune targets` computes one.")
+        return known
+    try:
+        length = float(text)
+    except ValueError:
+        length = math.nan
+    if not 0 <= length < math.inf:
+        raise InputError(f"--target must be a tour's length or 'known', not {text!r}.")
+    return int(length) if length.is_integer() else length
+
+
+def _listed_optimum(file: Path, instance: "eax.Instance") -> float | None:
+    """It is only shown, so a faulty table beside the instance must not stop the run."""
+    try:
+        return _look_up(file, instance, None)
+    except InputError as error:
+        terminal.tell(f"warning: {error}")
+        return None
+
+
+def _look_up(file: Path, instance: "eax.Instance", cache: "BestKnown | None") -> float | None:
+    from eax.formats.text import base_name
+    from eaxtune.instances.member import Member
+    from eaxtune.instances.targets import with_targets
+
+    member = Member(base_name(file), "", instance, path=file.absolute())
+    target = with_targets([member], cache=cache)[0].target
+    return target.length if target else None
 
 
 def _assignment(text: str) -> tuple[str, str]:

@@ -14,7 +14,7 @@ def check(path: Path, instance: Instance) -> None:
     """Refuse, before the run, a picture that `draw` could not make."""
     if path.suffix.lower() not in _SUFFIXES:
         raise InputError(f"Cannot draw {path}: end its name with one of {', '.join(_SUFFIXES)}.")
-    if instance.points is None:
+    if instance.points is None and instance.display is None:
         raise InputError(f"Cannot draw {instance.name}: it has distances, but no coordinates.")
 
 
@@ -22,8 +22,10 @@ def draw(path: Path, instance: Instance, result: Result) -> None:
     """The closed tour over the first two coordinates, with north up for GEO."""
     from matplotlib.figure import Figure
 
-    assert instance.points is not None
-    if instance.metric == "GEO":
+    if instance.points is None:
+        assert instance.display is not None
+        points = instance.display[:, :2]
+    elif instance.metric == "GEO":
         points = instance.points[:, ::-1]
     else:
         points = instance.points[:, :2] / instance.scale

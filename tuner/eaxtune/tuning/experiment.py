@@ -134,7 +134,9 @@ class Experiment:
         """A tuning has one folder, so that a changed resume is refused and not started afresh."""
         name = re.sub(r"[^\w.-]+", "_", self.scenario.name)[:80]
         if self.command != "tune":
-            identity = to_json(self._pinned | {"clock": self.settings.clock})
+            targets = filter(None, (member.target for member in self.scenario.members))
+            listed = [target.length for target in targets if target.kind != "best-known"]
+            identity = to_json(self._pinned | {"clock": self.settings.clock, "listed": listed})
             name += "-" + hashlib.sha256(identity.encode()).hexdigest()[:6]
         return Path("results") / f"{self.command}-{name}"
 

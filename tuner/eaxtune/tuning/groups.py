@@ -11,7 +11,7 @@ from eax.instance import Instance
 from eaxtune.instances.generators import Generated
 from eaxtune.instances.member import Member
 from eaxtune.runs.folder import JOURNAL
-from eaxtune.tuning.scenario_file import ScenarioFile, builtin_scenarios, read_scenario_file
+from eaxtune.tuning.scenario_file import ScenarioFile, Source, builtin_scenarios, read_scenario_file
 from eaxtune.tuning.settings import Settings
 
 Item = str | PathLike[str] | Generated | Instance | Member
@@ -25,7 +25,7 @@ def describe(group: Group) -> tuple[ScenarioFile, list[Member]]:
         raise InputError("The group has no instances.")
     if all(isinstance(item, Instance | Member) for item in items):
         return ScenarioFile(settings=Settings(name="instances")), _members(items)
-    sources: list[str | Path | Generated] = []
+    sources: list[Source] = []
     for item in items:
         if isinstance(item, Generated):
             sources.append(item)

@@ -46,8 +46,8 @@ def read_scenario_file(path: Path) -> ScenarioFile:
             raise InputError("A scenario needs either 'instances', or both 'train' and 'test'.")
         if "train" in sources and (unused := values.keys() & {"test_share", "split_seed"}):
             raise InputError(f"'{min(unused)}' has no effect beside 'train' and 'test'.")
-    settings = Settings(**{"name": path.stem} | values)
-    return ScenarioFile(base=path.parent, settings=settings, **sources)
+    values.setdefault("name", path.stem)
+    return ScenarioFile(base=path.parent, settings=Settings(**values), **sources)
 
 
 def _check_format(document: dict[str, Any]) -> None:

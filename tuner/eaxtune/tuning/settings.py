@@ -82,32 +82,32 @@ def _config(value: Any, key: str) -> Config:
     return value if isinstance(value, Config) else Config.load(_text(value, key))
 
 
-def _setting(default: Any, check: Check) -> Any:
-    return field(default=default, metadata={"check": check})
+def _path(value: Any, key: str) -> Path:
+    return Path(_text(value, key)).expanduser()
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """What docs/scenarios.md lists. None leaves the choice to the pilot or the run folder."""
 
-    name: str | None = _setting(None, _text)
-    optima: Path | None = _setting(None, lambda value, key: Path(_text(value, key)))
-    metric: str | None = _setting(None, _text)
-    scale: float | None = _setting(None, _positive)
-    keep_targets: bool = _setting(False, _switch)
-    gap: float = _setting(0.0, _share)
-    sample: int | None = _setting(None, whole(1))
-    seed: int = _setting(0, whole(0))
-    split_seed: int | None = _setting(None, whole(0))
-    test_share: float = _setting(0.5, _test_share)
-    clock: Clock = _setting("cpu", _clock)
-    cutoff: float | None = _setting(None, to_seconds)
-    budget: float | None = _setting(None, to_seconds)
-    max_runs: int | None = _setting(None, whole(1))
-    target_budget: float | None = _setting(None, to_seconds)
-    test_seeds: int | None = _setting(None, whole(1, 10_000))
-    space: str = _setting("full", _text)
-    baseline: Config = _setting(Config(), _config)
+    name: str | None = field(default=None, metadata={"check": _text})
+    optima: Path | None = field(default=None, metadata={"check": _path})
+    metric: str | None = field(default=None, metadata={"check": _text})
+    scale: float | None = field(default=None, metadata={"check": _positive})
+    keep_targets: bool = field(default=False, metadata={"check": _switch})
+    gap: float = field(default=0.0, metadata={"check": _share})
+    sample: int | None = field(default=None, metadata={"check": whole(1)})
+    seed: int = field(default=0, metadata={"check": whole(0)})
+    split_seed: int | None = field(default=None, metadata={"check": whole(0)})
+    test_share: float = field(default=0.5, metadata={"check": _test_share})
+    clock: Clock = field(default="cpu", metadata={"check": _clock})
+    cutoff: float | None = field(default=None, metadata={"check": to_seconds})
+    budget: float | None = field(default=None, metadata={"check": to_seconds})
+    max_runs: int | None = field(default=None, metadata={"check": whole(1)})
+    target_budget: float | None = field(default=None, metadata={"check": to_seconds})
+    test_seeds: int | None = field(default=None, metadata={"check": whole(1, 10_000)})
+    space: str = field(default="full", metadata={"check": _text})
+    baseline: Config = field(default=Config(), metadata={"check": _config})
 
 
 _CHECKS: dict[str, Check] = {spec.name: spec.metadata["check"] for spec in fields(Settings)}

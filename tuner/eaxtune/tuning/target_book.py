@@ -79,10 +79,13 @@ class TargetBook:
         self._cleared: set[str] = set()
         self._futile_restarts: Counter[str] = Counter()
         self._pin_listed(members)
-        self._targets = {m.hash: m.target for m in members if m.target is not None} | {
+        given = {member.hash: member.target for member in members if member.target is not None}
+        stored = {
             row["hash"]: Target(row["length"], row["kind"], row["source"])
             for row in folder.scenario.get("targets", [])
         }
+        timed = folder.journal.stat().st_size > 0  # from then on, only a finding moves a target
+        self._targets = given | stored if timed else stored | given
         self.findings = [Finding(**row) for row in folder.scenario.get("target_findings", [])]
         self._store()
 
@@ -121,6 +124,8 @@ class TargetBook:
 
     def review(self, run: Run) -> bool:
         """Learn from a finished run, and say whether a target has changed."""
+        if run.target is None:
+            return False
         member, target = self._members[run.instance_hash], self._targets[run.instance_hash]
         if run.tour is not None and run.length is not None and run.length < target.length:
             self._lower(member, run)
@@ -191,7 +196,7 @@ class TargetBook:
         finding = Finding(member.name, problem, self._targets[member.hash].length, found, replaced)
         self.findings.append(finding)
         if replaced:
-            self._targets[member.hash] = Target(found, "best-known", f"replaces a {problem} target")
+            self._targets[member.hash] = Target(found, "best-known", f"the last was {problem}")
         self._store()
         _warn(str(finding))
 

@@ -74,4 +74,5 @@ class Trajectory:
 
 
 def _point(values: dict[str, Any]) -> Point:
-    return Point(**values | {"config": Config().replace(**values["config"])})
+    values["config"] = Config().replace(**values["config"])
+    return Point(**values)

@@ -1,0 +1,82 @@
+"""How often computed targets equal the true optimum, and what they cost.
+
+    python benchmarks/targets.py DATA/{uniform,clustered,morphed}-{500,1000}
+
+Each folder needs its optima, which are hidden from the computation. The same command resumes.
+"""
+
+import argparse
+import json
+import os
+import statistics
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
+import eaxtune
+from eaxtune.instances.best_known import CACHE_VARIABLE
+from eaxtune.instances.group import load_group, sample
+from eaxtune.instances.targets import with_targets
+from eaxtune.runs.folder import read_runs
+from eaxtune.runs.solving import cpu_model
+
+
+def measure(folder: Path, out: Path, per_class: int | None, jobs: int | None) -> dict:
+    """One folder's row. The cost comes from the journal, so that it covers every sitting."""
+    members = with_targets(load_group([folder]))
+    members = sample(members, per_class or len(members))
+    optima = {member.hash: member.target.length for member in members}
+    hidden = [replace(member, target=None, path=None, root=None) for member in members]
+    os.environ[CACHE_VARIABLE] = str(out / "cache")
+    result = eaxtune.targets(hidden, out=out / "run", jobs=jobs)
+    if set(result.kinds) != {"best-known"}:
+        raise SystemExit(f"{folder}: the optima could not be hidden: {result.kinds}")
+    runs = read_runs(out / "run" / "targets")
+    attempts = Counter(run.instance_hash for run in runs)
+    return {
+        "group": folder.name,
+        "instances": len(members),
+        "optimal": sum(row.target == optima[row.hash] for row in result.targets),
+        "cpu_seconds": sum(run.cpu_seconds for run in runs),
+        "mean_attempts": statistics.fmean(attempts.values()),
+        "excess": {
+            row.instance: row.target / optima[row.hash] - 1
+            for row in result.targets
+            if row.target != optima[row.hash]
+        },
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folders", nargs="+", type=Path)
+    parser.add_argument("--out", type=Path, default=Path("results/benchmark-targets"))
+    parser.add_argument("--sample", type=int, help="instances per folder")
+    parser.add_argument("--jobs", type=int)
+    arguments = parser.parse_args()
+
+    print("| Group | Equal to the optimum | Attempts each | CPU seconds each | Worst excess |")
+    print("|---|---|---|---|---|")
+    rows = []
+    for folder in arguments.folders:
+        row = measure(folder, arguments.out / folder.name, arguments.sample, arguments.jobs)
+        rows.append(row)
+        print(
+            f"| {row['group']} | {row['optimal']} of {row['instances']} "
+            f"| {row['mean_attempts']:.1f} | {row['cpu_seconds'] / row['instances']:.2f} "
+            f"| {max(row['excess'].values(), default=0):.4%} |",
+            flush=True,
+        )
+    optimal, instances, seconds = (
+        sum(row[key] for row in rows) for key in ("optimal", "instances", "cpu_seconds")
+    )
+    print(
+        f"\n{optimal} of {instances} ({optimal / instances:.1%}) in {seconds / 60:.1f} CPU "
+        f"minutes on {cpu_model()}."
+    )
+    summary = {"format": 1, "cpu_model": cpu_model(), "groups": rows}
+    (arguments.out / "summary.json").write_text(json.dumps(summary, indent=2) + "\n")
+
+
+if __name__ == "__main__":
+    main()

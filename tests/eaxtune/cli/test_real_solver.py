@@ -1,0 +1,75 @@
+"""The commands on the real solver, from files to files."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from eaxtune.cli.app import run
+from tests.eaxtune.tuning import circles
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    monkeypatch.setenv("EAXTUNE_CACHE", str(tmp_path / "cache"))
+    monkeypatch.chdir(tmp_path)
+    circles.write_circles(tmp_path, 1)
+
+    def call(line):
+        status = run([*line.split(), "--json"])
+        printed = capsys.readouterr()
+        assert status == 0, printed.err
+        return json.loads(printed.out), printed.err
+
+    return call
+
+
+def test_solve_writes_the_tour_and_a_picture(cli):
+    result, _ = cli("solve c0.tsp --set population=20 --seed 3 --tour c0.out --plot c0.png")
+    assert result.keys() >= {"instance", "cities", "seconds", "work", "generations", "restarts"}
+    assert result["length"] == result["optimum"] == circles.optimum(circles.circle(0))
+    assert set(np.diff(result["tour"]) % 10) in ({1}, {9}) and min(result["tour"]) == 1
+    assert (result["seed"], result["config"]["population"], result["target"]) == (3, 20, None)
+    written = Path("c0.out").read_text().split("TOUR_SECTION")[1].split()
+    assert written == [*map(str, result["tour"]), "-1", "EOF"]
+    assert Path("c0.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_target_is_looked_up_or_missed_without_an_error(cli):
+    assert cli("solve c0.tsp --target known")[0]["reached"] is True
+    assert cli("solve c0.tsp --target 1 --cutoff 0.01 --clock work")[0]["reached"] is False
+
+
+def test_solve_loads_neither_smac_nor_pandas(cli):
+    script = (
+        "import sys; from eaxtune.cli.app import run; status = run(['solve', 'c0.tsp']);"
+        "print(status, sorted({'smac', 'pandas', 'ConfigSpace'} & set(sys.modules)))"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", script], text=True)
+    assert printed.splitlines()[-1] == "0 []"
+
+
+def test_a_read_only_mixed_folder_without_optima_reaches_a_verdict_and_its_export_runs(cli):
+    cli("generate uniform --cities 60 --count 10 --out data")
+    data, rng = Path("data"), np.random.default_rng(1)
+    for index in range(10):
+        np.savetxt(data / f"points{index}.csv", rng.random((50, 2)), "%.5f", ",", header="x,y")
+    (data / "README.md").write_text("Our instances.")
+    before = {path: path.read_bytes() for path in data.iterdir()}
+    data.chmod(0o555)
+    try:
+        result, _ = cli("tune data --max-runs 40 --test-seeds 2 --jobs 1 --clock work")
+    finally:
+        data.chmod(0o755)
+    assert result["verdict"] in ("better", "no-difference", "worse")
+    assert result["target_kinds"] == {"best-known": 20}
+    assert (result["test"]["instances"], result["test"]["baseline_solved"]) == (10, 20)
+    assert {path: path.read_bytes() for path in data.iterdir()} == before
+
+    cli(f"export {result['out']} --force --to tuned.toml")
+    solved, said = cli("solve data/points0.csv --config tuned.toml")
+    assert solved["config"] == result["incumbent"] and "outside" not in said
+    assert "tuned on 50 to 60 cities" in cli("solve c0.tsp --config tuned.toml")[1]
