@@ -4,12 +4,17 @@ import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from os import PathLike
 from typing import Any
 
 import numpy as np
 from ConfigSpace import Configuration, ConfigurationSpace
-from ConfigSpace.hyperparameters import FloatHyperparameter, Hyperparameter
+from ConfigSpace.hyperparameters import (
+    CategoricalHyperparameter,
+    FloatHyperparameter,
+    Hyperparameter,
+)
 from numpy.typing import NDArray
 
 from eax.config import Config, Value
@@ -32,6 +37,17 @@ class Space:
     def parameters(self) -> tuple[str, ...]:
         """The names of the tuned parameters, parents before their children."""
         return tuple(self.configspace)
+
+    @cached_property
+    def choices(self) -> NDArray[np.int_]:
+        """How many values each parameter lists; 0 for a range."""
+        return np.array([len(listed_values(each) or ()) for each in self.configspace.values()])
+
+    @cached_property
+    def unordered(self) -> NDArray[np.bool_]:
+        """Which parameters have values without an order."""
+        parameters = self.configspace.values()
+        return np.array([isinstance(each, CategoricalHyperparameter) for each in parameters])
 
     def to_dict(self) -> dict[str, Any]:
         """The space as plain data; written as JSON or YAML, it is a space file."""

@@ -13,20 +13,24 @@ Floats = NDArray[np.float64]
 
 _SWEEPS = 5
 _PRIOR_RUNS = 1.0
-_PESSIMISM = 1.5
+_PESSIMISM = 0.5
+_PROVEN = 10
+"""The leader has at least one in this many of the runs of the best known configuration."""
+_TREND_RUNS = 60.0
+"""The trend's estimate of a configuration is worth this many of its own runs."""
 
 
 @dataclass(frozen=True)
 class Hardness:
-    """How long each instance takes, relative to the others."""
+    """How long each instance takes, relative to their weighted mean."""
 
     factor: Floats
     seen: NDArray[np.bool_]
 
 
-def fit_hardness(runs: NDArray[np.void], instances: int, cutoff: float) -> Hardness:
+def fit_hardness(runs: NDArray[np.void], weights: Floats, cutoff: float) -> Hardness:
     """Fit levels and hardness in turn. Good configurations with many runs have the most say."""
-    instance, entrant = runs["instance"].copy(), runs["entrant"].copy()
+    instance, entrant, instances = runs["instance"].copy(), runs["entrant"].copy(), len(weights)
     factor = np.ones(instances)
     seen = np.bincount(instance, minlength=instances) > 0
     if not seen.any():
@@ -41,39 +45,60 @@ def fit_hardness(runs: NDArray[np.void], instances: int, cutoff: float) -> Hardn
         logs = np.log(np.bincount(instance, say * cost / level, instances)[seen] / evidence)
         centre = np.average(logs, weights=evidence)
         factor[seen] = np.exp((logs - centre) * evidence / (evidence + _PRIOR_RUNS))
-    return Hardness(factor, seen)
+    return Hardness(factor / np.average(factor, weights=weights), seen)
 
 
 class Totals:
     """Each configuration's sums over its runs, weighted by instance."""
 
-    def __init__(self, runs: NDArray[np.void], size: int, factor: Floats, weights: Floats) -> None:
+    def __init__(self, runs: NDArray[np.void], factor: Floats, weights: Floats) -> None:
         entrant, instance = runs["entrant"].copy(), runs["instance"].copy()
         exposure = (weights * factor)[instance]
-        self.runs = np.bincount(entrant, minlength=size)
-        self.spent = np.bincount(entrant, weights[instance] * runs["cost"], size).astype(float)
-        self.exposure = np.bincount(entrant, exposure, size).astype(float)
-        self.capped_exposure = np.bincount(entrant, exposure * runs["capped"], size).astype(float)
+        self.runs = np.bincount(entrant)
+        self.spent = np.bincount(entrant, weights[instance] * runs["cost"]).astype(float)
+        self.exposure = np.bincount(entrant, exposure).astype(float)
+        """The summed hardness of its runs: what a configuration of level 1 would have spent."""
+        self.capped_exposure = np.bincount(entrant, exposure * runs["capped"]).astype(float)
+        self.expected = np.zeros(len(self.runs))
+        """The level that the trend gives it, or 0 if there is no trend."""
+
+    def extend(self, expected: Floats) -> None:
+        """Add configurations without runs."""
+        self.expected = np.concatenate((self.expected, expected))
+        for name in ("runs", "spent", "exposure", "capped_exposure"):
+            sums = getattr(self, name)
+            setattr(self, name, np.concatenate((sums, np.zeros(len(expected), sums.dtype))))
+
+    def reference(self) -> float:
+        """The leader's level; 0 before its first run."""
+        if not self.runs.any():
+            return 0.0
+        index = self.leader()
+        return float(self.spent[index] / self.exposure[index]) if self.runs[index] else 0.0
 
     def levels(self, reference: float) -> Floats:
-        """Each level; infinite before a first run.
+        """Each level by the configuration's own runs; infinite before the first.
 
         A capped run counts as its cap plus what a configuration at the `reference` level takes on
         that instance: with restarts, the time still to go hardly depends on the time gone.
         """
-        cost = self.spent + reference * self.capped_exposure
-        return np.divide(cost, self.exposure, np.full(len(cost), np.inf), where=self.runs > 0)
+        return self._blend(reference, 0.0)
 
-    def cautious_levels(self, reference: float) -> Floats:
-        """Levels raised by their uncertainty, so that a few lucky runs do not lead."""
-        return self.levels(reference) * np.exp(_PESSIMISM / np.sqrt(np.maximum(self.runs, 1)))
+    def scores(self, reference: float) -> Floats:
+        """The levels, drawn towards the trend: the more, the fewer runs they rest on."""
+        return self._blend(reference, _TREND_RUNS if self.expected.any() else 0.0)
+
+    def cautious_scores(self, reference: float) -> Floats:
+        """Scores raised by their uncertainty, so that a few lucky runs do not lead."""
+        return self.scores(reference) * np.exp(_PESSIMISM / np.sqrt(np.maximum(self.runs, 1)))
 
     def leader(self) -> int:
         """The best configuration that has no capped runs, among those with many runs."""
         finished = np.where(self.capped_exposure > 0, 0, self.runs)
-        proven = 4 * finished >= max(finished.max(), 1)
-        return int(np.where(proven, self.cautious_levels(0.0), np.inf).argmin())
+        proven = _PROVEN * finished >= max(finished.max(), 1)
+        return int(np.where(proven, self.cautious_scores(0.0), np.inf).argmin())
 
-    def level(self, index: int) -> float:
-        """One level, taking capped runs at their caps; 0 before a first run."""
-        return float(self.spent[index] / self.exposure[index]) if self.runs[index] else 0.0
+    def _blend(self, reference: float, trend_runs: float) -> Floats:
+        cost = self.spent + reference * self.capped_exposure + trend_runs * self.expected
+        unknown = np.full(len(cost), np.inf)
+        return np.divide(cost, self.exposure + trend_runs, unknown, where=self.runs > 0)

@@ -8,9 +8,15 @@ from numpy.typing import NDArray
 
 from eax.config import Config
 from eaxtune.runs.statistics import PENALTY
+from eaxtune.tuning.space import Space, Vector
 
 Pair = tuple[int, int]
 """An instance's position, and a seed."""
+
+_REFIT_SECONDS = 2.5
+_REFIT_MIN_RUNS = 8
+_REFIT_EARLY_SHARE = 0.15
+_REFIT_LATE_SHARE = 0.02
 
 _RUN = np.dtype(
     [
@@ -70,8 +76,13 @@ class History:
     Whatever is fitted to such a moment need not be stored or replayed: it can be fitted again.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, space: Space, cutoff: float) -> None:
         self.entrants: list[Entrant] = []
+        self.checkpoint = 0
+        """The latest moment at which the models were due to be fitted again."""
+        self._space, self._cutoff = space, cutoff
+        self._seconds = self._due = 0.0
+        self._vectors = np.empty((0, len(space.parameters)))
         self._by_id: dict[str, Entrant] = {}
         self._table = np.zeros(1024, dtype=_RUN)
         self._length = 0
@@ -81,6 +92,15 @@ class History:
 
     def __contains__(self, config: Config) -> bool:
         return config.id in self._by_id
+
+    @property
+    def vectors(self) -> Vector:
+        """Each entrant's point in the space."""
+        if joined := self.entrants[len(self._vectors) :]:
+            # Values without effect are not part of a configuration's identity.
+            configs = [Config().replace(**entrant.config.changes()) for entrant in joined]
+            self._vectors = np.vstack((self._vectors, *map(self._space.encode, configs)))
+        return self._vectors
 
     def entrant(self, config: Config) -> Entrant:
         """The entrant with this configuration, who joins now if need be."""
@@ -104,6 +124,7 @@ class History:
         self._length += 1
         if capped:
             entrant.capped[pair] = cost
+        self._advance(min(cost, self._cutoff))
 
     def runs(self, moment: int) -> NDArray[np.void]:
         """The runs in force when the history had `moment` rows."""
@@ -118,12 +139,15 @@ class History:
         """The configurations with runs that are newer than `moment`."""
         return set(self._table["entrant"][moment : self._length].tolist())
 
-    def checkpoint(self, step: int) -> int:
-        """The latest moment at which to refit something that is refitted every `step` runs.
+    def _advance(self, seconds: float) -> None:
+        """Space checkpoints by the solver's time, so that fitting stays a small share of it.
 
-        Steps are shorter at first, when every run is news. Later they grow with the history, so
-        that the cost of refitting per run stays flat.
+        They are closer at first, when every run is news. Later they grow apart as the history
+        grows, so that the cost of fitting per run stays flat.
         """
-        scale = 1 << self._length.bit_length()
-        step = max(min(step, scale // 8), step * scale // 2048, 1)
-        return self._length - self._length % step
+        self._seconds += seconds
+        waited = self._length - self.checkpoint
+        if self._seconds >= self._due and waited >= min(_REFIT_MIN_RUNS, self.checkpoint // 2):
+            self.checkpoint = self._length
+            step = min(_REFIT_SECONDS, _REFIT_EARLY_SHARE * self._seconds)
+            self._due = self._seconds + max(step, _REFIT_LATE_SHARE * self._seconds)

@@ -3,107 +3,105 @@
 from collections.abc import Iterator
 
 import numpy as np
-from ConfigSpace.hyperparameters import CategoricalHyperparameter
 
 from eax.config import Config
-from eaxtune.tuning.search.estimates import Floats, Totals
 from eaxtune.tuning.search.history import History
 from eaxtune.tuning.search.proposer import Proposer
-from eaxtune.tuning.search.scoreboard import Scoreboard
+from eaxtune.tuning.search.scoreboard import Fit
+from eaxtune.tuning.search.trend import Trend
 from eaxtune.tuning.space import Space, Vector
-from eaxtune.tuning.space_file import listed_values
 
-_REFIT_EVERY = 32
-_RANDOM_START = 12
-_RANDOM_EVERY = 8
-_ELITES = 6
+_RANDOM_SHARE = 0.1
+_START_SPREAD = 0.7
+_ELITES = 8
 _CANDIDATES = 200
+_SHORTLIST = 40
+_ROUNDS = 2
 _STEP = 0.15
-_MAX_ROWS = 600
-_GIVE_UP_AFTER = 100
+_GIVE_UP_AFTER = 60
 
 
 class Newcomers:
-    """A stream of untried configurations that depends only on the history's last checkpoint."""
+    """A stream of untried configurations that depends only on the last checkpoint's fit."""
 
-    def __init__(self, space: Space, history: History, scores: Scoreboard, seed: int) -> None:
-        self._space, self._history, self._scores, self._seed = space, history, scores, seed
-        self._vectors: dict[int, Vector] = {}
+    def __init__(self, space: Space, history: History, seed: int, *, model: bool) -> None:
+        self._space, self._history, self._seed, self._model = space, history, seed, model
         self._moment = -1
         self._stream: Iterator[Config] = iter(())
-        parameters = list(space.configspace.values())
-        self._choices = np.array([len(listed_values(each) or ()) for each in parameters])
-        self._unordered = np.array([isinstance(p, CategoricalHyperparameter) for p in parameters])
 
-    def next(self) -> Config | None:
+    def next(self, fit: Fit) -> Config | None:
         """An untried configuration, or None if the space seems to have none left."""
-        moment = self._history.checkpoint(_REFIT_EVERY)
-        if moment != self._moment:
-            self._moment, self._stream = moment, self._untried(moment)
+        if fit.moment != self._moment:
+            self._moment, self._stream = fit.moment, self._untried(fit)
         return next(self._stream, None)
 
-    def _untried(self, moment: int) -> Iterator[Config]:
-        misses = 0
-        for vector in self._proposals(moment):
-            config = self._space.decode(vector)
-            if config is not None and config not in self._history:
-                misses = 0
-                yield config
-            elif (misses := misses + 1) == _GIVE_UP_AFTER:
-                return
+    def _untried(self, fit: Fit) -> Iterator[Config]:
+        """Each source in turn, until it keeps repeating itself.
 
-    def _proposals(self, moment: int) -> Iterator[Vector]:
-        rng = np.random.default_rng([self._seed, moment])
-        totals = self._scores.at(moment)
-        proposer = None
-        if np.count_nonzero(totals.runs) >= _RANDOM_START:
-            reference = totals.level(totals.leader())
-            order = np.argsort(totals.cautious_levels(reference), kind="stable")
-            order = order[totals.runs[order] > 0]
-            proposer = self._trained(totals, order, totals.levels(reference), rng)
+        After a resume the stream starts again. What it gave before is passed over, but is no
+        repeat, so it goes on exactly where it stopped.
+        """
+        rng = np.random.default_rng([self._seed, fit.moment])
+        met = {entrant.config.id for entrant in self._history.entrants[: fit.entrants]}
+        sources = [self._random(rng)]
+        if self._model:
+            sources.insert(0, self._guided(fit, fit.trend, rng) if fit.trend else self._start(rng))
+        for source in sources:
+            repeats = 0
+            while repeats < _GIVE_UP_AFTER:
+                config = self._space.decode(next(source))
+                if config is None or config.id in met:
+                    repeats += 1
+                    continue
+                repeats = 0
+                met.add(config.id)
+                if config not in self._history:
+                    yield config
+
+    def _random(self, rng: np.random.Generator) -> Iterator[Vector]:
         while True:
-            drawn = self._space.sample_vectors(_CANDIDATES // 5, int(rng.integers(2**31)))
-            if proposer is None:
-                yield from drawn
-                continue
-            near = self._around(self._encoded(order[:_ELITES]), rng)
-            ranked = proposer.propose(np.vstack((near, drawn[len(drawn) // 2 :])))
-            for place, vector in enumerate(ranked[: len(drawn)]):
-                if rng.random() * _RANDOM_EVERY < 1:
-                    yield drawn[place]
+            yield from self._space.deactivate(self._anywhere(_SHORTLIST, rng))
+
+    def _start(self, rng: np.random.Generator) -> Iterator[Vector]:
+        """The initial design: away from the ends of ranges, with half the baseline's choices."""
+        baseline = self._history.vectors[0]
+        while True:
+            drawn = self._anywhere(_SHORTLIST, rng)
+            keep = (rng.random(drawn.shape) < 0.5) & ~np.isnan(baseline)
+            inner = 0.5 + (drawn - 0.5) * _START_SPREAD
+            vectors = np.where(self._space.choices > 0, np.where(keep, baseline, drawn), inner)
+            yield from self._space.deactivate(vectors)
+
+    def _guided(self, fit: Fit, trend: Trend, rng: np.random.Generator) -> Iterator[Vector]:
+        """SMAC's pick of the candidates that the trend has hopes for; now and then, any."""
+        proposer = Proposer(self._space, int(rng.integers(2**31)))
+        proposer.observe(fit.vectors, fit.scores)
+        at_random = self._random(rng)
+        while True:
+            best = fit.vectors
+            for _ in range(_ROUNDS):
+                near = self._around(best[:_ELITES], rng)
+                best = near[np.argsort(trend.hopes(near), kind="stable")[:_SHORTLIST]]
+            for vector in proposer.propose(best)[: _SHORTLIST // 2]:
+                if rng.random() < _RANDOM_SHARE:
+                    yield next(at_random)
                 yield vector
 
-    def _trained(
-        self, totals: Totals, order: np.ndarray, levels: Floats, rng: np.random.Generator
-    ) -> Proposer:
-        """A model of the best configurations and a sample of the rest, of bounded size."""
-        if len(order) > _MAX_ROWS:
-            rest = rng.choice(order[_MAX_ROWS // 2 :], _MAX_ROWS // 2, replace=False)
-            order = np.concatenate((order[: _MAX_ROWS // 2], rest))
-        # The forest takes no weights, so a well-measured configuration gets several rows.
-        rows = np.repeat(order, np.sqrt(totals.runs[order]).clip(1, 8).astype(int))
-        proposer = Proposer(self._space, int(rng.integers(2**31)))
-        proposer.observe(self._encoded(rows), levels[rows])
-        return proposer
-
-    def _encoded(self, indices: np.ndarray) -> Vector:
-        for index in set(indices.tolist()) - self._vectors.keys():
-            # Values without effect are not part of a configuration's identity.
-            effective = Config().replace(**self._history.entrants[index].config.changes())
-            self._vectors[index] = self._space.encode(effective)
-        return np.array([self._vectors[index] for index in indices.tolist()])
+    def _anywhere(self, count: int, rng: np.random.Generator) -> Vector:
+        space = self._space
+        drawn = rng.random((count, len(space.parameters)))
+        return np.where(space.choices > 0, np.floor(drawn * space.choices), drawn)
 
     def _around(self, elites: Vector, rng: np.random.Generator) -> Vector:
         """Blends of two elites, moved a little. Blending averages out the luck of each."""
-        shape = (_CANDIDATES, elites.shape[1])
-        listed = self._choices > 0
-        extent = np.where(listed, self._choices - 1, 1)
-        anywhere = np.where(listed, np.floor(rng.random(shape) * self._choices), rng.random(shape))
+        space, anywhere = self._space, self._anywhere(_CANDIDATES, rng)
+        shape, listed = anywhere.shape, space.choices > 0
         picks = (len(elites) * rng.random((2, _CANDIDATES)) ** 1.5).astype(int)
         first, second = (np.where(np.isnan(rows), anywhere, rows) for rows in elites[picks])
         share = rng.random(shape)
-        steps = rng.normal(0, _STEP, shape) * np.where(listed, extent + 1, 1)
-        moved = np.clip(share * first + (1 - share) * second + steps, 0, extent)
+        steps = rng.normal(0, _STEP, shape) * np.maximum(space.choices, 1)
+        highest = np.where(listed, space.choices - 1, 1)
+        moved = np.clip(share * first + (1 - share) * second + steps, 0, highest)
         chosen = np.where(rng.random(shape) < _STEP, anywhere, np.where(share < 0.5, first, second))
-        vectors = np.where(self._unordered, chosen, np.where(listed, moved.round(), moved))
-        return self._space.deactivate(vectors)
+        vectors = np.where(space.unordered, chosen, np.where(listed, moved.round(), moved))
+        return space.deactivate(vectors)

@@ -10,13 +10,15 @@ from numpy.typing import NDArray
 
 from eaxtune.tuning.search.estimates import Totals
 
-RUNGS = 2 * 3 ** np.arange(20, dtype=np.int64)
+RUNGS = np.concatenate(([1], 4 * 3 ** np.arange(20, dtype=np.int64)))
 """How many runs complete each rung."""
 
-_ONE_IN = 3
+_RUNG_CLOSES_AFTER = (120, 400, 1200)
+"""After so many configurations, newcomers skip a rung: what is left to find needs more runs."""
+_ONE_IN = 4
 _PATIENCE = 1.5
 _FINISH_FROM_RUNG = 2
-_STARTER_RUNS = 4
+_STARTER_RUNS = 2
 
 
 class Race:
@@ -26,16 +28,17 @@ class Race:
         self, totals: Totals, started: NDArray[np.int64], busy: NDArray[np.bool_], starters: int
     ) -> None:
         """`started` counts pairs finished or in flight; the first `starters` are the presets."""
-        size = len(started)
         self.incumbent = totals.leader()
-        self.reference = totals.level(self.incumbent)
-        self._levels = totals.levels(self.reference)[:size]
-        self._runs = totals.runs[:size]
+        self.reference = totals.reference()
+        self._levels = totals.levels(self.reference)
+        self._scores = totals.scores(self.reference)
+        self._runs = totals.runs
         self._started = started
         self._starters = starters
-        self._rung = np.searchsorted(RUNGS, started)
+        first = np.searchsorted(_RUNG_CLOSES_AFTER, np.arange(len(started)))
+        self._rung = np.maximum(np.searchsorted(RUNGS, started), first)
         self._waiting = (self._runs == RUNGS[self._rung]) & ~busy
-        self._unfinished = (totals.capped_exposure[:size] > 0) & ~busy
+        self._unfinished = (totals.capped_exposure > 0) & ~busy
         self._alive = self._still_in_reach()
 
     def must_finish(self) -> int | None:
@@ -73,4 +76,4 @@ class Race:
 
     def _best(self, among: NDArray[np.bool_]) -> int | None:
         indices = np.flatnonzero(among)
-        return int(indices[self._levels[indices].argmin()]) if len(indices) else None
+        return int(indices[self._scores[indices].argmin()]) if len(indices) else None

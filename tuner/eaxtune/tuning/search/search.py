@@ -1,6 +1,6 @@
 """The search: ask it for runs, and tell it how they ended."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -32,8 +32,14 @@ class Search:
         seed: int = 0,
         features: Mapping[str, Mapping[str, float]] | None = None,
         weights: Mapping[str, float] | None = None,
+        starters: Iterable[Config] = PRESETS.values(),
+        model: bool = True,
     ) -> None:
-        """Instances are any unique keys. `weights` scale their costs in the mean to minimise."""
+        """Instances are any unique keys. `weights` scale their costs in the mean to minimise.
+
+        The baseline runs first, then those `starters` that the space holds. Without its `model`
+        this is random search with racing.
+        """
         if not instances or len(set(instances)) != len(instances):
             raise ValueError("A search needs training instances, each with a key of its own.")
         self.cutoff = cutoff
@@ -41,12 +47,13 @@ class Search:
         self.instances = spread(instances, features, self.seed)
         self.weights = {key: weights[key] if weights else 1.0 for key in self.instances}
         self._position = {key: index for index, key in enumerate(self.instances)}
-        self._history = History()
-        self._scores = Scoreboard(self._history, np.array(list(self.weights.values())), cutoff)
-        self._newcomers = Newcomers(space, self._history, self._scores, self.seed)
+        self._history = History(space, cutoff)
+        shares = np.array(list(self.weights.values()))
+        self._scores = Scoreboard(space, self._history, shares, cutoff, model=model)
+        self._newcomers = Newcomers(space, self._history, self.seed, model=model)
         self._started = np.zeros(1024, dtype=np.int64)
         self._busy = np.zeros(1024, dtype=bool)
-        for config in (space.baseline, *map(space.project, PRESETS.values())):
+        for config in (space.baseline, *map(space.project, starters)):
             if config is not None:
                 self._history.entrant(config)
         self._starters = len(self._history.entrants)
@@ -86,12 +93,11 @@ class Search:
 
     def standings(self, count: int) -> list[Standing]:
         """The finalists, with their estimates and how much of the training set they have met."""
-        hardness, totals = self._scores.read()
+        totals = self._scores.read()[1]
         leader = totals.leader()
-        reference = totals.level(leader)
-        scale = np.average(hardness.factor, weights=self._scores.weights)
-        estimates = totals.levels(reference) * scale
-        order = np.argsort(totals.cautious_levels(reference), kind="stable")[:count].tolist()
+        reference = totals.reference()
+        estimates = totals.scores(reference)
+        order = np.argsort(totals.cautious_scores(reference), kind="stable")[:count].tolist()
         others = [index for index in order if index != leader and totals.runs[index]]
         entrants = [self._history.entrants[index] for index in [leader, *others][:count]]
         return [
@@ -109,7 +115,7 @@ class Search:
             return entrants[index], next(iter(entrants[index].capped))
         if (index := race.climbing()) is not None:
             entrant = entrants[index]
-        elif (config := self._newcomers.next()) is not None:
+        elif (config := self._newcomers.next(self._scores.read()[0])) is not None:
             entrant = self._history.entrant(config)
         else:
             entrant = entrants[race.least_known()]
@@ -132,10 +138,10 @@ class Search:
     def _cap(self, race: Race, entrant: Entrant, pair: Pair) -> float:
         if entrant.index == race.incumbent or race.reference == 0:
             return self.cutoff
-        hardness, totals = self._scores.read()
+        fit, totals = self._scores.read()
         allowed = capping.cap(
             totals,
-            hardness,
+            fit.hardness,
             self._scores.weights,
             entrant=entrant.index,
             instance=pair[0],
