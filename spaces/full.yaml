@@ -12,7 +12,7 @@ hyperparameters:
   - {name: restart_growth, type: uniform_float, lower: 1.0, upper: 2.5, log: true, default_value: 1.0}
   - {name: stagnation, type: uniform_int, lower: 20, upper: 3000, log: true, default_value: 1500}
   - {name: selection, type: categorical, choices: [entropy, greedy, distance], default_value: entropy}
-  - {name: stage2, type: categorical, choices: [block2, "off"], default_value: block2}
+  - {name: stage2, type: categorical, choices: [block2, guided, "off"], default_value: block2}
 conditions:
   - {child: offspring_stage2, parent: stage2, type: NEQ, value: "off"}
   - {child: tabu_iterations, parent: stage2, type: NEQ, value: "off"}

@@ -50,7 +50,7 @@ class Race:
         midway = self._best(self._alive & (self._started < RUNGS[self._rung]))
         if midway is not None:
             return midway
-        reached = np.bincount(self._rung)[::-1].cumsum()[::-1].tolist() + [0]
+        reached = [*np.bincount(self._rung)[::-1].cumsum()[::-1].tolist(), 0]
         for rung in reversed(range(len(reached) - 1)):
             if (reached[rung + 1] + 1) * _ONE_IN <= reached[rung]:
                 best = self._best(self._waiting & self._alive & (self._rung == rung))
