@@ -152,9 +152,10 @@ def _checked(entry: dict[str, Any]) -> dict[str, Any]:
             checked[key] = [read(value) for value in entry[key]]
         else:
             raise InputError(f"{name}: '{key}' must be a list of values.")
-    default = checked.pop("default", entry.get("default_value"))
+    default = checked.pop("default", checked.pop("default_value", None))
+    listed = checked.get("choices") or checked.get("sequence") or [None]
     if kind != "constant":
-        checked["default_value"] = None if default is None else read(default)
+        checked["default_value"] = listed[0] if default is None else read(default)
     if kind.startswith("uniform"):
         checked["log"] = _checked_range(name, checked)
     if kind == "categorical":

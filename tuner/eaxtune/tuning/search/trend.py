@@ -7,6 +7,7 @@ follows the arithmetic mean, where a fit to log times would follow the geometric
 
 import numpy as np
 from scipy.linalg import cho_solve, cholesky, solve_triangular
+from threadpoolctl import ThreadpoolController
 
 from eaxtune.tuning.search.estimates import Floats
 from eaxtune.tuning.space import Space, Vector
@@ -26,10 +27,14 @@ _LARGEST_SURPRISE = 3.0
 _SCORING_STEPS = 12
 _OPTIMISM = 0.8
 
+_one_thread = ThreadpoolController().wrap(limits=1, user_api="blas")
+"""More would spin on the workers' cores, and add up in another order."""
+
 
 class Trend:
     """A smooth estimate of the level of any configuration."""
 
+    @_one_thread
     def __init__(self, space: Space, vectors: Vector, levels: Floats, runs: Floats) -> None:
         """`levels` are positive means of `runs` runs each."""
         self._space = space
@@ -46,10 +51,12 @@ class Trend:
             surprise = np.minimum(levels * np.exp(-fitted) - 1, _LARGEST_SURPRISE)
             goal = (goal + fitted + surprise) / 2
 
+    @_one_thread
     def levels(self, vectors: Vector) -> Floats:
         """The estimates, rounded so that they do not depend on how the rows were batched."""
         return np.exp(self._logs(vectors, self._kernel(self._features(vectors))).round(6))
 
+    @_one_thread
     def hopes(self, vectors: Vector) -> Floats:
         """Log levels less their uncertainty: low where it is good, or where little is known."""
         features = self._features(vectors)

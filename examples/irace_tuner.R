@@ -1,0 +1,46 @@
+# The R half of irace_tuner.py, which starts it. Runs are asked for on stdout and answered on
+# stdin, so the solver is loaded and compiled once and no run pays for a process.
+suppressPackageStartupMessages(library(irace))
+
+arguments <- commandArgs(trailingOnly = TRUE)
+setwd(arguments[1])
+answers <- file("stdin", "r")
+parameters <- readParameters("parameters.txt")
+
+cpu <- function() sum(proc.time()[c("user.self", "sys.self")])
+started <- cpu()
+
+say <- function(kind, numbers, configuration) {
+  values <- vapply(parameters$names, function(name) as.character(configuration[[name]]), "")
+  cat("\neaxtune", kind, cpu() - started, numbers, values, "\n")
+  flush(stdout())
+}
+
+runner <- function(experiment, scenario) {
+  say("run", c(experiment$instance, experiment$seed, experiment$bound), experiment$configuration)
+  answer <- scan(answers, nlines = 1, quiet = TRUE)
+  list(cost = answer[1], time = answer[2])
+}
+
+elites <- irace(list(
+  parameters = parameters,
+  instances = readLines("instances.txt"),
+  configurationsFile = "starters.txt",
+  targetRunner = runner,
+  maxTime = as.numeric(arguments[2]),
+  seed = as.integer(arguments[4]),
+  capping = TRUE,
+  boundMax = as.numeric(arguments[3]),
+  boundPar = 10,
+  boundDigits = 3, # by default, caps are rounded up to whole seconds
+  minMeasurableTime = 0.001,
+  logFile = "irace.Rdata",
+  quiet = TRUE
+))
+
+log <- read_logfile("irace.Rdata")
+for (iteration in seq_along(log$iterationElites)) {
+  runs <- sum(log$state$experiment_log$iteration <= iteration)
+  say("elite", runs, getConfigurationById(log, log$iterationElites[iteration]))
+}
+say("elite", nrow(log$state$experiment_log), elites[1, ])

@@ -1,0 +1,129 @@
+"""Tune a scenario with irace 4, through a warm runner.
+
+    python examples/irace_tuner.py quickstart --budget 120 --cutoff 5
+
+Needs R with the package irace. This process keeps the compiled solver and answers irace's runs.
+"""
+
+import argparse
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import ConfigSpace as cs
+
+import eaxtune
+
+Values = Mapping[str, Any]
+Evaluate = Callable[[Values, int, int, float], tuple[float, bool]]
+"""(values, instance's position, seed, cap) -> (seconds, solved)"""
+
+
+class Outcome(NamedTuple):
+    elites: list[tuple[int, Values]]
+    """The best configuration after so many runs; the last is irace's answer."""
+    own_seconds: list[float]
+    """irace's own CPU time up to each run, and in the end."""
+
+
+def parameter_file(space: cs.ConfigurationSpace) -> str:
+    """The space in irace's notation."""
+    if space.forbidden_clauses:
+        raise ValueError("This example does not translate forbidden values.")
+    lines = []
+    for name, parameter in space.items():
+        if isinstance(parameter, cs.CategoricalHyperparameter):
+            kind, values = "c", [f'"{choice}"' for choice in parameter.choices]
+        else:
+            kind = "i" if isinstance(parameter, cs.UniformIntegerHyperparameter) else "r"
+            kind += ",log" if parameter.log else ""
+            values = [str(parameter.lower), str(parameter.upper)]
+        conditions = "".join(f" | {_condition(c)}" for c in space.parent_conditions_of[name])
+        lines.append(f'{name} "" {kind} ({", ".join(values)}){conditions}\n')
+    return "".join(lines)
+
+
+def _condition(condition: Any) -> str:
+    if isinstance(condition, cs.InCondition):
+        values = ", ".join(f'"{value}"' for value in condition.values)
+        return f"{condition.parent.name} %in% c({values})"
+    operator = {cs.EqualsCondition: "==", cs.NotEqualsCondition: "!="}[type(condition)]
+    return f'{condition.parent.name} {operator} "{condition.value}"'
+
+
+def run_irace(
+    space: cs.ConfigurationSpace,
+    instances: int,
+    evaluate: Evaluate,
+    *,
+    budget: float,
+    cutoff: float,
+    seed: int = 0,
+    starters: Sequence[Values] = (),
+    rscript: str = "Rscript",
+) -> Outcome:
+    """Run irace with capping for `budget` seconds of the solver's time."""
+    rows = [dict(each) for each in starters or [space.get_default_configuration()]]
+    table = [list(space), *([str(row.get(name, "NA")) for name in space] for row in rows)]
+    outcome = Outcome([], [])
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "parameters.txt").write_text(parameter_file(space))
+        Path(folder, "instances.txt").write_text("".join(f"{i}\n" for i in range(instances)))
+        Path(folder, "starters.txt").write_text("".join(" ".join(row) + "\n" for row in table))
+        script = Path(__file__).with_suffix(".R")
+        command = [rscript, *map(str, (script, folder, budget, cutoff, seed + 1))]
+        pipe = subprocess.PIPE
+        with subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True) as irace:
+            for line in irace.stdout:
+                if not line.startswith("eaxtune "):
+                    continue
+                _, kind, cpu, *words = line.split()
+                given = zip(space, words[-len(space) :], strict=True)
+                values = {name: word for name, word in given if word != "NA"}
+                outcome.own_seconds.append(float(cpu))
+                if kind == "elite":
+                    outcome.elites.append((int(words[0]), values))
+                    continue
+                cap = float(words[2])
+                seconds, solved = evaluate(values, int(words[0]), int(float(words[1])), cap)
+                seconds = min(max(seconds, 1e-6), cap) if solved else cap
+                # irace itself multiplies the cost of a run that reaches its largest cap by ten.
+                print(seconds, seconds, file=irace.stdin, flush=True)
+    if irace.returncode:
+        raise RuntimeError("irace failed; its message is above.")
+    return outcome
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("group", help="a scenario, or a folder of instances")
+    parser.add_argument("--budget", type=float, default=120, help="seconds of the solver's time")
+    parser.add_argument("--cutoff", type=float, default=5)
+    parser.add_argument("--rscript", default="Rscript")
+    options = parser.parse_args()
+    if not shutil.which(options.rscript):
+        parser.error(f"{options.rscript} was not found. Install R and irace, or give --rscript.")
+    scenario = eaxtune.Scenario(options.group, cutoff=options.cutoff)
+
+    def evaluate(values: Values, instance: int, seed: int, cap: float) -> tuple[float, bool]:
+        run = scenario.evaluate(values, scenario.train[instance], seed, cap)
+        return run.time, run.solved
+
+    outcome = run_irace(
+        scenario.space,
+        len(scenario.train),
+        evaluate,
+        budget=options.budget,
+        cutoff=scenario.cutoff,
+        rscript=options.rscript,
+    )
+    best = outcome.elites[-1][1]
+    costs = [scenario.evaluate(best, member, 0, scenario.cutoff).cost for member in scenario.test]
+    print(f"{best}\nHeld-out PAR10: {sum(costs) / len(costs):.4f} s")
+
+
+if __name__ == "__main__":
+    main()
