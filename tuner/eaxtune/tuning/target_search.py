@@ -19,16 +19,16 @@ PHASE = "targets"
 
 def _attempt(population: int, offspring: int, **others: object) -> Config:
     sizes = {"offspring_stage1": offspring, "offspring_stage2": offspring}
-    return Config(population=population, stagnation=40 * offspring).replace(**sizes | others)
+    return Config(population=population, stagnation=20 * offspring).replace(**sizes | others)
 
 
 ATTEMPTS = (
     _attempt(150, 12),
-    _attempt(150, 10, filter="ratio", neighbors=15),
-    _attempt(100, 30),
-    _attempt(200, 8, neighbors=8),
-    _attempt(300, 10, filter="ratio"),
-    _attempt(300, 15, neighbors=15),
+    _attempt(140, 10, filter="ratio", neighbors=15),
+    _attempt(120, 18, neighbors=12),
+    _attempt(170, 9, neighbors=8),
+    _attempt(250, 10, filter="ratio"),
+    _attempt(250, 15, neighbors=15),
     _attempt(400, 10),
     _attempt(300, 20, filter="only-complete"),
     _attempt(500, 10, filter="ratio", neighbors=15),
