@@ -27,7 +27,7 @@ def read_config(path: PathName) -> Config:
                 raise InputError(f"Unknown table '{key}'. {did_you_mean(key, _TABLES)}")
             if key in table:
                 raise InputError(f"'{key}' is set twice: at the top and in 'config'.")
-        return Config().replace(**bare, **table)
+        return Config().replace(**{key: _tidied(value) for key, value in (bare | table).items()})
 
 
 def read_provenance(path: PathName) -> dict[str, Any]:
@@ -35,9 +35,15 @@ def read_provenance(path: PathName) -> dict[str, Any]:
     return _read_document(path).get("provenance", {})
 
 
+def _tidied(value: object) -> object:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
 def _read_document(path: PathName) -> dict[str, Any]:
     _check_exists(path)
     text = read_text(path, limit=MAX_SETTINGS_BYTES)
+    if not text.strip():
+        raise InputError(f"{path}: The file is empty.")
     is_json = text.lstrip().startswith("{") or Path(path).suffix.lower() == ".json"
     document = _parse_json(text, path) if is_json else parse_toml(text, path)
     with blaming(path):
@@ -58,9 +64,9 @@ def _check_exists(path: object) -> None:
 
 
 def _check_format(version: object) -> None:
-    if type(version) is not int or version < 1:
+    if not (number := re.fullmatch(r"([1-9]\d{0,8})(\.0)?", str(version))):
         raise InputError(f"'format' must be a version number such as {FORMAT}, not {version!r}.")
-    if version > FORMAT:
+    if int(number[1]) > FORMAT:
         raise InputError(
             f"It has format {version}, from a newer release; this one reads up to format "
             f"{FORMAT}. Upgrade eaxtune."

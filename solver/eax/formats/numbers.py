@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from eax.formats.text import PathName, error_at, quoted
+from eax.formats.text import PathName, error_at, quoted, warn_about
 
 _LONGEST = 400
 _SIGNS = str.maketrans("\u2212\u2013\xa0\u202f\u2009\u2019", "--   '", "\u200b\xb0")
@@ -18,6 +18,7 @@ def _spelling(decimal: str, groups: str) -> re.Pattern[str]:
 
 
 _SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
+_POINTS_MAY_GROUP = re.compile(r"[+-]?(?:\d{1,3}|[1-9]\d{0,2}\.\d{3})")
 _NOT_FINITE = re.compile(r"[+-]?(?:nan|inf|infinity)", re.IGNORECASE)
 
 
@@ -42,10 +43,26 @@ def parse_numbers(
         values = np.array(cells, dtype=np.float64)
     except ValueError:
         values = _parse_spelled(cells, path, line_of, decimal)
+    else:
+        if decimal == ",":
+            _check_points_mark_decimals(cells, path, line_of)
     if finite and not np.isfinite(values).all():
         index = int(np.isfinite(values).argmin())
         raise error_at(path, line_of(index), f"{quoted(cells[index])} is not a finite number.")
     return values
+
+
+def _check_points_mark_decimals(
+    cells: Sequence[str], path: PathName, line_of: Callable[[int], int]
+) -> None:
+    """Where commas usually mark decimals, `1.850` among whole numbers may well be 1850."""
+    dotted = [index for index, cell in enumerate(cells) if "." in cell]
+    if dotted and all(map(_POINTS_MAY_GROUP.fullmatch, cells)):
+        doubt = f"The point in {quoted(cells[dotted[0]])} may mark decimals or thousands."
+        if len(dotted) < len(cells):
+            advice = "Write the numbers with a decimal comma and no thousands separator."
+            raise error_at(path, line_of(dotted[0]), f"{doubt} {advice}")
+        warn_about(path, f"{doubt} It is read as a decimal point.")
 
 
 def _parse_spelled(

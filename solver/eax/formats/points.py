@@ -1,5 +1,6 @@
 """Instances from tables: one city a row, or a square distance matrix."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +16,8 @@ from eax.matrices import EntryError
 from eax.metrics import axes_of, metric_named
 
 _MAX_PREAMBLE = 100
+_SUMMARIES = ("total", "totals", "grand total", "sum", "summe", "gesamt", "mean", "average")
+_UNIT = re.compile(r"[(\[]?(?:|-|[mck]?m|mi|in|ft|px|deg|degrees|\xb0|units?)[)\]]?", re.IGNORECASE)
 
 
 def parse_points(
@@ -48,16 +51,35 @@ def parse_points(
 def _header_and_rows(rows: list[Row], path: PathName) -> tuple[Row | None, list[Row]]:
     header, start = _find_header(rows, path)
     data = without_remarks(rows[start:])
-    if data and [cell.upper() for cell in data[-1].cells] == ["EOF"]:
-        data = data[:-1]
+    data = _without_summary(data, path)
+    if header and data and all(map(_UNIT.fullmatch, data[0].cells)):
+        warn_about(path, f"Line {data[0].line} is taken for a row of units, not a city.")
+        data = data[1:]
     if not data:
         raise error_at(path, None, "There is a header but no city.")
     if header and header.cells[0] == "#" and len(header.cells) > len(data[0].cells):
         header = Row(header.line, header.cells[1:])
-    elif header and all(len(row.cells) == len(header.cells) + 1 for row in data):
-        if not all(is_number(row.cells[0]) for row in data) or data[-1].cells[0] == str(len(data)):
-            header = Row(header.line, ["id", *header.cells])  # R gives row names no header
+    elif header and _has_row_names(header, data):
+        header = Row(header.line, ["id", *header.cells])
     return header, data
+
+
+def _has_row_names(header: Row, rows: list[Row]) -> bool:
+    """Whether the first column has no header, as R writes it."""
+    if any(len(row.cells) != len(header.cells) + 1 for row in rows):
+        return False
+    return rows[-1].cells[0] == str(len(rows)) or not all(is_number(row.cells[0]) for row in rows)
+
+
+def _without_summary(rows: list[Row], path: PathName) -> list[Row]:
+    """`rows` without a closing EOF and without the totals that a spreadsheet puts below them."""
+    end = len(rows)
+    if rows and [cell.upper() for cell in rows[-1].cells] == ["EOF"]:
+        end -= 1
+    while end > 1 and rows[end - 1].cells[0].lower().rstrip(":") in _SUMMARIES:
+        end -= 1
+        warn_about(path, f"Line {rows[end].line} is taken for a summary, not a city.")
+    return rows[:end]
 
 
 def _find_header(rows: list[Row], path: PathName) -> tuple[Row | None, int]:

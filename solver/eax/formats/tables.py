@@ -14,6 +14,7 @@ from eax.limits import MAX_CITIES
 _SEPARATORS = (";", "\t", "|", ",", " ")
 _DECLARED = re.compile(r'"?sep=([^\n"])"?[^\w\n]*(?=\n)', re.IGNORECASE)
 _RULE = re.compile(r"[-=:+| ]*+")
+_REMARK = re.compile(r"#(?![A-Z/0]+[!?]$|N/[AV]$|NV$)")
 _SAMPLE_ROWS = 60
 _SAMPLE_CELLS = 30
 _MAX_ROWS = MAX_CITIES + 1000
@@ -63,8 +64,11 @@ def split_table(text: str, path: PathName, *, numbers: int, more_separators: str
 
 
 def without_remarks(rows: list[Row]) -> list[Row]:
-    """`rows` without those that start with `#`, unless all do: then it is part of a label."""
-    return [row for row in rows if not row.cells[0].startswith("#")] or rows
+    """`rows` without those that start with `#`, unless all do: then it is part of a label.
+
+    A spreadsheet's error, such as `#DIV/0!`, is no remark: it stands where a value should.
+    """
+    return [row for row in rows if not _REMARK.match(row.cells[0])] or rows
 
 
 def column_name(cell: str) -> str:
@@ -100,14 +104,18 @@ def _is_rule(cells: list[str]) -> bool:
 
 
 def _fit(sample: str, separator: str, numbers: int) -> tuple[int, int]:
-    """The rows that look like data, and then how few cells are left that are not numbers."""
-    good = words = 0
+    """The rows that look like data, and then how few cells are left that are not numbers.
+
+    With no such row it is the rows that are split at all, so that the fault can be named.
+    """
+    good = words = split = 0
     try:
         for row in islice(_rows(sample, separator), _SAMPLE_ROWS):
+            split += len(row.cells) > 1
             found = row.count_numbers()
             if found >= numbers and len(row.cells) > 1:
                 good += 1
                 words += len(row.cells[:_SAMPLE_CELLS]) - found
     except csv.Error:
         pass
-    return good, -words
+    return good, -words if good else split

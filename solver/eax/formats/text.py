@@ -45,7 +45,7 @@ def read_text(path: PathName, *, limit: int = limits.MAX_FILE_BYTES) -> str:
         data = _unpacked(_read_bytes(Path(path), limit), limit)
         text = _decoded(data)
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text.replace("\ufeff", "").rstrip("\x1a\x00")
+    return _unfenced(text.replace("\ufeff", "").rstrip("\x1a\x00"))
 
 
 def write_text(path: PathName, text: str) -> None:
@@ -102,6 +102,13 @@ def base_name(path: Path) -> str:
     """`berlin52` for `berlin52.tsp.gz`. Dots that belong to the name stay."""
     path = unpacked_name(path)
     return one_line(path.stem if path.suffix.lower() in INSTANCE_SUFFIXES else path.name)
+
+
+def _unfenced(text: str) -> str:
+    """Text pasted from a Markdown code block, without the fences. Line numbers stay."""
+    if fence := re.match(r"```\w*(?=\n)", text):
+        return text[fence.end() :].rstrip().removesuffix("```")
+    return text
 
 
 def _read_bytes(path: Path, limit: int) -> bytes:

@@ -31,7 +31,7 @@ def find_files(
     for source in sources:
         try:
             for file in _expand(os.fspath(source), base, faults, alone=len(sources) == 1):
-                if not _is_excluded(file.path, exclude):
+                if not _is_excluded(file, exclude):
                     found.setdefault(os.path.realpath(file.path), file)
         except InputError as error:
             faults.append(str(error))
@@ -126,12 +126,13 @@ def _close_name(path: Path) -> str:
     return f" {hint}" if hint.startswith("Did") else ""
 
 
-def _is_excluded(path: Path, patterns: Sequence[str]) -> bool:
-    """A pattern may name a file, with or without its suffixes, or a folder."""
+def _is_excluded(file: Found, patterns: Sequence[str]) -> bool:
+    """A pattern names a file, with or without its suffixes, or a folder below the root."""
+    below = file.path.relative_to(file.root) if file.path.is_relative_to(file.root) else file.path
     shapes = ("*/{}", "*/{}.*", "*/{}/*")
     return any(
-        fnmatch(f"/{path.as_posix()}", shape.format(_spelled(pattern).rstrip("/")))
-        for pattern in patterns
+        fnmatch(f"/{(file.path if '/' in pattern else below).as_posix()}", shape.format(pattern))
+        for pattern in (_spelled(pattern).removeprefix("./").strip("/") for pattern in patterns)
         for shape in shapes
     )
 

@@ -13,7 +13,7 @@ from eax.formats.text import PathName, error_at, quoted, read_text, write_text
 from eax.limits import MAX_SETTINGS_BYTES
 from eaxtune.instances.member import Member, Target, TargetKind
 
-TABLE_NAMES = ("optima", "optimum", "optimums", "solutions", "targets")
+TABLE_NAMES = ("optima", "optimum", "solutions")
 """A table with one of these names, in any case, applies to its folder."""
 
 _NAMES = ("instance", "instancename", "file", "filename", "problem", "name", "path", "id")
@@ -22,7 +22,7 @@ _LENGTHS = (
     *("bestknown", "bks", "best", "length", "tourlength", "solution", "cost", "distance", "value"),
 )
 _UNKNOWN = ("", "-", "?", "na", "n/a", "#n/a", "nan", "none", "null", "unknown")
-_REMARK = re.compile(r"\s+[(#].*")
+_REMARK = re.compile(r"(?<=\d) +(?:# .*|\([\w ]*\) *)$", re.MULTILINE)
 
 
 class Optimum(NamedTuple):
@@ -36,10 +36,10 @@ class Optimum(NamedTuple):
 def read_optima(path: PathName) -> list[Optimum]:
     """The rows that give a length. An instance may not have two different ones."""
     text = read_text(path, limit=MAX_SETTINGS_BYTES)
-    table = split_table(text, path, numbers=1, more_separators=":=")
+    table = split_table(_REMARK.sub("", text), path, numbers=1, more_separators=":=")
     columns, rows = _columns_and_rows(table.rows, path)
     rows = [row for row in rows if row.cell(columns["length"]).lower() not in _UNKNOWN]
-    cells = [_REMARK.sub("", row.cell(columns["length"])) for row in rows]
+    cells = [row.cell(columns["length"]) for row in rows]
     lengths = parse_numbers(cells, path, lambda index: rows[index].line, decimal=table.decimal)
     optima: dict[str, Optimum] = {}
     for row, length in zip(rows, lengths.tolist(), strict=True):
@@ -47,6 +47,8 @@ def read_optima(path: PathName) -> list[Optimum]:
         kind = _kind(cell.get("kind") or "table", path, row.line)
         target = Target(_checked(length, path, row.line), kind, f"{path}, line {row.line}")
         optimum = Optimum(cell["name"].rstrip(": "), cell.get("hash", ""), target)
+        if not optimum.name and not optimum.hash:
+            raise error_at(path, row.line, "The instance's name is missing.")
         first = optima.setdefault(optimum.hash or optimum.name, optimum).target
         if first.length != length:
             cause = f"{quoted(optimum.name)} already has the length {first.length}."
@@ -91,7 +93,7 @@ def _columns_and_rows(rows: list[Row], path: PathName) -> tuple[dict[str, int], 
             _check_widths(data, len(row.cells), path)
             return columns, data
     rows = without_remarks(rows)
-    start = next((i for i, row in enumerate(rows) if is_number(_REMARK.sub("", row.cell(1)))), None)
+    start = next((i for i, row in enumerate(rows) if re.match(r"[-+.\d]", row.cell(1))), None)
     if start is None:
         raise error_at(path, None, "Expected rows of a name and a length, as in 'berlin52,7542'.")
     _check_widths(rows[start:], 2, path)

@@ -2,6 +2,7 @@
 
 import os
 import re
+import stat
 from pathlib import Path
 
 from eax.errors import InputError
@@ -28,7 +29,7 @@ def is_instance(path: Path, *, named: bool = False) -> bool:
     """
     plain = unpacked_name(path)
     suffix, stem = plain.suffix.lower(), plain.stem.lower()
-    if path.name.startswith((".", "~$")) or (path.exists() and not path.is_file()):
+    if path.name.startswith((".", "~$")) or _is_special(path):
         return False
     if suffix == ".tsp":
         return True
@@ -41,8 +42,9 @@ def is_instance(path: Path, *, named: bool = False) -> bool:
         return False
     is_table = suffix in (".csv", ".tsv", ".xy")
     try:
-        verdict = _holds_cities(read_text(path)[:_HEAD], path)
-    except InputError:
+        # A system's pseudo-files have size 0, and reading one may never return.
+        verdict = _holds_cities(read_text(path)[:_HEAD], path) if path.stat().st_size else None
+    except (InputError, OSError):
         return is_table
     if verdict is None and is_table:
         warn_about(path, "Passed over: it is no table of points.")
@@ -69,6 +71,14 @@ def listed_names(path: Path) -> list[tuple[int, str]] | None:
     return names if suffix in _LIST_SUFFIXES or (paths and 2 * paths >= len(sample)) else None
 
 
+def _is_special(path: Path) -> bool:
+    """A pipe or a device. A broken link or a forbidden file is not: the reader reports those."""
+    try:
+        return not stat.S_ISREG(path.stat().st_mode)
+    except OSError:
+        return False
+
+
 def _holds_cities(head: str, path: Path) -> bool | None:
     """False for a tour or a table about instances, and None for what is unknown."""
     if looks_like_tsplib(head):
@@ -79,8 +89,8 @@ def _holds_cities(head: str, path: Path) -> bool | None:
     if any(map(is_optima_header, rows)):
         return False
     rows = without_remarks(rows)
-    numeric = sum(row.count_numbers() >= 2 for row in rows)
-    return True if numeric > 1 and 2 * numeric >= len(rows) else None
+    numeric = sum(row.count_numbers() >= max(2, min(len(row.cells), 30) // 2) for row in rows)
+    return True if numeric and 2 * numeric >= len(rows) else None
 
 
 def _path_on(line: str) -> str:

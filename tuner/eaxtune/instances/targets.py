@@ -39,6 +39,11 @@ def with_targets(
             faults.append(str(error))
             continue
         target = target or _published().get(member.hash)
+        if target and member.instance.scale == 1 and target.length % 1:
+            cause = (
+                f"The target {target.length} has decimals, but this instance's lengths are whole"
+            )
+            warn_about(member.name, f"{cause}. It may be rounded by another rule.")
         result.append(replace(member, target=_or_best_known(target, member, cache)))
     raise_together(faults, "files with targets cannot be read")
     return result

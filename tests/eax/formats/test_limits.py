@@ -1,0 +1,39 @@
+import gzip
+import tracemalloc
+
+import pytest
+
+from eax.errors import InputError
+from eax.formats import read
+
+COORDINATES = "EDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n"
+MATRIX = "EDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION\n0\n"
+HOSTILE = {
+    "too many": "DIMENSION: 1000000000\n" + COORDINATES,
+    "limit for a distance matrix": "DIMENSION: 1000000000\n" + MATRIX,
+    "ends after 1 cities": "DIMENSION: 1000000\n" + COORDINATES,
+    "has 1 numbers": "DIMENSION: 20000\n" + MATRIX,
+    "unpacks to more than": gzip.compress(b"0" * 2**20) * 1024,
+    "not a text file": gzip.compress(gzip.compress(b"0" * 2**20) * 1024),
+    "damaged": gzip.compress(COORDINATES.encode())[:-12],
+    "workbook": b"PK\x03\x04",
+}
+
+
+@pytest.mark.parametrize("cause", HOSTILE)
+def test_huge_and_damaged_files_are_refused_before_memory_is_taken(saved, cause):
+    path = saved(HOSTILE[cause])
+    tracemalloc.start()
+    try:
+        with pytest.raises(InputError, match=cause):
+            read(path)
+        assert tracemalloc.get_traced_memory()[1] < 10 * 2**20
+    finally:
+        tracemalloc.stop()
+
+
+def test_a_folder_and_a_missing_file_are_named(tmp_path):
+    with pytest.raises(InputError, match="is a folder"):
+        read(tmp_path)
+    with pytest.raises(InputError, match=r"gone\.tsp: No such file"):
+        read(tmp_path / "gone.tsp")

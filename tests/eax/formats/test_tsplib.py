@@ -1,0 +1,135 @@
+import bz2
+import gzip
+import lzma
+import re
+
+import numpy as np
+import pytest
+
+from eax.errors import InputError, InputWarning
+from eax.formats import read
+from eax.formats.tsplib import write_instance
+from eax.instance import Instance
+
+PLAIN = """\
+NAME : three
+TYPE : TSP
+DIMENSION : 3
+EDGE_WEIGHT_TYPE : EUC_2D
+NODE_COORD_SECTION
+1 0 0
+2 -300 0
+3 0 400
+EOF
+"""
+FORMS = {
+    "no EOF": PLAIN.replace("\nEOF\n", ""),
+    "no last newline": PLAIN.rstrip(),
+    "tight colons": PLAIN.replace(" :", ":"),
+    "no colons": PLAIN.replace(" :", ""),
+    "lower case": PLAIN.lower(),
+    "tabs and blank lines": PLAIN.replace(" ", "\t").replace("\n", "\n\n  "),
+    "CRLF and a BOM": PLAIN.replace("\n", "\r\n").encode("utf-8-sig"),
+    "CR": PLAIN.replace("\n", "\r"),
+    "UTF-16": PLAIN.encode("utf-16"),
+    "Latin-1 comments": ("COMMENT: Gr\xf6tschel: 1\nCOMMENT : TYPE: x\n" + PLAIN).encode("latin-1"),
+    "text after the type": PLAIN.replace(": TSP", ": TSP (M.~Hofmeister)"),
+    "exponents": PLAIN.replace("3 0 400", "003 0.0 4.00000e+02"),
+    "decimal commas": PLAIN.replace("400", "400,0"),
+    "gzip": gzip.compress(PLAIN.encode()),
+    "bzip2": bz2.compress(PLAIN.encode()),
+    "xz": lzma.compress(PLAIN.encode()),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_files_as_people_have_them(saved, form):
+    instance = read(saved(FORMS[form]))
+    assert (instance.name, instance.length([0, 1, 2])) == ("three", 1200)
+    assert instance.points.tolist() == [[0, 0], [-300, 0], [0, 400]]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        (": TSP", ": ATSP", "line 2: .*symmetric"),
+        (": TSP", ": CVRP", "line 2: .*CVRP"),
+        (": 3", ": 4", "line 8: .*after 3 cities, but DIMENSION is 4"),
+        (": 3", ": 2", "line 8: .*more cities"),
+        (": 3", ": three", "line 3: DIMENSION"),
+        ("EUC_2D", "XRAY1", "line 4: .*XRAY1"),
+        ("-300", "nan", "line 7: .*finite"),
+        ("-300", "3oo", "line 7: '3oo' is not a number"),
+        ("-300 0", "-300", "line 7: Expected"),
+        ("3 0 400", "2 0 400", "line 8: City 2 appears twice"),
+        ("EOF", "FIXED_EDGES_SECTION\n1 2\n-1", "line 9: FIXED_EDGES_SECTION"),
+        ("EOF", "EOF\n" + PLAIN, "line 9: More TSPLIB data"),
+    ],
+)
+def test_faults_name_the_line_and_the_cause(saved, old, new, cause):
+    with pytest.raises(InputError, match=f"file, {cause}"):
+        read(saved(PLAIN.replace(old, new)))
+
+
+def test_a_file_keeps_its_ruinous_rounding_with_a_warning_unless_scaled(saved):
+    path = saved(PLAIN.replace("300", "0.3").replace("400", "0.4"))
+    with pytest.warns(InputWarning, match="rounds"):
+        assert read(path).length([0, 1, 2]) == 1
+    assert read(path, scale=1000).length([0, 1, 2]) == 1.2
+
+
+def explicit(layout, cities, numbers):
+    header = f"DIMENSION: {cities}\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {layout}\n"
+    return f"{header}EDGE_WEIGHT_SECTION\n{numbers}\nEOF"
+
+
+TRIANGLES = {
+    "UPPER": lambda row, column: row < column,
+    "LOWER": lambda row, column: row > column,
+    "UPPER_DIAG": lambda row, column: row <= column,
+    "LOWER_DIAG": lambda row, column: row >= column,
+}
+
+
+@pytest.mark.parametrize("cities", [1, 2, 7])
+@pytest.mark.parametrize(
+    "layout", ["FULL_MATRIX", *(f"{part}_{by}" for part in TRIANGLES for by in ("ROW", "COL"))]
+)
+def test_all_nine_layouts_wrapped_anywhere(saved, layout, cities):
+    rng = np.random.default_rng(cities)
+    upper = np.triu(rng.integers(1, 1000, (cities, cities)), 1)
+    matrix = upper + upper.T
+    listed = TRIANGLES.get(layout[:-4], lambda row, column: True)
+    cells = [cell[:: -1 if layout.endswith("COL") else 1] for cell in np.ndindex(matrix.shape)]
+    numbers = "".join(f"{matrix[c]}{rng.choice([' ', chr(10)])}" for c in cells if listed(*c))
+    assert read(saved(explicit(layout, cities, numbers))).matrix.tolist() == matrix.tolist()
+
+
+@pytest.mark.parametrize(
+    ("numbers", "cause"),
+    [("0 1\n2 0", "line 6: .*Asymmetric"), ("0 1\n1", "line 6: .*has 3 numbers.*needs 4")],
+)
+def test_bad_matrices_name_the_line(saved, numbers, cause):
+    with pytest.raises(InputError, match=cause):
+        read(saved(explicit("FULL_MATRIX", 2, numbers)))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_what_is_written_is_read_to_the_last_bit(tmp_path, seed):
+    rng = np.random.default_rng(seed)
+    metric = rng.choice(["EUC_2D", "ATT", "MAX_3D", "CEIL_2D"])
+    points = rng.normal(0, 10.0 ** rng.integers(3, 10), (rng.integers(1, 30), 2 + ("3" in metric)))
+    instance = Instance.from_points(points, metric, 1, "two\nlines")
+    write_instance(tmp_path / "a.tsp", instance)
+    assert read(tmp_path / "a.tsp").hash == instance.hash
+
+
+def test_every_real_instance_is_read_and_fixed_edges_are_refused(shared_data):
+    paths = sorted(shared_data.glob("*/*.tsp"))
+    assert len(paths) > 800
+    for path in paths:
+        if path.stem == "linhp318":
+            with pytest.raises(InputError, match="FIXED_EDGES_SECTION"):
+                read(path)
+        else:
+            assert read(path).cities == int(re.search(r"\d+", path.stem)[0]), path

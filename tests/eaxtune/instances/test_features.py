@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+from scipy.sparse.csgraph import minimum_spanning_tree
+from scipy.spatial.distance import pdist, squareform
+
+from eax.instance import Instance
+from eaxtune.instances.features import FEATURES, features
+from eaxtune.instances.generators import generate
+
+RNG = np.random.default_rng(0)
+LAYOUTS = {
+    "uniform": RNG.random((150, 2)),
+    "clustered": generate("clustered", 150, 0).points / 1e6,
+    "grid": np.argwhere(np.ones((12, 9))).astype(float),
+    "line": RNG.random((40, 1)) * [1, 2],
+    "space": RNG.random((80, 3)),
+    "flat in space": generate("clustered", 80, 0).points @ [[1, 0, 1], [0, 1, 1]] / 1e6,
+    "duplicates": np.repeat(RNG.random((30, 2)), 3, axis=0),
+    "two": np.array([[0.0, 0.0], [1.0, 2.0]]),
+    "one place": np.ones((4, 2)),
+}
+
+
+def of(points):
+    return features(Instance.from_points(points))
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_scaling_shifting_and_reordering_change_nothing(layout):
+    points = LAYOUTS[layout]
+    assert tuple(of(points)) == FEATURES
+    for factor, shift in [(1e-3, 0.7), (3.7, -500), (12345.6, 1e6)]:
+        assert of(points[::-1] * factor + shift) == pytest.approx(of(points), abs=1e-6)
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_points_agree_with_their_full_matrix(layout):
+    matrix = Instance.from_matrix(squareform(pdist(LAYOUTS[layout])))
+    assert of(LAYOUTS[layout]) == pytest.approx(features(matrix), abs=1e-4)
+
+
+def test_values_equal_those_from_all_pairs():
+    distances = squareform(pdist(LAYOUTS["clustered"]))
+    tree, nearest = minimum_spanning_tree(distances).data, np.sort(distances)[:, 1]
+    values = of(LAYOUTS["clustered"])
+    assert values["tree_cv"] == pytest.approx(tree.std() / tree.mean())
+    assert values["nearest_cv"] == pytest.approx(nearest.std() / nearest.mean())
+
+
+def test_features_tell_the_layouts_apart():
+    assert of(LAYOUTS["grid"])["tied_share"] > 0.5 > of(LAYOUTS["uniform"])["tied_share"]
+    assert of(LAYOUTS["clustered"])["log_clusters"] > of(LAYOUTS["uniform"])["log_clusters"]
+    assert of(LAYOUTS["duplicates"])["duplicate_share"] == pytest.approx(2 / 3)

@@ -1,0 +1,81 @@
+"""Any bytes give a result or an InputError that names the file, from every reader."""
+
+import gzip
+import random
+
+import pytest
+
+from eax.config_file import read_config
+from eax.errors import InputError
+from eax.formats import read
+from eax.formats.tours import read_tour
+from eaxtune.instances.features import features
+from eaxtune.instances.generators import generate
+from eaxtune.instances.optima import read_length, read_optima
+from eaxtune.instances.sniffing import listed_names
+
+ROUNDS = 500
+FOUR = generate("uniform", 4, 0)
+PIECES = [
+    *b"0 -1 1e308 1e-320 nan inf 99999999999999999999 1,5 1.234 # x y id lat lon total EOF".split(),
+    *b"GEO EUC_3D DIMENSION: TOUR_SECTION NODE_COORD_SECTION sep= hash kind ``` [[ {}".split(),
+    *(bytes([byte]) for byte in b"\n\r\t ,;:=\"'\\.-|\0\xff"),
+    *(letter.encode() for letter in "\u0663\xb2\u0130\u017f\u2028\ufeff"),
+]
+
+
+def usable(path):
+    instance = read(path)
+    assert instance.length(range(instance.cities)) >= 0
+    assert all(abs(value) < 1e9 for value in features(instance).values())
+
+
+SAMPLES = [
+    (
+        usable,
+        "DIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3 4\n3 9 1\nEOF",
+    ),
+    (
+        usable,
+        "DIMENSION: 3\nEDGE_WEIGHT_FORMAT: UPPER_ROW\nEDGE_WEIGHT_SECTION\n1 2\n3\n"
+        "DISPLAY_DATA_SECTION\n1 0 0\n2 1 1\n3 2 0\n",
+    ),
+    (usable, "id,x,y\n1,0.5,2\n2,3,4\n3,5,7\n"),
+    (usable, "0,5;2\n3;4\n5;7\n"),
+    (usable, "0,1,2,3\n1,0,4,5\n2,4,0,6\n3,5,6,0\n"),
+    (lambda path: read_tour(path, FOUR), "TYPE: TOUR\nTOUR_SECTION\n1\n2\n4\n3\n-1\n"),
+    (read_optima, "instance,length,hash,kind\na,12,ff,table\nb,7.5,ee,best-known\n"),
+    (read_optima, "a : 12\nb : 75 (ATT)\n"),
+    (read_length, "23345321.00\n"),
+    (listed_names, "# list\na.tsp\nb.tsp\n"),  # not load_group: a damaged line may name any folder
+    (read_config, 'format = 1\n[config]\npopulation = 60\nfilter = "ratio"\n'),
+    (read_config, '{"config": {"population": 60, "filter": "ratio"}}'),
+]
+
+
+def damaged(data, rng):
+    if rng.random() < 0.03:
+        return rng.randbytes(rng.randrange(60))
+    for _ in range(rng.randint(1, 4)):
+        start, other = rng.randrange(len(data) + 1), rng.randrange(len(data) + 1)
+        piece = rng.choice([b"", data[other : other + 12], *rng.sample(PIECES, 4)])
+        data = data[:start] + piece + data[start + rng.choice([0, 0, 1, 1, 3, 20]) :]
+    return gzip.compress(data, mtime=0)[: rng.randrange(200)] if rng.random() < 0.03 else data
+
+
+@pytest.mark.filterwarnings("ignore::eax.errors.InputWarning", "error::RuntimeWarning")
+@pytest.mark.parametrize("seed", range(len(SAMPLES)))
+def test_damaged_files_are_read_or_refused_clearly(folder_with, seed):
+    reader, text = SAMPLES[seed]
+    path = folder_with({"a.tsp": 1, "b.tsp": 2, "file": text}) / "file"
+    reader(path)
+    rng = random.Random(seed)
+    for _ in range(ROUNDS):
+        path.write_bytes(data := damaged(text.encode(), rng))
+        try:
+            reader(path)
+        except InputError as error:
+            assert str(path) in str(error), data
+        except Exception as error:
+            error.add_note(repr(data))
+            raise

@@ -1,0 +1,115 @@
+import numpy as np
+import pytest
+from scipy import stats
+from scipy.spatial import KDTree
+
+from eax.errors import InputError
+from eaxtune.instances.features import features
+from eaxtune.instances.generators import KINDS, SIDE, Generated, generate, write_group
+from eaxtune.instances.group import load_group
+from eaxtune.instances.mutations import MUTATIONS
+from eaxtune.instances.portable import Random
+
+# Committed targets are tied to content, so a generator's output may never change.
+HASHES = {
+    "uniform": "c168cbf3b80c494071b9",
+    "clustered": "d659d0752496a165f951",
+    "morphed": "e911586911ac1ac49843",
+    "explosion": "aab8e128f0f58aab057f",
+    "implosion": "093d6a31be847cbb6d4e",
+    "expansion": "36e40486e42adb1b7dbf",
+    "compression": "be3362a93913ab159292",
+    "rotation": "29647f583275233ef22c",
+    "projection": "92c971be328f2a41d952",
+    "grid": "5c61cdd4487b5d4d0b0b",
+}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_seed_gives_the_same_instance_everywhere(kind):
+    assert generate(kind, 200, 1).hash == HASHES[kind] != generate(kind, 200, 2).hash
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("cities", [1, 2, 9, 1001])
+def test_cities_lie_on_whole_coordinates_in_the_square(kind, cities):
+    points = generate(kind, cities, 0).points
+    assert points.shape == (cities, 2)
+    assert (points == points.round().clip(0, SIDE)).all()
+    assert len(np.unique(points, axis=0)) == cities
+
+
+def test_morphed_lies_between_uniform_and_clustered():
+    def tree_length(kind):
+        members = Generated(kind, 200, 5).members()
+        return np.mean([features(member.instance)["tree_length"] for member in members])
+
+    assert tree_length("clustered") < tree_length("morphed") < tree_length("uniform")
+
+
+def test_random_numbers_have_their_distributions():
+    rng = Random(0)
+    assert stats.kstest(rng.uniform(20_000), "uniform").pvalue > 0.01
+    assert stats.kstest(rng.normal(10_000).ravel(), "norm").pvalue > 0.01
+    assert Random(1).exponential(1000) == pytest.approx(-np.log(Random(1).uniform(1000)))
+
+
+def mutated(name, seed):
+    """The points that a mutation moves, before and after."""
+    points = Random("points").uniform(2000, 2)
+    points.setflags(write=False)
+    result = MUTATIONS[name](points, Random(seed))
+    moved = (result != points).any(axis=1)
+    return points[moved], result[moved]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_each_mutation_has_its_effect(seed):
+    def thickness(points):
+        return np.linalg.eigvalsh(np.cov(points.T))[0]
+
+    def spacing(points):
+        return np.median(KDTree(points).query(points, 2)[0][:, 1])
+
+    for name in ("explosion", "expansion"):
+        before, after = map(thickness, mutated(name, seed))
+        assert after > 1.5 * before
+    for name in ("implosion", "compression"):
+        before, after = map(spacing, mutated(name, seed))
+        assert after < 0.8 * before
+    before, after = mutated("rotation", seed)
+    assert 150 < len(after) < 250
+    before, after = mutated("projection", seed)
+    steps = (after - before) / np.linalg.norm(after - before, axis=1, keepdims=True)
+    assert np.isclose(np.abs(steps @ steps.T), 1).mean() > 0.5
+    steps = np.diff(mutated("grid", seed)[1], axis=0).round(9)
+    assert np.unique(steps, axis=0, return_counts=True)[1].max() > len(steps) / 2
+
+
+def test_a_written_group_is_read_back_and_can_grow(tmp_path):
+    write_group(Generated("morphed", 20, 2, 7), tmp_path)
+    write_group(larger := Generated("morphed", 20, 3, 7), tmp_path)
+    read, made = load_group([tmp_path]), larger.members()
+    assert [(m.name, m.hash) for m in read] == [(m.name, m.hash) for m in made]
+
+
+def test_another_file_is_never_overwritten(tmp_path):
+    [path] = write_group(Generated("uniform", 8, 1), tmp_path)
+    path.write_text("1,2\n3,4\n")
+    with pytest.raises(InputError, match="Another instance"):
+        write_group(Generated("uniform", 8, 1), tmp_path)
+    assert path.read_text() == "1,2\n3,4\n"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (("clusterd", 8, 1), "Did you mean 'clustered'"),
+        (("uniform", 10**9, 1), "cities must"),
+        (("uniform", 8, 0), "count must"),
+        (("uniform", 8, 1, 0.5), "seed must"),
+    ],
+)
+def test_bad_requests_are_refused(arguments, cause):
+    with pytest.raises(InputError, match=cause):
+        Generated(*arguments)
