@@ -5,7 +5,6 @@ import os
 import subprocess
 import sys
 from contextlib import suppress
-from pathlib import Path
 
 from tests.eaxtune.runs.fakes import eventually
 
@@ -51,7 +50,7 @@ class DaskCluster:
             return subprocess.Popen(
                 [sys.executable, "-m", "dask", *arguments, *_LOOPBACK],
                 cwd=self._folder,
-                env=os.environ | {"PYTHONPATH": str(Path(__file__).parents[3])},
+                env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
                 stdout=log,
                 stderr=log,
             )

@@ -8,6 +8,7 @@ POLL_SECONDS = 0.1
 STALL_SECONDS = 10.0
 """A local worker hangs if it gets next to no CPU time for this long during a call."""
 _STALL_CPU_SECONDS = 0.015
+_TRUSTED_SECONDS = 0.5  # most runs end sooner, and reading a process's CPU time is not free
 _WARM_UP_STALLS = 6  # a starting worker may wait for a slow file system
 _CANCEL_GRACE_SECONDS = 1.0  # about what a fresh worker would cost
 
@@ -34,7 +35,7 @@ class Watchdog:
             self._cancelled += POLL_SECONDS
         if self._cancelled > _CANCEL_GRACE_SECONDS:
             self.verdict = "it was cancelled"
-        elif self._overdue() or self._stalls(cpu_seconds()):
+        elif self._overdue() or (self.seconds > _TRUSTED_SECONDS and self._stalls(cpu_seconds())):
             self.verdict = "its worker hung"
         return self.verdict is not None
 

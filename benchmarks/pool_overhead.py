@@ -1,0 +1,52 @@
+"""What the pool and the journal cost per run, and how busy they keep the workers.
+
+    python benchmarks/pool_overhead.py --jobs 2 --seconds 10 [--scheduler ADDRESS]
+
+The runs are real ones on a 500-city instance, stopped after 50 ms, with no search behind them.
+"""
+
+import argparse
+import itertools
+import tempfile
+import time
+
+import eax
+from eaxtune.instances.generators import Generated
+from eaxtune.runs.record import Request
+from eaxtune.runs.runner import Runner
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Measure the pool's cost per run.")
+    parser.add_argument("--jobs", type=int)
+    parser.add_argument("--scheduler")
+    parser.add_argument("--seconds", type=float, default=10)
+    parser.add_argument("--cutoff", type=float, default=0.05)
+    options = parser.parse_args()
+    [member] = Generated("uniform", 500, 1).members()
+    config = eax.Config(population=30)
+    requests = (
+        Request(config=config, member=member, seed=seed, cutoff=options.cutoff, target=0, phase="")
+        for seed in itertools.count()
+    )
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Runner(folder, jobs=options.jobs, scheduler=options.scheduler) as runner,
+    ):
+        runner.run(itertools.islice(requests, 4 * runner.workers))  # builds the neighbour lists
+        runs, cpu = [], time.process_time()
+        with runner.stopwatch("runs"):
+            while runner.spent("runs") < options.seconds or runner.pending:
+                while runner.spent("runs") < options.seconds and runner.hungry:
+                    runner.submit(next(requests))
+                if finished := runner.next_finished():
+                    runs.append(finished[1])
+        cpu, available = time.process_time() - cpu, runner.spent("runs") * runner.workers
+        print(f"{len(runs)} runs on {runner.workers} workers")
+    print(f"CPU time of this process per run: {1000 * cpu / len(runs):.2f} ms")
+    print(f"Workers in eax.solve: {sum(run.wall_seconds for run in runs) / available:.1%}")
+    print(f"Workers in its search: {sum(run.cpu_seconds for run in runs) / available:.1%}")
+
+
+if __name__ == "__main__":
+    main()
