@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from collections.abc import Sized
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -126,7 +127,7 @@ class Instance:
 
 def _table(values: Any, what: str, *, matrix: bool) -> NDArray[np.float64]:
     """A private two-dimensional copy of `values`, made only after its size has been checked."""
-    if np.iterable(values) and hasattr(values, "__len__"):
+    if isinstance(values, Sized) and getattr(values, "ndim", 1):
         check_cities(len(values), matrix=matrix)
     try:
         array = np.asarray(values)

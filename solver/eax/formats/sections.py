@@ -20,6 +20,7 @@ _SIGN = re.compile(
     re.M | re.I,
 )
 _CHUNK = 2**22
+_MAX_TEXT_LINES = 100_000
 
 
 class Entry(NamedTuple):
@@ -90,7 +91,9 @@ def split_document(text: str, path: PathName) -> Document:
     """Split `text` at its keywords. Free text is passed over in the header, never among data."""
     document = Document(path)
     section, start, line = None, 0, 1
-    for match in _WORDS.finditer(text):
+    for count, match in enumerate(_WORDS.finditer(text)):
+        if count == _MAX_TEXT_LINES:
+            raise error_at(path, line, f"There are over {count:,} lines of text among the data.")
         _close(document, section, Entry(text[start : match.start()], line))
         line += text.count("\n", start, match.start())
         key, value = match[1].upper(), match[2].strip().lstrip(":=").strip()

@@ -18,6 +18,8 @@ _REMARK = re.compile(r"#(?![A-Z/0]+[!?]$|N/[AV]$|NV$)")
 _SAMPLE_ROWS = 60
 _SAMPLE_CELLS = 30
 _MAX_ROWS = MAX_CITIES + 1000
+_TOO_LONG = f"There are more rows than the limit of {MAX_CITIES:,}."
+_MAX_WORDY_ROWS = 10_000
 
 
 class Row(NamedTuple):
@@ -45,6 +47,8 @@ class Table(NamedTuple):
 
 def split_table(text: str, path: PathName, *, numbers: int, more_separators: str = "") -> Table:
     """Split at the separator that gives the most rows at least `numbers` numbers."""
+    if text.count("\n") > 2 * _MAX_ROWS:  # every other line may be blank
+        raise error_at(path, None, _TOO_LONG)
     if declared := _DECLARED.match(text):
         separator, text = declared[1], text[declared.end() :]
     else:
@@ -55,11 +59,13 @@ def split_table(text: str, path: PathName, *, numbers: int, more_separators: str
     try:
         for row in islice(_rows(text, separator), _MAX_ROWS + 1):
             rows.append(row)
+            if len(rows) == _MAX_WORDY_ROWS and not any(map(Row.count_numbers, rows)):
+                raise error_at(path, None, f"The first {len(rows):,} rows hold no number.")
     except csv.Error as error:
         line = rows[-1].line + 1 if rows else 1
         raise error_at(path, line, f"Not a readable table: {error}.") from None
     if len(rows) > _MAX_ROWS:
-        raise error_at(path, None, f"There are more rows than the limit of {MAX_CITIES:,}.")
+        raise error_at(path, None, _TOO_LONG)
     return Table(rows, "," if separator == ";" else None)
 
 

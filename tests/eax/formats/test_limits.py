@@ -32,6 +32,20 @@ def test_huge_and_damaged_files_are_refused_before_memory_is_taken(saved, cause)
         tracemalloc.stop()
 
 
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("a\n" * 20_000, "hold no number"),
+        ("1,2" + "\n" * 3_000_000, "more rows than the limit"),
+        ("DIMENSION: 3\n" + "a\n" * 200_000, "lines of text"),
+    ],
+    ids=["words", "blank lines", "header"],
+)
+def test_endless_text_is_given_up_early(saved, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read(saved(text))
+
+
 def test_a_folder_and_a_missing_file_are_named(tmp_path):
     with pytest.raises(InputError, match="is a folder"):
         read(tmp_path)

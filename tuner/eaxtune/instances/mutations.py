@@ -55,7 +55,7 @@ def grid(points: Floats, rng: Random) -> Floats:
     """Set the points of a box on a regular grid, which is turned half of the time."""
     sides = 0.1 + 0.2 * rng.uniform(2)
     centre = sides / 2 + (1 - sides) * rng.uniform(2)
-    chosen = (np.abs(points - centre) < sides / 2).all(axis=1)
+    chosen = np.logical_and(*(np.abs(points - centre) < sides / 2).T)
     count = int(chosen.sum())
     columns = math.isqrt(max(count - 1, 0)) + 1
     cells = np.column_stack(np.divmod(np.arange(count), columns))
