@@ -127,7 +127,7 @@ class Instance:
 
 def _table(values: Any, what: str, *, matrix: bool) -> NDArray[np.float64]:
     """A private two-dimensional copy of `values`, made only after its size has been checked."""
-    if isinstance(values, Sized) and getattr(values, "ndim", 1):
+    if isinstance(values, Sized) and getattr(values, "ndim", 1) != 0:
         check_cities(len(values), matrix=matrix)
     try:
         array = np.asarray(values)
