@@ -1,9 +1,11 @@
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import eaxtune
 from eax.errors import InputError
+from eaxtune.instances.member import Target
 from eaxtune.tuning.durations import to_seconds
 from eaxtune.tuning.scenario_file import builtin_scenarios
 from tests.eaxtune.tuning import circles
@@ -46,6 +48,25 @@ def test_generators_mix_with_files(tmp_path):
     loaded = scenario(tmp_path, text)
     assert [member.label for member in loaded.test].count("clustered-20") == 2
     assert len(loaded.members) == 10
+
+
+def test_files_can_be_left_out(tmp_path):
+    loaded = scenario(tmp_path, 'instances = "data"\nexclude = ["c0*", "c[345].tsp"]')
+    assert names(loaded.members) == ["c1", "c2"]
+
+
+def test_evaluate_gives_another_configurator_par10_on_the_real_solver(tmp_path):
+    loaded = scenario(tmp_path, 'instances = "data"\nclock = "work"\ncutoff = 0.01')
+    member, config = loaded.train[0], loaded.space.get_default_configuration()
+    run = loaded.evaluate(config, member, seed=1, cutoff=5)
+    assert run.solved and run.cost == run.time > 0
+    assert run.length == circles.optimum(member.instance)
+    for instance in (member.name, member.path):
+        assert loaded.evaluate("vanilla", instance, 1, "5s") == run
+    missed = loaded.evaluate({"population": 20}, replace(member, target=Target(1, "table")))
+    assert (missed.solved, missed.cost) == (False, pytest.approx(0.1))
+    with pytest.raises(InputError, match="no instance 'c99'"):
+        loaded.evaluate(config, "c99")
 
 
 def test_a_subset_keeps_each_instance_on_its_side(tmp_path):

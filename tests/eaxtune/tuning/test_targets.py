@@ -36,6 +36,8 @@ def test_targets_are_computed_once_and_cached_by_content(tmp_path):
     assert sorted(first.table.target) == optima(6)
     assert first.kinds == {"best-known": 6} and first.table.attempts.min() >= 3
     assert sorted(data.iterdir()) == before
+    loaded = eaxtune.load(first.out)
+    assert loaded.runs.empty and sorted(loaded.instances.target) == optima(6)
 
     renamed = circles.write_circles(tmp_path / "renamed", 6, optima=False)
     again = eaxtune.targets(renamed)

@@ -111,6 +111,13 @@ def test_a_finished_run_makes_no_run_until_its_budget_grows(data):
     assert keys("run")[: len(before)] == before
 
 
+def test_a_budget_too_short_for_one_run_keeps_the_baseline(data):
+    result = tune(data, max_runs=None, budget=1e-9)
+    assert (result.runs, result.incumbent) == (0, result.baseline)
+    assert (result.verdict, result.test.speedup) == ("no-difference", 1)
+    assert "nothing better" in result.explanation
+
+
 def test_a_changed_resume_is_refused_and_names_the_difference(data):
     tune(data, cutoff=3, max_runs=10)
     before = {path: path.read_bytes() for path in Path("run").iterdir()}

@@ -25,7 +25,7 @@ def check(
 
     Example: eaxtune check my-instances/
     """
-    from eaxtune.tuning.words import counts_text
+    from eaxtune.tuning.words import counts_text, range_text
 
     result = eaxtune.check(
         group,
@@ -37,12 +37,14 @@ def check(
         **common,
     )
     pilot, cities = result.pilot, result.cities
+    sizes = range_text(cities["min"], cities["max"])
+    basis = "proposed" if result.estimated_seconds["search"] == result.budget else "given"
     times = ", ".join(f"{name} {show(value)}" for name, value in pilot.times.items())
     steps = {name: show(math.ceil(value)) for name, value in result.estimated_seconds.items()}
     proposal = ["--cutoff", f"{result.cutoff:g}", "--budget", f"{result.budget:g}"]
     lines = [
         f"Instances: {result.instances} ({result.train_instances} to train, "
-        f"{result.test_instances} to test), of {cities['min']} to {cities['max']} cities.",
+        f"{result.test_instances} to test), of {sizes} cities.",
         f"Classes: {counts_text(result.classes)}.",
         f"Targets: {counts_text(result.target_kinds)}."
         + " Missing ones are computed when they are needed." * ("missing" in result.target_kinds),
@@ -54,8 +56,9 @@ def check(
         *(f"  {finding}" for finding in result.suspicious_targets),
         *result.remarks,
         f"Proposed: a cutoff of {show(result.cutoff)} and a budget of {show(result.budget)}.",
-        f"Estimated time, {result.workers} at a time: {steps['total']} (targets "
-        f"{steps['targets']}, search {steps['search']}, validation {steps['validation']}).",
+        f"Estimated time under the {basis} budget, {result.workers} at a time: {steps['total']} "
+        f"(targets {steps['targets']}, search {steps['search']}, validation "
+        f"{steps['validation']}).",
         f"Next: {shlex.join(['eaxtune', 'tune', *group, *proposal])}",
     ]
     return Output(result.to_dict(), lines)

@@ -66,6 +66,9 @@ def many_runs(
     sample: Annotated[
         int | None, Option(metavar="N", min=1, help="Use only N instances of each class.")
     ] = None,
+    exclude: Annotated[
+        list[str] | None, Option(metavar="PATTERN", help="Leave out matching files; repeats.")
+    ] = None,
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,
@@ -89,6 +92,7 @@ def many_runs(
         "jobs": jobs,
         "seed": seed,
         "sample": sample,
+        "exclude": exclude or None,
         "scheduler": scheduler,
         "optima": optima,
         "gap": gap,

@@ -97,7 +97,9 @@ def _warn_of_other_sizes(config: str, cities: int) -> None:
     provenance = read_provenance(config)
     low, high = provenance.get("min_cities"), provenance.get("max_cities")
     if isinstance(low, int) and isinstance(high, int) and not low / 2 <= cities <= high * 2:
-        sizes = str(low) if low == high else f"{low} to {high}"
+        from eaxtune.tuning.words import range_text
+
+        sizes = range_text(low, high)
         terminal.tell(
             f"warning: {config} was tuned on {sizes} cities, and may not suit {cities}, which is "
             "well outside that range."

@@ -108,7 +108,7 @@ def progress_bars() -> Iterator["Progress | None"]:
         progress.TimeElapsedColumn(),
         progress.TimeRemainingColumn(),
         progress.TextColumn("left"),
-        console=Console(file=sys.stderr),
+        console=Console(file=sys.stderr, soft_wrap=True),
         transient=True,
         refresh_per_second=4,
         redirect_stdout=False,

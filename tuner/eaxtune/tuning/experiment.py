@@ -2,6 +2,7 @@
 
 import hashlib
 import logging
+import os
 import platform
 import re
 from collections.abc import Mapping, Sequence
@@ -13,6 +14,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Self
 
+from eax.errors import InputError
 from eaxtune.runs.pool import Pool
 from eaxtune.runs.progress import Progress
 from eaxtune.runs.record import Run
@@ -132,6 +134,8 @@ class Experiment:
 
     def _default_path(self) -> Path:
         """A tuning has one folder, so that a changed resume is refused and not started afresh."""
+        if not os.access("results" if Path("results").exists() else ".", os.W_OK):
+            raise InputError("Cannot write results/ in this folder. Choose another with --out.")
         name = re.sub(r"[^\w.-]+", "_", self.scenario.name)[:80]
         if self.command != "tune":
             targets = filter(None, (member.target for member in self.scenario.members))

@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 
 ConfigLike = Config | Mapping[str, Any] | str | PathLike[str]
 
-_SELECTING = ("optima", "metric", "scale", "sample", "split_seed", "test_share")
+_SELECTING = ("exclude", "optima", "metric", "scale", "sample", "split_seed", "test_share")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -173,9 +173,14 @@ class Scenario:
 
     def _load(self, sources: Sequence[Source]) -> list[Member]:
         settings = self.settings
-        return self._prepare(
-            load_group(sources, base=self._base, metric=settings.metric, scale=settings.scale)
+        members = load_group(
+            sources,
+            base=self._base,
+            metric=settings.metric,
+            scale=settings.scale,
+            exclude=settings.exclude,
         )
+        return self._prepare(members)
 
     def _prepare(self, members: list[Member]) -> list[Member]:
         if self.settings.sample is not None:

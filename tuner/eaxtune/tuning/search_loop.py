@@ -49,7 +49,7 @@ class SearchLoop:
         )
         self._weights = weights
         self._members = {member.hash: member for member in experiment.scenario.train}
-        self.trajectory = Trajectory.read(experiment.path)
+        self._trajectory = Trajectory.read(experiment.path)
 
     @property
     def runs(self) -> list[Run]:
@@ -61,19 +61,26 @@ class SearchLoop:
         """The wall time that the search has had."""
         return self._runner.spent(SEARCH)
 
+    @property
+    def worker_seconds(self) -> float:
+        """That time, summed over the workers. What a kill left unrecorded counts as today's."""
+        unrecorded = self.seconds - self._trajectory.seconds
+        return self._trajectory.worker_seconds + unrecorded * self._runner.workers
+
     def search(self, limits: Limits) -> None:
         """Go on until a limit is reached."""
         if limits.share_used(self.seconds, len(self.runs)) >= 1:
             return
+        self._runner.progress("Preparing the search", 0, None)
         search = self._replayed()
         try:
             with self._runner.stopwatch(SEARCH):
                 while not self._race(search, limits):
                     search = self._replayed()
         except KeyboardInterrupt:
-            self.trajectory.write(self._experiment.path)
+            self._trajectory.write(self._experiment.path)
             raise
-        self.trajectory.write(self._experiment.path)
+        self._trajectory.write(self._experiment.path)
 
     def choose(self) -> Config:
         """Pick among the finalists, on fresh seeds. A change of target starts the choice again."""
@@ -145,8 +152,8 @@ class SearchLoop:
 
     def _track(self, search: "Search", runs: int) -> None:
         leader = search.standings(1)[0] if search.configs_tried else None
-        self.trajectory.advance(self.seconds, runs, self._runner.workers, leader)
-        self.trajectory.write_now_and_then(self._experiment.path)
+        self._trajectory.advance(self.seconds, runs, self._runner.workers, leader)
+        self._trajectory.write_now_and_then(self._experiment.path)
 
 
 def _tell(search: "Search", run: Run) -> None:

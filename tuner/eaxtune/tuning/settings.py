@@ -82,6 +82,12 @@ def _config(value: Any, key: str) -> Config:
     return value if isinstance(value, Config) else Config.load(_text(value, key))
 
 
+def _texts(value: Any, key: str) -> tuple[str, ...]:
+    return tuple(
+        _text(item, key) for item in (value if isinstance(value, list | tuple) else [value])
+    )
+
+
 def _path(value: Any, key: str) -> Path:
     return Path(_text(value, key)).expanduser()
 
@@ -91,6 +97,7 @@ class Settings:
     """What docs/scenarios.md lists. None leaves the choice to the pilot or the run folder."""
 
     name: str | None = field(default=None, metadata={"check": _text})
+    exclude: tuple[str, ...] = field(default=(), metadata={"check": _texts})
     optima: Path | None = field(default=None, metadata={"check": _path})
     metric: str | None = field(default=None, metadata={"check": _text})
     scale: float | None = field(default=None, metadata={"check": _positive})

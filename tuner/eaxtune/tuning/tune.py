@@ -126,7 +126,7 @@ def _search_and_choose(experiment: Experiment, weights: Mapping[str, float] | No
             "incumbent": loop.choose().changes(),
             "search_runs": len(loop.runs),
             "wall_seconds": loop.seconds,
-            "worker_seconds": loop.trajectory.worker_seconds,
+            "worker_seconds": loop.worker_seconds,
         }
         looks = [*looks, look]
         experiment.note(looks=looks)

@@ -25,6 +25,11 @@ def counts_text(counts: Mapping[str, int]) -> str:
     return ", ".join(f"{count} {name}" for name, count in counts.items() if count)
 
 
+def range_text(low: float, high: float) -> str:
+    """Such as "500 to 1000", or just "500"."""
+    return str(low) if low == high else f"{low} to {high}"
+
+
 def interval_text(interval: tuple[float, float] | None) -> str:
     """A confidence interval, or a dash where there is none."""
     return "-" if interval is None else f"{interval[0]:.2f} to {interval[1]:.2f}"
