@@ -36,6 +36,7 @@ def test_an_unreachable_target_is_named_and_does_not_inflate_the_cutoff(tmp_path
     (finding,) = result.suspicious_targets
     assert (finding.instance, finding.found) == (member.name, circles.optimum(member.instance))
     assert result.cutoff <= 2 * sound.cutoff
+    assert result.pilot.runs - result.pilot.solved == 1
 
 
 def test_a_group_too_small_to_tune_is_checked_and_told_so(tmp_path):

@@ -4,6 +4,28 @@ A command's module imports the library inside its function, so that `eaxtune sol
 never pay for SMAC or pandas.
 """
 
-from eaxtune.cli.app import main
+import gc
+import signal
+import sys
 
-__all__ = ["main"]
+FAILED, BAD_INPUT, REFUSED, INTERRUPTED = 1, 2, 3, 130
+
+_STOPS = (signal.SIGINT, signal.SIGTERM)
+
+
+def main() -> None:
+    """The `eaxtune` program. A batch system's SIGTERM is treated as Ctrl-C."""
+    try:
+        for number in _STOPS:
+            signal.signal(number, signal.default_int_handler)
+        from eaxtune.cli import app, terminal  # here, so that Ctrl-C during imports is caught too
+
+        terminal.never_fail_to_encode()
+        status = app.run(sys.argv[1:])
+    except KeyboardInterrupt:
+        print("Interrupted. To resume, run the same command.", file=sys.stderr)
+        status = INTERRUPTED
+    for number in _STOPS:
+        signal.signal(number, signal.SIG_IGN)
+    gc.freeze()  # or the exit spends seconds collecting what numba, pandas and SMAC loaded
+    sys.exit(status)

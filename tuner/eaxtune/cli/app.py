@@ -1,7 +1,5 @@
-"""The list of commands, and the process around them."""
+"""The list of commands."""
 
-import signal
-import sys
 from collections.abc import Sequence
 from typing import Annotated
 
@@ -9,7 +7,7 @@ import typer
 
 import eaxtune
 from eaxtune.cli import check, compare, export, generate, solve, targets, terminal, tune
-from eaxtune.cli.command import INTERRUPTED, add_command
+from eaxtune.cli.command import add_command
 
 COMMANDS = (
     solve.solve,
@@ -56,13 +54,3 @@ def run(arguments: Sequence[str]) -> int:
     except typer.TyperException as error:
         terminal.tell(f"error: {error.format_message()} See --help.")
         return error.exit_code
-    except KeyboardInterrupt:
-        return INTERRUPTED
-
-
-def main() -> None:
-    """The `eaxtune` program. A batch system's SIGTERM is treated as Ctrl-C."""
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, signal.default_int_handler)
-    terminal.never_fail_to_encode()
-    sys.exit(run(sys.argv[1:]))

@@ -16,11 +16,9 @@ from typing import Annotated, Any
 import typer
 
 from eax.errors import InputError
-from eaxtune.cli import options, terminal
+from eaxtune.cli import BAD_INPUT, FAILED, INTERRUPTED, REFUSED, options, terminal
 from eaxtune.tuning.errors import ExportRefused, RunsFailed
 from eaxtune.tuning.jsontext import to_json
-
-FAILED, BAD_INPUT, REFUSED, INTERRUPTED = 1, 2, 3, 130
 
 _COMMON = inspect.signature(options.many_runs).parameters
 _JSON = inspect.Parameter(

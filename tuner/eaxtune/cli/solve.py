@@ -8,8 +8,8 @@ from typer import Argument, Option
 
 from eax.config import PRESETS
 from eax.errors import InputError
-from eaxtune.cli import terminal
-from eaxtune.cli.command import INTERRUPTED, Output
+from eaxtune.cli import INTERRUPTED, terminal
+from eaxtune.cli.command import Output
 from eaxtune.cli.options import Clock, Cutoff, Metric, Scale
 from eaxtune.tuning.durations import optional_seconds
 from eaxtune.tuning.outputs import check_writable
@@ -82,7 +82,8 @@ def solve(
     if plot:
         tour_plot.draw(plot, instance, result)
         lines.append(f"Wrote {plot}")
-    data = _record(instance, result) | {"optimum": optimum}
+    data = _record(instance, result)
+    data["optimum"] = optimum
     if result.stopped != "interrupt":
         return Output(data, lines)
     terminal.tell("Interrupted. This is the best tour so far.")
@@ -164,7 +165,8 @@ def _solve_with_progress(
                 progress("Solving", done, total)
             return False
 
-        return eax.solve(instance, config, seed=seed, callback=progress and watch, **limits)
+        callback = watch if progress else None
+        return eax.solve(instance, config, seed=seed, callback=callback, **limits)
 
 
 def _record(instance: "eax.Instance", result: "eax.Result") -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """The pilot: a few runs of the baseline on training instances, to choose a cutoff and a budget."""
 
-import itertools
 import math
 import statistics
 import warnings
@@ -14,6 +13,7 @@ from eaxtune.tuning.bench import Bench, Job
 from eaxtune.tuning.durations import show
 from eaxtune.tuning.scenario import Scenario
 from eaxtune.tuning.seeds import derive_seed
+from eaxtune.tuning.settings import Settings
 
 PHASE = "pilot"
 MAX_INSTANCES = 16
@@ -60,12 +60,7 @@ def run_pilot(bench: Bench, scenario: Scenario) -> Pilot:
     members, settings = pilot_sample(scenario), scenario.settings
     sampled = members[-1].instance.cities
     cutoff = settings.cutoff or _generous_cutoff(sampled)
-    laps = range(math.ceil(_MIN_RUNS / len(members)))
-    jobs = [
-        Job(settings.baseline, member, derive_seed(PHASE, settings.seed, member.hash, lap))
-        for lap, member in itertools.product(laps, members)
-    ]
-    runs = bench.run(jobs, PHASE, cutoff, "Pilot")
+    runs = _runs(bench, settings, members, cutoff)
     finished = [run for run in runs if run.status != "crashed"]
     times = sorted(run.time if run.solved else cutoff for run in finished)
     growth = (max(member.instance.cities for member in scenario.members) / sampled) ** 2
@@ -99,6 +94,21 @@ def warn_of_timeouts(pilot: Pilot) -> None:
             InputWarning,
             stacklevel=2,
         )
+
+
+def _runs(bench: Bench, settings: Settings, members: Sequence[Member], cutoff: float) -> list[Run]:
+    """A small sample gets further laps, but not where a miss would cost the cutoff again."""
+
+    def lap(number: int, members: Sequence[Member]) -> list[Job]:
+        seeds = (derive_seed(PHASE, settings.seed, member.hash, number) for member in members)
+        return [Job(settings.baseline, *pair) for pair in zip(members, seeds, strict=True)]
+
+    jobs = lap(0, members)
+    first = bench.run(jobs, PHASE, cutoff, "Pilot")
+    solved = [member for member, run in zip(members, first, strict=True) if run.solved]
+    for number in range(1, math.ceil(_MIN_RUNS / len(members))):
+        jobs += lap(number, solved)
+    return bench.run(jobs, PHASE, cutoff, "Pilot")
 
 
 def _generous_cutoff(cities: int) -> float:

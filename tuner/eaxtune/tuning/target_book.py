@@ -183,7 +183,8 @@ class TargetBook:
             assert effort.best is not None and effort.best.length is not None
             cached = self._cache.get(effort.member.instance)
             length = min(effort.best.length, cached.length) if cached else effort.best.length
-            self._targets[effort.member.hash] = Target(length, "best-known", "computed")
+            source = "computed, unconfirmed" if effort.due else "computed"
+            self._targets[effort.member.hash] = Target(length, "best-known", source)
         self._store()
 
     def _note(
