@@ -28,6 +28,9 @@ elites <- irace(list(
   configurationsFile = "starters.txt",
   targetRunner = runner,
   maxTime = as.numeric(arguments[2]),
+  # irace lowers boundMax to a tenth of its time for estimates. At the default of 0.05 and a short
+  # budget that is below an ordinary run, and it tunes worse.
+  budgetEstimation = 0.2,
   seed = as.integer(arguments[4]),
   capping = TRUE,
   boundMax = as.numeric(arguments[3]),

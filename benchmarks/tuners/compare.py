@@ -99,7 +99,12 @@ class Study:
         meter = Meter(self._problem(seed), self._options.budget)
         own = TUNERS[tuner](self._space, meter, seed, **extra)
         answers = {mark: meter.answer_at(share).changes() for mark, share in MARKS.items()}
-        return {"tuner": tuner, "runs": len(meter.bills), "solver": meter.solver, "own": own} | answers
+        return {
+            "tuner": tuner,
+            "runs": len(meter.bills),
+            "solver": meter.solver,
+            "own": own,
+        } | answers
 
     def _held_out(self, config: Config, seed: int, wait: bool) -> float:
         name = f"test-{config.id}-{seed}" if self._simulated else f"test-{config.id}"

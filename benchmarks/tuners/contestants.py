@@ -120,7 +120,10 @@ def stock_smac(space: Space, meter: Meter, seed: int) -> float:
 
 
 def irace(space: Space, meter: Meter, seed: int, *, rscript: str = "Rscript") -> float:
-    """irace with capping. Only R's CPU time is its own; passing runs to the solver is free."""
+    """irace with capping. Only R's CPU time is its own; passing runs to the solver is free.
+
+    It gets the two best starters: with three, 4.4.1 crashes if they use up its time for estimates.
+    """
     problem = meter.problem
 
     def evaluate(values: Values, instance: int, seed: int, cap: float) -> tuple[float, bool]:
@@ -133,7 +136,7 @@ def irace(space: Space, meter: Meter, seed: int, *, rscript: str = "Rscript") ->
         budget=meter.budget,
         cutoff=problem.cutoff,
         seed=seed,
-        starters=[_values(space, each) for each in STARTERS],
+        starters=[_values(space, PRESETS[name]) for name in ("vanilla", "ratio-based")],
         rscript=rscript,
     )
     for runs, values in outcome.elites:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from eaxtune.runs.statistics import penalised, speedup
 
 CUTOFFS = {"none": 1000.0, "rare": 30.0, "common": 5.0}
-"""By how many of the baseline's runs time out: none, 1 in 3,000, and 1 in 20."""
+"""By how many of the baseline's runs time out: none, 1 in 1,400, and 1 in 18."""
 
 _HARDNESS = 0.8
 _SUITABILITY = 0.3

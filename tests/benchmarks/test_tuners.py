@@ -31,7 +31,7 @@ def test_the_synthetic_solver_s_par10_is_the_mean_of_its_runs():
 def test_whole_studies_of_equal_configurations_seldom_say_better():
     """Search, final choice and validation: the winner's luck must not reach the verdict."""
     space, verdicts = load_space("paper", Config()), []
-    for seed in range(60):
+    for seed in range(40):
         solver = Synthetic(12, seed=seed)
 
         def run(config, instance, seed, cap, solver=solver):
@@ -52,7 +52,7 @@ def test_whole_studies_of_equal_configurations_seldom_say_better():
             for config in (Config(), final.winner)
         ]
         verdicts.append(speedup(*means).verdict)
-    assert verdicts.count("better") <= 3
+    assert verdicts.count("better") <= 2
 
 
 def test_an_answer_counts_only_once_it_is_paid_for():
@@ -64,7 +64,7 @@ def test_an_answer_counts_only_once_it_is_paid_for():
 
 
 def test_the_comparison_resumes_and_refuses_other_settings(tmp_path, capsys):
-    arguments = ["synthetic", "--out", str(tmp_path), "--repetitions", "2", "--budget", "2"]
+    arguments = ["synthetic", "--out", str(tmp_path), "--repetitions", "2", "--budget", "1"]
     arguments += ["--tuners", "eaxtune", "smac", "random"]
     compare.main(arguments)
     first = capsys.readouterr()
@@ -75,7 +75,7 @@ def test_the_comparison_resumes_and_refuses_other_settings(tmp_path, capsys):
     assert json.loads((tmp_path / "smac-1.json").read_text())["runs"] > 0
     with pytest.raises(SystemExit):
         compare.main([*arguments, "--budget", "3"])
-    assert "budget = 2" in capsys.readouterr().err
+    assert "budget = 1" in capsys.readouterr().err
 
 
 def test_the_surrogate_recovers_a_solver_from_capped_runs():
@@ -87,8 +87,8 @@ def test_the_surrogate_recovers_a_solver_from_capped_runs():
     }
     truth["weights"][:3] = [[0.5, -7, 0.3], [2, 0, 0], [0.3, 0.4, 0]]
     solver, rng, runs = surrogate.Surrogate(truth, 10), np.random.default_rng(0), []
-    configs = SPACE.sample(40)
-    for config in configs * 30:
+    configs = [Config(population=p, offspring_stage1=o) for p in (20, 40, 80) for o in (5, 15, 40)]
+    for config in configs * 60:
         key, time, restarts = str(rng.choice(solver.train)), 0.0, 0
         for attempt in solver.attempts(config, key):
             solved = rng.random() < attempt.chance

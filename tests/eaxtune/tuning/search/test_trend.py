@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -6,7 +8,7 @@ from eaxtune.tuning.search.pairs import spread
 from eaxtune.tuning.search.trend import Trend
 from eaxtune.tuning.space import load_space
 
-SPACE = load_space("full", Config())
+SPACE = load_space(Path(__file__).with_name("synthetic.yaml"), Config())
 VECTORS = SPACE.sample_vectors(300, 0)
 TRUTH = np.exp(2 * VECTORS[:, SPACE.parameters.index("population")])
 

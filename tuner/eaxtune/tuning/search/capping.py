@@ -2,7 +2,7 @@
 
 from eaxtune.tuning.search.estimates import Floats, Hardness, Totals
 
-_SLACK = 1.5
+_SLACK = 2.0
 _SHORTEST = 1e-3
 _RETRY_GROWTH = 4.0
 
@@ -17,7 +17,7 @@ def cap(
     reference: float,
     lasted: float,
 ) -> float:
-    """The incumbent's time on this run with some slack, plus the slack saved on earlier runs.
+    """Twice the incumbent's time on this run, or what is left of twice its sum if that is more.
 
     The incumbent's times are those that its level, `reference`, predicts: one run of it is too
     noisy a yardstick. A run that was capped after `lasted` seconds gets several times as long.

@@ -13,8 +13,8 @@ Floats = NDArray[np.float64]
 
 _SWEEPS = 5
 _PRIOR_RUNS = 1.0
-_PESSIMISM = 0.5
-_PROVEN = 10
+_PESSIMISM = 1.0
+_PROVEN = 4
 """The leader has at least one in this many of the runs of the best known configuration."""
 _TREND_RUNS = 60.0
 """The trend's estimate of a configuration is worth this many of its own runs."""

@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 
 from eaxtune.tuning.search.estimates import Totals
 
-RUNGS = np.concatenate(([1], 4 * 3 ** np.arange(20, dtype=np.int64)))
+RUNGS = 3 ** np.arange(20, dtype=np.int64)
 """How many runs complete each rung."""
 
-_RUNG_CLOSES_AFTER = (120, 400, 1200)
+_RUNG_CLOSES_AFTER = (120, 300, 900)
 """After so many configurations, newcomers skip a rung: what is left to find needs more runs."""
-_ONE_IN = 4
+_ONE_IN = 3.5
 _PATIENCE = 1.5
 _FINISH_FROM_RUNG = 2
 _STARTER_RUNS = 2

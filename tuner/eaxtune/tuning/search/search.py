@@ -87,12 +87,8 @@ class Search:
         """The best configuration so far, which has no capped runs; the baseline at first."""
         return self._history.entrants[self._scores.read()[1].leader()].config
 
-    def finalists(self, count: int) -> list[Config]:
-        """The incumbent, and the next best after it."""
-        return [standing.config for standing in self.standings(count)]
-
     def standings(self, count: int) -> list[Standing]:
-        """The finalists, with their estimates and how much of the training set they have met."""
+        """The incumbent and the next best, with their estimates and the instances they have met."""
         totals = self._scores.read()[1]
         leader = totals.leader()
         reference = totals.reference()

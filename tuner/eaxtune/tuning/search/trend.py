@@ -19,7 +19,7 @@ _OWN_EFFECT = 0.35
 _JOINT_EFFECT = 0.2
 """The same for what the parameters do together."""
 _JOINT_WIDTH = 0.7
-_BOWL = 0.12
+_BOWL = 0.15
 """Until runs say otherwise, the ends of a range cost this much more than its middle."""
 _RUN_VARIANCE = 0.8
 _ROUGHNESS = 0.05
