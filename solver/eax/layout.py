@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eax.instance import Instance
-from eax.kernel.distance import COARSE_BITS, METRICS, Geometry
+from eax.kernel.distance import METRICS, Geometry
 from eax.metrics import edge_lengths, geo_radians
 from eax.neighbors import Rows, nearest_in_chunks
 
@@ -89,12 +89,11 @@ def _hilbert_index(points: NDArray[np.float64]) -> NDArray[np.uint32]:
 
 def _geometry(instance: Instance, rows: Rows, out_of_time: Callable[[], bool]) -> Geometry | None:
     cities, width = len(rows), min(NEIGHBORS, len(rows) - 1)
-    shift = max(0, _longest_edge(instance).bit_length() - COARSE_BITS)
-    neighbors = np.empty((cities, width, 2), np.int32)
+    neighbors = np.empty((cities, width), np.int64)
     if out_of_time():
         return None
-    for chunk, nearest, lengths in nearest_in_chunks(instance, rows, width):
-        neighbors[chunk, :, 0], neighbors[chunk, :, 1] = nearest, 2 * (lengths >> shift)
+    for chunk, arcs in nearest_in_chunks(instance, rows, width):
+        neighbors[chunk] = arcs
         if out_of_time():
             return None
     metric, matrix, points = instance.metric, instance.matrix, np.zeros((cities, 3))
@@ -106,12 +105,4 @@ def _geometry(instance: Instance, rows: Rows, out_of_time: Callable[[], bool]) -
     flat = np.ascontiguousarray(() if matrix is None else matrix, np.int32).reshape(-1)
     flat.setflags(write=False)
     code = METRICS.index(metric if metric in METRICS else metric[:3])
-    return Geometry(cities, code, points.ravel(), flat, width, neighbors.ravel(), shift)
-
-
-def _longest_edge(instance: Instance) -> int:
-    """An upper bound on the size of any distance."""
-    if instance.matrix is not None:
-        return max(int(instance.matrix.max()), -int(instance.matrix.min()))
-    assert instance.points is not None
-    return 20_100 if instance.metric == "GEO" else int(np.ptp(instance.points, axis=0).sum()) + 1
+    return Geometry(cities, code, points.ravel(), flat, width, neighbors.ravel())

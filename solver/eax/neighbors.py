@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eax.instance import Instance
+from eax.kernel.distance import arc_to
 from eax.metrics import edge_lengths, geo_radians
 
 Rows = NDArray[np.int64]
@@ -15,10 +16,8 @@ _FEW_CITIES = 300
 _CHUNK_ENTRIES = 100_000
 
 
-def nearest_in_chunks(
-    instance: Instance, rows: Rows, width: int
-) -> Iterator[tuple[slice, Rows, Rows]]:
-    """For a few cities at a time, the `width` nearest and their distances, nearest first.
+def nearest_in_chunks(instance: Instance, rows: Rows, width: int) -> Iterator[tuple[slice, Rows]]:
+    """For a few cities at a time, the arcs to the `width` nearest, nearest first.
 
     Cities are indices into `rows`.
     """
@@ -30,9 +29,9 @@ def nearest_in_chunks(
         own = np.arange(start, min(start + step, cities))[:, None]
         others = candidates(own[:, 0]) if candidates else np.arange(cities)[None, :]
         lengths = edge_lengths(instance, rows[own], rows[others])
-        keys = np.where(others == own, np.iinfo(np.int64).max, lengths * cities + others)
+        keys = np.where(others == own, np.iinfo(np.int64).max, arc_to.py_func(others, lengths))
         keys = np.sort(np.partition(keys, width - 1, axis=1)[:, :width], axis=1)
-        yield slice(start, start + len(own)), keys % cities, keys // cities
+        yield slice(start, start + len(own)), keys
 
 
 def _tree_query(instance: Instance, rows: Rows, count: int) -> Callable[[Rows], Rows]:

@@ -56,7 +56,6 @@ class Search:
         self._settings = Settings(
             config.offspring_stage1,
             config.offspring_stage2,
-            min(config.neighbors, geometry.width),
             config.tabu_iterations,
             config.stagnation,
             STAGE_TWO_RULES.index(config.stage2),
@@ -88,7 +87,14 @@ class Search:
 
     def _new_attempt(self) -> Attempt:
         size = population_size(self.config, self.geometry.cities, self.restarts)
-        return new_attempt(self.geometry, self._settings, self.run, size, self.config.selection)
+        return new_attempt(
+            self.geometry,
+            self._settings,
+            self.run,
+            size,
+            self.config.neighbors,
+            self.config.selection,
+        )
 
 
 def compiled() -> Callable[[Attempt, int], None]:

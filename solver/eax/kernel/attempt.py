@@ -34,7 +34,6 @@ class Settings(NamedTuple):
 
     offspring_stage1: int
     offspring_stage2: int
-    neighbors: int
     tabu_iterations: int
     stagnation: int
     stage2: int
@@ -94,14 +93,24 @@ def new_run(cities: int, seed: int, target: int | None, census: Census) -> Run:
 
 
 def new_attempt(
-    geometry: Geometry, settings: Settings, run: Run, population: int, selection: str
+    geometry: Geometry,
+    settings: Settings,
+    run: Run,
+    population: int,
+    neighbors: int,
+    selection: str,
 ) -> Attempt:
     """An attempt that has not begun."""
     n = geometry.cities
     state = record(_ATTEMPT)
     state.best = NO_TOUR
     workspace = Workspace(
-        new_cycles(n), new_child(n), new_subtours(n), new_repair(n), new_block2(n), new_champion(n)
+        new_cycles(n),
+        new_child(n),
+        new_subtours(n),
+        new_repair(geometry, neighbors),
+        new_block2(n),
+        new_champion(n),
     )
     tours, frequencies = new_population(population, n), new_frequencies(population, n, selection)
     return Attempt(state, geometry, settings, run, tours, frequencies, new_two_opt(n), workspace)

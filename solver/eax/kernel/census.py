@@ -8,7 +8,7 @@ from eax.kernel.child import Child, apply_cycle, undo
 from eax.kernel.cycles import Cycles
 from eax.kernel.jit import inline, kernel
 from eax.kernel.memory import Span, integers, tail
-from eax.kernel.tours import Tour, city_at
+from eax.kernel.tours import Tour, city_at, end_of
 
 COLUMNS = ("children", "selected", "cycle_gained", "cycle_lost", "repair_gained", "repair_lost")
 CHILDREN, SELECTED, CYCLE_GAINED, CYCLE_LOST, REPAIR_GAINED, REPAIR_LOST = range(len(COLUMNS))
@@ -78,8 +78,7 @@ def count_repair(census: Census, child: Child, a: Tour, row: int) -> None:
     for position in range(child.cities):
         city = a.order[position]
         wanted = census.successor[city]
-        left = 2 * (position if position else child.cities) - 1
-        after = int(city_at(a, child.mate[left]) == wanted)
+        after = int(city_at(a, child.mate[end_of(a, city, 0, child.cities)]) == wanted)
         after += city_at(a, child.mate[2 * position]) == wanted
         before = int(census.partners[2 * city] == wanted)
         before += census.partners[2 * city + 1] == wanted

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from eax.kernel.child import Child, sort_cuts
 from eax.kernel.jit import inline, kernel
-from eax.kernel.memory import Record, Span, choose, integers, record, record_type
+from eax.kernel.memory import Record, Span, choose, integers, keep_loops_plain, record, record_type
 from eax.kernel.meter import CHECK, CHECK_EDGE, charge
 
 _STATE = record_type("count portals segments")
@@ -45,6 +45,7 @@ def follow(child: Child, segment: int, backward: int, segments: int) -> tuple[in
 @kernel
 def find_subtours(subtours: Subtours, child: Child, meter: Span) -> int:
     """Count the child's subtours and portals, and note which segments make up each subtour."""
+    keep_loops_plain()
     segments, ascending, owner = child.state.cuts, child.ascending, subtours.owner
     sort_cuts(child)
     portals = 0

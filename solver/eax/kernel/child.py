@@ -1,6 +1,7 @@
 """A child, held as its difference from A: the edges cut, and how their ends are joined anew.
 
-Nothing here depends on which tour A is, so making and undoing a child costs only its own edges.
+The check needs only the ends. For the repair the child is also laid over A's arcs, in place.
+Making and undoing a child costs only its own edges.
 """
 
 from typing import NamedTuple
@@ -8,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from eax.kernel.cycles import Cycles
-from eax.kernel.distance import Geometry, distance
-from eax.kernel.jit import inline, kernel
-from eax.kernel.memory import Record, Span, integers, lowest_bit, record, record_type
-from eax.kernel.tours import Tour, city_at
+from eax.kernel.distance import Geometry, arc_length, arc_to
+from eax.kernel.jit import inline
+from eax.kernel.memory import Record, Span, integers, record, record_type
+from eax.kernel.ranking import Ranking, new_ranking, sort_edges
+from eax.kernel.tours import Tour, arc_index, write_arcs
 
 _STATE = record_type("cuts")
-_FEW_CUTS = 48
 
 
 class Child(NamedTuple):
@@ -30,15 +31,28 @@ class Child(NamedTuple):
     """Per end, the end that the child joins it to: `end ^ 1` where nothing was cut."""
     ascending: Span
     """What `sort_cuts` gives: the cuts in order, then the first plus the number of cities."""
-    bitmap: Span
+    ranking: Ranking
+    entries: Span
+    """Per cut of an E-set, the end by which its cycle enters."""
+    lengths: Span
+    """Per cut, its length, once the child is laid."""
 
 
 def new_child(cities: int) -> Child:
     """A child with no cuts."""
     mate = np.arange(2 * cities, dtype=np.int32) ^ np.int32(1)
     cuts, rank, ascending = integers(cities + 1), integers(cities, -1), integers(cities + 1)
-    bitmap = np.zeros(cities // 64 + 1, np.int64)
-    return Child(cities, record(_STATE), cuts, rank, mate, ascending, bitmap)
+    return Child(
+        cities,
+        record(_STATE),
+        cuts,
+        rank,
+        mate,
+        ascending,
+        new_ranking(cities),
+        integers(cities),
+        np.empty(cities + 1, np.int64),
+    )
 
 
 @inline
@@ -48,21 +62,13 @@ def link(child: Child, one: int, other: int) -> None:
 
 
 @inline
-def note_cut(child: Child, edge: int) -> None:
-    """List an edge of A among the cuts, unless it is there."""
-    child.cuts[child.state.cuts] = edge
-    child.state.cuts += child.rank[edge] < 0
-    child.rank[edge] = 0
-
-
-@inline
 def apply_cycle(child: Child, cycles: Cycles, cycle: int) -> None:
     """Cut a cycle's A-edges and add its B-edges."""
     begin, end, count = cycles.first[cycle], cycles.first[cycle + 1], child.state.cuts
     loose = cycles.entries[end - 1] ^ 1
     for i in range(begin, end):
         entry = cycles.entries[i]
-        child.cuts[count + i - begin] = entry >> 1
+        child.cuts[count + i - begin], child.entries[count + i - begin] = entry >> 1, entry
         link(child, loose, entry)
         loose = entry ^ 1
     child.state.cuts = count + end - begin
@@ -78,37 +84,48 @@ def undo(child: Child) -> None:
     child.state.cuts = 0
 
 
-@kernel
-def gain_of(child: Child, a: Tour, geometry: Geometry) -> int:
-    """How much shorter than A the child's edges are."""
-    twice = 0
+@inline
+def lay(child: Child, a: Tour, geometry: Geometry) -> int:
+    """Write an E-set's edges to A's arcs, and return how much shorter they are."""
+    gain = 0
     for i in range(child.state.cuts):
-        edge = child.cuts[i]
+        entry = child.entries[i]
+        removed = child.lengths[i] = arc_length(a.arcs[arc_index(a, entry)])
+        gain += removed - write_arcs(a, geometry, entry, child.mate[entry])
+    return gain
+
+
+@inline
+def cut_edge(child: Child, a: Tour, edge: int) -> None:
+    """Add an edge of A to the cuts of a child that is laid, unless it is there."""
+    count = child.state.cuts
+    child.cuts[count], child.lengths[count] = edge, arc_length(a.arcs[arc_index(a, 2 * edge)])
+    child.state.cuts = count + (child.rank[edge] < 0)
+    child.rank[edge] = 0
+
+
+@inline
+def join(child: Child, a: Tour, geometry: Geometry, one: int, other: int) -> None:
+    """Join two ends of a child that is laid."""
+    link(child, one, other)
+    write_arcs(a, geometry, one, other)
+
+
+@inline
+def lift(child: Child, a: Tour) -> None:
+    """Give A its own arcs back, and `undo` the child."""
+    for i in range(child.state.cuts):
+        edge, length = child.cuts[i], child.lengths[i]
         left, right = a.order[edge], a.order[edge + 1]
-        twice += 2 * distance(geometry, left, right)
-        twice -= distance(geometry, left, city_at(a, child.mate[2 * edge]))
-        twice -= distance(geometry, right, city_at(a, child.mate[2 * edge + 1]))
-    return twice >> 1
+        a.arcs[2 * left + 1], a.arcs[2 * right] = arc_to(right, length), arc_to(left, length)
+        link(child, 2 * edge, 2 * edge + 1)
+        child.rank[edge] = -1
+    child.state.cuts = 0
 
 
 @inline
 def sort_cuts(child: Child) -> None:
-    """Fill `ascending` and `rank`: by counting for a few cuts, else through a bitmap."""
-    cuts, count, ascending = child.cuts, child.state.cuts, child.ascending
-    if count <= _FEW_CUTS:
-        for i in range(count):
-            edge, rank = cuts[i], 0
-            for j in range(count):
-                rank += cuts[j] < edge
-            ascending[rank], child.rank[edge] = edge, rank
-    else:
-        for i in range(count):
-            child.bitmap[cuts[i] >> 6] |= 1 << (cuts[i] & 63)
-        rank = 0
-        for index in range(child.cities // 64 + 1):
-            word, child.bitmap[index] = child.bitmap[index], 0
-            while word:
-                edge = 64 * index + lowest_bit(word)
-                ascending[rank], child.rank[edge] = edge, rank
-                word, rank = word & (word - 1), rank + 1
+    """Fill `ascending` and `rank`."""
+    count, ascending = child.state.cuts, child.ascending
+    sort_edges(child.ranking, child.cuts, count, ascending, child.rank)
     ascending[count] = ascending[0] + child.cities

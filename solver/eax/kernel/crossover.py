@@ -4,9 +4,10 @@ from eax.kernel.attempt import GUIDED, STAGE_ONE, Attempt, Settings
 from eax.kernel.block2 import apply_set, find_contacts, search_set
 from eax.kernel.census import CHILDREN, count_cycle, count_repair, row_of
 from eax.kernel.check import find_subtours
-from eax.kernel.child import apply_cycle, gain_of, undo
+from eax.kernel.child import apply_cycle, lay, lift, undo
 from eax.kernel.cycles import begin_tracing, trace_cycle
 from eax.kernel.jit import inline, kernel
+from eax.kernel.memory import keep_loops_plain
 from eax.kernel.meter import (
     BLOCK2,
     CHECKING,
@@ -34,6 +35,7 @@ def _admits(settings: Settings, portals: int, subtours: int) -> bool:
 @kernel
 def cross(attempt: Attempt, until: int) -> bool:
     """Go on with the current pair until it is done (True) or the meter reads `until`."""
+    keep_loops_plain()
     state, settings, geometry = attempt.state, attempt.settings, attempt.geometry
     rng, meter, census = attempt.run.rng, attempt.run.meter, attempt.run.census
     cycles, child, subtours, repair, block2, champion = attempt.workspace
@@ -81,16 +83,15 @@ def cross(attempt: Attempt, until: int) -> bool:
 
         meter[PHASE] = REPAIRING
         mostly_b = not single and 2 * child.state.cuts >= cycles.state.gaps
-        gain = gain_of(child, a, geometry)
+        gain = lay(child, a, geometry)
         if count > 1:
-            width = settings.neighbors
-            gain -= repair_child(repair, subtours, child, a, geometry, meter, width, gain)
+            gain -= repair_child(repair, subtours, child, a, geometry, meter, gain)
         is_b = mostly_b and population.lengths[first] - gain == population.lengths[second]
         if gain > 0 and not is_b:
             meter[PHASE] = SELECTING
             if consider(champion, frequencies, child, a, meter, gain):
                 state.cycle, state.row = cycles.state.count - 1, row
-        undo(child)
+        lift(child, a)
 
     if champion.state.gain:
         meter[PHASE] = SELECTING

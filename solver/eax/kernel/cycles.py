@@ -12,11 +12,23 @@ or, in a one-city gap, the second edge.
 
 from typing import NamedTuple
 
+from eax.kernel.distance import arc_city
 from eax.kernel.jit import inline, kernel
-from eax.kernel.memory import Record, Span, choose, integers, record, record_type
+from eax.kernel.memory import (
+    Record,
+    Span,
+    choose,
+    integers,
+    keep_loops_plain,
+    lowest_bit,
+    record,
+    record_type,
+    tail,
+)
 from eax.kernel.meter import PAIR_CITY, TRACE_GAP, TRACE_STEP, charge
+from eax.kernel.ranking import Ranking, new_ranking, sort_edges
 from eax.kernel.rng import random_below, random_bits
-from eax.kernel.tours import Tour, end_before, wrapped
+from eax.kernel.tours import Tour, wrapped
 
 _STATE = record_type("count gaps starts steps leaving")
 
@@ -29,6 +41,7 @@ class Cycles(NamedTuple):
     """
 
     cities: int
+    ranking: Ranking
     state: Record
     """`count` of cycles; `starts` untried; the route has `steps` and goes on by `leaving`."""
     entries: Span
@@ -36,35 +49,42 @@ class Cycles(NamedTuple):
     differing: Span
     """The edges of A that B lacks, ascending; gap j follows the j-th."""
     opposite: Span
-    """Per half-edge, the one at the far end."""
-    unused: Span
-    """Per vertex, a bit for each half-edge not yet walked."""
+    """Per half-edge, the one at the far end; -1 if it was walked or left out."""
+    exit: Span
+    """Per vertex and tour (2v + t), the half-edge to leave by: a coin's choice, then the other."""
     route: Span
     departure: Span
     """Per vertex and tour (2v + t), the step of the route that left by it, or -1."""
     starts: Span
     half_at: Span
-    """Per end of an edge of B that A lacks, its half-edge."""
-    b_ends: Span
+    """Per arc of B that A lacks, its half-edge."""
+    b_arcs: Span
+    """Two per gap: the indices of those arcs."""
 
 
 def new_cycles(cities: int) -> Cycles:
     """Room for all cycles of any pair of tours."""
-    sizes = (1, 1, 1, 8, 2, 4, 4, 2, 2, 2)
-    return Cycles(cities, record(_STATE), *(integers(size * cities + 2) for size in sizes))
+    sizes = (1, 1, 1, 8, 4, 4, 4, 2, 2, 2)
+    return Cycles(
+        cities,
+        new_ranking(cities),
+        record(_STATE),
+        *(integers(size * cities + 2) for size in sizes),
+    )
 
 
-@inline
+@kernel
 def _find_differences(cycles: Cycles, a: Tour, b: Tour) -> int:
-    cities, differing, found = cycles.cities, cycles.differing, 0
-    here = b.position[a.order[0]]
-    for edge in range(cities):
-        there = b.position[a.order[edge + 1]]
-        apart = abs(there - here)
-        differing[found] = edge
-        found += (apart != 1) & (apart != cities - 1)
-        here = there
-    differing[found] = differing[0] + cities
+    """List in `route` the edges of A that B lacks. The inner loop compiles to vector code."""
+    cities, found = cycles.cities, 0
+    for first in range(0, cities, 64):
+        ours, theirs, word = tail(a.arcs, 2 * first), tail(b.arcs, 2 * first), 0
+        for i in range(min(64, cities - first)):
+            arc = ours[2 * i + 1]
+            word |= int((arc != theirs[2 * i]) & (arc != theirs[2 * i + 1])) << i
+        while word:
+            cycles.route[found] = a.position[first + lowest_bit(word)]
+            word, found = word & (word - 1), found + 1
     return found
 
 
@@ -72,37 +92,40 @@ def _find_differences(cycles: Cycles, a: Tour, b: Tour) -> int:
 def begin_tracing(cycles: Cycles, a: Tour, b: Tour, rng: Span, meter: Span) -> None:
     """Build the graph of a new pair, in O(n)."""
     cities, opposite, state = cycles.cities, cycles.opposite, cycles.state
+    keep_loops_plain()
     gaps = _find_differences(cycles, a, b)
+    sort_edges(cycles.ranking, cycles.route, gaps, cycles.differing, cycles.starts)
+    cycles.differing[gaps] = cycles.differing[0] + cities
     behind = 8 * gaps  # a spare half-edge, until the last gap is known
     for gap in range(gaps):
         low, high = cycles.differing[gap] + 1, cycles.differing[gap + 1]
         shared, head = high - low, 8 * gap
         flip = 2 * (~shared & 1)  # a path of even length is entered on one tour, left on the other
-        opposite[head + 1], opposite[head + 3] = (head + 5) ^ flip, (head + 7) ^ flip
-        opposite[head + 5], opposite[head + 7] = (head + 1) ^ flip, (head + 3) ^ flip
+        coins = random_bits(rng)
+        turns = (coins >> 4) & (((1 << min(shared, 58)) - 1) >> 1)
+        absent = (-turns | (shared - 1)) >> 63
+        for k in (1, 3, 5, 7):
+            opposite[head + k] = ((head + k) ^ 4 ^ flip) | absent
+        opposite[head + 6] = -1
+        coins = choose(turns == 0, coins, 0)
+        for t in range(4):
+            cycles.exit[4 * gap + t] = head + 2 * t + ((coins >> t) & 1)
+            cycles.departure[4 * gap + t] = -1
         foot = head + choose(shared == 0, 1, 4)
         opposite[head], opposite[behind] = behind, head
-        behind = foot
+        behind, cycles.starts[gap] = foot, 2 * gap
 
-        turns = random_bits(rng) & (((1 << min(shared, 62)) - 1) >> 1)
-        unused = choose(turns == 0, 0b1111, 0b0101)
-        cycles.unused[2 * gap], cycles.unused[2 * gap + 1] = unused, choose(shared == 0, 0, unused)
-
-        low, high = wrapped(low, cities), wrapped(high, cities)
-        b_low, b_high = b.position[a.order[low]], b.position[a.order[high]]
-        forward = (shared == 0) | (b.position[a.order[low + 1]] == wrapped(b_low + 1, cities))
-        head_end = choose(forward, end_before(b_low, cities), 2 * b_low)
-        foot_end = choose(forward, 2 * b_high, end_before(b_high, cities))
-        cycles.half_at[head_end], cycles.half_at[foot_end] = head + 2, foot + 2
-        cycles.b_ends[2 * gap], cycles.b_ends[2 * gap + 1] = head_end, foot_end
+        first, last = a.order[low], a.order[wrapped(high, cities)]
+        backward = b.arcs[2 * first] == a.arcs[2 * first + 1]
+        head_arc, foot_arc = 2 * first + backward, 2 * last + 1 - backward
+        cycles.half_at[head_arc], cycles.half_at[foot_arc] = head + 2, foot + 2
+        cycles.b_arcs[2 * gap], cycles.b_arcs[2 * gap + 1] = head_arc, foot_arc
     opposite[0], opposite[behind] = behind, 0
     for vertex in range(2 * gaps):
-        end = cycles.b_ends[vertex]
-        opposite[cycles.half_at[end]] = cycles.half_at[end ^ 1]
-        cycles.starts[vertex] = vertex
-        cycles.departure[2 * vertex] = cycles.departure[2 * vertex + 1] = -1
+        arc = cycles.b_arcs[vertex]
+        opposite[cycles.half_at[arc]] = cycles.half_at[2 * arc_city(b.arcs[arc]) + (~arc & 1)]
     state.count = state.steps = state.leaving = 0
-    state.gaps, state.starts = gaps, 2 * gaps
+    state.gaps = state.starts = gaps
     charge(meter, PAIR_CITY, cities)
     charge(meter, TRACE_GAP, gaps)
 
@@ -116,29 +139,37 @@ def _record_cycle(cycles: Cycles, begin: int, end: int) -> None:
         half = cycles.route[step]
         before, after = cycles.differing[half >> 3], cycles.differing[(half >> 3) + 1]
         shared, on_b = after - before - 1, (half >> 1) & 1
-        if (half & 1) & (shared > 0):
+        if (half & 1) & (shared > 1):
             backward = (half >> 2) & 1
             for i in range(on_b, shared, 2):
                 edge = choose(backward == 1, after - 1 - i, before + 1 + i)
                 entries[filled] = 2 * wrapped(edge, cities) + backward
                 filled += 1
         else:
-            entries[filled] = choose((half & 5) == 0, 2 * before + 1, 2 * wrapped(after, cities))
+            inward = half & shared & 1
+            at_head = (half ^ inward) & 5 == 0
+            entry = choose(at_head, 2 * before + 1 + inward, 2 * after - inward)
+            entries[filled] = wrapped(entry, 2 * cities)
             filled += 1 - on_b
     cycles.first[count + 1] = filled
     cycles.state.count = count + 1
 
 
 @inline
+def _is_open(cycles: Cycles, leaving: int) -> bool:
+    return cycles.opposite[cycles.exit[leaving]] >= 0
+
+
+@inline
 def _next_start(cycles: Cycles, rng: Span) -> int:
-    """A random vertex with edges left, or -1."""
+    """The first vertex of a random gap that has edges left, or -1."""
     state, starts = cycles.state, cycles.starts
     while state.starts:
         drawn = random_below(rng, state.starts)
         vertex = starts[drawn]
         state.starts -= 1
         starts[drawn] = starts[state.starts]
-        if cycles.unused[vertex]:
+        if _is_open(cycles, 2 * vertex + 1):
             return vertex
     return -1
 
@@ -146,27 +177,29 @@ def _next_start(cycles: Cycles, rng: Span) -> int:
 @kernel
 def trace_cycle(cycles: Cycles, rng: Span, meter: Span) -> bool:
     """Walk on until one more cycle is found. False when none is left."""
-    state, unused, route, departure = cycles.state, cycles.unused, cycles.route, cycles.departure
-    steps, leaving = state.steps, state.leaving
-    coins, walked = random_bits(rng), 0
+    state, opposite, route, departure = (
+        cycles.state,
+        cycles.opposite,
+        cycles.route,
+        cycles.departure,
+    )
+    keep_loops_plain()
+    steps, leaving, walked = state.steps, state.leaving, 0
     while state.gaps:
-        if steps == 0 and (leaving == 0 or unused[leaving >> 1] == 0):
+        if steps == 0 and (leaving == 0 or not _is_open(cycles, leaving)):
             leaving = 2 * _next_start(cycles, rng) + 1
             if leaving < 0:
                 break
         closed = -1
         while closed < 0:
-            free = (unused[leaving >> 1] >> (2 * (leaving & 1))) & 3
-            half = 2 * leaving + choose(free == 3, coins & 1, free >> 1)
+            half = cycles.exit[leaving]
+            arrival = opposite[half]
             route[steps], departure[leaving] = half, steps
-            arrival = cycles.opposite[half]
-            unused[half >> 2] ^= 1 << (half & 3)
-            unused[arrival >> 2] ^= 1 << (arrival & 3)
+            cycles.exit[leaving], cycles.exit[arrival >> 1] = half ^ 1, arrival ^ 1
+            opposite[half] = opposite[arrival] = -1
             leaving = (arrival >> 1) ^ 1
             closed = departure[leaving]
-            steps, walked, coins = steps + 1, walked + 1, coins >> 1
-            if walked & 31 == 0:
-                coins = random_bits(rng)
+            steps, walked = steps + 1, walked + 1
         for step in range(closed, steps):
             departure[route[step] >> 1] = -1
         if steps - closed > 2:

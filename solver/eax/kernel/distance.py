@@ -4,12 +4,12 @@ import math
 from typing import NamedTuple
 
 from eax.kernel.jit import inline, kernel
-from eax.kernel.memory import Span, tail
+from eax.kernel.memory import Span, never_inline, tail
 
 METRICS = ("EUC_2D", "EXPLICIT", "CEIL_2D", "ATT", "GEO", "EUC_3D", "MAN", "MAX")
 EUC_2D, EXPLICIT, CEIL_2D, ATT, GEO, EUC_3D, MAN, MAX = range(len(METRICS))
 EARTH_RADIUS = 6378.388
-COARSE_BITS = 28
+CITY_BITS = 20
 
 
 class Geometry(NamedTuple):
@@ -23,25 +23,24 @@ class Geometry(NamedTuple):
     width: int
     """Neighbours per city."""
     neighbors: Span
-    """Per city and nearest first: a neighbour, then twice its coarse distance rounded down."""
-    shift: int
-    """A coarse length is a length without its `shift` lowest bits; it fits `COARSE_BITS` bits."""
+    """Per city, the arcs to its neighbours, nearest first."""
 
 
 @inline
 def distance(geometry: Geometry, a: int, b: int) -> int:
     """The length of the edge between two different cities."""
     points = geometry.points
+    if geometry.metric == EXPLICIT:
+        return geometry.matrix[a * geometry.cities + b]
     if geometry.metric == EUC_2D:
         dx, dy = points[3 * a] - points[3 * b], points[3 * a + 1] - points[3 * b + 1]
         return int(math.sqrt(dx * dx + dy * dy) + 0.5)
-    if geometry.metric == EXPLICIT:
-        return geometry.matrix[a * geometry.cities + b]
     return _rare_distance(geometry.metric, tail(points, 3 * a), tail(points, 3 * b))
 
 
 @kernel
 def _rare_distance(metric: int, a: Span, b: Span) -> int:
+    never_inline()
     dx, dy, dz = abs(a[0] - b[0]), abs(a[1] - b[1]), abs(a[2] - b[2])
     if metric == CEIL_2D:
         return math.ceil(math.sqrt(dx * dx + dy * dy))
@@ -59,12 +58,18 @@ def _rare_distance(metric: int, a: Span, b: Span) -> int:
 
 
 @inline
-def neighbors_of(geometry: Geometry, city: int) -> Span:
-    """A city's row of `Geometry.neighbors`."""
-    return tail(geometry.neighbors, 2 * geometry.width * city)
+def arc_to(city: int, length: int) -> int:
+    """An arc: an edge seen from one of its cities, in one number that sorts by length."""
+    return (length << CITY_BITS) | city
 
 
 @inline
-def coarse_above(geometry: Geometry, length: int) -> int:
-    """A length in coarse units, rounded up."""
-    return -(-length >> geometry.shift)
+def arc_city(arc: int) -> int:
+    """Where an arc leads."""
+    return arc & ((1 << CITY_BITS) - 1)
+
+
+@inline
+def arc_length(arc: int) -> int:
+    """How long an arc is."""
+    return arc >> CITY_BITS

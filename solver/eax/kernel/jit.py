@@ -16,7 +16,7 @@ _INTERNAL = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapp
 
 def kernel(function: Function) -> Function:
     """Compile a function that only other kernels may call."""
-    return numba.njit(function, **_INTERNAL)
+    return numba.njit(function, forceinline=False, **_INTERNAL)
 
 
 def inline(function: Function) -> Function:

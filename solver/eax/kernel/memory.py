@@ -140,3 +140,23 @@ def choose(_: Any, condition: Any, yes: Any, no: Any) -> Any:
         return choice
 
     return types.int64(types.boolean, types.int64, types.int64), generate
+
+
+@intrinsic
+def count_bits(_: Any, word: Any) -> Any:
+    """The number of set bits."""
+    return types.int64(types.int64), lambda _, builder, __, args: builder.ctpop(args[0])
+
+
+def _hint(attribute: str) -> Any:
+    def generate(context: Any, builder: Any, *_: Any) -> Any:
+        builder.function.attributes.add(attribute)
+        return context.get_dummy_value()
+
+    return intrinsic(lambda _: (types.none(), generate))
+
+
+never_inline = _hint("noinline")
+"""Keeps a rare kernel's code out of its callers."""
+keep_loops_plain = _hint("optsize")
+"""Stops the vectorising of a kernel's loops, which costs more than it gains when they are short."""

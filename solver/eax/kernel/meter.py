@@ -24,6 +24,7 @@ COSTS = {
     "join": 8000,
     "join_city": 200,
     "join_neighbor": 40,
+    "join_pair": 200,
     "join_price": 2500,
     "frequency": 500,
     "adopt_city": 50,
@@ -33,7 +34,7 @@ COSTS = {
 """Ticks per operation. Changing one changes `SEARCH_VERSION`."""
 (
     START_CITY, START_LOOK, START_MOVE, START_SHIFT, PAIR, PAIR_CITY, TRACE_GAP, TRACE_STEP, CHECK,
-    CHECK_EDGE, JOIN, JOIN_CITY, JOIN_NEIGHBOR, JOIN_PRICE, FREQUENCY, ADOPT_CITY, TABU_STEP,
+    CHECK_EDGE, JOIN, JOIN_CITY, JOIN_NEIGHBOR, JOIN_PAIR, JOIN_PRICE, FREQUENCY, ADOPT_CITY, TABU_STEP,
     TABU_CYCLE, TICKS, PHASE,
 ) = range(len(COSTS) + 2)  # fmt: skip
 

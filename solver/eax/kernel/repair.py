@@ -5,177 +5,213 @@ it. Few candidates need pricing. A swap costs at least 2s - |e| - |f|, where s i
 edge. If s joins a city to one of its neighbours, the swap is met there, with s = |ac|. If not, s
 is no shorter than the radius of a neighbour list at one end of e. Both bounds are exact for any
 distances, so the result is that of pricing everything.
+
+Each step is a loop without branches over the survivors of the step before.
 """
 
 from typing import NamedTuple
 
-from eax.kernel.check import Subtours
-from eax.kernel.child import Child, link, note_cut
-from eax.kernel.distance import COARSE_BITS, Geometry, coarse_above, distance, neighbors_of
-from eax.kernel.jit import inline, kernel
-from eax.kernel.memory import Record, Span, choose, integers, record, record_type
-from eax.kernel.meter import JOIN, JOIN_CITY, JOIN_NEIGHBOR, JOIN_PRICE, charge
-from eax.kernel.tours import Tour, city_at, end_before, wrapped
+import numpy as np
 
-_STATE = record_type("cost inner outer raised")
-_INSIDE = -(1 << (COARSE_BITS + 2))
-_FAR = 1 << (COARSE_BITS + 2)
-UNLIMITED = 1 << 60
+from eax.kernel.check import Subtours
+from eax.kernel.child import Child, cut_edge, join
+from eax.kernel.distance import Geometry, arc_city, arc_length, distance
+from eax.kernel.jit import inline, kernel
+from eax.kernel.memory import Span, choose, integers, keep_loops_plain, tail
+from eax.kernel.meter import JOIN, JOIN_CITY, JOIN_NEIGHBOR, JOIN_PAIR, JOIN_PRICE, charge
+from eax.kernel.tours import Tour, end_of, wrapped
+
+UNLIMITED = 1 << 58
+_USUAL_WIDTH = 10
 
 
 class Repair(NamedTuple):
-    """Scratch space. `members`, `longest` and `bound` are per city of the smallest subtour."""
+    """Scratch space for the search of one swap."""
 
-    state: Record
-    """The best swap so far joins the ends `inner` and `outer`, and their mates, for `cost`."""
+    width: int
+    """The parameter `neighbors`."""
+    arcs: Span
+    """The arcs to that many neighbours per city, packed tightly for the cache's sake."""
+    nearest: Span
+    """Their cities alone."""
+    radius: Span
+    """Per city, the distance to the last of them."""
+    outside: Span
+    """Per city, 0 while it is among the `members` of the subtour."""
     members: Span
-    longest: Span
-    """A member's entry of `Tour.longest`, which holds `_INSIDE` in the meantime."""
-    bound: Span
-    raised: Span
-    """Pairs of a city and its former entry of `Tour.longest`, raised to cover a new edge."""
+    border: Span
+    """The members with a neighbour outside."""
+    summary: Span
+    """Per city of the border: the least radius at the far end of its edges, and the longer edge."""
+    pair_city: Span
+    pair_arc: Span
+    """A pair is a city of the border and its arc to a neighbour outside."""
+    bounds: Span
+    """Per pair, the least that its swaps can cost; later, the pairs worth pricing."""
 
 
-def new_repair(cities: int) -> Repair:
+def new_repair(geometry: Geometry, neighbors: int) -> Repair:
     """Room for any child."""
-    return Repair(record(_STATE), *(integers(size * cities) for size in (1, 1, 1, 8)))
-
-
-@inline
-def _cover(repair: Repair, child: Child, a: Tour, geometry: Geometry, end: int) -> None:
-    """Keep `a.longest` an upper bound at both cities of the child's edge at `end`."""
-    one, other = city_at(a, end), city_at(a, child.mate[end])
-    length = coarse_above(geometry, distance(geometry, one, other))
-    for city in (one, other):
-        raised = repair.state.raised
-        repair.raised[raised], repair.raised[raised + 1] = city, a.longest[city]
-        repair.state.raised = raised + 2
-        a.longest[city] = max(a.longest[city], length)
+    cities, width = geometry.cities, min(neighbors, geometry.width)
+    arcs = geometry.neighbors.reshape(cities, -1)[:, :width]
+    most = cities // 2 * geometry.width + 1
+    return Repair(
+        width=width,
+        arcs=arcs.flatten(),
+        nearest=arc_city.py_func(arcs).astype(np.int32).ravel(),
+        radius=arc_length.py_func(arcs[:, -1]),
+        outside=integers(cities, 1),
+        members=integers(cities),
+        border=integers(cities),
+        summary=np.empty(2 * cities, np.int64),
+        pair_city=np.empty(most, np.int32),
+        pair_arc=np.empty(most, np.int64),
+        bounds=np.empty(most, np.int64),
+    )
 
 
 @inline
 def _mark_members(repair: Repair, subtours: Subtours, child: Child, a: Tour, subtour: int) -> None:
-    count, segment = 0, subtours.head[subtour]
-    while count < subtours.size[subtour]:
-        for position in range(child.ascending[segment] + 1, child.ascending[segment + 1] + 1):
-            city = a.order[wrapped(position, child.cities)]
-            repair.members[count], repair.longest[count] = city, a.longest[city]
-            a.longest[city] = _INSIDE
-            count += 1
-        segment = subtours.successor[segment]
+    count, segment, size = 0, subtours.head[subtour], subtours.size[subtour]
+    position, last = child.ascending[segment] + 1, child.ascending[segment + 1]
+    while True:
+        city = a.order[wrapped(position, child.cities)]
+        repair.members[count], repair.outside[city] = city, 0
+        count += 1
+        if count == size:
+            return
+        if position == last:
+            segment = subtours.successor[segment]
+            position, last = child.ascending[segment], child.ascending[segment + 1]
+        position += 1
 
 
 @inline
-def _adjacent(child: Child, a: Tour, city: int) -> tuple[int, int, int, int]:
-    """A city's two ends, and the cities that the child joins them to."""
-    position = a.position[city]
-    left, right = end_before(position, child.cities), 2 * position
-    return left, right, city_at(a, child.mate[left]), city_at(a, child.mate[right])
+def _list_border(repair: Repair, size: int, width: int) -> int:
+    count = 0
+    for member in range(size):
+        city, beyond = repair.members[member], 0
+        nearest = tail(repair.nearest, city * width)
+        for rank in range(width):
+            beyond |= repair.outside[nearest[rank]]
+        repair.border[count] = city
+        count += beyond
+    return count
 
 
 @inline
-def _radius(geometry: Geometry, city: int, b0: int, b1: int, width: int) -> int:
-    """Twice the least radius of three cities' neighbour lists."""
-    last = 2 * width - 1
-    least = min(neighbors_of(geometry, b0)[last], neighbors_of(geometry, b1)[last])
-    return min(least, neighbors_of(geometry, city)[last])
+def _longer_edge(a: Tour, city: int) -> int:
+    return arc_length(max(a.arcs[2 * city], a.arcs[2 * city + 1]))
 
 
 @inline
-def _offer(state: Record, cost: int, inner: int, outer: int) -> None:
-    better = cost < state.cost
-    state.cost = min(cost, state.cost)
-    state.inner = choose(better, inner, state.inner)
-    state.outer = choose(better, outer, state.outer)
+def _list_pairs(repair: Repair, a: Tour, cities: Span, size: int, table: Span, width: int) -> int:
+    count, radius = 0, repair.radius
+    for i in range(size):
+        city = cities[i]
+        e0, e1 = a.arcs[2 * city], a.arcs[2 * city + 1]
+        repair.summary[2 * city] = min(radius[arc_city(e0)], radius[arc_city(e1)])
+        repair.summary[2 * city + 1] = arc_length(max(e0, e1))
+        for rank in range(width):
+            arc = table[city * width + rank]
+            repair.pair_city[count], repair.pair_arc[count] = city, arc
+            count += repair.outside[arc_city(arc)]
+    return count
 
 
 @inline
-def _price_member(
-    repair: Repair, child: Child, a: Tour, geometry: Geometry, width: int, member: int
-) -> int:
-    """Price the swaps at one member that may beat the best. Returns the neighbours priced."""
-    state, city, priced = repair.state, repair.members[member], 0
-    neighbors = neighbors_of(geometry, city)
-    a0, a1, b0, b1 = _adjacent(child, a, city)
-    radius = _radius(geometry, city, b0, b1, width)
-    e0, e1 = distance(geometry, city, b0), distance(geometry, city, b1)
-    own = coarse_above(geometry, max(e0, e1))
-    for j in range(width):
-        c = neighbors[2 * j]
-        longest = a.longest[c]
-        room = min(coarse_above(geometry, state.cost) + own, _FAR - 1) + longest
-        if min(neighbors[2 * j + 1], radius) >= room or longest == _INSIDE:
-            continue
-        c0, c1, d0, d1 = _adjacent(child, a, c)
-        f0, f1 = distance(geometry, c, d0), distance(geometry, c, d1)
-        ac = distance(geometry, city, c)
-        _offer(state, ac - e0 - f0 + distance(geometry, b0, d0), a0, c0)
-        _offer(state, ac - e0 - f1 + distance(geometry, b0, d1), a0, c1)
-        _offer(state, ac - e1 - f0 + distance(geometry, b1, d0), a1, c0)
-        _offer(state, ac - e1 - f1 + distance(geometry, b1, d1), a1, c1)
-        priced += 1
-        if radius < room:
-            g0, g1 = distance(geometry, b0, c) - e0, distance(geometry, b1, c) - e1
-            h0, h1 = distance(geometry, city, d0) - f0, distance(geometry, city, d1) - f1
-            _offer(state, g0 + h0, a0, child.mate[c0])
-            _offer(state, g0 + h1, a0, child.mate[c1])
-            _offer(state, g1 + h0, a1, child.mate[c0])
-            _offer(state, g1 + h1, a1, child.mate[c1])
-    return priced
+def _bound_pairs(repair: Repair, a: Tour, count: int) -> int:
+    """Fill in the bounds, and return the index of the least."""
+    least, promising = UNLIMITED, 0
+    for i in range(count):
+        city, arc = repair.pair_city[i], repair.pair_arc[i]
+        removed = repair.summary[2 * city + 1] + _longer_edge(a, arc_city(arc))
+        bound = repair.bounds[i] = 2 * min(arc_length(arc), repair.summary[2 * city]) - removed
+        least, promising = min(least, bound), choose(bound < least, i, promising)
+    return promising
+
+
+@inline
+def _price(repair: Repair, a: Tour, geometry: Geometry, pair: int, limit: int) -> int:
+    """Eight times the cost of a pair's best swap, plus its kind.
+
+    The kind's bits are the side of the member, the side of the neighbour, and whether the two
+    are left unjoined. Such a swap is met at another pair, unless the bound by radius allows it.
+    """
+    city, arc = repair.pair_city[pair], repair.pair_arc[pair]
+    other = arc_city(arc)
+    e0, e1, f0, f1 = (
+        a.arcs[2 * city],
+        a.arcs[2 * city + 1],
+        a.arcs[2 * other],
+        a.arcs[2 * other + 1],
+    )
+    best = UNLIMITED
+    for side in range(2):
+        e = e1 if side else e0
+        for other_side in range(2):
+            f = f1 if other_side else f0
+            rest = distance(geometry, arc_city(e), arc_city(f)) - arc_length(e) - arc_length(f)
+            best = min(best, 8 * rest + side + 2 * other_side)
+    best += 8 * arc_length(arc)
+    radius = min(repair.summary[2 * city], repair.radius[city])
+    removed = repair.summary[2 * city + 1] + arc_length(max(f0, f1))
+    if 2 * radius - removed < min(limit, best >> 3):
+        near0 = distance(geometry, other, arc_city(e0)) - arc_length(e0)
+        near1 = distance(geometry, other, arc_city(e1)) - arc_length(e1)
+        far0 = distance(geometry, city, arc_city(f0)) - arc_length(f0)
+        far1 = distance(geometry, city, arc_city(f1)) - arc_length(f1)
+        best = min(best, min(8 * near0, 8 * near1 + 1) + min(8 * far0, 8 * far1 + 2) + 4)
+    return best
 
 
 @kernel
 def _cheapest_swap(
-    repair: Repair, child: Child, a: Tour, geometry: Geometry, meter: Span, size: int, width: int
-) -> bool:
-    """Lower `repair.state.cost` to that of the best candidate. False if there is none at all."""
-    promising = _FAR << 32
-    for member in range(size):
-        city = repair.members[member]
-        neighbors = neighbors_of(geometry, city)
-        least, longest = 2 * _FAR, _INSIDE
-        for j in range(width):
-            other = a.longest[neighbors[2 * j]]
-            least, longest = min(least, neighbors[2 * j + 1] - other), max(longest, other)
-        _, _, b0, b1 = _adjacent(child, a, city)
-        least = min(least, _radius(geometry, city, b0, b1, width) - longest)
-        bound = choose(longest == _INSIDE, _FAR, least - repair.longest[member])
-        repair.bound[member] = bound
-        promising = min(promising, (bound << 32) + member)
-    charge(meter, JOIN_CITY, size)
-    charge(meter, JOIN_NEIGHBOR, size * width)
-    if promising >> 32 == _FAR:
-        return False
-    member, after, priced = promising & 0xFFFFFFFF, 0, 0
-    while member < size:
-        if repair.bound[member] < coarse_above(geometry, repair.state.cost):
-            priced += _price_member(repair, child, a, geometry, width, member)
-        repair.bound[member] = _FAR
-        limit = min(coarse_above(geometry, repair.state.cost), _FAR)
-        while after < size and repair.bound[after] >= limit:
-            after += 1
-        member = after
-    charge(meter, JOIN_PRICE, priced)
-    return True
+    repair: Repair, a: Tour, geometry: Geometry, meter: Span, size: int, limit: int
+) -> tuple[int, int]:
+    """The best `_price` and its pair; the pair is -1 if there is no candidate.
+
+    A cost of `limit` or more may not be the least.
+    """
+    keep_loops_plain()
+    if repair.width == _USUAL_WIDTH:  # a constant lets the compiler unroll the loops
+        border = _list_border(repair, size, _USUAL_WIDTH)
+        count = _list_pairs(repair, a, repair.border, border, repair.arcs, _USUAL_WIDTH)
+    else:
+        border = _list_border(repair, size, repair.width)
+        count = _list_pairs(repair, a, repair.border, border, repair.arcs, repair.width)
+    charge(meter, JOIN_NEIGHBOR, (size + border) * repair.width)
+    if count == 0:
+        count = _list_pairs(repair, a, repair.members, size, geometry.neighbors, geometry.width)
+        charge(meter, JOIN_NEIGHBOR, size * geometry.width)
+        if count == 0:
+            return 0, -1
+    chosen = _bound_pairs(repair, a, count)
+    best, repair.bounds[chosen] = _price(repair, a, geometry, chosen, limit), UNLIMITED
+    limit, kept = min(limit, best >> 3), 0
+    for pair in range(count):
+        bound, repair.bounds[kept] = repair.bounds[pair], pair
+        kept += bound < limit
+    for i in range(kept):
+        pair = repair.bounds[i]
+        price = _price(repair, a, geometry, pair, min(limit, best >> 3))
+        best, chosen = min(best, price), choose(price < best, pair, chosen)
+    charge(meter, JOIN_PAIR, count)
+    charge(meter, JOIN_PRICE, kept)
+    return best, chosen
 
 
 @inline
-def _any_swap(
-    repair: Repair, subtours: Subtours, child: Child, a: Tour, geometry: Geometry, subtour: int
-) -> None:
-    other = subtours.head[choose(subtour == 0, 1, 0)]
-    inner = 2 * a.position[repair.members[subtours.size[subtour] // 2]]
-    outer = 2 * wrapped(child.ascending[other] + 1, child.cities)
-    p, q = city_at(a, inner), city_at(a, child.mate[inner])
-    r, s = city_at(a, outer), city_at(a, child.mate[outer])
-    added = distance(geometry, p, r) + distance(geometry, q, s)
-    _offer(repair.state, added - distance(geometry, p, q) - distance(geometry, r, s), inner, outer)
+def _any_swap(a: Tour, geometry: Geometry, city: int, other: int) -> int:
+    """The price of the swap of kind 0."""
+    e, f = a.arcs[2 * city], a.arcs[2 * other]
+    added = distance(geometry, city, other) + distance(geometry, arc_city(e), arc_city(f))
+    return 8 * (added - arc_length(e) - arc_length(f))
 
 
 @inline
-def _merge(subtours: Subtours, child: Child, subtour: int, end: int) -> None:
-    """Hand a subtour's segments to the one that holds `end`. The last subtour takes its number."""
-    position = (end + 1) >> 1
+def _merge(subtours: Subtours, child: Child, subtour: int, position: int) -> None:
+    """Hand a subtour's segments to the one that holds `position`; the last takes its number."""
     position += choose(position <= child.ascending[0], child.cities, 0)
     low, span = 0, subtours.state.segments
     while span > 1:
@@ -206,50 +242,45 @@ def repair_child(
     a: Tour,
     geometry: Geometry,
     meter: Span,
-    width: int,
     allowance: int,
 ) -> int:
     """Make one tour of the subtours that the check found, and return what that costs.
 
     If it would cost `allowance` or more, return `allowance` and leave the last swap out.
     """
-    state, spent = repair.state, 0
-    state.raised = 0
-    for i in range(child.state.cuts):
-        edge = child.cuts[i]
-        for end in (2 * edge, 2 * edge + 1):
-            if end < child.mate[end]:
-                _cover(repair, child, a, geometry, end)
+    keep_loops_plain()
+    spent = 0
     while subtours.state.count > 1:
         smallest = UNLIMITED
         for subtour in range(subtours.state.count):
             smallest = min(smallest, (subtours.size[subtour] << 32) + subtour)
         size, subtour = smallest >> 32, smallest & 0xFFFFFFFF
         is_last = subtours.state.count == 2
-        state.cost, state.inner = choose(is_last, allowance - spent, UNLIMITED), -1
+        limit = choose(is_last, allowance - spent, UNLIMITED)
         _mark_members(repair, subtours, child, a, subtour)
-        if not (
-            _cheapest_swap(repair, child, a, geometry, meter, size, width)
-            or _cheapest_swap(repair, child, a, geometry, meter, size, geometry.width)
-        ):
-            _any_swap(repair, subtours, child, a, geometry, subtour)
+        price, pair = _cheapest_swap(repair, a, geometry, meter, size, limit)
         for member in range(size):
-            a.longest[repair.members[member]] = repair.longest[member]
+            repair.outside[repair.members[member]] = 1
         charge(meter, JOIN, 1)
-        spent += state.cost
-        if state.inner < 0:
-            break
-        inner, outer = state.inner, state.outer
+        charge(meter, JOIN_CITY, size)
+        if pair >= 0:
+            city, other = repair.pair_city[pair], arc_city(repair.pair_arc[pair])
+        else:
+            segment = subtours.head[choose(subtour == 0, 1, 0)]
+            city, other = repair.members[size // 2], a.order[child.ascending[segment] + 1]
+            price = _any_swap(a, geometry, city, other)
+        if price >> 3 >= limit:
+            return allowance
+        spent += price >> 3
+        inner = end_of(a, city, price & 1, child.cities)
+        outer = end_of(a, other, (price >> 1) & 1, child.cities)
+        outer = choose(price & 4 != 0, child.mate[outer], outer)
         inner_mate, outer_mate = child.mate[inner], child.mate[outer]
-        note_cut(child, inner >> 1)
-        note_cut(child, outer >> 1)
-        link(child, inner, outer)
-        link(child, inner_mate, outer_mate)
+        cut_edge(child, a, inner >> 1)
+        cut_edge(child, a, outer >> 1)
+        join(child, a, geometry, inner, outer)
+        join(child, a, geometry, inner_mate, outer_mate)
         if not is_last:
-            _cover(repair, child, a, geometry, inner)
-            _cover(repair, child, a, geometry, inner_mate)
-            _merge(subtours, child, subtour, outer)
+            _merge(subtours, child, subtour, a.position[other])
         subtours.state.count -= 1
-    for i in range(state.raised - 2, -1, -2):
-        a.longest[repair.raised[i]] = repair.raised[i + 1]
     return spent

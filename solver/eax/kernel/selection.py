@@ -6,12 +6,12 @@ import numpy as np
 
 from eax.kernel.check import follow
 from eax.kernel.child import Child, link, sort_cuts
-from eax.kernel.distance import Geometry, coarse_above, distance
+from eax.kernel.distance import Geometry
 from eax.kernel.entropy import Frequencies, count_edge, diversity_loss
 from eax.kernel.jit import inline, kernel
 from eax.kernel.memory import Record, Span, integers, record, record_type, tail
 from eax.kernel.meter import ADOPT_CITY, FREQUENCY, charge
-from eax.kernel.tours import Tour, city_at, end_before
+from eax.kernel.tours import Tour, city_at, write_arcs
 
 _STATE = record_type("cuts gain")
 _LEAST_LOSS = 1e-8
@@ -61,10 +61,11 @@ def restore(champion: Champion, child: Child) -> None:
 
 
 @inline
-def _copy_segment(source: Span, target: Span, size: int, backward: int) -> None:
+def _copy_segment(a: Tour, source: Span, target: Span, size: int, backward: int) -> None:
     if backward:
         for i in range(size):
-            target[i] = source[size - 1 - i]
+            city = target[i] = source[size - 1 - i]
+            a.arcs[2 * city], a.arcs[2 * city + 1] = a.arcs[2 * city + 1], a.arcs[2 * city]
     else:
         for i in range(size):
             target[i] = source[i]
@@ -79,7 +80,7 @@ def _reorder(child: Child, a: Tour, spare: Span) -> None:
     segment, backward = follow(child, segments - 1, 0, segments)
     while segment != segments - 1:
         size = ascending[segment + 1] - ascending[segment]
-        _copy_segment(tail(a.order, ascending[segment] + 1), tail(spare, filled), size, backward)
+        _copy_segment(a, tail(a.order, ascending[segment] + 1), tail(spare, filled), size, backward)
         filled += size
         segment, backward = follow(child, segment, backward, segments)
     for i in range(filled):
@@ -95,14 +96,9 @@ def adopt(
     for i in range(child.state.cuts):
         edge = child.cuts[i]
         for end in (2 * edge, 2 * edge + 1):
-            city, other = city_at(a, end), city_at(a, child.mate[end])
-            if city < other:
-                count_edge(table, city, other, 1)
-            position = a.position[city]
-            before = city_at(a, child.mate[end_before(position, child.cities)])
-            after = city_at(a, child.mate[2 * position])
-            longest = max(distance(geometry, city, before), distance(geometry, city, after))
-            a.longest[city] = coarse_above(geometry, longest)
+            if end < child.mate[end]:
+                count_edge(table, city_at(a, end), city_at(a, child.mate[end]), 1)
+                write_arcs(a, geometry, end, child.mate[end])
         count_edge(table, a.order[edge], a.order[edge + 1], -1)
     _reorder(child, a, champion.order)
     charge(meter, FREQUENCY, 6 * child.state.cuts)

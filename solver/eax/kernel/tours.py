@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eax.kernel.distance import Geometry, coarse_above, distance
+from eax.kernel.distance import Geometry, arc_to, distance
 from eax.kernel.jit import inline, kernel
 from eax.kernel.memory import Span, choose, integers, tail
 
@@ -19,8 +19,8 @@ class Tour(NamedTuple):
     order: Span
     """The city at each position, and the first once more after the last."""
     position: Span
-    longest: Span
-    """Per city, the coarse length of its longer edge, rounded up."""
+    arcs: Span
+    """Per city, the arc to the city before it (side 0) and to the one after it (side 1)."""
 
 
 class Population(NamedTuple):
@@ -35,7 +35,8 @@ class Population(NamedTuple):
 
 def new_population(size: int, cities: int) -> Population:
     """Room for `size` tours."""
-    tours = Tour(integers(size * (cities + 1)), integers(size * cities), integers(size * cities))
+    arcs = np.empty(2 * size * cities, np.int64)
+    tours = Tour(integers(size * (cities + 1)), integers(size * cities), arcs)
     return Population(size, cities, tours, np.zeros(size, np.int64), integers(size + 1))
 
 
@@ -44,7 +45,7 @@ def tour_of(population: Population, index: int) -> Tour:
     """One of the population's tours."""
     tours, start = population.tours, index * population.cities
     return Tour(
-        tail(tours.order, start + index), tail(tours.position, start), tail(tours.longest, start)
+        tail(tours.order, start + index), tail(tours.position, start), tail(tours.arcs, 2 * start)
     )
 
 
@@ -55,9 +56,26 @@ def city_at(tour: Tour, end: int) -> int:
 
 
 @inline
-def end_before(position: int, cities: int) -> int:
-    """A position's end of the edge that leads to it. Its other end is `2 * position`."""
-    return 2 * choose(position == 0, cities, position) - 1
+def end_of(tour: Tour, city: int, side: int, cities: int) -> int:
+    """The end on one side of a city."""
+    end = 2 * tour.position[city] + side - 1
+    return choose(end < 0, 2 * cities - 1, end)
+
+
+@inline
+def arc_index(tour: Tour, end: int) -> int:
+    """Where in `arcs` the arc at an end is."""
+    return 2 * city_at(tour, end) + (~end & 1)
+
+
+@inline
+def write_arcs(tour: Tour, geometry: Geometry, one: int, other: int) -> int:
+    """Let the arcs at two ends lead to each other's city. Returns their length."""
+    here, there = city_at(tour, one), city_at(tour, other)
+    length = distance(geometry, here, there)
+    tour.arcs[2 * here + (~one & 1)] = arc_to(there, length)
+    tour.arcs[2 * there + (~other & 1)] = arc_to(here, length)
+    return length
 
 
 @inline
@@ -71,11 +89,12 @@ def index_tour(tour: Tour, geometry: Geometry) -> int:
     """Derive the rest of a tour from its order, and return its length."""
     order, cities = tour.order, geometry.cities
     order[cities] = order[0]
-    length, before = 0, distance(geometry, order[cities - 1], order[0])
+    length = 0
     for position in range(cities):
-        city = order[position]
-        after = distance(geometry, city, order[position + 1])
+        city, following = order[position], order[position + 1]
+        step = distance(geometry, city, following)
         tour.position[city] = position
-        tour.longest[city] = coarse_above(geometry, max(before, after))
-        length, before = length + after, after
+        tour.arcs[2 * city + 1] = arc_to(following, step)
+        tour.arcs[2 * following] = arc_to(city, step)
+        length += step
     return length

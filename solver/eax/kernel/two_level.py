@@ -117,7 +117,7 @@ def _reverse_cells(tour: TwoLevel, low: int, high: int) -> None:
         low, high = low + 1, high - 1
 
 
-@inline
+@kernel
 def exchange(tour: TwoLevel, a: int, after_a: int, b: int, after_b: int) -> None:
     """Replace the edges from `a` and `b` to their next cities by a-b and `after_a`-`after_b`."""
     for start, end in ((after_a, b), (after_b, a)):

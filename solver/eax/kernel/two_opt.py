@@ -1,89 +1,117 @@
-"""The first tours: a random order, then first-improvement 2-opt with don't-look bits."""
+"""The first tours: a random order, then first-improvement 2-opt with don't-look bits.
+
+After each move, the cities near the four involved are woken if they might now have a move, and the
+search walks along the tour from a random city. With a plain queue the tours end 1% longer.
+"""
 
 from typing import NamedTuple
 
-from eax.kernel.distance import Geometry, distance, neighbors_of
+import numpy as np
+
+from eax.kernel.distance import Geometry, arc_city, arc_length, distance
 from eax.kernel.jit import inline, kernel
-from eax.kernel.memory import Record, Span, integers, record, record_type
+from eax.kernel.memory import Record, Span, choose, keep_loops_plain, record, record_type, tail
 from eax.kernel.meter import START_CITY, START_LOOK, START_MOVE, START_SHIFT, TICKS, charge
 from eax.kernel.rng import random_below, random_permutation
 from eax.kernel.two_level import TwoLevel, beside, exchange, load, new_two_level
 
-_STATE = record_type("waiting moved")
+_STATE = record_type("sparse last")
+_AWAKE = -(1 << 62)
+_WOKEN = 16
+_LONG_WALK = 256
 
 
 class TwoOpt(NamedTuple):
-    """A tour being improved. `queue` lists the cities to look at, and `queued` flags them."""
+    """A tour being improved."""
 
-    state: Record
-    """`waiting` cities are in the queue; `moved` says that this sweep has changed the tour."""
     tour: TwoLevel
-    queue: Span
-    queued: Span
+    state: Record
+    """Once few cities are awake, the walk goes on from `last` instead of starting at random."""
+    asleep: Span
+    """Per city, `_AWAKE`, or the length of its longer edge when no move was found there."""
 
 
 def new_two_opt(cities: int) -> TwoOpt:
     """Room for one tour."""
-    return TwoOpt(record(_STATE), new_two_level(cities), integers(cities + 1), integers(cities))
+    return TwoOpt(new_two_level(cities), record(_STATE), np.zeros(cities, np.int64))
 
 
 @kernel
 def begin_tour(search: TwoOpt, rng: Span) -> None:
     """Start from a random tour."""
-    random_permutation(rng, search.queue, search.tour.cities)
-    load(search.tour, search.queue)
-    search.state.moved = 1
+    random_permutation(rng, search.tour.spare, search.tour.cities)
+    load(search.tour, search.tour.spare)
+    for city in range(search.tour.cities):
+        search.asleep[city] = _AWAKE
+    search.state.sparse = 0
 
 
 @inline
-def _enqueue(search: TwoOpt, city: int) -> None:
-    search.queue[search.state.waiting] = city
-    search.state.waiting += 1 - search.queued[city]
-    search.queued[city] = 1
+def _wake(search: TwoOpt, geometry: Geometry, city: int) -> None:
+    neighbors = tail(geometry.neighbors, city * geometry.width)
+    search.asleep[city] = _AWAKE
+    for rank in range(min(geometry.width, _WOKEN)):
+        other, length = arc_city(neighbors[rank]), arc_length(neighbors[rank])
+        search.asleep[other] = choose(length < search.asleep[other], _AWAKE, search.asleep[other])
 
 
 @inline
-def _improve_at(search: TwoOpt, geometry: Geometry, meter: Span, a: int) -> None:
+def _improve_at(search: TwoOpt, geometry: Geometry, meter: Span, a: int) -> bool:
     """Make the first improving move that joins `a` to a neighbour nearer than a tour neighbour."""
-    tour, neighbors = search.tour, neighbors_of(geometry, a)
+    tour, neighbors, looks = search.tour, tail(geometry.neighbors, a * geometry.width), 2
+    longest = _AWAKE
     for direction in (-1, 1):
         b = beside(tour, a, direction)
         removed = distance(geometry, a, b)
-        for j in range(geometry.width):
-            charge(meter, START_LOOK, 1)
-            c = neighbors[2 * j]
-            gain = removed - distance(geometry, a, c)
+        longest = max(longest, removed)
+        for rank in range(geometry.width):
+            c, gain = arc_city(neighbors[rank]), removed - arc_length(neighbors[rank])
             if gain <= 0:
                 break
-            d = beside(tour, c, direction)
-            if d != a and gain + distance(geometry, c, d) > distance(geometry, b, d):
+            d, looks = beside(tour, c, direction), looks + 1
+            if (gain + distance(geometry, c, d) > distance(geometry, b, d)) & (d != a):
                 for city in (a, b, c, d):
-                    _enqueue(search, city)
+                    _wake(search, geometry, city)
                 if direction < 0:
                     a, b, c, d = b, a, d, c
                 exchange(tour, a, b, c, d)
-                search.state.moved = 1
-                charge(meter, START_MOVE, 1)
-                charge(meter, START_SHIFT, tour.state.shifts)
-                tour.state.shifts = 0
-                return
+                charge(meter, START_LOOK, looks)
+                return True
+    search.asleep[a] = longest
+    charge(meter, START_LOOK, looks)
+    return False
+
+
+@inline
+def _move(search: TwoOpt, geometry: Geometry, meter: Span, start: int) -> bool:
+    """Make one move, at the first city from `start` on that has one."""
+    tour, passed = search.tour, 0
+    block, cell = tour.block[start], tour.cell[start]
+    while passed < tour.cities:
+        step = tour.step[block]
+        beyond = tour.last[block] + step
+        while cell != beyond:
+            city, cell, passed = tour.cells[cell], cell + step, passed + 1
+            if search.asleep[city] == _AWAKE and _improve_at(search, geometry, meter, city):
+                charge(meter, START_CITY, passed)
+                search.state.last = city
+                search.state.sparse |= passed > _LONG_WALK
+                return True
+        block = tour.ring[(tour.rank[block] + 1) % tour.state.blocks]
+        cell = tour.first[block]
+    charge(meter, START_CITY, passed)
+    return False
 
 
 @kernel
 def improve_tour(search: TwoOpt, geometry: Geometry, rng: Span, meter: Span, until: int) -> bool:
-    """Go on until a sweep over all cities finds no move (True) or the meter reads `until`."""
-    state = search.state
+    """Go on until no city is awake (True) or the meter reads `until`."""
+    keep_loops_plain()
     while meter[TICKS] < until:
-        if state.waiting == 0:
-            if not state.moved:
-                return True
-            for city in range(geometry.cities):
-                search.queue[city], search.queued[city] = city, 1
-            state.waiting, state.moved = geometry.cities, 0
-            charge(meter, START_CITY, geometry.cities)
-        drawn = random_below(rng, state.waiting)
-        city = search.queue[drawn]
-        state.waiting -= 1
-        search.queue[drawn], search.queued[city] = search.queue[state.waiting], 0
-        _improve_at(search, geometry, meter, city)
+        start = search.state.last if search.state.sparse else random_below(rng, geometry.cities)
+        if not _move(search, geometry, meter, start):
+            return True
+        charge(meter, START_MOVE, 1)
+        charge(meter, START_SHIFT, search.tour.state.shifts)
+        search.tour.state.shifts = 0
     return False

@@ -1,0 +1,89 @@
+"""How well the work clock tracks CPU time over random configurations of the full space.
+
+    python benchmarks/solver/work_clock.py            check the weights in eax.kernel.meter
+    python benchmarks/solver/work_clock.py --fit      propose new ones, from other draws
+
+Each draw runs one attempt, or its first `--seconds` of work, on a generated instance of 500 to
+2,000 cities. A run of fixed work is timed after every few slices, and each draw's time is divided
+by it: that removes the drift in the machine's speed, which is no fault of the clock.
+"""
+
+import time
+
+import numpy as np
+from common import KINDS, measure, parser_for, print_table
+from scipy.optimize import nnls
+
+import eax
+from eax.kernel.meter import COSTS, TICKS_PER_SECOND
+from eax.layout import layout_of
+from eax.search import Search
+from eaxtune.instances.generators import generate
+from eaxtune.tuning.space import load_space
+
+SIZES = (500, 1000, 1500, 2000)
+TOLERANCE = 0.15
+_SLICE = TICKS_PER_SECOND // 25
+_REFERENCE = generate("uniform", 300, seed=0)
+
+
+def _reference_seconds() -> float:
+    return eax.solve(_REFERENCE, eax.Config(population=20), cutoff=0.006, clock="work").seconds
+
+
+def time_draw(instance: eax.Instance, config: eax.Config, seed: int, seconds: float) -> dict:
+    """A draw's operation counts and CPU time, and the mean time of the reference beside it."""
+    geometry, references = layout_of(instance).geometry, [_reference_seconds()]
+    began = time.thread_time()
+    search = Search(geometry, config, seed)
+    spent = time.thread_time() - began
+    while not search.attempt_ended and search.ticks < seconds * TICKS_PER_SECOND:
+        began = time.thread_time()
+        search.advance(search.ticks + _SLICE)
+        spent += time.thread_time() - began
+        references.append(_reference_seconds())
+    counts = search.run.meter[: len(COSTS)].tolist()
+    return {"counts": counts, "seconds": spent, "reference": float(np.mean(references))}
+
+
+def _row(name: str, ratios: np.ndarray, scale: float) -> list[object]:
+    low, middle, high = np.quantile(ratios / scale, [0.05, 0.5, 0.95])
+    share = np.mean(np.abs(ratios / scale - 1) <= TOLERANCE)
+    return [name, len(ratios), f"{share:.0%}", f"{low:.2f}", f"{middle:.2f}", f"{high:.2f}"]
+
+
+def main() -> None:
+    parser = parser_for("work-clock", __doc__)
+    parser.add_argument("--draws", type=int, default=240)
+    parser.add_argument("--seconds", type=float, default=1.5)
+    parser.add_argument("--fit", action="store_true")
+    arguments = parser.parse_args()
+
+    seed = int(arguments.fit)
+    configs = load_space("full", eax.Config()).sample(arguments.draws, seed)
+    instances = [generate(kind, cities, seed) for kind in KINDS for cities in SIZES]
+    calls = {
+        f"{seed} {i} {arguments.seconds}": (instances[i % len(instances)], c, i, arguments.seconds)
+        for i, c in enumerate(configs)
+    }
+    draws = list(measure(arguments, time_draw, calls).values())
+    counts, raw, references = (
+        np.array([draw[key] for draw in draws]) for key in ("counts", "seconds", "reference")
+    )
+    steady = raw * np.median(references) / references
+    weights = np.array(list(COSTS.values()), float)
+    if arguments.fit:
+        weights = nnls(counts / steady[:, None], np.full(len(draws), TICKS_PER_SECOND))[0]
+        print(dict(zip(COSTS, map(round, weights), strict=True)))
+    work = counts @ weights / TICKS_PER_SECOND
+    cities = np.array([call[0].cities for call in calls.values()])
+    scale = float(np.median(steady / work))
+    rows = [_row(f"{n} cities", (steady / work)[cities == n], scale) for n in SIZES]
+    rows += [_row("All", steady / work, scale)]
+    rows += [_row("All, drift left in", raw / work, float(np.median(raw / work)))]
+    print_table(["", "Draws", "Within 15%", "5th percentile", "Median", "95th percentile"], rows)
+    print(f"One nominal second took {scale:.2f} s of CPU time.")
+
+
+if __name__ == "__main__":
+    main()
