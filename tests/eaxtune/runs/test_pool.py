@@ -1,4 +1,6 @@
 import os
+import subprocess
+import sys
 import threading
 import warnings
 
@@ -96,3 +98,16 @@ def test_more_jobs_than_cores_get_a_warning_and_none_an_error():
         assert checked_jobs(cores + 1) == cores + 1
     with pytest.raises(InputError, match="--jobs"):
         checked_jobs(0)
+
+
+def test_a_script_needs_no_main_guard_and_its_functions_reach_the_workers(tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text(
+        "import eax\n"
+        "from eaxtune.runs.pool import Pool\n"
+        "def cities(instance): return instance.cities\n"
+        "with Pool(1, warm=False) as pool:\n"
+        "    print(pool.map(cities, [(eax.Instance.from_points([[0, 0], [3, 4]]),)]))\n"
+    )
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True, check=True)
+    assert (done.stdout, done.stderr) == ("[2]\n", "")

@@ -19,9 +19,7 @@ _OPTIONAL = ("cutoff", "target", "length")
 
 def encode(run: Run) -> dict[str, Any]:
     """What the run's line holds."""
-    line: dict[str, Any] = {"config_id": run.config.id}
-    line |= {spec.name: getattr(run, spec.name) for spec in _FIELDS}
-    line["config"] = _parameters(run.config)
+    line = {"config_id": run.config.id, **vars(run), "config": _parameters(run.config)}
     for rare in ("error", "tour"):
         if line[rare] is None:
             del line[rare]

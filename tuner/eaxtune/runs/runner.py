@@ -204,7 +204,7 @@ class Runner:
             run = future.result()
         except WorkerLost as lost:
             run = replace(blank_run(requests[0], self.clock), error=str(lost))
-        run = replace(run, spent={name: self.spent(name) for name in self._spent | self._ticking})
+        run.spent.update({name: self.spent(name) for name in self._spent | self._ticking})
         del self._running[key]
         self._journal.append(key, run, encode(run))
         self._ready += [(request, self._recorded(request)) for request in requests]

@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import eax
@@ -44,7 +44,7 @@ def blank_run(request: Request, clock: Clock) -> Run:
 
 def measure(instance: Instance, run: Run, beat: float | None, solve: Solve | None) -> Run:
     """Fill in a blank run. An error in the solver would only repeat, so it is a crash at once."""
-    run = replace(run, host=socket.gethostname(), cpu_model=cpu_model())
+    filled = partial(replace, run, host=socket.gethostname(), cpu_model=cpu_model())
     started = time.perf_counter()
     try:
         result = (solve or eax.solve)(
@@ -61,14 +61,14 @@ def measure(instance: Instance, run: Run, beat: float | None, solve: Solve | Non
     except MemoryError:
         raise
     except Exception as error:
-        return replace(run, error=f"{type(error).__name__}: {error}")
+        return filled(error=f"{type(error).__name__}: {error}")
     if result.stopped in ("interrupt", "callback"):
         raise WorkerLost("its worker was interrupted")
     if length != result.length:
-        return replace(run, error=f"its tour has length {length}, not {result.length}")
+        return filled(error=f"its tour has length {length}, not {result.length}")
     keep_tour = run.target is None or (beat is not None and length < beat)
-    run = replace(
-        run,
+    return filled(
+        status=_status(run, result),
         length=length,
         cpu_seconds=float(result.seconds),
         wall_seconds=round(wall_seconds, 6),
@@ -78,12 +78,12 @@ def measure(instance: Instance, run: Run, beat: float | None, solve: Solve | Non
         trace=thinned(result.trace, run.clock),
         tour=tuple(map(int, result.tour)) if keep_tour else None,
     )
-    return replace(run, status=_status(run, length))
 
 
-def _status(run: Run, length: float) -> Status:
-    in_time = run.cutoff is None or run.time <= run.cutoff
-    if in_time and run.target is not None and length <= run.target:
+def _status(run: Run, result: Result) -> Status:
+    took = result.work if run.clock == "work" else result.seconds
+    in_time = run.cutoff is None or took <= run.cutoff
+    if in_time and run.target is not None and result.length <= run.target:
         return "solved"
     return "capped" if run.capped else "timeout"
 

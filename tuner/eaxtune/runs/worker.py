@@ -40,8 +40,17 @@ class WorkerLost(ChildProcessError):
 
 
 def pack(function: Callable[..., Any], *args: Any) -> bytes:
-    """A call as bytes. Functions of a script or a notebook travel by value."""
-    return cloudpickle.dumps((function, args))
+    """A call as bytes."""
+    return _dumps((function, args))
+
+
+def _dumps(value: object) -> bytes:
+    """Lambdas and what a script defines travel by value, which needs the slower cloudpickle."""
+    with suppress(pickle.PicklingError, AttributeError, TypeError):
+        plain = pickle.dumps(value)
+        if b"__main__" not in plain:
+            return plain
+    return cloudpickle.dumps(value)
 
 
 def answer(packed: bytes, ticket: str | None = None) -> bytes:
@@ -49,12 +58,12 @@ def answer(packed: bytes, ticket: str | None = None) -> bytes:
     _current.ticket = ticket
     try:
         function, args = pickle.loads(packed)
-        return cloudpickle.dumps((function(*args), None))
+        return _dumps((function(*args), None))
     except (Exception, KeyboardInterrupt) as error:
         story = f"In the worker:\n{traceback.format_exc()}"
         error.add_note(story)
         with suppress(Exception):
-            return cloudpickle.dumps((None, error))
+            return _dumps((None, error))
         return pickle.dumps((None, RuntimeError(story)))
     finally:
         _abandoned.discard(ticket or "")
