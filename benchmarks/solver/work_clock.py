@@ -12,7 +12,7 @@ import time
 
 import numpy as np
 from common import KINDS, measure, parser_for, print_table
-from scipy.optimize import nnls
+from scipy.optimize import lsq_linear
 
 import eax
 from eax.kernel.meter import COSTS, TICKS_PER_SECOND
@@ -23,6 +23,8 @@ from eaxtune.tuning.space import load_space
 
 SIZES = (500, 1000, 1500, 2000)
 TOLERANCE = 0.15
+_FIT_RANGE = (0.5, 4)
+"""No weight may drop to zero: a tuner would exploit it."""
 _SLICE = TICKS_PER_SECOND // 25
 _REFERENCE = generate("uniform", 300, seed=0)
 
@@ -73,7 +75,8 @@ def main() -> None:
     steady = raw * np.median(references) / references
     weights = np.array(list(COSTS.values()), float)
     if arguments.fit:
-        weights = nnls(counts / steady[:, None], np.full(len(draws), TICKS_PER_SECOND))[0]
+        shares = counts * weights / steady[:, None] / TICKS_PER_SECOND
+        weights *= lsq_linear(shares, np.ones(len(draws)), bounds=_FIT_RANGE).x
         print(dict(zip(COSTS, map(round, weights), strict=True)))
     work = counts @ weights / TICKS_PER_SECOND
     cities = np.array([call[0].cities for call in calls.values()])

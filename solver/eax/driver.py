@@ -51,10 +51,8 @@ class Driver:
                 self.stopped = "time-limit"
             return
         compiled()
-        began = time.thread_time()
         target = None if target is None else target - self._layout.extra
         search = self._search = Search(geometry, self.config, self.seed, target)
-        self._seconds = time.thread_time() - began
         try:
             while not (stop := self._reason_to_stop(search)):
                 self._slice(search)

@@ -101,7 +101,7 @@ def _geometry(instance: Instance, rows: Rows, out_of_time: Callable[[], bool]) -
         plain = instance.points[rows]
         points[:, : plain.shape[1]] = geo_radians(plain) if metric == "GEO" else plain
     if metric == "GEO" and cities <= _LARGEST_GEO_TABLE:
-        metric, matrix = "EXPLICIT", edge_lengths(instance, rows[:, None], rows)
+        metric, matrix = "EXPLICIT", edge_lengths(instance, rows[:, None], rows).astype(np.int32)
     flat = np.ascontiguousarray(() if matrix is None else matrix, np.int32).reshape(-1)
     flat.setflags(write=False)
     code = METRICS.index(metric if metric in METRICS else metric[:3])

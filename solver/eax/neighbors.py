@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eax.instance import Instance
-from eax.kernel.distance import arc_to
+from eax.kernel.distance import CITY_BITS
 from eax.metrics import edge_lengths, geo_radians
 
 Rows = NDArray[np.int64]
@@ -29,7 +29,7 @@ def nearest_in_chunks(instance: Instance, rows: Rows, width: int) -> Iterator[tu
         own = np.arange(start, min(start + step, cities))[:, None]
         others = candidates(own[:, 0]) if candidates else np.arange(cities)[None, :]
         lengths = edge_lengths(instance, rows[own], rows[others])
-        keys = np.where(others == own, np.iinfo(np.int64).max, arc_to.py_func(others, lengths))
+        keys = np.where(others == own, np.iinfo(np.int64).max, (lengths << CITY_BITS) | others)
         keys = np.sort(np.partition(keys, width - 1, axis=1)[:, :width], axis=1)
         yield slice(start, start + len(own)), keys
 

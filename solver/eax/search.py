@@ -10,7 +10,15 @@ from eax.config import Config
 from eax.errors import InputError
 from eax.filters import admitted_types
 from eax.instance import Instance
-from eax.kernel.attempt import ENDED, STAGE_TWO_RULES, Attempt, Settings, new_attempt, new_run
+from eax.kernel.attempt import (
+    ENDED,
+    STAGE_TWO_RULES,
+    Attempt,
+    Settings,
+    new_attempt,
+    new_run,
+    new_workspace,
+)
 from eax.kernel.census import Census, new_census
 from eax.kernel.distance import Geometry
 from eax.kernel.generation import advance
@@ -62,6 +70,7 @@ class Search:
             len(table),
             np.append(table, beyond).astype(np.int32),
         )
+        self._workspace = new_workspace(geometry, config.neighbors)
         self.attempt = self._new_attempt()
 
     @property
@@ -87,14 +96,8 @@ class Search:
 
     def _new_attempt(self) -> Attempt:
         size = population_size(self.config, self.geometry.cities, self.restarts)
-        return new_attempt(
-            self.geometry,
-            self._settings,
-            self.run,
-            size,
-            self.config.neighbors,
-            self.config.selection,
-        )
+        shared = self.geometry, self._settings, self.run, self._workspace
+        return new_attempt(*shared, size, self.config.selection)
 
 
 def compiled() -> Callable[[Attempt, int], None]:

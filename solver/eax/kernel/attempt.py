@@ -92,25 +92,25 @@ def new_run(cities: int, seed: int, target: int | None, census: Census) -> Run:
     return Run(state, new_rng(seed), new_meter(), integers(cities), log, census)
 
 
-def new_attempt(
-    geometry: Geometry,
-    settings: Settings,
-    run: Run,
-    population: int,
-    neighbors: int,
-    selection: str,
-) -> Attempt:
-    """An attempt that has not begun."""
-    n = geometry.cities
-    state = record(_ATTEMPT)
-    state.best = NO_TOUR
-    workspace = Workspace(
-        new_cycles(n),
-        new_child(n),
-        new_subtours(n),
+def new_workspace(geometry: Geometry, neighbors: int) -> Workspace:
+    """Room for any pair. It serves all attempts of a run."""
+    cities = geometry.cities
+    return Workspace(
+        new_cycles(cities),
+        new_child(cities),
+        new_subtours(cities),
         new_repair(geometry, neighbors),
-        new_block2(n),
-        new_champion(n),
+        new_block2(cities),
+        new_champion(cities),
     )
-    tours, frequencies = new_population(population, n), new_frequencies(population, n, selection)
-    return Attempt(state, geometry, settings, run, tours, frequencies, new_two_opt(n), workspace)
+
+
+def new_attempt(
+    geometry: Geometry, settings: Settings, run: Run, workspace: Workspace, size: int, rule: str
+) -> Attempt:
+    """An attempt with `size` tours and this selection rule, which has not begun."""
+    cities, state = geometry.cities, record(_ATTEMPT)
+    state.best = NO_TOUR
+    population, frequencies = new_population(size, cities), new_frequencies(size, cities, rule)
+    two_opt = new_two_opt(cities)
+    return Attempt(state, geometry, settings, run, population, frequencies, two_opt, workspace)

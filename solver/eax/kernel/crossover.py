@@ -46,7 +46,7 @@ def cross(attempt: Attempt, until: int) -> bool:
     if not state.busy:
         meter[PHASE] = TRACING
         charge(meter, PAIR, 1)
-        state.busy, state.children, champion.state.gain = 1, 0, 0
+        state.busy, state.children, champion.state.gain, champion.state.bar = 1, 0, 0, 0
         begin_tracing(cycles, a, tour_of(population, second), rng, meter)
         if not single:
             while trace_cycle(cycles, rng, meter):
@@ -83,11 +83,11 @@ def cross(attempt: Attempt, until: int) -> bool:
 
         meter[PHASE] = REPAIRING
         mostly_b = not single and 2 * child.state.cuts >= cycles.state.gaps
-        gain = lay(child, a, geometry)
+        gain, bar = lay(child, a, geometry), champion.state.bar
         if count > 1:
-            gain -= repair_child(repair, subtours, child, a, geometry, meter, gain)
+            gain -= repair_child(repair, subtours, child, a, geometry, meter, gain - bar)
         is_b = mostly_b and population.lengths[first] - gain == population.lengths[second]
-        if gain > 0 and not is_b:
+        if gain > bar and not is_b:
             meter[PHASE] = SELECTING
             if consider(champion, frequencies, child, a, meter, gain):
                 state.cycle, state.row = cycles.state.count - 1, row

@@ -64,13 +64,10 @@ class Cycles(NamedTuple):
 
 def new_cycles(cities: int) -> Cycles:
     """Room for all cycles of any pair of tours."""
-    sizes = (1, 1, 1, 8, 4, 4, 4, 2, 2, 2)
-    return Cycles(
-        cities,
-        new_ranking(cities),
-        record(_STATE),
-        *(integers(size * cities + 2) for size in sizes),
-    )
+    per_city = {"entries": 1, "first": 1, "differing": 1, "opposite": 8, "exit": 4, "route": 4}
+    per_city |= {"departure": 4, "starts": 1, "half_at": 2, "b_arcs": 2}
+    arrays = {name: integers(size * cities + 2) for name, size in per_city.items()}
+    return Cycles(cities, new_ranking(cities), record(_STATE), **arrays)
 
 
 @kernel
@@ -88,11 +85,26 @@ def _find_differences(cycles: Cycles, a: Tour, b: Tour) -> int:
     return found
 
 
+@inline
+def _open_gap(cycles: Cycles, gap: int, shared: int, coins: int) -> None:
+    """Keep or leave out a gap's path of `shared` edges, and toss the coins of its vertices."""
+    head = 8 * gap
+    flip = 2 * (~shared & 1)  # a path of even length is entered on one tour and left on the other
+    turns = (coins >> 4) & (((1 << min(shared, 58)) - 1) >> 1)
+    absent = (-turns | (shared - 1)) >> 63  # -1 if a walk would turn back, or there is no path
+    for k in (1, 3, 5, 7):
+        cycles.opposite[head + k] = ((head + k) ^ 4 ^ flip) | absent
+    coins = choose(turns == 0, coins, 0)
+    for t in range(4):
+        cycles.exit[4 * gap + t] = head + 2 * t + ((coins >> t) & 1)
+        cycles.departure[4 * gap + t] = -1
+
+
 @kernel
 def begin_tracing(cycles: Cycles, a: Tour, b: Tour, rng: Span, meter: Span) -> None:
     """Build the graph of a new pair, in O(n)."""
-    cities, opposite, state = cycles.cities, cycles.opposite, cycles.state
     keep_loops_plain()
+    cities, opposite, state = cycles.cities, cycles.opposite, cycles.state
     gaps = _find_differences(cycles, a, b)
     sort_edges(cycles.ranking, cycles.route, gaps, cycles.differing, cycles.starts)
     cycles.differing[gaps] = cycles.differing[0] + cities
@@ -100,17 +112,7 @@ def begin_tracing(cycles: Cycles, a: Tour, b: Tour, rng: Span, meter: Span) -> N
     for gap in range(gaps):
         low, high = cycles.differing[gap] + 1, cycles.differing[gap + 1]
         shared, head = high - low, 8 * gap
-        flip = 2 * (~shared & 1)  # a path of even length is entered on one tour, left on the other
-        coins = random_bits(rng)
-        turns = (coins >> 4) & (((1 << min(shared, 58)) - 1) >> 1)
-        absent = (-turns | (shared - 1)) >> 63
-        for k in (1, 3, 5, 7):
-            opposite[head + k] = ((head + k) ^ 4 ^ flip) | absent
-        opposite[head + 6] = -1
-        coins = choose(turns == 0, coins, 0)
-        for t in range(4):
-            cycles.exit[4 * gap + t] = head + 2 * t + ((coins >> t) & 1)
-            cycles.departure[4 * gap + t] = -1
+        _open_gap(cycles, gap, shared, random_bits(rng))
         foot = head + choose(shared == 0, 1, 4)
         opposite[head], opposite[behind] = behind, head
         behind, cycles.starts[gap] = foot, 2 * gap
@@ -145,7 +147,7 @@ def _record_cycle(cycles: Cycles, begin: int, end: int) -> None:
                 edge = choose(backward == 1, after - 1 - i, before + 1 + i)
                 entries[filled] = 2 * wrapped(edge, cities) + backward
                 filled += 1
-        else:
+        else:  # one edge: an A-edge is entered, a B-edge needs no entry
             inward = half & shared & 1
             at_head = (half ^ inward) & 5 == 0
             entry = choose(at_head, 2 * before + 1 + inward, 2 * after - inward)
@@ -177,13 +179,9 @@ def _next_start(cycles: Cycles, rng: Span) -> int:
 @kernel
 def trace_cycle(cycles: Cycles, rng: Span, meter: Span) -> bool:
     """Walk on until one more cycle is found. False when none is left."""
-    state, opposite, route, departure = (
-        cycles.state,
-        cycles.opposite,
-        cycles.route,
-        cycles.departure,
-    )
     keep_loops_plain()
+    state, opposite = cycles.state, cycles.opposite
+    route, departure = cycles.route, cycles.departure
     steps, leaving, walked = state.steps, state.leaving, 0
     while state.gaps:
         if steps == 0 and (leaving == 0 or not _is_open(cycles, leaving)):

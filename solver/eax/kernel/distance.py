@@ -10,6 +10,7 @@ METRICS = ("EUC_2D", "EXPLICIT", "CEIL_2D", "ATT", "GEO", "EUC_3D", "MAN", "MAX"
 EUC_2D, EXPLICIT, CEIL_2D, ATT, GEO, EUC_3D, MAN, MAX = range(len(METRICS))
 EARTH_RADIUS = 6378.388
 CITY_BITS = 20
+CITY_MASK = (1 << CITY_BITS) - 1
 
 
 class Geometry(NamedTuple):
@@ -66,7 +67,7 @@ def arc_to(city: int, length: int) -> int:
 @inline
 def arc_city(arc: int) -> int:
     """Where an arc leads."""
-    return arc & ((1 << CITY_BITS) - 1)
+    return arc & CITY_MASK
 
 
 @inline

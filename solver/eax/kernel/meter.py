@@ -1,7 +1,7 @@
 """The work clock: operations counted by kind, each weighted by what it costs.
 
 A meter is an array of one count per kind, then their weighted sum, then the current phase, which
-a profiler can sample from another thread. benchmarks/work_clock.py fits the weights.
+a profiler can sample from another thread. benchmarks/solver/work_clock.py fits the weights.
 """
 
 import numpy as np
@@ -11,31 +11,31 @@ from eax.kernel.memory import Span
 
 TICKS_PER_SECOND = 10**11
 COSTS = {
-    "start_city": 2000,
-    "start_look": 600,
-    "start_move": 5000,
-    "start_shift": 50,
-    "pair": 10000,
-    "pair_city": 50,
-    "trace_gap": 600,
-    "trace_step": 600,
-    "check": 5000,
-    "check_edge": 1500,
-    "join": 8000,
-    "join_city": 200,
-    "join_neighbor": 40,
-    "join_pair": 200,
-    "join_price": 2500,
-    "frequency": 500,
-    "adopt_city": 50,
-    "tabu_step": 2000,
-    "tabu_cycle": 100,
+    "start_city": 350,
+    "start_look": 1670,
+    "start_move": 4000,
+    "start_shift": 78,
+    "pair": 5000,
+    "pair_city": 72,
+    "trace_gap": 1710,
+    "trace_step": 1230,
+    "check": 6500,
+    "check_edge": 1270,
+    "join": 24400,
+    "join_city": 280,
+    "join_neighbor": 65,
+    "join_pair": 150,
+    "join_price": 1870,
+    "frequency": 1710,
+    "adopt_city": 75,
+    "tabu_step": 3700,
+    "tabu_cycle": 60,
 }
 """Ticks per operation. Changing one changes `SEARCH_VERSION`."""
 (
     START_CITY, START_LOOK, START_MOVE, START_SHIFT, PAIR, PAIR_CITY, TRACE_GAP, TRACE_STEP, CHECK,
-    CHECK_EDGE, JOIN, JOIN_CITY, JOIN_NEIGHBOR, JOIN_PAIR, JOIN_PRICE, FREQUENCY, ADOPT_CITY, TABU_STEP,
-    TABU_CYCLE, TICKS, PHASE,
+    CHECK_EDGE, JOIN, JOIN_CITY, JOIN_NEIGHBOR, JOIN_PAIR, JOIN_PRICE, FREQUENCY, ADOPT_CITY,
+    TABU_STEP, TABU_CYCLE, TICKS, PHASE,
 ) = range(len(COSTS) + 2)  # fmt: skip
 
 PHASES = ("outside", "start", "tracing", "check", "repair", "selection", "block2")

@@ -15,7 +15,7 @@ import numpy as np
 
 from eax.kernel.check import Subtours
 from eax.kernel.child import Child, cut_edge, join
-from eax.kernel.distance import Geometry, arc_city, arc_length, distance
+from eax.kernel.distance import CITY_BITS, CITY_MASK, Geometry, arc_city, arc_length, distance
 from eax.kernel.jit import inline, kernel
 from eax.kernel.memory import Span, choose, integers, keep_loops_plain, tail
 from eax.kernel.meter import JOIN, JOIN_CITY, JOIN_NEIGHBOR, JOIN_PAIR, JOIN_PRICE, charge
@@ -58,8 +58,8 @@ def new_repair(geometry: Geometry, neighbors: int) -> Repair:
     return Repair(
         width=width,
         arcs=arcs.flatten(),
-        nearest=arc_city.py_func(arcs).astype(np.int32).ravel(),
-        radius=arc_length.py_func(arcs[:, -1]),
+        nearest=(arcs & CITY_MASK).astype(np.int32).ravel(),
+        radius=arcs[:, -1] >> CITY_BITS,
         outside=integers(cities, 1),
         members=integers(cities),
         border=integers(cities),
@@ -187,6 +187,9 @@ def _cheapest_swap(
         if count == 0:
             return 0, -1
     chosen = _bound_pairs(repair, a, count)
+    charge(meter, JOIN_PAIR, count)
+    if repair.bounds[chosen] >= limit:
+        return 8 * limit, chosen
     best, repair.bounds[chosen] = _price(repair, a, geometry, chosen, limit), UNLIMITED
     limit, kept = min(limit, best >> 3), 0
     for pair in range(count):
@@ -196,7 +199,6 @@ def _cheapest_swap(
         pair = repair.bounds[i]
         price = _price(repair, a, geometry, pair, min(limit, best >> 3))
         best, chosen = min(best, price), choose(price < best, pair, chosen)
-    charge(meter, JOIN_PAIR, count)
     charge(meter, JOIN_PRICE, kept)
     return best, chosen
 

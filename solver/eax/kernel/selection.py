@@ -13,7 +13,7 @@ from eax.kernel.memory import Record, Span, integers, record, record_type, tail
 from eax.kernel.meter import ADOPT_CITY, FREQUENCY, charge
 from eax.kernel.tours import Tour, city_at, write_arcs
 
-_STATE = record_type("cuts gain")
+_STATE = record_type("cuts gain bar")
 _LEAST_LOSS = 1e-8
 
 
@@ -21,6 +21,7 @@ class Champion(NamedTuple):
     """The best child so far; there is none while `state.gain` is 0."""
 
     state: Record
+    """A child with a gain of `bar` or less cannot score higher, whatever diversity it keeps."""
     score: Span
     changes: Span
     """Three numbers per cut: the edge, and the mates of its two ends."""
@@ -38,11 +39,12 @@ def consider(
 ) -> bool:
     """Keep a child that is `gain` shorter than A if it has the best score so far."""
     loss = diversity_loss(table, child, a)
-    score, cuts = gain / (loss if loss > 0 else _LEAST_LOSS), child.state.cuts
+    score, cuts = gain / max(loss, _LEAST_LOSS), child.state.cuts
     charge(meter, FREQUENCY, 3 * cuts)
     if champion.state.gain and score <= champion.score[0]:
         return False
     champion.state.cuts, champion.state.gain, champion.score[0] = cuts, gain, score
+    champion.state.bar = gain if loss <= _LEAST_LOSS else 0
     for i in range(cuts):
         edge = champion.changes[3 * i] = child.cuts[i]
         champion.changes[3 * i + 1] = child.mate[2 * edge]

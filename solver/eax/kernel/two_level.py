@@ -37,9 +37,9 @@ def new_two_level(cities: int) -> TwoLevel:
     """Room for one tour."""
     size = 4 * math.isqrt(cities)
     capacity = cities // size + size // 2 + 4
-    per_city = (integers(cities) for _ in range(3))
-    per_block = (integers(capacity) for _ in range(5))
-    return TwoLevel(cities, size, capacity, record(_STATE), *per_city, *per_block, integers(cities))
+    per_city = {name: integers(cities) for name in ("cells", "cell", "block", "spare")}
+    per_block = {name: integers(capacity) for name in ("first", "last", "step", "rank", "ring")}
+    return TwoLevel(cities, size, capacity, record(_STATE), **per_city, **per_block)
 
 
 @kernel

@@ -1,0 +1,51 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import eax.kernel
+from eax.kernel.jit import source_digest
+
+KERNELS = Path(eax.kernel.__file__).parent
+
+CHECKED_RUNS = """
+import logging, numpy as np, eax
+logging.basicConfig(level=logging.INFO)
+rng = np.random.default_rng(0)
+for cities in (4, 5, 8, 63, 64, 65, 200):
+    points = rng.integers(30, size=(cities, 2)) + 1000 * rng.integers(2, size=(cities, 1))
+    weights = np.triu(rng.integers(100, size=(cities, cities)), 1)
+    for instance in eax.Instance.from_points(points), eax.Instance.from_matrix(weights + weights.T):
+        for stage2, neighbors in (("block2", 10), ("guided", 1), ("block2", 50)):
+            config = eax.Config(population=8, stagnation=30, stage2=stage2, neighbors=neighbors)
+            print(eax.solve(instance, config, cutoff=0.02, clock="work").length)
+"""
+
+
+def test_editing_any_kernel_file_changes_the_cache_key(tmp_path):
+    copy = shutil.copytree(KERNELS, tmp_path / "kernel", ignore=shutil.ignore_patterns("__*__"))
+    digests = [source_digest(copy)]
+    for path in copy.glob("*.py"):
+        path.write_text(path.read_text() + "\n")
+        digests.append(source_digest(copy))
+    assert len(set(digests)) == len(digests) > 10
+
+
+def test_with_index_checks_two_compiling_processes_give_the_same_tours_and_one_cache(tmp_path):
+    def start(**variables):
+        return subprocess.Popen(
+            [sys.executable, "-c", CHECKED_RUNS],
+            env=os.environ | variables,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            text=True,
+        )
+
+    checked = {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
+    outputs = [process.communicate() for process in (start(**checked), start(**checked))]
+    cached, unchecked = start(**checked).communicate(), start().communicate()
+    assert all("compiling" in errors and "Error" not in errors for _, errors in outputs), outputs
+    assert cached[1] == ""
+    assert len(unchecked[0].split()) == 42
+    assert outputs[0][0] == outputs[1][0] == cached[0] == unchecked[0]
