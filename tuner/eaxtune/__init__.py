@@ -16,9 +16,13 @@ _HOMES = {
     "targets": "eaxtune.tuning.targets",
     "export": "eaxtune.tuning.export",
     "ExportRefused": "eaxtune.tuning.errors",
+    "census": "eaxtune.studies.census",
     "load": "eaxtune.tuning.results",
     "Results": "eaxtune.tuning.results",
+    "write_report": "eaxtune.report.build",
 }
+_REPORTED = ("tune", "compare", "study", "census", "sweep")
+"""These end by writing report.html, which the layers that define them cannot import."""
 
 __all__ = list(_HOMES)
 
@@ -28,7 +32,8 @@ def __getattr__(name: str) -> Any:
         return import_module("importlib.metadata").version(__name__)
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+    value = getattr(import_module(_HOMES[name]), name)
+    return import_module("eaxtune.report.hook").with_report(value) if name in _REPORTED else value
 
 
 def __dir__() -> list[str]:

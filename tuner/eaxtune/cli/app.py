@@ -1,22 +1,37 @@
 """The list of commands."""
 
+import shlex
 from collections.abc import Sequence
 from typing import Annotated
 
 import typer
 
 import eaxtune
-from eaxtune.cli import check, compare, export, generate, solve, targets, terminal, tune
+from eaxtune.cli import (
+    census,
+    check,
+    compare,
+    export,
+    generate,
+    report,
+    solve,
+    targets,
+    terminal,
+    tune,
+)
 from eaxtune.cli.command import add_command
+from eaxtune.tuning.invocation import invoked_as
 
 COMMANDS = (
     solve.solve,
     tune.tune,
     compare.compare,
     export.export,
+    report.report,
     check.check,
     targets.targets,
     generate.generate,
+    census.census,
 )
 
 
@@ -50,7 +65,9 @@ def run(arguments: Sequence[str]) -> int:
         add_command(app, function)
     try:
         command = typer.main.get_command(app)
-        return command.main(list(arguments) or ["--help"], "eaxtune", standalone_mode=False) or 0
+        with invoked_as(shlex.join(["eaxtune", *arguments])):
+            status = command.main(list(arguments) or ["--help"], "eaxtune", standalone_mode=False)
+        return status or 0
     except typer.TyperException as error:
         terminal.tell(f"error: {error.format_message()} See --help.")
         return error.exit_code

@@ -24,6 +24,7 @@ from eaxtune.runs.storage import write_atomically
 from eaxtune.runs.tables import runs_table, write_csv
 from eaxtune.tuning.bench import Bench, Job
 from eaxtune.tuning.durations import show
+from eaxtune.tuning.invocation import INVOCATION
 from eaxtune.tuning.jsontext import to_json
 from eaxtune.tuning.pilot import Pilot, run_pilot, warn_of_timeouts
 from eaxtune.tuning.scenario import Scenario
@@ -79,7 +80,7 @@ class Experiment:
             self.runner = stack.enter_context(runner)
             folder = runner.folder
             folder.pin(self._pinned)
-            self.note(name=self.scenario.name, versions=versions())
+            self.note(name=self.scenario.name, versions=versions(), invocation=INVOCATION.get())
             self.targets = TargetBook(
                 folder, self.scenario.members, self.settings, self._target_runner, self._mend
             )

@@ -1,0 +1,127 @@
+"""The tables and figures of configurations that ran side by side. The first is the baseline."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
+
+from eax.config import Config
+from eaxtune.report.blocks import Block, Chart, Table
+from eaxtune.report.folder import Folder
+from eaxtune.report.plots import times
+from eaxtune.runs.record import Run
+from eaxtune.tuning.comparison import Score, par10_by_instance, scores
+
+_MOST_SCATTERS = 8
+
+
+def paired(configs: Mapping[str, Config], runs: Iterable[Run]) -> list[Run]:
+    """The runs of `configs` on each instance and seed that all of them have met."""
+    ids = {config.id for config in configs.values()}
+    by_pair: dict[tuple[str, int], list[Run]] = defaultdict(list)
+    for run in runs:
+        if run.config.id in ids:
+            by_pair[run.instance_hash, run.seed].append(run)
+    return [run for pair in by_pair.values() if len(pair) == len(ids) for run in pair]
+
+
+def scores_table(
+    folder: Folder, results: Sequence[Score], title: str, verdicts: bool = True
+) -> Table:
+    """One row a configuration. An unfinished comparison has no `verdicts`."""
+    header = ("configuration", "speed-up", "95% interval", f"PAR10 ({folder.unit})")
+    rows = [
+        (
+            score.name,
+            score.speedup,
+            score.speedup_ci if place else None,
+            *(score.par10, score.median_speedup, score.solved, score.runs),
+            "baseline" if not place else score.verdict if verdicts else None,
+        )
+        for place, score in enumerate(results)
+    ]
+    return Table("scores", title, (*header, "median speed-up", "solved", "runs", "verdict"), rows)
+
+
+def evidence(folder: Folder, configs: Mapping[str, Config], runs: Sequence[Run]) -> list[Block]:
+    """Scatter plots, distributions, and tables by class and by instance, of `paired` runs."""
+    own = by_name(configs, runs)
+    baseline, *others = own
+    scatters = [
+        scatter_chart(
+            folder,
+            "scatter" if len(others) == 1 else f"scatter-{place}",
+            f"Per instance: {name} against {baseline}",
+            {baseline: own[baseline], name: own[name]},
+        )
+        for place, name in enumerate(others[:_MOST_SCATTERS], start=1)
+    ]
+    return [
+        *scatters,
+        distributions_chart(folder, own),
+        *_class_table(configs, runs),
+        instance_table(folder, own),
+    ]
+
+
+def by_name(configs: Mapping[str, Config], runs: Sequence[Run]) -> dict[str, list[Run]]:
+    """Each configuration's own runs."""
+    return {
+        name: [run for run in runs if run.config.id == config.id]
+        for name, config in configs.items()
+    }
+
+
+def scatter_chart(folder: Folder, name: str, title: str, two: Mapping[str, Sequence[Run]]) -> Chart:
+    """The second configuration against the first, on the same instances."""
+    (across, slow), (up, fast) = ((key, par10_by_instance(runs)) for key, runs in two.items())
+    missed = {run.instance_hash for runs in two.values() for run in runs if not run.solved}
+    points = [(slow[key], fast[key], key in missed) for key in slow]
+    wins = sum(fast[key] < slow[key] for key in slow)
+    caption = (
+        f"One mark an instance. Below the diagonal, {up} is faster: {wins:,} of {len(points):,}. "
+        "A cross marks an instance on which a run missed its target."
+    )
+    cutoff = folder.stored["cutoff"]
+    draw = partial(
+        times.scatter, points=points, names=(across, up), cutoff=cutoff, unit=folder.unit
+    )
+    return Chart(name, title, caption, draw, (4.2, 3.9))
+
+
+def distributions_chart(folder: Folder, own: Mapping[str, Sequence[Run]]) -> Chart:
+    """How soon each configuration's runs are solved."""
+    solved = {name: [run.time if run.solved else None for run in own[name]] for name in own}
+    return Chart(
+        "run-times",
+        "Run-time distributions",
+        "Further left is faster. A curve that ends below 100% had runs that missed their target.",
+        partial(times.distributions, runs=solved, cutoff=folder.stored["cutoff"], unit=folder.unit),
+        (4.2, 3.9 + 0.2 * max(len(own) - 4, 0)),
+    )
+
+
+def instance_table(folder: Folder, own: Mapping[str, Sequence[Run]]) -> Table:
+    """Each configuration's PAR10 on each instance."""
+    costs = [par10_by_instance(runs) for runs in own.values()]
+    rows = [
+        (row["name"], row["label"], row["cities"], *(each.get(row["hash"]) for each in costs))
+        for row in folder.instances
+        if row["hash"] in costs[0]
+    ]
+    title = f"PAR10 on each instance ({folder.unit})"
+    return Table("per-instance", title, ("instance", "class", "cities", *own), rows, folded=True)
+
+
+def _class_table(configs: Mapping[str, Config], runs: Sequence[Run]) -> list[Table]:
+    by_class: dict[str, list[Run]] = defaultdict(list)
+    for run in runs:
+        by_class[run.label].append(run)
+    if len(by_class) < 2 or len(configs) < 2:
+        return []
+    rows = [
+        (label, score.name, score.speedup, score.speedup_ci, len(par10_by_instance(own)))
+        for label, own in sorted(by_class.items())
+        for score in scores(configs, own)[1:]
+    ]
+    header = ("class", "configuration", "speed-up", "95% interval", "instances")
+    return [Table("per-class", "By class (intervals not corrected for their number)", header, rows)]

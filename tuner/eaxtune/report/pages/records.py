@@ -1,0 +1,119 @@
+"""The sections that end every report: what went wrong, the targets, and how to repeat it."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from eaxtune.report.blocks import Block, Cell, Page, Section, Table, Warn
+from eaxtune.report.folder import Folder
+from eaxtune.report.pages.repeat import repeat_section
+from eaxtune.report.text import counted
+from eaxtune.runs.record import Run
+from eaxtune.runs.statistics import PENALTY
+from eaxtune.tuning.target_book import Finding
+from eaxtune.tuning.words import range_text
+
+_STATUSES = ("solved", "timeout", "capped", "crashed")
+_FINDINGS_SHOWN = 10
+_KINDS = {
+    "table": "listed in a table of optima",
+    "opt-file": "listed in a .opt file beside the instance",
+    "tour-file": "the length of a tour file beside the instance",
+    "published": "TSPLIB's published optimum",
+    "best-known": "the shortest tour found by independent attempts; not proven optimal",
+}
+_TERMS = (
+    ("target", "The tour length at which a run stops and counts as solved."),
+    ("cutoff", "The time at which a run gives up: a timeout."),
+    ("PAR10", f"The mean time to the target. A timeout or crash counts as {PENALTY} cutoffs."),
+    ("speed-up", "The baseline's PAR10 divided by the other's. Above 1 is faster."),
+    ("95% interval", "A t-interval on the log of the speed-up, jackknifed over instances."),
+    ("CPU s, work s", "Seconds of CPU time; or counted operations, weighted to match them."),
+    ("vanilla", "EAX with its usual settings: 100 tours, 30 children per pair, no filter."),
+)
+
+
+def records_page(folder: Folder) -> Page:
+    """For a folder whose command has no page of its own."""
+    headline = f"The records of eaxtune {folder.command}"
+    answer = ["This command compares no configurations, so there is no verdict."]
+    sections = [Section("Instances", classes_table(folder)), *records(folder)]
+    return Page("No verdict", "neutral", headline, answer, sections)
+
+
+def unfinished(headline: str, answer: Sequence[Block], sections: Sequence[Section]) -> Page:
+    """The page of a run that has no result yet."""
+    resume = Warn("This run is unfinished. The command under “How to repeat it” resumes it.")
+    return Page("Unfinished: no verdict yet", "open", headline, [resume, *answer], sections)
+
+
+def records(folder: Folder, parts: Sequence[Folder] = ()) -> list[Section]:
+    """The closing sections. `parts` are the tunings inside a study."""
+    return [
+        _runs_section([folder, *parts]),
+        _targets_section(folder),
+        repeat_section(folder, parts),
+        Section("Terms", [Table("terms", "Words used here", ("term", "meaning"), _TERMS)]),
+    ]
+
+
+def classes_table(folder: Folder, sides: bool = False) -> list[Table]:
+    """The classes of instances; with `sides`, how each is split."""
+    by_class: dict[str, list[dict[str, Any]]] = defaultdict(list)
+    for row in folder.instances:
+        by_class[row["label"]].append(row)
+    rows: list[Sequence[Cell]] = []
+    for label, own in by_class.items():
+        sizes, held_out = [row["cities"] for row in own], sum(row["split"] == "test" for row in own)
+        counts = (len(own) - held_out, held_out) if sides else (len(own),)
+        rows.append((label, range_text(min(sizes), max(sizes)), *counts))
+    header = ("class", "cities", *(("training", "test") if sides else ("instances",)))
+    return [Table("classes", "Instances", header, rows)] if rows else []
+
+
+def _runs_section(folders: Sequence[Folder]) -> Section:
+    runs = [run for folder in folders for run in folder.runs]
+    if not runs:
+        return Section("Crashed and capped runs", [])
+    counts = Counter((run.phase, run.status) for run in runs)
+    total = Counter(run.status for run in runs)
+    rows = [
+        (phase, *(counts[phase, status] for status in _STATUSES))
+        for phase in dict.fromkeys(run.phase for run in runs)
+    ]
+    text = f"Of {counted(len(runs), 'run')}, {total['crashed']:,} crashed"
+    text += f" and {total['capped']:,} were capped."
+    if total["capped"]:
+        text += (
+            " A capped run was stopped early, when its configuration had already lost to the "
+            "leader. Its time is only a lower bound. No speed-up here rests on one."
+        )
+    if superseded := len(runs) - sum(len(folder.current) for folder in folders):
+        text += f" {counted(superseded, 'run')} aimed at a target that changed, and do not count."
+    table = Table("runs", "Runs by phase", ("phase", *_STATUSES), rows)
+    return Section("Crashed and capped runs", [text, table, *_crashes(runs)])
+
+
+def _crashes(runs: Sequence[Run]) -> list[Block]:
+    crashes = Counter((run.instance, run.error or "") for run in runs if run.status == "crashed")
+    if not crashes:
+        return []
+    rows = [(instance, count, error) for (instance, error), count in crashes.most_common()]
+    table = Table("crashes", "Crashes", ("instance", "runs", "cause"), rows, folded=len(rows) > 10)
+    return [Warn("A crashed run counts as one that missed its target."), table]
+
+
+def _targets_section(folder: Folder) -> Section:
+    kinds = Counter(row["kind"] for row in folder.stored.get("targets", []))
+    if not kinds:
+        return Section("Targets", [])
+    gap = folder.stored.get("gap", 0)
+    within = f"within {100 * gap:g}% of" if gap else "no longer than"
+    text = f"A run is solved when its tour is {within} its instance's target."
+    rows = [(kind, count, _KINDS.get(kind, "")) for kind, count in kinds.most_common()]
+    findings = [Warn(str(Finding(**row))) for row in folder.stored.get("target_findings", [])]
+    if len(findings) > _FINDINGS_SHOWN:
+        more = f"{len(findings) - _FINDINGS_SHOWN} more are in scenario.toml, as target_findings."
+        findings[_FINDINGS_SHOWN:] = [Warn(more)]
+    table = Table("targets", "Kinds of targets", ("kind", "instances", "meaning"), rows)
+    return Section("Targets", [text, table, *findings])

@@ -1,0 +1,150 @@
+"""The report of `tune`."""
+
+from eax.config import Config
+from eaxtune.report.blocks import Block, Command, Headlines, Page, Section, Tone, Warn
+from eaxtune.report.folder import Folder
+from eaxtune.report.pages.configs import baseline_name, changes_table, solve_line
+from eaxtune.report.pages.evidence import evidence, paired, scores_table
+from eaxtune.report.pages.records import classes_table, records, unfinished
+from eaxtune.report.pages.searching import (
+    coverage_chart,
+    looks_note,
+    training_runs,
+    trajectory_chart,
+)
+from eaxtune.report.text import counted, number
+from eaxtune.runs.statistics import MIN_TEST_INSTANCES
+from eaxtune.tuning.comparison import scores
+from eaxtune.tuning.durations import show
+from eaxtune.tuning.search_loop import SEARCH
+from eaxtune.tuning.trajectory import Trajectory
+from eaxtune.tuning.tune_result import TEST, TuneResult, tune_result
+from eaxtune.tuning.words import interval_text, range_text
+
+_TONES: dict[str, Tone] = {"better": "good", "no-difference": "neutral", "worse": "bad"}
+
+
+def tune_page(folder: Folder) -> Page:
+    """The validated result if there is one, and else the search so far."""
+    result = tune_result(folder.path, folder.stored, folder.runs)
+    if result is None:
+        return _unfinished(folder)
+    configs = {"baseline": result.baseline, "tuned": result.incumbent}
+    runs = paired(configs, (run for run in folder.current if run.phase == TEST))
+    test = result.test
+    method = (
+        f"Both configurations ran {counted(test.seeds, 'time')} on each of "
+        f"{counted(test.instances, 'instance')} that the search never saw, with the same seeds "
+        f"and a cutoff of {show(result.cutoff)}."
+    )
+    table = scores_table(folder, scores(configs, runs), "On the test instances")
+    tested = {"baseline, on test": test.baseline_par10, "tuned, on test": test.incumbent_par10}
+    sections = [
+        Section("The test", [method, table, *evidence(folder, configs, runs)]),
+        *_search_sections(folder, result.incumbent, "tuned", tested),
+        *records(folder),
+    ]
+    answer = [
+        _numbers(folder, result),
+        *_caveats(folder, result),
+        _command(folder, result),
+        *changes_table(configs, "What changed" if result.verdict == "better" else "What was tried"),
+    ]
+    verdict = f"Verdict: {result.verdict}" + " (underpowered)" * test.underpowered
+    return Page(verdict, _TONES[result.verdict], _headline(result), answer, sections)
+
+
+def _headline(result: TuneResult) -> str:
+    baseline = baseline_name(result.baseline)
+    if result.verdict == "better":
+        return f"Use the tuned settings: {result.test.speedup:.2f} times as fast as {baseline}"
+    if result.verdict == "worse":
+        return f"Keep {baseline}: the tuned settings are slower"
+    if result.incumbent.id == result.baseline.id:
+        return f"Keep {baseline}: the search found nothing better"
+    if result.test.underpowered:
+        return f"Too few test instances to tell whether tuning beats {baseline}"
+    return f"Keep {baseline} for now: the difference could be luck"
+
+
+def _numbers(folder: Folder, result: TuneResult) -> Headlines:
+    test = result.test
+    costs = f"{number(test.baseline_par10)} → {number(test.incumbent_par10)}"
+    return Headlines(
+        [
+            (f"{test.speedup:.2f}\N{MULTIPLICATION SIGN}", "speed-up"),
+            (interval_text(test.speedup_ci), "95% interval"),
+            (costs, f"mean time to the target (PAR10, {folder.unit})"),
+        ]
+    )
+
+
+def _caveats(folder: Folder, result: TuneResult) -> list[Block]:
+    test, sizes = result.test, [row["cities"] for row in folder.instances if row["split"] == "test"]
+    scope = (
+        f"Measured on {counted(test.instances, 'held-out instance')} of "
+        f"{range_text(min(sizes), max(sizes))} cities."
+    )
+    looks = looks_note(test.looks)
+    warnings = {
+        f"A verdict needs {MIN_TEST_INSTANCES} test instances, or {2 * MIN_TEST_INSTANCES} "
+        "instances in all.": test.underpowered,
+        "No test run reached its target, so the cutoff is too short to tell.": (
+            test.baseline_solved == test.incumbent_solved == 0
+        ),
+        f"{test.crashed} of {test.runs} test runs crashed, and count as misses.": test.crashed,
+        "An extension of the search is unfinished. This is the last validated result.": (
+            sum(run.phase == SEARCH for run in folder.runs) > result.runs
+        ),
+    }
+    opening: list[Block] = [f"{scope} {looks}"] if isinstance(looks, str) else [scope, looks]
+    return opening + [Warn(text) for text, applies in warnings.items() if applies]
+
+
+def _command(folder: Folder, result: TuneResult) -> Command:
+    if result.verdict != "better":
+        return Command("Solve with the baseline", solve_line(result.baseline))
+    if not (folder.path / "tuned.toml").is_file():
+        return Command("Use it", solve_line(result.incumbent))
+    return Command("Use it", f"eaxtune solve FILE --config {folder.quoted('tuned.toml')}")
+
+
+def _unfinished(folder: Folder) -> Page:
+    """Test runs are not shown before all are made, so that nobody stops at a lucky moment."""
+    stored, points = folder.stored, Trajectory.read(folder.path).points
+    looks = stored.get("looks", [])
+    leader = points[-1].config if points else None
+    if looks:
+        leader = Config().replace(**looks[-1]["incumbent"])
+    answer: list[Block] = [looks_note(len(looks))]
+    if leader is not None:
+        configs = {"baseline": Config().replace(**stored["baseline"]), "leader": leader}
+        answer += [
+            Command("Try the leader so far, which is not validated", solve_line(leader)),
+            *changes_table(configs, "The leader so far"),
+        ]
+    headline = "The test is not complete" if looks else "The search has not made its choice"
+    sections = [*_search_sections(folder, leader, "leader", {}), *records(folder)]
+    return unfinished(headline, answer, sections)
+
+
+def _search_sections(
+    folder: Folder, chosen: Config | None, name: str, tested: dict[str, float]
+) -> list[Section]:
+    searched = [run for run in folder.runs if run.phase == SEARCH]
+    classes = classes_table(folder, sides=True)
+    if not searched:
+        return [Section("Instance coverage", classes)]
+    tried = counted(len({run.config.id for run in searched}), "configuration")
+    seconds = max(run.spent.get(SEARCH, 0.0) for run in searched)
+    effort = f"The search tried {tried} in {counted(len(searched), 'run')} and {show(seconds)}."
+    course = trajectory_chart("trajectory", "PAR10 over tuning time", {"search": folder}, tested)
+    counts = training_runs(folder, chosen)
+    met = (
+        f"The search used {sum(every > 0 for every, _ in counts):,} of {len(counts):,} training "
+        f"instances. The {name} configuration ran on {sum(own > 0 for _, own in counts):,}."
+    )
+    return [
+        Section("The search", [effort, *course]),
+        Section("Instance coverage", [met, *classes, coverage_chart(counts, name)]),
+    ]

@@ -1,0 +1,1 @@
+"""The figures: functions that draw plain numbers on matplotlib axes."""

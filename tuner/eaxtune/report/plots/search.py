@@ -1,0 +1,57 @@
+"""The course of a search, and where its runs went."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from eaxtune.report.plots.axes import (
+    BLUE,
+    GREY,
+    SHORTEST,
+    legend,
+    line_style,
+    log_scale,
+    marker,
+)
+
+
+def trajectories(
+    axes: Axes,
+    searches: Mapping[str, Sequence[tuple[float, float]]],
+    tested: Mapping[str, float],
+    unit: str,
+) -> None:
+    """Each search's (wall seconds, leader's PAR10), and a level for each `tested` PAR10."""
+    longest = max(points[-1][0] for points in searches.values())
+    per, name = (1, "s") if longest < 300 else (60, "min") if longest < 18000 else (3600, "h")
+    entries: list[tuple[Artist, str]] = []
+    for place, (label, points) in enumerate(searches.items(), start=1):
+        seconds, costs = np.array(points).T
+        style = line_style(place) | {"marker": marker(place - 1), "markevery": [-1], "ms": 4}
+        line = axes.step(seconds / per, np.maximum(costs, SHORTEST), where="post", **style)[0]
+        entries.append((line, label))
+    for place, (label, cost) in enumerate(tested.items()):
+        level = axes.axhline(max(cost, SHORTEST), linewidth=1, **line_style(2 * place))
+        entries.append((level, label))
+    axes.set_xlim(left=0)
+    axes.set(xlabel=f"wall time of the search ({name})", ylabel=f"PAR10 ({unit})")
+    log_scale(axes, "y")
+    legend(axes, entries)
+
+
+def coverage(axes: Axes, counts: Sequence[tuple[int, int]], chosen: str) -> None:
+    """For each training instance: the runs of all configurations, and of the `chosen` one."""
+    every, own = np.array(sorted(counts, reverse=True)).T
+    edges = np.arange(len(counts) + 1) + 0.5
+    entries: list[tuple[Artist, str]] = [
+        (axes.stairs(every, edges, fill=True, color=GREY, alpha=0.45), "all configurations"),
+        (axes.stairs(own, edges, fill=True, color=BLUE), chosen),
+    ]
+    axes.set(xlim=(edges[0], edges[-1]), xlabel="training instances, by their runs", ylabel="runs")
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator(6, integer=True))
+    axes.grid(False, axis="x")
+    legend(axes, entries)

@@ -1,0 +1,95 @@
+"""Run times: instance by instance, as distributions, and as speed-ups with intervals."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
+
+from eaxtune.report.blocks import Interval
+from eaxtune.report.plots.axes import (
+    BLUE,
+    GREY,
+    SHORTEST,
+    VERMILION,
+    legend,
+    line_style,
+    log_scale,
+    name_rows,
+)
+from eaxtune.report.text import short
+
+_VECTOR_POINTS = 1500
+_CURVE_STEPS = 400
+
+
+def scatter(
+    axes: Axes,
+    points: Sequence[tuple[float, float, bool]],
+    names: tuple[str, str],
+    cutoff: float,
+    unit: str,
+) -> None:
+    """Each point is an instance's PAR10 under two configurations, and whether a run missed."""
+    table = np.array(points, dtype=float)
+    times, missed = np.maximum(table[:, :2], SHORTEST), table[:, 2] > 0
+    limits = times.min() / 1.4, times.max() * 1.4
+    axes.plot(limits, limits, color=GREY, linewidth=1)
+    dense = {"rasterized": len(points) > _VECTOR_POINTS, "alpha": 0.8, "markersize": 5}
+    entries: list[tuple[Artist, str]] = []
+    for chosen, shape, colour, name in (
+        (~missed, "o", BLUE, "all runs solved"),
+        (missed, "x", VERMILION, "timeout or crash"),
+    ):
+        if chosen.any():
+            entries.append((axes.plot(*times[chosen].T, shape, color=colour, **dense)[0], name))
+    if cutoff < limits[1]:
+        axes.axvline(cutoff, color=GREY, linestyle=":")
+        entries.append((axes.axhline(cutoff, color=GREY, linestyle=":"), "cutoff"))
+    axes.set(xlim=limits, ylim=limits, box_aspect=1)
+    axes.set_xlabel(f"{short(names[0], 20)}: PAR10 ({unit})")
+    axes.set_ylabel(f"{short(names[1], 20)}: PAR10 ({unit})")
+    log_scale(axes, "x")
+    log_scale(axes, "y")
+    legend(axes, entries)
+
+
+def distributions(
+    axes: Axes, runs: Mapping[str, Sequence[float | None]], cutoff: float, unit: str
+) -> None:
+    """The share of each configuration's runs that is solved by each time. None is a miss."""
+    solved = {
+        name: np.sort([max(time, SHORTEST) for time in times if time is not None])
+        for name, times in runs.items()
+    }
+    every = np.concatenate(list(solved.values()))
+    missed = len(every) < sum(map(len, runs.values()))
+    end = cutoff if missed else every.max() * 1.2
+    start = min(every.min(initial=end), end / 2) / 1.2
+    entries: list[tuple[Artist, str]] = []
+    for place, (name, times) in enumerate(solved.items()):
+        steps = times if len(times) <= _CURVE_STEPS else np.geomspace(start, end, _CURVE_STEPS)
+        at = np.concatenate(([start], steps, [end]))
+        share = np.searchsorted(times, at, side="right") / len(runs[name])
+        entries.append((axes.step(at, share, where="post", **line_style(place))[0], name))
+    if missed:
+        entries.append((axes.axvline(cutoff, color=GREY, linestyle=":"), "cutoff"))
+    axes.set(ylim=(-0.02, 1.02), xlabel=f"time to the target ({unit})", ylabel="runs solved")
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    log_scale(axes, "x")
+    legend(axes, entries)
+
+
+def speedups(axes: Axes, rows: Sequence[tuple[str, float, Interval | None]], over: str) -> None:
+    """Named speed-ups with their intervals, and a line at 1."""
+    ratios = [ratio for _, ratio, _ in rows]
+    low, high = min(1, *ratios) / 10, max(1, *ratios) * 10  # a wider interval says no more
+    axes.axvline(1, color=GREY, linewidth=1)
+    for place, (_, _, interval) in enumerate(rows):
+        if interval is not None:
+            axes.plot(np.clip(interval, low, high), [place, place], color=BLUE, linewidth=2)
+    axes.plot(ratios, range(len(rows)), "o", color=BLUE)
+    name_rows(axes, [name for name, _, _ in rows])
+    axes.set_xlabel(f"speed-up over {short(over, 16)}")
+    log_scale(axes, "x")

@@ -1,0 +1,64 @@
+"""A table as CSV, with every digit, and as LaTeX, rounded as in the page."""
+
+import re
+from pathlib import Path
+
+import pandas as pd
+
+from eaxtune.report.blocks import Cell, Table
+from eaxtune.report.text import shown
+from eaxtune.runs.storage import write_atomically
+from eaxtune.runs.tables import write_csv
+
+_LATEX = str.maketrans(
+    {mark: f"\\{mark}" for mark in "#$%&_{}"}
+    | {mark: f"{{{mark}}}" for mark in "[]*"}  # a row's `\\` would take these as its own
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+    }
+)
+_LIGATURE = re.compile(r"(?<=-)(?=-)|(?<=[!?`])(?=`)|(?<=')(?=')")
+
+
+def save(table: Table, folder: Path) -> None:
+    """Write NAME.csv and NAME.tex."""
+    write_csv(folder / f"{table.name}.csv", _frame(table))
+    write_atomically(folder / f"{table.name}.tex", latex(table))
+
+
+def numeric_columns(table: Table) -> list[bool]:
+    """Which columns hold no text, and so are aligned to the right."""
+    return [not any(isinstance(cell, str) for cell in column) for column in _columns(table)]
+
+
+def latex(table: Table) -> str:
+    """A `tabular` for the booktabs package."""
+    alignment = "".join("r" if numeric else "l" for numeric in numeric_columns(table))
+    header, *rows = (
+        " & ".join(_LIGATURE.sub("{}", shown(cell).translate(_LATEX)) for cell in row) + r" \\"
+        for row in (table.header, *table.rows)
+    )
+    body = [r"\toprule", header, r"\midrule", *rows, r"\bottomrule"]
+    return "\n".join([rf"\begin{{tabular}}{{{alignment}}}", *body, r"\end{tabular}", ""])
+
+
+def _columns(table: Table) -> list[list[Cell]]:
+    return [[row[place] for row in table.rows] for place in range(len(table.header))]
+
+
+def _frame(table: Table) -> pd.DataFrame:
+    """An interval takes two columns."""
+    columns: list[pd.Series] = []
+    for title, cells in zip(table.header, _columns(table), strict=True):
+        if any(isinstance(cell, tuple) for cell in cells):
+            for end, name in enumerate(("low", "high")):
+                ends = [cell[end] if isinstance(cell, tuple) else None for cell in cells]
+                columns.append(pd.Series(ends, name=f"{title}, {name}", dtype=object))
+        else:
+            columns.append(pd.Series(cells, name=title, dtype=object))
+    return pd.concat(columns, axis="columns")
