@@ -27,7 +27,7 @@ elites <- irace(list(
   instances = readLines("instances.txt"),
   configurationsFile = "starters.txt",
   targetRunner = runner,
-  maxTime = as.numeric(arguments[2]),
+  maxTime = ceiling(as.numeric(arguments[2])),
   # irace lowers boundMax to a tenth of its time for estimates. At the default of 0.05 and a short
   # budget that is below an ordinary run, and it tunes worse.
   budgetEstimation = 0.2,

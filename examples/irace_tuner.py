@@ -93,7 +93,7 @@ def run_irace(
                 # irace itself multiplies the cost of a run that reaches its largest cap by ten.
                 print(seconds, seconds, file=irace.stdin, flush=True)
     if irace.returncode:
-        raise RuntimeError("irace failed; its message is above.")
+        raise SystemExit("irace failed; its message is above.")
     return outcome
 
 
