@@ -11,6 +11,7 @@ from os import PathLike
 from typing import Any
 
 from eax.errors import InputError, did_you_mean
+from eax.ratio_table import SHIPPED, checked_table
 
 SEARCH_VERSION = 1
 """Changes when the same seed would give another run, or the work clock another reading."""
@@ -35,17 +36,22 @@ class Config:
     filter: str = _choice("none", "only-complete", "ratio")
     neighbors: int = _number(10, 1, 50)
     tabu_iterations: int = _number(20, 0, 10_000)
+    ratio_threshold: float = _number(1.0, 0, 100)
     population: int = _number(100, 2, 10_000)
     population_exponent: float = _number(0.0, -2, 2)
     restart_growth: float = _number(1.0, 1, 10)
     stagnation: int = _number(1500, 1, 10_000_000)
     selection: str = _choice("entropy", "greedy", "distance")
     stage2: str = _choice("block2", "guided", "off")
+    ratio_table: str = SHIPPED
+    """Data for `filter="ratio"`, and in no space. A census's file is read at once, and kept."""
 
     def __post_init__(self) -> None:
         for spec in fields(self):
             value = getattr(self, spec.name)
-            if "choices" in spec.metadata:
+            if spec.name == "ratio_table":
+                value = checked_table(value)
+            elif "choices" in spec.metadata:
                 value = _checked_choice(spec.name, value, spec.metadata["choices"])
             else:
                 value = _checked_number(spec.name, value, spec.type is int, *spec.metadata["range"])
@@ -68,7 +74,8 @@ class Config:
         for key in changes:
             if key not in values:
                 raise InputError(f"Unknown parameter '{key}'. {did_you_mean(key, values)}")
-        return Config(**(values | changes))
+        values.update(changes)
+        return Config(**values)
 
     def to_dict(self) -> dict[str, Value]:
         """Every parameter by name."""
@@ -77,6 +84,8 @@ class Config:
     def changes(self) -> dict[str, Value]:
         """The parameters that differ from vanilla and have an effect."""
         inactive = {"offspring_stage2", "tabu_iterations"} if self.stage2 == "off" else set()
+        if self.filter != "ratio":
+            inactive |= {"ratio_threshold", "ratio_table"}
         return {
             spec.name: getattr(self, spec.name)
             for spec in fields(self)

@@ -11,6 +11,7 @@ from eax.errors import InputError, did_you_mean
 from eax.formats.text import PathName, blaming, read_text
 from eax.formats.toml import parse_toml
 from eax.limits import MAX_SETTINGS_BYTES
+from eax.ratio_table import names_a_file
 
 FORMAT = 1
 _TABLES = ("config", "provenance")
@@ -27,7 +28,8 @@ def read_config(path: PathName) -> Config:
                 raise InputError(f"Unknown table '{key}'. {did_you_mean(key, _TABLES)}")
             if key in table:
                 raise InputError(f"'{key}' is set twice: at the top and in 'config'.")
-        return Config().replace(**{key: _tidied(value) for key, value in (bare | table).items()})
+        values = {key: _tidied(key, value, path) for key, value in (bare | table).items()}
+        return Config().replace(**values)
 
 
 def read_provenance(path: PathName) -> dict[str, Any]:
@@ -35,8 +37,14 @@ def read_provenance(path: PathName) -> dict[str, Any]:
     return _read_document(path).get("provenance", {})
 
 
-def _tidied(value: object) -> object:
-    return value.strip().lower() if isinstance(value, str) else value
+def _tidied(key: str, value: object, path: PathName) -> object:
+    """Words lose their case; a table's path is relative to the file."""
+    if not isinstance(value, str):
+        return value
+    word = value.strip().lower()
+    if key == "ratio_table" and word and names_a_file(word):
+        return Path(path).parent / Path(value).expanduser()
+    return word
 
 
 def _read_document(path: PathName) -> dict[str, Any]:

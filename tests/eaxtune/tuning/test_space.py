@@ -22,8 +22,9 @@ def written(tmp_path, text, baseline=None):
 
 def test_full_has_every_parameter_and_every_choice_of_the_solver():
     space = load_space("full", Config()).configspace
-    assert set(space) == {spec.name for spec in fields(Config)}
-    for spec in fields(Config):
+    tunable = [spec for spec in fields(Config) if spec.name != "ratio_table"]
+    assert set(space) == {spec.name for spec in tunable}
+    for spec in tunable:
         if "choices" in spec.metadata:
             assert set(space[spec.name].choices) == set(spec.metadata["choices"])
         else:
