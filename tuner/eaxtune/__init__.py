@@ -17,6 +17,8 @@ _HOMES = {
     "export": "eaxtune.tuning.export",
     "ExportRefused": "eaxtune.tuning.errors",
     "census": "eaxtune.studies.census",
+    "sweep": "eaxtune.studies.sweep",
+    "evolve": "eaxtune.studies.evolve",
     "load": "eaxtune.tuning.results",
     "Results": "eaxtune.tuning.results",
     "write_report": "eaxtune.report.build",

@@ -11,10 +11,12 @@ from eaxtune.cli import (
     census,
     check,
     compare,
+    evolve,
     export,
     generate,
     report,
     solve,
+    sweep,
     targets,
     terminal,
     tune,
@@ -32,6 +34,8 @@ COMMANDS = (
     targets.targets,
     generate.generate,
     census.census,
+    sweep.sweep,
+    evolve.evolve,
 )
 
 
