@@ -24,7 +24,7 @@ def attempts_made(lengths):
 
 def test_disagreement_buys_more_attempts_up_to_a_limit():
     easy = attempts_made([5] * 99)
-    assert easy < attempts_made([6, 5] + [5] * 99) < attempts_made([5] + [6] * 99)
+    assert easy < attempts_made([6, 6] + [5] * 99) < attempts_made([5] + [6] * 99)
     assert attempts_made(list(range(99))) == len(ATTEMPTS)
     assert len({config.id for config in ATTEMPTS[:easy]}) == easy > 2
 

@@ -36,19 +36,14 @@ ATTEMPTS = (
 )
 """In the order of use. They differ, so that a target does not favour one configuration."""
 
-_UNANIMOUS = 4
-"""If this many first attempts all end at one length, the instance is easy."""
-_DISPUTED, _CONFIRMATIONS = 6, 3
-"""Otherwise it takes this many attempts, of which this many must end at the best length."""
+_FEWEST, _CONFIRMATIONS = 4, 3
+"""A length is settled after this many attempts, once this many have ended at it."""
 
 
 def attempts_due(lengths: Sequence[float]) -> int:
     """How many more attempts are needed at least, after those that ended at `lengths`."""
     hits = lengths.count(min(lengths)) if lengths else 0
-    if hits == len(lengths):
-        due = _UNANIMOUS - hits
-    else:
-        due = max(_DISPUTED - len(lengths), _CONFIRMATIONS - hits)
+    due = max(_FEWEST - len(lengths), _CONFIRMATIONS - hits)
     return max(0, min(due, len(ATTEMPTS) - len(lengths)))
 
 
