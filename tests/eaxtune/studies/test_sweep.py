@@ -9,6 +9,7 @@ import pytest
 import eaxtune
 from eax import Config, InputError
 from eaxtune.cli.app import run
+from eaxtune.studies.sweep import read_sweep
 from eaxtune.studies.sweep_plan import plan_sweep
 from tests.eaxtune.tuning import circles
 
@@ -89,3 +90,16 @@ def test_the_command_writes_the_scatter_and_adds_to_its_folder(data, capsys):
     for column, preset in (("vanilla", "vanilla"), ("ratio_based", "ratio-based")):
         own = runs[runs["config_id"] == Config.load(preset).id].set_index("instance")
         assert scatter[column].to_dict() == pytest.approx(own["time"].to_dict())
+
+
+def test_an_unfinished_folder_shows_only_the_instances_that_met_every_point(data):
+    assert eaxtune.sweep(
+        data, "population", [25], seeds=1, cutoff=5, clock="work", out="s"
+    ).finished
+    journal = Path("s/runs.jsonl")
+    lines = journal.read_text().splitlines(keepends=True)
+    journal.write_text("".join(lines[:5]))
+    partial = read_sweep("s")
+    assert (partial.finished, partial.instances, set(partial.curves["runs"])) == (False, 2, {2})
+    journal.write_text(lines[0])
+    assert read_sweep("s") is None

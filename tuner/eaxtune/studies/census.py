@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
+from itertools import product
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,9 +12,9 @@ import pandas as pd
 from eax import ratio_table
 from eax.census import TYPE_COLUMNS, Count, count_cycles
 from eax.config import Config
-from eaxtune.instances.member import Member
+from eaxtune.runs.folder import read_scenario
 from eaxtune.runs.progress import Progress
-from eaxtune.runs.results import journalled_map
+from eaxtune.runs.results import journalled_map, read_results
 from eaxtune.runs.tables import write_csv
 from eaxtune.studies.census_tours import target_tours
 from eaxtune.tuning.compare import Named
@@ -78,23 +79,9 @@ def census(
     with Experiment(
         scenario, "census", out, pinned=pinned, jobs=jobs, scheduler=scheduler, progress=progress
     ) as experiment:
-        counts = _counts(experiment, config, seeds)
-        rows = [(member.label, *row) for member, count in counts for row in count.types]
-        table = pd.DataFrame(rows, columns=["group", *TYPE_COLUMNS])
-        table = table.astype(dict.fromkeys(TYPE_COLUMNS, "int64"))
-        result = Census(
-            out=experiment.path,
-            config=config,
-            instances=len(scenario.members),
-            seeds=seeds,
-            runs=len(counts),
-            solved=sum(count.solved for _, count in counts),
-            cutoff=experiment.cutoff,
-            clock=scenario.settings.clock,
-            types=_totals(table.drop(columns="group"), _TYPE),
-            groups=_totals(table, ["group", *_TYPE]),
-            timing=_timing(counts),
-        )
+        _take(experiment, config, seeds)
+        result = read_census(experiment.path)
+        assert result is not None
         repaired = result.types.query("subtours > 1 and selected > 0")
         write_csv(result.out / ratio_table.FILE_NAME, repaired[list(ratio_table.COLUMNS)])
         write_csv(result.out / "types.csv", result.groups)
@@ -103,19 +90,52 @@ def census(
     return result
 
 
-def _counts(experiment: Experiment, config: Config, seeds: int) -> list[tuple[Member, Count]]:
+def read_census(folder: str | PathLike[str]) -> Census | None:
+    """What a folder has counted so far, if anything. Needs neither its lock nor the instances."""
+    stored, results = read_scenario(folder), read_results(folder)
+    asked = stored.get("census", {"seeds": 0})
+    counts = [
+        (instance, Count(**results[key]))
+        for instance in stored.get("instances", [])
+        for lap in range(asked["seeds"])
+        if (key := _key(instance["hash"], asked["lengths"][instance["hash"]], lap)) in results
+    ]
+    if not counts:
+        return None
+    rows = [(instance["label"], *row) for instance, count in counts for row in count.types]
+    table = pd.DataFrame(rows, columns=["group", *TYPE_COLUMNS])
+    table = table.astype(dict.fromkeys(TYPE_COLUMNS, "int64"))
+    return Census(
+        out=Path(folder),
+        config=Config().replace(**stored["config"]),
+        instances=len(stored["instances"]),
+        seeds=asked["seeds"],
+        runs=len(counts),
+        solved=sum(count.solved for _, count in counts),
+        cutoff=stored["cutoff"],
+        clock=stored["clock"],
+        types=_totals(table.drop(columns="group"), _TYPE),
+        groups=_totals(table, ["group", *_TYPE]),
+        timing=_timing(counts),
+    )
+
+
+def _take(experiment: Experiment, config: Config, seeds: int) -> None:
     members, settings = experiment.scenario.members, experiment.settings
     tours = target_tours(experiment, members)
-    calls, owners = {}, []
-    for lap in range(seeds):
-        for member in members:
-            tour = tours[member.hash]
-            seed = run_seed("census", settings.seed, member.hash, lap)
-            key = f"count/{member.hash}/{member.instance.length(tour)}/{lap}"
-            calls[key] = (member.instance, tour, config, seed, experiment.cutoff, settings.clock)
-            owners.append(member)
-    counted = journalled_map(experiment.runner, _count, calls, "Counting cycles")
-    return [(m, Count(**count)) for m, count in zip(owners, counted.values(), strict=True)]
+    lengths = {member.hash: member.instance.length(tours[member.hash]) for member in members}
+    limits = (experiment.cutoff, settings.clock)
+    experiment.note(census={"seeds": seeds, "lengths": lengths})
+    calls = {}
+    for lap, member in product(range(seeds), members):
+        seed = run_seed("census", settings.seed, member.hash, lap)
+        key = _key(member.hash, lengths[member.hash], lap)
+        calls[key] = (member.instance, tours[member.hash], config, seed, *limits)
+    journalled_map(experiment.runner, _count, calls, "Counting cycles")
+
+
+def _key(instance_hash: str, length: float, lap: int) -> str:
+    return f"count/{instance_hash}/{length}/{lap}"
 
 
 def _count(*arguments: Any) -> Mapping[str, Any]:
@@ -130,10 +150,10 @@ def _totals(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     return totals
 
 
-def _timing(counts: Sequence[tuple[Member, Count]]) -> pd.DataFrame:
+def _timing(counts: Sequence[tuple[Mapping[str, Any], Count]]) -> pd.DataFrame:
     runs = pd.DataFrame(
-        {"group": member.label, "cities": member.instance.cities, **vars(count)}
-        for member, count in counts
+        {"group": instance["label"], "cities": instance["cities"], **vars(count)}
+        for instance, count in counts
     )
     timing = runs.groupby(["group", "cities"], as_index=False).agg(
         runs=("samples", "size"),

@@ -11,8 +11,7 @@ from typing import Any
 import pandas as pd
 
 from eax.config import Value
-from eaxtune.instances.group import by_class
-from eaxtune.instances.member import Member
+from eaxtune.runs.folder import read_runs, read_scenario
 from eaxtune.runs.progress import Progress
 from eaxtune.runs.record import Run
 from eaxtune.runs.statistics import speedup
@@ -26,10 +25,13 @@ from eaxtune.tuning.groups import Group
 from eaxtune.tuning.jsontext import plain
 from eaxtune.tuning.scenario import Scenario, as_scenario
 from eaxtune.tuning.settings import whole
-from eaxtune.tuning.target_book import Finding
+from eaxtune.tuning.target_book import Finding, goal
 
 _Runs = dict[tuple[str, str], list[Run]]
 """By configuration id and instance hash."""
+_Rows = Sequence[Mapping[str, Any]]
+"""Instances, as scenario.toml lists them."""
+_PHASE = "sweep"
 _NO_INTERVAL = (float("nan"), float("nan"))
 
 
@@ -38,6 +40,7 @@ class Sweep:
     """The result of `sweep`."""
 
     out: Path
+    finished: bool
     parameter: str
     values: list[Value]
     instances: int
@@ -82,28 +85,14 @@ def sweep(
     with Experiment(
         scenario, "sweep", out, pinned=pinned, jobs=jobs, scheduler=scheduler, progress=progress
     ) as experiment:
-        members = scenario.members
-        experiment.targets.require(members)
-        distinct = {point.config.id: point.config for point in plan.points}
+        experiment.note(sweep=plan.to_dict() | {"seeds": seeds})
         work = [
-            Job(config, member, run_seed("sweep", scenario.settings.seed, member.hash, lap))
-            for lap, member, config in product(range(seeds), members, distinct.values())
+            Job(config, member, run_seed(_PHASE, scenario.settings.seed, member.hash, lap))
+            for lap, member, config in product(range(seeds), scenario.members, plan.configs)
         ]
-        runs: _Runs = defaultdict(list)
-        for run in experiment.run(work, "sweep", "Sweeping"):
-            runs[run.config.id, run.instance_hash].append(run)
-        result = Sweep(
-            out=experiment.path,
-            parameter=parameter,
-            values=plan.values,
-            instances=len(members),
-            seeds=seeds,
-            cutoff=experiment.cutoff,
-            clock=scenario.settings.clock,
-            target_findings=experiment.targets.findings,
-            curves=pd.DataFrame(_curves(parameter, plan, members, runs)),
-            scatter=_scatter(plan, members, runs),
-        )
+        experiment.run(work, _PHASE, "Sweeping")
+        result = read_sweep(experiment.path)
+        assert result is not None
         write_csv(result.out / "curves.csv", result.curves)
         if result.scatter is None:
             (result.out / "scatter.csv").unlink(missing_ok=True)
@@ -113,13 +102,56 @@ def sweep(
     return result
 
 
-def _curves(
-    parameter: str, plan: Plan, members: Sequence[Member], runs: _Runs
-) -> Iterator[dict[str, Any]]:
-    for label, group in by_class(members).items():
-        default = [_par10(runs[plan.default.config.id, member.hash]) for member in group]
+def read_sweep(folder: str | PathLike[str]) -> Sweep | None:
+    """What a folder has measured so far, if anything. Needs neither its lock nor the instances."""
+    stored = read_scenario(folder)
+    if "sweep" not in stored:
+        return None
+    plan, seeds = Plan.from_dict(stored["sweep"]), stored["sweep"]["seeds"]
+    runs = _complete_laps(folder, stored, plan)
+    rows = [row for row in stored["instances"] if (plan.default.config.id, row["hash"]) in runs]
+    if not rows:
+        return None
+    return Sweep(
+        out=Path(folder),
+        finished=sum(map(len, runs.values()))
+        == len(stored["instances"]) * len(plan.configs) * seeds,
+        parameter=stored["parameter"],
+        values=plan.values,
+        instances=len(rows),
+        seeds=seeds,
+        cutoff=stored["cutoff"],
+        clock=stored["clock"],
+        target_findings=[Finding(**row) for row in stored["target_findings"]],
+        curves=pd.DataFrame(_curves(stored["parameter"], plan, rows, runs)),
+        scatter=_scatter(plan, rows, runs),
+    )
+
+
+def _complete_laps(folder: str | PathLike[str], stored: Mapping[str, Any], plan: Plan) -> _Runs:
+    """The runs against the targets in force, on the seeds that every point has met."""
+    goals = {row["hash"]: goal(row["length"], stored["gap"]) for row in stored["targets"]}
+    made = {
+        (run.config.id, run.instance_hash, run.seed): run
+        for run in read_runs(folder)
+        if run.phase == _PHASE and run.target == goals.get(run.instance_hash)
+    }
+    runs: _Runs = defaultdict(list)
+    ids = [config.id for config in plan.configs]
+    for instance, lap in product(goals, range(stored["sweep"]["seeds"])):
+        seed = run_seed(_PHASE, stored["seed"], instance, lap)
+        if all((config, instance, seed) in made for config in ids):
+            for config in ids:
+                runs[config, instance].append(made[config, instance, seed])
+    return runs
+
+
+def _curves(parameter: str, plan: Plan, rows: _Rows, runs: _Runs) -> Iterator[dict[str, Any]]:
+    for label in sorted({row["label"] for row in rows}):
+        group = [row["hash"] for row in rows if row["label"] == label]
+        default = [_par10(runs[plan.default.config.id, instance]) for instance in group]
         for point in plan.points:
-            own = [runs[point.config.id, member.hash] for member in group]
+            own = [runs[point.config.id, instance] for instance in group]
             costs = list(map(_par10, own))
             mean = speedup(costs, [1.0] * len(costs))  # a ratio to 1 is the mean, with its interval
             gain = speedup(default, costs)
@@ -144,12 +176,12 @@ def _curves(
             }
 
 
-def _scatter(plan: Plan, members: Sequence[Member], runs: _Runs) -> pd.DataFrame | None:
+def _scatter(plan: Plan, rows: _Rows, runs: _Runs) -> pd.DataFrame | None:
     if plan.ratio_based is None:
         return None
-    table = pd.DataFrame({"group": member.label, "instance": member.name} for member in members)
+    table = pd.DataFrame({"group": row["label"], "instance": row["name"]} for row in rows)
     for name, point in (("vanilla", plan.default), ("ratio_based", plan.ratio_based)):
-        own = [runs[point.config.id, member.hash] for member in members]
+        own = [runs[point.config.id, row["hash"]] for row in rows]
         table[name] = list(map(_par10, own))
         table[f"{name}_timeouts"] = [sum(not run.solved for run in each) for each in own]
     return table

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
 from eax.config import PRESETS, Config, Value
 from eax.errors import InputError, did_you_mean
@@ -34,10 +34,36 @@ class Plan:
     """Every curve's points, and the one that the others are compared with."""
 
     points: list[Point]
-    values: list[Value]
     default: Point
     ratio_based: Point | None
     """In the paper's experiment, the ratio-based variant at the default's value."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """For a run folder's scenario.toml."""
+        return {
+            "points": [p._asdict() | {"config": p.config.changes()} for p in self.points],
+            "default": self.points.index(self.default),
+            "ratio_based": self.ratio_based and self.points.index(self.ratio_based),
+        }
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
+        """The inverse of `to_dict`."""
+        points = [
+            Point(**p | {"config": Config().replace(**p["config"])}) for p in stored["points"]
+        ]
+        ratio_based = stored.get("ratio_based")
+        return cls(points, points[stored["default"]], ratio_based and points[ratio_based])
+
+    @property
+    def values(self) -> list[Value]:
+        """What the parameter takes, in the order of the curves."""
+        return list(dict.fromkeys(point.value for point in self.points))
+
+    @property
+    def configs(self) -> list[Config]:
+        """Each once, since curves may meet."""
+        return list({point.config.id: point.config for point in self.points}.values())
 
 
 def plan_sweep(
@@ -69,7 +95,7 @@ def plan_sweep(
     if len(checked) > 1 and len({point.config.id for point in points.values()}) <= len(variants):
         raise InputError(f"{parameter} has no effect in {first}. Name another --config.")
     ratio_based = points[RATIO_BASED, own] if paper else None
-    return Plan(list(points.values()), checked, points[first, own], ratio_based)
+    return Plan(list(points.values()), points[first, own], ratio_based)
 
 
 def _paper() -> dict[str, _Variant]:
