@@ -1,0 +1,205 @@
+"""Which parameters matter, from a random forest fitted to the runs of a search.
+
+A capped run says only that its time is above the cap. Leaving it out, or taking the cap for its
+time, would flatter slow configurations. It is imputed instead, as the mean of the forest's
+prediction truncated at the cap, and the forest is fitted again (Schmee and Hahn's iteration).
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.special import erfcx
+from sklearn.ensemble import RandomForestRegressor
+from sklearn.inspection import partial_dependence, permutation_importance
+
+from eax.config import Config, Value
+from eaxtune.runs.folder import read_runs, read_scenario
+from eaxtune.runs.record import Run
+from eaxtune.runs.statistics import penalised
+from eaxtune.studies.result import Fit, Point, Share
+from eaxtune.tuning.search_loop import SEARCH
+from eaxtune.tuning.tune_result import current_runs
+
+MIN_CONFIGS = 12
+_IMPUTATIONS = 5
+_TREES = 40
+_ROWS_PER_TREE = 2000
+_CURVE_POINTS = 9
+_RELIABLE_R2 = 0.3
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Importance:
+    """`shares` has the most important parameter first."""
+
+    shares: list[Share]
+    curves: list[Point]
+    fit: Fit
+
+    @property
+    def note(self) -> str:
+        """A caption: what the figures rest on."""
+        fit = self.fit
+        text = (
+            f"From a random forest of {fit.configs} configurations and {fit.runs} search runs, "
+            f"which explains {max(fit.r2, 0):.0%} of the variance in log time out of bag. The "
+            f"{fit.capped} capped runs count as lower bounds."
+        )
+        text += f" {fit.crashed} crashed runs are left out." * (fit.crashed > 0)
+        return text + " That fit is poor, so read this as a hint." * (not fit.reliable)
+
+
+def importance(*folders: str | PathLike[str]) -> Importance | None:
+    """From the searches in these run folders, finished or not. None if they tried too little."""
+    surrogate = fit_surrogate(search_runs(*folders))
+    return surrogate.importance() if surrogate else None
+
+
+def search_runs(*folders: str | PathLike[str]) -> list[Run]:
+    """The runs of the folders' searches that aimed at the targets now in force."""
+    return [
+        run
+        for folder in map(Path, folders)
+        for run in current_runs(read_scenario(folder.expanduser()), read_runs(folder.expanduser()))
+        if run.phase == SEARCH
+    ]
+
+
+def fit_surrogate(runs: Sequence[Run]) -> "Surrogate | None":
+    """None unless enough configurations ran, and some run ended by itself."""
+    usable = [run for run in runs if run.status != "crashed"]
+    enough = len({run.config.id for run in usable}) >= MIN_CONFIGS
+    if not enough or not any(run.solved for run in usable):
+        return None
+    return Surrogate(usable, crashed=len(runs) - len(usable))
+
+
+class Surrogate:
+    """The log of a configuration's PAR10, with each instance's hardness divided out.
+
+    Each configuration counts once, so that the few which won the race do not outvote the rest.
+    """
+
+    def __init__(self, runs: Sequence[Run], crashed: int) -> None:
+        last = {(run.config.id, run.instance_hash, run.seed): run for run in runs}
+        runs = list(last.values())  # a capped run that was made again counts once
+        configs = {run.config.id: run.config for run in runs}
+        table = pd.DataFrame([config.to_dict() for config in configs.values()])
+        self._tried = table.loc[:, table.nunique() > 1]
+        self._choices = {
+            name: sorted(set(column))
+            for name, column in self._tried.items()
+            if not pd.api.types.is_numeric_dtype(column)
+        }
+        self._rows = self._encode(list(configs.values()))
+        config = pd.factorize(np.array([run.config.id for run in runs]))[0]
+        instance = pd.factorize(np.array([run.instance_hash for run in runs]))[0]
+        capped = np.array([run.status == "capped" for run in runs])
+        ended = capped | [run.solved for run in runs]
+        costs = penalised([run.time for run in runs], ended, [run.cutoff or 0 for run in runs])
+        self._runs, self._capped = np.bincount(config), np.bincount(config, capped)
+        self._forest = RandomForestRegressor(
+            _TREES,
+            min_samples_leaf=2,
+            max_features=0.8,
+            max_samples=min(len(configs), _ROWS_PER_TREE),
+            oob_score=True,
+            random_state=0,
+        )
+        self._levels = self._fit(config, instance, np.log(np.maximum(costs, 1e-9)), capped)
+        r2 = float(self._forest.oob_score_)
+        self.fit = Fit(
+            r2=r2,
+            configs=len(configs),
+            runs=len(runs),
+            capped=int(capped.sum()),
+            crashed=crashed,
+            reliable=r2 >= _RELIABLE_R2,
+        )
+
+    def predict(self, configs: Sequence[Config]) -> Floats:
+        """Lower is faster."""
+        return self._forest.predict(self._encode(configs))
+
+    def importance(self) -> Importance:
+        """How much the fit suffers when a parameter is shuffled, and each one's marginal curve."""
+        losses = permutation_importance(
+            self._forest,
+            self._rows,
+            self._levels,
+            scoring="neg_mean_squared_error",
+            n_repeats=3,
+            random_state=0,
+        ).importances_mean.clip(0)
+        shares = [
+            Share(parameter=name, importance=float(loss / (losses.sum() or 1)))
+            for name, loss in zip(self._tried.columns, losses, strict=True)
+        ]
+        shares.sort(key=lambda share: -share.importance)
+        curves = [point for share in shares for point in self._curve(share.parameter)]
+        return Importance(shares, curves, self.fit)
+
+    def _fit(
+        self,
+        config: NDArray[np.intp],
+        instance: NDArray[np.intp],
+        bounds: Floats,
+        capped: NDArray[np.bool_],
+    ) -> Floats:
+        """Fit hardness, the forest and the capped runs in turn. Returns the levels last fitted."""
+        logs, predicted = bounds, np.full(len(bounds), bounds.mean())
+        for _ in range(1 + (_IMPUTATIONS if capped.any() else 1)):
+            hardness = (np.bincount(instance, logs - predicted) / np.bincount(instance))[instance]
+            levels = np.log(np.bincount(config, np.exp(logs - hardness)) / self._runs)
+            self._forest.fit(self._rows, levels)
+            predicted = self._forest.oob_prediction_[config]
+            expected = predicted + hardness
+            spread = max(float((logs - expected)[~capped].std()), 0.1)
+            logs = np.where(capped, _mean_above(bounds, expected, spread), bounds)
+        return levels
+
+    def _curve(self, name: str) -> list[Point]:
+        """At quantiles of the values tried, so that no point lies where there are no runs."""
+        column = list(self._tried.columns).index(name)
+        tried = self._rows[:, column]
+        grid = np.unique(tried)
+        if len(grid) > _CURVE_POINTS:
+            grid = np.unique(np.quantile(tried, np.linspace(0, 1, _CURVE_POINTS), method="nearest"))
+        logs = partial_dependence(self._forest, self._rows, [column], custom_values={column: grid})
+        times = np.exp(logs.average[0] - logs.average[0].min())
+        nearest = np.abs(tried[:, None] - grid).argmin(axis=1)
+        runs, capped = np.bincount(nearest, self._runs), np.bincount(nearest, self._capped)
+        return [
+            Point(
+                parameter=name,
+                value=self._decode(name, float(value)),
+                relative_time=float(times[place]),
+                capped_share=float(capped[place] / runs[place]),
+                runs=int(runs[place]),
+            )
+            for place, value in enumerate(grid)
+        ]
+
+    def _encode(self, configs: Sequence[Config]) -> Floats:
+        """Trees need no scaling. A choice becomes its place among those tried, or -1."""
+        table = pd.DataFrame([config.to_dict() for config in configs])[self._tried.columns]
+        for name, choices in self._choices.items():
+            table[name] = pd.Index(choices).get_indexer(pd.Index(table[name]))
+        return table.to_numpy(dtype=float)
+
+    def _decode(self, name: str, value: float) -> Value:
+        if name in self._choices:
+            return self._choices[name][int(value)]
+        return int(value) if pd.api.types.is_integer_dtype(self._tried[name]) else value
+
+
+def _mean_above(bound: Floats, mean: Floats, spread: float) -> Floats:
+    """The mean of a normal distribution, given that the value exceeds `bound`."""
+    return mean + spread * np.sqrt(2 / np.pi) / erfcx((bound - mean) / (spread * np.sqrt(2)))
