@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import subprocess
 from types import SimpleNamespace
 
 import numpy as np
@@ -122,8 +123,10 @@ def test_the_irace_example_translates_scales_and_conditions():
     assert 'tabu_iterations "" i,log (1, 50) | stage2 != "off"' in lines
 
 
-@pytest.mark.skipif(not shutil.which("Rscript"), reason="needs R with irace")
 def test_irace_improves_on_vanilla():
+    probe = ["Rscript", "-e", "library(irace)"]
+    if not shutil.which("Rscript") or subprocess.run(probe, capture_output=True).returncode:
+        pytest.skip("needs R with irace")
     meter = Meter(SOLVER, 60)
     irace(SPACE, meter, 0)
     assert SOLVER.held_out(meter.answer_at(1)) < SOLVER.held_out(Config()) / 1.5
