@@ -1,0 +1,49 @@
+"""Files that an earlier version wrote, and that every later one has to open."""
+
+import json
+import shutil
+import tomllib
+from pathlib import Path
+from statistics import mean
+
+import pytest
+
+import eax
+import eaxtune
+from eaxtune.cli.app import run
+
+FIXTURES = Path(__file__).parent / "fixtures"
+
+
+@pytest.fixture(params=sorted(FIXTURES.glob("run-folder-*")), ids=lambda path: path.name)
+def folder(request, tmp_path):
+    return shutil.copytree(request.param, tmp_path / "moved")
+
+
+def test_a_stored_folder_gives_its_result_again_from_its_journal(folder):
+    summary = json.loads((folder / "summary.json").read_text())
+    lines = [json.loads(line) for line in (folder / "runs.jsonl").read_text().splitlines()]
+    for derived in ("summary.json", "runs.csv", "tuned.toml"):
+        (folder / derived).unlink()
+    results = eaxtune.load(folder)
+    assert results.runs["config_id"].tolist() == [line["config_id"] for line in lines]
+    assert results.tuning.verdict == summary["verdict"] == "better"
+    assert results.tuning.incumbent.to_dict().items() >= summary["incumbent"].items()
+    for side in ("baseline", "incumbent"):
+        runs = [x for x in lines if x["phase"] == "test" and x["config"] == summary[side]]
+        par10 = mean(x["work"] if x["status"] == "solved" else 10 * x["cutoff"] for x in runs)
+        assert results.summary["test"][f"{side}_par10"] == pytest.approx(par10)
+
+
+def test_a_stored_folder_exports_the_same_configuration(folder, tmp_path):
+    assert run(["export", str(folder), "--to", str(tmp_path / "again.toml")]) == 0
+    assert eax.Config.load(tmp_path / "again.toml") == eax.Config.load(folder / "tuned.toml")
+
+
+@pytest.mark.parametrize("file", sorted(FIXTURES.glob("exported-*")), ids=lambda path: path.name)
+def test_an_exported_file_configures_the_solver(file):
+    stored = (json if file.suffix == ".json" else tomllib).loads(file.read_text())
+    line = eax.Instance.from_points([(10 * (7 * city % 60), 0) for city in range(60)], scale=1)
+    result = eax.solve(line, file)
+    assert result.config.to_dict().items() >= stored["config"].items()
+    assert result.length == 2 * 590
