@@ -40,6 +40,7 @@ class Scoreboard:
     ) -> None:
         self.weights = weights / weights.mean()
         self._space, self._history, self._cutoff, self._model = space, history, cutoff, model
+        self._counted = 0
         self._refit(0)
 
     def read(self) -> tuple[Fit, Totals]:
