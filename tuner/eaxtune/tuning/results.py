@@ -52,7 +52,7 @@ def load(folder: str | PathLike[str]) -> Results:
     return Results(
         path=path,
         scenario=stored,
-        summary=tuning.to_dict() if tuning else _summary(path),
+        summary=tuning.to_dict() if tuning else read_summary(path),
         tuning=tuning,
         runs=table,
         configs=by_config[parameters].first().assign(runs=by_config.size()),
@@ -103,7 +103,7 @@ def _instances(stored: dict[str, Any]) -> pd.DataFrame:
     )
 
 
-def _summary(folder: Path) -> dict[str, Any] | None:
+def read_summary(folder: Path) -> dict[str, Any] | None:
     """The file is derived, so a missing or damaged one only means that there is none."""
     try:
         return dict(json.loads((folder / SUMMARY).read_bytes()))
