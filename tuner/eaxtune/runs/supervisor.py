@@ -106,8 +106,7 @@ class Supervisor:
             raise
         except Exception as error:
             raise InputError(
-                f"{self._seat.name} cannot load eaxtune: {error}. "
-                f"Install {ours} on every worker."
+                f"{self._seat.name} cannot load eaxtune: {error}. Install {ours} on every worker."
             ) from error
         if theirs != ours:
             raise InputError(
