@@ -19,6 +19,8 @@ _HOMES = {
     "census": "eaxtune.studies.census",
     "sweep": "eaxtune.studies.sweep",
     "evolve": "eaxtune.studies.evolve",
+    "study": "eaxtune.studies.study",
+    "StudyResult": "eaxtune.studies.result",
     "load": "eaxtune.tuning.results",
     "Results": "eaxtune.tuning.results",
     "write_report": "eaxtune.report.build",

@@ -70,18 +70,22 @@ def write_export(path: Path, text: str) -> None:
 def read_exported(
     folder: str | PathLike[str], *, class_name: str | None = None, force: bool = False
 ) -> Exported:
-    """What a tuning, or one of a study's tunings, has to export."""
-    path = _tuning_folder(Path(folder), class_name)
+    """What a tuning or a study has to export."""
+    path = Path(folder).expanduser()
     stored = read_scenario(path)
-    result = tune_result(path, stored, read_runs(path))
-    if result is not None:
+    if stored.get("command") == "study":
+        found = _of_study(path, stored, class_name)
+    elif class_name is not None:
+        raise InputError(f"--class needs a study, and {folder} is not one.")
+    elif stored.get("command") != "tune":
+        raise InputError(f"{folder} holds no tuning: `{stored.get('command')}` made it.")
+    elif (result := tune_result(path, stored, read_runs(path))) is not None:
         found = exported(stored, result)
-    elif (config := _best_so_far(path, stored)) is not None:
-        why = "The run is unfinished, so nothing is validated. The same tune command resumes it."
-        found = Exported(config, _provenance(stored) | {"verdict": _UNVALIDATED}, why)
     else:
+        found = _unvalidated(path, stored)
+    if found is None:
         refusal = InputError if force else ExportRefused
-        raise refusal(f"{path} has no configuration yet. The same tune command resumes it.")
+        raise refusal(f"{path} has no configuration yet. The same command resumes it.")
     verdict = found.provenance["verdict"]
     if verdict != "better" and not force:
         raise ExportRefused(
@@ -147,25 +151,31 @@ def _provenance(stored: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _best_so_far(folder: Path, stored: Mapping[str, Any]) -> Config | None:
+def _unvalidated(search: Path, stored: Mapping[str, Any]) -> Exported | None:
+    """The best configuration so far of the search in that folder, if it has one."""
     if stored.get("looks"):
-        return Config().replace(**stored["looks"][-1]["incumbent"])
-    points = Trajectory.read(folder).points
-    return points[-1].config if points else None
+        config = Config().replace(**stored["looks"][-1]["incumbent"])
+    elif points := Trajectory.read(search).points:
+        config = points[-1].config
+    else:
+        return None
+    why = "The run is unfinished, so nothing is validated. The same command resumes it."
+    return Exported(config, _provenance(stored) | {"verdict": _UNVALIDATED}, why)
 
 
-def _tuning_folder(folder: Path, class_name: str | None) -> Path:
-    """A study's scenario.toml names its tunings: `overall_folder`, and `class_folders` by class."""
-    stored = read_scenario(folder)
-    classes = stored.get("class_folders", {})
+def _of_study(folder: Path, stored: Mapping[str, Any], class_name: str | None) -> Exported | None:
+    """A study stores its verdicts when it ends. Until then its first repetitions stand in."""
+    search, verdict = stored.get("overall_folder"), stored.get("overall_verdict")
+    if search is None:
+        return None
     if class_name is not None:
-        if not classes:
-            raise InputError(f"--class needs a study, and {folder} is not one.")
+        classes = stored["class_folders"]
         if class_name not in classes:
             raise InputError(f"No class '{class_name}'. {did_you_mean(class_name, classes)}")
-        return folder / classes[class_name]
-    if "overall_folder" in stored:
-        return folder / stored["overall_folder"]
-    if stored.get("command") != "tune":
-        raise InputError(f"{folder} holds no tuning: `{stored.get('command')}` made it.")
-    return folder
+        search, verdict = classes[class_name], stored.get("class_verdicts", {}).get(class_name)
+        own = [row for row in stored["instances"] if row["label"] == class_name]
+        stored = {**stored, "instances": own}
+    if verdict is None:
+        return _unvalidated(folder / search, stored)
+    provenance = verdict["evidence"] | _provenance(stored)
+    return Exported(Config().replace(**verdict["config"]), provenance, verdict["explanation"])

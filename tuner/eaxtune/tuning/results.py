@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from eax.config import Config
-from eaxtune.runs.folder import read_runs, read_scenario
+from eaxtune.runs.folder import SCENARIO, read_runs, read_scenario
 from eaxtune.runs.record import Run
 from eaxtune.runs.statistics import penalised
 from eaxtune.runs.tables import runs_table
@@ -30,7 +30,7 @@ class Results:
     tuning: TuneResult | None = field(repr=False)
     """The validated result, in a folder of `tune`."""
     runs: pd.DataFrame = field(repr=False)
-    """One row a run."""
+    """One row a run. A study has those of its searches too, with their folder as `search`."""
     configs: pd.DataFrame = field(repr=False)
     """One row a configuration, by id: its parameters and its number of runs."""
     summaries: pd.DataFrame = field(repr=False)
@@ -40,6 +40,15 @@ class Results:
     trajectory: pd.DataFrame = field(repr=False)
     """The incumbent over the time of the search."""
 
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Each list of rows in `summary` by its key, such as a study's `cells` and `ablation`."""
+        return {
+            key: pd.DataFrame(rows)
+            for key, rows in (self.summary or {}).items()
+            if isinstance(rows, list) and all(isinstance(row, dict) for row in rows)
+        }
+
 
 def load(folder: str | PathLike[str]) -> Results:
     """Read a run folder. It needs no instance files, and another process may be using it."""
@@ -47,6 +56,8 @@ def load(folder: str | PathLike[str]) -> Results:
     stored, runs = read_scenario(path), read_runs(path)
     tuning = tune_result(path, stored, runs) if stored.get("command") == "tune" else None
     table = _runs(stored, runs)
+    if "search_folders" in stored:
+        table = _with_searches(path, stored, table)
     parameters = list(Config().to_dict())
     by_config = table.groupby("config_id", sort=False)
     return Results(
@@ -72,6 +83,15 @@ def _runs(stored: dict[str, Any], runs: list[Run]) -> pd.DataFrame:
     costs = penalised(table["time"], table["status"] == "solved", table["cutoff"])
     table["par10"] = pd.Series(costs).where(table["status"] != "capped")
     return table
+
+
+def _with_searches(study: Path, stored: dict[str, Any], own: pd.DataFrame) -> pd.DataFrame:
+    tables = [own.assign(search="")]
+    for name in (name for names in stored["search_folders"].values() for name in names):
+        if (study / name / SCENARIO).exists():
+            runs = _runs(read_scenario(study / name), read_runs(study / name))
+            tables.append(runs.assign(search=name))
+    return pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
 
 
 def _summaries(runs: pd.DataFrame) -> pd.DataFrame:

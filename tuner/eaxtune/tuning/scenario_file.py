@@ -39,9 +39,11 @@ def read_scenario_file(path: Path) -> ScenarioFile:
     """The file's checked content, with its paths made independent of the working folder."""
     document = read_toml(path)
     with blaming(path):
-        _check_format(document)
-        values = checked(_anchored(document, path.parent), ("format", *_SOURCE_KEYS))
-        sources = {key: _sources(document[key], key) for key in _SOURCE_KEYS if key in document}
+        check_format(document)
+        if "groups" in document:
+            raise InputError("This is a study file: give it to `eaxtune study`, on its own.")
+        values = checked(anchored_paths(document, path.parent), ("format", *_SOURCE_KEYS))
+        sources = {key: read_sources(document[key], key) for key in _SOURCE_KEYS if key in document}
         if sources.keys() not in ({"instances"}, {"train", "test"}):
             raise InputError("A scenario needs either 'instances', or both 'train' and 'test'.")
         if "train" in sources and (unused := values.keys() & {"test_share", "split_seed"}):
@@ -50,7 +52,8 @@ def read_scenario_file(path: Path) -> ScenarioFile:
     return ScenarioFile(base=path.parent, settings=Settings(**values), **sources)
 
 
-def _check_format(document: dict[str, Any]) -> None:
+def check_format(document: dict[str, Any]) -> None:
+    """Refuse a run folder's own scenario.toml, and a format from the future."""
     if "folder_format" in document:
         raise InputError("This is the record of a run. To resume it, repeat its command.")
     version = whole(1)(document.get("format", FORMAT), "format")
@@ -58,7 +61,7 @@ def _check_format(document: dict[str, Any]) -> None:
         raise InputError(f"It has format {version}, which needs a newer eaxtune.")
 
 
-def _anchored(document: dict[str, Any], base: Path) -> dict[str, Any]:
+def anchored_paths(document: dict[str, Any], base: Path) -> dict[str, Any]:
     """Settings that name a file, as opposed to a preset or a built-in space, start at `base`."""
     spaces = [path.stem for path in builtin_folder("spaces").glob("*.yaml")]
     names = {"optima": [], "space": spaces, "baseline": list(PRESETS)}
@@ -77,7 +80,8 @@ def _portable(path: str) -> Path:
     return Path(path.strip().replace("\\", "/")).expanduser()
 
 
-def _sources(value: Any, key: str) -> list[Source]:
+def read_sources(value: Any, key: str) -> list[Source]:
+    """A path or a generator, or a list of them. `key` is what an error blames."""
     items = value if isinstance(value, list) else [value]
     if not items:
         raise InputError(f"'{key}' is empty.")

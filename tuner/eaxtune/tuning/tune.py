@@ -55,7 +55,7 @@ def tune_scenario(
     if (message := underpowered(scenario.split)) is not None:
         warnings.warn(message, InputWarning, stacklevel=2)
     mend = not scenario.settings.keep_targets
-    pinned = _pinned(scenario)
+    pinned = pinned_space(scenario)
     with Experiment(
         scenario, "tune", out, pinned=pinned, mend_targets=mend, **resources
     ) as experiment:
@@ -74,7 +74,7 @@ def tune_scenario(
     return result
 
 
-def _pinned(scenario: Scenario) -> dict[str, Any]:
+def pinned_space(scenario: Scenario) -> dict[str, Any]:
     """The space goes by parameter, so that a refusal can name the one that changed."""
     space, seeds = scenario.search_space.to_dict(), scenario.settings.test_seeds
     unimportant = ("name", "meta", "default_value")

@@ -1,0 +1,28 @@
+"""The real command on the real solver, killed and resumed."""
+
+from benchmarks.stress_kill import Command, complete, journal, whole_lines
+from eaxtune.instances.generators import Generated, write_group
+
+STUDY = [
+    *("study", "tree", "--by", "folder,size", "--clock", "work", "--cutoff", "1", "--jobs", "1"),
+    *("--max-runs", "30", "--repetitions", "1", "--space", "paper", "--test-seeds", "1"),
+    *("--selection-runs", "4", "--ablation-runs", "2", "--json"),
+]
+
+
+def test_a_killed_study_keeps_its_runs_and_makes_each_once(tmp_path):
+    for kind in ("uniform", "clustered"):
+        write_group(Generated(kind, 30, 8), tmp_path / "tree" / kind)
+    search = tmp_path / "out" / "searches" / "01-clustered-30-1"
+    with Command(tmp_path, STUDY, "out") as command:
+        assert command.wait_until(lambda: whole_lines(search).count(b"\n") >= 3)
+        command.process.kill()
+        command.finish()
+    kept = {folder: whole_lines(folder) for folder in (tmp_path / "out", search)}
+    result = complete(tmp_path, STUDY, "out")
+    assert all(whole_lines(folder).startswith(lines) for folder, lines in kept.items())
+    assert result["classes"] == list(result["transfer"]) == ["clustered-30", "uniform-30"]
+    assert [row["runs"] for row in result["searches"]] == [10, 10, 10]
+    tested = [run for run in journal(tmp_path / "out") if run["phase"] == "test"]
+    assert len(tested) == 8 * len({str(config) for config in result["configs"].values()})
+    assert all(cell["solved"] == cell["runs"] == 4 for cell in result["cells"])

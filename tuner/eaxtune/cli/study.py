@@ -1,0 +1,122 @@
+"""`eaxtune study`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+import eaxtune
+from eaxtune.cli import options
+from eaxtune.cli.command import Output
+from eaxtune.cli.terminal import Table
+from eaxtune.tuning.durations import optional_seconds, show
+
+if TYPE_CHECKING:
+    from eaxtune.studies.result import StudyResult
+
+_MARKS = {"better": " +", "worse": " -", "no-difference": "  "}
+
+
+def study(
+    groups: Annotated[
+        list[str],
+        Argument(
+            metavar="STUDY|GROUP", help="A study's name or file, one tree, or several groups."
+        ),
+    ],
+    by: Annotated[
+        str | None,
+        Option(metavar="folder,size", help="What makes a class.  [default: each group or folder]"),
+    ] = None,
+    budget: Annotated[
+        str | None,
+        Option(metavar="T", help="Wall time of all searches together; validation comes on top."),
+    ] = None,
+    max_runs: Annotated[
+        int | None, Option(metavar="N", min=1, help="Most runs of all searches together.")
+    ] = None,
+    repetitions: Annotated[
+        int | None, Option(metavar="N", min=1, help="Searches per configuration.  [default: 2]")
+    ] = None,
+    selection_runs: Annotated[
+        int | None,
+        Option(metavar="N", min=1, help="Training runs per repetition and class.  [default: 60]"),
+    ] = None,
+    ablation_runs: Annotated[
+        int | None,
+        Option(metavar="N", min=0, help="Training runs per step; 0 for none.  [default: 30]"),
+    ] = None,
+    test_seeds: Annotated[
+        int | None, Option(metavar="N", min=1, help="Runs per test instance.  [default: 1 to 10]")
+    ] = None,
+    space: options.Space = None,
+    baseline: options.Baseline = None,
+    *,
+    common: options.Common,
+) -> Output:
+    """Tune per class and across classes, and say which configurations to ship.
+
+    The same command again resumes, and a larger budget extends a finished study.
+
+    Example: eaxtune study my-instances/ --by folder,size --budget 2h
+    """
+    result = eaxtune.study(
+        groups,
+        by=by,
+        budget=optional_seconds(budget, "--budget"),
+        max_runs=max_runs,
+        repetitions=repetitions,
+        selection_runs=selection_runs,
+        ablation_runs=ablation_runs,
+        test_seeds=test_seeds,
+        space=space,
+        baseline=baseline,
+        **common,
+    )
+    return Output(result.to_dict(), _text(result))
+
+
+def _text(result: "StudyResult") -> list[str | Table]:
+    from eaxtune.tuning.words import counts_text
+
+    advice = result.recommendation
+    return [
+        advice.headline,
+        "",
+        "Test PAR10, and the speed-up over the baseline (+ better, - worse):",
+        _matrix(result),
+        "",
+        *advice.details,
+        advice.basis,
+        "",
+        *filter(None, (_effects(result, name) for name in result.configs)),
+        f"All runs: {counts_text(result.statuses)}. Cutoff: {show(result.cutoff)} on the "
+        f"{result.clock} clock. Targets: {counts_text(result.target_kinds)}.",
+        *map(str, result.target_findings),
+        f"Results are in {result.out}",
+        *(f"Use it: {command}" for command in advice.commands),
+    ]
+
+
+def _matrix(result: "StudyResult") -> Table:
+    """Only a class's own configuration is shown if all of them would not fit a terminal."""
+    own = {row.label: row.config for row in result.class_rows}
+    shared = [name for name in result.configs if name not in own.values()]
+    cells = {
+        (c.label, c.config): f"{show(c.par10)} {c.speedup:5.2f}{_MARKS[c.verdict]}"
+        for c in result.cells
+    }
+    if len(own) > 4:
+        rows = [(key, *(cells[key, name] for name in (*shared, own[key]))) for key in own]
+        return Table(("tested on", *shared, "its own"), rows)
+    rows = [(key, *(cells[key, name] for name in result.configs)) for key in own]
+    return Table(("tested on", *result.configs), rows)
+
+
+def _effects(result: "StudyResult", name: str) -> str | None:
+    """The steps of the ablation whose own interval lies above 1."""
+    steps = [
+        f"{step.parameter} {step.old} -> {step.new} ({step.step_speedup:.2f})"
+        for step in result.ablation
+        if step.config == name and step.step_speedup_ci and step.step_speedup_ci[0] > 1
+    ]
+    return f"What speeds up {name}: {', '.join(steps)}." if steps else None

@@ -1,0 +1,106 @@
+"""The classes of a study, their weights, and the names of its configurations."""
+
+import re
+from dataclasses import dataclass
+from statistics import fmean
+
+from eaxtune.instances.member import Member
+from eaxtune.instances.split import Split
+from eaxtune.studies.paired import Paired, pairs
+from eaxtune.studies.result import ClassRow
+from eaxtune.tuning.experiment import Experiment
+
+BASELINE, VANILLA, OVERALL = "baseline", "vanilla", "overall"
+_PHASE = "weights"
+_RUNS_PER_CLASS = 12
+_TUNER_SECONDS_PER_RUN = 0.005
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The classes by label. Each has a configuration of its own, beside `OVERALL`."""
+
+    classes: dict[str, Split]
+
+    def own(self, label: str) -> str:
+        """The name of the class's configuration: its label, unless that is taken."""
+        return f"{label} (class)" if label in (BASELINE, VANILLA, OVERALL) else label
+
+    @property
+    def tuned(self) -> dict[str, list[str]]:
+        """The classes that each configuration is tuned on."""
+        return {OVERALL: list(self.classes)} | {self.own(key): [key] for key in self.classes}
+
+    def train(self, name: str) -> list[Member]:
+        """The instances that a configuration is tuned on."""
+        return [member for label in self.tuned[name] for member in self.classes[label].train]
+
+    def folder(self, name: str, repetition: int) -> str:
+        """The number keeps apart names that differ only in case or punctuation."""
+        safe = re.sub(r"[^A-Za-z0-9-]+", "_", name)[:60]
+        return f"searches/{list(self.tuned).index(name):02d}-{safe}-{repetition}"
+
+
+@dataclass(frozen=True)
+class Pace:
+    """The baseline's mean time on each class: on the run's clock, and in wall seconds."""
+
+    seconds: dict[str, float]
+    wall: dict[str, float]
+
+    @classmethod
+    def measure(cls, experiment: Experiment, layout: Layout) -> "Pace":
+        """On training instances, once per folder. A miss counts as one cutoff, not as ten."""
+        if "pace" not in experiment.stored:
+            baseline, seed = experiment.settings.baseline, experiment.settings.seed
+            met = {
+                label: pairs(sides.train, _RUNS_PER_CLASS, _PHASE, seed)
+                for label, sides in layout.classes.items()
+            }
+            batches = [([baseline], each) for each in met.values()]
+            made = Paired(experiment, batches, _PHASE, "Weighing the classes")
+            seconds, wall = [], []
+            for runs in (made.runs(baseline, each) for each in met.values()):
+                times = (run.time if run.solved else experiment.cutoff for run in runs)
+                seconds.append(max(fmean(times), 1e-6))
+                wall.append(fmean(run.wall_seconds for run in runs) + _TUNER_SECONDS_PER_RUN)
+            experiment.note(pace={"seconds": seconds, "wall": wall})
+        stored = experiment.stored["pace"]
+        by_label = (dict(zip(layout.classes, stored[k], strict=True)) for k in ("seconds", "wall"))
+        return cls(*by_label)
+
+    def weights(self, counts: dict[str, int]) -> dict[str, float]:
+        """Factors on each class's instances, given how many there are, with a mean of 1.
+
+        Under them every class adds the same to the baseline's PAR10, however slow or large it is.
+        """
+        raw = {label: 1 / (self.seconds[label] * count) for label, count in counts.items()}
+        mean = sum(raw[label] * count for label, count in counts.items()) / sum(counts.values())
+        return {label: weight / mean for label, weight in raw.items()}
+
+    def wall_per_run(self, members: list[Member]) -> float:
+        """Of the baseline on these instances."""
+        return fmean(self.wall[member.label] for member in members)
+
+
+def training_weights(layout: Layout, pace: Pace) -> dict[str, float]:
+    """The weights of the overall search, by class."""
+    return pace.weights({label: len(sides.train) for label, sides in layout.classes.items()})
+
+
+def class_rows(layout: Layout, pace: Pace) -> list[ClassRow]:
+    """The classes as a table."""
+    weights = training_weights(layout, pace)
+    return [
+        ClassRow(
+            label=label,
+            config=layout.own(label),
+            min_cities=min(member.instance.cities for member in train + test),
+            max_cities=max(member.instance.cities for member in train + test),
+            train_instances=len(train),
+            test_instances=len(test),
+            baseline_seconds=pace.seconds[label],
+            weight=weights[label],
+        )
+        for label, (train, test) in layout.classes.items()
+    ]

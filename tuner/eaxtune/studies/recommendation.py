@@ -1,0 +1,150 @@
+"""What to ship, in plain words.
+
+Training instances name each class's candidate: its own configuration, or the overall one. Test
+instances can only confirm a candidate or veto it in favour of the baseline, as in `tune`.
+"""
+
+import shlex
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from eaxtune.runs.statistics import MIN_TEST_INSTANCES
+from eaxtune.studies.layout import BASELINE, OVERALL, Layout
+from eaxtune.studies.result import Cell, Gain, Interval, Overall, Recommendation
+from eaxtune.studies.selection import WORTHWHILE
+from eaxtune.tuning.words import interval_text
+
+Matrix = Mapping[tuple[str, str], Cell]
+
+
+def recommend(
+    folder: Path,
+    layout: Layout,
+    gains: Sequence[Gain],
+    cells: Sequence[Cell],
+    overall: Overall,
+    looks: int,
+) -> Recommendation:
+    """`gains` come from training instances; `cells` and `overall` from test instances."""
+    matrix = {(cell.label, cell.config): cell for cell in cells}
+    ship = {gain.label: _shipped(gain, layout, matrix, overall) for gain in gains}
+    own = [label for label, name in ship.items() if name == layout.own(label)]
+    export = f"eaxtune export {shlex.quote(str(folder))}"
+    commands = [f"{export} --to overall.toml"] * (OVERALL in ship.values())
+    for label in own:
+        stem = Path(layout.folder(layout.own(label), 1)).name.removesuffix("-1")
+        commands.append(f"{export} --class={shlex.quote(label)} --to {stem}.toml")
+    return Recommendation(
+        kind="per-class" if own else "one-for-all" if OVERALL in ship.values() else "baseline",
+        headline=_headline(ship, own, matrix, overall),
+        details=[_detail(gain, ship[gain.label], layout, matrix) for gain in gains]
+        + _caveats(gains, cells, looks),
+        basis=(
+            "The configurations, and which classes deserve their own, were chosen on training "
+            "instances before any test run. Test instances only measure those choices, and put "
+            "the baseline back where they fail. Their intervals are 95% each; their verdicts are "
+            "corrected for the whole matrix (Holm)."
+        ),
+        own_classes=own,
+        ship=ship,
+        commands=commands,
+    )
+
+
+def _shipped(gain: Gain, layout: Layout, matrix: Matrix, overall: Overall) -> str:
+    if gain.deserves_own:
+        name = layout.own(gain.label)
+        return name if matrix[gain.label, name].verdict == "better" else BASELINE
+    harmless = matrix[gain.label, OVERALL].verdict != "worse"
+    return OVERALL if overall.verdict == "better" and harmless else BASELINE
+
+
+def _headline(ship: Mapping[str, str], own: list[str], matrix: Matrix, overall: Overall) -> str:
+    shared, left = (
+        [label for label in ship if ship[label] == name] for name in (OVERALL, BASELINE)
+    )
+    pooled = (
+        f"On {overall.instances} held-out instances, with every class counting equally, the "
+        f"overall configuration is {_times(overall.speedup, overall.speedup_ci, 'the baseline')}"
+    )
+    if not own and not shared:
+        doubt = "" if overall.verdict != "no-difference" else ", which could be luck"
+        return f"Keep the baseline. {pooled}{doubt}."
+    keep = f" Keep the baseline for {_and(left)}." if left else ""
+    if not own:
+        whom = _and(shared) if left else f"all {len(ship)} classes"
+        return f"Ship one configuration for {whom}.{keep} {pooled}."
+    ratios = [matrix[label, OVERALL].own_speedup for label in own]
+    ends = " to ".join(dict.fromkeys(f"{ratio:.2f}" for ratio in (min(ratios), max(ratios))))
+    rest = f", and the overall one for {_and(shared)}" if shared else ""
+    return (
+        f"Ship a configuration of its own for {'each of ' * (len(own) > 1)}{_and(own)}{rest}."
+        f"{keep} On held-out instances a class's own is {ends} times as fast as the overall one. "
+        f"{pooled}."
+    )
+
+
+def _detail(gain: Gain, shipped: str, layout: Layout, matrix: Matrix) -> str:
+    label, shared = gain.label, matrix[gain.label, OVERALL]
+    own = matrix[label, layout.own(label)]
+    candidate = own if gain.deserves_own else shared
+    whose = "its own configuration" if gain.deserves_own else "the overall configuration"
+    tested = _times(candidate.speedup, candidate.speedup_ci, "the baseline")
+    if shipped == BASELINE:
+        text = f"{label}: keep the baseline. On held-out instances {whose} is {tested}."
+    else:
+        text = f"{label}: use {whose}. On held-out instances it is {tested}."
+    spread = f" (95% interval {interval_text(gain.gain_ci)})" if gain.gain_ci else ""
+    text += (
+        f" In training, tuning for this class alone gave a speed-up of {gain.gain:.2f} over tuning "
+        f"for all{spread}, {_reason(gain, layout)}."
+    )
+    if shipped == BASELINE and own.verdict == "better":
+        against = _times(own.speedup, own.speedup_ci, "the baseline")
+        text += f" Its own did pass the test, and can be exported: it is {against}."
+    elif gain.deserves_own or shared.own_verdict == "better":
+        agrees = gain.deserves_own and shared.own_verdict == "better"
+        stance = "confirm it" if agrees else "do not confirm it"
+        if not gain.deserves_own:
+            stance = "favour its own, which more repetitions could confirm"
+        against = _times(shared.own_speedup, shared.own_speedup_ci, "the overall one")
+        text += f" The held-out instances {stance}: its own is {against}."
+    return text
+
+
+def _reason(gain: Gain, layout: Layout) -> str:
+    if gain.deserves_own:
+        return "beyond the tuner's noise" if gain.noise else "beyond the noise of the runs"
+    if gain.gain < WORTHWHILE:
+        return "which is no reason for a second configuration"
+    if len(layout.classes[gain.label].train) < MIN_TEST_INSTANCES:
+        return f"but judging that takes {MIN_TEST_INSTANCES} training instances"
+    return "which noise could explain"
+
+
+def _caveats(gains: Sequence[Gain], cells: Sequence[Cell], looks: int) -> list[str]:
+    noise, crashed = gains[0].noise, sum(cell.crashed for cell in cells)
+    caveats = [
+        f"The same search with another seed typically ends {noise - 1:.0%} from the mean of its "
+        "repetitions, the noise of the runs included."
+        if noise
+        else "With one repetition the tuner's noise is unknown, so a class's gain may be the luck "
+        "of one search."
+    ]
+    if not any(cell.solved for cell in cells):
+        caveats.append("No test run reached its target, so the cutoff is too short to tell.")
+    if crashed:
+        caveats.append(f"{crashed} test runs crashed, and count as misses.")
+    if looks > 1:
+        caveats.append(
+            f"The test set has been looked at {looks} times, which the intervals do not allow for."
+        )
+    return caveats
+
+
+def _times(ratio: float, interval: Interval, other: str) -> str:
+    return f"{ratio:.2f} times as fast as {other} (95% interval {interval_text(interval)})"
+
+
+def _and(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))

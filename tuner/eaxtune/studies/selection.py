@@ -1,0 +1,107 @@
+"""Every choice that a study makes, on training instances with fresh seeds.
+
+It picks one repetition for each configuration, and decides which classes deserve their own.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import stdtr, stdtrit
+
+from eaxtune.runs.statistics import speedup
+from eaxtune.studies.corrections import ALPHA, holm
+from eaxtune.studies.layout import OVERALL, Layout, Pace
+from eaxtune.studies.paired import Paired, pairs
+from eaxtune.studies.result import Gain, Repeat, SearchRow
+from eaxtune.tuning.experiment import Experiment
+
+PHASE = "select"
+WORTHWHILE = 1.05
+"""A smaller gain is not worth a second configuration, however certain it is."""
+
+Costs = NDArray[np.float64]
+"""PAR10 with one row a repetition and one column an instance."""
+
+
+@dataclass(frozen=True)
+class Selection:
+    """`searches` has the chosen repetitions marked."""
+
+    searches: list[SearchRow]
+    repeats: list[Repeat]
+    gains: list[Gain]
+
+
+def select(
+    study: Experiment, layout: Layout, pace: Pace, searches: Sequence[SearchRow], runs: int
+) -> Selection:
+    """On each class, its own repetitions and the overall ones meet the same `runs` pairs."""
+    found = {name: [s.incumbent for s in searches if s.config == name] for name in layout.tuned}
+    met = {
+        label: pairs(sides.train, runs, PHASE, study.settings.seed)
+        for label, sides in layout.classes.items()
+    }
+    batches = [(found[layout.own(label)] + found[OVERALL], met[label]) for label in met]
+    made = Paired(study, batches, PHASE, "Comparing the repetitions")
+
+    def costs(name: str, label: str) -> Costs:
+        return np.maximum([made.costs(config, met[label]) for config in found[name]], 1e-9)
+
+    own = {label: costs(layout.own(label), label) for label in met}
+    overall = {label: costs(OVERALL, label) for label in met}
+    scores = {layout.own(label): own[label].mean(axis=1) for label in met}
+    scores[OVERALL] = np.sum([overall[key].mean(axis=1) / pace.seconds[key] for key in met], axis=0)
+    return Selection(
+        [replace(s, chosen=s.repetition == int(scores[s.config].argmin()) + 1) for s in searches],
+        [
+            Repeat(label=label, config=name, repetition=lap, par10=float(row.mean()))
+            for label in met
+            for name, rows in ((OVERALL, overall[label]), (layout.own(label), own[label]))
+            for lap, row in enumerate(rows, start=1)
+        ],
+        judge(own, overall),
+    )
+
+
+def judge(own: Mapping[str, Costs], overall: Mapping[str, Costs]) -> list[Gain]:
+    """A class deserves its own if neither the tuner's luck nor its instances' explains the gain.
+
+    All repetitions count, so picking the best of them flatters neither side. Both tests are
+    one-sided, and corrected for the number of classes.
+    """
+    logs = {key: np.log([own[key].mean(axis=1), overall[key].mean(axis=1)]) for key in own}
+    gains = np.array([both[1].mean() - both[0].mean() for both in logs.values()])
+    paired = [speedup(overall[key].mean(axis=0), own[key].mean(axis=0)) for key in own]
+    p_instances = holm([s.p_value / 2 if s.ratio > 1 else 1 - s.p_value / 2 for s in paired])
+    rows = [
+        Gain(
+            label=label,
+            gain=math.exp(gain),
+            gain_ci=None,
+            noise=None,
+            p_noise=None,
+            p_instances=p,
+            deserves_own=p < ALPHA and math.exp(gain) >= WORTHWHILE and not test.underpowered,
+        )
+        for label, gain, p, test in zip(own, gains, p_instances, paired, strict=True)
+    ]
+    repetitions = len(next(iter(own.values())))
+    if repetitions == 1:
+        return rows
+    noise = math.sqrt(np.mean([both.var(axis=1, ddof=1) for both in logs.values()]))
+    freedom = (len(own) + 1) * (repetitions - 1)  # the overall searches are the same on each class
+    error = max(noise * math.sqrt(2 / repetitions), 1e-12)
+    margin = math.exp(min(error * stdtrit(freedom, 1 - ALPHA / 2), 100))
+    return [
+        replace(
+            row,
+            gain_ci=(row.gain / margin, row.gain * margin),
+            noise=math.exp(noise),
+            p_noise=p,
+            deserves_own=row.deserves_own and p < ALPHA,
+        )
+        for row, p in zip(rows, holm(stdtr(freedom, -gains / error).tolist()), strict=True)
+    ]

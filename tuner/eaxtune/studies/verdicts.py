@@ -1,0 +1,56 @@
+"""What `export` needs of a study, stored in scenario.toml so that it reads no derived file."""
+
+from typing import Any
+
+from eaxtune.runs.storage import write_atomically
+from eaxtune.studies.layout import BASELINE, OVERALL
+from eaxtune.studies.result import Cell, Overall, StudyResult
+from eaxtune.tuning.experiment import Experiment
+from eaxtune.tuning.export import read_exported, render
+from eaxtune.tuning.words import verdict_text
+
+
+def store_verdicts(study: Experiment, result: StudyResult) -> None:
+    """One for the overall configuration, which also becomes tuned.toml, and one for each class."""
+    cells = {(cell.label, cell.config): cell for cell in result.cells}
+    overall = result.overall
+    par10s = overall.baseline_par10, overall.incumbent_par10
+    classes = {}
+    for row in result.class_rows:
+        own = cells[row.label, row.config]
+        own_par10s = cells[row.label, BASELINE].par10, own.par10
+        classes[row.label] = _verdict(result, row.config, own, own_par10s, row.test_instances)
+    study.note(
+        overall_verdict=_verdict(result, OVERALL, overall, par10s, overall.instances),
+        class_verdicts=classes,
+    )
+    tuned = render(read_exported(study.path, force=True), "toml")
+    write_atomically(study.path / "tuned.toml", tuned)
+
+
+def _verdict(
+    result: StudyResult,
+    name: str,
+    test: Cell | Overall,
+    par10s: tuple[float, float],
+    instances: int,
+) -> dict[str, Any]:
+    explanation = verdict_text(test.verdict, test.speedup, test.speedup_ci, instances)
+    if isinstance(test, Cell):
+        explanation += " A class's verdict allows for all comparisons in the study."
+    return {
+        "config": result.configs[name].changes(),
+        "explanation": explanation,
+        "evidence": {
+            "verdict": test.verdict,
+            "speedup": test.speedup,
+            "speedup_ci": test.speedup_ci,
+            "median_speedup": test.median_speedup,
+            "baseline_par10": par10s[0],
+            "incumbent_par10": par10s[1],
+            "test_instances": instances,
+            "test_seeds": result.test_seeds,
+            "test_looks": result.looks,
+            "search_runs": sum(row.runs for row in result.searches if row.config == name),
+        },
+    }
