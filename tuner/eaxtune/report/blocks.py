@@ -1,6 +1,6 @@
 """What a page is made of. All text in it is plain, and is escaped where it is written."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -18,12 +18,16 @@ class Warn:
     text: str
 
 
-@dataclass(frozen=True)
-class Command:
-    """A line to copy, and what it does."""
+def applicable(warnings: Mapping[str, object]) -> list[Warn]:
+    """Those whose value is true."""
+    return [Warn(text) for text, applies in warnings.items() if applies]
 
-    purpose: str
-    line: str
+
+class Command:
+    """Lines to copy, and what they do."""
+
+    def __init__(self, purpose: str, *lines: str) -> None:
+        self.purpose, self.lines = purpose, lines
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,11 @@ import jinja2
 from eaxtune.report import figures, tables
 from eaxtune.report.blocks import Chart, Page, Table
 from eaxtune.report.folder import Folder
+from eaxtune.report.pages.census import census_page
 from eaxtune.report.pages.compare import compare_page
 from eaxtune.report.pages.records import records_page
+from eaxtune.report.pages.study import study_page
+from eaxtune.report.pages.sweep import sweep_page
 from eaxtune.report.pages.tune import tune_page
 from eaxtune.report.text import printable, shown
 from eaxtune.runs.storage import write_atomically, writing
@@ -25,6 +28,9 @@ REPORT = "report.html"
 _PAGES: dict[str, Callable[[Folder], Page]] = {
     "tune": tune_page,
     "compare": compare_page,
+    "study": study_page,
+    "census": census_page,
+    "sweep": sweep_page,
 }
 _IMAGE_BYTES = 3_000_000
 """Figures beyond this are only linked, which keeps any page under 5 MB."""

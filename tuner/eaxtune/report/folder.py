@@ -8,6 +8,7 @@ from typing import Any, Self
 
 from eaxtune.runs.folder import read_runs, read_scenario
 from eaxtune.runs.record import Run
+from eaxtune.tuning.comparison import run_seed
 from eaxtune.tuning.tune_result import current_runs
 
 
@@ -49,6 +50,16 @@ class Folder:
     def current(self) -> list[Run]:
         """The runs that aimed at the targets now in force."""
         return current_runs(self.stored, self.runs)
+
+    def laps(self, phase: str, seeds: int) -> list[Run]:
+        """A phase's current runs on the first `seeds` seeds. An earlier call may have made more."""
+        wanted = {
+            (row["hash"], run_seed(phase, self.stored["seed"], row["hash"], lap))
+            for row in self.instances
+            for lap in range(seeds)
+        }
+        own = (run for run in self.current if run.phase == phase)
+        return [run for run in own if (run.instance_hash, run.seed) in wanted]
 
     def quoted(self, *parts: str) -> str:
         """The folder, or a file in it, for a shell."""

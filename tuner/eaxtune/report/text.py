@@ -35,7 +35,7 @@ def shown(cell: Cell) -> str:
     if cell is None:
         return "-"
     if isinstance(cell, tuple):
-        return " to ".join(map(number, cell))
+        return "-" if math.isnan(cell[0]) else " to ".join(map(number, cell))
     return number(cell) if isinstance(cell, float) else printable(str(cell))
 
 

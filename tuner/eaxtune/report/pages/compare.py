@@ -4,30 +4,28 @@ from collections.abc import Sequence
 from functools import partial
 
 from eax.config import Config
-from eaxtune.report.blocks import Block, Chart, Command, Headlines, Page, Section, Tone, Warn
+from eaxtune.report.blocks import Block, Chart, Command, Headlines, Page, Section, Tone, applicable
 from eaxtune.report.folder import Folder
 from eaxtune.report.pages.configs import changes_table, solve_line
-from eaxtune.report.pages.evidence import evidence, paired, scores_table
+from eaxtune.report.pages.evidence import evidence, paired, scores_table, speedup_numbers
 from eaxtune.report.pages.records import classes_table, records, unfinished
 from eaxtune.report.plots import axes, times
 from eaxtune.report.text import counted
 from eaxtune.runs.record import Run
 from eaxtune.runs.statistics import MIN_TEST_INSTANCES
-from eaxtune.tuning.comparison import Score, run_seed, scores
+from eaxtune.tuning.comparison import Score, scores
 from eaxtune.tuning.durations import show
-from eaxtune.tuning.words import interval_text
 
-_PHASE = "compare"
 _SIDES = {"all": "instance", "train": "training instance", "test": "test instance"}
 
 
 def compare_page(folder: Folder) -> Page:
     """The comparison that the folder was last asked for."""
-    asked = folder.stored.get("compared", {"configs": []})
+    asked = folder.stored.get("compared", {"configs": [], "seeds": 0, "split": "all"})
     configs = {row["name"]: Config().replace(**row["config"]) for row in asked["configs"]}
-    wanted = _wanted(folder) if configs else set()
-    own = (run for run in folder.current if run.phase == _PHASE)
-    runs = paired(configs, (run for run in own if (run.instance_hash, run.seed) in wanted))
+    side = {row["hash"] for row in folder.instances if asked["split"] in ("all", row["split"])}
+    own = (run for run in folder.laps("compare", asked["seeds"]) if run.instance_hash in side)
+    runs, wanted = paired(configs, own), len(side) * asked["seeds"]
     closing = [Section("Instance coverage", classes_table(folder)), *records(folder)]
     if not runs:
         return unfinished("The configurations have not met on any instance", [], closing)
@@ -35,30 +33,19 @@ def compare_page(folder: Folder) -> Page:
     sections = [Section("Run times", _evidence(folder, results, runs)), *closing]
     changes = changes_table(configs, "How they differ")
     done = len({(run.instance_hash, run.seed) for run in runs})
-    if done < len(wanted):
+    if done < wanted:
         table = scores_table(folder, results, "So far", verdicts=False)
-        headline = f"{done:,} of {len(wanted):,} pairs of instance and seed are done"
+        headline = f"{done:,} of {wanted:,} pairs of instance and seed are done"
         return unfinished(headline, [table, *changes], sections)
     verdict, tone, headline, choice = _decision(results)
     answer: list[Block] = [
         *_numbers(results, choice),
-        *_caveats(folder, results, len({key for key, _ in wanted})),
+        *_caveats(folder, results, len(side)),
         Command(f"Use {choice.name}", solve_line(choice.config)),
         scores_table(folder, results, "Side by side"),
         *changes,
     ]
     return Page(f"Verdict: {verdict}", tone, headline, answer, sections)
-
-
-def _wanted(folder: Folder) -> set[tuple[str, int]]:
-    """The journal may also hold the runs of an earlier call, with more seeds or instances."""
-    asked, seed = folder.stored["compared"], folder.stored["seed"]
-    return {
-        (row["hash"], run_seed(_PHASE, seed, row["hash"], lap))
-        for row in folder.instances
-        if asked["split"] in ("all", row["split"])
-        for lap in range(asked["seeds"])
-    }
 
 
 def _decision(results: Sequence[Score]) -> tuple[str, Tone, str, Score]:
@@ -84,8 +71,7 @@ def _numbers(results: Sequence[Score], choice: Score) -> list[Headlines]:
     if not others:
         return []
     best = min(others, key=lambda score: score.par10) if choice is baseline else choice
-    speedup = (f"{best.speedup:.2f}\N{MULTIPLICATION SIGN}", f"speed-up of {best.name}")
-    return [Headlines([speedup, (interval_text(best.speedup_ci), "95% interval")])]
+    return [Headlines(speedup_numbers(best.speedup, best.speedup_ci, f"speed-up of {best.name}"))]
 
 
 def _caveats(folder: Folder, results: Sequence[Score], instances: int) -> list[Block]:
@@ -104,7 +90,7 @@ def _caveats(folder: Folder, results: Sequence[Score], instances: int) -> list[B
         ),
         f"{counted(crashed, 'run')} crashed. A crash counts as a miss.": crashed,
     }
-    return [method, *(Warn(text) for text, applies in warnings.items() if applies)]
+    return [method, *applicable(warnings)]
 
 
 def _evidence(folder: Folder, results: Sequence[Score], runs: Sequence[Run]) -> list[Block]:

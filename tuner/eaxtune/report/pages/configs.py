@@ -20,20 +20,23 @@ MEANINGS = {
     "stagnation": "children per pair without a new best that end a stage",
     "selection": "how the child that survives is chosen",
     "stage2": "how stage II builds its E-sets",
+    "ratio_table": "gained/lost ratios by cycle type",
 }
 
 
-def changes_table(configs: Mapping[str, Config], title: str = "What changed") -> list[Table]:
+def changes_table(
+    configs: Mapping[str, Config], title: str = "What changed", name: str = "changes"
+) -> list[Table]:
     """The parameters in which any differs from the first; no table if there are none."""
     values = [config.to_dict() for config in configs.values()]
     first = next(iter(configs.values()))
-    changed = {name for config in configs.values() for name in differences(first, config)}
+    changed = {key for config in configs.values() for key in differences(first, config)}
     rows = [
-        (name, *(str(each[name]) for each in values), MEANINGS.get(name, ""))
-        for name in values[0]
-        if name in changed
+        (key, *(str(each[key]) for each in values), MEANINGS.get(key, ""))
+        for key in values[0]
+        if key in changed
     ]
-    return [Table("changes", title, ("parameter", *configs, "meaning"), rows)] if rows else []
+    return [Table(name, title, ("parameter", *configs, "meaning"), rows)] if rows else []
 
 
 def baseline_name(config: Config) -> str:

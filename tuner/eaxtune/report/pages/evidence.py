@@ -5,11 +5,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 
 from eax.config import Config
-from eaxtune.report.blocks import Block, Chart, Table
+from eaxtune.report.blocks import Block, Chart, Interval, Table
 from eaxtune.report.folder import Folder
 from eaxtune.report.plots import times
 from eaxtune.runs.record import Run
 from eaxtune.tuning.comparison import Score, par10_by_instance, scores
+from eaxtune.tuning.words import interval_text
 
 _MOST_SCATTERS = 8
 
@@ -22,6 +23,14 @@ def paired(configs: Mapping[str, Config], runs: Iterable[Run]) -> list[Run]:
         if run.config.id in ids:
             by_pair[run.instance_hash, run.seed].append(run)
     return [run for pair in by_pair.values() if len(pair) == len(ids) for run in pair]
+
+
+def speedup_numbers(
+    ratio: float, interval: Interval | None, meaning: str = "speed-up"
+) -> list[tuple[str, str]]:
+    """For the first screen."""
+    times_sign = "\N{MULTIPLICATION SIGN}"
+    return [(f"{ratio:.2f}{times_sign}", meaning), (interval_text(interval), "95% interval")]
 
 
 def scores_table(
@@ -51,7 +60,8 @@ def evidence(folder: Folder, configs: Mapping[str, Config], runs: Sequence[Run])
             folder,
             "scatter" if len(others) == 1 else f"scatter-{place}",
             f"Per instance: {name} against {baseline}",
-            {baseline: own[baseline], name: own[name]},
+            (baseline, name),
+            marks(own[baseline], own[name]),
         )
         for place, name in enumerate(others[:_MOST_SCATTERS], start=1)
     ]
@@ -71,20 +81,24 @@ def by_name(configs: Mapping[str, Config], runs: Sequence[Run]) -> dict[str, lis
     }
 
 
-def scatter_chart(folder: Folder, name: str, title: str, two: Mapping[str, Sequence[Run]]) -> Chart:
-    """The second configuration against the first, on the same instances."""
-    (across, slow), (up, fast) = ((key, par10_by_instance(runs)) for key, runs in two.items())
-    missed = {run.instance_hash for runs in two.values() for run in runs if not run.solved}
-    points = [(slow[key], fast[key], key in missed) for key in slow]
-    wins = sum(fast[key] < slow[key] for key in slow)
+def marks(first: Sequence[Run], second: Sequence[Run]) -> list[times.Mark]:
+    """For a scatter plot of two configurations' runs on the same instances."""
+    across, up = par10_by_instance(first), par10_by_instance(second)
+    missed = {run.instance_hash for run in (*first, *second) if not run.solved}
+    return [(across[key], up[key], key in missed) for key in across]
+
+
+def scatter_chart(
+    folder: Folder, name: str, title: str, names: tuple[str, str], points: Sequence[times.Mark]
+) -> Chart:
+    """The second of `names` against the first."""
+    wins = sum(up < across for across, up, _ in points)
     caption = (
-        f"One mark an instance. Below the diagonal, {up} is faster: {wins:,} of {len(points):,}. "
-        "A cross marks an instance on which a run missed its target."
+        f"One mark an instance. Below the diagonal, {names[1]} is faster: {wins:,} of "
+        f"{len(points):,}. A cross marks an instance on which a run missed its target."
     )
     cutoff = folder.stored["cutoff"]
-    draw = partial(
-        times.scatter, points=points, names=(across, up), cutoff=cutoff, unit=folder.unit
-    )
+    draw = partial(times.scatter, points=points, names=names, cutoff=cutoff, unit=folder.unit)
     return Chart(name, title, caption, draw, (4.2, 3.9))
 
 

@@ -32,6 +32,16 @@ def trajectory_chart(
     return [Chart(name, title, caption, draw)]
 
 
+def leader(folder: Folder) -> Config | None:
+    """The search's last choice, or else the configuration that leads it."""
+    if looks := folder.stored.get("looks"):
+        return Config().replace(**looks[-1]["incumbent"])
+    if choice := folder.stored.get("choice"):  # a search inside a study
+        return Config().replace(**choice["config"])
+    points = Trajectory.read(folder.path).points
+    return points[-1].config if points else None
+
+
 def training_runs(folder: Folder, config: Config | None) -> list[tuple[int, int]]:
     """For each training instance: the runs of all configurations, and those of `config`."""
     runs = [run for run in folder.runs if run.phase != TEST]
@@ -46,6 +56,12 @@ def coverage_chart(counts: Sequence[tuple[int, int]], chosen: str) -> Chart:
     caption = "A configuration that has met few of the instances may suit only those."
     draw = partial(search.coverage, counts=counts, chosen=chosen)
     return Chart("coverage", "Runs on each training instance", caption, draw, (4.2, 2.6))
+
+
+def with_looks(scope: str, looks: int) -> list[Block]:
+    """What was measured, and `looks_note`, in one paragraph unless that is a warning."""
+    note = looks_note(looks)
+    return [f"{scope} {note}"] if isinstance(note, str) else [scope, note]
 
 
 def looks_note(looks: int) -> Block:

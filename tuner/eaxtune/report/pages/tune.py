@@ -1,27 +1,30 @@
 """The report of `tune`."""
 
 from eax.config import Config
-from eaxtune.report.blocks import Block, Command, Headlines, Page, Section, Tone, Warn
+from eaxtune.report.blocks import Block, Command, Headlines, Page, Section, Tone, applicable
 from eaxtune.report.folder import Folder
 from eaxtune.report.pages.configs import baseline_name, changes_table, solve_line
-from eaxtune.report.pages.evidence import evidence, paired, scores_table
+from eaxtune.report.pages.effects import search_effects
+from eaxtune.report.pages.evidence import evidence, paired, scores_table, speedup_numbers
 from eaxtune.report.pages.records import classes_table, records, unfinished
 from eaxtune.report.pages.searching import (
     coverage_chart,
+    leader,
     looks_note,
     training_runs,
     trajectory_chart,
+    with_looks,
 )
 from eaxtune.report.text import counted, number
 from eaxtune.runs.statistics import MIN_TEST_INSTANCES
 from eaxtune.tuning.comparison import scores
 from eaxtune.tuning.durations import show
 from eaxtune.tuning.search_loop import SEARCH
-from eaxtune.tuning.trajectory import Trajectory
 from eaxtune.tuning.tune_result import TEST, TuneResult, tune_result
-from eaxtune.tuning.words import interval_text, range_text
+from eaxtune.tuning.words import range_text
 
 _TONES: dict[str, Tone] = {"better": "good", "no-difference": "neutral", "worse": "bad"}
+_NO_ABLATION = "eaxtune study also measures each change with real runs, in an ablation."
 
 
 def tune_page(folder: Folder) -> Page:
@@ -37,7 +40,9 @@ def tune_page(folder: Folder) -> Page:
         f"{counted(test.instances, 'instance')} that the search never saw, with the same seeds "
         f"and a cutoff of {show(result.cutoff)}."
     )
-    table = scores_table(folder, scores(configs, runs), "On the test instances")
+    results = scores(configs, runs)
+    costs = " → ".join(number(score.par10) for score in results)
+    table = scores_table(folder, results, "On the test instances")
     tested = {"baseline, on test": test.baseline_par10, "tuned, on test": test.incumbent_par10}
     sections = [
         Section("The test", [method, table, *evidence(folder, configs, runs)]),
@@ -45,7 +50,12 @@ def tune_page(folder: Folder) -> Page:
         *records(folder),
     ]
     answer = [
-        _numbers(folder, result),
+        Headlines(
+            [
+                *speedup_numbers(test.speedup, test.speedup_ci),
+                (costs, f"mean time (PAR10, {folder.unit})"),
+            ]
+        ),
         *_caveats(folder, result),
         _command(folder, result),
         *changes_table(configs, "What changed" if result.verdict == "better" else "What was tried"),
@@ -67,25 +77,12 @@ def _headline(result: TuneResult) -> str:
     return f"Keep {baseline} for now: the difference could be luck"
 
 
-def _numbers(folder: Folder, result: TuneResult) -> Headlines:
-    test = result.test
-    costs = f"{number(test.baseline_par10)} → {number(test.incumbent_par10)}"
-    return Headlines(
-        [
-            (f"{test.speedup:.2f}\N{MULTIPLICATION SIGN}", "speed-up"),
-            (interval_text(test.speedup_ci), "95% interval"),
-            (costs, f"mean time to the target (PAR10, {folder.unit})"),
-        ]
-    )
-
-
 def _caveats(folder: Folder, result: TuneResult) -> list[Block]:
     test, sizes = result.test, [row["cities"] for row in folder.instances if row["split"] == "test"]
     scope = (
         f"Measured on {counted(test.instances, 'held-out instance')} of "
         f"{range_text(min(sizes), max(sizes))} cities."
     )
-    looks = looks_note(test.looks)
     warnings = {
         f"A verdict needs {MIN_TEST_INSTANCES} test instances, or {2 * MIN_TEST_INSTANCES} "
         "instances in all.": test.underpowered,
@@ -97,8 +94,7 @@ def _caveats(folder: Folder, result: TuneResult) -> list[Block]:
             sum(run.phase == SEARCH for run in folder.runs) > result.runs
         ),
     }
-    opening: list[Block] = [f"{scope} {looks}"] if isinstance(looks, str) else [scope, looks]
-    return opening + [Warn(text) for text, applies in warnings.items() if applies]
+    return [*with_looks(scope, test.looks), *applicable(warnings)]
 
 
 def _command(folder: Folder, result: TuneResult) -> Command:
@@ -111,20 +107,17 @@ def _command(folder: Folder, result: TuneResult) -> Command:
 
 def _unfinished(folder: Folder) -> Page:
     """Test runs are not shown before all are made, so that nobody stops at a lucky moment."""
-    stored, points = folder.stored, Trajectory.read(folder.path).points
+    stored, best = folder.stored, leader(folder)
     looks = stored.get("looks", [])
-    leader = points[-1].config if points else None
-    if looks:
-        leader = Config().replace(**looks[-1]["incumbent"])
     answer: list[Block] = [looks_note(len(looks))]
-    if leader is not None:
-        configs = {"baseline": Config().replace(**stored["baseline"]), "leader": leader}
+    if best is not None:
+        configs = {"baseline": Config().replace(**stored["baseline"]), "leader": best}
         answer += [
-            Command("Try the leader so far, which is not validated", solve_line(leader)),
+            Command("Try the leader so far, which is not validated", solve_line(best)),
             *changes_table(configs, "The leader so far"),
         ]
     headline = "The test is not complete" if looks else "The search has not made its choice"
-    sections = [*_search_sections(folder, leader, "leader", {}), *records(folder)]
+    sections = [*_search_sections(folder, best, "leader", {}), *records(folder)]
     return unfinished(headline, answer, sections)
 
 
@@ -146,5 +139,6 @@ def _search_sections(
     )
     return [
         Section("The search", [effort, *course]),
+        Section("Parameters that matter", [*search_effects([folder], "search"), _NO_ABLATION]),
         Section("Instance coverage", [met, *classes, coverage_chart(counts, name)]),
     ]

@@ -63,7 +63,7 @@ def legend(axes: Axes, entries: Sequence[tuple[Artist, str]]) -> None:
 
 def name_rows(axes: Axes, names: Sequence[str]) -> None:
     """One named row for each, from the top down."""
-    axes.set_yticks(range(len(names)), [short(name) for name in names])
+    axes.set_yticks(range(len(names)), [short(name, 28) for name in names])
     axes.set_ylim(len(names) - 0.5, -0.5)
     axes.tick_params(axis="y", length=0)
     axes.grid(False, axis="y")

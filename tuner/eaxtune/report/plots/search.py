@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from eaxtune.report.plots.axes import (
     BLUE,
@@ -15,6 +15,7 @@ from eaxtune.report.plots.axes import (
     line_style,
     log_scale,
     marker,
+    name_rows,
 )
 
 
@@ -55,3 +56,13 @@ def coverage(axes: Axes, counts: Sequence[tuple[int, int]], chosen: str) -> None
         axis.set_major_locator(MaxNLocator(6, integer=True))
     axes.grid(False, axis="x")
     legend(axes, entries)
+
+
+def shares(axes: Axes, by_name: Mapping[str, float]) -> None:
+    """Named shares of a whole, as bars."""
+    bars = axes.barh(range(len(by_name)), list(by_name.values()), height=0.65, color=BLUE)
+    axes.bar_label(bars, fmt="{:.0%}", padding=3, fontsize=8)
+    name_rows(axes, list(by_name))
+    axes.margins(x=0.15)
+    axes.set_xlabel("importance")
+    axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))

@@ -20,18 +20,21 @@ from eaxtune.report.plots.axes import (
 )
 from eaxtune.report.text import short
 
+Mark = tuple[float, float, bool]
+"""An instance's PAR10 under two configurations, and whether a run on it missed."""
+
 _VECTOR_POINTS = 1500
 _CURVE_STEPS = 400
 
 
 def scatter(
     axes: Axes,
-    points: Sequence[tuple[float, float, bool]],
+    points: Sequence[Mark],
     names: tuple[str, str],
     cutoff: float,
     unit: str,
 ) -> None:
-    """Each point is an instance's PAR10 under two configurations, and whether a run missed."""
+    """On logarithmic axes with the same range."""
     table = np.array(points, dtype=float)
     times, missed = np.maximum(table[:, :2], SHORTEST), table[:, 2] > 0
     limits = times.min() / 1.4, times.max() * 1.4
@@ -81,15 +84,17 @@ def distributions(
     legend(axes, entries)
 
 
-def speedups(axes: Axes, rows: Sequence[tuple[str, float, Interval | None]], over: str) -> None:
-    """Named speed-ups with their intervals, and a line at 1."""
+def speedups(
+    axes: Axes, rows: Sequence[tuple[str, float, Interval | None]], over: str, joined: bool = False
+) -> None:
+    """Named speed-ups with their intervals, and a line at 1. Steps of one path are `joined`."""
     ratios = [ratio for _, ratio, _ in rows]
     low, high = min(1, *ratios) / 10, max(1, *ratios) * 10  # a wider interval says no more
     axes.axvline(1, color=GREY, linewidth=1)
     for place, (_, _, interval) in enumerate(rows):
         if interval is not None:
             axes.plot(np.clip(interval, low, high), [place, place], color=BLUE, linewidth=2)
-    axes.plot(ratios, range(len(rows)), "o", color=BLUE)
+    axes.plot(ratios, range(len(rows)), "o:" if joined else "o", color=BLUE, linewidth=1)
     name_rows(axes, [name for name, _, _ in rows])
     axes.set_xlabel(f"speed-up over {short(over, 16)}")
     log_scale(axes, "x")

@@ -1,0 +1,154 @@
+"""Which parameters matter: importance, marginal curves and ablation.
+
+Rows are as in a study's summary.json, each with the name of its `config`.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from eaxtune.report.blocks import Block, Chart, Interval, Table, Warn
+from eaxtune.report.folder import Folder
+from eaxtune.report.pages.configs import MEANINGS
+from eaxtune.report.plots import axes, heat, search, times
+from eaxtune.report.plots.curves import Curve, curves
+from eaxtune.studies.importance import MIN_CONFIGS, fit_surrogate
+from eaxtune.tuning.jsontext import plain
+from eaxtune.tuning.search_loop import SEARCH
+
+Row = Mapping[str, Any]
+
+_MATTERS = 0.05
+_MOST_CURVES = 4
+_MOST_LINES = 5
+_MOSTLY_CAPPED = 0.5
+_TOO_FEW = f"Importance needs a search of at least {MIN_CONFIGS} configurations that solved a run."
+
+
+def search_effects(folders: Sequence[Folder], name: str) -> list[Block]:
+    """Importance and marginal curves, fitted now to the searches in these folders."""
+    runs = [run for folder in folders for run in folder.current if run.phase == SEARCH]
+    if (surrogate := fit_surrogate(runs)) is None:
+        return [_TOO_FEW]
+    found = surrogate.importance()
+    tables = plain((found.shares, found.curves, [found.fit]))
+    return effects(*([{"config": name, **row} for row in rows] for rows in tables))
+
+
+def effects(shares: Sequence[Row], points: Sequence[Row], fits: Sequence[Row]) -> list[Block]:
+    """A bar chart for one search, and a heat map for several."""
+    if not shares:
+        return [_TOO_FEW]
+    names = [fit["config"] for fit in fits]
+    table = pd.DataFrame(shares).pivot(index="parameter", columns="config", values="importance")
+    table = table.loc[table.max(axis="columns").sort_values(ascending=False).index, names]
+    about = (
+        f"{table.index[0]} matters most. These are estimates from a random forest fitted to the "
+        "runs of the search, in which a capped run counts as a lower bound and not as a time."
+    )
+    poor = [fit["config"] for fit in fits if not fit["reliable"]]
+    whose = f" for {', '.join(poor)}" if len(fits) > 1 else ""
+    doubt = [Warn(f"The forest predicts poorly{whose}, so read this as a hint.")] if poor else []
+    top = table[table.max(axis="columns") >= _MATTERS].head(_MOST_CURVES)
+    return [
+        about,
+        *doubt,
+        _importance_chart(table),
+        *(_marginal_chart(str(name), row, points) for name, row in top.iterrows()),
+        *_effect_tables(table, points, fits),
+    ]
+
+
+def ablation(steps: Sequence[Row], unit: str) -> list[Block]:
+    """A chart for each configuration that differs from the baseline, and one table."""
+    routes: dict[str, list[Row]] = defaultdict(list)
+    for step in steps:
+        if step["parameter"] is not None:
+            routes[step["config"]].append(step)
+    if not routes:
+        return []
+    about = (
+        "Real runs on training instances, from the baseline to each tuned configuration. Each row "
+        "adds one change to those above it. Where the marks stop moving right, the remaining "
+        "changes do little."
+    )
+    charts = []
+    for place, (name, route) in enumerate(routes.items(), start=1):
+        rows = [
+            (f"{step['parameter']} = {step['new']}", step["speedup"], interval(step["speedup_ci"]))
+            for step in route
+        ]
+        draw = partial(times.speedups, rows=rows, over="the baseline", joined=True)
+        caption = f"With 95% intervals, from {route[0]['runs']:,} runs a step."
+        size = axes.rows_size(len(rows))
+        charts.append(Chart(f"ablation-{place}", f"Ablation of {name}", caption, draw, size))
+    header = ("configuration", "step", "parameter", "from", "to", f"PAR10 ({unit})")
+    gains = ("speed-up so far", "its 95% interval", "speed-up of the step", "the step's interval")
+    cells = [
+        (
+            *(step["config"], step["step"], step["parameter"], str(step["old"]), str(step["new"])),
+            *(step["par10"], step["speedup"], interval(step["speedup_ci"])),
+            *(step["step_speedup"], interval(step["step_speedup_ci"])),
+        )
+        for route in routes.values()
+        for step in route
+    ]
+    return [about, *charts, Table("ablation", "Every step", header + gains, cells, folded=True)]
+
+
+def interval(ends: Sequence[float] | None) -> Interval | None:
+    """From JSON."""
+    return None if ends is None else (ends[0], ends[1])
+
+
+def _importance_chart(table: pd.DataFrame) -> Chart:
+    caption = "Each parameter's share of the error that is added when its values are shuffled."
+    width, height = axes.rows_size(len(table))
+    if len(table.columns) == 1:
+        draw = partial(search.shares, by_name=table.iloc[:, 0].to_dict())
+    else:
+        values, scale = table.rename_axis(index=None, columns="tuned for"), heat.Scale.shares(table)
+        draw = partial(heat.heat_map, values=values, scale=scale, texts=values.map(scale.text))
+        width, height = max(width, 1.7 + 0.45 * len(table.columns)), height + 0.5
+    return Chart("importance", "Importance", caption, draw, (width, height))
+
+
+def _marginal_chart(parameter: str, importance: pd.Series, points: Sequence[Row]) -> Chart:
+    """For the searches in which the parameter matters most."""
+    chosen = importance.dropna().nlargest(_MOST_LINES).index
+    lines = {}
+    for name in (name for name in importance.index if name in chosen):
+        own = [row for row in points if (row["config"], row["parameter"]) == (name, parameter)]
+        lines[name] = Curve(
+            [row["value"] for row in own],
+            [row["relative_time"] for row in own],
+            hollow=[row["capped_share"] > _MOSTLY_CAPPED for row in own],
+        )
+    caption = (
+        f"{parameter}: {MEANINGS.get(parameter, 'a parameter')}. Lower is faster. At a hollow mark "
+        "most runs were capped, so the true time is likely higher."
+    )
+    draw = partial(curves, lines=lines, titles=(parameter, "time, relative to the best"))
+    return Chart(f"marginal-{parameter}", f"Marginal curve of {parameter}", caption, draw)
+
+
+def _effect_tables(table: pd.DataFrame, points: Sequence[Row], fits: Sequence[Row]) -> list[Table]:
+    curve_rows = [
+        (
+            *(row["config"], row["parameter"], str(row["value"])),
+            *(row["relative_time"], row["capped_share"], row["runs"]),
+        )
+        for row in points
+    ]
+    curve_header = ("search", "parameter", "value", "relative time", "share capped", "runs")
+    fit_rows = [[fit[key] for key in ("config", "r2", "configs", "runs", "capped")] for fit in fits]
+    fit_header = ("search", "variance explained out of bag", "configurations", "runs", "capped")
+    shares = list(table.itertuples())
+    return [
+        Table("importance", "Importance in numbers", ("parameter", *table), shares, folded=True),
+        Table("marginals", "Marginal curves of all parameters", curve_header, curve_rows, True),
+        Table("fits", "How well the forest fits", fit_header, fit_rows, folded=True),
+    ]

@@ -1,0 +1,167 @@
+"""The report of `study`."""
+
+import shlex
+from collections.abc import Mapping, Sequence
+
+from eax.config import Config
+from eaxtune.report.blocks import Block, Command, Headlines, Page, Section, Table, applicable
+from eaxtune.report.folder import Folder
+from eaxtune.report.pages import transfer
+from eaxtune.report.pages.configs import baseline_name, changes_table, solve_line
+from eaxtune.report.pages.effects import Row, ablation, effects, interval, search_effects
+from eaxtune.report.pages.evidence import speedup_numbers
+from eaxtune.report.pages.records import classes_table, records, unfinished
+from eaxtune.report.pages.searching import (
+    leader,
+    looks_note,
+    training_runs,
+    trajectory_chart,
+    with_looks,
+)
+from eaxtune.report.text import counted
+from eaxtune.runs.folder import SCENARIO
+from eaxtune.runs.statistics import MIN_TEST_INSTANCES
+from eaxtune.studies.layout import BASELINE, OVERALL
+from eaxtune.tuning.results import read_summary
+from eaxtune.tuning.search_loop import SEARCH
+
+Searches = Mapping[str, Sequence[Folder]]
+"""The repetitions that have begun, by the name of the configuration that they look for."""
+
+
+def study_page(folder: Folder) -> Page:
+    """What to ship, and the evidence; or else the searches so far."""
+    searches = {
+        name: [Folder.read(folder.path / p) for p in paths if (folder.path / p / SCENARIO).exists()]
+        for name, paths in folder.stored.get("search_folders", {}).items()
+    }
+    parts = [part for own in searches.values() for part in own]
+    closing = [
+        Section("The searches", _courses(searches)),
+        Section("Instance coverage", [*classes_table(folder, sides=True), *_coverage(searches)]),
+        *records(folder, parts),
+    ]
+    if (study := read_summary(folder.path)) is None:
+        planned = sum(map(len, folder.stored.get("search_folders", {}).values()))
+        headline = f"{len(parts)} of {planned} searches have begun" if parts else "No search yet"
+        so_far = Section(
+            "Parameters that matter", search_effects(searches.get(OVERALL, []), OVERALL)
+        )
+        looks = looks_note(len(folder.stored.get("study_looks", [])))
+        return unfinished(headline, [looks], [so_far, *closing])
+    configs = {name: Config().replace(**values) for name, values in study["configs"].items()}
+    advice = study["recommendation"]
+    why = [*advice["details"], advice["basis"], *transfer.noise(folder, study)]
+    matter = effects(study["importance"], study["marginals"], study["fits"])
+    sections = [
+        Section("Why", [advice["headline"], *why]),
+        Section("Transfer matrix", [*transfer.matrix(folder, study), *_all_configs(configs)]),
+        Section("Parameters that matter", matter),
+        Section("Ablation", ablation(study["ablation"], folder.unit)),
+        Section("Run times", transfer.run_times(folder, study, configs)),
+        *closing,
+    ]
+    extended = sum(len(each.runs) for each in (folder, *parts)) > sum(study["statuses"].values())
+    shipped = {name: configs[name] for name in (BASELINE, *advice["ship"].values())}
+    overall = study["overall"]
+    meaning = "speed-up of the overall configuration"
+    answer = [
+        Headlines(speedup_numbers(overall["speedup"], interval(overall["speedup_ci"]), meaning)),
+        *_caveats(study, extended),
+        _ship_table(study),
+        _command(folder, study, configs[BASELINE]),
+        *changes_table(shipped),
+    ]
+    return Page(
+        f"Verdict on the overall configuration: {study['verdict']}",
+        "neutral" if advice["kind"] == "baseline" else "good",
+        _headline(study, configs[BASELINE]),
+        answer,
+        sections,
+    )
+
+
+def _headline(study: Row, baseline: Config) -> str:
+    advice, classes = study["recommendation"], counted(len(study["classes"]), "class")
+    if advice["kind"] == "baseline":
+        return f"Keep {baseline_name(baseline)}: no tuned configuration is shown to be faster"
+    if own := len(advice["own_classes"]):
+        return f"Ship a configuration of its own for {'each of ' * (own > 1)}{own} of the {classes}"
+    shared = sum(name == OVERALL for name in advice["ship"].values())
+    whom = "all" if shared == len(study["classes"]) else f"{shared} of the"
+    return f"Ship one configuration for {whom} {classes}"
+
+
+def _caveats(study: Row, extended: bool) -> list[Block]:
+    scope = (
+        f"Speed-ups are in mean time to the target (PAR10), over the baseline, on "
+        f"{counted(study['overall']['instances'], 'held-out instance')}."
+    )
+    small = [row for row in study["class_rows"] if row["test_instances"] < MIN_TEST_INSTANCES]
+    warnings = {
+        f"Underpowered in {counted(len(small), 'class')}: a verdict for a class needs "
+        f"{MIN_TEST_INSTANCES} test instances.": small,
+        "No test run reached its target.": not any(cell["solved"] for cell in study["cells"]),
+        "Some test runs crashed, and count as misses.": any(c["crashed"] for c in study["cells"]),
+        "An extension of the study is unfinished. This is the last complete result.": extended,
+    }
+    return [*with_looks(scope, study["looks"]), *applicable(warnings)]
+
+
+def _ship_table(study: Row) -> Table:
+    ship, own = study["recommendation"]["ship"], study["recommendation"]["own_classes"]
+    rows = [
+        (
+            cell["label"],
+            "its own" if cell["label"] in own else cell["config"],
+            cell["speedup"],
+            None if cell["config"] == BASELINE else interval(cell["speedup_ci"]),
+        )
+        for cell in study["cells"]
+        if cell["config"] == ship[cell["label"]]
+    ]
+    return Table("ship", "What to ship", ("class", "use", "speed-up", "95% interval"), rows)
+
+
+def _command(folder: Folder, study: Row, baseline: Config) -> Command:
+    """The study's own commands name the folder where it was then."""
+    then, now = (f"eaxtune export {path}" for path in (shlex.quote(study["out"]), folder.quoted()))
+    exports = [line.replace(then, now, 1) for line in study["recommendation"]["commands"]]
+    if not exports:
+        return Command("Solve with the baseline", solve_line(baseline))
+    solve = f"eaxtune solve FILE --config {exports[0].rpartition(' ')[2]}"
+    return Command("Use it", *exports, solve)
+
+
+def _all_configs(configs: Mapping[str, Config]) -> list[Table]:
+    return changes_table(configs, "Every configuration", name="configurations")
+
+
+def _courses(searches: Searches) -> list[Block]:
+    return [
+        chart
+        for place, (name, own) in enumerate(searches.items(), start=1)
+        for chart in trajectory_chart(
+            f"trajectory-{place}",
+            f"PAR10 over tuning time: {name}",
+            {f"repetition {lap}": part for lap, part in enumerate(own, start=1)},
+            tested={},
+        )
+    ]
+
+
+def _coverage(searches: Searches) -> list[Table]:
+    rows = []
+    for name, own in searches.items():
+        for lap, part in enumerate(own, start=1):
+            runs = [run for run in part.runs if run.phase == SEARCH]
+            counts = training_runs(part, leader(part))
+            rows.append(
+                (
+                    *(name, lap, len(runs), len({run.config.id for run in runs}), len(counts)),
+                    *(sum(count[side] > 0 for count in counts) for side in (0, 1)),
+                )
+            )
+    header = ("tuned for", "repetition", "runs", "configurations", "training instances")
+    met = ("met by the search", "met by its choice")
+    return [Table("searches", "What each search met", header + met, rows)] if rows else []

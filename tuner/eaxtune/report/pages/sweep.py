@@ -1,0 +1,134 @@
+"""The report of `sweep`."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from eaxtune.report.blocks import Block, Chart, Command, Headlines, Page, Section, Table, applicable
+from eaxtune.report.folder import Folder
+from eaxtune.report.pages.configs import changes_table, solve_line
+from eaxtune.report.pages.evidence import (
+    by_name,
+    distributions_chart,
+    paired,
+    scatter_chart,
+    speedup_numbers,
+)
+from eaxtune.report.pages.records import classes_table, records, unfinished
+from eaxtune.report.plots.curves import Curve, curves
+from eaxtune.report.text import counted
+from eaxtune.runs.statistics import MIN_TEST_INSTANCES
+from eaxtune.studies.sweep import Sweep, read_sweep
+from eaxtune.tuning.comparison import scores
+from eaxtune.tuning.durations import show
+
+_CURVE_COLUMNS = ("value", "par10", "par10_low", "par10_high")
+
+
+def sweep_page(folder: Folder) -> Page:
+    """The curves, and the point that is fastest over all groups."""
+    result = read_sweep(folder.path)
+    closing = [Section("Instance coverage", classes_table(folder)), *records(folder)]
+    if result is None:
+        return unfinished("No instance has been run at every value", [], closing)
+    points = result.curves
+    default, best = points[points["default"]].iloc[0], _fastest(points)
+    known = {run.config.id: run.config for run in folder.current}
+    configs = {"default": known[default.config_id], "fastest": known[best.config_id]}
+    runs = paired(configs, folder.laps("sweep", result.seeds))
+    sections = [
+        Section("Curves", [*_curves(folder, result), _table(folder, result, points, "curves")]),
+        Section(
+            "Run times",
+            [*_scatters(folder, result), distributions_chart(folder, by_name(configs, runs))],
+        ),
+        *closing,
+    ]
+    if not result.finished:
+        return unfinished("The curves show the instances that are done so far", [], sections)
+    score = scores(configs, runs)[1]
+    where = f"{best.variant} with {result.parameter} = {best.value}"
+    if best.config_id == default.config_id:
+        headline = f"The default is the fastest point: {where}"
+    elif score.verdict == "better":
+        headline = f"The fastest point is {where}: {score.speedup:.2f} times as fast as the default"
+    else:
+        headline = f"The fastest point is {where}, but its lead could be luck"
+    fastest = points.loc[points.groupby("group", sort=False)["par10"].idxmin()]
+    answer: list[Block] = [
+        Headlines(
+            speedup_numbers(score.speedup, score.speedup_ci, "speed-up of the fastest point")
+        ),
+        *_caveats(result, f"{default.variant} with {result.parameter} = {default.value}"),
+        Command("Solve with the fastest point", solve_line(score.config)),
+        *changes_table(configs),
+        *([_table(folder, result, fastest, "fastest")] if len(fastest) > 1 else []),
+    ]
+    return Page("Sweep: not validated on held-out instances", "neutral", headline, answer, sections)
+
+
+def _fastest(points: pd.DataFrame) -> pd.Series:
+    """By the geometric mean over the groups, so that a slow group does not decide alone."""
+    gains = np.log(points["speedup"]).groupby(points["config_id"], sort=False).mean()
+    return points[points["config_id"] == gains.idxmax()].iloc[0]
+
+
+def _caveats(result: Sweep, default: str) -> list[Block]:
+    method = (
+        f"The default is {default}. Each point ran {counted(result.seeds, 'time')} on each of "
+        f"{counted(result.instances, 'instance')}, with a cutoff of {show(result.cutoff)}. The "
+        f"fastest of {counted(result.curves['config_id'].nunique(), 'point')} was picked on those "
+        "same runs, so its speed-up is optimistic."
+    )
+    warnings = {
+        f"With fewer than {MIN_TEST_INSTANCES} instances the intervals are rough.": (
+            result.instances < MIN_TEST_INSTANCES
+        ),
+        "No run reached its target. Raise --cutoff.": not result.curves["solved"].any(),
+        "Some runs crashed, and count as misses.": result.curves["crashed"].any(),
+    }
+    return [method, *applicable(warnings)]
+
+
+def _curves(folder: Folder, result: Sweep) -> list[Chart]:
+    caption = "Lower is faster. Bands and bars are 95% intervals over the instances."
+    titles = result.parameter, f"PAR10 ({folder.unit})"
+    charts = []
+    for place, (label, rows) in enumerate(result.curves.groupby("group", sort=False), start=1):
+        lines = {
+            str(variant): Curve(*(own[key].tolist() for key in _CURVE_COLUMNS))
+            for variant, own in rows.groupby("variant", sort=False)
+        }
+        default = rows[rows["default"]].iloc[0]
+        draw = partial(curves, lines=lines, titles=titles, default=(default.value, default.par10))
+        charts.append(Chart(f"curves-{place}", f"PAR10 on {label}", caption, draw, (4.2, 3.7)))
+    return charts
+
+
+def _scatters(folder: Folder, result: Sweep) -> list[Chart]:
+    if result.scatter is None:
+        return []
+    charts = []
+    for place, (label, rows) in enumerate(result.scatter.groupby("group", sort=False), start=1):
+        missed = rows["vanilla_timeouts"] + rows["ratio_based_timeouts"] > 0
+        marks = list(zip(rows["vanilla"], rows["ratio_based"], missed, strict=True))
+        title = f"Ratio-based against vanilla on {label}"
+        names = "vanilla", "ratio-based"
+        charts.append(scatter_chart(folder, f"scatter-{place}", title, names, marks))
+    return charts
+
+
+def _table(folder: Folder, result: Sweep, points: pd.DataFrame, name: str) -> Table:
+    header: tuple[str, ...] = ("group", "variant", result.parameter, "speed-up", "95% interval")
+    header += (f"PAR10 ({folder.unit})", "PAR10's 95% interval", "solved", "runs")
+    rows = [
+        (
+            *(row["group"], row["variant"], str(row["value"])),
+            *(row["speedup"], (row["speedup_low"], row["speedup_high"])),
+            *(row["par10"], (row["par10_low"], row["par10_high"]), row["solved"], row["runs"]),
+        )
+        for row in points.to_dict("records")
+    ]
+    title = "Every point" if name == "curves" else "The fastest point of each group"
+    return Table(name, title, header, rows, folded=name == "curves")
