@@ -35,6 +35,8 @@ def test_a_class_has_the_split_that_tune_gives_its_group(tree):
     sides = class_splits(assemble([tree / "x", tree / "y"], (), {"seed": 3, "sample": 20}))["y"]
     alone = eaxtune.Scenario(tree / "y", seed=3, sample=20)
     assert [member.hash for member in sides.test] == [member.hash for member in alone.test]
+    given = assemble({"p": tree / "x", "q": alone}, (), {"seed": 5})
+    assert [m.hash for m in class_splits(given)["q"].test] == [m.hash for m in alone.test]
 
 
 def test_a_groups_own_split_and_settings_are_kept_if_the_groups_agree(tree):

@@ -113,10 +113,13 @@ def _matrix(result: "StudyResult") -> Table:
 
 
 def _effects(result: "StudyResult", name: str) -> str | None:
-    """The steps of the ablation whose own interval lies above 1."""
-    steps = [
-        f"{step.parameter} {step.old} -> {step.new} ({step.step_speedup:.2f})"
-        for step in result.ablation
-        if step.config == name and step.step_speedup_ci and step.step_speedup_ci[0] > 1
+    """The two largest steps of the configuration's ablation."""
+    from eaxtune.tuning.words import interval_text
+
+    steps = [step for step in result.ablation if step.config == name and step.parameter]
+    largest = [
+        f"{step.parameter} {step.old} -> {step.new} gives {step.step_speedup:.2f} "
+        f"({interval_text(step.step_speedup_ci)})"
+        for step in sorted(steps, key=lambda step: -step.step_speedup)[:2]
     ]
-    return f"What speeds up {name}: {', '.join(steps)}." if steps else None
+    return f"Largest steps towards {name}: {'; '.join(largest)}." if largest else None

@@ -16,11 +16,11 @@ from eaxtune.instances.sniffing import listed_names
 from eaxtune.instances.split import MIN_INSTANCES, Split, require_enough, split
 from eaxtune.studies.study_file import builtin_studies
 from eaxtune.tuning.groups import Group, describe
-from eaxtune.tuning.scenario import Scenario
+from eaxtune.tuning.scenario import Scenario, as_scenario
 from eaxtune.tuning.scenario_file import builtin_scenarios
 from eaxtune.tuning.settings import Settings, overridden
 
-Groups = Group | Sequence[Group] | Mapping[str, Group]
+Groups = Group | Scenario | Sequence[Group | Scenario] | Mapping[str, Group | Scenario]
 
 _SHARED = ("clock", "gap", "space", "baseline", "seed", "keep_targets")
 """Settings that a group's scenario file may bring along, if all groups agree."""
@@ -48,9 +48,10 @@ def assemble(groups: Groups, by: Sequence[str], values: Mapping[str, Any]) -> Sc
     train: list[Member] = []
     test: list[Member] = []
     for name, group, scenario in zip(names, listed, scenarios, strict=True):
+        explicit = isinstance(group, Scenario) or bool(describe(group)[0].train)
         members = [replace(member, label=label(name, member)) for member in scenario.members]
         for mates in by_class(members).values():
-            sides = _sides(mates, scenario, bool(describe(group)[0].train), values.get("sample"))
+            sides = _sides(mates, scenario, explicit, values.get("sample"))
             train += sides.train
             test += sides.test
     _refuse_shared_instances([*train, *test])
@@ -106,14 +107,14 @@ def _is_one_instance(item: object) -> bool:
     return path.is_file() and path.suffix.lower() != ".toml" and listed_names(path) is None
 
 
-def _load(group: Group, settings: Mapping[str, Any]) -> Scenario:
+def _load(group: Group | Scenario, settings: Mapping[str, Any]) -> Scenario:
     if isinstance(group, str) and re.fullmatch(r"[\w-]+", group) and not Path(group).exists():
         if group in builtin_studies():
             raise InputError(f"{group} is a study, so it must be the only argument.")
         if group not in builtin_scenarios():
             hint = did_you_mean(group, builtin_studies() | builtin_scenarios())
             raise InputError(f"'{group}' is no folder, file, built-in study or scenario. {hint}")
-    return Scenario(group, **settings)
+    return as_scenario(group, **settings)
 
 
 def _names(groups: Sequence[Any], scenarios: Sequence[Scenario]) -> list[str]:

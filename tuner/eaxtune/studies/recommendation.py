@@ -73,7 +73,8 @@ def _headline(ship: Mapping[str, str], own: list[str], matrix: Matrix, overall: 
     keep = f" Keep the baseline for {_and(left)}." if left else ""
     if not own:
         whom = _and(shared) if left else f"all {len(ship)} classes"
-        return f"Ship one configuration for {whom}.{keep} {pooled}."
+        unproven = "" if left else " No class was shown to gain from one of its own."
+        return f"Ship one configuration for {whom}.{keep} {pooled}.{unproven}"
     ratios = [matrix[label, OVERALL].own_speedup for label in own]
     ends = " to ".join(dict.fromkeys(f"{ratio:.2f}" for ratio in (min(ratios), max(ratios))))
     rest = f", and the overall one for {_and(shared)}" if shared else ""

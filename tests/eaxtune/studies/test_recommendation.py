@@ -1,0 +1,70 @@
+"""Test instances may veto a choice made in training, and never make one."""
+
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from eaxtune.instances.split import Split
+from eaxtune.studies.layout import Layout
+from eaxtune.studies.recommendation import recommend
+
+
+def advice(*, deserves, own="better", shared="better", pooled="better", own_over_shared="better"):
+    """For class a; class b has no claim to its own, and the overall one suits it."""
+    numbers = {"speedup": 2, "speedup_ci": (1, 3), "own_speedup": 2, "own_speedup_ci": (1, 3)}
+    verdicts = {("a", "a"): own, ("a", "overall"): shared}
+    cells = [
+        SimpleNamespace(
+            label=label,
+            config=name,
+            verdict=verdicts.get((label, name), "better"),
+            own_verdict=own_over_shared,
+            solved=1,
+            crashed=0,
+            **numbers,
+        )
+        for label in "ab"
+        for name in ("overall", "a", "b")
+    ]
+    gains = [
+        SimpleNamespace(label=label, gain=2, gain_ci=(1, 3), noise=1.1, deserves_own=deserving)
+        for label, deserving in (("a", deserves), ("b", False))
+    ]
+    layout = Layout(dict.fromkeys("ab", Split((None,) * 10, ())))
+    overall = SimpleNamespace(verdict=pooled, instances=20, **numbers)
+    return recommend(Path("my study"), layout, gains, cells, overall, looks=1)
+
+
+@pytest.mark.parametrize(
+    ("case", "kind", "ship", "words"),
+    [
+        ({"deserves": True}, "per-class", ("a", "overall"), "confirm it"),
+        ({"deserves": False}, "one-for-all", ("overall", "overall"), "favour its own"),
+        (
+            {"deserves": True, "own_over_shared": "no-difference"},
+            "per-class",
+            ("a", "overall"),
+            "do not confirm it",
+        ),
+        ({"deserves": True, "own": "worse"}, "one-for-all", ("baseline", "overall"), "keep the"),
+        (
+            {"deserves": False, "shared": "worse"},
+            "one-for-all",
+            ("baseline", "overall"),
+            "keep the",
+        ),
+        (
+            {"deserves": False, "pooled": "no-difference"},
+            "baseline",
+            ("baseline", "baseline"),
+            "Its own did pass the test",
+        ),
+    ],
+)
+def test_what_is_shipped(case, kind, ship, words):
+    found = advice(**case)
+    assert (found.kind, tuple(found.ship.values())) == (kind, ship)
+    assert words in found.details[0]
+    assert len(found.commands) == len(set(ship) - {"baseline"})
+    assert all(command.startswith("eaxtune export 'my study' ") for command in found.commands)
