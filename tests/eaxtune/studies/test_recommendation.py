@@ -33,7 +33,7 @@ def advice(*, deserves, own="better", shared="better", pooled="better", own_over
     ]
     layout = Layout(dict.fromkeys("ab", Split((None,) * 10, ())))
     overall = SimpleNamespace(verdict=pooled, instances=20, **numbers)
-    return recommend(Path("my study"), layout, gains, cells, overall, looks=1)
+    return recommend(Path("my study"), layout, gains, cells, overall, looks=1, search_runs=500)
 
 
 @pytest.mark.parametrize(

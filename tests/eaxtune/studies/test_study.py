@@ -135,7 +135,7 @@ def test_interruptions_change_nothing_and_a_larger_budget_extends(alike):
     assert 'verdict = "unvalidated"' in eaxtune.export("cut", class_name="a", force=True)
     resumed = eaxtune.study(alike, out="cut", **TINY)
     assert (resumed.cells, resumed.statuses, resumed.looks) == (whole.cells, whole.statuses, 1)
-    assert "tuner's noise is unknown" in str(resumed)
+    assert "tuner's noise is unknown" in str(resumed) and "only 10 runs" in str(resumed)
     longer = eaxtune.study(alike, out="cut", **TINY | {"max_runs": 120})
     assert [search.runs for search in longer.searches] == [40] * 3
     assert longer.looks == 2 and "looked at 2 times" in str(longer)

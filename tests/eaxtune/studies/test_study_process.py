@@ -1,7 +1,8 @@
-"""The real command on the real solver, killed and resumed."""
+"""The real command on the real solver, killed, and resumed on a cluster."""
 
 from benchmarks.stress_kill import Command, complete, journal, whole_lines
 from eaxtune.instances.generators import Generated, write_group
+from tests.eaxtune.runs.dask_cluster import DaskCluster
 
 STUDY = [
     *("study", "tree", "--by", "folder,size", "--clock", "work", "--cutoff", "1", "--jobs", "1"),
@@ -10,7 +11,7 @@ STUDY = [
 ]
 
 
-def test_a_killed_study_keeps_its_runs_and_makes_each_once(tmp_path):
+def test_a_killed_study_keeps_its_runs_and_makes_each_once(tmp_path, tmp_path_factory):
     for kind in ("uniform", "clustered"):
         write_group(Generated(kind, 30, 8), tmp_path / "tree" / kind)
     search = tmp_path / "out" / "searches" / "01-clustered-30-1"
@@ -19,7 +20,9 @@ def test_a_killed_study_keeps_its_runs_and_makes_each_once(tmp_path):
         command.process.kill()
         command.finish()
     kept = {folder: whole_lines(folder) for folder in (tmp_path / "out", search)}
-    result = complete(tmp_path, STUDY, "out")
+    with DaskCluster(tmp_path_factory.mktemp("dask")) as cluster:
+        cluster.add_worker()
+        result = complete(tmp_path, [*STUDY, "--scheduler", cluster.address], "out")
     assert all(whole_lines(folder).startswith(lines) for folder, lines in kept.items())
     assert result["classes"] == list(result["transfer"]) == ["clustered-30", "uniform-30"]
     assert [row["runs"] for row in result["searches"]] == [10, 10, 10]

@@ -16,6 +16,8 @@ from eaxtune.tuning.words import interval_text
 
 Matrix = Mapping[tuple[str, str], Cell]
 
+_USEFUL_SEARCH_RUNS = 100
+
 
 def recommend(
     folder: Path,
@@ -24,8 +26,12 @@ def recommend(
     cells: Sequence[Cell],
     overall: Overall,
     looks: int,
+    search_runs: int,
 ) -> Recommendation:
-    """`gains` come from training instances; `cells` and `overall` from test instances."""
+    """`gains` come from training instances; `cells` and `overall` from test instances.
+
+    `search_runs` is the length of the shortest search.
+    """
     matrix = {(cell.label, cell.config): cell for cell in cells}
     ship = {gain.label: _shipped(gain, layout, matrix, overall) for gain in gains}
     own = [label for label, name in ship.items() if name == layout.own(label)]
@@ -38,7 +44,7 @@ def recommend(
         kind="per-class" if own else "one-for-all" if OVERALL in ship.values() else "baseline",
         headline=_headline(ship, own, matrix, overall),
         details=[_detail(gain, ship[gain.label], layout, matrix) for gain in gains]
-        + _caveats(gains, cells, looks),
+        + _caveats(gains, cells, looks, search_runs),
         basis=(
             "The configurations, and which classes deserve their own, were chosen on training "
             "instances before any test run. Test instances only measure those choices, and put "
@@ -68,8 +74,7 @@ def _headline(ship: Mapping[str, str], own: list[str], matrix: Matrix, overall: 
         f"overall configuration is {_times(overall.speedup, overall.speedup_ci, 'the baseline')}"
     )
     if not own and not shared:
-        doubt = "" if overall.verdict != "no-difference" else ", which could be luck"
-        return f"Keep the baseline. {pooled}{doubt}."
+        return f"Keep the baseline. {pooled}{_doubt(overall)}."
     keep = f" Keep the baseline for {_and(left)}." if left else ""
     if not own:
         whom = _and(shared) if left else f"all {len(ship)} classes"
@@ -83,6 +88,14 @@ def _headline(ship: Mapping[str, str], own: list[str], matrix: Matrix, overall: 
         f"{keep} On held-out instances a class's own is {ends} times as fast as the overall one. "
         f"{pooled}."
     )
+
+
+def _doubt(overall: Overall) -> str:
+    if overall.speedup == 1:
+        return ": its searches found nothing better"
+    if overall.instances < MIN_TEST_INSTANCES:
+        return f", but a verdict needs {MIN_TEST_INSTANCES} test instances"
+    return ", which could be luck" * (overall.verdict == "no-difference")
 
 
 def _detail(gain: Gain, shipped: str, layout: Layout, matrix: Matrix) -> str:
@@ -123,7 +136,7 @@ def _reason(gain: Gain, layout: Layout) -> str:
     return "which noise could explain"
 
 
-def _caveats(gains: Sequence[Gain], cells: Sequence[Cell], looks: int) -> list[str]:
+def _caveats(gains: Sequence[Gain], cells: Sequence[Cell], looks: int, runs: int) -> list[str]:
     noise, crashed = gains[0].noise, sum(cell.crashed for cell in cells)
     caveats = [
         f"The same search with another seed typically ends {noise - 1:.0%} from the mean of its "
@@ -132,6 +145,8 @@ def _caveats(gains: Sequence[Gain], cells: Sequence[Cell], looks: int) -> list[s
         else "With one repetition the tuner's noise is unknown, so a class's gain may be the luck "
         "of one search."
     ]
+    if runs < _USEFUL_SEARCH_RUNS:
+        caveats.append(f"A search made only {runs} runs. A larger budget extends this study.")
     if not any(cell.solved for cell in cells):
         caveats.append("No test run reached its target, so the cutoff is too short to tell.")
     if crashed:

@@ -133,6 +133,7 @@ def _conduct(study: Experiment, layout: Layout, design: Design) -> StudyResult:
     cells, overall = transfer(study, layout, pace, configs, study.stored["test_seeds"])
     searched = (run for row in selection.searches for run in read_runs(study.path / row.folder))
     statuses = Counter(run.status for run in (*study.runner.runs(), *searched))
+    shortest = min(row.runs for row in selection.searches)
     return StudyResult(
         out=study.path,
         classes=list(layout.classes),
@@ -142,7 +143,9 @@ def _conduct(study: Experiment, layout: Layout, design: Design) -> StudyResult:
         },
         configs=configs,
         verdict=overall.verdict,
-        recommendation=recommend(study.path, layout, selection.gains, cells, overall, looks),
+        recommendation=recommend(
+            study.path, layout, selection.gains, cells, overall, looks, shortest
+        ),
         overall=overall,
         class_rows=class_rows(layout, pace),
         cells=cells,
