@@ -1,7 +1,7 @@
 """The first tours: a random order, then first-improvement 2-opt with don't-look bits.
 
-After each move, the cities near the four involved are woken if they might now have a move, and the
-search walks along the tour from a random city. With a plain queue the tours end 1% longer.
+After each move, the neighbours of the four cities involved are woken, and the search walks along
+the tour from a random city. With a plain queue the tours end nearly 2% longer.
 """
 
 from typing import NamedTuple
@@ -16,9 +16,8 @@ from eax.kernel.rng import random_below, random_permutation
 from eax.kernel.two_level import TwoLevel, beside, exchange, load, new_two_level
 
 _STATE = record_type("sparse last")
-_AWAKE = -(1 << 62)
-_WOKEN = 16
-_LONG_WALK = 256
+_AWAKE, _ASLEEP, _SETTLED = range(3)
+_LONG_WALK = 512
 
 
 class TwoOpt(NamedTuple):
@@ -28,12 +27,12 @@ class TwoOpt(NamedTuple):
     state: Record
     """Once few cities are awake, the walk goes on from `last` instead of starting at random."""
     asleep: Span
-    """Per city, `_AWAKE`, or the length of its longer edge when no move was found there."""
+    """Per city, its don't-look bit. A `_SETTLED` city has no move until its own edges change."""
 
 
 def new_two_opt(cities: int) -> TwoOpt:
     """Room for one tour."""
-    return TwoOpt(new_two_level(cities), record(_STATE), np.zeros(cities, np.int64))
+    return TwoOpt(new_two_level(cities), record(_STATE), np.zeros(cities, np.int8))
 
 
 @kernel
@@ -50,25 +49,24 @@ def begin_tour(search: TwoOpt, rng: Span) -> None:
 def _wake(search: TwoOpt, geometry: Geometry, city: int) -> None:
     neighbors = tail(geometry.neighbors, city * geometry.width)
     search.asleep[city] = _AWAKE
-    for rank in range(min(geometry.width, _WOKEN)):
-        other, length = arc_city(neighbors[rank]), arc_length(neighbors[rank])
-        search.asleep[other] = choose(length < search.asleep[other], _AWAKE, search.asleep[other])
+    for rank in range(geometry.width):
+        search.asleep[arc_city(neighbors[rank])] &= ~_ASLEEP
 
 
 @inline
 def _improve_at(search: TwoOpt, geometry: Geometry, meter: Span, a: int) -> bool:
     """Make the first improving move that joins `a` to a neighbour nearer than a tour neighbour."""
     tour, neighbors, looks = search.tour, tail(geometry.neighbors, a * geometry.width), 2
-    longest = _AWAKE
+    rest = _SETTLED
     for direction in (-1, 1):
         b = beside(tour, a, direction)
         removed = distance(geometry, a, b)
-        longest = max(longest, removed)
         for rank in range(geometry.width):
             c, gain = arc_city(neighbors[rank]), removed - arc_length(neighbors[rank])
             if gain <= 0:
                 break
             d, looks = beside(tour, c, direction), looks + 1
+            rest = choose(d == a, rest, _ASLEEP)
             if (gain + distance(geometry, c, d) > distance(geometry, b, d)) & (d != a):
                 for city in (a, b, c, d):
                     _wake(search, geometry, city)
@@ -77,7 +75,7 @@ def _improve_at(search: TwoOpt, geometry: Geometry, meter: Span, a: int) -> bool
                 exchange(tour, a, b, c, d)
                 charge(meter, START_LOOK, looks)
                 return True
-    search.asleep[a] = longest
+    search.asleep[a] = rest
     charge(meter, START_LOOK, looks)
     return False
 
