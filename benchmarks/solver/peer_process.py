@@ -47,7 +47,7 @@ def first_attempt(binary: str, instance: eax.Instance, seed: int) -> list[tuple[
     reports = []
     ours, theirs = pty.openpty()  # on a terminal each line comes at once
     with _command(binary, instance) as command, os.fdopen(ours) as lines:
-        arguments = map(str, (POPULATION, OFFSPRING, 1, 3600, seed))
+        arguments = map(str, (POPULATION, OFFSPRING, 1, 120, seed))
         with subprocess.Popen([*command, *arguments], stdout=theirs) as process:
             os.close(theirs)
             with suppress(OSError):

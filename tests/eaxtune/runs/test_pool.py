@@ -111,3 +111,9 @@ def test_a_script_needs_no_main_guard_and_its_functions_reach_the_workers(tmp_pa
     )
     done = subprocess.run([sys.executable, script], capture_output=True, text=True, check=True)
     assert (done.stdout, done.stderr) == ("[2]\n", "")
+
+
+def test_a_worker_that_waits_for_a_busy_program_is_not_taken_for_hung(pool, monkeypatch):
+    monkeypatch.setattr(watchdog, "STALL_SECONDS", 1.0)
+    busy = [sys.executable, "-c", "import time\nwhile time.process_time() < 2: pass"]
+    assert pool.map(lambda _: subprocess.call(busy), [(INSTANCE,)]) == [0]

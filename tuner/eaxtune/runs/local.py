@@ -87,13 +87,17 @@ class LocalSeat:
     def cpu_seconds(self) -> float | None:
         with suppress(psutil.Error):
             if monitor := self._monitor:
-                return sum(monitor.cpu_times()[:2])
+                family = (monitor, *monitor.children(recursive=True))
+                return sum(sum(member.cpu_times()[:4]) for member in family)
         return None
 
     def interrupt(self) -> None:
         with suppress(psutil.Error):
             if monitor := self._monitor:
+                programs = monitor.children(recursive=True)  # such as LKH
                 monitor.kill()
+                for program in programs:
+                    program.kill()
 
     def reset(self) -> None:
         self.interrupt()
