@@ -2,11 +2,12 @@
 
 import functools
 import logging
-import reprlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from eax.instance import Instance
+from eaxtune.instances.member import Member
 from eaxtune.tuning.invocation import invoked_as
 
 log = logging.getLogger("eaxtune")
@@ -43,8 +44,12 @@ def try_to_report(folder: Path) -> None:
 
 
 def _call_text(name: str, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> str:
-    brief = reprlib.Repr()
-    brief.maxstring = brief.maxother = 400
-    brief.maxlist = brief.maxtuple = brief.maxdict = 20
-    named = (f"{key}={brief.repr(keywords[key])}" for key in keywords if key not in _RESOURCES)
-    return f"eaxtune.{name}({', '.join([*map(brief.repr, arguments), *named])})"
+    named = (f"{key}={_literal(keywords[key])}" for key in keywords if key not in _RESOURCES)
+    return f"eaxtune.{name}({', '.join([*map(_literal, arguments), *named])})"
+
+
+def _literal(value: object) -> str:
+    """Instances in memory have no name to repeat them by; the report lists their hashes."""
+    if isinstance(value, list | tuple) and any(isinstance(x, Instance | Member) for x in value):
+        return f"<{len(value)} instances>"
+    return repr(str(value) if isinstance(value, Path) else value)

@@ -11,13 +11,14 @@ from eaxtune.report.folder import Folder
 from eaxtune.report.pages.configs import baseline_name
 from eaxtune.report.pages.records import classes_table, records, unfinished
 from eaxtune.report.plots import heat
-from eaxtune.report.text import counted, number
+from eaxtune.report.text import counted, times_text
 from eaxtune.studies.census import Census, read_census
 
 _MOST_PORTALS = 20
 _FEWEST = 20
 """A share or a ratio of fewer children or edges is left blank."""
 _RATIO_COLOURS = 4.0
+_TIMING = ["group", "cities", "repair_to_check", "check_seconds", "repair_seconds", "samples"]
 _GAINED = f"Optimal edges gained for each one lost, in selected children, where at least {_FEWEST}"
 
 
@@ -46,7 +47,7 @@ _MEASURES = (
     _Measure(
         "repair_ratio",
         "Gained over lost by the repair",
-        f"{_GAINED} changed. The ratio filter rejects the red types. One subtour needs no repair.",
+        f"{_GAINED} changed. Blue gains, and red loses. One subtour needs no repair.",
         ["repair_gained", "repair_lost"],
     ),
 )
@@ -89,8 +90,7 @@ def _numbers(result: Census) -> Headlines:
     ]
     check, repair = (timing[f"{step}_seconds"] @ timing["runs"] for step in ("check", "repair"))
     if check > 0:
-        ratio = f"{number(repair / check)}\N{MULTIPLICATION SIGN}"
-        numbers.append((ratio, "time in the repair, over time in the check"))
+        numbers.append((times_text(repair / check), "time in the repair, over time in the check"))
     return Headlines(numbers)
 
 
@@ -128,21 +128,27 @@ def _sections(result: Census) -> list[Section]:
         Section("By group", by_group if len(groups) > 1 else []),
         Section(
             "Checking against repairing",
-            [timing, _table("timing", "Time to check and to repair", result.timing, folded=False)],
+            [
+                timing,
+                _table(
+                    "timing", "Time to check and to repair", result.timing[_TIMING], folded=False
+                ),
+            ],
         ),
     ]
 
 
 def _map(types: pd.DataFrame, measure: _Measure) -> Chart:
-    values = _grid(types, measure)
+    values = _grid(types, measure).loc[: _most_subtours(types)]
     scale = _scale(measure, values)
     draw = partial(heat.heat_map, values=values, scale=scale, texts=values.map(scale.text))
-    name = measure.column.replace("_", "-")
-    return Chart(name, measure.title, measure.caption, partial(draw, font_size=7), (4.4, 3.3))
+    name, size = measure.column.replace("_", "-"), (4.2, 0.6 + 0.28 * len(values))
+    return Chart(name, measure.title, measure.caption, partial(draw, font_size=7.5), size)
 
 
 def _facets(groups: dict[str, pd.DataFrame], measure: _Measure) -> Chart:
-    panels = {label: _grid(rows, measure) for label, rows in groups.items()}
+    most = max(map(_most_subtours, groups.values()))
+    panels = {label: _grid(rows, measure).loc[:most] for label, rows in groups.items()}
     draw = partial(heat.facets, panels=panels, scale=_scale(measure, pd.concat(panels.values())))
     name = f"{measure.column.replace('_', '-')}-by-group"
     return Chart(name, measure.title, measure.caption, draw, heat.facets_size(len(panels)))
@@ -157,6 +163,10 @@ def _grid(types: pd.DataFrame, measure: _Measure) -> pd.DataFrame:
         index=pd.RangeIndex(1, _MOST_PORTALS // 2 + 1, name="subtours"),
         columns=pd.RangeIndex(2, _MOST_PORTALS + 1, 2, name="portals"),
     ).astype(float)
+
+
+def _most_subtours(types: pd.DataFrame) -> int:
+    return max(types.loc[types["portals"] <= _MOST_PORTALS, "subtours"], default=1)
 
 
 def _scale(measure: _Measure, values: pd.DataFrame) -> heat.Scale:

@@ -46,8 +46,9 @@ def effects(shares: Sequence[Row], points: Sequence[Row], fits: Sequence[Row]) -
     table = pd.DataFrame(shares).pivot(index="parameter", columns="config", values="importance")
     table = table.loc[table.max(axis="columns").sort_values(ascending=False).index, names]
     about = (
-        f"{table.index[0]} matters most. These are estimates from a random forest fitted to the "
-        "runs of the search, in which a capped run counts as a lower bound and not as a time."
+        f"The parameter that matters most is {table.index[0]}. These are estimates from a random "
+        "forest fitted to the runs of the search, in which a capped run counts as a lower bound "
+        "and not as a time."
     )
     poor = [fit["config"] for fit in fits if not fit["reliable"]]
     whose = f" for {', '.join(poor)}" if len(fits) > 1 else ""
@@ -77,7 +78,8 @@ def ablation(steps: Sequence[Row], unit: str) -> list[Block]:
     )
     charts = []
     for place, (name, route) in enumerate(routes.items(), start=1):
-        rows = [
+        rows: list[times.Ratio] = [("baseline", 1.0, None)]
+        rows += [
             (f"{step['parameter']} = {step['new']}", step["speedup"], interval(step["speedup_ci"]))
             for step in route
         ]
@@ -108,7 +110,8 @@ def _importance_chart(table: pd.DataFrame) -> Chart:
     caption = "Each parameter's share of the error that is added when its values are shuffled."
     width, height = axes.rows_size(len(table))
     if len(table.columns) == 1:
-        draw = partial(search.shares, by_name=table.iloc[:, 0].to_dict())
+        by_name = dict(zip(table.index, table.iloc[:, 0], strict=True))
+        draw = partial(search.shares, by_name=by_name)
     else:
         values, scale = table.rename_axis(index=None, columns="tuned for"), heat.Scale.shares(table)
         draw = partial(heat.heat_map, values=values, scale=scale, texts=values.map(scale.text))
@@ -127,10 +130,9 @@ def _marginal_chart(parameter: str, importance: pd.Series, points: Sequence[Row]
             [row["relative_time"] for row in own],
             hollow=[row["capped_share"] > _MOSTLY_CAPPED for row in own],
         )
-    caption = (
-        f"{parameter}: {MEANINGS.get(parameter, 'a parameter')}. Lower is faster. At a hollow mark "
-        "most runs were capped, so the true time is likely higher."
-    )
+    caption = f"{parameter}: {MEANINGS.get(parameter, 'a parameter')}. Lower is faster."
+    if any(any(line.hollow) for line in lines.values()):
+        caption += " At a hollow mark most runs were capped, so the true time is likely higher."
     draw = partial(curves, lines=lines, titles=(parameter, "time, relative to the best"))
     return Chart(f"marginal-{parameter}", f"Marginal curve of {parameter}", caption, draw)
 

@@ -8,6 +8,7 @@ from eax.config import Config
 from eaxtune.report.blocks import Block, Chart, Interval, Table
 from eaxtune.report.folder import Folder
 from eaxtune.report.plots import times
+from eaxtune.report.text import times_text
 from eaxtune.runs.record import Run
 from eaxtune.tuning.comparison import Score, par10_by_instance, scores
 from eaxtune.tuning.words import interval_text
@@ -29,8 +30,7 @@ def speedup_numbers(
     ratio: float, interval: Interval | None, meaning: str = "speed-up"
 ) -> list[tuple[str, str]]:
     """For the first screen."""
-    times_sign = "\N{MULTIPLICATION SIGN}"
-    return [(f"{ratio:.2f}{times_sign}", meaning), (interval_text(interval), "95% interval")]
+    return [(times_text(ratio), meaning), (interval_text(interval), "95% interval")]
 
 
 def scores_table(
@@ -95,8 +95,10 @@ def scatter_chart(
     wins = sum(up < across for across, up, _ in points)
     caption = (
         f"One mark an instance. Below the diagonal, {names[1]} is faster: {wins:,} of "
-        f"{len(points):,}. A cross marks an instance on which a run missed its target."
+        f"{len(points):,}."
     )
+    if any(missed for _, _, missed in points):
+        caption += " A cross marks an instance on which a run missed its target."
     cutoff = folder.stored["cutoff"]
     draw = partial(times.scatter, points=points, names=names, cutoff=cutoff, unit=folder.unit)
     return Chart(name, title, caption, draw, (4.2, 3.9))

@@ -2,18 +2,18 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, get_args
 
 from eaxtune.report.blocks import Block, Cell, Page, Section, Table, Warn
 from eaxtune.report.folder import Folder
 from eaxtune.report.pages.repeat import repeat_section
 from eaxtune.report.text import counted
-from eaxtune.runs.record import Run
+from eaxtune.runs.record import Run, Status
 from eaxtune.runs.statistics import PENALTY
 from eaxtune.tuning.target_book import Finding
 from eaxtune.tuning.words import range_text
 
-_STATUSES = ("solved", "timeout", "capped", "crashed")
+_STATUSES: tuple[Status, ...] = get_args(Status)
 _FINDINGS_SHOWN = 10
 _KINDS = {
     "table": "listed in a table of optima",
@@ -77,7 +77,7 @@ def _runs_section(folders: Sequence[Folder]) -> Section:
         return Section("Crashed and capped runs", [])
     counts = Counter((run.phase, run.status) for run in runs)
     total = Counter(run.status for run in runs)
-    rows = [
+    rows: list[Sequence[Cell]] = [
         (phase, *(counts[phase, status] for status in _STATUSES))
         for phase in dict.fromkeys(run.phase for run in runs)
     ]

@@ -20,9 +20,10 @@ _SETTINGS = {
     "max_runs": "most runs of the search",
     "test_seeds": "seeds per test instance",
     "space_name": "space",
+    "ablation_runs": "runs per step of the ablation",
     "search_version": "search version",
 }
-_CHOSEN_BY_PILOT = {"cutoff": "--cutoff", "budget": "--budget"}
+_FLAGS = {"cutoff": "--cutoff", "budget": "--budget", "max_runs": "--max-runs"}
 _MACHINES_SHOWN = 5
 
 
@@ -48,12 +49,12 @@ def repeat_section(folder: Folder, parts: Sequence[Folder]) -> Section:
 
 
 def _command(stored: Mapping[str, Any]) -> list[Block]:
-    """With what the pilot chose, since another pilot may choose differently."""
+    """With the limits that it left to the pilot or the folder: a new folder would get others."""
     if (line := stored.get("invocation")) is None:
         return []
     if not line.startswith("eaxtune "):
         return [Command("The call. It resumes in the same folder, and repeats in another.", line)]
-    for key, flag in _CHOSEN_BY_PILOT.items():
+    for key, flag in _FLAGS.items():
         if key in stored and not re.search(f" {flag}[ =]", line):
             line += f" {flag} {stored[key]:.15g}"
     return [Command("The command. It resumes in the same folder; another --out repeats it.", line)]
@@ -62,6 +63,7 @@ def _command(stored: Mapping[str, Any]) -> list[Block]:
 def _settings(folder: Folder, parts: Sequence[Folder]) -> list[tuple[str, str]]:
     stored = folder.stored
     rows = [(name, str(stored[key])) for key, name in _SETTINGS.items() if key in stored]
+    rows += [(key.replace("_", " "), str(value)) for key, value in stored.get("design", {}).items()]
     if versions := stored.get("versions"):
         rows.append(("software", ", ".join(f"{name} {each}" for name, each in versions.items())))
     machines = Counter(run.cpu_model for each in (folder, *parts) for run in each.runs)

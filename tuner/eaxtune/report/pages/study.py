@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Mapping, Sequence
 
 from eax.config import Config
-from eaxtune.report.blocks import Block, Command, Headlines, Page, Section, Table, applicable
+from eaxtune.report.blocks import Block, Cell, Command, Headlines, Page, Section, Table, applicable
 from eaxtune.report.folder import Folder
 from eaxtune.report.pages import transfer
 from eaxtune.report.pages.configs import baseline_name, changes_table, solve_line
@@ -18,7 +18,7 @@ from eaxtune.report.pages.searching import (
     trajectory_chart,
     with_looks,
 )
-from eaxtune.report.text import counted
+from eaxtune.report.text import counted, times_text
 from eaxtune.runs.folder import SCENARIO
 from eaxtune.runs.statistics import MIN_TEST_INSTANCES
 from eaxtune.studies.layout import BASELINE, OVERALL
@@ -27,6 +27,13 @@ from eaxtune.tuning.search_loop import SEARCH
 
 Searches = Mapping[str, Sequence[Folder]]
 """The repetitions that have begun, by the name of the configuration that they look for."""
+
+_VERDICTS = {
+    "one-for-all": "one for all",
+    "per-class": "per class",
+    "baseline": "keep the baseline",
+}
+_CLASSES_NAMED = 2
 
 
 def study_page(folder: Folder) -> Page:
@@ -54,8 +61,8 @@ def study_page(folder: Folder) -> Page:
     why = [*advice["details"], advice["basis"], *transfer.noise(folder, study)]
     matter = effects(study["importance"], study["marginals"], study["fits"])
     sections = [
-        Section("Why", [advice["headline"], *why]),
         Section("Transfer matrix", [*transfer.matrix(folder, study), *_all_configs(configs)]),
+        Section("The recommendation in full", [advice["headline"], *why]),
         Section("Parameters that matter", matter),
         Section("Ablation", ablation(study["ablation"], folder.unit)),
         Section("Run times", transfer.run_times(folder, study, configs)),
@@ -63,17 +70,15 @@ def study_page(folder: Folder) -> Page:
     ]
     extended = sum(len(each.runs) for each in (folder, *parts)) > sum(study["statuses"].values())
     shipped = {name: configs[name] for name in (BASELINE, *advice["ship"].values())}
-    overall = study["overall"]
-    meaning = "speed-up of the overall configuration"
     answer = [
-        Headlines(speedup_numbers(overall["speedup"], interval(overall["speedup_ci"]), meaning)),
+        _numbers(study),
         *_caveats(study, extended),
         _ship_table(study),
         _command(folder, study, configs[BASELINE]),
         *changes_table(shipped),
     ]
     return Page(
-        f"Verdict on the overall configuration: {study['verdict']}",
+        f"Verdict: {_VERDICTS[advice['kind']]}",
         "neutral" if advice["kind"] == "baseline" else "good",
         _headline(study, configs[BASELINE]),
         answer,
@@ -85,11 +90,28 @@ def _headline(study: Row, baseline: Config) -> str:
     advice, classes = study["recommendation"], counted(len(study["classes"]), "class")
     if advice["kind"] == "baseline":
         return f"Keep {baseline_name(baseline)}: no tuned configuration is shown to be faster"
-    if own := len(advice["own_classes"]):
-        return f"Ship a configuration of its own for {'each of ' * (own > 1)}{own} of the {classes}"
+    if (own := advice["own_classes"]) == study["classes"]:
+        return f"Ship a separate configuration for each of the {classes}"
+    if own:
+        whom = " and ".join(own) if len(own) <= _CLASSES_NAMED else f"{len(own)} of the {classes}"
+        what = "separate configurations" if len(own) > 1 else "a separate configuration"
+        return f"Ship {what} for {whom}"
     shared = sum(name == OVERALL for name in advice["ship"].values())
     whom = "all" if shared == len(study["classes"]) else f"{shared} of the"
     return f"Ship one configuration for {whom} {classes}"
+
+
+def _numbers(study: Row) -> Headlines:
+    """Those of the overall configuration, unless classes are to have their own."""
+    overall, own = study["overall"], study["recommendation"]["own_classes"]
+    ratio, ends = speedup_numbers(overall["speedup"], interval(overall["speedup_ci"]))
+    if not own:
+        return Headlines([(ratio[0], "overall configuration"), ends])
+    shared = (cell for cell in study["cells"] if cell["config"] == OVERALL)
+    gains = sorted(cell["own_speedup"] for cell in shared if cell["label"] in own)
+    span = " to ".join(dict.fromkeys(map(times_text, (gains[0], gains[-1]))))
+    pooled = f"overall configuration (95% interval {ends[0]})"
+    return Headlines([(span, "a class's own over the overall configuration"), (ratio[0], pooled)])
 
 
 def _caveats(study: Row, extended: bool) -> list[Block]:
@@ -151,7 +173,7 @@ def _courses(searches: Searches) -> list[Block]:
 
 
 def _coverage(searches: Searches) -> list[Table]:
-    rows = []
+    rows: list[Sequence[Cell]] = []
     for name, own in searches.items():
         for lap, part in enumerate(own, start=1):
             runs = [run for run in part.runs if run.phase == SEARCH]

@@ -48,7 +48,7 @@ def sweep_page(folder: Folder) -> Page:
     if not result.finished:
         return unfinished("The curves show the instances that are done so far", [], sections)
     score = scores(configs, runs)[1]
-    where = f"{best.variant} with {result.parameter} = {best.value}"
+    where = f"“{best.variant}” with {result.parameter} = {best.value}"
     if best.config_id == default.config_id:
         headline = f"The default is the fastest point: {where}"
     elif score.verdict == "better":
@@ -60,7 +60,7 @@ def sweep_page(folder: Folder) -> Page:
         Headlines(
             speedup_numbers(score.speedup, score.speedup_ci, "speed-up of the fastest point")
         ),
-        *_caveats(result, f"{default.variant} with {result.parameter} = {default.value}"),
+        *_caveats(result, f"“{default.variant}” with {result.parameter} = {default.value}"),
         Command("Solve with the fastest point", solve_line(score.config)),
         *changes_table(configs),
         *([_table(folder, result, fastest, "fastest")] if len(fastest) > 1 else []),
@@ -92,7 +92,7 @@ def _caveats(result: Sweep, default: str) -> list[Block]:
 
 
 def _curves(folder: Folder, result: Sweep) -> list[Chart]:
-    caption = "Lower is faster. Bands and bars are 95% intervals over the instances."
+    caption = "Lower is faster. The bars are 95% intervals over the instances."
     titles = result.parameter, f"PAR10 ({folder.unit})"
     charts = []
     for place, (label, rows) in enumerate(result.curves.groupby("group", sort=False), start=1):

@@ -36,7 +36,7 @@ def matrix(folder: Folder, study: Row) -> list[Block]:
     own = [(row["label"], row["config"]) for row in study["class_rows"]]
 
     def draw(plot: Axes) -> None:
-        heat.heat_map(plot, values, heat.Scale.ratios(values, _RATIO_COLOURS), texts, font_size=7)
+        heat.heat_map(plot, values, heat.Scale.ratios(values, _RATIO_COLOURS), texts, font_size=8)
         heat.outline(plot, values, own)
 
     caption = (
@@ -44,7 +44,7 @@ def matrix(folder: Folder, study: Row) -> list[Block]:
         "red slower. A star marks a difference that holds after correction for the whole matrix "
         "(Holm). A frame marks the class's own configuration."
     )
-    size = max(4.4, 1.4 + 0.62 * values.shape[1]), 1.0 + 0.5 * values.shape[0]
+    size = max(4.7, 1.4 + 0.7 * values.shape[1]), 1.0 + 0.55 * values.shape[0]
     chart = Chart("transfer", "Every configuration on every class", caption, draw, size)
     about = (
         f"A configuration is named after the class that it was tuned on; “{OVERALL}” was tuned on "

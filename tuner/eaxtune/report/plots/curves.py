@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from eax.config import Value
 from eaxtune.report.plots.axes import SHORTEST, legend, line_style, log_scale, marker
@@ -13,7 +14,7 @@ from eaxtune.report.text import short
 
 
 class Curve(NamedTuple):
-    """`low` and `high` bound a band around `y`, where they are given and not NaN."""
+    """`low` and `high` end a bar through `y`, where they are given and not NaN."""
 
     x: Sequence[Value]
     y: Sequence[float]
@@ -35,33 +36,38 @@ def curves(
     every = np.maximum([y for line in lines.values() for y in line.y], SHORTEST)
     shown = every.min() / 4, every.max() * 4  # a wider interval would flatten the curves
 
-    def position(value: Value, place: int) -> float:
-        aside = 0.5 * (place - (len(lines) - 1) / 2) / len(lines)
-        return values.index(value) + aside if choices else float(value)
+    places = list(range(len(values))) if choices else [float(value) for value in values]
+    logarithmic = 0 < 12 * min(places) < max(places)
+    span = np.ptp(np.log(places) if logarithmic else places)
+    apart = 0.5 / len(lines) if choices else 0.015 * span * (default is not None)
+
+    def position(value: Value, series: int) -> float:
+        """Series with bars stand a little apart, so that each bar can be seen."""
+        at, aside = places[values.index(value)], apart * (series - (len(lines) - 1) / 2)
+        return at * np.exp(aside) if logarithmic else at + aside
 
     entries: list[tuple[Artist, str]] = []
-    for place, (name, line) in enumerate(lines.items()):
-        x, style = [position(value, place) for value in line.x], line_style(place)
-        if len(line.low):
-            low, high = np.clip([line.low, line.high], *shown)
-            if choices or len(x) == 1:
-                axes.vlines(x, low, high, color=style["color"])
-            else:
-                axes.fill_between(x, low, high, color=style["color"], alpha=0.12, linewidth=0)
-        style |= {"marker": marker(place), "ms": 4}
+    for series, (name, line) in enumerate(lines.items()):
+        x, style = [position(value, series) for value in line.x], line_style(series)
+        if line.low:
+            bars = np.clip([line.low, line.high], *shown)
+            axes.vlines(x, *bars, color=style["color"], linewidth=1, alpha=0.5)
+        style |= {"marker": marker(series), "ms": 4}
         style |= {"linestyle": "none", "ms": 6} if choices else {}
         entries.append((axes.plot(x, np.maximum(line.y, SHORTEST), **style)[0], name))
         if any(line.hollow):
-            doubtful = np.array([x, line.y])[:, list(line.hollow)]
-            axes.plot(*doubtful, **style | {"linestyle": "none", "mfc": "white", "ms": 6})
+            style |= {"linestyle": "none", "mfc": "white", "ms": 6}
+            axes.plot(*np.array([x, line.y])[:, list(line.hollow)], **style)
     if default is not None:
         at = position(default[0], 0), max(default[1], SHORTEST)
         entries.append((axes.plot(*at, "X", ms=12, mfc="white", mec="black")[0], "default"))
     if choices:
         axes.set_xticks(range(len(values)), [short(str(value), 14) for value in values])
         axes.set_xlim(-0.5, len(values) - 0.5)
-    elif 0 < 12 * min(map(float, values)) < max(map(float, values)):
+    elif logarithmic:
         log_scale(axes, "x")
+    elif isinstance(values[0], int):
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
     axes.set(xlabel=titles[0], ylabel=titles[1])
     log_scale(axes, "y")
     legend(axes, entries)

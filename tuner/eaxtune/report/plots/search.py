@@ -31,7 +31,8 @@ def trajectories(
     entries: list[tuple[Artist, str]] = []
     for place, (label, points) in enumerate(searches.items(), start=1):
         seconds, costs = np.array(points).T
-        style = line_style(place) | {"marker": marker(place - 1), "markevery": [-1], "ms": 4}
+        style = line_style(place)
+        style |= {"marker": marker(place - 1), "markevery": [-1], "ms": 4}
         line = axes.step(seconds / per, np.maximum(costs, SHORTEST), where="post", **style)[0]
         entries.append((line, label))
     for place, (label, cost) in enumerate(tested.items()):

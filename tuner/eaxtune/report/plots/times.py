@@ -1,6 +1,7 @@
 """Run times: instance by instance, as distributions, and as speed-ups with intervals."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -22,6 +23,8 @@ from eaxtune.report.text import short
 
 Mark = tuple[float, float, bool]
 """An instance's PAR10 under two configurations, and whether a run on it missed."""
+Ratio = tuple[str, float, Interval | None]
+"""A name, a speed-up and its interval."""
 
 _VECTOR_POINTS = 1500
 _CURVE_STEPS = 400
@@ -39,7 +42,11 @@ def scatter(
     times, missed = np.maximum(table[:, :2], SHORTEST), table[:, 2] > 0
     limits = times.min() / 1.4, times.max() * 1.4
     axes.plot(limits, limits, color=GREY, linewidth=1)
-    dense = {"rasterized": len(points) > _VECTOR_POINTS, "alpha": 0.8, "markersize": 5}
+    dense: dict[str, Any] = {
+        "rasterized": len(points) > _VECTOR_POINTS,
+        "alpha": 0.8,
+        "markersize": 5,
+    }
     entries: list[tuple[Artist, str]] = []
     for chosen, shape, colour, name in (
         (~missed, "o", BLUE, "all runs solved"),
@@ -84,9 +91,7 @@ def distributions(
     legend(axes, entries)
 
 
-def speedups(
-    axes: Axes, rows: Sequence[tuple[str, float, Interval | None]], over: str, joined: bool = False
-) -> None:
+def speedups(axes: Axes, rows: Sequence[Ratio], over: str, joined: bool = False) -> None:
     """Named speed-ups with their intervals, and a line at 1. Steps of one path are `joined`."""
     ratios = [ratio for _, ratio, _ in rows]
     low, high = min(1, *ratios) / 10, max(1, *ratios) * 10  # a wider interval says no more
