@@ -3,11 +3,13 @@
 import hashlib
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 from numba.core import event
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -46,6 +48,12 @@ class _Announcer(event.Listener):
         """Nothing to add."""
 
 
+def _load_cached(dispatcher: Any, signature: tuple[Any, ...]) -> Any:
+    """numba would first import its whole compiler and scipy.linalg, half of our start-up time."""
+    rtsys.initialize(dispatcher.targetctx)
+    return dispatcher._cache._load_overload(signature, dispatcher.targetctx).entry_point
+
+
 def compile_entry(function: Function, *examples: object) -> Function:
     """`function` as machine code without the GIL, for arguments typed exactly like `examples`.
 
@@ -58,6 +66,8 @@ def compile_entry(function: Function, *examples: object) -> Function:
     except RuntimeError:  # no folder can be written to
         dispatcher = numba.njit(function, **options)
     signature = tuple(map(numba.typeof, examples))
+    with suppress(Exception):  # whatever goes wrong here, numba's own way follows
+        return _load_cached(dispatcher, signature)
     with event.install_listener("numba:compile", _Announcer()):
         try:
             return dispatcher.compile(signature)
