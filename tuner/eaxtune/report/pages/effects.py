@@ -44,11 +44,11 @@ def effects(shares: Sequence[Row], points: Sequence[Row], fits: Sequence[Row]) -
         return [_TOO_FEW]
     names = [fit["config"] for fit in fits]
     table = pd.DataFrame(shares).pivot(index="parameter", columns="config", values="importance")
-    table = table.loc[table.max(axis="columns").sort_values(ascending=False).index, names]
+    table = table.loc[table.mean(axis="columns").sort_values(ascending=False).index, names]
     about = (
-        f"The parameter that matters most is {table.index[0]}. These are estimates from a random "
-        "forest fitted to the runs of the search, in which a capped run counts as a lower bound "
-        "and not as a time."
+        f"The parameter that matters most{' on average' * (len(fits) > 1)} is {table.index[0]}. "
+        "These are estimates from a random forest fitted to the runs of the search, in which a "
+        "capped run counts as a lower bound and not as a time."
     )
     poor = [fit["config"] for fit in fits if not fit["reliable"]]
     whose = f" for {', '.join(poor)}" if len(fits) > 1 else ""

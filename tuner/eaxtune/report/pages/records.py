@@ -43,7 +43,7 @@ def records_page(folder: Folder) -> Page:
 
 def unfinished(headline: str, answer: Sequence[Block], sections: Sequence[Section]) -> Page:
     """The page of a run that has no result yet."""
-    resume = Warn("This run is unfinished. The command under “How to repeat it” resumes it.")
+    resume = Warn("This run is unfinished. The same command again resumes it.")
     return Page("Unfinished: no verdict yet", "open", headline, [resume, *answer], sections)
 
 

@@ -72,9 +72,9 @@ def study_page(folder: Folder) -> Page:
     shipped = {name: configs[name] for name in (BASELINE, *advice["ship"].values())}
     answer = [
         _numbers(study),
-        *_caveats(study, extended),
-        _ship_table(study),
+        *_caveats(study, configs[BASELINE], extended),
         _command(folder, study, configs[BASELINE]),
+        _ship_table(study),
         *changes_table(shipped),
     ]
     return Page(
@@ -106,18 +106,19 @@ def _numbers(study: Row) -> Headlines:
     overall, own = study["overall"], study["recommendation"]["own_classes"]
     ratio, ends = speedup_numbers(overall["speedup"], interval(overall["speedup_ci"]))
     if not own:
-        return Headlines([(ratio[0], "overall configuration"), ends])
+        return Headlines([(ratio[0], "overall speed-up"), ends])
     shared = (cell for cell in study["cells"] if cell["config"] == OVERALL)
     gains = sorted(cell["own_speedup"] for cell in shared if cell["label"] in own)
     span = " to ".join(dict.fromkeys(map(times_text, (gains[0], gains[-1]))))
-    pooled = f"overall configuration (95% interval {ends[0]})"
-    return Headlines([(span, "a class's own over the overall configuration"), (ratio[0], pooled)])
+    pooled = f"overall speed-up (95% interval {ends[0]})"
+    return Headlines([(span, "a class's own over the overall one"), (ratio[0], pooled)])
 
 
-def _caveats(study: Row, extended: bool) -> list[Block]:
+def _caveats(study: Row, baseline: Config, extended: bool) -> list[Block]:
     scope = (
-        f"Speed-ups are in mean time to the target (PAR10), over the baseline, on "
-        f"{counted(study['overall']['instances'], 'held-out instance')}."
+        f"Speed-ups are over {baseline_name(baseline)}, in mean time to the target (PAR10) on "
+        f"{counted(study['overall']['instances'], 'held-out instance')}. The overall "
+        "configuration was tuned on all classes."
     )
     small = [row for row in study["class_rows"] if row["test_instances"] < MIN_TEST_INSTANCES]
     warnings = {

@@ -57,15 +57,13 @@ def sweep_page(folder: Folder) -> Page:
         headline = f"The fastest point is {where}, but its lead could be luck"
     fastest = points.loc[points.groupby("group", sort=False)["par10"].idxmin()]
     answer: list[Block] = [
-        Headlines(
-            speedup_numbers(score.speedup, score.speedup_ci, "speed-up of the fastest point")
-        ),
+        Headlines(speedup_numbers(score.speedup, score.speedup_ci)),
         *_caveats(result, f"“{default.variant}” with {result.parameter} = {default.value}"),
         Command("Solve with the fastest point", solve_line(score.config)),
         *changes_table(configs),
         *([_table(folder, result, fastest, "fastest")] if len(fastest) > 1 else []),
     ]
-    return Page("Sweep: not validated on held-out instances", "neutral", headline, answer, sections)
+    return Page("Sweep: no held-out test", "neutral", headline, answer, sections)
 
 
 def _fastest(points: pd.DataFrame) -> pd.Series:

@@ -22,11 +22,13 @@ from eaxtune.studies.layout import BASELINE, OVERALL
 from eaxtune.tuning.tune_result import TEST
 
 _RATIO_COLOURS = 10.0
+_COLUMNS_WITH_INTERVALS = 10
 
 
 def matrix(folder: Folder, study: Row) -> list[Block]:
     """Every configuration on every class, as a heat map and in full."""
-    cells = pd.DataFrame(study["cells"]).assign(text=list(map(_cell_text, study["cells"])))
+    roomy = len(study["configs"]) <= _COLUMNS_WITH_INTERVALS
+    cells = pd.DataFrame(study["cells"]).assign(text=[_cell_text(c, roomy) for c in study["cells"]])
     values, texts = (
         cells.pivot(index="label", columns="config", values=column)
         .loc[study["classes"], list(study["configs"])]
@@ -40,11 +42,12 @@ def matrix(folder: Folder, study: Row) -> list[Block]:
         heat.outline(plot, values, own)
 
     caption = (
-        "Speed-up over the baseline on test instances, with its 95% interval. Blue is faster and "
-        "red slower. A star marks a difference that holds after correction for the whole matrix "
-        "(Holm). A frame marks the class's own configuration."
+        f"Speed-up over the baseline on test instances{', with its 95% interval' * roomy}. Blue is "
+        "faster and red slower. A star marks a difference that holds after correction for the "
+        "whole matrix (Holm). A frame marks the class's own configuration."
     )
-    size = max(4.7, 1.4 + 0.7 * values.shape[1]), 1.0 + 0.55 * values.shape[0]
+    width, height = (0.7, 0.55) if roomy else (0.45, 0.32)
+    size = max(4.7, 1.5 + width * values.shape[1]), 1.0 + height * values.shape[0]
     chart = Chart("transfer", "Every configuration on every class", caption, draw, size)
     about = (
         f"A configuration is named after the class that it was tuned on; “{OVERALL}” was tuned on "
@@ -99,9 +102,9 @@ def run_times(folder: Folder, study: Row, configs: dict[str, Config]) -> list[Bl
     return [*scatters, distributions_chart(folder, named), everything]
 
 
-def _cell_text(cell: Row) -> str:
+def _cell_text(cell: Row, with_interval: bool) -> str:
     text = f"{cell['speedup']:.2f}" + "*" * (cell["verdict"] != "no-difference")
-    if cell["config"] == BASELINE or cell["speedup_ci"] is None:
+    if not with_interval or cell["config"] == BASELINE or cell["speedup_ci"] is None:
         return text
     ends = (f"{end:.2f}" if end < 10 else f"{min(end, 9999):.0f}" for end in cell["speedup_ci"])
     return text + "\n" + "\N{EN DASH}".join(ends)

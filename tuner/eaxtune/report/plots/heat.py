@@ -32,7 +32,8 @@ class Scale:
         """Blue above 1 and red below, equally strong for x and 1/x, up to `most`."""
         known = np.clip(_known(values), 1 / most, most)
         end = max(known.max(initial=1.25), 1 / known.min(initial=1))
-        return cls("RdBu", LogNorm(1 / end, end, clip=True), "{:.2f}".format, (1 / end, 1, end))
+        norm = LogNorm(end**-1.4, end**1.4, clip=True)  # the scale's ends are too dark for a frame
+        return cls("RdBu", norm, "{:.2f}".format, (1 / end, 1, end))
 
     @classmethod
     def shares(cls, values: ArrayLike) -> Self:
@@ -68,7 +69,7 @@ def outline(axes: Axes, values: pd.DataFrame, cells: Sequence[tuple[str, str]]) 
     """A frame around each of a heat map's `cells`, given as (row, column)."""
     for row, column in cells:
         corner = list(values.columns).index(column) - 0.5, list(values.index).index(row) - 0.5
-        axes.add_patch(Rectangle(corner, 1, 1, fill=False, linewidth=1.5, clip_on=False))
+        axes.add_patch(Rectangle(corner, 1, 1, fill=False, linewidth=2, clip_on=False))
 
 
 def facets(axes: Axes, panels: Mapping[str, pd.DataFrame], scale: Scale) -> None:
