@@ -170,3 +170,20 @@ def test_a_run_killed_as_it_opened_its_folder_gets_a_report(kind, request, tmp_p
     (tmp_path / "scenario.toml").write_text(tomli_w.dumps(head))
     eaxtune.write_report(tmp_path)
     assert "Unfinished" in Report(tmp_path).answer
+
+
+@pytest.mark.filterwarnings("ignore::eax.InputWarning")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize(
+    ("command", "count", "options", "said"),
+    [
+        ("tune", 8, {"cutoff": 1e-4, "max_runs": 15}, "No test run reached its target"),
+        ("sweep", 1, {"cutoff": 1, "parameter": "selection"}, "the intervals are rough"),
+        ("sweep", 2, {"cutoff": 1e-4, "parameter": "population", "values": [100]}, "No run reach"),
+    ],
+)
+def test_runs_with_little_to_show_are_drawn(command, count, options, said, simulate, tmp_path):
+    data, out = circles.write_circles(tmp_path / "data", count), tmp_path / "out"
+    simulate(circles.solve, getattr(eaxtune, command), data, out=out, **options)
+    assert said in Report(out).answer
+    assert "could not be drawn" not in Report(out).text and any(out.glob("figures/*.pdf"))

@@ -40,7 +40,7 @@ def draw(chart: Chart) -> Drawing:
     """Neither file holds a date, so the same runs give the same bytes."""
     svg, pdf = io.BytesIO(), io.BytesIO()
     with style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Attempting to set identical")
         figure = Figure(figsize=chart.size, layout="constrained")
         chart.draw(figure.subplots())
         figure.savefig(svg, format="svg", metadata={"Date": None})

@@ -9,7 +9,7 @@ from eax import ratio_table
 from eaxtune.report.blocks import Block, Chart, Command, Headlines, Page, Section, Table, Warn
 from eaxtune.report.folder import Folder
 from eaxtune.report.pages.configs import baseline_name
-from eaxtune.report.pages.records import classes_table, records, unfinished
+from eaxtune.report.pages.records import by_group, classes_table, records, unfinished
 from eaxtune.report.plots import heat
 from eaxtune.report.text import counted, times_text
 from eaxtune.studies.census import Census, read_census
@@ -116,23 +116,22 @@ def _sections(result: Census) -> list[Section]:
         f"applying it leaves. The maps go up to {_MOST_PORTALS} portals, which covers "
         f"{shown:.1%} of the children; the tables have every type."
     )
-    groups = {str(label): rows for label, rows in result.groups.groupby("group", sort=False)}
-    by_group: list[Block] = [_facets(groups, measure) for measure in _MEASURES]
-    by_group.append(_table("types-by-group", "Every type in each group", result.groups))
+    groups = by_group(result.groups)
+    each: list[Block] = [_facets(groups, measure) for measure in _MEASURES]
+    each.append(_table("types-by-group", "Every type in each group", result.groups))
+    times = pd.concat(by_group(result.timing).values())[_TIMING]
     timing = "CPU seconds a run, from a sampling profiler. Few samples make a rough figure."
     return [
         Section(
             "Types of AB-cycle",
             [about, *(_map(types, m) for m in _MEASURES), _table("types", "Every type", types)],
         ),
-        Section("By group", by_group if len(groups) > 1 else []),
+        Section("By group", each if len(groups) > 1 else []),
         Section(
             "Checking against repairing",
             [
                 timing,
-                _table(
-                    "timing", "Time to check and to repair", result.timing[_TIMING], folded=False
-                ),
+                _table("timing", "Time to check and to repair", times, folded=False),
             ],
         ),
     ]

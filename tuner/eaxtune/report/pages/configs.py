@@ -24,9 +24,7 @@ MEANINGS = {
 }
 
 
-def changes_table(
-    configs: Mapping[str, Config], title: str = "What changed", name: str = "changes"
-) -> list[Table]:
+def changes_table(configs: Mapping[str, Config], title: str = "What changed") -> list[Table]:
     """The parameters in which any differs from the first; no table if there are none."""
     values = [config.to_dict() for config in configs.values()]
     first = next(iter(configs.values()))
@@ -36,7 +34,7 @@ def changes_table(
         for key in values[0]
         if key in changed
     ]
-    return [Table(name, title, ("parameter", *configs, "meaning"), rows)] if rows else []
+    return [Table("changes", title, ("parameter", *configs, "meaning"), rows)] if rows else []
 
 
 def baseline_name(config: Config) -> str:

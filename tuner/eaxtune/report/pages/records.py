@@ -4,10 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any, get_args
 
+import pandas as pd
+
 from eaxtune.report.blocks import Block, Cell, Page, Section, Table, Warn
 from eaxtune.report.folder import Folder
 from eaxtune.report.pages.repeat import repeat_section
-from eaxtune.report.text import counted
+from eaxtune.report.text import counted, in_order
 from eaxtune.runs.record import Run, Status
 from eaxtune.runs.statistics import PENALTY
 from eaxtune.tuning.target_book import Finding
@@ -55,6 +57,12 @@ def records(folder: Folder, parts: Sequence[Folder] = ()) -> list[Section]:
         repeat_section(folder, parts),
         Section("Terms", [Table("terms", "Words used here", ("term", "meaning"), _TERMS)]),
     ]
+
+
+def by_group(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The rows of each value in the column `group`, in a reader's order."""
+    groups = {str(label): rows for label, rows in table.groupby("group")}
+    return {label: groups[label] for label in sorted(groups, key=in_order)}
 
 
 def classes_table(folder: Folder, sides: bool = False) -> list[Table]:

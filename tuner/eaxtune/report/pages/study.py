@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from eax.config import Config
 from eaxtune.report.blocks import Block, Cell, Command, Headlines, Page, Section, Table, applicable
@@ -157,7 +158,8 @@ def _command(folder: Folder, study: Row, baseline: Config) -> Command:
 
 
 def _all_configs(configs: Mapping[str, Config]) -> list[Table]:
-    return changes_table(configs, "Every configuration", name="configurations")
+    tables = changes_table(configs, "Every configuration")
+    return [replace(table, name="configurations", folded=True) for table in tables]
 
 
 def _courses(searches: Searches) -> list[Block]:

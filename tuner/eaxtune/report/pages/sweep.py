@@ -15,7 +15,7 @@ from eaxtune.report.pages.evidence import (
     scatter_chart,
     speedup_numbers,
 )
-from eaxtune.report.pages.records import classes_table, records, unfinished
+from eaxtune.report.pages.records import by_group, classes_table, records, unfinished
 from eaxtune.report.plots.curves import Curve, curves
 from eaxtune.report.text import counted
 from eaxtune.runs.statistics import MIN_TEST_INSTANCES
@@ -55,7 +55,7 @@ def sweep_page(folder: Folder) -> Page:
         headline = f"The fastest point is {where}: {score.speedup:.2f} times as fast as the default"
     else:
         headline = f"The fastest point is {where}, but its lead could be luck"
-    fastest = points.loc[points.groupby("group", sort=False)["par10"].idxmin()]
+    fastest = points.loc[[rows["par10"].idxmin() for rows in by_group(points).values()]]
     answer: list[Block] = [
         Headlines(speedup_numbers(score.speedup, score.speedup_ci)),
         *_caveats(result, f"“{default.variant}” with {result.parameter} = {default.value}"),
@@ -93,7 +93,7 @@ def _curves(folder: Folder, result: Sweep) -> list[Chart]:
     caption = "Lower is faster. The bars are 95% intervals over the instances."
     titles = result.parameter, f"PAR10 ({folder.unit})"
     charts = []
-    for place, (label, rows) in enumerate(result.curves.groupby("group", sort=False), start=1):
+    for place, (label, rows) in enumerate(by_group(result.curves).items(), start=1):
         lines = {
             str(variant): Curve(*(own[key].tolist() for key in _CURVE_COLUMNS))
             for variant, own in rows.groupby("variant", sort=False)
@@ -108,7 +108,7 @@ def _scatters(folder: Folder, result: Sweep) -> list[Chart]:
     if result.scatter is None:
         return []
     charts = []
-    for place, (label, rows) in enumerate(result.scatter.groupby("group", sort=False), start=1):
+    for place, (label, rows) in enumerate(by_group(result.scatter).items(), start=1):
         missed = rows["vanilla_timeouts"] + rows["ratio_based_timeouts"] > 0
         marks = list(zip(rows["vanilla"], rows["ratio_based"], missed, strict=True))
         title = f"Ratio-based against vanilla on {label}"

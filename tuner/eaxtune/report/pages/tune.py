@@ -117,7 +117,7 @@ def _unfinished(folder: Folder) -> Page:
             *changes_table(configs, "The leader so far"),
         ]
     headline = "The test is not complete" if looks else "The search has not made its choice"
-    sections = [*_search_sections(folder, best, "leader", {}), *records(folder)]
+    sections = [*_search_sections(folder, best, "leading", {}), *records(folder)]
     return unfinished(headline, answer, sections)
 
 

@@ -38,8 +38,9 @@ class Scale:
     @classmethod
     def shares(cls, values: ArrayLike) -> Self:
         """From none to the largest."""
-        norm = Normalize(0, _known(values).max(initial=0.01))
-        return cls("Blues", norm, lambda share: f"{share:.0%}")
+        largest = _known(values).max(initial=0.01)
+        written = "{:.1%}" if largest < 0.0995 else "{:.0%}"
+        return cls("Blues", Normalize(0, largest), written.format)
 
     @classmethod
     def counts(cls, values: ArrayLike) -> Self:
@@ -85,7 +86,9 @@ def facets(axes: Axes, panels: Mapping[str, pd.DataFrame], scale: Scale) -> None
     figure.supxlabel(str(values.columns.name), fontsize="medium")
     figure.supylabel(str(values.index.name), fontsize="medium")
     written = FuncFormatter(lambda value, _: scale.text(value))
-    bar = figure.colorbar(mesh, ax=cells, location="top", ticks=scale.ticks, format=written)
+    bar = figure.colorbar(
+        mesh, ax=cells, location="top", aspect=40, ticks=scale.ticks, format=written
+    )
     bar.ax.xaxis.set_minor_locator(NullLocator())
 
 
