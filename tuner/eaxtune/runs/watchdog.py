@@ -8,7 +8,7 @@ POLL_SECONDS = 0.1
 STALL_SECONDS = 10.0
 """A local worker hangs if it gets next to no CPU time for this long during a call."""
 _STALL_CPU_SECONDS = 0.015
-_TRUSTED_SECONDS = 0.5  # most runs end sooner, and reading a process's CPU time is not free
+_CPU_READING_SECONDS = 1.0  # finding a worker's child programs takes milliseconds
 _WARM_UP_STALLS = 6  # a starting worker may wait for a slow file system
 _CANCEL_GRACE_SECONDS = 1.0  # about what a fresh worker would cost
 
@@ -26,6 +26,7 @@ class Watchdog:
         self._cancelled = 0.0
         self._stalled = 0.0
         self._cpu = 0.0
+        self._read_at = 0.0
 
     def poll(self, cpu_seconds: Callable[[], float | None]) -> bool:
         """Count `POLL_SECONDS`. True if the call is to be given up; `verdict` then says why."""
@@ -35,7 +36,7 @@ class Watchdog:
             self._cancelled += POLL_SECONDS
         if self._cancelled > _CANCEL_GRACE_SECONDS:
             self.verdict = "it was cancelled"
-        elif self._overdue() or (self.seconds > _TRUSTED_SECONDS and self._stalls(cpu_seconds())):
+        elif self._overdue() or self._stalls(cpu_seconds):
             self.verdict = "its worker hung"
         return self.verdict is not None
 
@@ -43,10 +44,13 @@ class Watchdog:
         limit = self._task.limit if self._task else None
         return limit is not None and self.seconds > limit
 
-    def _stalls(self, cpu: float | None) -> bool:
-        if cpu is None:
+    def _stalls(self, cpu_seconds: Callable[[], float | None]) -> bool:
+        if self.seconds < self._read_at + _CPU_READING_SECONDS:
             return False
-        self._stalled += POLL_SECONDS
+        self._read_at = self.seconds
+        if (cpu := cpu_seconds()) is None:
+            return False
+        self._stalled += _CPU_READING_SECONDS
         if cpu > self._cpu + _STALL_CPU_SECONDS:
             self._cpu, self._stalled = cpu, 0.0
         return self._stalled > STALL_SECONDS * (1 if self._task else _WARM_UP_STALLS)
