@@ -20,6 +20,10 @@ def test_other_files_are_passed_over(folder_with):
     others = {
         "README.txt": "EDGE_WEIGHT_TYPE is EUC_2D",
         "notes.txt": "Made in 2020 from 3 maps.",
+        "log.txt": "run 1 took 3.2\nrun 2 took 4.1\nrun 3 took 3.9\n",
+        "order.txt": "0 5 3 1 4 2\n",
+        "VERSION": "2024 12\n",
+        "Makefile": "all:\n\techo 1 2\n",
         "a2.tour": "1 2 3",
         "a10.tsp.opt": "12",
         "tour.txt": "TYPE : TOUR\nTOUR_SECTION\n1\n",

@@ -3,12 +3,14 @@
 import os
 import re
 import stat
+from itertools import pairwise
 from pathlib import Path
 
 from eax.errors import InputError
 from eax.formats.columns import names_axes
+from eax.formats.numbers import is_number
 from eax.formats.sections import looks_like_tsplib
-from eax.formats.tables import column_name, split_table, without_remarks
+from eax.formats.tables import Row, column_name, split_table, without_remarks
 from eax.formats.text import INSTANCE_SUFFIXES, read_text, unpacked_name, warn_about
 from eax.limits import MAX_SETTINGS_BYTES
 from eaxtune.instances.optima import TABLE_NAMES, is_optima_header
@@ -20,6 +22,7 @@ _LIST_SUFFIXES = (".list", ".lst")
 _LIST_HEADERS = ("instance", "instances", "file", "files", "filename", "path", "name")
 _TOUR = re.compile(r"^\s*TYPE\s*:?\s*TOUR\b", re.I | re.M)
 _HEAD = 2**16
+_FEWEST_UNNAMED_POINTS = 3
 
 
 def is_instance(path: Path, *, named: bool = False) -> bool:
@@ -89,8 +92,14 @@ def _holds_cities(head: str, path: Path) -> bool | None:
     if any(map(is_optima_header, rows)):
         return False
     rows = without_remarks(rows)
-    numeric = sum(row.count_numbers() >= max(2, min(len(row.cells), 30) // 2) for row in rows)
-    return True if numeric and 2 * numeric >= len(rows) else None
+    points = sum(map(_is_point, rows))
+    return True if points >= _FEWEST_UNNAMED_POINTS and 2 * points >= len(rows) else None
+
+
+def _is_point(row: Row) -> bool:
+    """Mostly numbers, two of them side by side, unlike a log's `run 1 took 3.2`."""
+    numeric = [is_number(cell) for cell in row.cells[:30]]
+    return sum(numeric) >= len(numeric) // 2 and any(map(all, pairwise(numeric)))
 
 
 def _path_on(line: str) -> str:
