@@ -1,6 +1,7 @@
-"""Reading a configuration that was exported or typed, as TOML or JSON."""
+"""Reading a configuration that was exported or typed, in any format of an export."""
 
 import json
+import os
 import re
 from os import PathLike
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any
 
 from eax.config import PRESETS, Config
 from eax.errors import InputError, did_you_mean
+from eax.formats.snippets import parse_arguments, parse_snippet
 from eax.formats.text import PathName, blaming, read_text
 from eax.formats.toml import parse_toml
 from eax.limits import MAX_SETTINGS_BYTES
@@ -52,8 +54,7 @@ def _read_document(path: PathName) -> dict[str, Any]:
     text = read_text(path, limit=MAX_SETTINGS_BYTES)
     if not text.strip():
         raise InputError(f"{path}: The file is empty.")
-    is_json = text.lstrip().startswith("{") or Path(path).suffix.lower() == ".json"
-    document = _parse_json(text, path) if is_json else parse_toml(text, path)
+    document = _parse(text, path)
     with blaming(path):
         _check_format(document.get("format", FORMAT))
         for name in _TABLES:
@@ -62,11 +63,24 @@ def _read_document(path: PathName) -> dict[str, Any]:
     return document
 
 
+def _parse(text: str, path: PathName) -> dict[str, Any]:
+    """The content tells the format, since an export may be given any name."""
+    start = text.lstrip()
+    if start.startswith("--set"):
+        return parse_arguments(text, path)
+    if re.search(r"^config *= *eax\.Config\(", text, re.MULTILINE):
+        return parse_snippet(text, path)
+    named_json = Path(path).suffix.lower() == ".json" and not start.startswith("#")
+    return _parse_json(text, path) if start[0] == "{" or named_json else parse_toml(text, path)
+
+
 def _check_exists(path: object) -> None:
     """A bare word that names no file is most likely a mistyped preset."""
     if not isinstance(path, str | PathLike):
         raise InputError(f"A configuration is a Config, a preset's name or a file, not {path!r}.")
     word = str(path)
+    if os.path.isfile(Path(word, "runs.jsonl")):  # noqa: PTH113 (never raises)
+        raise InputError(f"{word} is a run folder. `eaxtune export` makes a configuration of it.")
     if re.fullmatch(r"[\w-]{0,60}", word) and not (word and Path(word).exists()):
         raise InputError(f"'{word}' is no preset and no file. {did_you_mean(word, PRESETS)}")
 

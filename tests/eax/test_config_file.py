@@ -13,6 +13,8 @@ from eax.errors import InputError
         'population = "60"  # typed\nfilter = " Ratio"',
         '```toml\npopulation\xa0= 60\nfilter = "ratio"\n```\n',
         '{"format": 1.0, "config": {"population": 60.0, "filter": "ratio"}}',
+        "--set population=60 --set filter=ratio\r\n",
+        "import eax\r\n\r\nconfig = eax.Config(population=60, filter='ratio')\r\n",
     ],
 )
 def test_missing_keys_are_vanilla_however_the_file_was_saved(tmp_path, text, encoding):
@@ -38,6 +40,11 @@ def test_provenance_is_read_apart(tmp_path):
         ("format = 99", "newer release"),
         ("format = true", "version number"),
         ("population = 0", "population must be"),
+        ("--set population=60 --seed 1", "nothing but --set"),
+        ("--set population=60 --set", "nothing but --set"),
+        ("config = eax.Config(population=6", "line 1: Not valid Python"),
+        ("config = eax.Config(population=len('abc'))", "line 1: The file is not run"),
+        ("config = eax.Config()\nconfig = config.replace()", "line 2: The file is not run"),
     ],
 )
 def test_faults_name_the_file_and_the_cause(tmp_path, text, cause):

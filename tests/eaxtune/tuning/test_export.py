@@ -8,6 +8,7 @@ import pytest
 import eaxtune
 from eax.config import Config
 from eax.errors import InputError, InputWarning
+from eaxtune.tuning.export import FORMATS
 from tests.eaxtune.tuning import circles
 
 pytestmark = pytest.mark.usefixtures("simulated")
@@ -39,6 +40,11 @@ def test_every_format_gives_back_the_incumbent_with_its_provenance(tmp_path):
     facts = [provenance[key] for key in ("instances", "min_cities", "max_cities", "cutoff")]
     assert facts == [20, 10, 14, 3]
     assert provenance["versions"]["eaxtune"] == eaxtune.__version__
+    for form in FORMATS:
+        eaxtune.export("run", form, to="any.json")
+        assert Config.load("any.json") == result.incumbent
+    with pytest.raises(InputError, match="is a run folder"):
+        Config.load("run")
     with pytest.raises(InputError, match="Cannot write"):
         eaxtune.export("run", to="run/runs.jsonl")
     with pytest.raises(InputError, match="needs a study"):

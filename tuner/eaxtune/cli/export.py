@@ -8,6 +8,7 @@ from typer import Argument, Option
 
 from eaxtune.cli import terminal
 from eaxtune.cli.command import Output
+from eaxtune.tuning.jsontext import to_json
 
 
 class Format(StrEnum):
@@ -43,5 +44,7 @@ def export(
     text = render(found, chosen)
     if to is not None:
         write_export(to, text)
+    if chosen == "args":  # a shell would take a comment among them for more arguments
+        terminal.tell(f"provenance: {to_json(found.provenance)}")
     data = {"config": found.config, "provenance": found.provenance, "text": text, "to": to}
     return Output(data, [f"Wrote {to}" if to else text.rstrip("\n")])

@@ -1,6 +1,7 @@
 """A tuned configuration with its provenance, in the form that its user needs."""
 
 import pprint
+import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
@@ -131,7 +132,8 @@ def render(found: Exported, format: str) -> str:
                 f"provenance = {provenance}\n"
             )
         case "args":
-            return " ".join(f"--set {name}={value}" for name, value in values.items()) + "\n"
+            pairs = (shlex.quote(f"{name}={value}") for name, value in values.items())
+            return " ".join(f"--set {pair}" for pair in pairs) + "\n"
     raise InputError(f"The format cannot be {format!r}. {did_you_mean(format, FORMATS)}")
 
 
