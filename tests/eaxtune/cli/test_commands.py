@@ -1,3 +1,4 @@
+import errno
 import io
 import json
 import re
@@ -51,7 +52,8 @@ def test_tune_prints_the_fixed_keys_or_plain_words_and_export_follows(cli):
 def test_a_refused_export_exits_with_3(cli):
     assert "warning" in cli(f"{TUNE} --sample 8").err
     assert "--force" in cli("export run", 3).err
-    assert "--set population=" in cli("export run --force --format args").out
+    printed = cli("export run --force --format args")
+    assert "--set population=" in printed.out and '"max_cities"' in printed.err
 
 
 def test_compare_check_and_targets_print_tables_and_json(cli):
@@ -62,6 +64,8 @@ def test_compare_check_and_targets_print_tables_and_json(cli):
     assert re.search(r"ratio-based .* 10/10", cli(compare).out)
     checked = json.loads(cli("check data --json").out)
     assert f"--cutoff {checked['cutoff']:g} --budget {checked['budget']:g}" in cli("check data").out
+    advice = cli("check data --exclude c1 --exclude c2 --test-seeds 2").out.splitlines()[-1]
+    assert "--exclude c1 --exclude c2 --test-seeds 2" in advice
     assert json.loads(cli("targets data --json").out)["kinds"] == {"opt-file": 20}
     assert re.search(rf"c3 +13 +{circles.optimum(circles.circle(3))}", cli("targets data").out)
 
@@ -91,6 +95,7 @@ def test_generate_writes_a_group_that_can_be_read(cli):
         ("solve data/c1.tsp --set population", "KEY=VALUE"),
         ("solve data/c1.tsp --target short", "--target"),
         ("solve data/c1.tsp --tour data/c1.tsp", "Cannot write"),
+        ("solve data/c1.tsp --tour data/c2.tsp", "holds an instance"),
         ("solve data/c1.tsp --plot tour.xyz", ".png"),
     ],
 )
@@ -112,8 +117,19 @@ def test_version(cli):
 
 
 def test_names_stay_text_in_the_terminal(capsys):
-    terminal.show([terminal.Table(("name",), [("[bold]a[/]\x1b[2J",)])])
-    assert "[bold]a[/]\\x1b[2J" in capsys.readouterr().out
+    terminal.show([terminal.Table(("[/red]",), [("[bold]a[/]\x1b[2J",)])])
+    assert capsys.readouterr().out.split() == ["[/red]", "[bold]a[/]\\x1b[2J"]
+
+
+@pytest.mark.parametrize(("code", "status"), [(errno.ENOSPC, 1), (errno.EPIPE, 0)])
+def test_stdout_that_takes_no_more_gives_no_traceback(cli, monkeypatch, code, status):
+    class Closed(io.StringIO):
+        def write(self, text):
+            raise OSError(code, "No more")
+
+    monkeypatch.setattr(sys, "stdout", Closed())
+    message = cli("generate grid --cities 9 --count 1 --json", status).err
+    assert message == "error: The result cannot be written to stdout: No more.\n" * status
 
 
 def test_a_terminal_gets_a_bar_with_the_time_left(monkeypatch):

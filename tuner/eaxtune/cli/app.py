@@ -75,5 +75,6 @@ def run(arguments: Sequence[str]) -> int:
             status = command.main(list(arguments) or ["--help"], "eaxtune", standalone_mode=False)
         return status or 0
     except typer.TyperException as error:
-        terminal.tell(f"error: {error.format_message()} See --help.")
+        message = error.format_message()
+        terminal.tell(f"error: {message}{'' if message[-1:] in '.?)' else '.'} See --help.")
         return error.exit_code

@@ -25,7 +25,7 @@ def check(
 
     Example: eaxtune check my-instances/
     """
-    from eaxtune.tuning.words import counts_text, range_text
+    from eaxtune.tuning.words import counted, counts_text, range_text
 
     result = eaxtune.check(
         group,
@@ -41,15 +41,17 @@ def check(
     basis = "proposed" if result.estimated_seconds["search"] == result.budget else "given"
     times = ", ".join(f"{name} {show(value)}" for name, value in pilot.times.items())
     steps = {name: show(math.ceil(value)) for name, value in result.estimated_seconds.items()}
-    proposal = ["--cutoff", f"{result.cutoff:g}", "--budget", f"{result.budget:g}"]
+    kept = {key: value for key, value in common.items() if key not in ("out", "progress")}
+    kept |= {"space": space, "baseline": baseline, "test_seeds": test_seeds}
+    proposal = _flags(kept | {"cutoff": f"{result.cutoff:g}", "budget": f"{result.budget:g}"})
     lines = [
         f"Instances: {result.instances} ({result.train_instances} to train, "
         f"{result.test_instances} to test), of {sizes} cities.",
         f"Classes: {counts_text(result.classes)}.",
         f"Targets: {counts_text(result.target_kinds)}."
         + " Missing ones are computed when they are needed." * ("missing" in result.target_kinds),
-        f"Pilot: the baseline solved {pilot.solved} of {pilot.runs} runs on {pilot.instances} "
-        f"instances within {show(pilot.cutoff)}"
+        f"Pilot: the baseline solved {pilot.solved} of {pilot.runs} runs on "
+        f"{counted(pilot.instances, 'instance')} within {show(pilot.cutoff)}"
         + (f", and {pilot.crashed} crashed." if pilot.crashed else "."),
         f"Run times: {times}.",
         f"Suspicious targets: {len(result.suspicious_targets) or 'none'}.",
@@ -62,3 +64,14 @@ def check(
         f"Next: {shlex.join(['eaxtune', 'tune', *group, *proposal])}",
     ]
     return Output(result.to_dict(), lines)
+
+
+def _flags(settings: options.Common) -> list[str]:
+    """The options that give these settings."""
+    return [
+        word
+        for key, values in settings.items()
+        for value in (values if isinstance(values, list) else [values])
+        if value is not None
+        for word in (f"--{key.replace('_', '-')}", str(value))
+    ]

@@ -5,6 +5,7 @@ A command is a function with typer's annotations that returns an `Output`. If it
 """
 
 import inspect
+import io
 import os
 import shlex
 import sys
@@ -63,6 +64,7 @@ def _guarded(call: Callable[[], Output], as_json: bool, resumable: bool) -> int:
     try:
         with terminal.messages(), redirect_stdout(sys.stderr):
             output = call()
+        _print(output, as_json)
     except KeyboardInterrupt:
         again = shlex.join(["eaxtune", *sys.argv[1:]])
         resume = f" Finished runs are kept. To resume, run the same command: {again}"
@@ -74,11 +76,20 @@ def _guarded(call: Callable[[], Output], as_json: bool, resumable: bool) -> int:
         status, message = _diagnosis(error)
         terminal.tell(f"error: {message}")
         return status
-    if as_json:
-        print(to_json(output.data))
-    else:
-        terminal.show(output.text)
     return output.status
+
+
+def _print(output: Output, as_json: bool) -> None:
+    try:
+        if as_json:
+            print(to_json(output.data))
+        else:
+            terminal.show(output.text)
+        sys.stdout.flush()
+    except OSError as error:
+        sys.stdout = io.StringIO()  # or the interpreter fails again when it flushes at exit
+        if not isinstance(error, BrokenPipeError):  # a reader such as `head` has seen enough
+            raise OSError(f"The result cannot be written to stdout: {error.strerror}.") from None
 
 
 def _diagnosis(error: Exception) -> tuple[int, str]:

@@ -55,7 +55,8 @@ def _show_table(table: Table) -> None:
 
     drawn = rich.table.Table(box=None, pad_edge=False)
     for column, title in enumerate(table.header):
-        drawn.add_column(title, justify="right" if column else "left", overflow="fold")
+        heading = Text(_printable(title))
+        drawn.add_column(heading, justify="right" if column else "left", overflow="fold")
     for row in table.rows:
         drawn.add_row(*(Text(_printable(str(cell))) for cell in row))
     Console(width=None if sys.stdout.isatty() else 1000).print(drawn)

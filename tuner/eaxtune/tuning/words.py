@@ -20,6 +20,11 @@ def differences(baseline: Config, config: Config) -> dict[str, tuple[Value, Valu
     }
 
 
+def counted(count: int, noun: str) -> str:
+    """Such as "1 run" and "1,200 runs"."""
+    return f"{count:,} {noun}" + ("" if count == 1 else "es" if noun.endswith("s") else "s")
+
+
 def counts_text(counts: Mapping[str, int]) -> str:
     """Such as "20 table, 4 best-known", without the kinds that do not occur."""
     return ", ".join(f"{count} {name}" for name, count in counts.items() if count)
