@@ -74,7 +74,7 @@ def _search(source: str, base: Path, faults: list[str]) -> list[Found]:
     root = base / Path(re.split(r"[*?[]", pattern)[0] + "x").parent
     names = glob.glob(pattern, root_dir=base, recursive=True)  # noqa: PTH207 (may be absolute)
     found = []
-    for match in sorted((base / name for name in names), key=_natural):
+    for match in sorted((base / name for name in names), key=natural):
         if match.is_dir():
             found += [Found(file, root) for file in _walk(match, set(), faults)]
         elif not _is_run_folder(match.parent) and is_instance(match):
@@ -92,7 +92,7 @@ def _walk(folder: Path, seen: set[Path], faults: list[str]) -> Iterator[Path]:
     if _is_run_folder(folder):
         return
     try:
-        entries = [(entry, entry.is_dir()) for entry in sorted(folder.iterdir(), key=_natural)]
+        entries = [(entry, entry.is_dir()) for entry in sorted(folder.iterdir(), key=natural)]
     except OSError as error:
         faults.append(f"{folder}: Cannot be read: {error.strerror or error}.")
         return
@@ -137,7 +137,7 @@ def _is_excluded(file: Found, patterns: Sequence[str]) -> bool:
     )
 
 
-def _natural(path: Path) -> list[str]:
+def natural(name: str | Path) -> list[str]:
     """Sorts `a2` before `a10`, the same way on every platform."""
-    text = path.as_posix()
+    text = name.as_posix() if isinstance(name, Path) else name
     return [re.sub(r"\d+", lambda digits: digits[0].zfill(20), text), text]

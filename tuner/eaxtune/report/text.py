@@ -47,8 +47,3 @@ def counted(count: int, noun: str) -> str:
 def times_text(ratio: float) -> str:
     """A factor, for the first screen."""
     return f"{ratio:.2f}\N{MULTIPLICATION SIGN}"
-
-
-def in_order(label: str) -> str:
-    """A sort key that puts uniform-500 before uniform-1000."""
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), label)

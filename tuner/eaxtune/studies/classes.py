@@ -10,6 +10,7 @@ from typing import Any
 
 from eax.errors import InputError, did_you_mean
 from eax.instance import Instance
+from eaxtune.instances.discovery import natural
 from eaxtune.instances.group import by_class, sample
 from eaxtune.instances.member import Member
 from eaxtune.instances.sniffing import listed_names
@@ -65,7 +66,7 @@ def assemble(groups: Groups, by: Sequence[str], values: Mapping[str, Any]) -> Sc
 def class_splits(scenario: Scenario) -> dict[str, Split]:
     """Each class's two sides, with the classes in natural order: 500 before 1000."""
     train, test = map(by_class, scenario.split)
-    labels = sorted(train | test, key=lambda text: re.sub(r"\d+", lambda n: n[0].zfill(20), text))
+    labels = sorted(train | test, key=natural)
     return {key: Split(tuple(train.get(key, ())), tuple(test.get(key, ()))) for key in labels}
 
 

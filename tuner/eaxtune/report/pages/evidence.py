@@ -5,10 +5,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 
 from eax.config import Config
+from eaxtune.instances.discovery import natural
 from eaxtune.report.blocks import Block, Chart, Interval, Table
 from eaxtune.report.folder import Folder
 from eaxtune.report.plots import times
-from eaxtune.report.text import in_order, times_text
+from eaxtune.report.text import times_text
 from eaxtune.runs.record import Run
 from eaxtune.tuning.comparison import Score, par10_by_instance, scores
 from eaxtune.tuning.words import interval_text
@@ -136,7 +137,7 @@ def _class_table(configs: Mapping[str, Config], runs: Sequence[Run]) -> list[Tab
         return []
     rows = [
         (label, score.name, score.speedup, score.speedup_ci, len(par10_by_instance(own)))
-        for label, own in sorted(by_class.items(), key=lambda item: in_order(item[0]))
+        for label, own in sorted(by_class.items(), key=lambda item: natural(item[0]))
         for score in scores(configs, own)[1:]
     ]
     header = ("class", "configuration", "speed-up", "95% interval", "instances")

@@ -6,10 +6,11 @@ from typing import Any, get_args
 
 import pandas as pd
 
+from eaxtune.instances.discovery import natural
 from eaxtune.report.blocks import Block, Cell, Page, Section, Table, Warn
 from eaxtune.report.folder import Folder
 from eaxtune.report.pages.repeat import repeat_section
-from eaxtune.report.text import counted, in_order
+from eaxtune.report.text import counted
 from eaxtune.runs.record import Run, Status
 from eaxtune.runs.statistics import PENALTY
 from eaxtune.tuning.target_book import Finding
@@ -62,7 +63,7 @@ def records(folder: Folder, parts: Sequence[Folder] = ()) -> list[Section]:
 def by_group(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """The rows of each value in the column `group`, in a reader's order."""
     groups = {str(label): rows for label, rows in table.groupby("group")}
-    return {label: groups[label] for label in sorted(groups, key=in_order)}
+    return {label: groups[label] for label in sorted(groups, key=natural)}
 
 
 def classes_table(folder: Folder, sides: bool = False) -> list[Table]:
