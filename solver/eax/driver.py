@@ -1,5 +1,6 @@
 """The loop around the search: its clocks, its trace, and the reasons to stop."""
 
+import logging
 import math
 import time
 from collections.abc import Callable
@@ -14,9 +15,13 @@ from eax.layout import Layout, layout_of
 from eax.metrics import to_user_units
 from eax.neighbors import Rows
 from eax.result import Clock, Improvement, Progress, Stop
-from eax.search import Search, compiled, population_size
+from eax.search import Search, compiled_within, population_size
 
 _SLICE_SECONDS = 0.004
+_NOT_COMPILED = (
+    "The time limit passed before the solver was ready, so the tour is a rough one. "
+    "eax.warmup() prepares it ahead."
+)
 
 
 @dataclass(frozen=True)
@@ -50,7 +55,10 @@ class Driver:
             elif len(self._layout.rows) > 3:
                 self.stopped = "time-limit"
             return
-        compiled()
+        if not compiled_within(self.limits.deadline - time.monotonic()):
+            logging.getLogger("eax").warning(_NOT_COMPILED)
+            self.stopped = "time-limit"
+            return
         target = None if target is None else target - self._layout.extra
         search = self._search = Search(geometry, self.config, self.seed, target)
         try:

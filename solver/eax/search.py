@@ -1,5 +1,6 @@
 """The compiled search with its restarts, driven from Python one slice at a time."""
 
+import math
 import threading
 from collections.abc import Callable
 from functools import cache
@@ -104,6 +105,17 @@ def compiled() -> Callable[[Attempt, int], None]:
     """The kernel's entry point, compiled or loaded on first use."""
     with _compiling:
         return _compile()
+
+
+def compiled_within(seconds: float) -> bool:
+    """Wait at most this long for the kernel. If that is too short, compiling goes on meanwhile."""
+    if _compile.cache_info().currsize or math.isinf(seconds):
+        compiled()
+        return True
+    thread = threading.Thread(target=compiled, name="eax-compile")
+    thread.start()
+    thread.join(min(seconds, threading.TIMEOUT_MAX))
+    return not thread.is_alive()
 
 
 @cache

@@ -1,6 +1,8 @@
 import _thread
+import functools
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import fields
 from itertools import permutations
@@ -146,6 +148,15 @@ def test_no_time_at_all_still_gives_a_tour(limit, stopped):
     result = eax.solve(instance, **limit)
     assert (result.stopped, result.generations) == (stopped, 0)
     assert result.length == instance.length(result.tour) < 2 * 3000**0.5
+
+
+def test_the_time_limit_does_not_wait_for_the_compiler(monkeypatch, caplog):
+    returned = threading.Event()
+    monkeypatch.setattr("eax.search._compile", functools.cache(returned.wait))
+    result = eax.solve(uniform(50), time_limit=0.2)
+    returned.set()
+    assert (result.stopped, result.work) == ("time-limit", 0)
+    assert "warmup" in caplog.text
 
 
 def test_a_callback_sees_progress_and_can_stop_the_run():
