@@ -48,7 +48,7 @@ def main() -> None:
     parser = parser_for("fidelity", __doc__)
     parser.add_argument("peer", type=Path)
     parser.add_argument("data", type=Path)
-    parser.add_argument("--seeds", type=int, default=2)
+    parser.add_argument("--seeds", type=int, default=1)
     arguments = parser.parse_args()
 
     members = tsplib(arguments.data, TSPLIB.split()) + groups(arguments.data, INSTANCES)

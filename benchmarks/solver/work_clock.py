@@ -56,8 +56,8 @@ def _row(name: str, ratios: np.ndarray, scale: float) -> list[object]:
 
 def main() -> None:
     parser = parser_for("work-clock", __doc__)
-    parser.add_argument("--draws", type=int, default=240)
-    parser.add_argument("--seconds", type=float, default=1.5)
+    parser.add_argument("--draws", type=int, default=160)
+    parser.add_argument("--seconds", type=float, default=1.0)
     parser.add_argument("--fit", action="store_true")
     arguments = parser.parse_args()
 

@@ -51,8 +51,8 @@ class Result(Progress):
 
     def __str__(self) -> str:
         summary = (
-            f"{self.instance}: length {self.length} for {len(self.tour)} cities in "
-            f"{self.seconds:.3f} s ({self.generations} generations, {self.restarts} restarts)"
+            f"{self.instance}: length {self.length} in {self.seconds:.3f} s (cities: "
+            f"{len(self.tour)}, generations: {self.generations}, restarts: {self.restarts})"
         )
         if self.target is None:
             return summary
