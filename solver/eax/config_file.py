@@ -13,6 +13,7 @@ from eax.formats.snippets import parse_arguments, parse_snippet
 from eax.formats.text import PathName, blaming, read_text
 from eax.formats.toml import parse_toml
 from eax.limits import MAX_SETTINGS_BYTES
+from eax.paths import user_path
 from eax.ratio_table import names_a_file
 
 FORMAT = 1
@@ -45,7 +46,7 @@ def _tidied(key: str, value: object, path: PathName) -> object:
         return value
     word = value.strip().lower()
     if key == "ratio_table" and word and names_a_file(word):
-        return Path(path).parent / Path(value).expanduser()
+        return Path(path).parent / user_path(value)
     return word
 
 

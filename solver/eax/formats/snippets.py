@@ -25,7 +25,7 @@ def parse_snippet(text: str, path: PathName) -> dict[str, Any]:
         statements = ast.parse(text).body
     except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
         raise error_at(path, getattr(error, "lineno", None), "Not valid Python.") from None
-    document = {}
+    document: dict[str, Any] = {}
     for statement in statements:
         try:
             document |= _table_in(statement)

@@ -83,6 +83,7 @@ def test_generate_writes_a_group_that_can_be_read(cli):
     ("line", "message"),
     [
         ("tune nowhere/", "nowhere"),
+        ("tune data ~$book.xlsx", "No such file"),
         ("tune data --budget soon", "--budget must be a positive time"),
         ("tune data --space paperr", "paper"),
         ("tune data --jobs 0", "--jobs"),

@@ -12,6 +12,7 @@ from platformdirs import user_cache_path
 
 from eax.formats.text import PathName, warn_about
 from eax.instance import Instance
+from eax.paths import user_path
 
 CACHE_VARIABLE = "EAXTUNE_CACHE"
 FORMAT = 1
@@ -35,7 +36,7 @@ class BestKnown:
 
     def __init__(self, folder: PathName | None = None) -> None:
         root = folder or os.environ.get(CACHE_VARIABLE) or user_cache_path("eaxtune")
-        self.folder = Path(root).expanduser() / f"best-known-{FORMAT}"
+        self.folder = user_path(root) / f"best-known-{FORMAT}"
         self._unsaved: dict[str, Entry] = {}
 
     def path(self, instance: Instance) -> Path:

@@ -10,6 +10,7 @@ from typing import Any
 
 from eax.errors import InputError, did_you_mean
 from eax.instance import Instance
+from eax.paths import user_path
 from eaxtune.instances.discovery import natural
 from eaxtune.instances.group import by_class, sample
 from eaxtune.instances.member import Member
@@ -104,7 +105,7 @@ def _listed(groups: Any) -> list[Any]:
 def _is_one_instance(item: object) -> bool:
     if not isinstance(item, str | PathLike):
         return isinstance(item, Instance | Member)
-    path = Path(item).expanduser()
+    path = user_path(item)
     return path.is_file() and path.suffix.lower() != ".toml" and listed_names(path) is None
 
 

@@ -9,6 +9,7 @@ from typing import Any
 from eax.errors import InputError, did_you_mean
 from eax.formats.text import blaming
 from eax.formats.toml import read_toml
+from eax.paths import user_path
 from eaxtune.builtin import builtin_folder
 from eaxtune.runs.folder import JOURNAL
 from eaxtune.tuning.scenario_file import (
@@ -75,7 +76,7 @@ def find_study_file(item: object) -> Path | None:
     """The study file that `item` names. A TOML file is one unless it lists instances."""
     if not isinstance(item, str | PathLike):
         return None
-    path, builtin = Path(item).expanduser(), builtin_studies()
+    path, builtin = user_path(item), builtin_studies()
     if str(item) in builtin and (not path.exists() or (path / JOURNAL).exists()):
         return builtin[str(item)]
     if path.suffix.lower() != ".toml" or path.is_dir():

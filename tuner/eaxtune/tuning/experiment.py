@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from eax.errors import InputError
+from eax.paths import user_path
 from eaxtune.runs.pool import Pool
 from eaxtune.runs.progress import Progress
 from eaxtune.runs.record import Run
@@ -65,7 +66,7 @@ class Experiment:
     ) -> None:
         self.scenario, self.settings, self.command = scenario, scenario.settings, command
         self._pinned = _identity(scenario) | dict(pinned or {})
-        self.path = Path(out).expanduser() if out is not None else self._default_path()
+        self.path = user_path(out) if out is not None else self._default_path()
         self.pool = pool or Pool(jobs, scheduler, warm=solve is None)
         self._owns_pool = pool is None
         self._mend = mend_targets
@@ -80,10 +81,11 @@ class Experiment:
             self.runner = stack.enter_context(runner)
             folder = runner.folder
             folder.pin(self._pinned)
-            self.note(name=self.scenario.name, versions=versions(), invocation=INVOCATION.get())
             self.targets = TargetBook(
                 folder, self.scenario.members, self.settings, self._target_runner, self._mend
             )
+            # Only now, since a refused resume must leave the folder as it was.
+            self.note(name=self.scenario.name, versions=versions(), invocation=INVOCATION.get())
             self.bench = Bench(runner, self.targets)
             self._stack = stack.pop_all()
         return self

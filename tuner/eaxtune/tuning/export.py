@@ -13,6 +13,7 @@ import tomli_w
 from eax.config import Config
 from eax.config_file import FORMAT
 from eax.errors import InputError, did_you_mean
+from eax.paths import user_path
 from eaxtune.runs.folder import JOURNAL, SCENARIO, read_runs, read_scenario
 from eaxtune.runs.storage import write_atomically
 from eaxtune.tuning.errors import ExportRefused
@@ -72,7 +73,7 @@ def read_exported(
     folder: str | PathLike[str], *, class_name: str | None = None, force: bool = False
 ) -> Exported:
     """What a tuning or a study has to export."""
-    path = Path(folder).expanduser()
+    path = user_path(folder)
     stored = read_scenario(path)
     if stored.get("command") == "study":
         found = _of_study(path, stored, class_name)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from eax.errors import InputError, did_you_mean
 from eax.instance import Instance
+from eax.paths import user_path
 from eaxtune.instances.generators import Generated
 from eaxtune.instances.member import Member
 from eaxtune.runs.folder import JOURNAL
@@ -32,7 +33,7 @@ def describe(group: Group) -> tuple[ScenarioFile, list[Member]]:
         elif not isinstance(item, str | PathLike) or not str(item):
             raise InputError(f"A group is a scenario, paths, or eax.Instances, not {item!r}.")
         elif (file := _scenario_file(item)) is None:
-            sources.append(Path(item).expanduser())
+            sources.append(user_path(item))
         elif len(items) == 1:
             return read_scenario_file(file), []
         else:
@@ -45,7 +46,7 @@ def describe(group: Group) -> tuple[ScenarioFile, list[Member]]:
 
 def _scenario_file(item: str | PathLike[str]) -> Path | None:
     """The user's own folder comes before a built-in scenario of the same name."""
-    path, builtin = Path(item).expanduser(), builtin_scenarios()
+    path, builtin = user_path(item), builtin_scenarios()
     if str(item) in builtin and (not path.exists() or (path / JOURNAL).exists()):
         return builtin[str(item)]
     if not path.exists() and re.fullmatch(r"[\w-]+", str(item)):

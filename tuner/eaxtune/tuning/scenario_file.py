@@ -8,6 +8,7 @@ from eax.config import PRESETS
 from eax.errors import InputError, did_you_mean
 from eax.formats.text import blaming
 from eax.formats.toml import read_toml
+from eax.paths import user_path
 from eaxtune.builtin import builtin_folder
 from eaxtune.instances.generators import Generated
 from eaxtune.tuning.settings import Settings, checked, whole
@@ -77,7 +78,7 @@ def anchored_paths(document: dict[str, Any], base: Path) -> dict[str, Any]:
 
 
 def _portable(path: str) -> Path:
-    return Path(path.strip().replace("\\", "/")).expanduser()
+    return user_path(path.strip().replace("\\", "/"))
 
 
 def read_sources(value: Any, key: str) -> list[Source]:

@@ -10,6 +10,7 @@ from typing import Any
 
 from eax.config import Config
 from eax.errors import InputError, did_you_mean
+from eax.paths import user_path
 from eax.result import Clock
 from eaxtune.tuning.durations import to_seconds
 
@@ -89,7 +90,7 @@ def _texts(value: Any, key: str) -> tuple[str, ...]:
 
 
 def _path(value: Any, key: str) -> Path:
-    return Path(_text(value, key)).expanduser()
+    return user_path(_text(value, key))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -21,6 +21,7 @@ from ConfigSpace.hyperparameters import (
 from eax.config import Config
 from eax.errors import InputError, did_you_mean
 from eax.formats.text import read_text
+from eax.paths import user_path
 from eaxtune.builtin import builtin_folder
 
 _SECTIONS = ("hyperparameters", "conditions", "forbiddens")
@@ -75,7 +76,7 @@ def _locate(source: str | PathLike[str]) -> Path:
     builtin = {path.stem: path for path in sorted(builtin_folder("spaces").glob("*.yaml"))}
     if isinstance(source, str) and source in builtin:
         return builtin[source]
-    path = Path(source).expanduser()
+    path = user_path(source)
     if not path.exists():
         hint = did_you_mean(fspath(source), builtin)
         raise InputError(f"The space '{fspath(source)}' is neither built in nor a file. {hint}")
