@@ -1,6 +1,7 @@
 """The commands on the real solver, from files to files."""
 
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -9,6 +10,7 @@ import numpy as np
 import pytest
 
 from eaxtune.cli.app import run
+from eaxtune.instances.best_known import BestKnown
 from tests.eaxtune.tuning import circles
 
 
@@ -41,6 +43,26 @@ def test_solve_writes_the_tour_and_a_picture(cli):
 def test_a_target_is_looked_up_or_missed_without_an_error(cli):
     assert cli("solve c0.tsp --target known")[0]["reached"] is True
     assert cli("solve c0.tsp --target 1 --cutoff 0.01 --clock work")[0]["reached"] is False
+
+
+def test_an_earlier_tour_or_a_best_known_length_is_no_optimum(cli):
+    Path("c0.tsp.opt").unlink()
+    length = cli("solve c0.tsp --tour c0.tour")[0]["length"]
+    assert cli("solve c0.tsp")[0]["optimum"] is None
+    Path("c0.tour").rename("c0.opt.tour")
+    assert cli("solve c0.tsp")[0]["optimum"] == length
+    Path("c0.opt.tour").unlink()
+    BestKnown().offer(circles.circle(0), range(10), settled=True)
+    result, _ = cli("solve c0.tsp --target known")
+    assert (result["target"], result["optimum"]) == (length, None)
+
+
+def test_a_configuration_may_come_through_a_pipe(cli):
+    reading, writing = os.pipe()
+    os.write(writing, b"population = 7")
+    os.close(writing)
+    with os.fdopen(reading):
+        assert cli(f"solve c0.tsp --config /dev/fd/{reading}")[0]["config"]["population"] == 7
 
 
 def test_solve_loads_neither_smac_nor_pandas(cli):

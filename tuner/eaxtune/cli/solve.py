@@ -16,7 +16,7 @@ from eaxtune.tuning.outputs import check_writable
 
 if TYPE_CHECKING:
     import eax
-    from eaxtune.instances.best_known import BestKnown
+    from eaxtune.instances.member import Target
 
 
 def solve(
@@ -61,7 +61,7 @@ def solve(
     instance = eax.read(file, metric=metric, scale=scale)
     limits["target"] = _target(target, file, instance)
     optimum = _listed_optimum(file, instance) if metric is scale is None else None
-    if config not in PRESETS:
+    if config not in PRESETS and Path(config).is_file():  # a pipe cannot be read twice
         _warn_of_other_sizes(config, instance.cities)
     if tour:
         check_writable(tour, keep=[file, Path(config)])
@@ -108,40 +108,42 @@ def _warn_of_other_sizes(config: str, cities: int) -> None:
 
 
 def _target(text: str | None, file: Path, instance: "eax.Instance") -> float | None:
-    from eaxtune.instances.best_known import BestKnown
-
     if text is None:
         return None
     if text == "known":
-        if (known := _look_up(file, instance, BestKnown())) is None:
+        if (known := _look_up(file, instance)) is None:
             raise InputError(f"No target is known for {file}. `eaxtune targets` computes one.")
-        return known
+        return known.length
     try:
         length = float(text)
     except ValueError:
         length = math.nan
     if not 0 <= length < math.inf:
         raise InputError(f"--target must be a tour's length or 'known', not {text!r}.")
-    return int(length) if length.is_integer() else length
+    return int(length) if length.is_integer() and length < 2**53 else length
 
 
 def _listed_optimum(file: Path, instance: "eax.Instance") -> float | None:
     """It is only shown, so a faulty table beside the instance must not stop the run."""
     try:
-        return _look_up(file, instance, None)
+        target = _look_up(file, instance)
     except InputError as error:
         terminal.tell(f"warning: {error}")
         return None
+    if target is None or target.kind == "best-known":
+        return None
+    if target.kind == "tour-file" and ".opt" not in Path(target.source).name.lower():
+        return None  # any tour, such as an earlier --tour
+    return target.length
 
 
-def _look_up(file: Path, instance: "eax.Instance", cache: "BestKnown | None") -> float | None:
+def _look_up(file: Path, instance: "eax.Instance") -> "Target | None":
     from eax.formats.text import base_name
     from eaxtune.instances.member import Member
     from eaxtune.instances.targets import with_targets
 
     member = Member(base_name(file), "", instance, path=file.absolute())
-    target = with_targets([member], cache=cache)[0].target
-    return target.length if target else None
+    return with_targets([member])[0].target
 
 
 def _assignment(text: str) -> tuple[str, str]:
