@@ -35,6 +35,18 @@ def test_a_stored_folder_gives_its_result_again_from_its_journal(folder):
         assert results.summary["test"][f"{side}_par10"] == pytest.approx(par10)
 
 
+def test_a_stored_folder_is_scored_again_at_a_shorter_cutoff_or_a_looser_target(folder):
+    results = eaxtune.load(folder)
+    before = results.runs.query("phase == 'test'")
+    cutoff = before["time"].median()
+    shorter = results.rescored(cutoff=cutoff).query("phase == 'test'")
+    expected = [time if time <= cutoff else 10 * cutoff for time in before["par10"]]
+    assert shorter["par10"].tolist() == pytest.approx(expected)
+    assert results.rescored(gap=0.05).query("phase == 'test'")["par10"].mean() < cutoff
+    with pytest.raises(eax.InputError, match="at most"):
+        results.rescored(cutoff=2 * results.scenario["cutoff"])
+
+
 def test_a_stored_folder_exports_the_same_configuration(folder, tmp_path):
     assert run(["export", str(folder), "--to", str(tmp_path / "again.toml")]) == 0
     assert eax.Config.load(tmp_path / "again.toml") == eax.Config.load(folder / "tuned.toml")

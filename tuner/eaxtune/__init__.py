@@ -21,6 +21,8 @@ _HOMES = {
     "evolve": "eaxtune.studies.evolve",
     "study": "eaxtune.studies.study",
     "StudyResult": "eaxtune.studies.result",
+    "importance": "eaxtune.studies.importance",
+    "features": "eaxtune.instances.features",
     "load": "eaxtune.tuning.results",
     "Results": "eaxtune.tuning.results",
     "write_report": "eaxtune.report.build",

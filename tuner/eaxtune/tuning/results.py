@@ -1,6 +1,7 @@
 """`eaxtune.load`: a run folder as tables, finished or not, wherever it has been moved."""
 
 import json
+import math
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -9,11 +10,14 @@ from typing import Any
 import pandas as pd
 
 from eax.config import Config
+from eax.errors import InputError
+from eax.paths import user_path
 from eaxtune.runs.folder import SCENARIO, read_runs, read_scenario
 from eaxtune.runs.record import Run
 from eaxtune.runs.statistics import penalised
 from eaxtune.runs.tables import runs_table
 from eaxtune.tuning.experiment import SUMMARY
+from eaxtune.tuning.target_book import goal
 from eaxtune.tuning.trajectory import Trajectory
 from eaxtune.tuning.tune_result import TuneResult, current_runs, tune_result
 
@@ -49,10 +53,24 @@ class Results:
             if isinstance(rows, list) and all(isinstance(row, dict) for row in rows)
         }
 
+    def rescored(self, *, cutoff: float | None = None, gap: float = 0.0) -> pd.DataFrame:
+        """The folder's own timed runs at a shorter `cutoff`, or with targets looser by `gap`."""
+        longest = self.scenario.get("cutoff", math.inf)
+        if cutoff is not None and not 0 < cutoff <= longest:
+            raise InputError(f"cutoff must be above 0 and at most {longest:g}, not {cutoff!r}.")
+        if not 0 <= gap < 1:
+            raise InputError(f"gap must be a share below 1, like 0.001, not {gap!r}.")
+        runs = [
+            run.rescored(cutoff=min(run.cutoff, cutoff or math.inf), target=goal(run.target, gap))
+            for run in current_runs(self.scenario, read_runs(self.path))
+            if run.cutoff is not None and run.target is not None
+        ]
+        return _runs({}, runs)
+
 
 def load(folder: str | PathLike[str]) -> Results:
     """Read a run folder. It needs no instance files, and another process may be using it."""
-    path = Path(folder).expanduser()
+    path = user_path(folder)
     stored, runs = read_scenario(path), read_runs(path)
     tuning = tune_result(path, stored, runs) if stored.get("command") == "tune" else None
     table = _runs(stored, runs)
