@@ -17,36 +17,40 @@ from tests.eaxtune.runs.fakes import MEMBER, eventually, member, misbehave, wher
 INSTANCE = MEMBER.instance
 
 
+def in_order(pool, function, calls):
+    return [result for _, result in sorted(pool.unordered(function, calls))]
+
+
 def test_results_keep_the_order_of_the_calls_and_instances_are_kept(pool):
     calls = [(member(index % 3, cities=5 + index % 3).instance, index) for index in range(30)]
-    results = pool.map(lambda instance, index: (instance.cities, index, id(instance)), calls)
+    results = in_order(pool, lambda instance, index: (instance.cities, index, id(instance)), calls)
     assert [result[:2] for result in results] == [(i.cities, index) for i, index in calls]
     assert len({result[2] for result in results}) == 3
 
 
 def test_large_calls_and_answers_do_not_block_each_other(pool):
     calls = [(member(index, cities=20_000).instance,) for index in range(6)]
-    results = pool.map(lambda instance: instance.points, calls)
+    results = in_order(pool, lambda instance: instance.points, calls)
     assert all((points == i.points).all() for points, (i,) in zip(results, calls, strict=True))
 
 
 def test_an_instance_that_a_worker_dropped_is_sent_again(pool):
-    pool.map(lambda _: setattr(worker, "_CACHE_BYTES", 0), [(INSTANCE,)])
+    in_order(pool, lambda _: setattr(worker, "_CACHE_BYTES", 0), [(INSTANCE,)])
     calls = [(member(50 + index % 3, cities=5 + index % 3).instance,) for index in range(9)]
-    assert pool.map(lambda instance: instance.cities, calls) == [5, 6, 7] * 3
+    assert in_order(pool, lambda instance: instance.cities, calls) == [5, 6, 7] * 3
 
 
 def test_errors_reach_the_caller_and_spare_the_worker(pool):
-    [(before, _)] = pool.map(whereabouts, [(INSTANCE,)])
+    [(before, _)] = in_order(pool, whereabouts, [(INSTANCE,)])
     with pytest.raises(ZeroDivisionError):
-        pool.map(lambda _: misbehave("raise"), [(INSTANCE,)])
+        in_order(pool, lambda _: misbehave("raise"), [(INSTANCE,)])
     with pytest.raises(TypeError, match="pickle"):
-        pool.map(whereabouts, [(INSTANCE, threading.Lock())])
-    assert pool.map(whereabouts, [(INSTANCE,)])[0][0] == before
+        in_order(pool, whereabouts, [(INSTANCE, threading.Lock())])
+    assert in_order(pool, whereabouts, [(INSTANCE,)])[0][0] == before
 
 
 def test_workers_hold_numerical_libraries_to_one_thread(pool):
-    assert pool.map(lambda _: os.environ["OPENBLAS_NUM_THREADS"], [(INSTANCE,)]) == ["1"]
+    assert in_order(pool, lambda _: os.environ["OPENBLAS_NUM_THREADS"], [(INSTANCE,)]) == ["1"]
 
 
 def test_a_call_that_never_ends_is_given_up(pool):
@@ -56,25 +60,25 @@ def test_a_call_that_never_ends_is_given_up(pool):
 
 
 def test_a_worker_frozen_while_idle_cannot_block_a_large_call(pool, monkeypatch):
-    [(pid, _)] = pool.map(whereabouts, [(INSTANCE,)])
+    [(pid, _)] = in_order(pool, whereabouts, [(INSTANCE,)])
     monkeypatch.setattr(watchdog, "STALL_SECONDS", 1.0)
     psutil.Process(pid).suspend()
-    assert pool.map(whereabouts, [(member(99, cities=20_000).instance,)])[0][0] != pid
+    assert in_order(pool, whereabouts, [(member(99, cities=20_000).instance,)])[0][0] != pid
     assert not psutil.pid_exists(pid)
 
 
 def test_cancelling_frees_a_busy_worker(pool):
-    [(pid, _)] = pool.map(whereabouts, [(INSTANCE,)])
+    [(pid, _)] = in_order(pool, whereabouts, [(INSTANCE,)])
     future = pool.submit(whereabouts, INSTANCE, 1000)
     eventually(lambda: not pool._backlog._tasks)
     future.cancel()
-    assert pool.map(whereabouts, [(INSTANCE,)])[0][0] != pid
+    assert in_order(pool, whereabouts, [(INSTANCE,)])[0][0] != pid
 
 
 @pytest.mark.filterwarnings("ignore:--jobs")
 def test_two_workers_share_the_calls_and_end_with_the_pool():
     with Pool(2, warm=False) as pool:
-        pids = {pid for pid, _ in pool.map(whereabouts, [(INSTANCE, 0.3)] * 2)}
+        pids = {pid for pid, _ in in_order(pool, whereabouts, [(INSTANCE, 0.3)] * 2)}
         pool.submit(whereabouts, INSTANCE, 1000)
     assert len(pids) == 2
     eventually(lambda: not any(map(psutil.pid_exists, pids)))
@@ -107,13 +111,13 @@ def test_a_script_needs_no_main_guard_and_its_functions_reach_the_workers(tmp_pa
         "from eaxtune.runs.pool import Pool\n"
         "def cities(instance): return instance.cities\n"
         "with Pool(1, warm=False) as pool:\n"
-        "    print(pool.map(cities, [(eax.Instance.from_points([[0, 0], [3, 4]]),)]))\n"
+        "    print(*pool.unordered(cities, [(eax.Instance.from_points([[0, 0], [3, 4]]),)]))\n"
     )
     done = subprocess.run([sys.executable, script], capture_output=True, text=True, check=True)
-    assert (done.stdout, done.stderr) == ("[2]\n", "")
+    assert (done.stdout, done.stderr) == ("(0, 2)\n", "")
 
 
 def test_a_worker_that_waits_for_a_busy_program_is_not_taken_for_hung(pool, monkeypatch):
     monkeypatch.setattr(watchdog, "STALL_SECONDS", 1.0)
     busy = [sys.executable, "-c", "import time\nwhile time.process_time() < 2: pass"]
-    assert pool.map(lambda _: subprocess.call(busy), [(INSTANCE,)]) == [0]
+    assert in_order(pool, lambda _: subprocess.call(busy), [(INSTANCE,)]) == [0]

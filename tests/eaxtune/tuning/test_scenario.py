@@ -69,10 +69,10 @@ def test_evaluate_gives_another_configurator_par10_on_the_real_solver(tmp_path):
         loaded.evaluate(config, "c99")
 
 
-def test_a_subset_keeps_each_instance_on_its_side(tmp_path):
+def test_other_settings_keep_each_instance_on_its_side(tmp_path):
     whole = scenario(tmp_path, 'instances = "data"')
-    part = whole.subset([*whole.train, whole.test[0]], "part").replace(seed=5)
-    assert (part.train, part.test) == (whole.train, whole.test[:1])
+    other = whole.replace(seed=5)
+    assert (other.train, other.test) == (whole.train, whole.test)
 
 
 @pytest.mark.parametrize(

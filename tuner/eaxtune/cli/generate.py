@@ -29,9 +29,11 @@ def generate(
     Example: eaxtune generate clustered --cities 500 --count 40 --seed 1 --out my-instances/
     """
     from eaxtune.instances.generators import Generated, write_group
+    from eaxtune.tuning.words import counted
 
     group = Generated(kind, cities, count, seed)
     folder = out or Path(group.label)
     files = write_group(group, folder)
     data = {"kind": kind, "cities": cities, "count": count, "seed": seed, "out": folder}
-    return Output(data | {"files": files}, [f"Wrote {len(files)} instances to {folder}"])
+    line = f"Wrote {counted(len(files), 'instance')} to {folder}"
+    return Output(data | {"files": files}, [line])

@@ -49,7 +49,7 @@ def tune(
 
 
 def _text(result: "TuneResult") -> list[str | Table]:
-    from eaxtune.tuning.words import counts_text, differences
+    from eaxtune.tuning.words import counted, counts_text, differences
 
     test = result.test
     each = test.instances * test.seeds
@@ -64,7 +64,8 @@ def _text(result: "TuneResult") -> list[str | Table]:
         "",
         Table(("", "baseline", "tuned"), rows),
         "",
-        f"Search: {result.runs} runs of {result.configs_tried} configurations in "
+        f"Search: {counted(result.runs, 'run')} of "
+        f"{counted(result.configs_tried, 'configuration')} in "
         f"{show(result.wall_seconds)}, with workers {result.worker_utilization:.0%} busy. The "
         f"choice met {result.train_instances_met} of {result.train_instances} training instances.",
         f"All runs: {counts_text(result.statuses)}. Cutoff: {show(result.cutoff)} on the "

@@ -22,15 +22,14 @@ def load_group(
     sources: Sequence[PathName | Generated],
     *,
     base: PathName | None = None,
-    label: str | None = None,
     metric: str | None = None,
     scale: float | None = None,
     exclude: Sequence[str] = (),
 ) -> list[Member]:
     """The instances of folders, globs, list files, files and generators, without targets.
 
-    Paths are relative to `base`. A file's class is `label`, or else its folder's name. An instance
-    under several names is kept once. One error names every file that cannot be read.
+    Paths are relative to `base`. A file's class is its folder's name. An instance under several
+    names is kept once. One error names every file that cannot be read.
     """
     faults: list[str] = []
     paths = [source for source in sources if not isinstance(source, Generated)]
@@ -50,8 +49,7 @@ def load_group(
     if not members:
         where = f" in {', '.join(map(str, paths))}" if paths else ""
         raise InputError(f"There is no instance{where}.")
-    members = _renamed_apart(_without_duplicates(members))
-    return [replace(member, label=label) for member in members] if label else members
+    return _renamed_apart(_without_duplicates(members))
 
 
 def by_class(members: Iterable[Member]) -> dict[str, list[Member]]:

@@ -13,6 +13,7 @@ from eaxtune.instances.portable import Random
 
 MIN_INSTANCES = 8
 MIN_TEST_INSTANCES = 10
+"""With fewer, the speed-up's interval is not trusted, and the verdict is `no-difference`."""
 _MIN_SIDE = 2
 
 

@@ -7,7 +7,6 @@ import warnings
 from collections import defaultdict
 from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import Future
-from contextlib import closing
 from queue import Empty, SimpleQueue
 from typing import Any, Self, TypeVar
 
@@ -106,26 +105,10 @@ class Pool:
         self._backlog.add(task)
         return task.future
 
-    def map(
-        self,
-        function: Callable[..., T],
-        calls: Iterable[Sequence[Any]],
-        task: str = "Running",
-        progress: Progress = silent,
-    ) -> list[T]:
-        """The results of `function(instance, *args)` for each `(instance, *args)`, in order."""
-        calls = list(calls)
-        results: dict[int, T] = {}
-        with closing(self.unordered(function, calls)) as finished:
-            for position, result in finished:
-                results[position] = result
-                progress(task, len(results), len(calls))
-        return [results[position] for position in range(len(calls))]
-
     def unordered(
         self, function: Callable[..., T], calls: Iterable[Sequence[Any]]
     ) -> Generator[tuple[int, T], None, None]:
-        """Each call's position and result, as it ends. Closing the generator cancels the rest."""
+        """Each call's position and `function(*call)`, as it ends. Closing cancels the rest."""
         positions: dict[Future[T], int] = {}
         done: SimpleQueue[Future[T]] = SimpleQueue()
         try:

@@ -8,11 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import stdtr, stdtrit
 
+from eaxtune.instances.split import MIN_TEST_INSTANCES
+
 PENALTY = 10
 """A run that misses its target counts as this many cutoffs."""
-
-MIN_TEST_INSTANCES = 10
-"""With fewer instances the interval is not trusted, and the verdict is `no-difference`."""
 
 _SHORTEST = 1e-9
 """Stands in for a time of zero, which a coarse clock can report, so that ratios stay finite."""

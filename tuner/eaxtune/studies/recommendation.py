@@ -12,7 +12,7 @@ from eaxtune.runs.statistics import MIN_TEST_INSTANCES
 from eaxtune.studies.layout import BASELINE, OVERALL, Layout
 from eaxtune.studies.result import Cell, Gain, Interval, Overall, Recommendation
 from eaxtune.studies.selection import WORTHWHILE
-from eaxtune.tuning.words import interval_text
+from eaxtune.tuning.words import counted, interval_text
 
 Matrix = Mapping[tuple[str, str], Cell]
 
@@ -146,7 +146,8 @@ def _caveats(gains: Sequence[Gain], cells: Sequence[Cell], looks: int, runs: int
         "of one search."
     ]
     if runs < _USEFUL_SEARCH_RUNS:
-        caveats.append(f"A search made only {runs} runs. A larger budget extends this study.")
+        few = counted(runs, "run")
+        caveats.append(f"A search made only {few}. A larger budget extends this study.")
     if not any(cell.solved for cell in cells):
         caveats.append("No test run reached its target, so the cutoff is too short to tell.")
     if crashed:

@@ -1,7 +1,7 @@
 """A tuning problem: instances, their split, a space, and how runs are measured."""
 
 import copy
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
@@ -117,17 +117,6 @@ class Scenario:
         other = copy.copy(self)
         other.settings, other._split = overridden(self.settings, settings), self.split
         other.__dict__.pop("search_space", None)
-        return other
-
-    def subset(self, members: Collection[Member], name: str) -> Self:
-        """A scenario of some of the members, each on the side that it has here."""
-        kept = {member.hash for member in members}
-        other = self.replace(name=name)
-        other.members, train, test = (
-            tuple(member for member in side if member.hash in kept)
-            for side in (self.members, self.train, self.test)
-        )
-        other._split = Split(train, test)
         return other
 
     def evaluate(

@@ -19,6 +19,7 @@ from eaxtune.runs.runner import Runner
 from eaxtune.runs.storage import writing
 from eaxtune.tuning.settings import Settings
 from eaxtune.tuning.target_search import ATTEMPTS, Effort, search_targets
+from eaxtune.tuning.words import counted
 
 log = logging.getLogger("eaxtune")
 
@@ -105,7 +106,7 @@ class TargetBook:
         """Work on the missing targets within the budget. Only settled ones come into force."""
         efforts = [Effort(member) for member in members if member.hash not in self._targets]
         if efforts:
-            log.info(f"Computing best-known targets for {len(efforts)} instances.")
+            log.info(f"Computing best-known targets for {counted(len(efforts), 'instance')}.")
             self._search(efforts, self._settings.target_budget)
             self._adopt(effort for effort in efforts if not effort.due)
         return efforts

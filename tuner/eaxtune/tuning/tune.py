@@ -3,7 +3,6 @@
 import logging
 import math
 import warnings
-from collections.abc import Mapping
 from os import PathLike
 from typing import Any
 
@@ -21,6 +20,7 @@ from eaxtune.tuning.plan import default_test_seeds, estimate
 from eaxtune.tuning.scenario import Scenario, as_scenario
 from eaxtune.tuning.search_loop import Limits, SearchLoop
 from eaxtune.tuning.tune_result import TEST, TuneResult, tune_result
+from eaxtune.tuning.words import counted
 
 log = logging.getLogger("eaxtune")
 
@@ -40,29 +40,19 @@ def tune(
     docs/scenarios.md. The same call again resumes, and a larger budget extends the search.
     """
     scenario = as_scenario(group, **settings)
-    return tune_scenario(scenario, out, jobs=jobs, scheduler=scheduler, progress=progress)
-
-
-def tune_scenario(
-    scenario: Scenario,
-    out: str | PathLike[str] | None = None,
-    *,
-    weights: Mapping[str, float] | None = None,
-    **resources: Any,
-) -> TuneResult:
-    """`tune`, with `weights` on the training instances by hash, and `Experiment`'s keywords."""
     require_enough(scenario.split)
     if (message := underpowered(scenario.split)) is not None:
         warnings.warn(message, InputWarning, stacklevel=2)
     mend = not scenario.settings.keep_targets
     pinned = pinned_space(scenario)
+    resources: dict[str, Any] = {"jobs": jobs, "scheduler": scheduler, "progress": progress}
     with Experiment(
         scenario, "tune", out, pinned=pinned, mend_targets=mend, **resources
     ) as experiment:
         if "test_seeds" not in experiment.stored:
             experiment.note(test_seeds=default_test_seeds(scenario))
         experiment.targets.require(scenario.members)
-        incumbent = _search_and_choose(experiment, weights)
+        incumbent = _search_and_choose(experiment)
         configs = {"baseline": scenario.settings.baseline, "incumbent": incumbent}
         seeds = experiment.stored["test_seeds"]
         compare_configs(experiment, configs, scenario.test, seeds, TEST, "Validating")
@@ -98,10 +88,10 @@ def _limits(experiment: Experiment) -> Limits:
     return Limits(budget, None)
 
 
-def _search_and_choose(experiment: Experiment, weights: Mapping[str, float] | None) -> Config:
+def _search_and_choose(experiment: Experiment) -> Config:
     """The choice is stored as a look at the test set before any test run, and then stands."""
     scenario, pilot, cutoff = experiment.scenario, experiment.pilot, experiment.cutoff
-    limits, loop = _limits(experiment), SearchLoop(experiment, weights)
+    limits, loop = _limits(experiment), SearchLoop(experiment)
     looks = experiment.stored.get("looks", [])
     seconds, runs = max(loop.seconds, looks[-1]["wall_seconds"] if looks else 0), len(loop.runs)
     if limits.share_used(seconds, runs) < 1:
@@ -117,8 +107,8 @@ def _search_and_choose(experiment: Experiment, weights: Mapping[str, float] | No
             f"{'Resuming' if runs else 'Tuning'} in {experiment.path}: {len(scenario.train)} "
             f"training instances, a cutoff of {show(cutoff)}, {workers} at a time. The search "
             f"takes about {show(math.ceil(plan.search_seconds))}. Validation on "
-            f"{len(scenario.test)} test instances with {seeds} seeds comes on top: an estimated "
-            f"{show(math.ceil(plan.validation_seconds))}."
+            f"{len(scenario.test)} test instances with {counted(seeds, 'seed')} comes on top: "
+            f"an estimated {show(math.ceil(plan.validation_seconds))}."
         )
         loop.search(limits)
     if not looks or looks[-1]["search_runs"] != len(loop.runs):
