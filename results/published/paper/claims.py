@@ -1,0 +1,45 @@
+"""Prints the figures of docs/paper.md from the tables beside this file."""
+
+from pathlib import Path
+
+import pandas as pd
+
+HERE = Path(__file__).parent
+COMMON = 0.005
+"""The least share of all children for a type to be ranked."""
+
+
+def show(title, table):
+    print(f"\n{title}\n{table.round(3).to_string()}")
+
+
+def census():
+    rows = pd.read_csv(HERE / "census/types.csv.gz")
+    types = rows.groupby(["portals", "subtours"], as_index=False).sum(numeric_only=True)
+    types["share"] = types.children / types.children.sum()
+    types["share_selected"] = types.selected / types.children
+    beyond = types[types.subtours > types.portals // 2]
+    print(f"{types.children.sum()} children of {len(types)} types")
+    show("1. More subtours than portals / 2", beyond[["portals", "subtours", "children"]])
+    common = types[types.share >= COMMON].sort_values("share_selected")
+    show("2. Common types", common[["portals", "subtours", "share", "share_selected"]])
+    most = types[(types.subtours > 1) & (types.portals == 2 * types.subtours)]
+    edges = most.groupby(most.portals.clip(upper=12))[["repair_gained", "repair_lost"]].sum()
+    show("3. Most subtours, by portals (12 and up)", edges.repair_gained / edges.repair_lost)
+    times = pd.read_csv(HERE / "census/timing.csv").groupby("cities").mean(numeric_only=True)
+    times["ratio"] = times.repair_seconds / times.check_seconds
+    show("4. Seconds a run", times[["check_seconds", "repair_seconds", "ratio"]])
+
+
+def sweeps():
+    for name in ("offspring", "threshold", "guided"):
+        curves = pd.read_csv(HERE / name / "curves.csv").set_index(["group", "variant", "value"])
+        show(name, curves[["par10", "solved", "runs", "speedup", "speedup_low", "speedup_high"]])
+        if name == "offspring":
+            par10 = curves.par10.groupby(["group", "variant"])
+            show("6. Highest PAR10 / lowest", (par10.max() / par10.min()).unstack())
+
+
+if __name__ == "__main__":
+    census()
+    sweeps()

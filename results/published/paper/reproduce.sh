@@ -1,0 +1,29 @@
+#!/bin/sh
+# Makes the tables and figures of docs/paper.md: reproduce.sh DATA RUNS [OPTION]...
+# DATA holds the folders uniform-500 to morphed-2000. Run folders go under RUNS, and resume.
+set -eu
+data=$(cd "$1" && pwd) runs=$2 here=$(dirname "$0")
+shift 2
+
+publish() {
+    name=$1
+    shift
+    eaxtune "$@" --out "$runs/$name" --clock work
+    mkdir -p "$here/$name"
+    for file in "$runs/$name"/*.csv "$runs/$name"/figures/*.svg; do
+        case $file in
+        */runs.csv | */ratio-table.csv | */run-times.svg | *-by-group.svg) ;;
+        */types.csv) gzip -n <"$file" >"$here/$name/types.csv.gz" ;;
+        *) cp "$file" "$here/$name/" ;;
+        esac
+    done
+}
+
+publish census census "$data"/uniform-* "$data"/clustered-* "$data"/morphed-* \
+    --sample 2 --seeds 1 --cutoff 10 "$@"
+publish offspring sweep "$data"/uniform-500 "$data"/clustered-500 "$data"/morphed-500 \
+    --sample 10 --seeds 1 --cutoff 8 --values 5,10,20,50 "$@"
+publish threshold sweep "$data"/uniform-500 "$data"/clustered-500 "$data"/morphed-500 \
+    --sample 10 --seeds 2 --cutoff 8 --parameter ratio_threshold --values 1.15 "$@"
+publish guided sweep "$data"/uniform-500 "$data"/clustered-500 "$data"/morphed-500 \
+    --sample 10 --seeds 2 --cutoff 8 --parameter stage2 --values guided --set stagnation=100 "$@"
