@@ -39,11 +39,6 @@ def shown(cell: Cell) -> str:
     return number(cell) if isinstance(cell, float) else printable(str(cell))
 
 
-def counted(count: int, noun: str) -> str:
-    """Such as "1 run" and "1,200 runs"."""
-    return f"{count:,} {noun}" + ("" if count == 1 else "es" if noun.endswith("s") else "s")
-
-
 def times_text(ratio: float) -> str:
     """A factor, for the first screen."""
     return f"{ratio:.2f}\N{MULTIPLICATION SIGN}"

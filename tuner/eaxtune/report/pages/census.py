@@ -11,8 +11,9 @@ from eaxtune.report.folder import Folder
 from eaxtune.report.pages.configs import baseline_name
 from eaxtune.report.pages.records import by_group, classes_table, records, unfinished
 from eaxtune.report.plots import heat
-from eaxtune.report.text import counted, times_text
+from eaxtune.report.text import times_text
 from eaxtune.studies.census import Census, read_census
+from eaxtune.tuning.words import counted
 
 _MOST_PORTALS = 20
 _FEWEST = 20

@@ -10,11 +10,11 @@ from eaxtune.report.pages.configs import changes_table, solve_line
 from eaxtune.report.pages.evidence import evidence, paired, scores_table, speedup_numbers
 from eaxtune.report.pages.records import classes_table, records, unfinished
 from eaxtune.report.plots import axes, times
-from eaxtune.report.text import counted
 from eaxtune.runs.record import Run
 from eaxtune.runs.statistics import MIN_TEST_INSTANCES
 from eaxtune.tuning.comparison import Score, scores
 from eaxtune.tuning.durations import show
+from eaxtune.tuning.words import counted
 
 _SIDES = {"all": "instance", "train": "training instance", "test": "test instance"}
 

@@ -10,11 +10,10 @@ from eaxtune.instances.discovery import natural
 from eaxtune.report.blocks import Block, Cell, Page, Section, Table, Warn
 from eaxtune.report.folder import Folder
 from eaxtune.report.pages.repeat import repeat_section
-from eaxtune.report.text import counted
 from eaxtune.runs.record import Run, Status
 from eaxtune.runs.statistics import PENALTY
 from eaxtune.tuning.target_book import Finding
-from eaxtune.tuning.words import range_text
+from eaxtune.tuning.words import counted, range_text
 
 _STATUSES: tuple[Status, ...] = get_args(Status)
 _FINDINGS_SHOWN = 10

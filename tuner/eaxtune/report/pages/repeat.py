@@ -9,7 +9,7 @@ from eax.config import Config
 from eaxtune.report.blocks import Block, Command, Section, Table
 from eaxtune.report.folder import Folder
 from eaxtune.report.pages.configs import MEANINGS
-from eaxtune.report.text import counted
+from eaxtune.tuning.words import counted
 
 _SETTINGS = {
     "cutoff": "cutoff (s)",

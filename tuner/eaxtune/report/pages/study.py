@@ -19,12 +19,13 @@ from eaxtune.report.pages.searching import (
     trajectory_chart,
     with_looks,
 )
-from eaxtune.report.text import counted, times_text
+from eaxtune.report.text import times_text
 from eaxtune.runs.folder import SCENARIO
 from eaxtune.runs.statistics import MIN_TEST_INSTANCES
 from eaxtune.studies.layout import BASELINE, OVERALL
 from eaxtune.tuning.results import read_summary
 from eaxtune.tuning.search_loop import SEARCH
+from eaxtune.tuning.words import counted
 
 Searches = Mapping[str, Sequence[Folder]]
 """The repetitions that have begun, by the name of the configuration that they look for."""

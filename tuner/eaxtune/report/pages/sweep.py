@@ -17,11 +17,11 @@ from eaxtune.report.pages.evidence import (
 )
 from eaxtune.report.pages.records import by_group, classes_table, records, unfinished
 from eaxtune.report.plots.curves import Curve, curves
-from eaxtune.report.text import counted
 from eaxtune.runs.statistics import MIN_TEST_INSTANCES
 from eaxtune.studies.sweep import Sweep, read_sweep
 from eaxtune.tuning.comparison import scores
 from eaxtune.tuning.durations import show
+from eaxtune.tuning.words import counted
 
 _CURVE_COLUMNS = ("value", "par10", "par10_low", "par10_high")
 

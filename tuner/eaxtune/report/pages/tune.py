@@ -15,13 +15,13 @@ from eaxtune.report.pages.searching import (
     trajectory_chart,
     with_looks,
 )
-from eaxtune.report.text import counted, number
+from eaxtune.report.text import number
 from eaxtune.runs.statistics import MIN_TEST_INSTANCES
 from eaxtune.tuning.comparison import scores
 from eaxtune.tuning.durations import show
 from eaxtune.tuning.search_loop import SEARCH
 from eaxtune.tuning.tune_result import TEST, TuneResult, tune_result
-from eaxtune.tuning.words import range_text
+from eaxtune.tuning.words import counted, range_text
 
 _TONES: dict[str, Tone] = {"better": "good", "no-difference": "neutral", "worse": "bad"}
 _NO_ABLATION = "eaxtune study also measures each change with real runs, in an ablation."
