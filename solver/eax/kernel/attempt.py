@@ -26,7 +26,9 @@ NO_TOUR = 1 << 62
 LOG_SIZE = 256
 
 _RUN = record_type("best target generations logged")
-_ATTEMPT = record_type("stage index busy children best generations stalled patience cycle row")
+_ATTEMPT = record_type(
+    "stage index busy counted children best generations stalled patience cycle row"
+)
 
 
 class Settings(NamedTuple):
@@ -72,8 +74,9 @@ class Attempt(NamedTuple):
 
     state: Record
     """`index` is the tour being made or the pair being crossed, `busy` once that has begun, with
-    `children` so far. The stage has run `generations`, the last `stalled` without a new `best`,
-    and ends after `patience` of those. The champion has this `cycle` and this census `row`."""
+    edges `counted` or `children` made so far. The stage has run `generations`, the last `stalled`
+    without a new `best`, and ends after `patience` of those. The champion has this `cycle` and
+    this census `row`."""
     geometry: Geometry
     settings: Settings
     run: Run

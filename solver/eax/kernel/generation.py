@@ -19,18 +19,22 @@ def _make_tour(attempt: Attempt, until: int) -> bool:
     """Go on with the current first tour until it is done (True) or the meter reads `until`."""
     state, run, geometry = attempt.state, attempt.run, attempt.geometry
     run.meter[PHASE] = STARTING
-    if not state.busy:
-        state.busy = 1
-        begin_tour(attempt.two_opt, run.rng)
-    if not improve_tour(attempt.two_opt, geometry, run.rng, run.meter, until):
-        return False
     tour = tour_of(attempt.population, state.index)
-    store(attempt.two_opt.tour, tour.order)
-    attempt.population.lengths[state.index] = index_tour(tour, geometry)
-    for edge in range(geometry.cities):
+    if not state.busy:
+        state.busy, state.counted = 1, 0
+        begin_tour(attempt.two_opt, run.rng)
+    if not state.counted:
+        if not improve_tour(attempt.two_opt, geometry, run.rng, run.meter, until):
+            return False
+        store(attempt.two_opt.tour, tour.order)
+        attempt.population.lengths[state.index] = index_tour(tour, geometry)
+    while True:
+        edge = state.counted
         count_edge(attempt.frequencies, tour.order[edge], tour.order[edge + 1], 1)
-    charge(run.meter, FREQUENCY, 2 * geometry.cities)
-    return True
+        charge(run.meter, FREQUENCY, 2)
+        state.counted = edge + 1
+        if state.counted == geometry.cities or run.meter[TICKS] >= until:
+            return state.counted == geometry.cities
 
 
 @inline
