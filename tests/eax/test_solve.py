@@ -1,5 +1,6 @@
 import _thread
 import functools
+import signal
 import subprocess
 import sys
 import threading
@@ -166,12 +167,15 @@ def test_a_callback_sees_progress_and_can_stop_the_run():
     assert [p.work for p in seen] == sorted({p.work for p in seen})
 
 
-def test_ctrl_c_gives_the_best_tour_so_far():
+def test_ctrl_c_gives_the_best_tour_so_far(request):
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell may ignore it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
+
     def press(progress):
         if progress.generations > 2:
             _thread.interrupt_main()
 
-    result = eax.solve(uniform(300), target=0, callback=press)
+    result = eax.solve(uniform(300), cutoff=5, clock="work", callback=press)
     assert (result.stopped, result.length) == ("interrupt", result.trace[-1].length)
 
 

@@ -1,8 +1,8 @@
 """Arrays as the kernels see them: bare addresses, with no reference counts and no index checks.
 
 Python allocates flat numpy arrays and groups them in named tuples. `borrow` turns each into a
-span, which reads narrow integers as int64. Under `NUMBA_BOUNDSCHECK=1` the arrays stay arrays,
-so the same kernels run with every index checked.
+span, which reads narrow integers as int64. Under `NUMBA_BOUNDSCHECK=1` a span also carries
+its size, and every index is checked.
 """
 
 import operator
@@ -12,9 +12,10 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from eax.kernel.jit import inline
+_CHECKED = bool(numba.config.BOUNDSCHECK)
 
 Span = Any
 """A flat array in Python, its address in a kernel."""
@@ -44,7 +45,19 @@ class _SpanType(types.Type):
         super().__init__(f"span({dtype})")
 
 
-register_model(_SpanType)(models.PointerModel)
+@register_model(_SpanType)
+class _SpanModel(models.StructModel):
+    def __init__(self, manager: Any, span: _SpanType) -> None:
+        size = [("size", types.intp)] if _CHECKED else []
+        super().__init__(manager, span, [("data", types.CPointer(span.dtype)), *size])
+
+
+def _span(context: Any, builder: Any, kind: Any, data: Any, size: Any) -> Any:
+    span = context.make_helper(builder, kind)
+    span.data = data
+    if _CHECKED:
+        span.size = size
+    return span._getvalue()
 
 
 @type_callable(operator.getitem)
@@ -59,7 +72,11 @@ def _type_write(_: Any) -> Any:
 
 def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     index = context.cast(builder, args[1], signature.args[1], types.intp)
-    return builder.gep(args[0], [index], inbounds=True)
+    if _CHECKED:
+        outside = builder.icmp_unsigned(">=", index, builder.extract_value(args[0], 1))
+        with cgutils.if_unlikely(builder, outside):
+            context.call_conv.return_user_exc(builder, IndexError, ("index outside a span",))
+    return builder.gep(builder.extract_value(args[0], 0), [index], inbounds=True)
 
 
 @lower_builtin(operator.getitem, _SpanType, types.Integer)
@@ -76,7 +93,7 @@ def _write(context: Any, builder: Any, signature: Any, args: Any) -> Any:
 
 
 def _borrowed_type(kind: Any) -> Any:
-    if isinstance(kind, types.Array) and not numba.config.BOUNDSCHECK:
+    if isinstance(kind, types.Array):
         return _SpanType(kind.dtype)
     if isinstance(kind, types.BaseNamedTuple):
         members = [_borrowed_type(member) for member in kind]
@@ -86,14 +103,14 @@ def _borrowed_type(kind: Any) -> Any:
 
 def _borrowed_value(context: Any, builder: Any, kind: Any, value: Any) -> Any:
     if isinstance(_borrowed_type(kind), _SpanType):
-        return context.make_array(kind)(context, builder, value).data
+        array = context.make_array(kind)(context, builder, value)
+        return _span(context, builder, _borrowed_type(kind), array.data, array.nitems)
     if isinstance(kind, types.BaseNamedTuple):
         members = [
             _borrowed_value(context, builder, member, builder.extract_value(value, index))
             for index, member in enumerate(kind)
         ]
         return context.make_tuple(builder, _borrowed_type(kind), members)
-    context.nrt.incref(builder, kind, value)
     return value
 
 
@@ -108,16 +125,14 @@ def borrow(_: Any, arrays: Any) -> Any:
 
 
 @intrinsic
-def _advance(_: Any, span: Any, index: Any) -> Any:
-    return span(span, types.intp), _address
+def tail(_: Any, span: Any, start: Any) -> Any:
+    """`span[start:]`, which may not be empty."""
 
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        size = builder.sub(builder.extract_value(args[0], 1), args[1]) if _CHECKED else None
+        return _span(context, builder, span, _address(context, builder, signature, args), size)
 
-def _slice(span: Span, start: int) -> Span:
-    return span[start:]
-
-
-tail = inline(_slice) if numba.config.BOUNDSCHECK else _advance
-"""`tail(span, start)` is `span[start:]`."""
+    return span(span, types.intp), generate
 
 
 @intrinsic

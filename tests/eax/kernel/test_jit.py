@@ -32,6 +32,22 @@ def test_editing_any_kernel_file_changes_the_cache_key(tmp_path):
     assert len(set(digests)) == len(digests) > 10
 
 
+def test_index_checks_catch_both_ends_of_a_span():
+    code = """
+import numba, numpy as np
+from eax.kernel.memory import borrow, tail
+read = numba.njit(lambda array, index: tail(borrow(array), 1)[index])
+for index in range(-1, 4):
+    try:
+        print(read(np.arange(4, dtype=np.int32), index))
+    except IndexError:
+        print("caught")
+"""
+    checked = os.environ | {"NUMBA_BOUNDSCHECK": "1"}
+    output = subprocess.check_output([sys.executable, "-c", code], env=checked, text=True)
+    assert output.split() == ["caught", "1", "2", "3", "caught"]
+
+
 def test_with_index_checks_two_compiling_processes_give_the_same_tours_and_one_cache(tmp_path):
     def start(**variables):
         return subprocess.Popen(
