@@ -1,10 +1,9 @@
-"""Time, memory and the accuracy of cutoffs as instances grow, at vanilla settings.
+"""Time and memory as instances grow, at vanilla settings.
 
     python benchmarks/solver/scale.py [FILE...]
 
 Without files it uses generated uniform instances. Each instance gets a process of its own, which
-makes the first tours and a few generations. "Late" is by how much runs overshoot their cutoffs,
-at worst: two while the first tours are made, and the longest stretch between two clock readings.
+makes the first tours and a few generations.
 """
 
 import argparse
@@ -32,7 +31,6 @@ def measure_one(source: str | int) -> list[object]:
     began = time.process_time()
     eax.solve(instance, cutoff=0)
     set_up = time.process_time() - began
-    late = [eax.solve(instance, "vanilla", cutoff=cutoff).seconds - cutoff for cutoff in (0.01, 1)]
     seen: list[eax.Progress] = []
 
     def watch(progress: eax.Progress) -> bool:
@@ -42,10 +40,9 @@ def measure_one(source: str | int) -> list[object]:
     eax.solve(instance, "vanilla", callback=watch)
     first = next(progress.seconds for progress in seen if progress.generations)
     generation = (seen[-1].seconds - first) / GENERATIONS
-    late.append(np.diff([progress.seconds for progress in seen]).max())
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
     times = [f"{seconds:.3g}" for seconds in (set_up, first - generation, generation)]
-    return [instance.name, instance.cities, *times, f"{megabytes:.0f}", f"{1000 * max(late):.0f}"]
+    return [instance.name, instance.cities, *times, f"{megabytes:.0f}"]
 
 
 def main() -> None:
@@ -56,7 +53,7 @@ def main() -> None:
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         rows = list(pool.map(measure_one, parser.parse_args().files or SIZES))
     header = ["Instance", "Cities", "Neighbour lists, s", "First tours, s", "A generation, s"]
-    print_table([*header, "Peak memory, MB", "Late, ms"], rows)
+    print_table([*header, "Peak memory, MB"], rows)
 
 
 if __name__ == "__main__":
