@@ -36,15 +36,14 @@ ATTEMPTS = (
 )
 """In the order of use. They differ, so that a target does not favour one configuration."""
 
-_FEWEST, _CONFIRMATIONS = 4, 3
-"""A length is settled after this many attempts, once this many have ended at it."""
+_CONFIRMATIONS = 4
+"""A length is settled once this many attempts have ended at it."""
 
 
 def attempts_due(lengths: Sequence[float]) -> int:
     """How many more attempts are needed at least, after those that ended at `lengths`."""
     hits = lengths.count(min(lengths)) if lengths else 0
-    due = max(_FEWEST - len(lengths), _CONFIRMATIONS - hits)
-    return max(0, min(due, len(ATTEMPTS) - len(lengths)))
+    return max(0, min(_CONFIRMATIONS - hits, len(ATTEMPTS) - len(lengths)))
 
 
 @dataclass
