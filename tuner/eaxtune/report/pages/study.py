@@ -91,7 +91,10 @@ def study_page(folder: Folder) -> Page:
 def _headline(study: Row, baseline: Config) -> str:
     advice, classes = study["recommendation"], counted(len(study["classes"]), "class")
     if advice["kind"] == "baseline":
-        return f"Keep {baseline_name(baseline)}: no tuned configuration is shown to be faster"
+        keep = f"Keep {baseline_name(baseline)}"
+        if any(cell["verdict"] == "better" for cell in study["cells"]):
+            return f"{keep} as the default: only some cells of the transfer matrix show a gain"
+        return f"{keep}: no tuned configuration is shown to be faster"
     if (own := advice["own_classes"]) == study["classes"]:
         return f"Ship a separate configuration for each of the {classes}"
     if own:
