@@ -1,4 +1,7 @@
-"""EAX with restarts for the symmetric travelling salesperson problem."""
+"""EAX with restarts for the symmetric travelling salesperson problem. See docs/python.md.
+
+The names in `__all__` are public, and every module below this package is private.
+"""
 
 from eax.config import Config
 from eax.errors import InputError, InputWarning

@@ -67,7 +67,7 @@ def _read_document(path: PathName) -> dict[str, Any]:
 def _parse(text: str, path: PathName) -> dict[str, Any]:
     """The content tells the format, since an export may be given any name."""
     start = text.lstrip()
-    if start.startswith("--set"):
+    if start.startswith(("--set", "--config")):
         return parse_arguments(text, path)
     if re.search(r"^config *= *eax\.Config\(", text, re.MULTILINE):
         return parse_snippet(text, path)

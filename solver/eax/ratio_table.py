@@ -15,6 +15,7 @@ from pathlib import Path
 from eax.errors import InputError
 from eax.formats.tables import column_name, split_table
 from eax.formats.text import error_at, quoted, read_text
+from eax.paths import user_path
 
 SHIPPED = "shipped"
 FILE_NAME = "ratio-table.csv"
@@ -56,7 +57,7 @@ def checked_table(source: object) -> str:
         raise InputError(f"ratio_table must be '{SHIPPED}' or a census's file, not {source!r}.")
     if isinstance(source, str) and not names_a_file(source):
         return _normalised(source)
-    path = Path(source).expanduser()
+    path = user_path(source)
     word = str(_read(path / FILE_NAME if path.is_dir() else path))
     return _normalised(word)
 

@@ -78,7 +78,7 @@ def test_counting_does_not_change_the_search(instance):
 
 
 def test_a_run_to_the_optimum_gains_its_edges_and_keeps_the_bound_on_subtours(instance):
-    count = count_cycles(instance, eax.solve(instance).tour, eax.Config(), 1, 5, "work")
+    count = count_cycles(instance, eax.solve(instance, "vanilla").tour, eax.Config(), 1, 5, "work")
     assert count.solved
     assert all(1 <= subtours <= max(1, portals // 2) for portals, subtours, *_ in count.types)
     total = totals(count)
@@ -88,7 +88,7 @@ def test_a_run_to_the_optimum_gains_its_edges_and_keeps_the_bound_on_subtours(in
 
 def test_the_cutoff_ends_a_run(instance):
     count = count_cycles(
-        instance, eax.solve(instance).tour, eax.Config(population=2), 1, 1e-9, "work"
+        instance, eax.solve(instance, "vanilla").tour, eax.Config(population=2), 1, 1e-9, "work"
     )
     assert not count.solved
 
@@ -98,4 +98,6 @@ def test_the_cutoff_ends_a_run(instance):
 )
 def test_tiny_instances_and_piles_of_cities_can_be_counted(points):
     instance = eax.Instance.from_points(points)
-    assert count_cycles(instance, eax.solve(instance).tour, eax.Config(), 1, 1, "work").solved
+    assert count_cycles(
+        instance, eax.solve(instance, "vanilla").tour, eax.Config(), 1, 1, "work"
+    ).solved

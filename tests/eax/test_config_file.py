@@ -14,6 +14,7 @@ from eax.errors import InputError
         '```toml\npopulation\xa0= 60\nfilter = "ratio"\n```\n',
         '{"format": 1.0, "config": {"population": 60.0, "filter": "ratio"}}',
         "--set population=60 --set filter=ratio\r\n",
+        "--config vanilla --set population=60 --set filter=ratio",
         "import eax\r\n\r\nconfig = eax.Config(population=60, filter='ratio')\r\n",
     ],
 )
@@ -41,6 +42,7 @@ def test_provenance_is_read_apart(tmp_path):
         ("format = true", "version number"),
         ("population = 0", "population must be"),
         ("--set population=60 --seed 1", "nothing but --set"),
+        ("--config auto --set population=60", "nothing but --set"),
         ("--set population=60 --set", "nothing but --set"),
         ("config = eax.Config(population=6", "line 1: Not valid Python"),
         ("config = eax.Config(population=len('abc'))", "line 1: The file is not run"),

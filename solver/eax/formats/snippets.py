@@ -8,11 +8,13 @@ from eax.formats.text import PathName, error_at
 
 
 def parse_arguments(text: str, path: PathName) -> dict[str, Any]:
-    """The parameters in `--set KEY=VALUE --set ...`."""
+    """The parameters in `--config vanilla --set KEY=VALUE --set ...`. The start is optional."""
     try:
         words = shlex.split(text)
     except ValueError as error:
         raise error_at(path, None, f"Not valid arguments: {error}.") from None
+    if words[:2] == ["--config", "vanilla"]:
+        del words[:2]
     pairs = [word.partition("=") for word in words[1::2]]
     if words[::2] != ["--set"] * len(pairs) or not all(equals for _, equals, _ in pairs):
         raise error_at(path, None, "Expected nothing but --set KEY=VALUE, repeated.")

@@ -20,7 +20,7 @@ def test_each_class_and_size_gets_its_share(seed):
     rng = random.Random(seed)
     fraction = rng.choice([0.25, 0.5, 0.5, 0.7])
     members = [m for c in "abc" for n in (8, 9, 30) for m in group(rng.randint(1, 9), n, c)]
-    train, test = split(members, seed=seed, test_fraction=fraction)
+    train, test = split(members, seed=seed, test_share=fraction)
     assert sorted(m.hash for m in train + test) == sorted(m.hash for m in members)
     assert len(test) == int(len(members) * fraction)
     for key, slack in [(lambda m: m.label, 1), (lambda m: (m.label, m.instance.cities), 2)]:

@@ -1,7 +1,6 @@
 """One finished folder of each kind, with hostile names in it, and a browser to open them."""
 
 import shutil
-from functools import partialmethod
 
 import pytest
 
@@ -11,7 +10,7 @@ from eaxtune.cli.app import run
 from eaxtune.instances.generators import generate
 from eaxtune.instances.member import Member, Target
 from eaxtune.runs.pool import Pool
-from eaxtune.tuning.experiment import Experiment
+from tests.eaxtune import simulation
 from tests.eaxtune.report.reading import HOSTILE
 from tests.eaxtune.studies import tastes
 from tests.eaxtune.tuning import circles
@@ -35,10 +34,7 @@ def simulate(home):
 
         def call(solve, function, *arguments, **keywords):
             with pytest.MonkeyPatch.context() as patch:
-                opening = partialmethod(Experiment.__init__, pool=pool, solve=solve)
-                patch.setattr(Experiment, "__init__", opening)
-                patch.setenv("EAXTUNE_CACHE", str(home / "cache"))
-                patch.chdir(home)
+                simulation.install(patch, pool, solve, home, reports=True)
                 return function(*arguments, **keywords)
 
         yield call

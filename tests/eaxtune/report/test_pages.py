@@ -40,7 +40,8 @@ def test_the_first_screen_of_a_tuning_answers_the_question(tuned):
     assert "Verdict: better" in answer
     assert f"{result['test']['speedup']:.2f} times as fast as vanilla EAX" in answer
     assert f"{low:.2f} to {high:.2f}" in answer
-    assert f"population 100 {result['incumbent']['population']}" in answer
+    assert f"{result['test']['speedup_over_auto']:.2f} times as fast as the shipped" in answer
+    assert f"population 100 60 {result['incumbent']['population']}" in answer
     assert "eaxtune solve FILE --config tuned/tuned.toml" in answer
     assert "looked at once" in answer
 
@@ -76,7 +77,7 @@ def test_a_tuning_without_a_verdict_does_not_recommend_its_choice(simulate, word
         simulate(circles.solve, eaxtune.tune, tmp_path / "few", out=tmp_path / "out", max_runs=20)
     answer = Report(tmp_path / "out").answer
     assert "no-difference (underpowered)" in answer
-    assert "--config vanilla" in answer and "tuned.toml" not in answer
+    assert "--config auto" in answer and "tuned.toml" not in answer
 
 
 def test_a_comparison_shows_its_scores_timeouts_and_crashes(compared):

@@ -5,15 +5,14 @@ slower. No other parameter has any effect.
 """
 
 import math
-from functools import partialmethod
 
 import numpy as np
 import pytest
 
+from eax.config import Config
 from eax.result import Improvement, Result
-from eaxtune.report import hook
 from eaxtune.runs.pool import Pool
-from eaxtune.tuning.experiment import Experiment
+from tests.eaxtune import simulation
 from tests.eaxtune.tuning import circles
 
 SPACE = """
@@ -69,10 +68,5 @@ def home(tmp_path_factory):
     folder = tmp_path_factory.mktemp("studies")
     (folder / "space.yaml").write_text(SPACE)
     with pytest.MonkeyPatch.context() as patch, Pool(1, warm=False) as pool:
-        patch.setattr(
-            Experiment, "__init__", partialmethod(Experiment.__init__, pool=pool, solve=solve)
-        )
-        patch.setattr(hook, "try_to_report", lambda folder: None)
-        patch.setenv("EAXTUNE_CACHE", str(folder / "cache"))
-        patch.chdir(folder)
+        simulation.install(patch, pool, solve, folder, auto=Config())
         yield folder

@@ -108,7 +108,7 @@ def test_versus_scores_the_first_configuration_s_time_over_the_second_s(capsys):
         ("lkh-friendly --clock work", "no work clock"),
         ("lkh-friendly --lkh nowhere/LKH", "no such program"),
         ("hard --cities 3", "cities"),
-        ("hard --gap 1%", "--gap does not apply"),
+        ("hard --gap 1%", "No such option"),
     ],
 )
 def test_evolve_refuses_bad_input_before_it_makes_a_folder(line, message, capsys):

@@ -1,4 +1,4 @@
-"""Test instances may veto a choice made in training, and never make one."""
+"""A class gets the first of its two candidates that passes the test, in the order of training."""
 
 from pathlib import Path
 from types import SimpleNamespace
@@ -47,18 +47,19 @@ def advice(*, deserves, own="better", shared="better", pooled="better", own_over
             ("a", "overall"),
             "do not confirm it",
         ),
-        ({"deserves": True, "own": "worse"}, "one-for-all", ("baseline", "overall"), "keep the"),
+        ({"deserves": True, "own": "worse"}, "one-for-all", ("overall", "overall"), "did not pass"),
+        ({"deserves": False, "shared": "worse"}, "per-class", ("a", "overall"), "did not pass"),
         (
-            {"deserves": False, "shared": "worse"},
+            {"deserves": False, "shared": "no-difference"},
+            "one-for-all",
+            ("overall", "overall"),
+            "use the overall",
+        ),
+        (
+            {"deserves": False, "shared": "worse", "own": "no-difference"},
             "one-for-all",
             ("baseline", "overall"),
             "keep the",
-        ),
-        (
-            {"deserves": False, "pooled": "no-difference"},
-            "baseline",
-            ("baseline", "baseline"),
-            "Its own did pass the test",
         ),
     ],
 )
@@ -68,3 +69,19 @@ def test_what_is_shipped(case, kind, ship, words):
     assert words in found.details[0]
     assert len(found.commands) == len(set(ship) - {"baseline"})
     assert all(command.startswith("eaxtune export 'my study' ") for command in found.commands)
+
+
+@pytest.mark.parametrize(
+    ("own", "shared", "shipped"),
+    [
+        ("better", "better", "overall"),
+        ("better", "no-difference", "a"),
+        ("no-difference", "no-difference", "baseline"),
+    ],
+)
+def test_without_a_pooled_verdict_only_a_class_s_own_cells_count(own, shared, shipped):
+    found = advice(deserves=False, pooled="no-difference", own=own, shared=shared)
+    assert found.ship == {"a": shipped, "b": "overall"}
+    assert "could be luck" in found.headline and "passed the class's own test" in found.headline
+    exported = [command.split("--class=")[1][0] for command in found.commands]
+    assert sorted(exported) == [label for label in "ab" if found.ship[label] != "baseline"]

@@ -5,6 +5,7 @@ import math
 import shlex
 import shutil
 import tomllib
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -12,7 +13,7 @@ import pytest
 import eaxtune
 from eax import Config, InputError, InputWarning
 from eaxtune.cli.app import run
-from eaxtune.studies.importance import importance
+from eaxtune.studies.importance import fit_surrogate, search_runs
 from tests.eaxtune.studies import tastes
 
 home = tastes.home
@@ -78,7 +79,8 @@ def test_the_ablation_and_the_importance_find_the_one_parameter_that_matters(dif
     first = next(row for row in differing.importance if row["config"] == "few")
     assert first["parameter"] == "population" and first["importance"] > 0.8
     folder = next(row.folder for row in differing.searches if row.config == "few")
-    assert importance(differing.out / folder).shares[0].parameter == "population"
+    alone = fit_surrogate(search_runs(differing.out / folder)).importance()
+    assert alone.shares[0].parameter == "population"
 
 
 def test_test_instances_meet_only_the_chosen_and_only_at_the_end(differing):
@@ -117,6 +119,30 @@ def test_export_gives_each_class_its_configuration_from_a_moved_folder(differing
     for command in differing.recommendation.commands:
         assert run(shlex.split(command)[1:]) == 0
     assert Config.load("02-many-heavy.toml") == differing.configs["many-heavy"]
+
+
+def test_an_overall_configuration_that_passes_on_one_class_alone_is_exported_for_it(
+    differing, capsys
+):
+    shutil.copytree("split", "partly")
+    cells = [
+        replace(
+            cell, verdict="better" if (cell.label, cell.config) == ("few", "overall") else "worse"
+        )
+        for cell in differing.cells
+    ]
+    pooled = replace(differing.overall, verdict="no-difference")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("eaxtune.studies.study.transfer", lambda *_: (cells, pooled))
+        advice = eaxtune.study("differing", out="partly", **SPLIT).recommendation
+    assert advice.ship == {"few": "overall", "many-heavy": "baseline"}
+    (command,) = advice.commands
+    assert run(shlex.split(command)[1:]) == 0
+    assert "This is the overall configuration" in capsys.readouterr().err
+    exported = tomllib.loads(Path(command.split()[-1]).read_text())
+    assert Config(**exported["config"]) == differing.configs["overall"]
+    assert exported["provenance"]["incumbent_par10"] == differing.transfer["few"]["overall"]
+    assert run(["export", "partly"]) == run(["export", "partly", "--class", "many-heavy"]) == 3
 
 
 def test_interruptions_change_nothing_and_a_larger_budget_extends(alike):

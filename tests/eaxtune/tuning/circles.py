@@ -10,10 +10,13 @@ import time
 
 import numpy as np
 
+from eax.config import Config
 from eax.instance import Instance
 from eax.result import Improvement, Result
 
 BEST_POPULATION = 25
+AUTO = Config(population=60)
+"""Stands in for the shipped preset: better than vanilla, and short of the best."""
 
 
 def circle(index, name=None):

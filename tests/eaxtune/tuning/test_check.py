@@ -33,7 +33,7 @@ def test_an_unreachable_target_is_named_and_does_not_inflate_the_cutoff(tmp_path
     Path(f"{member.path}.opt").write_text("1000")
     with pytest.warns(InputWarning, match="unreachable"):
         result = eaxtune.check(data)
-    (finding,) = result.suspicious_targets
+    (finding,) = result.target_findings
     assert (finding.instance, finding.found) == (member.name, circles.optimum(member.instance))
     assert result.cutoff <= 2 * sound.cutoff
     assert result.pilot.runs - result.pilot.solved == 1

@@ -29,7 +29,8 @@ def test_every_format_gives_back_the_incumbent_with_its_provenance(tmp_path):
     assert Path("tuned.toml").read_text() == Path("run/tuned.toml").read_text()
     snippet = runpy.run_path("tuned.py")
     assert snippet["config"] == result.incumbent
-    words = eaxtune.export("run", "args").split()
+    flag, start, *words = eaxtune.export("run", "args").split()
+    assert (flag, start) == ("--config", "vanilla")
     assert set(words[::2]) == {"--set"}
     assert Config().replace(**dict(word.split("=") for word in words[1::2])) == result.incumbent
 

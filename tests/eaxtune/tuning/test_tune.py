@@ -66,9 +66,11 @@ def test_validation_is_paired_interleaved_and_uncapped(data):
     result = tune(data, cutoff=3)
     tested = [run for run in read_runs("run") if run.phase == "test"]
     assert {(run.cutoff, run.capped) for run in tested} == {(3, False)}
-    for first, second in zip(tested[::2], tested[1::2], strict=True):
-        assert (first.instance, first.seed) == (second.instance, second.seed)
-        assert {first.config, second.config} == {result.baseline, result.incumbent}
+    rounds = list(zip(tested[::3], tested[1::3], tested[2::3], strict=True))
+    for runs in rounds:
+        assert len({(run.instance, run.seed) for run in runs}) == 1
+        assert {run.config for run in runs} == {result.baseline, result.incumbent, circles.AUTO}
+    assert len({runs[0].config for runs in rounds}) == 3
 
 
 def test_the_estimate_of_the_validation_comes_before_the_search(data, caplog):
@@ -80,7 +82,7 @@ def test_the_estimate_of_the_validation_comes_before_the_search(data, caplog):
 
     with caplog.at_level(logging.INFO, "eaxtune"):
         tune(data, progress=progress)
-    assert "Validation on 10 test instances with 2 seeds comes on top: an estimated" in said[0]
+    assert "and auto on 10 test instances with 2 seeds comes on top: an estimated" in said[0]
 
 
 @pytest.mark.parametrize("step", ["Pilot", "Searching", "Choosing", "Validating"])
@@ -156,7 +158,7 @@ def test_a_beaten_target_is_lowered_and_times_are_never_mixed(data, side):
     own = runs[runs.instance == member.name]
     assert own.superseded.sum() == 1
     assert set(own[~own.superseded].target) == {circles.optimum(instance)}
-    assert result.test.runs == ((runs.phase == "test") & ~runs.superseded).sum() == 40
+    assert ((runs.phase == "test") & ~runs.superseded).sum() == 3 * 20
     with pytest.warns(InputWarning, match="not optimal"):
         assert tune(data) == result
 

@@ -2,7 +2,7 @@
 
 import shlex
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -59,8 +59,8 @@ def _root(
     """
 
 
-def run(arguments: Sequence[str]) -> int:
-    """Run one command line and return its exit status."""
+def application() -> Any:
+    """The group of all commands."""
     app = typer.Typer(
         add_completion=False,
         rich_markup_mode=None,
@@ -69,8 +69,13 @@ def run(arguments: Sequence[str]) -> int:
     )
     for function in COMMANDS:
         add_command(app, function)
+    return typer.main.get_command(app)
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command line and return its exit status."""
+    command = application()
     try:
-        command = typer.main.get_command(app)
         with invoked_as(shlex.join(["eaxtune", *arguments])):
             status = command.main(list(arguments) or ["--help"], "eaxtune", standalone_mode=False)
         return status or 0

@@ -33,24 +33,24 @@ def census(
     children = result.types["children"].sum()
     types = [
         (
-            f"({row.portals},{row.subtours})",
-            row.children,
-            f"{row.children / children:.1%}",
-            f"{row.share_selected:.1%}",
-            _ratio(row.cycle_ratio),
-            _ratio(row.repair_ratio),
+            f"({row['portals']},{row['subtours']})",
+            row["children"],
+            f"{row['children'] / children:.1%}",
+            f"{row['share_selected']:.1%}",
+            _ratio(row["cycle_ratio"]),
+            _ratio(row["repair_ratio"]),
         )
-        for row in result.types.nlargest(_TYPES_SHOWN, "children").itertuples()
+        for row in result.types.nlargest(_TYPES_SHOWN, "children").to_dict("records")
     ]
     timing = [
         (
-            row.group,
-            row.cities,
-            show(row.check_seconds),
-            show(row.repair_seconds),
-            _ratio(row.repair_to_check),
+            row["group"],
+            row["cities"],
+            show(row["check_seconds"]),
+            show(row["repair_seconds"]),
+            _ratio(row["repair_to_check"]),
         )
-        for row in result.timing.itertuples()
+        for row in result.timing.to_dict("records")
     ]
     lines: list[str | Table] = [
         Table(("type", "children", "share", "selected", "cycle ratio", "repair ratio"), types),

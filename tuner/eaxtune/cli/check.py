@@ -54,8 +54,8 @@ def check(
         f"{counted(pilot.instances, 'instance')} within {show(pilot.cutoff)}"
         + (f", and {pilot.crashed} crashed." if pilot.crashed else "."),
         f"Run times: {times}.",
-        f"Suspicious targets: {len(result.suspicious_targets) or 'none'}.",
-        *(f"  {finding}" for finding in result.suspicious_targets),
+        f"Suspicious targets: {len(result.target_findings) or 'none'}.",
+        *(f"  {finding}" for finding in result.target_findings),
         *result.remarks,
         f"Proposed: a cutoff of {show(result.cutoff)} and a budget of {show(result.budget)}.",
         f"Estimated time under the {basis} budget, {result.workers} at a time: {steps['total']} "

@@ -1,7 +1,8 @@
 """What all commands share: `--json`, the options of many runs, errors and exit statuses.
 
 A command is a function with typer's annotations that returns an `Output`. If it has a parameter
-`common`, it gets the options of `options.many_runs` there, as keywords for the library.
+`common`, it gets the options of `options.many_runs` there, as keywords for the library. With a
+parameter `group`, it gets those of `options.reading` too.
 """
 
 import inspect
@@ -21,7 +22,6 @@ from eaxtune.cli import BAD_INPUT, FAILED, INTERRUPTED, REFUSED, options, termin
 from eaxtune.tuning.errors import ExportRefused, RunsFailed
 from eaxtune.tuning.jsontext import to_json
 
-_COMMON = inspect.signature(options.many_runs).parameters
 _JSON = inspect.Parameter(
     "as_json",
     inspect.Parameter.KEYWORD_ONLY,
@@ -43,18 +43,22 @@ def add_command(app: typer.Typer, function: Callable[..., Output]) -> None:
     """Register `function` under its own name."""
     own = dict(inspect.signature(function).parameters)
     many_runs = own.pop("common", None) is not None
+    bundles = [options.many_runs] * many_runs + [options.reading] * ("group" in own)
+    shared = {bundle: inspect.signature(bundle).parameters for bundle in bundles}
 
     def invoke(as_json: bool, **arguments: Any) -> int:
         def call() -> Output:
             if not many_runs:
                 return function(**arguments)
-            common = options.many_runs(**{name: arguments.pop(name) for name in _COMMON})
+            common: options.Common = {}
+            for bundle, names in shared.items():
+                common |= bundle(**{name: arguments.pop(name) for name in names})
             with terminal.progress_bars() as progress:
                 return function(**arguments, common=common | {"progress": progress})
 
         return _guarded(call, as_json, resumable=many_runs)
 
-    parameters = [*own.values(), *(_COMMON.values() if many_runs else ()), _JSON]
+    parameters = [each for table in (own, *shared.values()) for each in table.values()] + [_JSON]
     invoke.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     invoke.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     app.command(function.__name__, help=function.__doc__)(invoke)

@@ -5,12 +5,9 @@ from typing import Annotated
 from typer import Argument, Option
 
 import eaxtune
-from eax.errors import InputError
 from eaxtune.cli import options
 from eaxtune.cli.command import Output
 from eaxtune.cli.terminal import Table
-
-_FOR_GROUPS = ("exclude", "optima", "gap", "target_budget", "metric", "scale")
 
 
 def evolve(
@@ -45,11 +42,6 @@ def evolve(
     Example: eaxtune evolve hard --cities 100 --count 4 --generations 20
     """
     given = {key: value for key, value in common.items() if value is not None}
-    for key in _FOR_GROUPS:
-        if key in given:
-            raise InputError(
-                f"evolve makes its own instances, so --{key.replace('_', '-')} does not apply."
-            )
     result = eaxtune.evolve(
         objective,
         mutation=mutation,

@@ -40,6 +40,10 @@ def export(
     found = read_exported(folder, class_name=class_name, force=force)
     if found.provenance["verdict"] != "better":
         terminal.tell(f"warning: the verdict is '{found.provenance['verdict']}'.")
+    if class_name is not None and found.provenance.get("tuned_for") == "overall":
+        terminal.tell(f"This is the overall configuration, as recommended for {class_name}.")
+    if (gain := found.provenance.get("speedup_over_auto", 1)) < 1:
+        terminal.tell(f"warning: auto was faster in its test: the speed-up over it is {gain:.2f}.")
     chosen = form.value if form else format_for(to)
     text = render(found, chosen)
     if to is not None:

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from eaxtune.cli import terminal
 from eaxtune.cli.command import Output
 
 
@@ -33,7 +34,12 @@ def generate(
 
     group = Generated(kind, cities, count, seed)
     folder = out or Path(group.label)
-    files = write_group(group, folder)
+    files = []
+    with terminal.progress_bars() as progress:
+        for file in write_group(group, folder):
+            files.append(file)
+            if progress:
+                progress("Generating", len(files), count)
     data = {"kind": kind, "cities": cities, "count": count, "seed": seed, "out": folder}
     line = f"Wrote {counted(len(files), 'instance')} to {folder}"
     return Output(data | {"files": files}, [line])

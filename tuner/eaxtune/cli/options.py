@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from eax.errors import InputError
 from eaxtune.tuning.durations import optional_seconds
 
 Common = dict[str, Any]
@@ -48,6 +49,17 @@ TestSeeds = Annotated[
 ]
 
 
+def assignments(texts: list[str] | None) -> dict[str, str]:
+    """The values of `--set`, by parameter."""
+    values = {}
+    for text in texts or ():
+        key, equals, value = text.partition("=")
+        if not equals:
+            raise InputError(f"--set takes KEY=VALUE, such as population=50, not {text!r}.")
+        values[key.strip()] = value.strip()
+    return values
+
+
 def many_runs(
     *,
     out: Annotated[
@@ -66,11 +78,26 @@ def many_runs(
     sample: Annotated[
         int | None, Option(metavar="N", min=1, help="Use only N instances of each class.")
     ] = None,
-    exclude: Annotated[
-        list[str] | None, Option(metavar="PATTERN", help="Leave out matching files; repeats.")
-    ] = None,
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+) -> Common:
+    """The options of every command that makes many runs, as keywords for the library."""
+    return {
+        "out": out,
+        "cutoff": optional_seconds(cutoff, "--cutoff"),
+        "clock": clock and clock.value,
+        "jobs": jobs,
+        "seed": seed,
+        "sample": sample,
+        "scheduler": scheduler,
+    }
+
+
+def reading(
+    *,
+    exclude: Annotated[
+        list[str] | None, Option(metavar="PATTERN", help="Leave out matching files; repeats.")
     ] = None,
     optima: Annotated[
         Path | None, Option(metavar="FILE", help="A table of names and optimal lengths.")
@@ -84,16 +111,9 @@ def many_runs(
     metric: Metric = None,
     scale: Scale = None,
 ) -> Common:
-    """The options of every command that makes many runs, as keywords for the library."""
+    """The further options of those commands that read a group."""
     return {
-        "out": out,
-        "cutoff": optional_seconds(cutoff, "--cutoff"),
-        "clock": clock and clock.value,
-        "jobs": jobs,
-        "seed": seed,
-        "sample": sample,
         "exclude": exclude or None,
-        "scheduler": scheduler,
         "optima": optima,
         "gap": gap,
         "target_budget": optional_seconds(target_budget, "--target-budget"),

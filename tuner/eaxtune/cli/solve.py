@@ -10,7 +10,7 @@ from eax.config import PRESETS
 from eax.errors import InputError
 from eaxtune.cli import INTERRUPTED, terminal
 from eaxtune.cli.command import Output
-from eaxtune.cli.options import Clock, Cutoff, Metric, Scale
+from eaxtune.cli.options import Clock, Cutoff, Metric, Scale, assignments
 from eaxtune.tuning.durations import optional_seconds
 from eaxtune.tuning.outputs import check_writable
 
@@ -57,7 +57,7 @@ def solve(
         "time_limit": optional_seconds(time_limit, "--time-limit"),
         "clock": clock.value,
     }
-    settings = eax.Config.load(config).replace(**dict(map(_assignment, changes or ())))
+    settings = eax.Config.load(config).replace(**assignments(changes))
     instance = eax.read(file, metric=metric, scale=scale)
     limits["target"] = _target(target, file, instance)
     optimum = _listed_optimum(file, instance) if metric is scale is None else None
@@ -144,13 +144,6 @@ def _look_up(file: Path, instance: "eax.Instance") -> "Target | None":
 
     member = Member(base_name(file), "", instance, path=file.absolute())
     return with_targets([member])[0].target
-
-
-def _assignment(text: str) -> tuple[str, str]:
-    key, equals, value = text.partition("=")
-    if not equals:
-        raise InputError(f"--set takes KEY=VALUE, such as population=50, not {text!r}.")
-    return key.strip(), value.strip()
 
 
 def _solve_with_progress(

@@ -17,7 +17,7 @@ _MARKS = {"better": " +", "worse": " -", "no-difference": "  "}
 
 
 def study(
-    groups: Annotated[
+    group: Annotated[
         list[str],
         Argument(
             metavar="STUDY|GROUP", help="A study's name or file, one tree, or several groups."
@@ -60,7 +60,7 @@ def study(
     Example: eaxtune study my-instances/ --by folder,size --budget 2h
     """
     result = eaxtune.study(
-        groups,
+        group,
         by=by,
         budget=optional_seconds(budget, "--budget"),
         max_runs=max_runs,

@@ -43,23 +43,25 @@ def sweep(
         parameter,
         None if values is None else values.replace(",", " ").split(),
         configs=configs,
-        changes=dict(change.partition("=")[::2] for change in changes or ()),
+        changes=options.assignments(changes),
         seeds=seeds,
         **common,
     )
     rows = [
         (
-            row.group,
-            row.variant,
-            f"{row.value} (default)" if row.default else row.value,
-            show(row.par10),
-            f"{row.solved}/{row.runs}",
-            f"{row.speedup:.2f}",
+            row["group"],
+            row["variant"],
+            f"{row['value']} (default)" if row["default"] else row["value"],
+            show(row["par10"]),
+            f"{row['solved']}/{row['runs']}",
+            f"{row['speedup']:.2f}",
             interval_text(
-                None if math.isnan(row.speedup_low) else (row.speedup_low, row.speedup_high)
+                None
+                if math.isnan(row["speedup_low"])
+                else (row["speedup_low"], row["speedup_high"])
             ),
         )
-        for row in result.curves.itertuples()
+        for row in result.curves.to_dict("records")
     ]
     header = ("group", "variant", parameter, "PAR10", "solved", "speed-up", "95% interval")
     lines: list[str | Table] = [

@@ -30,6 +30,7 @@ def tune(
 ) -> Output:
     """Tune EAX on a group of instances, and test the result on held-out ones.
 
+    The baseline and the shipped preset auto run beside it, and the verdict is against the baseline.
     A pilot chooses the cutoff and the budget if they are left out. The same command again
     resumes, and a larger budget extends a finished run.
 
@@ -49,20 +50,14 @@ def tune(
 
 
 def _text(result: "TuneResult") -> list[str | Table]:
-    from eaxtune.tuning.words import counted, counts_text, differences
+    from eaxtune.tuning.words import counted, counts_text
 
     test = result.test
-    each = test.instances * test.seeds
-    rows = [
-        ("test PAR10", show(test.baseline_par10), show(test.incumbent_par10)),
-        ("solved", f"{test.baseline_solved}/{each}", f"{test.incumbent_solved}/{each}"),
-        *((name, *pair) for name, pair in differences(result.baseline, result.incumbent).items()),
-    ]
-    lines: list[str | Table] = [
+    return [
         str(result),
-        f"The median speed-up per instance is {test.median_speedup:.2f}.",
+        f"The median speed-up per instance, over the baseline, is {test.median_speedup:.2f}.",
         "",
-        Table(("", "baseline", "tuned"), rows),
+        _side_by_side(result),
         "",
         f"Search: {counted(result.runs, 'run')} of "
         f"{counted(result.configs_tried, 'configuration')} in "
@@ -72,8 +67,37 @@ def _text(result: "TuneResult") -> list[str | Table]:
         f"{result.clock} clock. Targets: {counts_text(result.target_kinds)}.",
         *map(str, result.target_findings),
         f"Results are in {result.out}",
+        *_advice(result),
     ]
-    if result.verdict == "better":
-        tuned = shlex.quote(str(result.out / "tuned.toml"))
-        lines.append(f"Use it: eaxtune solve FILE --config {tuned}")
-    return lines
+
+
+def _side_by_side(result: "TuneResult") -> Table:
+    from eaxtune.tuning.words import differing_rows
+
+    test = result.test
+    columns = {"baseline": (result.baseline, test.baseline_par10, test.baseline_solved)}
+    if result.auto is not None:
+        assert test.auto_par10 is not None and test.auto_solved is not None
+        columns["auto"] = result.auto, test.auto_par10, test.auto_solved
+    columns["tuned"] = result.incumbent, test.incumbent_par10, test.incumbent_solved
+    configs, par10s, solved = zip(*columns.values(), strict=True)
+    rows = [
+        ("test PAR10", *map(show, par10s)),
+        ("solved", *(f"{count}/{test.instances * test.seeds}" for count in solved)),
+        *differing_rows(configs),
+    ]
+    return Table(("", *columns), rows)
+
+
+def _advice(result: "TuneResult") -> list[str]:
+    from eaxtune.tuning.words import solve_line
+
+    tuned = f"eaxtune solve FILE --config {shlex.quote(str(result.out / 'tuned.toml'))}"
+    if result.recommended == "incumbent":
+        return [f"Use it: {tuned}"]
+    verb = "Use auto" if result.recommended == "auto" else "Keep the baseline"
+    advice = f"{verb}: {solve_line(getattr(result, result.recommended))}"
+    return [
+        advice,
+        *[f"The tuned configuration, all the same: {tuned}"] * (result.verdict == "better"),
+    ]

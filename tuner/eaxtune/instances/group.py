@@ -15,8 +15,6 @@ from eaxtune.instances.generators import Generated
 from eaxtune.instances.member import Member
 from eaxtune.instances.portable import Random
 
-__all__ = ["Member", "by_class", "load_group", "raise_together", "sample"]
-
 
 def load_group(
     sources: Sequence[PathName | Generated],

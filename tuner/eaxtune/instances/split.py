@@ -24,19 +24,19 @@ class Split(NamedTuple):
     test: tuple[Member, ...]
 
 
-def split(members: Sequence[Member], *, seed: int = 0, test_fraction: float = 0.5) -> Split:
+def split(members: Sequence[Member], *, seed: int = 0, test_share: float = 0.5) -> Split:
     """A split that gives both sides their share of each class and of its sizes.
 
     It depends on the instances' content and classes, not on their names or order.
     """
-    if not 0 < test_fraction < 1:
-        raise InputError(f"The test fraction must lie between 0 and 1, not {test_fraction}.")
+    if not 0 < test_share < 1:
+        raise InputError(f"The test share must lie between 0 and 1, not {test_share}.")
     distinct = {member.fingerprint: member for member in sorted(members, key=lambda m: m.label)}
     test: set[str] = set()
     seen = 0
     for mates in by_class(distinct.values()).values():
         seen += len(mates)
-        quota = math.floor(seen * test_fraction + 1e-9) - len(test)
+        quota = math.floor(seen * test_share + 1e-9) - len(test)
         test |= _spread_over_sizes(mates, quota, seed)
     return Split(
         tuple(member for member in members if member.fingerprint not in test),

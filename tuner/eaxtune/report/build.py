@@ -10,6 +10,7 @@ from pathlib import Path
 
 import jinja2
 
+from eax.paths import user_path
 from eaxtune.report import figures, tables
 from eaxtune.report.blocks import Chart, Page, Table
 from eaxtune.report.folder import Folder
@@ -43,7 +44,7 @@ def write_report(folder: str | PathLike[str]) -> Path:
 
     The run may be unfinished, or going on. The instance files are not needed.
     """
-    source = Folder.read(Path(folder).expanduser())
+    source = Folder.read(user_path(folder))
     page = _PAGES.get(source.command, records_page)(source)
     blocks = [*page.answer, *(block for section in page.sections for block in section.blocks)]
     images = _save_charts([block for block in blocks if isinstance(block, Chart)], source.path)

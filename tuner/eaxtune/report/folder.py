@@ -9,7 +9,7 @@ from typing import Any, Self
 from eaxtune.runs.folder import read_runs, read_scenario
 from eaxtune.runs.record import Run
 from eaxtune.tuning.comparison import run_seed
-from eaxtune.tuning.tune_result import current_runs
+from eaxtune.tuning.target_book import current_runs
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,10 @@
 """One run: what is asked for, and what the journal keeps of it."""
 
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 from eax.config import SEARCH_VERSION, Config
 from eax.result import Clock
@@ -156,3 +158,9 @@ class Run:
             trace=tuple(seen),
             tour=self.tour if final == self.length else None,
         )
+
+
+def status_counts(runs: Iterable[Run]) -> dict[str, int]:
+    """How many runs have each status, including those that none has."""
+    counts = Counter(run.status for run in runs)
+    return {status: counts[status] for status in get_args(Status)}

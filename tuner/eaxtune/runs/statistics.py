@@ -13,6 +13,7 @@ from eaxtune.instances.split import MIN_TEST_INSTANCES
 PENALTY = 10
 """A run that misses its target counts as this many cutoffs."""
 
+_CONFIDENCE = 0.95
 _SHORTEST = 1e-9
 """Stands in for a time of zero, which a coarse clock can report, so that ratios stay finite."""
 
@@ -48,7 +49,7 @@ def par10(times: ArrayLike, solved: ArrayLike, cutoff: ArrayLike) -> float:
     return float(costs.mean())
 
 
-def speedup(baseline: ArrayLike, other: ArrayLike, *, confidence: float = 0.95) -> Speedup:
+def speedup(baseline: ArrayLike, other: ArrayLike) -> Speedup:
     """Compare two PAR10 values per instance, given in the same order of instances.
 
     The interval is a t-interval on the log of the ratio of the means. Its standard error is
@@ -66,7 +67,7 @@ def speedup(baseline: ArrayLike, other: ArrayLike, *, confidence: float = 0.95) 
 
     left_out = np.log(_sums_without_each(slow) / _sums_without_each(fast))
     error = max(math.sqrt((count - 1) * left_out.var()), 1e-12)
-    margin = math.exp(min(error * stdtrit(count - 1, (1 + confidence) / 2), 100))
+    margin = math.exp(min(error * stdtrit(count - 1, (1 + _CONFIDENCE) / 2), 100))
     low, high = ratio / margin, ratio * margin
     verdict: Verdict = "no-difference"
     if not underpowered and not low <= 1 <= high:

@@ -18,9 +18,9 @@ from eaxtune.instances.sniffing import listed_names
 from eaxtune.instances.split import MIN_INSTANCES, Split, require_enough, split
 from eaxtune.studies.study_file import builtin_studies
 from eaxtune.tuning.groups import Group, describe
-from eaxtune.tuning.scenario import Scenario, as_scenario
+from eaxtune.tuning.scenario import Assembled, Scenario, as_scenario, sides_of
 from eaxtune.tuning.scenario_file import builtin_scenarios
-from eaxtune.tuning.settings import Settings, overridden
+from eaxtune.tuning.settings import Settings, overridden, split_seed
 
 Groups = Group | Scenario | Sequence[Group | Scenario] | Mapping[str, Group | Scenario]
 
@@ -29,13 +29,6 @@ _SHARED = ("clock", "gap", "space", "baseline", "seed", "keep_targets")
 _SIZE_GAP = 1.2
 _BAND_WIDTH = 2
 _BAND_INSTANCES = 20
-
-
-class Assembled(Scenario):
-    """A scenario of instances that have been read and split already."""
-
-    def __init__(self, sides: Split, settings: Settings) -> None:
-        self.settings, self._split, self.members = settings, sides, (*sides.train, *sides.test)
 
 
 def assemble(groups: Groups, by: Sequence[str], values: Mapping[str, Any]) -> Scenario:
@@ -66,7 +59,7 @@ def assemble(groups: Groups, by: Sequence[str], values: Mapping[str, Any]) -> Sc
 
 def class_splits(scenario: Scenario) -> dict[str, Split]:
     """Each class's two sides, with the classes in natural order: 500 before 1000."""
-    train, test = map(by_class, scenario.split)
+    train, test = map(by_class, sides_of(scenario))
     labels = sorted(train | test, key=natural)
     return {key: Split(tuple(train.get(key, ())), tuple(test.get(key, ()))) for key in labels}
 
@@ -159,14 +152,13 @@ def _labeller(groups: Mapping[str, Scenario], by: Sequence[str]) -> Callable[[st
 
 
 def _sides(mates: list[Member], group: Scenario, explicit: bool, most: int | None) -> Split:
-    settings = group.settings
-    seed = settings.seed if settings.split_seed is None else settings.split_seed
+    seed = split_seed(group.settings)
 
     def sampled(members: list[Member]) -> tuple[Member, ...]:
         return tuple(members if most is None else sample(members, most, seed))
 
     if not explicit:
-        return split(sampled(mates), seed=seed, test_fraction=settings.test_share)
+        return split(sampled(mates), seed=seed, test_share=group.settings.test_share)
     held_out = {member.hash for member in group.test}
     return Split(
         sampled([member for member in mates if member.hash not in held_out]),

@@ -7,7 +7,6 @@ prediction truncated at the cap, and the forest is fitted again (Schmee and Hahn
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from os import PathLike
 from pathlib import Path
 
 import numpy as np
@@ -23,7 +22,7 @@ from eaxtune.runs.record import Run
 from eaxtune.runs.statistics import penalised
 from eaxtune.studies.result import Fit, Point, Share
 from eaxtune.tuning.search_loop import SEARCH
-from eaxtune.tuning.tune_result import current_runs
+from eaxtune.tuning.target_book import current_runs
 
 MIN_CONFIGS = 12
 _IMPUTATIONS = 5
@@ -56,18 +55,12 @@ class Importance:
         return text + " That fit is poor, so read this as a hint." * (not fit.reliable)
 
 
-def importance(*folders: str | PathLike[str]) -> Importance | None:
-    """From the searches in these run folders, finished or not. None if they tried too little."""
-    surrogate = fit_surrogate(search_runs(*folders))
-    return surrogate.importance() if surrogate else None
-
-
-def search_runs(*folders: str | PathLike[str]) -> list[Run]:
+def search_runs(*folders: Path) -> list[Run]:
     """The runs of the folders' searches that aimed at the targets now in force."""
     return [
         run
-        for folder in map(Path, folders)
-        for run in current_runs(read_scenario(folder.expanduser()), read_runs(folder.expanduser()))
+        for folder in folders
+        for run in current_runs(read_scenario(folder), read_runs(folder))
         if run.phase == SEARCH
     ]
 

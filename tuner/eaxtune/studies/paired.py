@@ -7,7 +7,7 @@ from eax.config import Config
 from eaxtune.instances.member import Member
 from eaxtune.runs.record import Run
 from eaxtune.tuning.bench import Job
-from eaxtune.tuning.comparison import par10_by_instance, run_seed
+from eaxtune.tuning.comparison import in_turn, par10_by_instance, run_seed
 from eaxtune.tuning.experiment import Experiment
 from eaxtune.tuning.seeds import derive_seed
 
@@ -32,17 +32,15 @@ class Paired:
     def __init__(
         self,
         experiment: Experiment,
-        batches: Iterable[tuple[Iterable[Config], Sequence[Pair]]],
+        batches: Iterable[tuple[Sequence[Config], Sequence[Pair]]],
         phase: str,
         task: str,
     ) -> None:
         jobs: dict[tuple[str, str, int], Job] = {}
         for configs, met in batches:
-            field = list(configs)
             for place, (member, seed) in enumerate(met):
-                turn = place % len(field)  # nobody always goes first
-                for config in field[turn:] + field[:turn]:
-                    jobs[config.id, member.hash, seed] = Job(config, member, seed)
+                for job in in_turn(configs, member, seed, place):
+                    jobs[job.config.id, member.hash, seed] = job
         self._runs = dict(zip(jobs, experiment.run(list(jobs.values()), phase, task), strict=True))
 
     def runs(self, config: Config, met: Iterable[Pair]) -> list[Run]:

@@ -1,7 +1,8 @@
 """What to ship, in plain words.
 
-Training instances name each class's candidate: its own configuration, or the overall one. Test
-instances can only confirm a candidate or veto it in favour of the baseline, as in `tune`.
+Training instances rank each class's two candidates: its own configuration, and the overall one.
+The class gets the first that passes on the test instances, or else the baseline. The correction
+covers the whole matrix, so a cell's verdict holds whichever way it was arrived at.
 """
 
 import shlex
@@ -36,8 +37,10 @@ def recommend(
     ship = {gain.label: _shipped(gain, layout, matrix, overall) for gain in gains}
     own = [label for label, name in ship.items() if name == layout.own(label)]
     export = f"eaxtune export {shlex.quote(str(folder))}"
-    commands = [f"{export} --to overall.toml"] * (OVERALL in ship.values())
-    for label in own:
+    commands = [f"{export} --to overall.toml"] * (
+        OVERALL in ship.values() and overall.verdict == "better"
+    )
+    for label in own + overall_by_class(ship, overall):
         stem = Path(layout.folder(layout.own(label), 1)).name.removesuffix("-1")
         commands.append(f"{export} --class={shlex.quote(label)} --to {stem}.toml")
     return Recommendation(
@@ -46,10 +49,10 @@ def recommend(
         details=[_detail(gain, ship[gain.label], layout, matrix) for gain in gains]
         + _caveats(gains, cells, looks, search_runs),
         basis=(
-            "The configurations, and which classes deserve their own, were chosen on training "
-            "instances before any test run. Test instances only measure those choices, and put "
-            "the baseline back where they fail. Their intervals are 95% each; their verdicts are "
-            "corrected for the whole matrix (Holm)."
+            "The configurations, and each class's first choice of its own or the overall one, were "
+            "settled on training instances before any test run. Where that choice fails the test, "
+            "the class gets the other if that passes, and else the baseline. Intervals are 95% "
+            "each; verdicts are corrected for the whole matrix (Holm)."
         ),
         own_classes=own,
         ship=ship,
@@ -57,12 +60,23 @@ def recommend(
     )
 
 
+def overall_by_class(ship: Mapping[str, str], overall: Overall) -> list[str]:
+    """The classes that get the overall configuration though it failed on all classes together."""
+    return [label for label in ship if ship[label] == OVERALL and overall.verdict != "better"]
+
+
+def _candidates(gain: Gain, layout: Layout) -> tuple[str, str]:
+    own = layout.own(gain.label)
+    return (own, OVERALL) if gain.deserves_own else (OVERALL, own)
+
+
 def _shipped(gain: Gain, layout: Layout, matrix: Matrix, overall: Overall) -> str:
-    if gain.deserves_own:
-        name = layout.own(gain.label)
-        return name if matrix[gain.label, name].verdict == "better" else BASELINE
-    harmless = matrix[gain.label, OVERALL].verdict != "worse"
-    return OVERALL if overall.verdict == "better" and harmless else BASELINE
+    for name in _candidates(gain, layout):
+        verdict = matrix[gain.label, name].verdict
+        pooled = name == OVERALL and overall.verdict == "better" and verdict != "worse"
+        if verdict == "better" or pooled:
+            return name
+    return BASELINE
 
 
 def _headline(ship: Mapping[str, str], own: list[str], matrix: Matrix, overall: Overall) -> str:
@@ -72,9 +86,12 @@ def _headline(ship: Mapping[str, str], own: list[str], matrix: Matrix, overall: 
     pooled = (
         f"On {overall.instances} held-out instances, with every class counting equally, the "
         f"overall configuration is {_times(overall.speedup, overall.speedup_ci, 'the baseline')}"
+        f"{_doubt(overall)}"
     )
     if not own and not shared:
-        return f"Keep the baseline. {pooled}{_doubt(overall)}."
+        return f"Keep the baseline. {pooled}."
+    if alone := overall_by_class(ship, overall):
+        pooled += f". On {_and(alone)} it passed the class's own test"
     keep = f" Keep the baseline for {_and(left)}." if left else ""
     if not own:
         whom = _and(shared) if left else f"all {len(ship)} classes"
@@ -100,23 +117,26 @@ def _doubt(overall: Overall) -> str:
 
 def _detail(gain: Gain, shipped: str, layout: Layout, matrix: Matrix) -> str:
     label, shared = gain.label, matrix[gain.label, OVERALL]
-    own = matrix[label, layout.own(label)]
-    candidate = own if gain.deserves_own else shared
-    whose = "its own configuration" if gain.deserves_own else "the overall configuration"
-    tested = _times(candidate.speedup, candidate.speedup_ci, "the baseline")
+    first = _candidates(gain, layout)[0]
+
+    def whose(name: str) -> str:
+        return "the overall configuration" if name == OVERALL else "its own configuration"
+
+    def tested(name: str) -> str:
+        return _times(matrix[label, name].speedup, matrix[label, name].speedup_ci, "the baseline")
+
     if shipped == BASELINE:
-        text = f"{label}: keep the baseline. On held-out instances {whose} is {tested}."
+        text = f"{label}: keep the baseline."
     else:
-        text = f"{label}: use {whose}. On held-out instances it is {tested}."
+        text = f"{label}: use {whose(shipped)}. On held-out instances it is {tested(shipped)}."
+    if shipped != first:
+        text += f" The first choice, {whose(first)}, did not pass the test: it is {tested(first)}."
     spread = f" (95% interval {interval_text(gain.gain_ci)})" if gain.gain_ci else ""
     text += (
         f" In training, tuning for this class alone gave a speed-up of {gain.gain:.2f} over tuning "
         f"for all{spread}, {_reason(gain, layout)}."
     )
-    if shipped == BASELINE and own.verdict == "better":
-        against = _times(own.speedup, own.speedup_ci, "the baseline")
-        text += f" Its own did pass the test, and can be exported: it is {against}."
-    elif gain.deserves_own or shared.own_verdict == "better":
+    if shipped == first and (gain.deserves_own or shared.own_verdict == "better"):
         agrees = gain.deserves_own and shared.own_verdict == "better"
         stance = "confirm it" if agrees else "do not confirm it"
         if not gain.deserves_own:

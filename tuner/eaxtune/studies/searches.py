@@ -6,11 +6,11 @@ from dataclasses import replace
 from eax.config import Config
 from eax.errors import InputError
 from eaxtune.instances.split import Split
-from eaxtune.studies.classes import Assembled
 from eaxtune.studies.layout import OVERALL, Layout, Pace, training_weights
 from eaxtune.studies.result import SearchRow
 from eaxtune.tuning.experiment import Experiment
-from eaxtune.tuning.search_loop import Limits, SearchLoop
+from eaxtune.tuning.scenario import Assembled, search_space
+from eaxtune.tuning.search_loop import Limits, SearchLoop, given_limits
 from eaxtune.tuning.seeds import derive_seed
 from eaxtune.tuning.tune import pinned_space
 
@@ -26,7 +26,8 @@ class Searches:
         self._targets = {m.hash: study.targets.get(m) for m in study.scenario.train}
         self.wall_per_run = {name: pace.wall_per_run(layout.train(name)) for name in layout.tuned}
         self._cost = repetitions * sum(self.wall_per_run.values())
-        self.limits = self._total_limits()
+        self.limits = given_limits(study) or self._useful_limits()
+        study.note(budget=self.limits.budget, max_runs=self.limits.max_runs)
 
     def seconds(self) -> float:
         """About how long they take in all."""
@@ -37,18 +38,9 @@ class Searches:
         """Make or resume every search. Those that are over make no run."""
         return [self._search(place) for place in range(len(self._todo))]
 
-    def _total_limits(self) -> Limits:
-        """Those asked for, or else those of the last sitting, or else enough to be of use."""
-        study, settings = self._study, self._study.settings
-        if settings.budget or settings.max_runs:
-            limits = Limits(settings.budget, settings.max_runs)
-        elif "budget" in study.stored or "max_runs" in study.stored:
-            limits = Limits(study.stored.get("budget"), study.stored.get("max_runs"))
-        else:
-            wanted = _DEFAULT_RUNS_PER_SEARCH * self._cost / study.runner.workers
-            limits = Limits(60.0 * math.ceil(wanted / 60), None)
-        study.note(budget=limits.budget, max_runs=limits.max_runs)
-        return limits
+    def _useful_limits(self) -> Limits:
+        wanted = _DEFAULT_RUNS_PER_SEARCH * self._cost / self._study.runner.workers
+        return Limits(60.0 * math.ceil(wanted / 60), None)
 
     def _share(self, name: str) -> Limits:
         """About the same number of runs for each search, so a slow class gets more of the time."""
@@ -76,7 +68,7 @@ class Searches:
             pool=study.pool,
             progress=lambda task, *state: study.runner.progress(f"{title}: {task}", *state),
         ) as search:
-            search.note(space_name=study.scenario.search_space.name)
+            search.note(space_name=search_space(study.scenario).name)
             by_class = training_weights(self._layout, self._pace)
             weights = {m.hash: by_class[m.label] for m in members} if name == OVERALL else None
             loop = SearchLoop(search, weights)

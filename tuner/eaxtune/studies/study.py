@@ -12,6 +12,7 @@ from eax.config import Config
 from eax.errors import InputWarning
 from eaxtune.runs.folder import read_runs
 from eaxtune.runs.progress import Progress
+from eaxtune.runs.record import status_counts
 from eaxtune.runs.statistics import MIN_TEST_INSTANCES
 from eaxtune.studies.ablation import ablate, route
 from eaxtune.studies.classes import Groups, assemble, class_splits
@@ -33,6 +34,7 @@ from eaxtune.studies.verdicts import store_verdicts
 from eaxtune.tuning.durations import show
 from eaxtune.tuning.experiment import Experiment
 from eaxtune.tuning.jsontext import plain
+from eaxtune.tuning.scenario import search_space
 from eaxtune.tuning.search_loop import final_runs
 from eaxtune.tuning.tune import pinned_space
 
@@ -110,7 +112,7 @@ def _warn_of_small_classes(layout: Layout) -> None:
 
 
 def _conduct(study: Experiment, layout: Layout, design: Design) -> StudyResult:
-    space, folders = study.scenario.search_space, _open(study, layout, design)
+    space, folders = search_space(study.scenario), _open(study, layout, design)
     pace = Pace.measure(study, layout)
     searches = Searches(study, layout, pace, design.repetitions)
     _announce(study, layout, design, searches)
@@ -132,7 +134,7 @@ def _conduct(study: Experiment, layout: Layout, design: Design) -> StudyResult:
     configs = references | tuned
     cells, overall = transfer(study, layout, pace, configs, study.stored["test_seeds"])
     searched = (run for row in selection.searches for run in read_runs(study.path / row.folder))
-    statuses = Counter(run.status for run in (*study.runner.runs(), *searched))
+    statuses = status_counts((*study.runner.runs(), *searched))
     shortest = min(row.runs for row in selection.searches)
     return StudyResult(
         out=study.path,
@@ -160,7 +162,7 @@ def _conduct(study: Experiment, layout: Layout, design: Design) -> StudyResult:
         test_seeds=study.stored["test_seeds"],
         looks=looks,
         budget=searches.limits.budget,
-        statuses={key: statuses[key] for key in ("solved", "timeout", "capped", "crashed")},
+        statuses=statuses,
         target_kinds=dict(Counter(row["kind"] for row in study.stored["targets"])),
         target_findings=study.targets.findings,
     )
@@ -172,7 +174,7 @@ def _open(study: Experiment, layout: Layout, design: Design) -> dict[str, list[s
     folders = {name: [layout.folder(name, lap) for lap in laps] for name in layout.tuned}
     fewest = min(len(sides.test) for sides in layout.classes.values())
     study.note(
-        space_name=study.scenario.search_space.name,
+        space_name=search_space(study.scenario).name,
         by=list(design.by),
         ablation_runs=design.ablation_runs,
         test_seeds=study.stored.get("test_seeds", min(math.ceil(_TEST_RUNS_PER_CELL / fewest), 10)),
@@ -188,7 +190,7 @@ def _open(study: Experiment, layout: Layout, design: Design) -> dict[str, list[s
 def _announce(study: Experiment, layout: Layout, design: Design, searches: Searches) -> None:
     """A rough estimate, for tuned configurations that are somewhat faster than the baseline."""
     wall, workers = searches.wall_per_run, study.runner.workers
-    steps = len(study.scenario.search_space.parameters) + 1
+    steps = len(search_space(study.scenario).parameters) + 1
     each = design.repetitions * final_runs(100) + design.ablation_runs * steps
     seconds = each * sum(wall.values())
     for label, sides in layout.classes.items():

@@ -25,7 +25,7 @@ from eaxtune.tuning.groups import Group
 from eaxtune.tuning.jsontext import plain
 from eaxtune.tuning.scenario import Scenario, as_scenario
 from eaxtune.tuning.settings import whole
-from eaxtune.tuning.target_book import Finding, goal
+from eaxtune.tuning.target_book import Finding, current_runs
 
 _Runs = dict[tuple[str, str], list[Run]]
 """By configuration id and instance hash."""
@@ -130,15 +130,15 @@ def read_sweep(folder: str | PathLike[str]) -> Sweep | None:
 
 def _complete_laps(folder: str | PathLike[str], stored: Mapping[str, Any], plan: Plan) -> _Runs:
     """The runs against the targets in force, on the seeds that every point has met."""
-    goals = {row["hash"]: goal(row["length"], stored["gap"]) for row in stored["targets"]}
+    instances = [row["hash"] for row in stored["instances"]]
     made = {
         (run.config.id, run.instance_hash, run.seed): run
-        for run in read_runs(folder)
-        if run.phase == _PHASE and run.target == goals.get(run.instance_hash)
+        for run in current_runs(stored, read_runs(folder))
+        if run.phase == _PHASE
     }
     runs: _Runs = defaultdict(list)
     ids = [config.id for config in plan.configs]
-    for instance, lap in product(goals, range(stored["sweep"]["seeds"])):
+    for instance, lap in product(instances, range(stored["sweep"]["seeds"])):
         seed = run_seed(_PHASE, stored["seed"], instance, lap)
         if all((config, instance, seed) in made for config in ids):
             for config in ids:

@@ -24,7 +24,7 @@ def transfer(
         label: pairs(sides.test, seeds * len(sides.test), TEST, study.settings.seed)
         for label, sides in layout.classes.items()
     }
-    made = Paired(study, [(configs.values(), each) for each in met.values()], TEST, "Testing")
+    made = Paired(study, [([*configs.values()], each) for each in met.values()], TEST, "Testing")
     costs = {
         (label, name): made.costs(config, met[label])
         for label in met

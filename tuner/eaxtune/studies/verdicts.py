@@ -4,6 +4,7 @@ from typing import Any
 
 from eaxtune.runs.storage import write_atomically
 from eaxtune.studies.layout import BASELINE, OVERALL
+from eaxtune.studies.recommendation import overall_by_class
 from eaxtune.studies.result import Cell, Overall, StudyResult
 from eaxtune.tuning.experiment import Experiment
 from eaxtune.tuning.export import read_exported, render
@@ -11,15 +12,22 @@ from eaxtune.tuning.words import verdict_text
 
 
 def store_verdicts(study: Experiment, result: StudyResult) -> None:
-    """One for the overall configuration, which also becomes tuned.toml, and one for each class."""
+    """One for the overall configuration, which also becomes tuned.toml, and one for each class.
+
+    A class's is of its own configuration, unless it is to get an overall one that has no verdict
+    to be exported under.
+    """
     cells = {(cell.label, cell.config): cell for cell in result.cells}
     overall = result.overall
     par10s = overall.baseline_par10, overall.incumbent_par10
-    classes = {}
+    ship, classes = result.recommendation.ship, {}
     for row in result.class_rows:
-        own = cells[row.label, row.config]
-        own_par10s = cells[row.label, BASELINE].par10, own.par10
-        classes[row.label] = _verdict(result, row.config, own, own_par10s, row.test_instances)
+        name = OVERALL if row.label in overall_by_class(ship, overall) else row.config
+        cell = cells[row.label, name]
+        own_par10s = cells[row.label, BASELINE].par10, cell.par10
+        classes[row.label] = found = _verdict(result, name, cell, own_par10s, row.test_instances)
+        if ship[row.label] == OVERALL != name:
+            found["explanation"] += " This class is to use the overall one: leave out --class."
     study.note(
         overall_verdict=_verdict(result, OVERALL, overall, par10s, overall.instances),
         class_verdicts=classes,
@@ -43,6 +51,7 @@ def _verdict(
         "explanation": explanation,
         "evidence": {
             "verdict": test.verdict,
+            "tuned_for": name,
             "speedup": test.speedup,
             "speedup_ci": test.speedup_ci,
             "median_speedup": test.median_speedup,

@@ -13,9 +13,9 @@ from eaxtune.runs.progress import Progress
 from eaxtune.tuning.experiment import Experiment
 from eaxtune.tuning.groups import Group
 from eaxtune.tuning.jsontext import plain
-from eaxtune.tuning.pilot import Pilot
+from eaxtune.tuning.pilot import Pilot, proposed_budget, wall_time
 from eaxtune.tuning.plan import default_test_seeds, estimate
-from eaxtune.tuning.scenario import Scenario, as_scenario
+from eaxtune.tuning.scenario import Scenario, as_scenario, search_space, sides_of
 from eaxtune.tuning.search_loop import Limits
 from eaxtune.tuning.target_book import Finding
 
@@ -34,7 +34,7 @@ class Checkup:
     cities: dict[str, float]
     target_kinds: dict[str, int]
     """`missing` counts the targets that are yet to be computed."""
-    suspicious_targets: list[Finding]
+    target_findings: list[Finding]
     pilot: Pilot
     cutoff: float
     budget: float
@@ -59,7 +59,7 @@ def check(
 ) -> Checkup:
     """Run the baseline on a sample of the training instances, and propose a cutoff and a budget."""
     scenario = as_scenario(group, **settings)
-    _ = scenario.search_space  # a faulty space file is found now, not at the start of the tuning
+    search_space(scenario)  # a faulty space file is found now, not at the start of the tuning
     with Experiment(
         scenario, "check", out, jobs=jobs, scheduler=scheduler, progress=progress
     ) as experiment:
@@ -74,12 +74,12 @@ def _checkup(experiment: Experiment) -> Checkup:
     targets = [experiment.targets.get(member) for member in scenario.members]
     kinds = Counter(target.kind if target else "missing" for target in targets)
     sizes = [member.instance.cities for member in scenario.members]
-    budget = pilot.proposed_budget(workers)
+    budget = proposed_budget(pilot, workers)
     limits = Limits(settings.budget or (None if settings.max_runs else budget), settings.max_runs)
     seeds = settings.test_seeds or default_test_seeds(scenario)
-    plan = estimate(pilot, limits, len(scenario.test) * seeds, workers)
+    plan = estimate(scenario, pilot, limits, seeds, workers)
     seconds = {
-        "targets": pilot.duration(_BASELINE_RUNS_PER_TARGET * kinds["missing"], workers),
+        "targets": wall_time(pilot, _BASELINE_RUNS_PER_TARGET * kinds["missing"], workers),
         "search": plan.search_seconds,
         "validation": plan.validation_seconds,
     }
@@ -91,7 +91,7 @@ def _checkup(experiment: Experiment) -> Checkup:
         classes=dict(Counter(member.label for member in scenario.members)),
         cities={"min": min(sizes), "median": statistics.median(sizes), "max": max(sizes)},
         target_kinds=dict(kinds),
-        suspicious_targets=experiment.targets.findings,
+        target_findings=experiment.targets.findings,
         pilot=pilot,
         cutoff=pilot.proposed_cutoff,
         budget=budget,
@@ -103,7 +103,7 @@ def _checkup(experiment: Experiment) -> Checkup:
 
 def _remarks(scenario: Scenario) -> list[str]:
     try:
-        require_enough(scenario.split)
+        require_enough(sides_of(scenario))
     except InputError as error:
         return [str(error)]
-    return list(filter(None, [underpowered(scenario.split)]))
+    return list(filter(None, [underpowered(sides_of(scenario))]))

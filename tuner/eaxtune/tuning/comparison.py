@@ -38,6 +38,12 @@ def run_seed(phase: str, seed: int, instance_hash: str, lap: int) -> int:
     return derive_seed(phase, seed, instance_hash, lap)
 
 
+def in_turn(configs: Sequence[Config], member: Member, seed: int, turn: int) -> list[Job]:
+    """A job for each configuration. The order rotates with `turn`, so nobody always goes first."""
+    start = turn % len(configs)
+    return [Job(config, member, seed) for config in (*configs[start:], *configs[:start])]
+
+
 def compare_configs(
     experiment: Experiment,
     configs: Mapping[str, Config],
@@ -52,8 +58,7 @@ def compare_configs(
     for lap in range(seeds):
         for place, member in enumerate(members):
             seed = run_seed(phase, experiment.settings.seed, member.hash, lap)
-            turn = (lap + place) % len(distinct)  # nobody always goes first
-            jobs += [Job(config, member, seed) for config in distinct[turn:] + distinct[:turn]]
+            jobs += in_turn(distinct, member, seed, lap + place)
     return scores(configs, experiment.run(jobs, phase, task))
 
 

@@ -1,7 +1,6 @@
 """A tuned configuration with its provenance, in the form that its user needs."""
 
 import pprint
-import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
@@ -17,10 +16,11 @@ from eax.paths import user_path
 from eaxtune.runs.folder import JOURNAL, SCENARIO, read_runs, read_scenario
 from eaxtune.runs.storage import write_atomically
 from eaxtune.tuning.errors import ExportRefused
-from eaxtune.tuning.jsontext import to_json
+from eaxtune.tuning.jsontext import plain, to_json
 from eaxtune.tuning.outputs import check_writable
 from eaxtune.tuning.trajectory import Trajectory
 from eaxtune.tuning.tune_result import TuneResult, tune_result
+from eaxtune.tuning.words import as_arguments
 
 FORMATS = ("toml", "json", "python", "args")
 _UNVALIDATED = "unvalidated"
@@ -103,16 +103,20 @@ def exported(stored: Mapping[str, Any], result: TuneResult) -> Exported:
     evidence = {
         "verdict": result.verdict,
         "speedup": test.speedup,
-        **({"speedup_ci": list(test.speedup_ci)} if test.speedup_ci else {}),
+        "speedup_ci": test.speedup_ci,
         "median_speedup": test.median_speedup,
         "baseline_par10": test.baseline_par10,
         "incumbent_par10": test.incumbent_par10,
+        "auto_par10": test.auto_par10,
+        "speedup_over_auto": test.speedup_over_auto,
+        "speedup_over_auto_ci": test.speedup_over_auto_ci,
         "test_instances": test.instances,
         "test_seeds": test.seeds,
         "test_looks": test.looks,
         "search_runs": result.runs,
     }
-    return Exported(result.incumbent, evidence | _provenance(stored), result.explanation)
+    known = {key: value for key, value in plain(evidence).items() if value is not None}
+    return Exported(result.incumbent, known | _provenance(stored), result.explanation)
 
 
 def render(found: Exported, format: str) -> str:
@@ -133,8 +137,7 @@ def render(found: Exported, format: str) -> str:
                 f"provenance = {provenance}\n"
             )
         case "args":
-            pairs = (shlex.quote(f"{name}={value}") for name, value in values.items())
-            return " ".join(f"--set {pair}" for pair in pairs) + "\n"
+            return as_arguments(values) + "\n"
     raise InputError(f"The format cannot be {format!r}. {did_you_mean(format, FORMATS)}")
 
 

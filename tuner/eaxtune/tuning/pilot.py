@@ -38,17 +38,19 @@ class Pilot:
     wall_per_run: float
     proposed_cutoff: float
 
-    def proposed_budget(self, workers: int) -> float:
-        """Wall time enough for a useful search, as a round figure of at most two hours."""
-        wanted = self.duration(_RUNS_WORTH_OF_BUDGET, workers)
-        return float(next((budget for budget in _BUDGETS if budget >= wanted), _BUDGETS[-1]))
 
-    def duration(self, runs: float, workers: int) -> float:
-        """The wall time of that many runs of the baseline."""
-        return runs * self.wall_per_run / workers
+def proposed_budget(pilot: Pilot, workers: int) -> float:
+    """Wall time enough for a useful search, as a round figure of at most two hours."""
+    wanted = wall_time(pilot, _RUNS_WORTH_OF_BUDGET, workers)
+    return float(next((budget for budget in _BUDGETS if budget >= wanted), _BUDGETS[-1]))
 
 
-def pilot_sample(scenario: Scenario) -> list[Member]:
+def wall_time(pilot: Pilot, runs: float, workers: int) -> float:
+    """Of that many runs of the baseline."""
+    return runs * pilot.wall_per_run / workers
+
+
+def _sample(scenario: Scenario) -> list[Member]:
     """Training instances at even steps through the sizes and classes, with the largest one."""
     ranked = sorted(scenario.train or scenario.members, key=lambda m: (m.instance.cities, m.label))
     count = min(len(ranked), MAX_INSTANCES)
@@ -57,7 +59,7 @@ def pilot_sample(scenario: Scenario) -> list[Member]:
 
 def run_pilot(bench: Bench, scenario: Scenario) -> Pilot:
     """Run the baseline on the sample, under the scenario's cutoff or else a generous one."""
-    members, settings = pilot_sample(scenario), scenario.settings
+    members, settings = _sample(scenario), scenario.settings
     sampled = members[-1].instance.cities
     cutoff = settings.cutoff or _generous_cutoff(sampled)
     runs = _runs(bench, settings, members, cutoff)

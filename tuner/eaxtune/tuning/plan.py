@@ -3,7 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from eaxtune.tuning.pilot import Pilot
+from eax.config import PRESETS
+from eaxtune.tuning.pilot import Pilot, wall_time
 from eaxtune.tuning.scenario import Scenario
 from eaxtune.tuning.search_loop import Limits, final_runs
 
@@ -25,9 +26,11 @@ def default_test_seeds(scenario: Scenario) -> int:
     return min(max(math.ceil(_TEST_RUNS / max(len(scenario.test), 1)), 3), 10)
 
 
-def estimate(pilot: Pilot, limits: Limits, test_pairs: int, workers: int) -> Plan:
-    """For a search under `limits`, and two configurations on `test_pairs` (instance, seed)."""
-    per_run = max(pilot.duration(_SEARCH_RUN_SHARE, workers), 1e-6)
+def estimate(scenario: Scenario, pilot: Pilot, limits: Limits, seeds: int, workers: int) -> Plan:
+    """For a search under `limits`, and a test of its choice, the baseline and `auto`."""
+    test_pairs = len(scenario.test) * seeds
+    tuned = 1 if scenario.settings.baseline.id == PRESETS["auto"].id else 2
+    per_run = max(wall_time(pilot, _SEARCH_RUN_SHARE, workers), 1e-6)
     search = min(limits.budget or math.inf, per_run * (limits.max_runs or math.inf))
-    validation = per_run * (final_runs(round(search / per_run)) + test_pairs)
-    return Plan(search, validation + pilot.duration(test_pairs, workers))
+    validation = per_run * (final_runs(round(search / per_run)) + tuned * test_pairs)
+    return Plan(search, validation + wall_time(pilot, test_pairs, workers))

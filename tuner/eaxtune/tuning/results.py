@@ -17,9 +17,9 @@ from eaxtune.runs.record import Run
 from eaxtune.runs.statistics import penalised
 from eaxtune.runs.tables import runs_table
 from eaxtune.tuning.experiment import SUMMARY
-from eaxtune.tuning.target_book import goal
+from eaxtune.tuning.target_book import current_runs, goal
 from eaxtune.tuning.trajectory import Trajectory
-from eaxtune.tuning.tune_result import TuneResult, current_runs, tune_result
+from eaxtune.tuning.tune_result import TuneResult, tune_result
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

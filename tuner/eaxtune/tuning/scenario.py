@@ -22,7 +22,7 @@ from eaxtune.tuning.durations import Duration, to_seconds
 from eaxtune.tuning.errors import RunsFailed
 from eaxtune.tuning.groups import Group, describe
 from eaxtune.tuning.scenario_file import Source
-from eaxtune.tuning.settings import overridden, whole
+from eaxtune.tuning.settings import Settings, overridden, split_seed, whole
 from eaxtune.tuning.target_book import goal
 
 if TYPE_CHECKING:
@@ -58,10 +58,9 @@ class Scenario:
         file, given = describe(group)
         self.settings = overridden(file.settings, settings)
         self._base = file.base
-        self._split: Split | None = None
         if file.train:
-            self._split = explicit_split(self._load(file.train), self._load(file.test))
-            members = [*self._split.train, *self._split.test]
+            self._sides = explicit_split(self._load(file.train), self._load(file.test))
+            members = [*self._sides.train, *self._sides.test]
         else:
             members = self._prepare(given) if given else self._load(file.instances)
         self.members: tuple[Member, ...] = tuple(members)
@@ -80,34 +79,19 @@ class Scenario:
         return self.settings.cutoff
 
     @property
-    def split(self) -> Split:
-        """The training and the test instances."""
-        if self._split is None:
-            settings = self.settings
-            self._split = split(self.members, seed=self._seed, test_fraction=settings.test_share)
-        return self._split
-
-    @property
     def train(self) -> tuple[Member, ...]:
         """The instances to tune on."""
-        return self.split.train
+        return self._sides.train
 
     @property
     def test(self) -> tuple[Member, ...]:
         """The held-out instances."""
-        return self.split.test
+        return self._sides.test
 
     @property
     def space(self) -> "ConfigurationSpace":
         """The parameters to tune, with their ranges and conditions."""
-        return self.search_space.configspace
-
-    @cached_property
-    def search_space(self) -> "Space":
-        """The space together with the baseline, which supplies all other parameters."""
-        from eaxtune.tuning.space import load_space
-
-        return load_space(self.settings.space, self.settings.baseline)
+        return self._space.configspace
 
     def replace(self, **settings: Any) -> Self:
         """The same instances and split under other settings."""
@@ -115,8 +99,8 @@ class Scenario:
             if settings.get(key) is not None:
                 raise InputError(f"'{key}' is fixed when a Scenario is made. Make a new one.")
         other = copy.copy(self)
-        other.settings, other._split = overridden(self.settings, settings), self.split
-        other.__dict__.pop("search_space", None)
+        other.settings, other._sides = overridden(self.settings, settings), self._sides
+        other.__dict__.pop("_space", None)
         return other
 
     def evaluate(
@@ -155,10 +139,17 @@ class Scenario:
             cost=cost, time=run.time, status=run.status, solved=run.solved, length=run.length
         )
 
-    @property
-    def _seed(self) -> int:
-        settings = self.settings
-        return settings.seed if settings.split_seed is None else settings.split_seed
+    @cached_property
+    def _sides(self) -> Split:
+        return split(
+            self.members, seed=split_seed(self.settings), test_share=self.settings.test_share
+        )
+
+    @cached_property
+    def _space(self) -> "Space":
+        from eaxtune.tuning.space import load_space
+
+        return load_space(self.settings.space, self.settings.baseline)
 
     def _load(self, sources: Sequence[Source]) -> list[Member]:
         settings = self.settings
@@ -173,7 +164,7 @@ class Scenario:
 
     def _prepare(self, members: list[Member]) -> list[Member]:
         if self.settings.sample is not None:
-            members = sample(members, self.settings.sample, self._seed)
+            members = sample(members, self.settings.sample, split_seed(self.settings))
         return with_targets(members, self.settings.optima, cache=BestKnown())
 
     def _member(self, instance: Member | str | PathLike[str]) -> Member:
@@ -186,6 +177,23 @@ class Scenario:
             if member.path is not None and member.path.resolve() == Path(instance).resolve():
                 return member
         raise InputError(f"{self.name} has no instance {str(instance)!r}.")
+
+
+class Assembled(Scenario):
+    """A scenario of instances that have been read and split already."""
+
+    def __init__(self, sides: Split, settings: Settings) -> None:
+        self.settings, self._sides, self.members = settings, sides, (*sides.train, *sides.test)
+
+
+def sides_of(scenario: Scenario) -> Split:
+    """The training and the test instances."""
+    return scenario._sides
+
+
+def search_space(scenario: Scenario) -> "Space":
+    """The space together with the baseline, which supplies all other parameters."""
+    return scenario._space
 
 
 def as_scenario(group: "Group | Scenario", **settings: Any) -> Scenario:

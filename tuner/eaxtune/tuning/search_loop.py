@@ -11,6 +11,7 @@ from eaxtune.instances.features import features
 from eaxtune.runs.record import Run
 from eaxtune.tuning.bench import Job
 from eaxtune.tuning.experiment import Experiment
+from eaxtune.tuning.scenario import search_space
 from eaxtune.tuning.trajectory import Trajectory
 
 if TYPE_CHECKING:
@@ -31,6 +32,16 @@ class Limits:
     def share_used(self, seconds: float, runs: int) -> float:
         """1 or more when the search is over."""
         return max(seconds / (self.budget or math.inf), runs / (self.max_runs or math.inf))
+
+
+def given_limits(experiment: Experiment) -> Limits | None:
+    """Those asked for, or else those of the folder's last sitting, if there was one."""
+    settings, stored = experiment.settings, experiment.stored
+    if settings.budget or settings.max_runs:
+        return Limits(settings.budget, settings.max_runs)
+    if "budget" in stored or "max_runs" in stored:
+        return Limits(stored.get("budget"), stored.get("max_runs"))
+    return None
 
 
 def final_runs(search_runs: int) -> int:
@@ -109,7 +120,7 @@ class SearchLoop:
 
         experiment = self._experiment
         search = Search(
-            experiment.scenario.search_space,
+            search_space(experiment.scenario),
             list(self._members),
             cutoff=experiment.cutoff,
             seed=experiment.settings.seed,

@@ -122,6 +122,11 @@ _CHECKS: dict[str, Check] = {spec.name: spec.metadata["check"] for spec in field
 KEYS = tuple(_CHECKS)
 
 
+def split_seed(settings: Settings) -> int:
+    """The seed of the sample and the split."""
+    return settings.seed if settings.split_seed is None else settings.split_seed
+
+
 def overridden(settings: Settings, values: Mapping[str, Any]) -> Settings:
     """`settings` with `values` on top. One limit of the search, given alone, lifts the other."""
     changes = checked(values)

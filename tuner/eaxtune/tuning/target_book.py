@@ -4,10 +4,10 @@ import logging
 import re
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import asdict, dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from eax.errors import InputError, InputWarning
 from eax.formats.tours import write_tour
@@ -30,6 +30,12 @@ _DOUBT_AFTER_RESTARTS = 3
 def goal(length: float, gap: float) -> float:
     """The longest tour that counts as solved."""
     return float(length * (1 + gap))
+
+
+def current_runs(stored: Mapping[str, Any], runs: Sequence[Run]) -> list[Run]:
+    """The runs that aimed at the targets in force, going by their folder's scenario.toml."""
+    goals = {row["hash"]: goal(row["length"], stored["gap"]) for row in stored.get("targets", [])}
+    return [run for run in runs if run.target == goals.get(run.instance_hash)]
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import warnings
 from os import PathLike
 from typing import Any
 
-from eax.config import Config
+from eax.config import PRESETS
 from eax.errors import InputWarning
 from eaxtune.instances.split import require_enough, underpowered
 from eaxtune.runs.progress import Progress
@@ -16,10 +16,11 @@ from eaxtune.tuning.durations import show
 from eaxtune.tuning.experiment import Experiment
 from eaxtune.tuning.export import exported, render
 from eaxtune.tuning.groups import Group
+from eaxtune.tuning.pilot import proposed_budget
 from eaxtune.tuning.plan import default_test_seeds, estimate
-from eaxtune.tuning.scenario import Scenario, as_scenario
-from eaxtune.tuning.search_loop import Limits, SearchLoop
-from eaxtune.tuning.tune_result import TEST, TuneResult, tune_result
+from eaxtune.tuning.scenario import Scenario, as_scenario, search_space, sides_of
+from eaxtune.tuning.search_loop import Limits, SearchLoop, given_limits
+from eaxtune.tuning.tune_result import TEST, TuneResult, contenders, tune_result
 from eaxtune.tuning.words import counted
 
 log = logging.getLogger("eaxtune")
@@ -40,8 +41,8 @@ def tune(
     docs/scenarios.md. The same call again resumes, and a larger budget extends the search.
     """
     scenario = as_scenario(group, **settings)
-    require_enough(scenario.split)
-    if (message := underpowered(scenario.split)) is not None:
+    require_enough(sides_of(scenario))
+    if (message := underpowered(sides_of(scenario))) is not None:
         warnings.warn(message, InputWarning, stacklevel=2)
     mend = not scenario.settings.keep_targets
     pinned = pinned_space(scenario)
@@ -52,8 +53,8 @@ def tune(
         if "test_seeds" not in experiment.stored:
             experiment.note(test_seeds=default_test_seeds(scenario))
         experiment.targets.require(scenario.members)
-        incumbent = _search_and_choose(experiment)
-        configs = {"baseline": scenario.settings.baseline, "incumbent": incumbent}
+        look = _search_and_choose(experiment)
+        configs = contenders(experiment.stored, look)
         seeds = experiment.stored["test_seeds"]
         compare_configs(experiment, configs, scenario.test, seeds, TEST, "Validating")
         result = tune_result(experiment.path, experiment.stored, experiment.runner.runs())
@@ -66,7 +67,7 @@ def tune(
 
 def pinned_space(scenario: Scenario) -> dict[str, Any]:
     """The space goes by parameter, so that a refusal can name the one that changed."""
-    space, seeds = scenario.search_space.to_dict(), scenario.settings.test_seeds
+    space, seeds = search_space(scenario).to_dict(), scenario.settings.test_seeds
     unimportant = ("name", "meta", "default_value")
     parameters = {
         each["name"]: {key: value for key, value in each.items() if key not in unimportant}
@@ -76,48 +77,43 @@ def pinned_space(scenario: Scenario) -> dict[str, Any]:
     return {"space": parameters, "space_rules": rules} | ({"test_seeds": seeds} if seeds else {})
 
 
-def _limits(experiment: Experiment) -> Limits:
-    """Those asked for, or else those of the last sitting, or else the pilot's proposal."""
-    settings, stored = experiment.settings, experiment.stored
-    if settings.budget or settings.max_runs:
-        return Limits(settings.budget, settings.max_runs)
-    if "budget" in stored or "max_runs" in stored:
-        return Limits(stored.get("budget"), stored.get("max_runs"))
-    budget = experiment.pilot.proposed_budget(experiment.runner.workers)
+def _proposed_limits(experiment: Experiment) -> Limits:
+    budget = proposed_budget(experiment.pilot, experiment.runner.workers)
     log.info(f"The pilot chose a budget of {show(budget)}.")
     return Limits(budget, None)
 
 
-def _search_and_choose(experiment: Experiment) -> Config:
-    """The choice is stored as a look at the test set before any test run, and then stands."""
+def _search_and_choose(experiment: Experiment) -> dict[str, Any]:
+    """The look at the test set: the choice and today's `auto`, stored before any test run."""
     scenario, pilot, cutoff = experiment.scenario, experiment.pilot, experiment.cutoff
-    limits, loop = _limits(experiment), SearchLoop(experiment)
+    limits, loop = given_limits(experiment) or _proposed_limits(experiment), SearchLoop(experiment)
     looks = experiment.stored.get("looks", [])
     seconds, runs = max(loop.seconds, looks[-1]["wall_seconds"] if looks else 0), len(loop.runs)
     if limits.share_used(seconds, runs) < 1:
         experiment.note(
-            budget=limits.budget, max_runs=limits.max_runs, space_name=scenario.search_space.name
+            budget=limits.budget, max_runs=limits.max_runs, space_name=search_space(scenario).name
         )
         left = Limits(
             limits.budget and limits.budget - seconds, limits.max_runs and limits.max_runs - runs
         )
         seeds, workers = experiment.stored["test_seeds"], experiment.runner.workers
-        plan = estimate(pilot, left, len(scenario.test) * seeds, workers)
+        plan = estimate(scenario, pilot, left, seeds, workers)
         log.info(
             f"{'Resuming' if runs else 'Tuning'} in {experiment.path}: {len(scenario.train)} "
             f"training instances, a cutoff of {show(cutoff)}, {workers} at a time. The search "
-            f"takes about {show(math.ceil(plan.search_seconds))}. Validation on "
-            f"{len(scenario.test)} test instances with {counted(seeds, 'seed')} comes on top: "
-            f"an estimated {show(math.ceil(plan.validation_seconds))}."
+            f"takes about {show(math.ceil(plan.search_seconds))}. Validation against the baseline "
+            f"and auto on {len(scenario.test)} test instances with {counted(seeds, 'seed')} comes "
+            f"on top: an estimated {show(math.ceil(plan.validation_seconds))}."
         )
         loop.search(limits)
     if not looks or looks[-1]["search_runs"] != len(loop.runs):
         look = {
             "incumbent": loop.choose().changes(),
+            "auto": PRESETS["auto"].changes(),
             "search_runs": len(loop.runs),
             "wall_seconds": loop.seconds,
             "worker_seconds": loop.worker_seconds,
         }
         looks = [*looks, look]
         experiment.note(looks=looks)
-    return Config().replace(**looks[-1]["incumbent"])
+    return looks[-1]

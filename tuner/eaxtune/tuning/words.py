@@ -1,6 +1,7 @@
 """Results in plain words."""
 
-from collections.abc import Mapping
+import shlex
+from collections.abc import Mapping, Sequence
 
 from eax.config import PRESETS, Config, Value
 from eaxtune.runs.statistics import MIN_TEST_INSTANCES
@@ -18,6 +19,26 @@ def differences(baseline: Config, config: Config) -> dict[str, tuple[Value, Valu
     return {
         name: (old[name], new[name]) for name in old if name in active and old[name] != new[name]
     }
+
+
+def differing_rows(configs: Sequence[Config]) -> list[tuple[Value, ...]]:
+    """Each parameter in which any differs from the first: its name, and then all their values."""
+    changed = {name for config in configs for name in differences(configs[0], config)}
+    values = [config.to_dict() for config in configs]
+    return [(name, *(each[name] for each in values)) for name in values[0] if name in changed]
+
+
+def solve_line(config: Config) -> str:
+    """The command that solves with `config`, and needs no file."""
+    if (name := config_name(config)) in PRESETS:
+        return f"eaxtune solve FILE --config {name}"
+    return f"eaxtune solve FILE {as_arguments(config.changes())}"
+
+
+def as_arguments(values: Mapping[str, Value]) -> str:
+    """Options of `solve`. They start from vanilla, since its default may change with a release."""
+    pairs = (shlex.quote(f"{name}={value}") for name, value in values.items())
+    return " ".join(["--config vanilla", *(f"--set {pair}" for pair in pairs)])
 
 
 def counted(count: int, noun: str) -> str:
@@ -49,10 +70,7 @@ def verdict_text(
     if verdict == "better":
         return f"{where} it is {speedup:.2f} times as fast as the baseline ({spread})."
     if verdict == "worse":
-        return (
-            f"{where} it is slower than the baseline: a speed-up of {speedup:.2f} ({spread}). "
-            "Keep the baseline."
-        )
+        return f"{where} it is slower than the baseline: a speed-up of {speedup:.2f} ({spread})."
     measured = f"{where} the speed-up is {speedup:.2f} ({spread})"
     if instances < MIN_TEST_INSTANCES:
         return (

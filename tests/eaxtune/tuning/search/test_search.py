@@ -97,7 +97,8 @@ def test_weights_decide_whose_instances_count(tmp_path):
         assert search.incumbent.selection == expected
 
 
-def test_the_baseline_and_the_presets_go_first():
+def test_the_baseline_and_the_presets_go_first(monkeypatch):
+    monkeypatch.setitem(PRESETS, "auto", Config(population=60, neighbors=7))
     baseline = Config(population=500)  # outside the range
     log = play(Search(load_space("full", baseline), SOLVER.train, cutoff=SOLVER.cutoff), 30)
     order = list(dict.fromkeys(trial.config.id for trial, *_ in log))

@@ -6,7 +6,7 @@ from functools import partial
 from eax.config import Config
 from eaxtune.report.blocks import Block, Chart, Command, Headlines, Page, Section, Tone, applicable
 from eaxtune.report.folder import Folder
-from eaxtune.report.pages.configs import changes_table, solve_line
+from eaxtune.report.pages.configs import changes_table
 from eaxtune.report.pages.evidence import evidence, paired, scores_table, speedup_numbers
 from eaxtune.report.pages.records import classes_table, records, unfinished
 from eaxtune.report.plots import axes, times
@@ -14,9 +14,10 @@ from eaxtune.runs.record import Run
 from eaxtune.runs.statistics import MIN_TEST_INSTANCES
 from eaxtune.tuning.comparison import Score, scores
 from eaxtune.tuning.durations import show
-from eaxtune.tuning.words import counted
+from eaxtune.tuning.words import counted, solve_line
 
 _SIDES = {"all": "instance", "train": "training instance", "test": "test instance"}
+_MOST_SCATTERS = 8
 
 
 def compare_page(folder: Folder) -> Page:
@@ -94,7 +95,13 @@ def _caveats(folder: Folder, results: Sequence[Score], instances: int) -> list[B
 
 
 def _evidence(folder: Folder, results: Sequence[Score], runs: Sequence[Run]) -> list[Block]:
-    blocks = evidence(folder, {score.name: score.config for score in results}, runs)
+    configs = {score.name: score.config for score in results}
+    baseline, *others = configs
+    duels = {
+        "scatter" if len(others) == 1 else f"scatter-{place}": (baseline, name)
+        for place, name in enumerate(others[:_MOST_SCATTERS], start=1)
+    }
+    blocks = evidence(folder, configs, runs, duels)
     if len(results) < 3:
         return blocks
     rows = [(score.name, score.speedup, score.speedup_ci) for score in results[1:]]

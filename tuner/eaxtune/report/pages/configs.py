@@ -1,11 +1,10 @@
-"""Configurations for a reader: what their parameters mean, and the command that uses one."""
+"""Configurations for a reader: their names, and what their parameters mean."""
 
-import shlex
 from collections.abc import Mapping
 
 from eax.config import PRESETS, Config
 from eaxtune.report.blocks import Table
-from eaxtune.tuning.words import config_name, differences
+from eaxtune.tuning.words import config_name, differing_rows
 
 MEANINGS = {
     "offspring_stage1": "children per pair in stage I",
@@ -26,13 +25,9 @@ MEANINGS = {
 
 def changes_table(configs: Mapping[str, Config], title: str = "What changed") -> list[Table]:
     """The parameters in which any differs from the first; no table if there are none."""
-    values = [config.to_dict() for config in configs.values()]
-    first = next(iter(configs.values()))
-    changed = {key for config in configs.values() for key in differences(first, config)}
     rows = [
-        (key, *(str(each[key]) for each in values), MEANINGS.get(key, ""))
-        for key in values[0]
-        if key in changed
+        (*map(str, row), MEANINGS.get(str(row[0]), ""))
+        for row in differing_rows(list(configs.values()))
     ]
     return [Table("changes", title, ("parameter", *configs, "meaning"), rows)] if rows else []
 
@@ -40,12 +35,6 @@ def changes_table(configs: Mapping[str, Config], title: str = "What changed") ->
 def baseline_name(config: Config) -> str:
     """Such as "vanilla EAX", for a sentence."""
     name = config_name(config)
+    if name == "auto":
+        return "the preset auto"
     return f"{name} EAX" if name in PRESETS else "the baseline"
-
-
-def solve_line(config: Config) -> str:
-    """The command that solves with `config`, and needs no file."""
-    if (name := config_name(config)) in PRESETS:
-        return f"eaxtune solve FILE --config {name}"
-    settings = (f"--set {shlex.quote(f'{key}={value}')}" for key, value in config.changes().items())
-    return " ".join(["eaxtune solve FILE --config vanilla", *settings])

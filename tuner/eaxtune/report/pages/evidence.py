@@ -14,8 +14,6 @@ from eaxtune.runs.record import Run
 from eaxtune.tuning.comparison import Score, par10_by_instance, scores
 from eaxtune.tuning.words import interval_text
 
-_MOST_SCATTERS = 8
-
 
 def paired(configs: Mapping[str, Config], runs: Iterable[Run]) -> list[Run]:
     """The runs of `configs` on each instance and seed that all of them have met."""
@@ -52,20 +50,18 @@ def scores_table(
     return Table("scores", title, (*header, "median speed-up", "solved", "runs", "verdict"), rows)
 
 
-def evidence(folder: Folder, configs: Mapping[str, Config], runs: Sequence[Run]) -> list[Block]:
-    """Scatter plots, distributions, and tables by class and by instance, of `paired` runs."""
+def evidence(
+    folder: Folder,
+    configs: Mapping[str, Config],
+    runs: Sequence[Run],
+    duels: Mapping[str, tuple[str, str]],
+) -> list[Block]:
+    """Scatter plots, distributions, and tables by class and by instance, of `paired` runs.
+
+    `duels` has the two configurations of each scatter plot, by the figure's name.
+    """
     own = by_name(configs, runs)
-    baseline, *others = own
-    scatters = [
-        scatter_chart(
-            folder,
-            "scatter" if len(others) == 1 else f"scatter-{place}",
-            f"Per instance: {name} against {baseline}",
-            (baseline, name),
-            marks(own[baseline], own[name]),
-        )
-        for place, name in enumerate(others[:_MOST_SCATTERS], start=1)
-    ]
+    scatters = [duel_chart(folder, name, own, *pair) for name, pair in duels.items()]
     return [
         *scatters,
         distributions_chart(folder, own),
@@ -82,11 +78,16 @@ def by_name(configs: Mapping[str, Config], runs: Sequence[Run]) -> dict[str, lis
     }
 
 
-def marks(first: Sequence[Run], second: Sequence[Run]) -> list[times.Mark]:
-    """For a scatter plot of two configurations' runs on the same instances."""
-    across, up = par10_by_instance(first), par10_by_instance(second)
-    missed = {run.instance_hash for run in (*first, *second) if not run.solved}
-    return [(across[key], up[key], key in missed) for key in across]
+def duel_chart(
+    folder: Folder, name: str, own: Mapping[str, Sequence[Run]], first: str, second: str
+) -> Chart:
+    """The runs of `second` against those of `first`, on the same instances."""
+    across, up = par10_by_instance(own[first]), par10_by_instance(own[second])
+    missed = {run.instance_hash for run in (*own[first], *own[second]) if not run.solved}
+    points = [(across[key], up[key], key in missed) for key in across]
+    return scatter_chart(
+        folder, name, f"Per instance: {second} against {first}", (first, second), points
+    )
 
 
 def scatter_chart(

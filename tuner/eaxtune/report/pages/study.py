@@ -8,7 +8,7 @@ from eax.config import Config
 from eaxtune.report.blocks import Block, Cell, Command, Headlines, Page, Section, Table, applicable
 from eaxtune.report.folder import Folder
 from eaxtune.report.pages import transfer
-from eaxtune.report.pages.configs import baseline_name, changes_table, solve_line
+from eaxtune.report.pages.configs import baseline_name, changes_table
 from eaxtune.report.pages.effects import Row, ablation, effects, interval, search_effects
 from eaxtune.report.pages.evidence import speedup_numbers
 from eaxtune.report.pages.records import classes_table, records, unfinished
@@ -25,7 +25,7 @@ from eaxtune.runs.statistics import MIN_TEST_INSTANCES
 from eaxtune.studies.layout import BASELINE, OVERALL
 from eaxtune.tuning.results import read_summary
 from eaxtune.tuning.search_loop import SEARCH
-from eaxtune.tuning.words import counted
+from eaxtune.tuning.words import counted, solve_line
 
 Searches = Mapping[str, Sequence[Folder]]
 """The repetitions that have begun, by the name of the configuration that they look for."""

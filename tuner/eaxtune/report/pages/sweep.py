@@ -7,7 +7,7 @@ import pandas as pd
 
 from eaxtune.report.blocks import Block, Chart, Command, Headlines, Page, Section, Table, applicable
 from eaxtune.report.folder import Folder
-from eaxtune.report.pages.configs import changes_table, solve_line
+from eaxtune.report.pages.configs import changes_table
 from eaxtune.report.pages.evidence import (
     by_name,
     distributions_chart,
@@ -21,7 +21,7 @@ from eaxtune.runs.statistics import MIN_TEST_INSTANCES
 from eaxtune.studies.sweep import Sweep, read_sweep
 from eaxtune.tuning.comparison import scores
 from eaxtune.tuning.durations import show
-from eaxtune.tuning.words import counted
+from eaxtune.tuning.words import counted, solve_line
 
 _CURVE_COLUMNS = ("value", "par10", "par10_low", "par10_high")
 

@@ -13,9 +13,8 @@ from eaxtune.report.pages.effects import Row, interval
 from eaxtune.report.pages.evidence import (
     by_name,
     distributions_chart,
+    duel_chart,
     instance_table,
-    marks,
-    scatter_chart,
 )
 from eaxtune.report.plots import axes, heat, times
 from eaxtune.studies.layout import BASELINE, OVERALL
@@ -89,14 +88,8 @@ def run_times(folder: Folder, study: Row, configs: dict[str, Config]) -> list[Bl
     named = by_name({name: configs[name] for name in (BASELINE, OVERALL)}, runs)
     named["class's own"] = [run for run in runs if run.config.id == own[run.label]]
     scatters = [
-        scatter_chart(
-            folder,
-            f"scatter-{place}",
-            f"Per instance: {second} against {first}",
-            (first, second),
-            marks(named[first], named[second]),
-        )
-        for place, (first, second) in enumerate([(BASELINE, OVERALL), (OVERALL, "class's own")], 1)
+        duel_chart(folder, "scatter-1", named, BASELINE, OVERALL),
+        duel_chart(folder, "scatter-2", named, OVERALL, "class's own"),
     ]
     everything = instance_table(folder, by_name(configs, runs))
     return [*scatters, distributions_chart(folder, named), everything]

@@ -3,7 +3,7 @@
 from eax.config import Config
 from eaxtune.report.blocks import Block, Command, Headlines, Page, Section, Tone, applicable
 from eaxtune.report.folder import Folder
-from eaxtune.report.pages.configs import baseline_name, changes_table, solve_line
+from eaxtune.report.pages.configs import baseline_name, changes_table
 from eaxtune.report.pages.effects import search_effects
 from eaxtune.report.pages.evidence import evidence, paired, scores_table, speedup_numbers
 from eaxtune.report.pages.records import classes_table, records, unfinished
@@ -20,8 +20,8 @@ from eaxtune.runs.statistics import MIN_TEST_INSTANCES
 from eaxtune.tuning.comparison import scores
 from eaxtune.tuning.durations import show
 from eaxtune.tuning.search_loop import SEARCH
-from eaxtune.tuning.tune_result import TEST, TuneResult, tune_result
-from eaxtune.tuning.words import counted, range_text
+from eaxtune.tuning.tune_result import TEST, TuneResult, auto_text, tune_result
+from eaxtune.tuning.words import counted, range_text, solve_line
 
 _TONES: dict[str, Tone] = {"better": "good", "no-difference": "neutral", "worse": "bad"}
 _NO_ABLATION = "eaxtune study also measures each change with real runs, in an ablation."
@@ -32,30 +32,28 @@ def tune_page(folder: Folder) -> Page:
     result = tune_result(folder.path, folder.stored, folder.runs)
     if result is None:
         return _unfinished(folder)
-    configs = {"baseline": result.baseline, "tuned": result.incumbent}
+    configs = _distinct(result)
     runs = paired(configs, (run for run in folder.current if run.phase == TEST))
     test = result.test
     method = (
-        f"Both configurations ran {counted(test.seeds, 'time')} on each of "
+        f"Each configuration ran {counted(test.seeds, 'time')} on each of "
         f"{counted(test.instances, 'instance')} that the search never saw, with the same seeds "
         f"and a cutoff of {show(result.cutoff)}."
     )
     results = scores(configs, runs)
-    costs = " → ".join(number(score.par10) for score in results)
-    table = scores_table(folder, results, "On the test instances")
-    tested = {"baseline, on test": test.baseline_par10, "tuned, on test": test.incumbent_par10}
+    table = scores_table(folder, results, "On the test instances, against the baseline")
+    duels = {"scatter": ("baseline", "tuned")}
+    if "auto" in configs:
+        duels["scatter-auto"] = ("auto", "tuned")
+    tested = {f"{score.name}, on test": score.par10 for score in results}
     sections = [
-        Section("The test", [method, table, *evidence(folder, configs, runs)]),
+        Section("The test", [method, table, *evidence(folder, configs, runs, duels)]),
         *_search_sections(folder, result.incumbent, "tuned", tested),
         *records(folder),
     ]
     answer = [
-        Headlines(
-            [
-                *speedup_numbers(test.speedup, test.speedup_ci),
-                (costs, f"mean time (PAR10, {folder.unit})"),
-            ]
-        ),
+        _numbers(folder, result),
+        *_beside_auto(folder, result),
         *_caveats(folder, result),
         _command(folder, result),
         *changes_table(configs, "What changed" if result.verdict == "better" else "What was tried"),
@@ -64,17 +62,41 @@ def tune_page(folder: Folder) -> Page:
     return Page(verdict, _TONES[result.verdict], _headline(result), answer, sections)
 
 
+def _distinct(result: TuneResult) -> dict[str, Config]:
+    """`auto` has a place of its own only if it is neither of the others."""
+    auto, known = result.auto, (result.baseline.id, result.incumbent.id)
+    between = {} if auto is None or auto.id in known else {"auto": auto}
+    return {"baseline": result.baseline, **between, "tuned": result.incumbent}
+
+
+def _numbers(folder: Folder, result: TuneResult) -> Headlines:
+    test = result.test
+    costs = f"{number(test.baseline_par10)} → {number(test.incumbent_par10)}"
+    gain = speedup_numbers(test.speedup, test.speedup_ci)
+    return Headlines([*gain, (costs, f"mean time (PAR10, {folder.unit})")])
+
+
+def _beside_auto(folder: Folder, result: TuneResult) -> list[Block]:
+    if result.auto is None or result.test.auto_par10 is None:
+        return []
+    text = auto_text(result.baseline, result.incumbent, result.auto, result.test)
+    return [f"{text} The PAR10 of auto is {number(result.test.auto_par10)} {folder.unit}."]
+
+
 def _headline(result: TuneResult) -> str:
     baseline = baseline_name(result.baseline)
-    if result.verdict == "better":
+    if result.recommended == "incumbent":
         return f"Use the tuned settings: {result.test.speedup:.2f} times as fast as {baseline}"
-    if result.verdict == "worse":
-        return f"Keep {baseline}: the tuned settings are slower"
-    if result.incumbent.id == result.baseline.id:
-        return f"Keep {baseline}: the search found nothing better"
+    if result.recommended == "auto" and result.verdict == "better":
+        return f"Use auto: the tuned settings beat {baseline}, but not auto"
     if result.test.underpowered:
         return f"Too few test instances to tell whether tuning beats {baseline}"
-    return f"Keep {baseline} for now: the difference could be luck"
+    advice = "Use auto" if result.recommended == "auto" else f"Keep {baseline}"
+    if result.verdict == "worse":
+        return f"{advice}: the tuned settings are slower"
+    if result.incumbent.id == result.baseline.id:
+        return f"{advice}: the search found nothing better"
+    return f"{advice} for now: the tuned settings' difference could be luck"
 
 
 def _caveats(folder: Folder, result: TuneResult) -> list[Block]:
@@ -87,9 +109,10 @@ def _caveats(folder: Folder, result: TuneResult) -> list[Block]:
         f"A verdict needs {MIN_TEST_INSTANCES} test instances, or {2 * MIN_TEST_INSTANCES} "
         "instances in all.": test.underpowered,
         "No test run reached its target, so the cutoff is too short to tell.": (
-            test.baseline_solved == test.incumbent_solved == 0
+            test.baseline_solved == test.incumbent_solved == 0 and not test.auto_solved
         ),
         f"{test.crashed} of {test.runs} test runs crashed, and count as misses.": test.crashed,
+        f"{test.auto_crashed} of auto's runs crashed, and count as misses.": test.auto_crashed,
         "An extension of the search is unfinished. This is the last validated result.": (
             sum(run.phase == SEARCH for run in folder.runs) > result.runs
         ),
@@ -98,8 +121,9 @@ def _caveats(folder: Folder, result: TuneResult) -> list[Block]:
 
 
 def _command(folder: Folder, result: TuneResult) -> Command:
-    if result.verdict != "better":
-        return Command("Solve with the baseline", solve_line(result.baseline))
+    if result.recommended != "incumbent":
+        whom = "auto" if result.recommended == "auto" else "the baseline"
+        return Command(f"Solve with {whom}", solve_line(getattr(result, result.recommended)))
     if not (folder.path / "tuned.toml").is_file():
         return Command("Use it", solve_line(result.incumbent))
     return Command("Use it", f"eaxtune solve FILE --config {folder.quoted('tuned.toml')}")

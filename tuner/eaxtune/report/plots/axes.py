@@ -10,10 +10,9 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 
 from eaxtune.report.text import short
 
-BLACK, BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = PALETTE = (
-    *("#000000", "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9"),
-)
+PALETTE = ("#000000", "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9")
 """Okabe and Ito's colours, which readers with any common colour blindness can tell apart."""
+BLUE, VERMILION = PALETTE[1:3]
 GREY = "#8a9097"
 SHORTEST = 1e-6
 """Where a time of zero goes on a logarithmic axis."""
