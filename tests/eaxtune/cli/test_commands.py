@@ -138,6 +138,5 @@ def test_a_terminal_gets_a_bar_with_the_time_left(monkeypatch):
     monkeypatch.setattr(screen, "isatty", lambda: True, raising=False)
     monkeypatch.setattr(sys, "stderr", screen)
     monkeypatch.setenv("TERM", "xterm")
-    with terminal.progress_bars() as progress:
-        progress("Searching", 25, 100)
-    assert re.search(r"Searching.*25%.*left", screen.getvalue())
+    assert run(["generate", "grid", "--cities", "9", "--count", "4"]) == 0
+    assert re.search(r"(?s)Generating.*25%.*left.*100%", screen.getvalue())

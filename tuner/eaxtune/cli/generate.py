@@ -34,12 +34,9 @@ def generate(
 
     group = Generated(kind, cities, count, seed)
     folder = out or Path(group.label)
-    files = []
     with terminal.progress_bars() as progress:
-        for file in write_group(group, folder):
-            files.append(file)
-            if progress:
-                progress("Generating", len(files), count)
+        written = (lambda done: progress("Generating", done, count)) if progress else None
+        files = write_group(group, folder, written)
     data = {"kind": kind, "cities": cities, "count": count, "seed": seed, "out": folder}
     line = f"Wrote {counted(len(files), 'instance')} to {folder}"
     return Output(data | {"files": files}, [line])

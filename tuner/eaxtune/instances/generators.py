@@ -1,5 +1,6 @@
 """Seeded instances. The same kind, size, seed and index give the same instance everywhere."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Integral
 from pathlib import Path
@@ -69,8 +70,13 @@ def instance_from_square(points: Floats, name: str) -> Instance:
     return Instance.from_points(np.floor(points * SIDE + 0.5), "EUC_2D", 1, name)
 
 
-def write_group(generated: Generated, folder: PathName) -> list[Path]:
-    """Write one TSPLIB file per instance. A file with other content is never overwritten."""
+def write_group(
+    generated: Generated, folder: PathName, written: Callable[[int], None] | None = None
+) -> list[Path]:
+    """Write one TSPLIB file per instance. A file with other content is never overwritten.
+
+    `written` is told the number of files so far.
+    """
     comment = f"eaxtune generate {generated.kind} --cities {generated.cities}"
     paths = []
     for index in range(generated.count):
@@ -81,6 +87,8 @@ def write_group(generated: Generated, folder: PathName) -> list[Path]:
         elif read(path).hash != instance.hash:
             raise InputError(f"{path}: Another instance has this name. Choose another folder.")
         paths.append(path)
+        if written:
+            written(len(paths))
     return paths
 
 
