@@ -50,16 +50,9 @@ def read_text(path: PathName, *, limit: int = limits.MAX_FILE_BYTES) -> str:
 
 def write_text(path: PathName, text: str) -> None:
     """Write UTF-8 with `\\n` line ends, so that the bytes are the same on every platform."""
-    with writing(path):
-        Path(path).write_text(text, encoding="utf-8", newline="\n")
-
-
-@contextmanager
-def writing(path: PathName) -> Iterator[None]:
-    """Make the folder of `path`, and turn a failure to write into a message."""
     try:
         Path(path).parent.mkdir(parents=True, exist_ok=True)
-        yield
+        Path(path).write_text(text, encoding="utf-8", newline="\n")
     except OSError as error:
         raise InputError(f"{path}: Cannot be written: {error.strerror or error}.") from None
 

@@ -51,7 +51,7 @@ def members(names, labels):
 @pytest.fixture(scope="package")
 def tuned(home, simulate):
     circles.write_circles(home / "circles", 20)
-    line = "tune circles --out tuned --max-runs 150 --clock work --test-seeds 2"
+    line = "tune circles --out tuned --max-runs 150 --clock work --test-seeds 2 --space space.yaml"
     assert simulate(circles.solve, run, line.split()) == 0
     return home / "tuned"
 

@@ -29,6 +29,7 @@ def test_50_000_runs_make_a_page_under_5_mb(tuned, tmp_path):
     stored["instances"] = [first | row | {"split": side} for side in sides for row in sides[side]]
     stored["targets"] = [target | row for row in rows]
     stored["looks"][0]["search_runs"] = 25_000
+    stored["looks"][0]["auto"] = stored["baseline"]
     (folder / "scenario.toml").write_text(tomli_w.dumps(stored))
     tried = [Config(population=size) for size in range(10, 510)]
     tested = Config(), Config(**stored["looks"][0]["incumbent"])

@@ -66,7 +66,8 @@ def test_the_command_in_the_report_repeats_the_run(tuned, simulate, words_only):
 
 def test_an_extension_is_a_second_look(tuned, simulate, words_only, tmp_path):
     out = records_of(tuned, tmp_path / "longer")
-    simulate(circles.solve, eaxtune.tune, "circles", out=out, max_runs=170, clock="work")
+    settings = {"max_runs": 170, "clock": "work", "space": "space.yaml"}
+    simulate(circles.solve, eaxtune.tune, "circles", out=out, **settings)
     assert "looked at 2 times" in Report(out).answer
     assert "eaxtune.tune('circles', out=" in Report(out).text
 

@@ -55,11 +55,9 @@ def test_a_census_finds_tours_for_lengths_resumes_and_gives_the_solver_a_table(c
     assert own == eax.Config(filter="ratio", ratio_table="c/types.csv")
     Path("c").rename("gone")
     found = Exported(own, {"verdict": "better"}, "")
-    for format in ("toml", "json"):
+    for format in ("toml", "json", "args"):
         Path(f"own.{format}").write_text(render(found, format))
         assert eax.Config.load(f"own.{format}") == own
-    words = render(found, "args").split()[1::2]
-    assert eax.Config().replace(**dict(word.split("=") for word in words)) == own
     eaxtune.compare("data", [own], seeds=1, cutoff=2, out="compared")
     assert set(eaxtune.load("compared").runs["ratio_table"]) == {own.ratio_table}
 

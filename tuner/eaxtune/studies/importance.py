@@ -5,9 +5,10 @@ time, would flatter slow configurations. It is imputed instead, as the mean of t
 prediction truncated at the cap, and the forest is fitted again (Schmee and Hahn's iteration).
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,7 @@ from eaxtune.runs.folder import read_runs, read_scenario
 from eaxtune.runs.record import Run
 from eaxtune.runs.statistics import penalised
 from eaxtune.studies.result import Fit, Point, Share
+from eaxtune.tuning.jsontext import plain
 from eaxtune.tuning.search_loop import SEARCH
 from eaxtune.tuning.target_book import current_runs
 
@@ -42,18 +44,6 @@ class Importance:
     curves: list[Point]
     fit: Fit
 
-    @property
-    def note(self) -> str:
-        """A caption: what the figures rest on."""
-        fit = self.fit
-        text = (
-            f"From a random forest of {fit.configs} configurations and {fit.runs} search runs, "
-            f"which explains {max(fit.r2, 0):.0%} of the variance in log time out of bag. The "
-            f"{fit.capped} capped runs count as lower bounds."
-        )
-        text += f" {fit.crashed} crashed runs are left out." * (fit.crashed > 0)
-        return text + " That fit is poor, so read this as a hint." * (not fit.reliable)
-
 
 def search_runs(*folders: Path) -> list[Run]:
     """The runs of the folders' searches that aimed at the targets now in force."""
@@ -72,6 +62,17 @@ def fit_surrogate(runs: Sequence[Run]) -> "Surrogate | None":
     if not enough or not any(run.solved for run in usable):
         return None
     return Surrogate(usable, crashed=len(runs) - len(usable))
+
+
+def effect_tables(surrogates: Mapping[str, "Surrogate | None"]) -> dict[str, Any]:
+    """Importance, marginal curves and fits, as three tables over the named searches."""
+    tables: dict[str, Any] = {"importance": [], "marginals": [], "fits": []}
+    for name, surrogate in surrogates.items():
+        if surrogate is not None:
+            found = surrogate.importance()
+            for key, rows in zip(tables, (found.shares, found.curves, [found.fit]), strict=True):
+                tables[key] += [{"config": name, **row} for row in plain(rows)]
+    return tables
 
 
 class Surrogate:

@@ -16,7 +16,7 @@ from eaxtune.runs.record import status_counts
 from eaxtune.runs.statistics import MIN_TEST_INSTANCES
 from eaxtune.studies.ablation import ablate, route
 from eaxtune.studies.classes import Groups, assemble, class_splits
-from eaxtune.studies.importance import Surrogate, fit_surrogate, search_runs
+from eaxtune.studies.importance import effect_tables, fit_surrogate, search_runs
 from eaxtune.studies.layout import BASELINE, OVERALL, VANILLA, Layout, Pace, class_rows
 from eaxtune.studies.recommendation import recommend
 from eaxtune.studies.result import StudyResult
@@ -33,7 +33,6 @@ from eaxtune.studies.transfer import transfer
 from eaxtune.studies.verdicts import store_verdicts
 from eaxtune.tuning.durations import show
 from eaxtune.tuning.experiment import Experiment
-from eaxtune.tuning.jsontext import plain
 from eaxtune.tuning.scenario import search_space
 from eaxtune.tuning.search_loop import final_runs
 from eaxtune.tuning.tune import pinned_space
@@ -155,7 +154,7 @@ def _conduct(study: Experiment, layout: Layout, design: Design) -> StudyResult:
         repeats=selection.repeats,
         gains=selection.gains,
         ablation=steps,
-        **_effects(surrogates),
+        **effect_tables(surrogates),
         cutoff=study.cutoff,
         clock=study.settings.clock,
         repetitions=design.repetitions,
@@ -215,14 +214,3 @@ def _look(study: Experiment, tuned: Mapping[str, Config], selection: Selection) 
     if look not in looks[-1:]:
         study.note(study_looks=[*looks, look])
     return len(study.stored["study_looks"])
-
-
-def _effects(surrogates: Mapping[str, Surrogate | None]) -> dict[str, Any]:
-    """Importance, marginal curves and fits as three tables over all configurations."""
-    tables: dict[str, Any] = {"importance": [], "marginals": [], "fits": []}
-    for name, surrogate in surrogates.items():
-        if surrogate is not None:
-            found = surrogate.importance()
-            for key, rows in zip(tables, (found.shares, found.curves, [found.fit]), strict=True):
-                tables[key] += [{"config": name, **row} for row in plain(rows)]
-    return tables

@@ -13,6 +13,7 @@ from eax.paths import user_path
 from eaxtune.builtin import builtin_folder
 from eaxtune.runs.folder import JOURNAL
 from eaxtune.tuning.scenario_file import (
+    SOURCE_KEYS,
     Source,
     anchored_paths,
     builtin_scenarios,
@@ -22,7 +23,6 @@ from eaxtune.tuning.scenario_file import (
 from eaxtune.tuning.settings import KEYS, Check, checked, whole
 
 _WAYS = ("folder", "size")
-_SCENARIO_KEYS = {"instances", "train", "test"}
 
 
 def _by(value: Any, key: str) -> tuple[str, ...]:
@@ -82,7 +82,7 @@ def find_study_file(item: object) -> Path | None:
     if path.suffix.lower() != ".toml" or path.is_dir():
         return None
     keys = read_toml(path).keys()
-    return path if "groups" in keys or not keys & _SCENARIO_KEYS else None
+    return path if "groups" in keys or not keys & SOURCE_KEYS else None
 
 
 def read_study_file(path: Path) -> StudyFile:

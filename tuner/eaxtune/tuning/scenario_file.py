@@ -9,14 +9,14 @@ from eax.errors import InputError, did_you_mean
 from eax.formats.text import blaming
 from eax.formats.toml import read_toml
 from eax.paths import user_path
-from eaxtune.builtin import builtin_folder
+from eaxtune.builtin import builtin_folder, builtin_spaces
 from eaxtune.instances.generators import Generated
 from eaxtune.tuning.settings import Settings, checked, whole
 
 FORMAT = 1
 Source = str | Path | Generated
 
-_SOURCE_KEYS = ("instances", "train", "test")
+SOURCE_KEYS = ("instances", "train", "test")
 _GENERATOR_KEYS = ("generator", "cities", "count", "seed")
 
 
@@ -43,8 +43,8 @@ def read_scenario_file(path: Path) -> ScenarioFile:
         check_format(document)
         if "groups" in document:
             raise InputError("This is a study file: give it to `eaxtune study`, on its own.")
-        values = checked(anchored_paths(document, path.parent), ("format", *_SOURCE_KEYS))
-        sources = {key: read_sources(document[key], key) for key in _SOURCE_KEYS if key in document}
+        values = checked(anchored_paths(document, path.parent), ("format", *SOURCE_KEYS))
+        sources = {key: read_sources(document[key], key) for key in SOURCE_KEYS if key in document}
         if sources.keys() not in ({"instances"}, {"train", "test"}):
             raise InputError("A scenario needs either 'instances', or both 'train' and 'test'.")
         if "train" in sources and (unused := values.keys() & {"test_share", "split_seed"}):
@@ -64,8 +64,7 @@ def check_format(document: dict[str, Any]) -> None:
 
 def anchored_paths(document: dict[str, Any], base: Path) -> dict[str, Any]:
     """Settings that name a file, as opposed to a preset or a built-in space, start at `base`."""
-    spaces = [path.stem for path in builtin_folder("spaces").glob("*.yaml")]
-    names = {"optima": [], "space": spaces, "baseline": list(PRESETS)}
+    names = {"optima": [], "space": list(builtin_spaces()), "baseline": list(PRESETS)}
     anchored = dict(document)
     for key, known in names.items():
         value = document.get(key)

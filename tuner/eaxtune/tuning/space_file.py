@@ -22,7 +22,7 @@ from eax.config import Config
 from eax.errors import InputError, did_you_mean
 from eax.formats.text import read_text
 from eax.paths import user_path
-from eaxtune.builtin import builtin_folder
+from eaxtune.builtin import builtin_spaces
 
 _SECTIONS = ("hyperparameters", "conditions", "forbiddens")
 _HEADER = ("name", "format_version", "json_format_version", "python_module_version")
@@ -73,7 +73,7 @@ def listed_values(parameter: Hyperparameter) -> tuple[Any, ...] | None:
 
 
 def _locate(source: str | PathLike[str]) -> Path:
-    builtin = {path.stem: path for path in sorted(builtin_folder("spaces").glob("*.yaml"))}
+    builtin = builtin_spaces()
     if isinstance(source, str) and source in builtin:
         return builtin[source]
     path = user_path(source)

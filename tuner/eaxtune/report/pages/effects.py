@@ -15,8 +15,7 @@ from eaxtune.report.folder import Folder
 from eaxtune.report.pages.configs import MEANINGS
 from eaxtune.report.plots import axes, heat, search, times
 from eaxtune.report.plots.curves import Curve, curves
-from eaxtune.studies.importance import MIN_CONFIGS, fit_surrogate
-from eaxtune.tuning.jsontext import plain
+from eaxtune.studies.importance import MIN_CONFIGS, effect_tables, fit_surrogate
 from eaxtune.tuning.search_loop import SEARCH
 
 Row = Mapping[str, Any]
@@ -31,11 +30,7 @@ _TOO_FEW = f"Importance needs a search of at least {MIN_CONFIGS} configurations 
 def search_effects(folders: Sequence[Folder], name: str) -> list[Block]:
     """Importance and marginal curves, fitted now to the searches in these folders."""
     runs = [run for folder in folders for run in folder.current if run.phase == SEARCH]
-    if (surrogate := fit_surrogate(runs)) is None:
-        return [_TOO_FEW]
-    found = surrogate.importance()
-    tables = plain((found.shares, found.curves, [found.fit]))
-    return effects(*([{"config": name, **row} for row in rows] for rows in tables))
+    return effects(*effect_tables({name: fit_surrogate(runs)}).values())
 
 
 def effects(shares: Sequence[Row], points: Sequence[Row], fits: Sequence[Row]) -> list[Block]:

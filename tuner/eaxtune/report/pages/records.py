@@ -32,6 +32,7 @@ _TERMS = (
     ("95% interval", "A t-interval on the log of the speed-up, jackknifed over instances."),
     ("CPU s, work s", "Seconds of CPU time; or counted operations, weighted to match them."),
     ("vanilla", "EAX with its usual settings: 100 tours, 30 children per pair, no filter."),
+    ("auto", "The tuned preset that ships with eaxtune, and that solve uses by default."),
 )
 
 

@@ -36,7 +36,7 @@ def trajectories(
         line = axes.step(seconds / per, np.maximum(costs, SHORTEST), where="post", **style)[0]
         entries.append((line, label))
     for place, (label, cost) in enumerate(tested.items()):
-        level = axes.axhline(max(cost, SHORTEST), linewidth=1, **line_style(2 * place))
+        level = axes.axhline(max(cost, SHORTEST), linewidth=1, **line_style(place and place + 1))
         entries.append((level, label))
     axes.set_xlim(left=0)
     axes.set(xlabel=f"wall time of the search ({name})", ylabel=f"PAR10 ({unit})")
