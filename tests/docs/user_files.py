@@ -1,0 +1,42 @@
+"""Tiny stand-ins for the files that the docs suppose a user to have."""
+
+import gzip
+from itertools import count
+
+import numpy as np
+
+import eax
+from eaxtune.cli.app import run
+from tests.docs.pages import ROOT
+from tests.eaxtune.tuning.circles import tsplib_text
+
+CITIES = 20
+GROUPS = ("my-instances", "boards/2023", "boards/2024", "cities", "tree/north", "tree/south")
+FILES = ("a.tsp", "berlin52.tsp", "big.tsp", "cities.tsp")
+
+
+def write_user_files(folder):
+    """Also a finished quickstart and its export, which the README has the user make first."""
+    seeds = count()
+
+    def points():
+        return np.random.default_rng(next(seeds)).integers(0, 10_000, (CITIES, 2))
+
+    def write(name, opener=open):
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        with opener(folder / name, "wt") as file:
+            file.write(tsplib_text(eax.Instance.from_points(points(), scale=1, name="tiny")))
+
+    for name in (*FILES, *(f"{group}/{number}.tsp" for group in GROUPS for number in range(8))):
+        write(name)
+    write("archive/old/0.tsp.gz", gzip.open)
+    np.savetxt(folder / "cities.csv", points(), "%d", ",", header="x,y", comments="")
+    (folder / "cities.toml").write_text('instances = "cities/"')
+
+    training = str(folder / "my-training")  # large enough for a census to see repairs
+    assert run(["generate", "uniform", "--cities", "100", "--count", "4", "--out", training]) == 0
+
+    quickstart = folder / "results" / "tune-quickstart"
+    assert run(["tune", "quickstart", "--out", str(quickstart)]) == 0
+    assert run(["export", str(quickstart), "--force", "--to", str(folder / "tuned.toml")]) == 0
+    (folder / "results" / "published").symlink_to(ROOT / "results" / "published")
