@@ -14,6 +14,9 @@ hyperparameters:
   - {name: stagnation, type: uniform_int, lower: 20, upper: 3000, log: true, default_value: 1500}
   - {name: selection, type: categorical, choices: [entropy, greedy, distance], default_value: entropy}
   - {name: stage2, type: categorical, choices: [block2, guided, "off"], default_value: block2}
+  - {name: first_tours, type: categorical, choices: [random, nearest], default_value: random}
+  - {name: repair, type: categorical, choices: [all, promising], default_value: all}
+  - {name: elites, type: uniform_int, lower: 0, upper: 8, default_value: 0}
 conditions:
   - {child: ratio_threshold, parent: filter, type: EQ, value: ratio}
   - {child: offspring_stage2, parent: stage2, type: NEQ, value: "off"}

@@ -43,6 +43,9 @@ class Config:
     stagnation: int = _number(1500, 1, 10_000_000)
     selection: str = _choice("entropy", "greedy", "distance")
     stage2: str = _choice("block2", "guided", "off")
+    first_tours: str = _choice("random", "nearest")
+    repair: str = _choice("all", "promising")
+    elites: int = _number(0, 0, 100)
     ratio_table: str = SHIPPED
     """Data for `filter="ratio"`, and in no space. A census's file is read at once, and kept."""
 

@@ -11,11 +11,11 @@ from eax.config import Config
 from eax.instance import Instance
 from eax.kernel.attempt import NO_TOUR
 from eax.kernel.meter import TICKS_PER_SECOND
-from eax.layout import Layout, layout_of
+from eax.layout import curve_of, layout_of
 from eax.metrics import to_user_units
 from eax.neighbors import Rows
 from eax.result import Clock, Improvement, Progress, Stop
-from eax.search import Search, compiled_within, population_size
+from eax.search import Search, check_population, compiled_within
 
 _SLICE_SECONDS = 0.004
 _NOT_COMPILED = (
@@ -38,38 +38,38 @@ class Driver:
     """One run. Until the search has finished a tour, the best is the one along the curve."""
 
     def __init__(self, instance: Instance, config: Config, seed: int, limits: Limits) -> None:
-        population_size(config, instance.cities)
+        check_population(config, instance.cities)
         self.instance, self.config, self.seed, self.limits = instance, config, seed, limits
         self.stopped: Stop = "attempt"
         self.trace: list[Improvement] = []
-        self._layout: Layout = layout_of(instance, self._past_deadline)
+        self._layout = curve_of(instance)
         self._search: Search | None = None
         self._seconds = 0.0
 
     def run(self, callback: Callable[[Progress], object] | None) -> None:
         """Search until there is a reason to stop, and note it in `stopped`."""
-        geometry, target = self._layout.geometry, self.limits.target
+        try:
+            self.stopped = self._run(callback)
+        except KeyboardInterrupt:
+            self.stopped = "interrupt"
+
+    def _run(self, callback: Callable[[Progress], object] | None) -> Stop:
+        geometry = layout_of(self.instance, self._past_deadline).geometry
+        target = self.limits.target
         if geometry is None:
             if target is not None and self._curve_length <= to_user_units(self.instance, target):
-                self.stopped = "target"
-            elif len(self._layout.rows) > 3:
-                self.stopped = "time-limit"
-            return
+                return "target"
+            return "attempt" if self._layout.trivial else "time-limit"
         if not compiled_within(self.limits.deadline - time.monotonic()):
             logging.getLogger("eax").warning(_NOT_COMPILED)
-            self.stopped = "time-limit"
-            return
+            return "time-limit"
         target = None if target is None else target - self._layout.extra
         search = self._search = Search(geometry, self.config, self.seed, target)
-        try:
-            while not (stop := self._reason_to_stop(search)):
-                self._slice(search)
-                if callback is not None and callback(self.progress()):
-                    stop = self._reason_to_stop(search) or "callback"
-                    break
-        except KeyboardInterrupt:
-            stop = "interrupt"
-        self.stopped = stop
+        while not (stop := self._reason_to_stop(search)):
+            self._slice(search)
+            if callback is not None and callback(self.progress()):
+                return self._reason_to_stop(search) or "callback"
+        return stop
 
     def progress(self) -> Progress:
         """The state of the run."""

@@ -12,17 +12,12 @@ _SIDE = 101
 """Beyond 200 portals, every type with several subtours has the table's `other` ratio."""
 
 
-def admitted_types(config: Config) -> tuple[NDArray[np.bool_], tuple[bool, bool, bool]]:
-    """A square table by portals / 2 and subtours, and the rule for types beyond it.
-
-    The rule has a flag for one subtour, for as many as the portals allow, and for the rest.
-    """
+def admitted_types(config: Config) -> tuple[NDArray[np.bool_], bool]:
+    """A square table by portals / 2 and subtours, and whether larger types may need a repair."""
     if config.filter == "ratio":
         table = _ratios(config.ratio_table) > config.ratio_threshold
-        repairs = table_of(config.ratio_table).other > config.ratio_threshold
-    else:
-        table, repairs = np.ones((2, 2), bool), config.filter == "none"
-    return table, (True, repairs, repairs)
+        return table, table_of(config.ratio_table).other > config.ratio_threshold
+    return np.ones((2, 2), bool), config.filter == "none"
 
 
 @lru_cache(maxsize=64)

@@ -1,7 +1,7 @@
 """An instance prepared for the kernels: cities renumbered along a curve, with neighbour lists."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -33,7 +33,12 @@ class Layout:
     hosts: Rows
     extra: int
     geometry: Geometry | None
-    """None if there is nothing to search, or if time ran out first."""
+    """None if the layout is trivial, or if time ran out first."""
+
+    @property
+    def trivial(self) -> bool:
+        """Whether all tours are equally long, so that there is nothing to search."""
+        return len(self.rows) <= 3
 
     def tour(self, order: NDArray[np.integer] | None = None) -> Rows:
         """The instance's rows from row 0, for an order of the kernel's cities or the curve's."""
@@ -45,16 +50,22 @@ class Layout:
         return np.roll(rows, -int(rows.argmin()))
 
 
+def curve_of(instance: Instance) -> Layout:
+    """The instance's layout so far. It is quick to make, but may still lack its geometry."""
+    if instance not in _prepared:
+        rows, hidden, hosts = _numbering(instance)
+        extra = int(edge_lengths(instance, hidden, hosts).sum())
+        _prepared[instance] = Layout(rows, hidden, hosts, extra, None)
+    return _prepared[instance]
+
+
 def layout_of(instance: Instance, out_of_time: Callable[[], bool] = lambda: False) -> Layout:
-    """The instance's layout, kept for as long as the instance lives."""
-    if instance in _prepared:
-        return _prepared[instance]
-    rows, hidden, hosts = _numbering(instance)
-    extra = int(edge_lengths(instance, hidden, hosts).sum())
-    geometry = _geometry(instance, rows, out_of_time) if len(rows) > 3 else None
-    layout = Layout(rows, hidden, hosts, extra, geometry)
-    if geometry is not None:
-        _prepared[instance] = layout
+    """The instance's whole layout, kept for as long as the instance lives."""
+    layout = curve_of(instance)
+    if layout.geometry is None and not layout.trivial:
+        layout = replace(layout, geometry=_geometry(instance, layout.rows, out_of_time))
+        if layout.geometry is not None:
+            _prepared[instance] = layout
     return layout
 
 

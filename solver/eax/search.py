@@ -8,6 +8,7 @@ from functools import cache
 import numpy as np
 
 from eax.config import Config
+from eax.elites import Elites
 from eax.errors import InputError
 from eax.filters import admitted_types
 from eax.instance import Instance
@@ -33,18 +34,25 @@ MAX_POPULATION_CITIES = 100_000_000
 _compiling = threading.Lock()
 
 
-def population_size(config: Config, cities: int, restarts: int = 0) -> int:
-    """The tours of an attempt. Only the first attempt is refused for size; growth just ends."""
-    scaled = config.population * (cities / 1000) ** config.population_exponent
-    first = min(max(round(scaled), 2), MAX_POPULATION)
-    if first * cities > MAX_POPULATION_CITIES:
+def check_population(config: Config, cities: int) -> None:
+    """Refuse a first population that is too large. Growth just ends at the same limit."""
+    if (first := _first_population(config, cities)) * cities > MAX_POPULATION_CITIES:
         raise InputError(
             f"A population of {first} tours of {cities} cities is too large: the limit on "
             f"population x cities is {MAX_POPULATION_CITIES:,}. Lower `population`."
         )
+
+
+def population_size(config: Config, cities: int, restarts: int = 0) -> int:
+    """The tours of an attempt."""
     ceiling = min(MAX_POPULATION, MAX_POPULATION_CITIES // cities)
     growth = np.exp(min(restarts * np.log(config.restart_growth), np.log(ceiling)))
-    return min(round(first * float(growth)), ceiling)
+    return min(round(_first_population(config, cities) * float(growth)), ceiling)
+
+
+def _first_population(config: Config, cities: int) -> int:
+    scaled = config.population * (cities / 1000) ** config.population_exponent
+    return min(max(round(scaled), 2), MAX_POPULATION)
 
 
 class Search:
@@ -61,6 +69,7 @@ class Search:
         self.geometry, self.config = geometry, config
         self.run = new_run(geometry.cities, seed, target, census or new_census())
         self.restarts = 0
+        self._elites = Elites(config.elites)
         table, beyond = admitted_types(config)
         self._settings = Settings(
             config.offspring_stage1,
@@ -68,6 +77,8 @@ class Search:
             config.tabu_iterations,
             config.stagnation,
             STAGE_TWO_RULES.index(config.stage2),
+            config.first_tours == "nearest",
+            config.repair == "promising",
             len(table),
             np.append(table, beyond).astype(np.int32),
         )
@@ -91,9 +102,11 @@ class Search:
         return self.run.log[: 2 * logged].reshape(-1, 2).tolist()
 
     def restart(self) -> None:
-        """Begin again from a fresh population."""
+        """Begin again from a population that is fresh but for its elites."""
         self.restarts += 1
+        self._elites.collect(self.attempt)
         self.attempt = self._new_attempt()
+        self._elites.enter(self.attempt)
 
     def _new_attempt(self) -> Attempt:
         size = population_size(self.config, self.geometry.cities, self.restarts)

@@ -107,6 +107,9 @@ CHANGES = [
     {"selection": "distance"},
     {"stage2": "guided"},
     {"stage2": "off"},
+    {"first_tours": "nearest"},
+    {"repair": "promising"},
+    {"elites": 2},
 ]
 
 
@@ -177,6 +180,17 @@ def test_ctrl_c_gives_the_best_tour_so_far(request):
 
     result = eax.solve(uniform(300), cutoff=5, clock="work", callback=press)
     assert (result.stopped, result.length) == ("interrupt", result.trace[-1].length)
+
+
+@pytest.mark.parametrize("step", ["eax.layout.nearest_in_chunks", "eax.search._compile"])
+def test_ctrl_c_before_the_search_still_gives_a_tour(monkeypatch, step):
+    def pressed(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(step, functools.cache(pressed) if "compile" in step else pressed)
+    instance = uniform(50)
+    result = eax.solve(instance)
+    assert (result.stopped, result.length) == ("interrupt", instance.length(result.tour))
 
 
 def test_the_population_is_scaled_grown_and_clamped():

@@ -16,6 +16,7 @@ from eax.kernel.meter import new_meter
 from eax.kernel.repair import Repair, new_repair
 from eax.kernel.rng import new_rng
 from eax.kernel.selection import Champion, new_champion
+from eax.kernel.three_opt import ThreeOpt, new_three_opt
 from eax.kernel.tours import Population, new_population
 from eax.kernel.two_opt import TwoOpt, new_two_opt
 
@@ -27,7 +28,7 @@ LOG_SIZE = 256
 
 _RUN = record_type("best target generations logged")
 _ATTEMPT = record_type(
-    "stage index busy counted children best generations stalled patience cycle row"
+    "stage index busy counted children best generations stalled patience cycle row elites"
 )
 
 
@@ -39,10 +40,12 @@ class Settings(NamedTuple):
     tabu_iterations: int
     stagnation: int
     stage2: int
+    nearest_start: bool
+    promising_only: bool
     filter_side: int
     admitted: Span
     """The filter: a flag for each portals / 2 and subtours below `filter_side`, then one for
-    each larger type with one subtour, with as many as its portals allow, and in between."""
+    all larger types with several subtours."""
 
 
 class Run(NamedTuple):
@@ -76,13 +79,14 @@ class Attempt(NamedTuple):
     """`index` is the tour being made or the pair being crossed, `busy` once that has begun, with
     edges `counted` or `children` made so far. The stage has run `generations`, the last `stalled`
     without a new `best`, and ends after `patience` of those. The champion has this `cycle` and
-    this census `row`."""
+    this census `row`. The first `elites` tours come from earlier attempts."""
     geometry: Geometry
     settings: Settings
     run: Run
     population: Population
     frequencies: Frequencies
     two_opt: TwoOpt
+    three_opt: ThreeOpt
     workspace: Workspace
 
 
@@ -116,4 +120,5 @@ def new_attempt(
     state.best = NO_TOUR
     population, frequencies = new_population(size, cities), new_frequencies(size, cities, rule)
     two_opt = new_two_opt(cities)
-    return Attempt(state, geometry, settings, run, population, frequencies, two_opt, workspace)
+    searches = two_opt, new_three_opt(two_opt.tour)
+    return Attempt(state, geometry, settings, run, population, frequencies, *searches, workspace)

@@ -23,13 +23,16 @@ from eax.kernel.repair import repair_child
 from eax.kernel.selection import adopt, consider, restore
 from eax.kernel.tours import tour_of
 
+_HOPE = 4
+"""With `repair=promising`, a join is trusted to gain at most A's mean edge divided by this."""
+
 
 @inline
 def _admits(settings: Settings, portals: int, subtours: int) -> bool:
     side, most = settings.filter_side, portals >> 1
     if most < side:
         return settings.admitted[most * side + subtours] != 0
-    return settings.admitted[side * side + (0 if subtours == 1 else 2 - (subtours == most))] != 0
+    return subtours == 1 or settings.admitted[side * side] != 0
 
 
 @kernel
@@ -54,6 +57,7 @@ def cross(attempt: Attempt, until: int) -> bool:
             meter[PHASE] = BLOCK2
             find_contacts(block2, cycles, child, meter)
 
+    hope = population.lengths[first] // (_HOPE * geometry.cities)
     offspring = settings.offspring_stage1
     if not single:
         offspring = min(settings.offspring_stage2, cycles.state.count)
@@ -84,7 +88,9 @@ def cross(attempt: Attempt, until: int) -> bool:
         meter[PHASE] = REPAIRING
         mostly_b = not single and 2 * child.state.cuts >= cycles.state.gaps
         gain, bar = lay(child, a, geometry), champion.state.bar
-        if count > 1:
+        if settings.promising_only and gain + (count - 1) * hope <= bar:
+            gain = 0
+        elif count > 1:
             gain -= repair_child(repair, subtours, child, a, geometry, meter, gain - bar)
         is_b = mostly_b and population.lengths[first] - gain == population.lengths[second]
         if gain > bar and not is_b:

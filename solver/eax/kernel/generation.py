@@ -6,8 +6,10 @@ from eax.kernel.entropy import count_edge
 from eax.kernel.jit import inline
 from eax.kernel.memory import borrow
 from eax.kernel.meter import FREQUENCY, OUTSIDE, PHASE, STARTING, TICKS, charge
+from eax.kernel.nearest import nearest_order
 from eax.kernel.rng import random_permutation
-from eax.kernel.tours import index_tour, tour_of
+from eax.kernel.three_opt import begin_queue, improve_queued
+from eax.kernel.tours import Tour, index_tour, tour_of
 from eax.kernel.two_level import store
 from eax.kernel.two_opt import begin_tour, improve_tour
 
@@ -15,18 +17,34 @@ _CONVERGED = 0.001
 
 
 @inline
+def _fresh_order(attempt: Attempt, tour: Tour, begun: int, until: int) -> bool:
+    """Go on with a new tour until its order is written (True) or the meter reads `until`."""
+    geometry, rng, meter = attempt.geometry, attempt.run.rng, attempt.run.meter
+    if attempt.settings.nearest_start:
+        if not begun:
+            nearest_order(tour, geometry, rng, meter)
+            begin_queue(attempt.three_opt, tour.order, rng)
+        done = improve_queued(attempt.three_opt, geometry, meter, until)
+    else:
+        if not begun:
+            begin_tour(attempt.two_opt, rng)
+        done = improve_tour(attempt.two_opt, geometry, rng, meter, until)
+    if done:
+        store(attempt.two_opt.tour, tour.order)
+    return done
+
+
+@inline
 def _make_tour(attempt: Attempt, until: int) -> bool:
     """Go on with the current first tour until it is done (True) or the meter reads `until`."""
     state, run, geometry = attempt.state, attempt.run, attempt.geometry
     run.meter[PHASE] = STARTING
-    tour = tour_of(attempt.population, state.index)
-    if not state.busy:
+    tour, begun = tour_of(attempt.population, state.index), state.busy
+    if not begun:
         state.busy, state.counted = 1, 0
-        begin_tour(attempt.two_opt, run.rng)
     if not state.counted:
-        if not improve_tour(attempt.two_opt, geometry, run.rng, run.meter, until):
+        if state.index >= state.elites and not _fresh_order(attempt, tour, begun, until):
             return False
-        store(attempt.two_opt.tour, tour.order)
         attempt.population.lengths[state.index] = index_tour(tour, geometry)
     while True:
         edge = state.counted
@@ -60,12 +78,15 @@ def _stage_is_over(attempt: Attempt) -> bool:
 
 @inline
 def _next_generation(attempt: Attempt) -> None:
-    """All tours have had their turn: decide on the stage, and pair them anew."""
+    """All tours have had their turn: decide on the stage, and pair them anew.
+
+    Elites have no say in it, since their length would stand from the first generation on.
+    """
     state, population = attempt.state, attempt.population
-    best, excess = population.lengths[0], 0.0
-    for index in range(population.size):
+    best, excess = population.lengths[state.elites], 0.0
+    for index in range(state.elites, population.size):
         best = min(best, population.lengths[index])
-    for index in range(population.size):
+    for index in range(state.elites, population.size):
         excess += population.lengths[index] - best
     state.stalled = 0 if best < state.best else state.stalled + 1
     state.best, state.index = best, 0

@@ -30,12 +30,16 @@ COSTS = {
     "adopt_city": 75,
     "tabu_step": 3700,
     "tabu_cycle": 60,
+    "nearest_city": 3500,
+    "nearest_look": 200,
+    "queue_look": 1900,
+    "queue_flip": 10000,
 }
 """Ticks per operation. Changing one changes `SEARCH_VERSION`."""
 (
     START_CITY, START_LOOK, START_MOVE, START_SHIFT, PAIR, PAIR_CITY, TRACE_GAP, TRACE_STEP, CHECK,
     CHECK_EDGE, JOIN, JOIN_CITY, JOIN_NEIGHBOR, JOIN_PAIR, JOIN_PRICE, FREQUENCY, ADOPT_CITY,
-    TABU_STEP, TABU_CYCLE, TICKS, PHASE,
+    TABU_STEP, TABU_CYCLE, NEAREST_CITY, NEAREST_LOOK, QUEUE_LOOK, QUEUE_FLIP, TICKS, PHASE,
 ) = range(len(COSTS) + 2)  # fmt: skip
 
 PHASES = ("outside", "start", "tracing", "check", "repair", "selection", "block2")

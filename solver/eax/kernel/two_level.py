@@ -83,6 +83,21 @@ def beside(tour: TwoLevel, city: int, direction: int) -> int:
 
 
 @inline
+def _place(tour: TwoLevel, city: int) -> int:
+    """A number that rises along the tour, from the first block on."""
+    block = tour.block[city]
+    return (tour.rank[block] << 32) + tour.step[block] * tour.cell[city]
+
+
+@inline
+def between(tour: TwoLevel, start: int, city: int, end: int, direction: int) -> bool:
+    """Whether the path from `start` to `end` in this direction holds `city`."""
+    origin, ring = _place(tour, start), (1 << 62) - 1
+    to_city, to_end = _place(tour, city) - origin, _place(tour, end) - origin
+    return (direction * to_city) & ring <= (direction * to_end) & ring
+
+
+@inline
 def _split_before(tour: TwoLevel, city: int) -> None:
     """Make `city` the first of its block. The smaller part gets the new label."""
     old, cell, new = tour.block[city], tour.cell[city], tour.state.blocks

@@ -31,12 +31,14 @@ def assert_consistent(search, lengths):
 
 
 @pytest.mark.parametrize("kind", ["plane", "clusters", "matrix"])
-@pytest.mark.parametrize("stage2", ["block2", "guided"])
-def test_lengths_and_frequencies_kept_on_the_way_equal_recomputed_ones(kind, stage2):
+@pytest.mark.parametrize(
+    "change", [{}, {"stage2": "guided"}, {"first_tours": "nearest", "repair": "promising"}]
+)
+def test_lengths_and_frequencies_kept_on_the_way_equal_recomputed_ones(kind, change):
     instance = random_instance(np.random.default_rng(1), 240, kind)
     layout = layout_of(instance)
     lengths = edge_lengths(instance, layout.rows[:, None], layout.rows)
-    config = eax.Config(population=12, offspring_stage1=4, stagnation=4, stage2=stage2)
+    config = eax.Config(population=12, offspring_stage1=4, stagnation=4, **change)
     search, stages = Search(layout.geometry, config, 1), set()
     while not search.attempt_ended:
         search.advance(search.ticks + 10**7)
@@ -46,12 +48,16 @@ def test_lengths_and_frequencies_kept_on_the_way_equal_recomputed_ones(kind, sta
     assert stages == {START, STAGE_ONE, STAGE_TWO, ENDED}
 
 
-def test_the_size_of_the_slices_changes_nothing():
+@pytest.mark.parametrize("first_tours", ["random", "nearest"])
+def test_the_size_of_the_slices_changes_nothing(first_tours):
     geometry = layout_of(random_instance(np.random.default_rng(2), 150)).geometry
     logs = []
     for step in (10**5, 10**15):
-        search, log = Search(geometry, eax.Config(population=10, stagnation=30), 5), []
-        while not search.attempt_ended:
+        config = eax.Config(population=10, stagnation=30, first_tours=first_tours, elites=2)
+        search, log = Search(geometry, config, 5), []
+        while not (search.attempt_ended and search.restarts):
+            if search.attempt_ended:
+                search.restart()
             log += search.advance(search.ticks + step)
         logs.append((log, search.ticks, search.run.best_order.tolist()))
     assert logs[0] == logs[1]

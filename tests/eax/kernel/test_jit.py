@@ -20,6 +20,8 @@ for cities in (4, 5, 8, 63, 64, 65, 200):
         for stage2, neighbors in (("block2", 10), ("guided", 1), ("block2", 50)):
             config = eax.Config(population=8, stagnation=30, stage2=stage2, neighbors=neighbors)
             print(eax.solve(instance, config, cutoff=0.02, clock="work").length)
+        config = config.replace(first_tours="nearest", repair="promising", elites=2)
+        print(eax.solve(instance, config, cutoff=0.02, clock="work").length)
 """
 
 
@@ -63,5 +65,5 @@ def test_with_index_checks_two_compiling_processes_give_the_same_tours_and_one_c
     cached, unchecked = start(**checked).communicate(), start().communicate()
     assert all("compiling" in errors and "Error" not in errors for _, errors in outputs), outputs
     assert cached[1] == ""
-    assert len(unchecked[0].split()) == 42
+    assert len(unchecked[0].split()) == 56
     assert outputs[0][0] == outputs[1][0] == cached[0] == unchecked[0]

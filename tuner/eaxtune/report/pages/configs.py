@@ -19,6 +19,9 @@ MEANINGS = {
     "stagnation": "children per pair without a new best that end a stage",
     "selection": "how the child that survives is chosen",
     "stage2": "how stage II builds its E-sets",
+    "first_tours": "how the first tours are made",
+    "repair": "which children are repaired",
+    "elites": "best tours kept across restarts",
     "ratio_table": "gained/lost ratios by cycle type",
 }
 

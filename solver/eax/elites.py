@@ -1,0 +1,35 @@
+"""The best tours of earlier attempts, which join each new population."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eax.kernel.attempt import Attempt
+
+
+class Elites:
+    """At most `limit` tours, all of different lengths.
+
+    Two attempts seldom go wrong in the same places, so crossing their results mends both.
+    """
+
+    def __init__(self, limit: int) -> None:
+        self._limit = limit
+        self._orders: dict[int, NDArray[np.int32]] = {}
+
+    def collect(self, ended: Attempt) -> None:
+        """Take the best of all its tours, and the best of those that began in this attempt."""
+        lengths, fresh = ended.population.lengths, ended.state.elites
+        for index in (lengths.argmin(), fresh + lengths[fresh:].argmin()):
+            self._orders[int(lengths[index])] = _orders_of(ended)[index].copy()
+        self._orders = {key: self._orders[key] for key in sorted(self._orders)[: self._limit]}
+
+    def enter(self, attempt: Attempt) -> None:
+        """Make the shortest its first tours. More than half of the population stays fresh."""
+        orders = list(self._orders.values())[: (attempt.population.size - 1) // 2]
+        for index, order in enumerate(orders):
+            _orders_of(attempt)[index] = order
+        attempt.state.elites = len(orders)
+
+
+def _orders_of(attempt: Attempt) -> NDArray[np.int32]:
+    return attempt.population.tours.order.reshape(attempt.population.size, -1)
