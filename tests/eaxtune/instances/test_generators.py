@@ -15,6 +15,7 @@ HASHES = {
     "uniform": "c168cbf3b80c494071b9",
     "clustered": "d659d0752496a165f951",
     "morphed": "e911586911ac1ac49843",
+    "drilling": "1988df4382ef6ca27569",
     "explosion": "aab8e128f0f58aab057f",
     "implosion": "093d6a31be847cbb6d4e",
     "expansion": "36e40486e42adb1b7dbf",
@@ -45,6 +46,12 @@ def test_morphed_lies_between_uniform_and_clustered():
         return np.mean([features(member.instance)["tree_length"] for member in members])
 
     assert tree_length("clustered") < tree_length("morphed") < tree_length("uniform")
+
+
+def test_most_holes_of_a_board_have_two_nearest_neighbours_at_the_same_distance():
+    points = generate("drilling", 500, 0).points
+    distances = KDTree(points).query(points, 3)[0]
+    assert (distances[:, 1] == distances[:, 2]).mean() > 0.5
 
 
 def test_random_numbers_have_their_distributions():

@@ -14,8 +14,8 @@ def generate(
         str,
         Argument(
             metavar="KIND",
-            help="uniform, clustered, morphed, explosion, implosion, expansion, compression, "
-            "rotation, projection or grid.",
+            help="uniform, clustered, morphed, drilling, explosion, implosion, expansion, "
+            "compression, rotation, projection or grid.",
         ),
     ],
     cities: Annotated[int, Option(metavar="N", min=1, help="Cities in each instance.")] = 500,

@@ -13,11 +13,12 @@ from eax.formats.text import PathName
 from eax.formats.tsplib import write_instance
 from eax.instance import Instance
 from eax.limits import MAX_CITIES
+from eaxtune.instances.boards import drilling
 from eaxtune.instances.member import Member
 from eaxtune.instances.mutations import MUTATIONS
 from eaxtune.instances.portable import Floats, Random, norms
 
-KINDS = ("uniform", "clustered", "morphed", *MUTATIONS)
+KINDS = ("uniform", "clustered", "morphed", "drilling", *MUTATIONS)
 SIDE = 1_000_000
 """Coordinates are whole numbers from 0 to this."""
 
@@ -100,6 +101,8 @@ def _check_whole(name: str, value: object, low: int, high: int) -> None:
 def _points(kind: str, cities: int, rng: Random) -> Floats:
     if kind == "clustered":
         return _clustered(cities, rng)
+    if kind == "drilling":
+        return drilling(cities, SIDE, rng)
     points = rng.uniform(cities, 2)
     if kind == "morphed":
         return _halfway(points, _clustered(cities, rng))
