@@ -13,6 +13,7 @@ import eaxtune
 from eaxtune.cli.app import run
 from eaxtune.instances.generators import Generated, generate, write_group
 from eaxtune.runs.pool import Pool
+from eaxtune.studies.hardness import NO_BAR, Bar, Objective
 from eaxtune.studies.lkh import LKH
 from eaxtune.tuning.errors import RunsFailed
 from eaxtune.tuning.experiment import Experiment
@@ -75,7 +76,7 @@ def test_evolving_in_two_steps_gives_the_same_group_as_in_one(mutation):
     whole = eaxtune.evolve("hard", generations=6, out="whole", **settings)
     eaxtune.evolve("hard", generations=2, out="steps", **settings)
     steps = eaxtune.evolve("hard", generations=6, out="steps", **settings)
-    assert whole.instances.equals(steps.instances)
+    assert whole.hardness.equals(steps.hardness)
     history = pd.read_csv("whole/history.csv")
     rise = history.groupby("instance")["score"].diff().fillna(0)
     assert (rise >= 0).all() and (rise > 0).equals(history["accepted"]) and rise.any()
@@ -92,7 +93,7 @@ def test_versus_scores_the_first_configuration_s_time_over_the_second_s(capsys):
     Path("big.toml").write_text("population = 2000")
     line = "evolve versus --config big.toml --against vanilla --cities 80 --count 1 --seeds 1"
     assert run([*line.split(), "--generations", "1", "--confirm-seeds", "2", "--json"]) == 0
-    for row in json.loads(capsys.readouterr().out)["instances"]:
+    for row in json.loads(capsys.readouterr().out)["hardness"]:
         assert row["score"] == pytest.approx(row["slow_par10"] / row["fast_par10"])
 
 
@@ -131,8 +132,8 @@ print('TOUR_SECTION', *range(1, cities + 1), -1, sep='\\n', file=open(given['TOU
 
 def test_a_binary_that_never_reaches_the_target_pays_ten_cutoffs_on_its_side_of_the_ratio():
     settings = SMALL | {"lkh": program(IN_FILE_ORDER), "count": 1, "cutoff": 0.1, "generations": 0}
-    assert set(eaxtune.evolve("eax-friendly", **settings).instances["slow_par10"]) == {1.0}
-    assert set(eaxtune.evolve("lkh-friendly", **settings).instances["fast_par10"]) == {1.0}
+    assert set(eaxtune.evolve("eax-friendly", **settings).hardness["slow_par10"]) == {1.0}
+    assert set(eaxtune.evolve("lkh-friendly", **settings).hardness["fast_par10"]) == {1.0}
 
 
 def test_a_binary_stops_at_the_target_and_its_failure_is_reported():
@@ -148,3 +149,29 @@ def test_elkai_and_eax_agree_on_the_optimum():
     instance = generate("clustered", 60, 1)
     optimum = eax.solve(instance, "vanilla").length
     assert LKH.find(None).run(instance, 1, optimum, 20)[1] == optimum
+
+
+@pytest.mark.parametrize(
+    ("bar", "cutoffs", "passes"),
+    [
+        (NO_BAR, [9, 9], True),
+        (Bar(4, 0.1), [9, 0.5], True),
+        (Bar(8, 0.1), [9, 0.25], False),
+        (Bar(8, 0.3), [9], False),
+    ],
+)
+def test_the_fast_solver_gets_only_the_time_that_could_pass_the_bar(
+    monkeypatch, bar, cutoffs, passes
+):
+    given = []
+
+    def run(self, solver, instance, seed, length, cutoff):
+        given.append(cutoff)
+        needed = 2 if solver is self.slow else 0.4
+        return (needed, length) if needed <= cutoff else (cutoff, length + 1)
+
+    monkeypatch.setattr(Objective, "_run", run)
+    objective = Objective(eax.Config(), eax.Config(population=9), 9, "cpu")
+    score = objective.measure(generate("uniform", 10, 0), 100, "", 1, bar)["score"]
+    assert given == cutoffs
+    assert score == 5 if passes else score < bar.score

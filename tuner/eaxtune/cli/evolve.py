@@ -55,7 +55,7 @@ def evolve(
         lkh=lkh,
         **given,
     )
-    scores = result.instances.pivot(index="instance", columns="stage", values="score")
+    scores = result.hardness.pivot(index="instance", columns="stage", values="score")
     rows = [(row.Index, f"{row.start:.3g}", f"{row.evolved:.3g}") for row in scores.itertuples()]
     rows.append(("median", f"{result.start_median:.3g}", f"{result.evolved_median:.3g}"))
     lines: list[str | Table] = [

@@ -22,7 +22,15 @@ from eaxtune.instances.portable import Floats, Random
 from eaxtune.runs.progress import Progress
 from eaxtune.runs.results import journalled_map, read_results
 from eaxtune.runs.tables import write_csv
-from eaxtune.studies.hardness import Hardness, Objective, challenge, confirm, solvers_of
+from eaxtune.studies.hardness import (
+    NO_BAR,
+    Bar,
+    Hardness,
+    Objective,
+    challenge,
+    confirm,
+    solvers_of,
+)
 from eaxtune.studies.lkh import LICENCE, LKH
 from eaxtune.tuning.compare import Named
 from eaxtune.tuning.durations import Duration
@@ -68,12 +76,12 @@ class Evolution:
     score_name: str
     start_median: float
     evolved_median: float
-    instances: pd.DataFrame
+    hardness: pd.DataFrame
     """Each instance's hardness on fresh seeds, at the `stage` start and evolved."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        return plain(vars(self) | {"instances": self.instances.to_dict("records")})
+        return plain(vars(self) | {"hardness": self.hardness.to_dict("records")})
 
 
 @dataclass(frozen=True)
@@ -142,7 +150,7 @@ def evolve(
             score_name=goal.score_name,
             start_median=float(medians["start"]),
             evolved_median=float(medians["evolved"]),
-            instances=hardness,
+            hardness=hardness,
         )
         _write(result, lines)
         experiment.write_results(result.to_dict())
@@ -170,18 +178,20 @@ def _breed(
     known = read_results(experiment.path)
     for generation in range(generations + 1):
         calls = {}
+        quickest = min((line[-1].hardness["fast_par10"] or 0 for line in lines if line), default=0)
         for start, line in zip(starts, lines, strict=True):
             key = f"breed/{start.name}/{generation}"
             if line:
                 mutant = _mutant(line[-1].instance, mutation, Random(key))
-                calls[key] = (mutant, goal, line[-1].hardness["score"], key, seeds)
+                calls[key] = (mutant, goal, Bar(line[-1].hardness["score"], quickest), key, seeds)
             else:
-                calls[key] = (start, goal, 0.0, key, seeds)
+                calls[key] = (start, goal, NO_BAR, key, seeds)
         if not calls.keys() <= known.keys():
             task = f"Generation {generation} of {generations}"
             known |= journalled_map(experiment.runner, challenge, calls, task)
         for line, (key, (instance, _, bar, *_)) in zip(lines, calls.items(), strict=True):
-            line.append(_Survivor(instance, known[key]) if known[key]["score"] > bar else line[-1])
+            wins = known[key]["score"] > bar.score
+            line.append(_Survivor(instance, known[key]) if wins else line[-1])
     return lines
 
 
@@ -215,8 +225,8 @@ def _write(result: Evolution, lines: Sequence[Sequence[_Survivor]]) -> None:
         for generation, survivor in enumerate(line)
     )
     write_csv(result.out / "history.csv", history)
-    write_csv(result.out / "hardness.csv", result.instances)
-    lengths = result.instances.query("stage == 'evolved'")["length"]
+    write_csv(result.out / "hardness.csv", result.hardness)
+    lengths = result.hardness.query("stage == 'evolved'")["length"]
     comment = f"eaxtune evolve, {result.generations} generations: {result.score_name}"
     members = []
     for line, length in zip(lines, lengths, strict=True):

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from os import PathLike
-from typing import Any, TypedDict
+from typing import Any, NamedTuple, TypedDict
 
 import eax
 from eax.errors import InputError, did_you_mean
@@ -19,7 +19,17 @@ OBJECTIVES = ("eax-friendly", "lkh-friendly", "hard", "versus")
 
 Solver = eax.Config | LKH
 
-_QUICK_ATTEMPTS = 2
+_SCOUT = eax.Config(
+    population=30,
+    offspring_stage1=12,
+    stagnation=150,
+    first_tours="nearest",
+    repair="promising",
+    elites=4,
+)
+"""Finds a mutant's target. Its small populations also find optima that larger ones pass by."""
+_SCOUT_SECONDS = 0.2
+"""Its work at 500 cities."""
 _SHORTEST = 1e-6
 
 
@@ -30,6 +40,16 @@ class Hardness(TypedDict):
     slow_par10: float
     fast_par10: float | None
     score: float
+
+
+class Bar(NamedTuple):
+    """The score to beat, and the least PAR10 that the fast solver is believed capable of."""
+
+    score: float
+    quickest: float
+
+
+NO_BAR = Bar(0.0, 0.0)
 
 
 @dataclass(frozen=True)
@@ -53,13 +73,24 @@ class Objective:
     def _solvers(self) -> list[Solver]:
         return [self.slow] if self.fast is None else [self.slow, self.fast]
 
-    def measure(self, instance: eax.Instance, length: float, purpose: str, seeds: int) -> Hardness:
-        """A run that beats `length` lowers it, and all are timed again."""
+    def measure(
+        self, instance: eax.Instance, length: float, purpose: str, seeds: int, bar: Bar = NO_BAR
+    ) -> Hardness:
+        """A run that beats `length` lowers it, and all are timed again.
+
+        The fast solver gets only the time within which the score could pass the `bar`.
+        """
         laps = [derive_seed(purpose, instance.hash, lap) for lap in range(seeds)]
-        runs = [[self._run(s, instance, seed, length) for seed in laps] for s in self._solvers]
-        if (best := min(found for own in runs for _, found in own)) < length:
-            return self.measure(instance, best, purpose, seeds)
-        slow, *fast = (self._par10(own, length) for own in runs)
+        times, cutoff = [], self.cutoff
+        for solver in self._solvers:
+            runs = [self._run(solver, instance, seed, length, cutoff) for seed in laps]
+            if (best := min(found for _, found in runs)) < length:
+                return self.measure(instance, best, purpose, seeds, bar)
+            times.append(self._par10(runs, length))
+            if times[0] < bar.score * bar.quickest:
+                return Hardness(length=length, slow_par10=times[0], fast_par10=None, score=0.0)
+            cutoff = min(cutoff, seeds * times[0] / bar.score) if bar.score else cutoff
+        slow, *fast = times
         score = slow / fast[0] if fast else slow
         return Hardness(
             length=length, slow_par10=slow, fast_par10=next(iter(fast), None), score=score
@@ -70,11 +101,11 @@ class Objective:
         return max(par10([seconds for seconds, _ in runs], solved, self.cutoff), _SHORTEST)
 
     def _run(
-        self, solver: Solver, instance: eax.Instance, seed: int, length: float
+        self, solver: Solver, instance: eax.Instance, seed: int, length: float, cutoff: float
     ) -> tuple[float, float]:
         if isinstance(solver, LKH):
-            return solver.run(instance, seed, length, self.cutoff)
-        limits = {"target": length, "cutoff": self.cutoff, "clock": self.clock}
+            return solver.run(instance, seed, length, cutoff)
+        limits = {"target": length, "cutoff": cutoff, "clock": self.clock}
         result = _solve(instance, solver, seed, **limits)
         return result.work if self.clock == "work" else result.seconds, result.length
 
@@ -105,14 +136,15 @@ def solvers_of(
 
 
 def challenge(
-    instance: eax.Instance, objective: Objective, bar: float, purpose: str, seeds: int
+    instance: eax.Instance, objective: Objective, bar: Bar, purpose: str, seeds: int
 ) -> Hardness:
     """A mutant that passes the `bar` is measured again, so that one lucky score does not stay."""
-    length = min(_attempt(instance, index) for index in range(_QUICK_ATTEMPTS))
-    first = objective.measure(instance, length, f"{purpose}/first", seeds)
-    if first["score"] <= bar or not bar:
+    work, seed = _SCOUT_SECONDS * (instance.cities / 500) ** 1.5, derive_seed(purpose, "scout")
+    length = _solve(instance, _SCOUT, seed, cutoff=work, clock="work").length
+    first = objective.measure(instance, length, f"{purpose}/first", seeds, bar)
+    if first["score"] <= bar.score or not bar.score:
         return first
-    return objective.measure(instance, first["length"], f"{purpose}/second", seeds)
+    return objective.measure(instance, first["length"], f"{purpose}/second", seeds, bar)
 
 
 def confirm(

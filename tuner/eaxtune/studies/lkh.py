@@ -38,7 +38,7 @@ class LKH:
         if binary is None:
             if find_spec("elkai") is None:
                 raise InputError(
-                    "This objective needs LKH: install 'eaxtune[lkh]', or name a binary with "
+                    "This objective needs LKH: install elkai, or name a binary with "
                     f"--lkh. {LICENCE} The objectives hard and versus need none."
                 )
             return cls()
