@@ -32,7 +32,7 @@ def census():
 
 
 def sweeps():
-    for name in ("offspring", "threshold", "guided"):
+    for name in ("offspring", "threshold", "guided", "evolved"):
         curves = pd.read_csv(HERE / name / "curves.csv").set_index(["group", "variant", "value"])
         show(name, curves[["par10", "solved", "runs", "speedup", "speedup_low", "speedup_high"]])
         if name == "offspring":
@@ -40,6 +40,14 @@ def sweeps():
             show("6. Highest PAR10 / lowest", (par10.max() / par10.min()).unstack())
 
 
+def evolved():
+    for path in sorted(HERE.glob("evolve/*.csv")):
+        stages = pd.read_csv(path).groupby("stage")[["slow_par10", "fast_par10", "score"]]
+        show(f"7. {path.stem}", stages.agg(["min", "median", "max"]))
+        print(stages.apply(lambda rows: f"{(rows.score > 1).sum()} of {len(rows)} score above 1"))
+
+
 if __name__ == "__main__":
     census()
+    evolved()
     sweeps()

@@ -27,3 +27,5 @@ publish threshold sweep "$data"/uniform-500 "$data"/clustered-500 "$data"/morphe
     --sample 10 --seeds 2 --cutoff 8 --parameter ratio_threshold --values 1.15 "$@"
 publish guided sweep "$data"/uniform-500 "$data"/clustered-500 "$data"/morphed-500 \
     --sample 10 --seeds 2 --cutoff 8 --parameter stage2 --values guided --set stagnation=100 "$@"
+publish evolved sweep "$here"/../../../scenarios/instances --seeds 4 --cutoff 10 \
+    --parameter ratio_threshold --values 1.15 --config vanilla --config ratio-based "$@"
