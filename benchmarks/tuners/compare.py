@@ -154,7 +154,7 @@ def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("problem", help="a group, a surrogate's .json file, or 'synthetic'")
     parser.add_argument("--out", type=Path, required=True)
-    parser.add_argument("--budget", type=float, default=70, help="CPU seconds per repetition")
+    parser.add_argument("--budget", type=float, default=120, help="CPU seconds per repetition")
     parser.add_argument("--cutoff", type=float, default=10)
     parser.add_argument("--repetitions", type=int, default=5)
     parser.add_argument("--test-seeds", type=int, default=3)

@@ -8,6 +8,7 @@ import heapq
 import itertools
 import time
 
+from benchmarks.tuners.contestants import STARTERS
 from benchmarks.tuners.synthetic import BEST, Synthetic, status
 from eax.config import Config
 from eaxtune.tuning.search import Search, Trial
@@ -17,7 +18,8 @@ _WINDOW = 1000
 
 
 def new_search(solver: Synthetic, scale: float = 1.0) -> Search:
-    return Search(load_space("full", Config()), solver.train, cutoff=solver.cutoff * scale)
+    space = load_space("benchmarks/classic.yaml", Config())  # what the simulation knows of
+    return Search(space, solver.train, cutoff=solver.cutoff * scale, starters=STARTERS)
 
 
 def cost_per_trial(marks: tuple[int, ...]) -> list[tuple[int, float, float]]:
