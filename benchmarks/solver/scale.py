@@ -29,7 +29,7 @@ def measure_one(source: str | int) -> list[object]:
         points = np.random.default_rng(0).random((source, 2))
         instance = eax.Instance.from_points(points, name="uniform")
     began = time.process_time()
-    eax.solve(instance, cutoff=0)
+    eax.solve(instance, "vanilla", cutoff=0)
     set_up = time.process_time() - began
     seen: list[eax.Progress] = []
 

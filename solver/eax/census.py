@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from eax.auto import suited
 from eax.config import Config
 from eax.instance import Instance
 from eax.kernel.census import COLUMNS, new_census
@@ -51,7 +52,7 @@ def count_cycles(
     census = new_census(_in_kernel_numbering(layout, optimal), side)
     target = to_solver_units(instance, instance.length(optimal)) - layout.extra
     compiled()
-    search = Search(layout.geometry, config, seed, target, census)
+    search = Search(layout.geometry, suited(config, instance.cities, True), seed, target, census)
     with _profiling(search.run.meter) as samples:
         seconds = _run(search, cutoff, clock)
     counts = census.counts.reshape(side, side, len(COLUMNS))

@@ -3,11 +3,13 @@
 import hashlib
 import json
 import math
+import tomllib
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
 from numbers import Real
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from eax.errors import InputError, did_you_mean
@@ -121,9 +123,12 @@ def _checked_number(name: str, value: object, whole: bool, low: float, high: flo
     return int(number) if whole else number + 0.0  # adding 0.0 turns -0.0 into 0.0
 
 
+_AUTO = tomllib.loads(Path(__file__).with_name("auto.toml").read_text(encoding="utf-8"))
+"""An export, with its provenance."""
+
 PRESETS: Mapping[str, Config] = {
     "vanilla": Config(),
     "only-complete": Config(filter="only-complete", offspring_stage2=20),
     "ratio-based": Config(filter="ratio", offspring_stage2=20),
-    "auto": Config(),
+    "auto": Config(**_AUTO["config"]),
 }

@@ -7,6 +7,7 @@ from numbers import Integral, Real
 from os import PathLike
 from typing import TYPE_CHECKING
 
+from eax.auto import suited
 from eax.config import Config
 from eax.errors import InputError
 from eax.instance import Instance
@@ -37,7 +38,8 @@ def solve(
 ) -> Result:
     """Find a short tour. With no target and no cutoff, make one attempt; otherwise restart.
 
-    `config` is a `Config`, a preset's name or an exported file. The run stops at a tour no longer
+    `config` is a `Config`, a preset's name or an exported file. `auto` falls back toward vanilla
+    where it was not tuned, and the result has the values used. The run stops at a tour no longer
     than `target`, after `cutoff` seconds of search on `clock`, after `time_limit` seconds of wall
     time for the whole call, when `callback` returns true, or on Ctrl-C. The callback is called
     every few milliseconds. The best tour so far is returned in every case.
@@ -54,7 +56,8 @@ def solve(
         raise InputError(f"clock must be 'cpu' or 'work', not {clock!r}.")
     if target is not None and not isinstance(target, Real):
         raise InputError(f"target must be a length, not {target!r}.")
-    config = Config.load(config)
+    restarts = target is not None or cutoff is not None
+    config = suited(Config.load(config), instance.cities, restarts)
     cutoff, time_limit = _seconds("cutoff", cutoff), _seconds("time_limit", time_limit)
 
     from eax.driver import Driver, Limits  # numba is slow to import, and reading needs none of it

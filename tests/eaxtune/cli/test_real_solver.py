@@ -40,6 +40,12 @@ def test_solve_writes_the_tour_and_a_picture(cli):
     assert Path("c0.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_set_changes_auto_after_it_has_fallen_back_for_one_attempt(cli):
+    plain = cli("solve c0.tsp")[0]["config"]
+    assert plain["stagnation"] == 1500
+    assert cli("solve c0.tsp --set neighbors=3")[0]["config"] == plain | {"neighbors": 3}
+
+
 def test_a_target_is_looked_up_or_missed_without_an_error(cli):
     assert cli("solve c0.tsp --target known")[0]["reached"] is True
     assert cli("solve c0.tsp --target 1 --cutoff 0.01 --clock work")[0]["reached"] is False

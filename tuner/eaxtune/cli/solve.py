@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from eax.auto import suited
 from eax.config import PRESETS
 from eax.errors import InputError
 from eaxtune.cli import INTERRUPTED, terminal
@@ -57,9 +58,11 @@ def solve(
         "time_limit": optional_seconds(time_limit, "--time-limit"),
         "clock": clock.value,
     }
-    settings = eax.Config.load(config).replace(**assignments(changes))
+    base, changed = eax.Config.load(config), assignments(changes)
     instance = eax.read(file, metric=metric, scale=scale)
     limits["target"] = _target(target, file, instance)
+    restarts = limits["target"] is not None or limits["cutoff"] is not None
+    settings = suited(base, instance.cities, restarts).replace(**changed)
     optimum = _listed_optimum(file, instance) if metric is scale is None else None
     if config not in PRESETS and Path(config).is_file():  # a pipe cannot be read twice
         _warn_of_other_sizes(config, instance.cities)

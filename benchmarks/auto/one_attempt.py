@@ -1,0 +1,50 @@
+"""The tour that `solve` gives with no target and no cutoff, against one attempt of vanilla.
+
+python -m benchmarks.auto.one_attempt SCENARIO [--split train] [--config CONFIG]...
+"""
+
+import numpy as np
+
+import eax
+import eaxtune
+from benchmarks.solver.common import mean_interval, measure, parser_for, print_table
+
+
+def attempt_each(instance: eax.Instance, configs: list[eax.Config], seed: int) -> list:
+    """The length and the CPU time of each configuration's attempt."""
+    results = (eax.solve(instance, config, seed=seed) for config in configs)
+    return [(result.length, result.seconds) for result in results]
+
+
+def main() -> None:
+    parser = parser_for("one-attempt", __doc__)
+    parser.add_argument("scenario")
+    parser.add_argument("--split", choices=("train", "test"), default="test")
+    parser.add_argument("--config", action="append", help="auto unless told")
+    parser.add_argument("--every", type=int, default=1, help="take only every so many instances")
+    arguments = parser.parse_args()
+
+    members = getattr(eaxtune.Scenario(arguments.scenario), arguments.split)[:: arguments.every]
+    names = ["vanilla", *(arguments.config or ["auto"])]
+    configs = [eax.Config.load(name) for name in names]
+    ids = " ".join(config.id for config in configs)
+    calls = {f"{member.hash} {ids}": (member.instance, configs, 1) for member in members}
+    results = measure(arguments, attempt_each, calls)
+    lengths, seconds = np.array([results[key] for key in calls]).transpose(2, 1, 0)
+    excess = 100 * (lengths / [member.target.length for member in members] - 1)
+    rows = [
+        [
+            name,
+            f"{(own <= 0).sum()} of {len(own)}",
+            f"{own.mean():.4f}",
+            "{:.4f} ({:.4f} to {:.4f})".format(*mean_interval(own - excess[0])) if i else "",
+            f"{times.mean():.2f}",
+        ]
+        for i, (name, own, times) in enumerate(zip(names, excess, seconds, strict=True))
+    ]
+    header = ["", "At the target", "Mean excess, %", "Less vanilla's (95% interval)", "CPU, s"]
+    print_table(header, rows)
+
+
+if __name__ == "__main__":
+    main()

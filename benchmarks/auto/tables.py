@@ -1,0 +1,123 @@
+"""The tables and figures of docs/auto.md, from the runs in results/published/auto.
+
+python -m benchmarks.auto.tables                 print them, and draw them
+python -m benchmarks.auto.tables --collect RUNS  first copy the test runs out of the run folders
+"""
+
+import argparse
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+import eax
+import eaxtune
+from eaxtune.instances.mutations import MUTATIONS
+from eaxtune.report.blocks import Chart
+from eaxtune.report.figures import draw
+from eaxtune.report.plots.axes import rows_size
+from eaxtune.report.plots.times import scatter, speedups
+from eaxtune.runs.statistics import Speedup, penalised, speedup
+
+PUBLISHED = Path("results/published/auto")
+RIVALS = {"tune": "vanilla", "real": "vanilla", "peer": "peer"}
+"""Each table of runs, and the rival of `auto` in it."""
+COLUMNS = ["solver", "instance", "label", "cities", "seed", "cutoff", "time", "solved"]
+
+
+def collect(runs: Path) -> None:
+    """One small table for each run folder."""
+    for folder in ("tune", "real"):
+        table = eaxtune.load(runs / folder).runs.query("phase in ('test', 'compare')")
+        table = table[~table.superseded]
+        names = {eax.Config().id: "vanilla", eax.Config.load("auto").id: "auto"}
+        solvers = table.config_id.map(names)
+        table = table.assign(solver=solvers, solved=table.status == "solved")
+        table[COLUMNS].round(4).to_csv(PUBLISHED / f"{folder}.csv", index=False)
+
+
+def read(name: str) -> pd.DataFrame:
+    """Runs with their PAR10, kind and band of sizes."""
+    runs = pd.read_csv(PUBLISHED / f"{name}.csv")
+    kind = runs.label.str.replace(r"-\d+$", "", regex=True)
+    sizes = runs.cities.where(runs.cities <= 1000, "1500 and 2000").astype(str) + " cities"
+    return runs.assign(
+        par10=penalised(runs.time, runs.solved, runs.cutoff),
+        kind=kind.replace(dict.fromkeys(MUTATIONS, "mutated")),
+        sizes=sizes,
+    ).sort_values("cities", kind="stable")
+
+
+def gain(runs: pd.DataFrame, rival: str, cost: str = "par10") -> Speedup:
+    """How many times lower the cost of `auto` is."""
+    costs = runs.pivot_table(cost, "instance", "solver")
+    return speedup(costs[rival], costs["auto"])
+
+
+def row(title: str, runs: pd.DataFrame, rival: str) -> str:
+    """One line of a Markdown table."""
+    sides = [runs[runs.solver == name] for name in (rival, "auto")]
+    result = gain(runs, rival)
+    interval = " ({:.1f} to {:.1f})".format(*result.interval) if result.interval else ""
+    cells = [
+        title,
+        runs.instance.nunique(),
+        *(f"{side.par10.mean():.3g}" for side in sides),
+        " / ".join(str((~side.solved).sum()) for side in sides),
+        f"{result.ratio:.1f}{interval}",
+        f"{gain(runs, rival, 'time').ratio:.1f}",
+        f"{result.median:.1f}",
+    ]
+    return "| " + " | ".join(map(str, cells)) + " |"
+
+
+def figures(runs: pd.DataFrame, classes: dict[str, pd.DataFrame]) -> None:
+    """`auto` against vanilla, by instance and by class."""
+    costs = runs.pivot_table("par10", "instance", "solver")
+    missed = ~runs.groupby("instance").solved.all()
+    marks = list(zip(costs.vanilla, costs.auto, missed, strict=True))
+    gains = {name: gain(some, "vanilla") for name, some in classes.items()}
+    ratios = [(name, each.ratio, each.interval) for name, each in gains.items()]
+    names, cutoff = ("vanilla", "auto"), runs.cutoff.max()
+    for chart in (
+        Chart(
+            "scatter",
+            "",
+            "",
+            partial(scatter, points=marks, names=names, cutoff=cutoff, unit="s"),
+            (4.2, 4.2),
+        ),
+        Chart(
+            "classes",
+            "",
+            "",
+            partial(speedups, rows=ratios, over="vanilla"),
+            rows_size(len(ratios)),
+        ),
+    ):
+        (PUBLISHED / f"{chart.name}.svg").write_bytes(draw(chart).svg)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--collect", type=Path, metavar="RUNS")
+    if runs := parser.parse_args().collect:
+        collect(runs)
+    print("Instances | rival's PAR10 | ours | misses | speed-up | without the penalty | median")
+    for name, rival in RIVALS.items():
+        print(row(f"{name}: {rival}", read(name), rival))
+    tune, real = read("tune"), read("real")
+    classes = {
+        name: some for key in ("kind", "sizes") for name, some in tune.groupby(key, sort=False)
+    }
+    bands = pd.cut(
+        real.cities, [0, 199, 2000, 5000], labels=["under 200", "200 to 2000", "over 2000"]
+    )
+    parts = classes | dict(list(real.groupby(bands, observed=True)))
+    for name, some in (parts | dict(list(real[real.cities > 1000].groupby("instance")))).items():
+        print(row(name, some, "vanilla"))
+    figures(tune, classes)
+
+
+if __name__ == "__main__":
+    main()

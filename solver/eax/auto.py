@@ -1,0 +1,37 @@
+"""What the preset `auto` becomes where it was not tuned. See docs/auto.md."""
+
+import math
+
+from eax.config import PRESETS, Config
+
+SMALLEST, LARGEST = 200, 2000
+"""The sizes that `auto` was tuned on, always with restarts."""
+VANILLA_FROM = 10_000
+
+_ONE_ATTEMPT_POPULATION = 140
+"""On training instances 100 tours did as well as vanilla's; the rest is a margin."""
+_AT_ANY_SIZE = ("first_tours", "repair", "elites", "restart_growth")
+_FADING = ("offspring_stage1", "offspring_stage2", "neighbors", "tabu_iterations", "stagnation")
+
+
+def suited(config: Config, cities: int, restarts: bool) -> Config:
+    """The values to run with: those of `config`, unless it is `auto` outside its range."""
+    if config.id != PRESETS["auto"].id or (restarts and SMALLEST <= cities <= LARGEST):
+        return config
+    far = Config().replace(**{name: getattr(config, name) for name in _AT_ANY_SIZE})
+    if cities >= VANILLA_FROM:
+        return far
+    if not restarts:
+        return far.replace(population=_ONE_ATTEMPT_POPULATION)
+    edge = SMALLEST if cities < SMALLEST else LARGEST
+    population = config.population * (edge / 1000) ** config.population_exponent
+    if cities < SMALLEST:
+        return config.replace(population=round(population), population_exponent=0)
+    share = math.log(cities / LARGEST, VANILLA_FROM / LARGEST)
+    tuned = {name: getattr(config, name) for name in _FADING} | {"population": population}
+    return far.replace(
+        **{
+            key: round(own ** (1 - share) * getattr(far, key) ** share)
+            for key, own in tuned.items()
+        }
+    )
