@@ -13,6 +13,7 @@ import pandas as pd
 
 import eax
 import eaxtune
+from benchmarks.auto.tables import COLUMNS
 from benchmarks.solver.common import measure, parser_for
 from benchmarks.solver.peer_process import run_to_target
 
@@ -49,8 +50,7 @@ def main() -> None:
         for key, (member, seed) in cases.items()
         for name, (time, solved) in results[key].items()
     ]
-    columns = ["solver", "instance", "label", "cities", "seed", "cutoff", "time", "solved"]
-    pd.DataFrame(rows, columns=columns).round(4).to_csv(sys.stdout, index=False)
+    pd.DataFrame(rows, columns=COLUMNS).round(4).to_csv(sys.stdout, index=False)
 
 
 if __name__ == "__main__":

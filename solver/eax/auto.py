@@ -2,7 +2,7 @@
 
 import math
 
-from eax.config import PRESETS, Config
+from eax.config import PRESETS, Config, scaled_population
 
 SMALLEST, LARGEST = 200, 2000
 """The sizes that `auto` was tuned on, always with restarts."""
@@ -23,15 +23,11 @@ def suited(config: Config, cities: int, restarts: bool) -> Config:
         return far
     if not restarts:
         return far.replace(population=_ONE_ATTEMPT_POPULATION)
-    edge = SMALLEST if cities < SMALLEST else LARGEST
-    population = config.population * (edge / 1000) ** config.population_exponent
     if cities < SMALLEST:
-        return config.replace(population=round(population), population_exponent=0)
+        population = round(scaled_population(config, SMALLEST))
+        return config.replace(population=population, population_exponent=0)
     share = math.log(cities / LARGEST, VANILLA_FROM / LARGEST)
-    tuned = {name: getattr(config, name) for name in _FADING} | {"population": population}
-    return far.replace(
-        **{
-            key: round(own ** (1 - share) * getattr(far, key) ** share)
-            for key, own in tuned.items()
-        }
-    )
+    tuned = {name: getattr(config, name) for name in _FADING}
+    tuned["population"] = scaled_population(config, LARGEST)
+    faded = {key: own ** (1 - share) * getattr(far, key) ** share for key, own in tuned.items()}
+    return far.replace(**{key: round(value) for key, value in faded.items()})

@@ -104,6 +104,11 @@ class Config:
         return hashlib.sha256(text.encode()).hexdigest()[:12]
 
 
+def scaled_population(config: Config, cities: int) -> float:
+    """The first population for this many cities, before it is rounded and clamped."""
+    return config.population * (cities / 1000) ** config.population_exponent
+
+
 def _checked_choice(name: str, value: object, choices: tuple[str, ...]) -> str:
     if value not in choices:
         raise InputError(f"{name} cannot be {value!r}. {did_you_mean(str(value), choices)}")

@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from eax.config import Config
+from eax.config import Config, scaled_population
 from eax.elites import Elites
 from eax.errors import InputError
 from eax.filters import admitted_types
@@ -51,8 +51,7 @@ def population_size(config: Config, cities: int, restarts: int = 0) -> int:
 
 
 def _first_population(config: Config, cities: int) -> int:
-    scaled = config.population * (cities / 1000) ** config.population_exponent
-    return min(max(round(scaled), 2), MAX_POPULATION)
+    return min(max(round(scaled_population(config, cities)), 2), MAX_POPULATION)
 
 
 class Search:
