@@ -2,8 +2,9 @@
 
     python -m benchmarks.auto.scenario DATA FILE
 
-DATA holds the groups KIND-CITIES with their optima. Of every folder's sorted files, those at even
-places may train and those at odd places may test. Generated instances differ by their seed.
+DATA holds the groups KIND-CITIES with their optima. Training takes every second of a folder's
+sorted files from the first on, and the test every second from the last on. Their number is even, so
+the two never meet. Generated instances differ by their seed.
 """
 
 import argparse
@@ -17,36 +18,37 @@ from eaxtune.builtin import builtin_folder
 from eaxtune.instances.mutations import MUTATIONS
 
 TARGETS = Path("results/published/auto/targets.csv")
-CUTOFF = 60
-SIDES = {"train": 0, "test": 1}
-FROM_DATA = {500: (20, 7), 1000: (14, 5), 1500: (4, 1), 2000: (3, 2)}
+CUTOFF = 120
+SEEDS = {"train": 100, "test": 102}
+FROM_DATA = {500: (30, 30), 1000: (25, 20), 1500: (8, 5), 2000: (7, 5)}
 """Per size, the training and the test instances of each kind."""
 GENERATED = [
-    *((kind, 200, (6, 3)) for kind in KINDS),
-    *((kind, cities, (1, 1)) for kind in MUTATIONS for cities in (200, 500, 1000)),
-    ("explosion", 2000, (1, 1)),
-    ("drilling", 200, (6, 4)),
-    ("drilling", 500, (8, 4)),
-    ("drilling", 1000, (4, 3)),
-    ("drilling", 2000, (1, 1)),
+    *((kind, 200, (8, 8)) for kind in KINDS),
+    *((kind, cities, (2, 2)) for kind in MUTATIONS for cities in (200, 500, 1000)),
+    ("explosion", 2000, (2, 2)),
+    ("drilling", 200, (8, 8)),
+    ("drilling", 500, (12, 10)),
+    ("drilling", 1000, (10, 8)),
+    ("drilling", 2000, (3, 3)),
 ]
 EVOLVED = ("eax-friendly-500", "lkh-friendly-500")
 
 
-def sources(data: Path, side: int, base: Path) -> list[object]:
+def sources(data: Path, side: str, base: Path) -> list[object]:
     """One side's files, relative to `base`, and generators."""
+    test = side == "test"
     folders = {
-        data / f"{kind}-{cities}": counts[side]
+        data / f"{kind}-{cities}": counts[test]
         for kind in KINDS
         for cities, counts in FROM_DATA.items()
     } | {builtin_folder("scenarios") / "instances" / name: None for name in EVOLVED}
     files = [
         os.path.relpath(path, base)
         for folder, count in folders.items()
-        for path in sorted(folder.glob("*.tsp"))[side::2][:count]
+        for path in sorted(folder.glob("*.tsp"), reverse=test)[::2][:count]
     ]
     return files + [
-        {"generator": kind, "cities": cities, "count": counts[side], "seed": 100 + side}
+        {"generator": kind, "cities": cities, "count": counts[test], "seed": SEEDS[side]}
         for kind, cities, counts in GENERATED
     ]
 
@@ -59,7 +61,7 @@ def main() -> None:
     base = arguments.file.parent
     scenario = {"format": 1, "name": "auto", "cutoff": CUTOFF, "keep_targets": True}
     scenario |= {"optima": os.path.relpath(TARGETS, base)} if TARGETS.exists() else {}
-    scenario |= {name: sources(arguments.data, side, base) for name, side in SIDES.items()}
+    scenario |= {side: sources(arguments.data, side, base) for side in SEEDS}
     base.mkdir(parents=True, exist_ok=True)
     arguments.file.write_text(tomli_w.dumps(scenario))
 

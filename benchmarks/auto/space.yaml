@@ -3,17 +3,17 @@ name: auto
 hyperparameters:
   - {name: first_tours, type: constant, value: nearest}
   - {name: repair, type: categorical, choices: [all, promising]}
-  - {name: elites, type: uniform_int, lower: 0, upper: 8}
-  - {name: population, type: uniform_int, lower: 12, upper: 120, log: true}
-  - {name: population_exponent, type: uniform_float, lower: 0.0, upper: 0.9}
+  - {name: elites, type: uniform_int, lower: 1, upper: 8}
+  - {name: population, type: uniform_int, lower: 20, upper: 120, log: true}
+  - {name: population_exponent, type: uniform_float, lower: 0.2, upper: 1.0}
   - {name: restart_growth, type: uniform_float, lower: 1.0, upper: 1.8, log: true}
-  - {name: stagnation, type: uniform_int, lower: 40, upper: 800, log: true}
-  - {name: offspring_stage1, type: uniform_int, lower: 6, upper: 36, log: true}
-  - {name: offspring_stage2, type: uniform_int, lower: 4, upper: 30, log: true}
+  - {name: stagnation, type: uniform_int, lower: 60, upper: 1000, log: true}
+  - {name: offspring_stage1, type: uniform_int, lower: 10, upper: 60, log: true}
+  - {name: offspring_stage2, type: uniform_int, lower: 6, upper: 50, log: true}
   - {name: neighbors, type: uniform_int, lower: 4, upper: 14, log: true}
-  - {name: tabu_iterations, type: uniform_int, lower: 3, upper: 30, log: true}
+  - {name: tabu_iterations, type: uniform_int, lower: 3, upper: 50, log: true}
   - {name: filter, type: categorical, choices: [none, ratio]}
-  - {name: ratio_threshold, type: uniform_float, lower: 0.9, upper: 1.2}
+  - {name: ratio_threshold, type: uniform_float, lower: 0.85, upper: 1.1}
   - {name: stage2, type: categorical, choices: [block2, "off"]}
 conditions:
   - {child: ratio_threshold, parent: filter, type: EQ, value: ratio}

@@ -5,17 +5,26 @@
 set -eu
 data=$1 runs=$2 scenario=$2/scenario.toml
 
+tune() {
+    name=$1
+    shift
+    eaxtune tune "$scenario" --test-seeds 3 --jobs 2 --out "$runs/$name" "$@"
+}
+
 python -m benchmarks.auto.scenario "$data" "$scenario"
-eaxtune tune "$scenario" --space benchmarks/auto/space.yaml --budget 28m --test-seeds 2 --jobs 2 \
-    --out "$runs/tune"
+tune tune --space benchmarks/auto/space.yaml --budget 3h
 eaxtune export "$runs/tune" --to solver/eax/auto.toml
 
-python -m benchmarks.auto.one_attempt "$scenario" --out "$runs/one-attempt"
-eaxtune compare "$data/tsplib" "$data/national" --config vanilla --config auto --seeds 2 \
-    --cutoff 60 --exclude 'd657*' --exclude 'linhp318*' --exclude 'rl5915*' --exclude 'pla*' \
-    --exclude 'usa13509*' --exclude 'd18512*' --out "$runs/real"
+# Each of these two tunings tests the new `auto` beside its own choice.
+tune ratio --space benchmarks/auto/offspring.yaml --baseline ratio-based --budget 25m
+tune paper --space paper --budget 45m
+
 if [ $# -gt 2 ]; then
-    python -m benchmarks.auto.peer "$3" "$scenario" --out "$runs/peer" \
+    python -m benchmarks.auto.peer "$3" "$scenario" --jobs 2 --out "$runs/peer" \
         >results/published/auto/peer.csv
 fi
+eaxtune compare "$data/tsplib" "$data/national" --config vanilla --config auto --seeds 5 \
+    --cutoff 120 --exclude 'd657*' --exclude 'linhp318*' --exclude 'rl5915*' --exclude 'pla*' \
+    --exclude 'usa13509*' --exclude 'd18512*' --jobs 2 --out "$runs/real"
+python -m benchmarks.auto.one_attempt "$scenario" --jobs 2 --out "$runs/one-attempt"
 python -m benchmarks.auto.tables --collect "$runs"
