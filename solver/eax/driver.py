@@ -14,7 +14,7 @@ from eax.kernel.meter import TICKS_PER_SECOND
 from eax.layout import curve_of, layout_of
 from eax.metrics import to_user_units
 from eax.neighbors import Rows
-from eax.result import Clock, Improvement, Progress, Stop
+from eax.result import Clock, Improvement, Progress, Stop, with_restarts
 from eax.search import Search, check_population, compiled_within
 
 _SLICE_SECONDS = 0.004
@@ -96,7 +96,7 @@ class Driver:
             return "cutoff"
         if search.ticks >= self._last_tick:
             return "cutoff"
-        if search.attempt_ended and limits.target is None and limits.cutoff is None:
+        if search.attempt_ended and not with_restarts(limits.target, limits.cutoff):
             return "attempt"
         return "time-limit" if self._past_deadline() else None
 

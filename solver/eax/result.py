@@ -12,6 +12,11 @@ Clock = Literal["cpu", "work"]
 Stop = Literal["target", "cutoff", "time-limit", "attempt", "callback", "interrupt"]
 
 
+def with_restarts(target: float | None, cutoff: float | None) -> bool:
+    """Whether a run goes on after its first attempt. A time limit alone only cuts that short."""
+    return target is not None or cutoff is not None
+
+
 class Improvement(NamedTuple):
     """A new best length, and when it was found on both clocks."""
 

@@ -12,7 +12,7 @@ from eax.config import Config
 from eax.errors import InputError
 from eax.instance import Instance
 from eax.metrics import to_solver_units
-from eax.result import Clock, Progress, Result
+from eax.result import Clock, Progress, Result, with_restarts
 
 if TYPE_CHECKING:
     from eax.driver import Driver
@@ -56,8 +56,7 @@ def solve(
         raise InputError(f"clock must be 'cpu' or 'work', not {clock!r}.")
     if target is not None and not isinstance(target, Real):
         raise InputError(f"target must be a length, not {target!r}.")
-    restarts = target is not None or cutoff is not None
-    config = suited(Config.load(config), instance.cities, restarts)
+    config = suited(Config.load(config), instance.cities, with_restarts(target, cutoff))
     cutoff, time_limit = _seconds("cutoff", cutoff), _seconds("time_limit", time_limit)
 
     from eax.driver import Driver, Limits  # numba is slow to import, and reading needs none of it

@@ -9,6 +9,7 @@ from typer import Argument, Option
 from eax.auto import suited
 from eax.config import PRESETS
 from eax.errors import InputError
+from eax.result import with_restarts
 from eaxtune.cli import INTERRUPTED, terminal
 from eaxtune.cli.command import Output
 from eaxtune.cli.options import Clock, Cutoff, Metric, Scale, assignments
@@ -61,7 +62,7 @@ def solve(
     base, changed = eax.Config.load(config), assignments(changes)
     instance = eax.read(file, metric=metric, scale=scale)
     limits["target"] = _target(target, file, instance)
-    restarts = limits["target"] is not None or limits["cutoff"] is not None
+    restarts = with_restarts(limits["target"], limits["cutoff"])
     settings = suited(base, instance.cities, restarts).replace(**changed)
     optimum = _listed_optimum(file, instance) if metric is scale is None else None
     if config not in PRESETS and Path(config).is_file():  # a pipe cannot be read twice

@@ -196,18 +196,25 @@ def _explanation(table: Mapping[str, Score], test: Validation) -> str:
         text = verdict_text(incumbent.verdict, test.speedup, test.speedup_ci, test.instances)
     if "auto" in table:
         text += " " + auto_text(baseline.config, incumbent.config, table["auto"].config, test)
-    if test.baseline_solved == test.incumbent_solved == 0 and not test.auto_solved:
-        text += " No test run reached its target, so the cutoff is too short to tell."
-    if test.crashed:
-        text += f" {test.crashed} of {test.runs} test runs crashed, and count as misses."
-    if test.auto_crashed:
-        text += f" {test.auto_crashed} of auto's runs crashed, and count as misses."
+    text = " ".join([text, *faults(test)])
     if test.looks > 1:
         text += (
             f" The test set has been looked at {test.looks} times, which the interval does not "
             "allow for."
         )
     return text
+
+
+def faults(test: Validation) -> list[str]:
+    """A sentence for each thing that went wrong in the test runs."""
+    sentences = {
+        "No test run reached its target, so the cutoff is too short to tell.": (
+            test.baseline_solved == test.incumbent_solved == 0 and not test.auto_solved
+        ),
+        f"{test.crashed} of {test.runs} test runs crashed, and count as misses.": test.crashed,
+        f"{test.auto_crashed} of auto's runs crashed, and count as misses.": test.auto_crashed,
+    }
+    return [text for text, applies in sentences.items() if applies]
 
 
 def auto_text(baseline: Config, incumbent: Config, auto: Config, test: Validation) -> str:

@@ -20,7 +20,7 @@ from eaxtune.runs.statistics import MIN_TEST_INSTANCES
 from eaxtune.tuning.comparison import scores
 from eaxtune.tuning.durations import show
 from eaxtune.tuning.search_loop import SEARCH
-from eaxtune.tuning.tune_result import TEST, TuneResult, auto_text, tune_result
+from eaxtune.tuning.tune_result import TEST, TuneResult, auto_text, faults, tune_result
 from eaxtune.tuning.words import counted, range_text, solve_line
 
 _TONES: dict[str, Tone] = {"better": "good", "no-difference": "neutral", "worse": "bad"}
@@ -108,11 +108,7 @@ def _caveats(folder: Folder, result: TuneResult) -> list[Block]:
     warnings = {
         f"A verdict needs {MIN_TEST_INSTANCES} test instances, or {2 * MIN_TEST_INSTANCES} "
         "instances in all.": test.underpowered,
-        "No test run reached its target, so the cutoff is too short to tell.": (
-            test.baseline_solved == test.incumbent_solved == 0 and not test.auto_solved
-        ),
-        f"{test.crashed} of {test.runs} test runs crashed, and count as misses.": test.crashed,
-        f"{test.auto_crashed} of auto's runs crashed, and count as misses.": test.auto_crashed,
+        **dict.fromkeys(faults(test), True),
         "An extension of the search is unfinished. This is the last validated result.": (
             sum(run.phase == SEARCH for run in folder.runs) > result.runs
         ),
