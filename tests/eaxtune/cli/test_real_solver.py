@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -9,6 +10,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import eax
+from eax.config_file import read_provenance
 from eaxtune.cli.app import run
 from eaxtune.instances.best_known import BestKnown
 from tests.eaxtune.tuning import circles
@@ -100,4 +103,17 @@ def test_a_read_only_mixed_folder_without_optima_reaches_a_verdict_and_its_expor
     cli(f"export {result['out']} --force --to tuned.toml")
     solved, said = cli("solve data/points0.csv --config tuned.toml")
     assert solved["config"] == result["incumbent"] and "outside" not in said
-    assert "tuned on 50 to 60 cities" in cli("solve c0.tsp --config tuned.toml")[1]
+    provenance = read_provenance("tuned.toml")
+    assert (provenance["min_cities"], provenance["max_cities"]) == (50, 60)
+
+
+def test_a_tuned_file_warns_of_other_sizes_and_of_one_attempt(cli):
+    shutil.copy(Path(__file__).parents[2] / "fixtures" / "exported-1.toml", "tuned.toml")
+    said = cli("solve c0.tsp --config tuned.toml")[1]
+    assert "tuned on 80 cities" in said and "Add --cutoff or --target" in said
+    for limit in ("--cutoff 0.01", "--target known"):
+        assert "restarts" not in cli(f"solve c0.tsp --config tuned.toml {limit}")[1]
+    Path("typed.toml").write_text("population = 7")
+    shutil.copy(Path(eax.__file__).with_name("auto.toml"), "auto.toml")
+    for file in ("typed.toml", "auto.toml"):
+        assert "warning" not in cli(f"solve c0.tsp --config {file}")[1]

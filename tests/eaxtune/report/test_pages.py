@@ -42,7 +42,7 @@ def test_the_first_screen_of_a_tuning_answers_the_question(tuned):
     assert f"{low:.2f} to {high:.2f}" in answer
     assert f"{result['test']['speedup_over_auto']:.2f} times as fast as the shipped" in answer
     assert f"population 100 60 {result['incumbent']['population']}" in answer
-    assert "eaxtune solve FILE --config tuned/tuned.toml" in answer
+    assert "eaxtune solve FILE --config tuned/tuned.toml --cutoff SECONDS" in answer
     assert "looked at once" in answer
 
 

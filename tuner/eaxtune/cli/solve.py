@@ -65,8 +65,8 @@ def solve(
     restarts = with_restarts(limits["target"], limits["cutoff"])
     settings = suited(base, instance.cities, restarts).replace(**changed)
     optimum = _listed_optimum(file, instance) if metric is scale is None else None
-    if config not in PRESETS and Path(config).is_file():  # a pipe cannot be read twice
-        _warn_of_other_sizes(config, instance.cities)
+    if base not in PRESETS.values() and Path(config).is_file():  # a pipe cannot be read twice
+        _warn_of_other_use(config, instance.cities, restarts)
     if tour:
         check_writable(tour, keep=[file, Path(config)])
     if plot:
@@ -96,7 +96,8 @@ def solve(
     return Output(data, lines, INTERRUPTED)
 
 
-def _warn_of_other_sizes(config: str, cities: int) -> None:
+def _warn_of_other_use(config: str, cities: int, restarts: bool) -> None:
+    """Where this run differs from those that an exported file was tuned on."""
     from eax.config_file import read_provenance
 
     provenance = read_provenance(config)
@@ -108,6 +109,11 @@ def _warn_of_other_sizes(config: str, cities: int) -> None:
         terminal.tell(
             f"warning: {config} was tuned on {sizes} cities, and may not suit {cities}, which is "
             "well outside that range."
+        )
+    if provenance and not restarts:
+        terminal.tell(
+            f"warning: {config} was tuned with restarts, and one attempt of it may give a longer "
+            "tour than the default does. Add --cutoff or --target."
         )
 
 

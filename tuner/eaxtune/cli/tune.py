@@ -90,9 +90,9 @@ def _side_by_side(result: "TuneResult") -> Table:
 
 
 def _advice(result: "TuneResult") -> list[str]:
-    from eaxtune.tuning.words import solve_line
+    from eaxtune.tuning.words import solve_line, tuned_line
 
-    tuned = f"eaxtune solve FILE --config {shlex.quote(str(result.out / 'tuned.toml'))}"
+    tuned = tuned_line(f"--config {shlex.quote(str(result.out / 'tuned.toml'))}")
     if result.recommended == "incumbent":
         return [f"Use it: {tuned}"]
     verb = "Use auto" if result.recommended == "auto" else "Keep the baseline"

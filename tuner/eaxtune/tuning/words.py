@@ -32,7 +32,12 @@ def solve_line(config: Config) -> str:
     """The command that solves with `config`, and needs no file."""
     if (name := config_name(config)) in PRESETS:
         return f"eaxtune solve FILE --config {name}"
-    return f"eaxtune solve FILE {as_arguments(config.changes())}"
+    return tuned_line(as_arguments(config.changes()))
+
+
+def tuned_line(options: str) -> str:
+    """The command for a tuned configuration, which counts on the restarts that a cutoff brings."""
+    return f"eaxtune solve FILE {options} --cutoff SECONDS"
 
 
 def as_arguments(values: Mapping[str, Value]) -> str:

@@ -25,7 +25,7 @@ from eaxtune.runs.statistics import MIN_TEST_INSTANCES
 from eaxtune.studies.layout import BASELINE, OVERALL
 from eaxtune.tuning.results import read_summary
 from eaxtune.tuning.search_loop import SEARCH
-from eaxtune.tuning.words import counted, solve_line
+from eaxtune.tuning.words import counted, solve_line, tuned_line
 
 Searches = Mapping[str, Sequence[Folder]]
 """The repetitions that have begun, by the name of the configuration that they look for."""
@@ -157,7 +157,7 @@ def _command(folder: Folder, study: Row, baseline: Config) -> Command:
     exports = [line.replace(then, now, 1) for line in study["recommendation"]["commands"]]
     if not exports:
         return Command("Solve with the baseline", solve_line(baseline))
-    solve = f"eaxtune solve FILE --config {exports[0].rpartition(' ')[2]}"
+    solve = tuned_line(f"--config {exports[0].rpartition(' ')[2]}")
     return Command("Use it", *exports, solve)
 
 

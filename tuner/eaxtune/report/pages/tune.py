@@ -21,7 +21,7 @@ from eaxtune.tuning.comparison import scores
 from eaxtune.tuning.durations import show
 from eaxtune.tuning.search_loop import SEARCH
 from eaxtune.tuning.tune_result import TEST, TuneResult, auto_text, faults, tune_result
-from eaxtune.tuning.words import counted, range_text, solve_line
+from eaxtune.tuning.words import counted, range_text, solve_line, tuned_line
 
 _TONES: dict[str, Tone] = {"better": "good", "no-difference": "neutral", "worse": "bad"}
 _NO_ABLATION = "eaxtune study also measures each change with real runs, in an ablation."
@@ -122,7 +122,7 @@ def _command(folder: Folder, result: TuneResult) -> Command:
         return Command(f"Solve with {whom}", solve_line(getattr(result, result.recommended)))
     if not (folder.path / "tuned.toml").is_file():
         return Command("Use it", solve_line(result.incumbent))
-    return Command("Use it", f"eaxtune solve FILE --config {folder.quoted('tuned.toml')}")
+    return Command("Use it", tuned_line(f"--config {folder.quoted('tuned.toml')}"))
 
 
 def _unfinished(folder: Folder) -> Page:
