@@ -1,6 +1,6 @@
 """The tour that `solve` gives with no target and no cutoff, against one attempt of vanilla.
 
-python -m benchmarks.auto.one_attempt SCENARIO [--split train] [--config CONFIG]...
+python -m benchmarks.auto.one_attempt GROUP... [--split test] [--seeds N]
 """
 
 import numpy as np
@@ -18,20 +18,23 @@ def attempt_each(instance: eax.Instance, configs: list[eax.Config], seed: int) -
 
 def main() -> None:
     parser = parser_for("one-attempt", __doc__)
-    parser.add_argument("scenario")
-    parser.add_argument("--split", choices=("train", "test"), default="test")
-    parser.add_argument("--config", action="append", help="auto unless told")
-    parser.add_argument("--every", type=int, default=1, help="take only every so many instances")
+    parser.add_argument("group", nargs="+")
+    parser.add_argument("--split", choices=("train", "test"))
+    parser.add_argument("--seeds", type=int, default=1)
     arguments = parser.parse_args()
 
-    members = getattr(eaxtune.Scenario(arguments.scenario), arguments.split)[:: arguments.every]
-    names = ["vanilla", *(arguments.config or ["auto"])]
+    members = getattr(eaxtune.Scenario(arguments.group), arguments.split or "members")
+    names = ["vanilla", "auto"]
     configs = [eax.Config.load(name) for name in names]
-    ids = " ".join(config.id for config in configs)
-    calls = {f"{member.hash} {ids}": (member.instance, configs, 1) for member in members}
+    cases = {
+        f"{member.hash} {configs[1].id} {seed}": (member, seed)
+        for seed in range(1, arguments.seeds + 1)
+        for member in members
+    }
+    calls = {key: (member.instance, configs, seed) for key, (member, seed) in cases.items()}
     results = measure(arguments, attempt_each, calls)
     lengths, seconds = np.array([results[key] for key in calls]).transpose(2, 1, 0)
-    excess = 100 * (lengths / [member.target.length for member in members] - 1)
+    excess = 100 * (lengths / [member.target.length for member, _ in cases.values()] - 1)
     rows = [
         [
             name,

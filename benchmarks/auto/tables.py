@@ -5,6 +5,7 @@ python -m benchmarks.auto.tables --collect RUNS  first copy the test runs out of
 """
 
 import argparse
+import shutil
 from functools import partial
 from pathlib import Path
 
@@ -20,20 +21,41 @@ from eaxtune.report.plots.times import scatter, speedups
 from eaxtune.runs.statistics import Speedup, penalised, speedup
 
 PUBLISHED = Path("results/published/auto")
-RIVALS = {"tune": "vanilla", "real": "vanilla", "peer": "peer"}
-"""Each table of runs, and the rival of `auto` in it."""
+TUNINGS = {
+    "tune": {"baseline": "vanilla", "incumbent": "auto"},
+    "ratio": {"baseline": "ratio-based", "incumbent": "best-offspring", "auto": "auto"},
+    "paper": {"baseline": "vanilla", "incumbent": "best-of-paper", "auto": "auto"},
+}
+"""Each tuning's run folder, and the names of the configurations in its test."""
+DUELS = [
+    ("tune", "vanilla", "auto"),
+    ("ratio", "best-offspring", "auto"),
+    ("ratio", "ratio-based", "auto"),
+    ("peer", "peer", "auto"),
+    ("paper", "best-of-paper", "auto"),
+    ("paper", "vanilla", "best-of-paper"),
+    ("paper", "vanilla", "auto"),
+    ("real", "vanilla", "auto"),
+]
+"""A table of runs, a rival, and the one whose speed-up is given."""
 COLUMNS = ["solver", "instance", "label", "cities", "seed", "cutoff", "time", "solved"]
 
 
 def collect(runs: Path) -> None:
-    """One small table for each run folder."""
-    for folder in ("tune", "real"):
-        table = eaxtune.load(runs / folder).runs.query("phase in ('test', 'compare')")
-        table = table[~table.superseded]
-        names = {eax.Config().id: "vanilla", eax.Config.load("auto").id: "auto"}
-        solvers = table.config_id.map(names)
-        table = table.assign(solver=solvers, solved=table.status == "solved")
-        table[COLUMNS].round(4).to_csv(PUBLISHED / f"{folder}.csv", index=False)
+    """One small table for each run folder, and the summary of each tuning."""
+    for folder, names in TUNINGS.items():
+        results = eaxtune.load(runs / folder)
+        configs = {name: getattr(results.tuning, role) for role, name in names.items()}
+        _publish(folder, results.runs.query("phase == 'test'"), configs)
+        shutil.copy(runs / folder / "summary.json", PUBLISHED / f"{folder}.json")
+    configs = {name: eax.Config.load(name) for name in ("vanilla", "auto")}
+    _publish("real", eaxtune.load(runs / "real").runs.query("phase == 'compare'"), configs)
+
+
+def _publish(name: str, runs: pd.DataFrame, configs: dict[str, eax.Config]) -> None:
+    runs = runs[~runs.superseded].assign(solved=runs.status == "solved")
+    parts = [runs[runs.config_id == c.id].assign(solver=solver) for solver, c in configs.items()]
+    pd.concat(parts)[COLUMNS].round(5).to_csv(PUBLISHED / f"{name}.csv", index=False)
 
 
 def read(name: str) -> pd.DataFrame:
@@ -48,24 +70,28 @@ def read(name: str) -> pd.DataFrame:
     ).sort_values("cities", kind="stable")
 
 
-def gain(runs: pd.DataFrame, rival: str, cost: str = "par10") -> Speedup:
-    """How many times lower the cost of `auto` is."""
+def gain(runs: pd.DataFrame, rival: str, ours: str = "auto", cost: str = "par10") -> Speedup:
+    """How many times lower our cost is."""
     costs = runs.pivot_table(cost, "instance", "solver")
-    return speedup(costs[rival], costs["auto"])
+    return speedup(costs[rival], costs[ours])
 
 
-def row(title: str, runs: pd.DataFrame, rival: str) -> str:
+def _with_interval(result: Speedup) -> str:
+    interval = " ({:.2f} to {:.2f})".format(*result.interval) if result.interval else ""
+    return f"{result.ratio:.2f}{interval}"
+
+
+def row(title: str, runs: pd.DataFrame, rival: str, ours: str = "auto") -> str:
     """One line of a Markdown table."""
-    sides = [runs[runs.solver == name] for name in (rival, "auto")]
-    result = gain(runs, rival)
-    interval = " ({:.1f} to {:.1f})".format(*result.interval) if result.interval else ""
+    sides = [runs[runs.solver == name] for name in (rival, ours)]
+    result = gain(runs, rival, ours)
     cells = [
         title,
         runs.instance.nunique(),
         *(f"{side.par10.mean():.3g}" for side in sides),
         " / ".join(str((~side.solved).sum()) for side in sides),
-        f"{result.ratio:.1f}{interval}",
-        f"{gain(runs, rival, 'time').ratio:.1f}",
+        _with_interval(result),
+        _with_interval(gain(runs, rival, ours, "time")),
         f"{result.median:.1f}",
     ]
     return "| " + " | ".join(map(str, cells)) + " |"
@@ -104,8 +130,8 @@ def main() -> None:
     if runs := parser.parse_args().collect:
         collect(runs)
     print("Instances | rival's PAR10 | ours | misses | speed-up | without the penalty | median")
-    for name, rival in RIVALS.items():
-        print(row(f"{name}: {rival}", read(name), rival))
+    for name, rival, ours in DUELS:
+        print(row(f"{name}: {ours} against {rival}", read(name), rival, ours))
     tune, real = read("tune"), read("real")
     classes = {
         name: some for key in ("kind", "sizes") for name, some in tune.groupby(key, sort=False)

@@ -26,5 +26,11 @@ fi
 eaxtune compare "$data/tsplib" "$data/national" --config vanilla --config auto --seeds 5 \
     --cutoff 120 --exclude 'd657*' --exclude 'linhp318*' --exclude 'rl5915*' --exclude 'pla*' \
     --exclude 'usa13509*' --exclude 'd18512*' --jobs 2 --out "$runs/real"
-python -m benchmarks.auto.one_attempt "$scenario" --jobs 2 --out "$runs/one-attempt"
+{
+    python -m benchmarks.auto.one_attempt "$scenario" --split test --jobs 2 --out "$runs/one-attempt"
+    python -m benchmarks.auto.one_attempt "$data"/tsplib/rl5915.tsp "$data"/tsplib/pla7397.tsp \
+        --seeds 3 --jobs 2 --out "$runs/one-attempt"
+    python -m benchmarks.auto.one_attempt "$data"/tsplib/usa13509.tsp "$data"/tsplib/d18512.tsp \
+        --seeds 3 --jobs 2 --out "$runs/one-attempt"
+} >results/published/auto/one-attempt.txt
 python -m benchmarks.auto.tables --collect "$runs"
