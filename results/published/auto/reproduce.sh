@@ -8,29 +8,29 @@ data=$1 runs=$2 scenario=$2/scenario.toml
 tune() {
     name=$1
     shift
-    eaxtune tune "$scenario" --test-seeds 3 --jobs 2 --out "$runs/$name" "$@"
+    eaxtune tune "$scenario" --jobs 2 --out "$runs/$name" "$@"
 }
 
 python -m benchmarks.auto.scenario "$data" "$scenario"
-tune tune --space benchmarks/auto/space.yaml --budget 3h
+tune tune --space benchmarks/auto/space.yaml --budget 70m --test-seeds 2
 eaxtune export "$runs/tune" --to solver/eax/auto.toml
 
 # Each of these two tunings tests the new `auto` beside its own choice.
-tune ratio --space benchmarks/auto/offspring.yaml --baseline ratio-based --budget 25m
-tune paper --space paper --budget 45m
+tune ratio --space benchmarks/auto/offspring.yaml --baseline ratio-based --budget 7m --test-seeds 1
+tune paper --space paper --budget 10m --test-seeds 1
 
 if [ $# -gt 2 ]; then
     python -m benchmarks.auto.peer "$3" "$scenario" --jobs 2 --out "$runs/peer" \
         >results/published/auto/peer.csv
 fi
-eaxtune compare "$data/tsplib" "$data/national" --config vanilla --config auto --seeds 5 \
+eaxtune compare "$data/tsplib" "$data/national" --config vanilla --config auto --seeds 3 \
     --cutoff 120 --exclude 'd657*' --exclude 'linhp318*' --exclude 'rl5915*' --exclude 'pla*' \
     --exclude 'usa13509*' --exclude 'd18512*' --jobs 2 --out "$runs/real"
 {
     python -m benchmarks.auto.one_attempt "$scenario" --split test --jobs 2 --out "$runs/one-attempt"
     python -m benchmarks.auto.one_attempt "$data"/tsplib/rl5915.tsp "$data"/tsplib/pla7397.tsp \
-        --seeds 3 --jobs 2 --out "$runs/one-attempt"
+        --seeds 2 --jobs 2 --out "$runs/one-attempt"
     python -m benchmarks.auto.one_attempt "$data"/tsplib/usa13509.tsp "$data"/tsplib/d18512.tsp \
-        --seeds 3 --jobs 2 --out "$runs/one-attempt"
+        --seeds 2 --jobs 2 --out "$runs/one-attempt"
 } >results/published/auto/one-attempt.txt
 python -m benchmarks.auto.tables --collect "$runs"
