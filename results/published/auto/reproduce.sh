@@ -12,7 +12,7 @@ tune() {
 }
 
 python -m benchmarks.auto.scenario "$data" "$scenario"
-tune tune --space benchmarks/auto/space.yaml --budget 70m --test-seeds 2
+tune tune --space benchmarks/auto/space.yaml --budget 60m --test-seeds 2
 eaxtune export "$runs/tune" --to solver/eax/auto.toml
 
 # Each of these two tunings tests the new `auto` beside its own choice.
