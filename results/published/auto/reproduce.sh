@@ -30,7 +30,7 @@ eaxtune compare "$data/tsplib" "$data/national" --config vanilla --config auto -
     python -m benchmarks.auto.one_attempt "$scenario" --split test --jobs 2 --out "$runs/one-attempt"
     python -m benchmarks.auto.one_attempt "$data"/tsplib/rl5915.tsp "$data"/tsplib/pla7397.tsp \
         --seeds 2 --jobs 2 --out "$runs/one-attempt"
-    python -m benchmarks.auto.one_attempt "$data"/tsplib/usa13509.tsp \
+    python -m benchmarks.auto.one_attempt "$data"/tsplib/usa13509.tsp "$data"/tsplib/d18512.tsp \
         --seeds 2 --jobs 2 --out "$runs/one-attempt"
 } >results/published/auto/one-attempt.txt
 python -m benchmarks.auto.tables --collect "$runs"
