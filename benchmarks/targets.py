@@ -14,9 +14,9 @@ from dataclasses import replace
 from pathlib import Path
 
 import eaxtune
-from eaxtune.instances.best_known import CACHE_VARIABLE
 from eaxtune.instances.group import load_group, sample
-from eaxtune.instances.targets import with_targets
+from eaxtune.optima.best_known import CACHE_VARIABLE
+from eaxtune.optima.lookup import with_targets
 from eaxtune.runs.folder import read_runs
 from eaxtune.runs.solving import cpu_model
 

@@ -11,8 +11,8 @@ from pathlib import Path
 from eax.errors import InputError
 from eax.formats import read
 from eax.formats.text import write_text
-from eaxtune.instances.optima import read_optima
-from eaxtune.instances.targets import PUBLISHED
+from eaxtune.optima.lookup import PUBLISHED
+from eaxtune.optima.tables import read_optima
 
 HEADER = """\
 # Optimal lengths from TSPLIB (G. Reinelt, ORSA Journal on Computing 3(4), 1991).

@@ -14,8 +14,8 @@ from pathlib import Path
 import tomli_w
 
 from benchmarks.solver.common import KINDS
-from eaxtune.builtin import builtin_folder
 from eaxtune.instances.mutations import MUTATIONS
+from eaxtune.scenario.builtin import builtin_folder
 
 TARGETS = Path("results/published/auto/targets.csv")
 CUTOFF = 120

@@ -18,7 +18,7 @@ from eaxtune.report.blocks import Chart
 from eaxtune.report.figures import draw
 from eaxtune.report.plots.axes import rows_size
 from eaxtune.report.plots.times import scatter, speedups
-from eaxtune.runs.statistics import Speedup, penalised, speedup
+from eaxtune.scoring.statistics import Speedup, penalised, speedup
 
 PUBLISHED = Path("results/published/auto")
 TUNINGS = {

@@ -12,7 +12,7 @@ from scipy import stats
 
 from eaxtune.instances.group import load_group, sample
 from eaxtune.instances.member import Member
-from eaxtune.instances.targets import with_targets
+from eaxtune.optima.lookup import with_targets
 from eaxtune.runs.results import journalled_map
 from eaxtune.runs.runner import Runner
 from eaxtune.runs.solving import cpu_model

@@ -12,9 +12,9 @@ from common import groups, mean_interval, measure, parser_for, print_table, tspl
 from peer_process import REPORT_EVERY, first_attempt
 
 import eax
+from eax.engine.layout import layout_of
+from eax.engine.restarts import Search
 from eax.kernel.attempt import START
-from eax.layout import layout_of
-from eax.search import Search
 
 TSPLIB = "rd400 pcb442 d493 att532 rat575 u724 rat783 pr1002"
 INSTANCES = {500: 20, 1000: 4}

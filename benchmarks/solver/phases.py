@@ -14,11 +14,11 @@ import numpy as np
 from common import print_table
 
 import eax
+from eax.engine.layout import layout_of
+from eax.engine.restarts import Search
 from eax.kernel.distance import EXPLICIT, METRICS, Geometry
 from eax.kernel.meter import OUTSIDE, PHASE, PHASES, TICKS_PER_SECOND
-from eax.layout import layout_of
-from eax.metrics import edge_lengths
-from eax.search import Search
+from eax.problem.metrics import edge_lengths
 
 
 def shares(geometry: Geometry) -> tuple[float, np.ndarray]:

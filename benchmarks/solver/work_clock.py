@@ -15,11 +15,11 @@ from common import KINDS, measure, parser_for, print_table
 from scipy.optimize import lsq_linear
 
 import eax
+from eax.engine.layout import layout_of
+from eax.engine.restarts import Search
 from eax.kernel.meter import COSTS, TICKS_PER_SECOND
-from eax.layout import layout_of
-from eax.search import Search
 from eaxtune.instances.generators import generate
-from eaxtune.tuning.space import load_space
+from eaxtune.scenario.space import load_space
 
 SIZES = (500, 1000, 1500, 2000)
 TOLERANCE = 0.15

@@ -30,7 +30,7 @@ from benchmarks.tuners.surrogate import Surrogate
 from benchmarks.tuners.synthetic import Synthetic
 from eax.config import SEARCH_VERSION, Config
 from eaxtune.runs.storage import write_atomically
-from eaxtune.tuning.space import load_space
+from eaxtune.scenario.space import load_space
 
 MARKS = {"third": 1 / 3, "full": 1.0}
 _PINNED = ("problem", "budget", "cutoff", "space", "clock", "test_seeds")

@@ -13,9 +13,10 @@ from smac.runhistory import TrialValue
 
 from benchmarks.tuners.synthetic import status
 from eax.config import PRESETS, Config
-from eaxtune.runs.statistics import PENALTY
-from eaxtune.tuning.search import FinalChoice, Search
-from eaxtune.tuning.space import Space
+from eaxtune.scenario.space import Space
+from eaxtune.scoring.statistics import PENALTY
+from eaxtune.search.final import FinalChoice
+from eaxtune.search.search import Search
 from examples.irace_tuner import Values, run_irace
 
 STARTERS = [config for name, config in PRESETS.items() if name != "auto"]

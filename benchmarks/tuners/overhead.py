@@ -11,8 +11,9 @@ import time
 from benchmarks.tuners.contestants import STARTERS
 from benchmarks.tuners.synthetic import BEST, Synthetic, status
 from eax.config import Config
-from eaxtune.tuning.search import Search, Trial
-from eaxtune.tuning.space import load_space
+from eaxtune.scenario.space import load_space
+from eaxtune.search.history import Trial
+from eaxtune.search.search import Search
 
 _WINDOW = 1000
 

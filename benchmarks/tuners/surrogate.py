@@ -23,7 +23,7 @@ from scipy.special import expit, log_expit, log_ndtr
 
 from benchmarks.tuners.synthetic import Attempt, Simulated
 from eax.config import Config
-from eax.search import population_size
+from eax.engine.restarts import population_size
 from eaxtune.runs.folder import read_runs
 from eaxtune.runs.record import Run
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from eax.config import Config
-from eaxtune.runs.statistics import PENALTY
+from eaxtune.scoring.statistics import PENALTY
 
 
 class Attempt(NamedTuple):

@@ -65,7 +65,7 @@ class Config:
     @classmethod
     def load(cls, source: "Config | str | PathLike[str]") -> "Config":
         """The configuration that `source` names: a preset, or an exported file."""
-        from eax.config_file import read_config
+        from eax.formats.configurations import read_config
 
         if isinstance(source, Config):
             return source

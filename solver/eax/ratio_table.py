@@ -13,9 +13,9 @@ from os import PathLike, fspath
 from pathlib import Path
 
 from eax.errors import InputError
+from eax.formats.paths import user_path
 from eax.formats.tables import column_name, split_table
 from eax.formats.text import error_at, quoted, read_text
-from eax.paths import user_path
 
 SHIPPED = "shipped"
 FILE_NAME = "ratio-table.csv"

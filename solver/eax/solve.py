@@ -10,17 +10,17 @@ from typing import TYPE_CHECKING
 from eax.auto import suited
 from eax.config import Config
 from eax.errors import InputError
-from eax.instance import Instance
-from eax.metrics import to_solver_units
+from eax.problem.instance import Instance
+from eax.problem.metrics import to_solver_units
 from eax.result import Clock, Progress, Result, with_restarts
 
 if TYPE_CHECKING:
-    from eax.driver import Driver
+    from eax.engine.driver import Driver
 
 
 def warmup() -> None:
     """Compile the solver, or load it from the cache, so that no later call has to."""
-    from eax.search import compiled
+    from eax.engine.restarts import compiled
 
     compiled()
 
@@ -59,7 +59,10 @@ def solve(
     config = suited(Config.load(config), instance.cities, with_restarts(target, cutoff))
     cutoff, time_limit = _seconds("cutoff", cutoff), _seconds("time_limit", time_limit)
 
-    from eax.driver import Driver, Limits  # numba is slow to import, and reading needs none of it
+    from eax.engine.driver import (  # numba is slow to import, and reading needs none of it
+        Driver,
+        Limits,
+    )
 
     raw_target = None if target is None else to_solver_units(instance, target)
     deadline = math.inf if time_limit is None else started + time_limit

@@ -12,9 +12,10 @@ from benchmarks.tuners import compare, surrogate
 from benchmarks.tuners.contestants import Meter, eaxtune_search, irace
 from benchmarks.tuners.synthetic import BEST, Synthetic, status
 from eax.config import Config
-from eaxtune.runs.statistics import par10, speedup
-from eaxtune.tuning.search import FinalChoice, Search
-from eaxtune.tuning.space import load_space
+from eaxtune.scenario.space import load_space
+from eaxtune.scoring.statistics import par10, speedup
+from eaxtune.search.final import FinalChoice
+from eaxtune.search.search import Search
 from examples import irace_tuner, optuna_tuner
 
 SOLVER = Synthetic()

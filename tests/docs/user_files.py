@@ -8,7 +8,7 @@ import numpy as np
 import eax
 from eaxtune.cli.app import run
 from tests.docs.pages import ROOT
-from tests.eaxtune.tuning.circles import tsplib_text
+from tests.eaxtune.circles import tsplib_text
 
 CITIES = 20
 GROUPS = ("my-instances", "boards/2023", "boards/2024", "cities", "tree/north", "tree/south")

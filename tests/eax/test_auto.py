@@ -6,9 +6,9 @@ import pytest
 
 import eax
 from eax.auto import LARGEST, SMALLEST, VANILLA_FROM, suited
-from eax.config_file import read_provenance
-from eax.limits import MAX_CITIES
-from eax.search import check_population, population_size
+from eax.engine.restarts import check_population, population_size
+from eax.formats.configurations import read_provenance
+from eax.problem.limits import MAX_CITIES
 from eaxtune.instances.generators import generate
 
 AUTO = eax.Config.load("auto")

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import eax
-from eax.census import TYPE_COLUMNS, count_cycles
+from eax.engine.census import TYPE_COLUMNS, count_cycles
+from eax.engine.layout import layout_of
+from eax.engine.restarts import Search
 from eax.kernel.attempt import STAGE_ONE
 from eax.kernel.census import COLUMNS, new_census
-from eax.layout import layout_of
-from eax.search import Search
 
 CITIES = 80
 

@@ -1,8 +1,8 @@
 import pytest
 
 from eax.config import Config
-from eax.config_file import read_config, read_provenance
 from eax.errors import InputError
+from eax.formats.configurations import read_config, read_provenance
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import eax
+from eax.engine.layout import layout_of
+from eax.engine.restarts import Search
 from eax.kernel.attempt import START
-from eax.layout import layout_of
-from eax.search import Search
 from tests.eax.kernel.parents import random_instance
 
 SMALL = eax.Config(population=8, offspring_stage1=8, stagnation=40, first_tours="nearest")

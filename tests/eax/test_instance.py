@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from eax.errors import InputError
-from eax.instance import Instance
-from eax.metrics import to_solver_units, to_user_units
+from eax.problem.instance import Instance
+from eax.problem.metrics import to_solver_units, to_user_units
 
 
 def tsplib_att(a, b):

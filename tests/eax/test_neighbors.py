@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from eax.engine.layout import layout_of
 from eax.kernel.distance import CITY_BITS
-from eax.layout import layout_of
-from eax.metrics import METRICS, edge_lengths
+from eax.problem.metrics import METRICS, edge_lengths
 from tests.eax.test_solve import instance_under
 
 

@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 
 import eax
-from eax.metrics import METRICS, edge_lengths
-from eax.search import MAX_POPULATION, population_size
+from eax.engine.restarts import MAX_POPULATION, population_size
+from eax.problem.metrics import METRICS, edge_lengths
 
 SMALL = eax.Config(population=12, offspring_stage1=8, stagnation=24)
 
@@ -156,7 +156,7 @@ def test_no_time_at_all_still_gives_a_tour(limit, stopped):
 
 def test_the_time_limit_does_not_wait_for_the_compiler(monkeypatch, caplog):
     returned = threading.Event()
-    monkeypatch.setattr("eax.search._compile", functools.cache(returned.wait))
+    monkeypatch.setattr("eax.engine.restarts._compile", functools.cache(returned.wait))
     result = eax.solve(uniform(50), time_limit=0.2)
     returned.set()
     assert (result.stopped, result.work) == ("time-limit", 0)
@@ -182,7 +182,9 @@ def test_ctrl_c_gives_the_best_tour_so_far(request):
     assert (result.stopped, result.length) == ("interrupt", result.trace[-1].length)
 
 
-@pytest.mark.parametrize("step", ["eax.layout.nearest_in_chunks", "eax.search._compile"])
+@pytest.mark.parametrize(
+    "step", ["eax.engine.layout.nearest_in_chunks", "eax.engine.restarts._compile"]
+)
 def test_ctrl_c_before_the_search_still_gives_a_tour(monkeypatch, step):
     def pressed(*_):
         raise KeyboardInterrupt

@@ -3,8 +3,7 @@
 import pytest
 
 from eaxtune.runs.pool import Pool
-from tests.eaxtune import simulation
-from tests.eaxtune.tuning import circles
+from tests.eaxtune import circles, simulation
 
 
 @pytest.fixture(scope="module")

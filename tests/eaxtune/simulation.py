@@ -3,9 +3,9 @@
 from functools import partialmethod
 
 from eax.config import PRESETS
+from eaxtune.experiment.experiment import Experiment
 from eaxtune.report import hook
-from eaxtune.tuning.experiment import Experiment
-from tests.eaxtune.tuning import circles
+from tests.eaxtune import circles
 
 
 def install(patch, pool, solve, folder, *, auto=circles.AUTO, reports=False):

@@ -9,8 +9,8 @@ from typing import get_args, get_type_hints
 import eax
 import eaxtune
 from eaxtune.cli.app import COMMANDS, application
-from eaxtune.tuning.settings import KEYS
-from tests.eaxtune.tuning import circles
+from eaxtune.scenario.settings import KEYS
+from tests.eaxtune import circles
 
 
 def signature(name, function):

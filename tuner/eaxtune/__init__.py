@@ -8,43 +8,43 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from eaxtune.commands.check import check as check
+    from eaxtune.commands.compare import Comparison as Comparison
+    from eaxtune.commands.compare import compare as compare
+    from eaxtune.commands.export import export as export
+    from eaxtune.commands.load import Results as Results
+    from eaxtune.commands.load import load as load
+    from eaxtune.commands.study import study as study
+    from eaxtune.commands.targets import targets as targets
+    from eaxtune.commands.tune import tune as tune
+    from eaxtune.errors import ExportRefused as ExportRefused
+    from eaxtune.errors import RunsFailed as RunsFailed
+    from eaxtune.paper.census import census as census
+    from eaxtune.paper.evolve import evolve as evolve
+    from eaxtune.paper.sweep import sweep as sweep
     from eaxtune.report.build import write_report as write_report
-    from eaxtune.studies.census import census as census
-    from eaxtune.studies.evolve import evolve as evolve
+    from eaxtune.report.tune_result import TuneResult as TuneResult
+    from eaxtune.scenario.scenario import Scenario as Scenario
     from eaxtune.studies.result import StudyResult as StudyResult
-    from eaxtune.studies.study import study as study
-    from eaxtune.studies.sweep import sweep as sweep
-    from eaxtune.tuning.check import check as check
-    from eaxtune.tuning.compare import Comparison as Comparison
-    from eaxtune.tuning.compare import compare as compare
-    from eaxtune.tuning.errors import ExportRefused as ExportRefused
-    from eaxtune.tuning.errors import RunsFailed as RunsFailed
-    from eaxtune.tuning.export import export as export
-    from eaxtune.tuning.results import Results as Results
-    from eaxtune.tuning.results import load as load
-    from eaxtune.tuning.scenario import Scenario as Scenario
-    from eaxtune.tuning.targets import targets as targets
-    from eaxtune.tuning.tune import tune as tune
-    from eaxtune.tuning.tune_result import TuneResult as TuneResult
 
 _HOMES = {
-    "Scenario": "eaxtune.tuning.scenario",
-    "tune": "eaxtune.tuning.tune",
-    "TuneResult": "eaxtune.tuning.tune_result",
-    "compare": "eaxtune.tuning.compare",
-    "Comparison": "eaxtune.tuning.compare",
-    "check": "eaxtune.tuning.check",
-    "targets": "eaxtune.tuning.targets",
-    "export": "eaxtune.tuning.export",
-    "ExportRefused": "eaxtune.tuning.errors",
-    "RunsFailed": "eaxtune.tuning.errors",
-    "census": "eaxtune.studies.census",
-    "sweep": "eaxtune.studies.sweep",
-    "evolve": "eaxtune.studies.evolve",
-    "study": "eaxtune.studies.study",
+    "Scenario": "eaxtune.scenario.scenario",
+    "tune": "eaxtune.commands.tune",
+    "TuneResult": "eaxtune.report.tune_result",
+    "compare": "eaxtune.commands.compare",
+    "Comparison": "eaxtune.commands.compare",
+    "check": "eaxtune.commands.check",
+    "targets": "eaxtune.commands.targets",
+    "export": "eaxtune.commands.export",
+    "ExportRefused": "eaxtune.errors",
+    "RunsFailed": "eaxtune.errors",
+    "census": "eaxtune.paper.census",
+    "sweep": "eaxtune.paper.sweep",
+    "evolve": "eaxtune.paper.evolve",
+    "study": "eaxtune.commands.study",
     "StudyResult": "eaxtune.studies.result",
-    "load": "eaxtune.tuning.results",
-    "Results": "eaxtune.tuning.results",
+    "load": "eaxtune.commands.load",
+    "Results": "eaxtune.commands.load",
     "write_report": "eaxtune.report.build",
 }
 _REPORTED = ("tune", "compare", "study", "census", "sweep")

@@ -7,7 +7,7 @@ from eax.formats.points import parse_points
 from eax.formats.sections import looks_like_tsplib
 from eax.formats.text import PathName, base_name, read_text
 from eax.formats.tsplib import parse_tsplib
-from eax.instance import Instance
+from eax.problem.instance import Instance
 
 
 def read(path: PathName, *, metric: str | None = None, scale: float | None = None) -> Instance:

@@ -11,9 +11,9 @@ from eax.formats.columns import Columns, named_columns, names_axes, unnamed_colu
 from eax.formats.numbers import is_number, parse_numbers
 from eax.formats.tables import Row, split_table, without_remarks
 from eax.formats.text import PathName, blaming, error_at, quoted, warn_about
-from eax.instance import Instance
-from eax.matrices import EntryError
-from eax.metrics import axes_of, metric_named
+from eax.problem.instance import Instance
+from eax.problem.matrices import EntryError
+from eax.problem.metrics import axes_of, metric_named
 
 _MAX_PREAMBLE = 100
 _SUMMARIES = ("total", "totals", "grand total", "sum", "summe", "gesamt", "mean", "average")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from eax.formats.numbers import is_number
 from eax.formats.text import PathName, error_at
-from eax.limits import MAX_CITIES
+from eax.problem.limits import MAX_CITIES
 
 _SEPARATORS = (";", "\t", "|", ",", " ")
 _DECLARED = re.compile(r'"?sep=([^\n"])"?[^\w\n]*(?=\n)', re.IGNORECASE)

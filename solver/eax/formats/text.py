@@ -14,8 +14,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from eax import limits
 from eax.errors import InputError, InputWarning
+from eax.problem import limits
 
 PathName = str | os.PathLike[str]
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from eax.errors import InputError
 from eax.formats.text import PathName, read_text
-from eax.limits import MAX_SETTINGS_BYTES
+from eax.problem.limits import MAX_SETTINGS_BYTES
 
 _HINTS = {
     r"[\u201c\u201d\u2018\u2019]": 'Use straight quotes (").',

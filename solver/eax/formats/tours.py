@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from eax.formats.sections import Entry, looks_like_tsplib, split_document
 from eax.formats.text import PathName, error_at, one_line, read_text, write_text
-from eax.instance import Instance
+from eax.problem.instance import Instance
 
 
 def read_tour(path: PathName, instance: Instance) -> NDArray[np.int64]:

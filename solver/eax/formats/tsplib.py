@@ -10,10 +10,10 @@ from eax.formats.numbers import parse_numbers
 from eax.formats.sections import Document, split_document
 from eax.formats.text import PathName, blaming, error_at, one_line, quoted, warn_about, write_text
 from eax.formats.weights import read_weights
-from eax.instance import Instance
-from eax.limits import MAX_CITIES, check_cities
-from eax.metrics import axes_of, metric_named
-from eax.scaling import is_whole, typical_gap
+from eax.problem.instance import Instance
+from eax.problem.limits import MAX_CITIES, check_cities
+from eax.problem.metrics import axes_of, metric_named
+from eax.problem.scaling import is_whole, typical_gap
 
 _SECTIONS = (
     "NODE_COORD_SECTION",

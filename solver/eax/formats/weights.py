@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 from eax.errors import InputError, did_you_mean
 from eax.formats.sections import Document
 from eax.formats.text import error_at, quoted
-from eax.instance import Instance
-from eax.matrices import EntryError
+from eax.problem.instance import Instance
+from eax.problem.matrices import EntryError
 
 # In a symmetric matrix, one triangle by columns is the other triangle by rows.
 _LAYOUTS = {

@@ -5,7 +5,7 @@ import pytest
 from eax.errors import InputError
 from eax.formats import read
 from eax.formats.tours import read_tour, write_tour
-from eax.instance import Instance
+from eax.problem.instance import Instance
 
 SQUARE = Instance.from_points([[0, 0], [0, 100], [100, 0], [100, 100]], name="square")
 

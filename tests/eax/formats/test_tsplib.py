@@ -9,7 +9,7 @@ import pytest
 from eax.errors import InputError, InputWarning
 from eax.formats import read
 from eax.formats.tsplib import write_instance
-from eax.instance import Instance
+from eax.problem.instance import Instance
 
 PLAIN = """\
 NAME : three

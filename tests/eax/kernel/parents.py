@@ -6,6 +6,8 @@ import numba
 import numpy as np
 
 import eax
+from eax.engine.layout import layout_of
+from eax.engine.restarts import Search
 from eax.kernel.block2 import apply_set, find_contacts, search_set
 from eax.kernel.check import find_subtours
 from eax.kernel.child import lay, lift
@@ -14,9 +16,7 @@ from eax.kernel.entropy import count_edge, diversity_loss
 from eax.kernel.memory import borrow
 from eax.kernel.repair import UNLIMITED, repair_child
 from eax.kernel.tours import index_tour, tour_of
-from eax.layout import layout_of
-from eax.metrics import edge_lengths
-from eax.search import Search
+from eax.problem.metrics import edge_lengths
 
 
 @numba.njit

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import eax
+from eax.engine.layout import layout_of
+from eax.engine.restarts import Search
 from eax.kernel.attempt import ENDED, STAGE_ONE, STAGE_TWO, START
 from eax.kernel.distance import CITY_BITS
-from eax.layout import layout_of
-from eax.metrics import edge_lengths
-from eax.search import Search
+from eax.problem.metrics import edge_lengths
 from tests.eax.kernel.parents import edges_of, random_instance
 
 

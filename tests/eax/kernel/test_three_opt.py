@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import eax
+from eax.engine.layout import layout_of
+from eax.engine.restarts import Search
 from eax.kernel.attempt import START
-from eax.layout import layout_of
-from eax.search import Search
 from tests.eax.kernel.parents import edges_of, random_instance
 
 NEAREST = eax.Config(first_tours="nearest", population=20)

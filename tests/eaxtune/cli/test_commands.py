@@ -11,7 +11,7 @@ import eaxtune
 from eaxtune.cli import terminal
 from eaxtune.cli.app import COMMANDS, run
 from eaxtune.instances.generators import KINDS
-from tests.eaxtune.tuning import circles
+from tests.eaxtune import circles
 
 pytestmark = pytest.mark.usefixtures("simulated")
 

@@ -11,10 +11,10 @@ import numpy as np
 import pytest
 
 import eax
-from eax.config_file import read_provenance
+from eax.formats.configurations import read_provenance
 from eaxtune.cli.app import run
-from eaxtune.instances.best_known import BestKnown
-from tests.eaxtune.tuning import circles
+from eaxtune.optima.best_known import BestKnown
+from tests.eaxtune import circles
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@ import pytest
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import pdist, squareform
 
-from eax.instance import Instance
+from eax.problem.instance import Instance
 from eaxtune.instances.features import FEATURES, features
 from eaxtune.instances.generators import generate
 

@@ -5,14 +5,14 @@ import random
 
 import pytest
 
-from eax.config_file import read_config
 from eax.errors import InputError
 from eax.formats import read
+from eax.formats.configurations import read_config
 from eax.formats.tours import read_tour
 from eaxtune.instances.features import features
 from eaxtune.instances.generators import generate
-from eaxtune.instances.optima import read_length, read_optima
 from eaxtune.instances.sniffing import listed_names
+from eaxtune.optima.tables import read_length, read_optima
 
 ROUNDS = 500
 FOUR = generate("uniform", 4, 0)

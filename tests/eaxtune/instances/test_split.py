@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from eax.errors import InputError
-from eax.instance import Instance
+from eax.problem.instance import Instance
 from eaxtune.instances.generators import Generated
 from eaxtune.instances.split import explicit_split, require_enough, split, underpowered
 

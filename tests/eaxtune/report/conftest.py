@@ -10,10 +10,9 @@ from eaxtune.cli.app import run
 from eaxtune.instances.generators import generate
 from eaxtune.instances.member import Member, Target
 from eaxtune.runs.pool import Pool
-from tests.eaxtune import simulation
+from tests.eaxtune import circles, simulation
 from tests.eaxtune.report.reading import HOSTILE
 from tests.eaxtune.studies import tastes
-from tests.eaxtune.tuning import circles
 
 _QUIET_BROWSER = [
     *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"),

@@ -14,8 +14,8 @@ from eax import Config
 from eaxtune.cli.app import run
 from eaxtune.report import build, figures
 from eaxtune.report.plots import times
+from tests.eaxtune import circles
 from tests.eaxtune.report.reading import Report, records_of, table
-from tests.eaxtune.tuning import circles
 
 
 def test_50_000_runs_make_a_page_under_5_mb(tuned, tmp_path):

@@ -14,8 +14,8 @@ from eax import Config
 from eaxtune.cli.app import run
 from eaxtune.report import figures
 from eaxtune.report.pages.study import _headline
+from tests.eaxtune import circles
 from tests.eaxtune.report.reading import Report, figure_texts, keep_lines, records_of, table
-from tests.eaxtune.tuning import circles
 
 KINDS = ("tuned", "compared", "studied", "counted", "swept")
 

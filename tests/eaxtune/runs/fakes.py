@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from eax.config import Config
-from eax.instance import Instance
+from eax.problem.instance import Instance
 from eax.result import Improvement, Result
 from eaxtune.instances.member import Member
 from eaxtune.runs.record import Request, Run

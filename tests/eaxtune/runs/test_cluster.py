@@ -14,7 +14,7 @@ from tests.eaxtune.runs.dask_cluster import DaskCluster
 from tests.eaxtune.runs.fakes import Solver, eventually, logged, member, request
 
 COUNT_ARRIVALS = """
-from eax.instance import Instance
+from eax.problem.instance import Instance
 def counted(self, state):
     with open({log!r}, "a") as file:
         print(state["name"], file=file)

@@ -12,8 +12,7 @@ import pytest
 from eax.config import Config
 from eax.result import Improvement, Result
 from eaxtune.runs.pool import Pool
-from tests.eaxtune import simulation
-from tests.eaxtune.tuning import circles
+from tests.eaxtune import circles, simulation
 
 SPACE = """
 hyperparameters:

@@ -9,11 +9,11 @@ from scipy import stats
 
 from eax import Config
 from eaxtune.runs.record import Run
+from eaxtune.scenario.space import load_space
+from eaxtune.scoring.corrections import holm
 from eaxtune.studies.ablation import route
-from eaxtune.studies.corrections import holm
 from eaxtune.studies.importance import fit_surrogate
 from eaxtune.studies.selection import judge
-from eaxtune.tuning.space import load_space
 
 
 def test_holm_matches_a_worked_example():

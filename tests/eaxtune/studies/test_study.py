@@ -133,7 +133,7 @@ def test_an_overall_configuration_that_passes_on_one_class_alone_is_exported_for
     ]
     pooled = replace(differing.overall, verdict="no-difference")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("eaxtune.studies.study.transfer", lambda *_: (cells, pooled))
+        patch.setattr("eaxtune.commands.study.transfer", lambda *_: (cells, pooled))
         advice = eaxtune.study("differing", out="partly", **SPLIT).recommendation
     assert advice.ship == {"few": "overall", "many-heavy": "baseline"}
     (command,) = advice.commands

@@ -23,7 +23,7 @@ from eaxtune.cli import (
     tune,
 )
 from eaxtune.cli.command import add_command
-from eaxtune.tuning.invocation import invoked_as
+from eaxtune.experiment.invocation import invoked_as
 
 COMMANDS = (
     solve.solve,

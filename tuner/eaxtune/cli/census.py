@@ -9,7 +9,7 @@ import eaxtune
 from eaxtune.cli import options
 from eaxtune.cli.command import Output
 from eaxtune.cli.terminal import Table
-from eaxtune.tuning.durations import show
+from eaxtune.scenario.durations import show
 
 _TYPES_SHOWN = 12
 

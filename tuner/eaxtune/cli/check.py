@@ -6,7 +6,7 @@ import shlex
 import eaxtune
 from eaxtune.cli import options
 from eaxtune.cli.command import Output
-from eaxtune.tuning.durations import optional_seconds, show
+from eaxtune.scenario.durations import optional_seconds, show
 
 
 def check(
@@ -25,7 +25,7 @@ def check(
 
     Example: eaxtune check my-instances/
     """
-    from eaxtune.tuning.words import counted, counts_text, range_text
+    from eaxtune.experiment.words import counted, counts_text, range_text
 
     result = eaxtune.check(
         group,

@@ -19,8 +19,8 @@ import typer
 
 from eax.errors import InputError
 from eaxtune.cli import BAD_INPUT, FAILED, INTERRUPTED, REFUSED, options, terminal
-from eaxtune.tuning.errors import ExportRefused, RunsFailed
-from eaxtune.tuning.jsontext import to_json
+from eaxtune.errors import ExportRefused, RunsFailed
+from eaxtune.runs.jsontext import to_json
 
 _JSON = inspect.Parameter(
     "as_json",

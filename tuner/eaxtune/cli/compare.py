@@ -9,7 +9,7 @@ import eaxtune
 from eaxtune.cli import options
 from eaxtune.cli.command import Output
 from eaxtune.cli.terminal import Table
-from eaxtune.tuning.durations import show
+from eaxtune.scenario.durations import show
 
 
 class Side(StrEnum):
@@ -34,8 +34,8 @@ def compare(
 
     Example: eaxtune compare my-instances/ --config vanilla --config tuned.toml --split test
     """
-    from eaxtune.runs.statistics import MIN_TEST_INSTANCES
-    from eaxtune.tuning.words import interval_text
+    from eaxtune.experiment.words import interval_text
+    from eaxtune.scoring.statistics import MIN_TEST_INSTANCES
 
     result = eaxtune.compare(group, configs, seeds=seeds, split=split and split.value, **common)
     rows = [

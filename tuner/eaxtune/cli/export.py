@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from eaxtune.cli import terminal
 from eaxtune.cli.command import Output
-from eaxtune.tuning.jsontext import to_json
+from eaxtune.runs.jsontext import to_json
 
 
 class Format(StrEnum):
@@ -35,7 +35,7 @@ def export(
 
     Example: eaxtune export results/tune-quickstart --to tuned.toml
     """
-    from eaxtune.tuning.export import format_for, read_exported, render, write_export
+    from eaxtune.commands.export import format_for, read_exported, render, write_export
 
     found = read_exported(folder, class_name=class_name, force=force)
     if found.provenance["verdict"] != "better":

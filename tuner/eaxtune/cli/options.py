@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from eax.errors import InputError
-from eaxtune.tuning.durations import optional_seconds
+from eaxtune.scenario.durations import optional_seconds
 
 Common = dict[str, Any]
 

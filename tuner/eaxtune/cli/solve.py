@@ -13,8 +13,8 @@ from eax.result import with_restarts
 from eaxtune.cli import INTERRUPTED, terminal
 from eaxtune.cli.command import Output
 from eaxtune.cli.options import Clock, Cutoff, Metric, Scale, assignments
-from eaxtune.tuning.durations import optional_seconds
-from eaxtune.tuning.outputs import check_writable
+from eaxtune.runs.outputs import check_writable
+from eaxtune.scenario.durations import optional_seconds
 
 if TYPE_CHECKING:
     import eax
@@ -98,12 +98,12 @@ def solve(
 
 def _warn_of_other_use(config: str, cities: int, restarts: bool) -> None:
     """Where this run differs from those that an exported file was tuned on."""
-    from eax.config_file import read_provenance
+    from eax.formats.configurations import read_provenance
 
     provenance = read_provenance(config)
     low, high = provenance.get("min_cities"), provenance.get("max_cities")
     if isinstance(low, int) and isinstance(high, int) and not low / 2 <= cities <= high * 2:
-        from eaxtune.tuning.words import range_text
+        from eaxtune.experiment.words import range_text
 
         sizes = range_text(low, high)
         terminal.tell(
@@ -150,7 +150,7 @@ def _listed_optimum(file: Path, instance: "eax.Instance") -> float | None:
 def _look_up(file: Path, instance: "eax.Instance") -> "Target | None":
     from eax.formats.text import base_name
     from eaxtune.instances.member import Member
-    from eaxtune.instances.targets import with_targets
+    from eaxtune.optima.lookup import with_targets
 
     member = Member(base_name(file), "", instance, path=file.absolute())
     return with_targets([member])[0].target

@@ -8,7 +8,7 @@ import eaxtune
 from eaxtune.cli import options
 from eaxtune.cli.command import Output
 from eaxtune.cli.terminal import Table
-from eaxtune.tuning.durations import optional_seconds, show
+from eaxtune.scenario.durations import optional_seconds, show
 
 if TYPE_CHECKING:
     from eaxtune.studies.result import StudyResult
@@ -76,7 +76,7 @@ def study(
 
 
 def _text(result: "StudyResult") -> list[str | Table]:
-    from eaxtune.tuning.words import counts_text
+    from eaxtune.experiment.words import counts_text
 
     advice = result.recommendation
     return [
@@ -114,7 +114,7 @@ def _matrix(result: "StudyResult") -> Table:
 
 def _effects(result: "StudyResult", name: str) -> str | None:
     """The two largest steps of the configuration's ablation."""
-    from eaxtune.tuning.words import interval_text
+    from eaxtune.experiment.words import interval_text
 
     steps = [step for step in result.ablation if step.config == name and step.parameter]
     largest = [

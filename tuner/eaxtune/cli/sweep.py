@@ -9,7 +9,7 @@ import eaxtune
 from eaxtune.cli import options
 from eaxtune.cli.command import Output
 from eaxtune.cli.terminal import Table
-from eaxtune.tuning.durations import show
+from eaxtune.scenario.durations import show
 
 
 def sweep(
@@ -36,7 +36,7 @@ def sweep(
 
     Example: eaxtune sweep quickstart --parameter population --values 25,50,100
     """
-    from eaxtune.tuning.words import interval_text
+    from eaxtune.experiment.words import interval_text
 
     result = eaxtune.sweep(
         group,

@@ -9,7 +9,7 @@ import eaxtune
 from eaxtune.cli import options
 from eaxtune.cli.command import Output
 from eaxtune.cli.terminal import Table
-from eaxtune.tuning.durations import optional_seconds, show
+from eaxtune.scenario.durations import optional_seconds, show
 
 
 def targets(
@@ -30,7 +30,7 @@ def targets(
 
     Example: eaxtune targets my-instances/ --budget 10m
     """
-    from eaxtune.tuning.words import counts_text
+    from eaxtune.experiment.words import counts_text
 
     result = eaxtune.targets(group, budget=optional_seconds(budget, "--budget"), to=to, **common)
     rows = [

@@ -9,10 +9,10 @@ import eaxtune
 from eaxtune.cli import options
 from eaxtune.cli.command import Output
 from eaxtune.cli.terminal import Table
-from eaxtune.tuning.durations import optional_seconds, show
+from eaxtune.scenario.durations import optional_seconds, show
 
 if TYPE_CHECKING:
-    from eaxtune.tuning.tune_result import TuneResult
+    from eaxtune.report.tune_result import TuneResult
 
 
 def tune(
@@ -50,7 +50,7 @@ def tune(
 
 
 def _text(result: "TuneResult") -> list[str | Table]:
-    from eaxtune.tuning.words import counted, counts_text
+    from eaxtune.experiment.words import counted, counts_text
 
     test = result.test
     return [
@@ -72,7 +72,7 @@ def _text(result: "TuneResult") -> list[str | Table]:
 
 
 def _side_by_side(result: "TuneResult") -> Table:
-    from eaxtune.tuning.words import differing_rows
+    from eaxtune.experiment.words import differing_rows
 
     test = result.test
     columns = {"baseline": (result.baseline, test.baseline_par10, test.baseline_solved)}
@@ -90,7 +90,7 @@ def _side_by_side(result: "TuneResult") -> Table:
 
 
 def _advice(result: "TuneResult") -> list[str]:
-    from eaxtune.tuning.words import solve_line, tuned_line
+    from eaxtune.experiment.words import solve_line, tuned_line
 
     tuned = tuned_line(f"--config {shlex.quote(str(result.out / 'tuned.toml'))}")
     if result.recommended == "incumbent":

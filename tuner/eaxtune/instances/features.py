@@ -15,7 +15,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay, KDTree, QhullError
 
-from eax.instance import Instance
+from eax.problem.instance import Instance
 from eaxtune.instances.portable import Floats
 
 FEATURES = (

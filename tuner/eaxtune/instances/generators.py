@@ -11,8 +11,8 @@ from eax.errors import InputError, did_you_mean
 from eax.formats import read
 from eax.formats.text import PathName
 from eax.formats.tsplib import write_instance
-from eax.instance import Instance
-from eax.limits import MAX_CITIES
+from eax.problem.instance import Instance
+from eax.problem.limits import MAX_CITIES
 from eaxtune.instances.boards import drilling
 from eaxtune.instances.member import Member
 from eaxtune.instances.mutations import MUTATIONS

@@ -8,8 +8,8 @@ from typing import Literal
 
 import numpy as np
 
-from eax.instance import Instance
-from eax.scaling import scale_for_points
+from eax.problem.instance import Instance
+from eax.problem.scaling import scale_for_points
 
 TargetKind = Literal["table", "opt-file", "tour-file", "published", "best-known"]
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import jinja2
 
-from eax.paths import user_path
+from eax.formats.paths import user_path
 from eaxtune.report import figures, tables
 from eaxtune.report.blocks import Chart, Page, Table
 from eaxtune.report.folder import Folder

@@ -6,10 +6,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
+from eaxtune.experiment.comparison import run_seed
+from eaxtune.experiment.target_book import current_runs
 from eaxtune.runs.folder import read_runs, read_scenario
 from eaxtune.runs.record import Run
-from eaxtune.tuning.comparison import run_seed
-from eaxtune.tuning.target_book import current_runs
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from eax.instance import Instance
+from eax.problem.instance import Instance
+from eaxtune.experiment.invocation import invoked_as
 from eaxtune.instances.member import Member
-from eaxtune.tuning.invocation import invoked_as
 
 log = logging.getLogger("eaxtune")
 

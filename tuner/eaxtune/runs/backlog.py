@@ -7,7 +7,7 @@ from concurrent.futures import Future
 from dataclasses import dataclass, field
 from typing import Any
 
-from eax.instance import Instance
+from eax.problem.instance import Instance
 
 
 @dataclass

@@ -11,7 +11,7 @@ from queue import Empty, SimpleQueue
 from typing import Any, Self, TypeVar
 
 from eax.errors import InputWarning
-from eax.instance import Instance
+from eax.problem.instance import Instance
 from eaxtune.runs.backlog import Backlog, Task
 from eaxtune.runs.cluster import Cluster
 from eaxtune.runs.local import LocalSeat, checked_jobs

@@ -13,7 +13,7 @@ from functools import cache, partial
 from pathlib import Path
 
 import eax
-from eax.instance import Instance
+from eax.problem.instance import Instance
 from eax.result import Clock, Improvement, Result
 from eaxtune.runs.record import Request, Run, Status, Trace
 from eaxtune.runs.worker import WorkerLost, stop_callback

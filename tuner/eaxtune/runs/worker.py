@@ -18,7 +18,7 @@ from threadpoolctl import threadpool_limits
 
 import eax
 from eax.config import SEARCH_VERSION
-from eax.instance import Instance
+from eax.problem.instance import Instance
 
 _CACHE_BYTES = 1 << 30
 _BYTES_PER_CITY = 500  # coordinates and neighbour lists, generously

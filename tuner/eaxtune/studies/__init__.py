@@ -1,1 +1,1 @@
-"""Experiments that build on tuning: per-class studies, and those of the paper."""
+"""Studies of classes of instances: searches, selection, transfer, ablation, importance."""

@@ -10,14 +10,14 @@ from collections.abc import Mapping
 from statistics import fmean
 
 from eax.config import Config
-from eaxtune.runs.statistics import speedup
+from eaxtune.experiment.experiment import Experiment
+from eaxtune.experiment.words import differences
+from eaxtune.scenario.space import Space
+from eaxtune.scoring.statistics import speedup
 from eaxtune.studies.importance import Surrogate
 from eaxtune.studies.layout import Layout, Pace
 from eaxtune.studies.paired import Pair, Paired, pairs
 from eaxtune.studies.result import Step
-from eaxtune.tuning.experiment import Experiment
-from eaxtune.tuning.space import Space
-from eaxtune.tuning.words import differences
 
 PHASE = "ablation"
 

@@ -9,18 +9,18 @@ from pathlib import Path
 from typing import Any
 
 from eax.errors import InputError, did_you_mean
-from eax.instance import Instance
-from eax.paths import user_path
+from eax.formats.paths import user_path
+from eax.problem.instance import Instance
 from eaxtune.instances.discovery import natural
 from eaxtune.instances.group import by_class, sample
 from eaxtune.instances.member import Member
 from eaxtune.instances.sniffing import listed_names
 from eaxtune.instances.split import MIN_INSTANCES, Split, require_enough, split
-from eaxtune.studies.study_file import builtin_studies
-from eaxtune.tuning.groups import Group, describe
-from eaxtune.tuning.scenario import Assembled, Scenario, as_scenario, sides_of
-from eaxtune.tuning.scenario_file import builtin_scenarios
-from eaxtune.tuning.settings import Settings, overridden, split_seed
+from eaxtune.scenario.groups import Group, describe
+from eaxtune.scenario.scenario import Assembled, Scenario, as_scenario, sides_of
+from eaxtune.scenario.scenario_file import builtin_scenarios
+from eaxtune.scenario.settings import Settings, overridden, split_seed
+from eaxtune.scenario.study_file import builtin_studies
 
 Groups = Group | Scenario | Sequence[Group | Scenario] | Mapping[str, Group | Scenario]
 

@@ -18,13 +18,13 @@ from sklearn.ensemble import RandomForestRegressor
 from sklearn.inspection import partial_dependence, permutation_importance
 
 from eax.config import Config, Value
+from eaxtune.experiment.target_book import current_runs
 from eaxtune.runs.folder import read_runs, read_scenario
+from eaxtune.runs.jsontext import plain
 from eaxtune.runs.record import Run
-from eaxtune.runs.statistics import penalised
+from eaxtune.scoring.statistics import penalised
+from eaxtune.search.loop import SEARCH
 from eaxtune.studies.result import Fit, Point, Share
-from eaxtune.tuning.jsontext import plain
-from eaxtune.tuning.search_loop import SEARCH
-from eaxtune.tuning.target_book import current_runs
 
 MIN_CONFIGS = 12
 _IMPUTATIONS = 5

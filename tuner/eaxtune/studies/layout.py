@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass
 from statistics import fmean
 
+from eaxtune.experiment.experiment import Experiment
 from eaxtune.instances.member import Member
 from eaxtune.instances.split import Split
 from eaxtune.studies.paired import Paired, pairs
 from eaxtune.studies.result import ClassRow
-from eaxtune.tuning.experiment import Experiment
 
 BASELINE, VANILLA, OVERALL = "baseline", "vanilla", "overall"
 _PHASE = "weights"

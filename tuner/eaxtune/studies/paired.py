@@ -4,12 +4,12 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from eax.config import Config
+from eaxtune.experiment.bench import Job
+from eaxtune.experiment.comparison import in_turn, par10_by_instance, run_seed
+from eaxtune.experiment.experiment import Experiment
 from eaxtune.instances.member import Member
+from eaxtune.instances.seeds import derive_seed
 from eaxtune.runs.record import Run
-from eaxtune.tuning.bench import Job
-from eaxtune.tuning.comparison import in_turn, par10_by_instance, run_seed
-from eaxtune.tuning.experiment import Experiment
-from eaxtune.tuning.seeds import derive_seed
 
 
 class Pair(NamedTuple):

@@ -9,11 +9,11 @@ import shlex
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from eaxtune.runs.statistics import MIN_TEST_INSTANCES
+from eaxtune.experiment.words import counted, interval_text
+from eaxtune.scoring.statistics import MIN_TEST_INSTANCES
 from eaxtune.studies.layout import BASELINE, OVERALL, Layout
 from eaxtune.studies.result import Cell, Gain, Interval, Overall, Recommendation
 from eaxtune.studies.selection import WORTHWHILE
-from eaxtune.tuning.words import counted, interval_text
 
 Matrix = Mapping[tuple[str, str], Cell]
 

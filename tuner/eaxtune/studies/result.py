@@ -7,9 +7,9 @@ from typing import Any, Literal
 import pandas as pd
 
 from eax.config import Config, Value
-from eaxtune.runs.statistics import Verdict
-from eaxtune.tuning.jsontext import plain
-from eaxtune.tuning.target_book import Finding
+from eaxtune.experiment.target_book import Finding
+from eaxtune.runs.jsontext import plain
+from eaxtune.scoring.statistics import Verdict
 
 Interval = tuple[float, float] | None
 

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 from eax.config import Config
 from eax.errors import InputError
+from eaxtune.commands.tune import pinned_space
+from eaxtune.experiment.experiment import Experiment
+from eaxtune.instances.seeds import derive_seed
 from eaxtune.instances.split import Split
+from eaxtune.scenario.scenario import Assembled, search_space
+from eaxtune.search.loop import Limits, SearchLoop, given_limits
 from eaxtune.studies.layout import OVERALL, Layout, Pace, training_weights
 from eaxtune.studies.result import SearchRow
-from eaxtune.tuning.experiment import Experiment
-from eaxtune.tuning.scenario import Assembled, search_space
-from eaxtune.tuning.search_loop import Limits, SearchLoop, given_limits
-from eaxtune.tuning.seeds import derive_seed
-from eaxtune.tuning.tune import pinned_space
 
 _DEFAULT_RUNS_PER_SEARCH = 400
 

@@ -11,12 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import stdtr, stdtrit
 
-from eaxtune.runs.statistics import speedup
-from eaxtune.studies.corrections import ALPHA, holm
+from eaxtune.experiment.experiment import Experiment
+from eaxtune.scoring.corrections import ALPHA, holm
+from eaxtune.scoring.statistics import speedup
 from eaxtune.studies.layout import OVERALL, Layout, Pace
 from eaxtune.studies.paired import Paired, pairs
 from eaxtune.studies.result import Gain, Repeat, SearchRow
-from eaxtune.tuning.experiment import Experiment
 
 PHASE = "select"
 WORTHWHILE = 1.05

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from statistics import fmean
 
 from eax.config import Config
-from eaxtune.runs.statistics import Speedup, speedup
-from eaxtune.studies.corrections import corrected_verdict, holm
+from eaxtune.experiment.experiment import Experiment
+from eaxtune.report.tune_result import TEST
+from eaxtune.scoring.corrections import corrected_verdict, holm
+from eaxtune.scoring.statistics import Speedup, speedup
 from eaxtune.studies.layout import BASELINE, OVERALL, Layout, Pace
 from eaxtune.studies.paired import Paired, pairs
 from eaxtune.studies.result import Cell, Overall
-from eaxtune.tuning.experiment import Experiment
-from eaxtune.tuning.tune_result import TEST
 
 Place = tuple[str, str]
 """A class's label and a configuration's name."""

@@ -2,13 +2,13 @@
 
 from typing import Any
 
+from eaxtune.commands.export import read_exported, render
+from eaxtune.experiment.experiment import Experiment
+from eaxtune.experiment.words import verdict_text
 from eaxtune.runs.storage import write_atomically
 from eaxtune.studies.layout import BASELINE, OVERALL
 from eaxtune.studies.recommendation import overall_by_class
 from eaxtune.studies.result import Cell, Overall, StudyResult
-from eaxtune.tuning.experiment import Experiment
-from eaxtune.tuning.export import read_exported, render
-from eaxtune.tuning.words import verdict_text
 
 
 def store_verdicts(study: Experiment, result: StudyResult) -> None:

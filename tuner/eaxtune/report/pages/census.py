@@ -6,14 +6,14 @@ from typing import NamedTuple
 import pandas as pd
 
 from eax import ratio_table
+from eaxtune.experiment.words import counted
+from eaxtune.paper.census import Census, read_census
 from eaxtune.report.blocks import Block, Chart, Command, Headlines, Page, Section, Table, Warn
 from eaxtune.report.folder import Folder
 from eaxtune.report.pages.configs import baseline_name
 from eaxtune.report.pages.records import by_group, classes_table, records, unfinished
 from eaxtune.report.plots import heat
 from eaxtune.report.text import times_text
-from eaxtune.studies.census import Census, read_census
-from eaxtune.tuning.words import counted
 
 _MOST_PORTALS = 20
 _FEWEST = 20

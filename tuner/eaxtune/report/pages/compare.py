@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from functools import partial
 
 from eax.config import Config
+from eaxtune.experiment.comparison import Score, scores
+from eaxtune.experiment.words import counted, solve_line
 from eaxtune.report.blocks import Block, Chart, Command, Headlines, Page, Section, Tone, applicable
 from eaxtune.report.folder import Folder
 from eaxtune.report.pages.configs import changes_table
@@ -11,10 +13,8 @@ from eaxtune.report.pages.evidence import evidence, paired, scores_table, speedu
 from eaxtune.report.pages.records import classes_table, records, unfinished
 from eaxtune.report.plots import axes, times
 from eaxtune.runs.record import Run
-from eaxtune.runs.statistics import MIN_TEST_INSTANCES
-from eaxtune.tuning.comparison import Score, scores
-from eaxtune.tuning.durations import show
-from eaxtune.tuning.words import counted, solve_line
+from eaxtune.scenario.durations import show
+from eaxtune.scoring.statistics import MIN_TEST_INSTANCES
 
 _SIDES = {"all": "instance", "train": "training instance", "test": "test instance"}
 _MOST_SCATTERS = 8

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from eax.config import PRESETS, Config
+from eaxtune.experiment.words import config_name, differing_rows
 from eaxtune.report.blocks import Table
-from eaxtune.tuning.words import config_name, differing_rows
 
 MEANINGS = {
     "offspring_stage1": "children per pair in stage I",

@@ -15,8 +15,8 @@ from eaxtune.report.folder import Folder
 from eaxtune.report.pages.configs import MEANINGS
 from eaxtune.report.plots import axes, heat, search, times
 from eaxtune.report.plots.curves import Curve, curves
+from eaxtune.search.loop import SEARCH
 from eaxtune.studies.importance import MIN_CONFIGS, effect_tables, fit_surrogate
-from eaxtune.tuning.search_loop import SEARCH
 
 Row = Mapping[str, Any]
 

@@ -5,14 +5,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 
 from eax.config import Config
+from eaxtune.experiment.comparison import Score, par10_by_instance, scores
+from eaxtune.experiment.words import interval_text
 from eaxtune.instances.discovery import natural
 from eaxtune.report.blocks import Block, Chart, Interval, Table
 from eaxtune.report.folder import Folder
 from eaxtune.report.plots import times
 from eaxtune.report.text import times_text
 from eaxtune.runs.record import Run
-from eaxtune.tuning.comparison import Score, par10_by_instance, scores
-from eaxtune.tuning.words import interval_text
 
 
 def paired(configs: Mapping[str, Config], runs: Iterable[Run]) -> list[Run]:

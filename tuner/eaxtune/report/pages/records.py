@@ -6,14 +6,14 @@ from typing import Any, get_args
 
 import pandas as pd
 
+from eaxtune.experiment.target_book import Finding
+from eaxtune.experiment.words import counted, range_text
 from eaxtune.instances.discovery import natural
 from eaxtune.report.blocks import Block, Cell, Page, Section, Table, Warn
 from eaxtune.report.folder import Folder
 from eaxtune.report.pages.repeat import repeat_section
 from eaxtune.runs.record import Run, Status
-from eaxtune.runs.statistics import PENALTY
-from eaxtune.tuning.target_book import Finding
-from eaxtune.tuning.words import counted, range_text
+from eaxtune.scoring.statistics import PENALTY
 
 _STATUSES: tuple[Status, ...] = get_args(Status)
 _FINDINGS_SHOWN = 10

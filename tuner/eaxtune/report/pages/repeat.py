@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from eax.config import Config
+from eaxtune.experiment.words import counted
 from eaxtune.report.blocks import Block, Command, Section, Table
 from eaxtune.report.folder import Folder
 from eaxtune.report.pages.configs import MEANINGS
-from eaxtune.tuning.words import counted
 
 _SETTINGS = {
     "cutoff": "cutoff (s)",

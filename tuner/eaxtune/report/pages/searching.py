@@ -8,8 +8,8 @@ from eax.config import Config
 from eaxtune.report.blocks import Block, Chart, Warn
 from eaxtune.report.folder import Folder
 from eaxtune.report.plots import search
-from eaxtune.tuning.trajectory import Trajectory
-from eaxtune.tuning.tune_result import TEST
+from eaxtune.report.tune_result import TEST
+from eaxtune.search.trajectory import Trajectory
 
 
 def trajectory_chart(

@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from eax.config import Config
+from eaxtune.commands.load import read_summary
+from eaxtune.experiment.words import counted, solve_line, tuned_line
 from eaxtune.report.blocks import Block, Cell, Command, Headlines, Page, Section, Table, applicable
 from eaxtune.report.folder import Folder
 from eaxtune.report.pages import transfer
@@ -21,11 +23,9 @@ from eaxtune.report.pages.searching import (
 )
 from eaxtune.report.text import times_text
 from eaxtune.runs.folder import SCENARIO
-from eaxtune.runs.statistics import MIN_TEST_INSTANCES
+from eaxtune.scoring.statistics import MIN_TEST_INSTANCES
+from eaxtune.search.loop import SEARCH
 from eaxtune.studies.layout import BASELINE, OVERALL
-from eaxtune.tuning.results import read_summary
-from eaxtune.tuning.search_loop import SEARCH
-from eaxtune.tuning.words import counted, solve_line, tuned_line
 
 Searches = Mapping[str, Sequence[Folder]]
 """The repetitions that have begun, by the name of the configuration that they look for."""

@@ -5,6 +5,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from eaxtune.experiment.comparison import scores
+from eaxtune.experiment.words import counted, solve_line
+from eaxtune.paper.sweep import Sweep, read_sweep
 from eaxtune.report.blocks import Block, Chart, Command, Headlines, Page, Section, Table, applicable
 from eaxtune.report.folder import Folder
 from eaxtune.report.pages.configs import changes_table
@@ -17,11 +20,8 @@ from eaxtune.report.pages.evidence import (
 )
 from eaxtune.report.pages.records import by_group, classes_table, records, unfinished
 from eaxtune.report.plots.curves import Curve, curves
-from eaxtune.runs.statistics import MIN_TEST_INSTANCES
-from eaxtune.studies.sweep import Sweep, read_sweep
-from eaxtune.tuning.comparison import scores
-from eaxtune.tuning.durations import show
-from eaxtune.tuning.words import counted, solve_line
+from eaxtune.scenario.durations import show
+from eaxtune.scoring.statistics import MIN_TEST_INSTANCES
 
 _CURVE_COLUMNS = ("value", "par10", "par10_low", "par10_high")
 

@@ -17,8 +17,8 @@ from eaxtune.report.pages.evidence import (
     instance_table,
 )
 from eaxtune.report.plots import axes, heat, times
+from eaxtune.report.tune_result import TEST
 from eaxtune.studies.layout import BASELINE, OVERALL
-from eaxtune.tuning.tune_result import TEST
 
 _RATIO_COLOURS = 10.0
 _COLUMNS_WITH_INTERVALS = 10

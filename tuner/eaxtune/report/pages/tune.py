@@ -1,6 +1,8 @@
 """The report of `tune`."""
 
 from eax.config import Config
+from eaxtune.experiment.comparison import scores
+from eaxtune.experiment.words import counted, range_text, solve_line, tuned_line
 from eaxtune.report.blocks import Block, Command, Headlines, Page, Section, Tone, applicable
 from eaxtune.report.folder import Folder
 from eaxtune.report.pages.configs import baseline_name, changes_table
@@ -16,12 +18,10 @@ from eaxtune.report.pages.searching import (
     with_looks,
 )
 from eaxtune.report.text import number
-from eaxtune.runs.statistics import MIN_TEST_INSTANCES
-from eaxtune.tuning.comparison import scores
-from eaxtune.tuning.durations import show
-from eaxtune.tuning.search_loop import SEARCH
-from eaxtune.tuning.tune_result import TEST, TuneResult, auto_text, faults, tune_result
-from eaxtune.tuning.words import counted, range_text, solve_line, tuned_line
+from eaxtune.report.tune_result import TEST, TuneResult, auto_text, faults, tune_result
+from eaxtune.scenario.durations import show
+from eaxtune.scoring.statistics import MIN_TEST_INSTANCES
+from eaxtune.search.loop import SEARCH
 
 _TONES: dict[str, Tone] = {"better": "good", "no-difference": "neutral", "worse": "bad"}
 _NO_ABLATION = "eaxtune study also measures each change with real runs, in an ablation."

@@ -1,0 +1,137 @@
+"""The compiled search with its restarts, driven from Python one slice at a time."""
+
+import math
+import threading
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from eax.config import Config, scaled_population
+from eax.engine.elites import Elites
+from eax.engine.filters import admitted_types
+from eax.engine.layout import layout_of
+from eax.errors import InputError
+from eax.kernel.attempt import (
+    ENDED,
+    STAGE_TWO_RULES,
+    Attempt,
+    Settings,
+    new_attempt,
+    new_run,
+    new_workspace,
+)
+from eax.kernel.census import Census, new_census
+from eax.kernel.distance import Geometry
+from eax.kernel.generation import advance
+from eax.kernel.jit import compile_entry
+from eax.kernel.meter import TICKS
+from eax.problem.instance import Instance
+
+MAX_POPULATION = 10_000
+MAX_POPULATION_CITIES = 100_000_000
+
+_compiling = threading.Lock()
+
+
+def check_population(config: Config, cities: int) -> None:
+    """Refuse a first population that is too large. Growth just ends at the same limit."""
+    if (first := _first_population(config, cities)) * cities > MAX_POPULATION_CITIES:
+        raise InputError(
+            f"A population of {first} tours of {cities} cities is too large: the limit on "
+            f"population x cities is {MAX_POPULATION_CITIES:,}. Lower `population`."
+        )
+
+
+def population_size(config: Config, cities: int, restarts: int = 0) -> int:
+    """The tours of an attempt."""
+    ceiling = min(MAX_POPULATION, MAX_POPULATION_CITIES // cities)
+    growth = np.exp(min(restarts * np.log(config.restart_growth), np.log(ceiling)))
+    return min(round(_first_population(config, cities) * float(growth)), ceiling)
+
+
+def _first_population(config: Config, cities: int) -> int:
+    return min(max(round(scaled_population(config, cities)), 2), MAX_POPULATION)
+
+
+class Search:
+    """One run's state. Nothing in it is shared with another run, except the geometry."""
+
+    def __init__(
+        self,
+        geometry: Geometry,
+        config: Config,
+        seed: int,
+        target: int | None = None,
+        census: Census | None = None,
+    ) -> None:
+        self.geometry, self.config = geometry, config
+        self.run = new_run(geometry.cities, seed, target, census or new_census())
+        self.restarts = 0
+        self._elites = Elites(config.elites)
+        table, beyond = admitted_types(config)
+        self._settings = Settings(
+            config.offspring_stage1,
+            config.offspring_stage2,
+            config.tabu_iterations,
+            config.stagnation,
+            STAGE_TWO_RULES.index(config.stage2),
+            config.first_tours == "nearest",
+            config.repair == "promising",
+            len(table),
+            np.append(table, beyond).astype(np.int32),
+        )
+        self._workspace = new_workspace(geometry, config.neighbors)
+        self.attempt = self._new_attempt()
+
+    @property
+    def ticks(self) -> int:
+        """The work clock."""
+        return int(self.run.meter[TICKS])
+
+    @property
+    def attempt_ended(self) -> bool:
+        """Whether only a restart can find more."""
+        return bool(self.attempt.state.stage == ENDED)
+
+    def advance(self, until: int) -> list[list[int]]:
+        """Search until about this many ticks; returns each new best as [ticks, length]."""
+        compiled()(self.attempt, until)
+        logged, self.run.state.logged = self.run.state.logged, 0
+        return self.run.log[: 2 * logged].reshape(-1, 2).tolist()
+
+    def restart(self) -> None:
+        """Begin again from a population that is fresh but for its elites."""
+        self.restarts += 1
+        self._elites.collect(self.attempt)
+        self.attempt = self._new_attempt()
+        self._elites.enter(self.attempt)
+
+    def _new_attempt(self) -> Attempt:
+        size = population_size(self.config, self.geometry.cities, self.restarts)
+        shared = self.geometry, self._settings, self.run, self._workspace
+        return new_attempt(*shared, size, self.config.selection)
+
+
+def compiled() -> Callable[[Attempt, int], None]:
+    """The kernel's entry point, compiled or loaded on first use."""
+    with _compiling:
+        return _compile()
+
+
+def compiled_within(seconds: float) -> bool:
+    """Wait at most this long for the kernel. If that is too short, compiling goes on meanwhile."""
+    if _compile.cache_info().currsize or math.isinf(seconds):
+        compiled()
+        return True
+    thread = threading.Thread(target=compiled, name="eax-compile")
+    thread.start()
+    thread.join(min(seconds, threading.TIMEOUT_MAX))
+    return not thread.is_alive()
+
+
+@cache
+def _compile() -> Callable[[Attempt, int], None]:
+    geometry = layout_of(Instance.from_points([(0, 0), (0, 1), (1, 1), (1, 0)])).geometry
+    assert geometry is not None
+    return compile_entry(advance, Search(geometry, Config(), seed=0).attempt, 0)

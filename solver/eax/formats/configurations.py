@@ -1,0 +1,115 @@
+"""Reading a configuration that was exported or typed, in any format of an export."""
+
+import json
+import os
+import re
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from eax.config import PRESETS, Config
+from eax.errors import InputError, did_you_mean
+from eax.formats.paths import user_path
+from eax.formats.snippets import parse_arguments, parse_snippet
+from eax.formats.text import PathName, blaming, read_text
+from eax.formats.toml import parse_toml
+from eax.problem.limits import MAX_SETTINGS_BYTES
+from eax.ratio_table import names_a_file
+
+FORMAT = 1
+_TABLES = ("config", "provenance")
+
+
+def read_config(path: PathName) -> Config:
+    """The file's parameters, from its `config` table or its top level; the rest are vanilla."""
+    document = _read_document(path)
+    bare = {key: value for key, value in document.items() if key not in ("format", *_TABLES)}
+    table = document.get("config", {})
+    with blaming(path):
+        for key, value in bare.items():
+            if isinstance(value, dict):
+                raise InputError(f"Unknown table '{key}'. {did_you_mean(key, _TABLES)}")
+            if key in table:
+                raise InputError(f"'{key}' is set twice: at the top and in 'config'.")
+        values = {key: _tidied(key, value, path) for key, value in (bare | table).items()}
+        return Config().replace(**values)
+
+
+def read_provenance(path: PathName) -> dict[str, Any]:
+    """What an exported file says about its tuning; empty for a hand-typed one."""
+    return _read_document(path).get("provenance", {})
+
+
+def _tidied(key: str, value: object, path: PathName) -> object:
+    """Words lose their case; a table's path is relative to the file."""
+    if not isinstance(value, str):
+        return value
+    word = value.strip().lower()
+    if key == "ratio_table" and word and names_a_file(word):
+        return Path(path).parent / user_path(value)
+    return word
+
+
+def _read_document(path: PathName) -> dict[str, Any]:
+    _check_exists(path)
+    text = read_text(path, limit=MAX_SETTINGS_BYTES)
+    if not text.strip():
+        raise InputError(f"{path}: The file is empty.")
+    document = _parse(text, path)
+    with blaming(path):
+        _check_format(document.get("format", FORMAT))
+        for name in _TABLES:
+            if not isinstance(document.get(name, {}), dict):
+                raise InputError(f"'{name}' must be a table of keys and values.")
+    return document
+
+
+def _parse(text: str, path: PathName) -> dict[str, Any]:
+    """The content tells the format, since an export may be given any name."""
+    start = text.lstrip()
+    if start.startswith(("--set", "--config")):
+        return parse_arguments(text, path)
+    if re.search(r"^config *= *eax\.Config\(", text, re.MULTILINE):
+        return parse_snippet(text, path)
+    named_json = Path(path).suffix.lower() == ".json" and not start.startswith("#")
+    return _parse_json(text, path) if start[0] == "{" or named_json else parse_toml(text, path)
+
+
+def _check_exists(path: object) -> None:
+    """A bare word that names no file is most likely a mistyped preset."""
+    if not isinstance(path, str | PathLike):
+        raise InputError(f"A configuration is a Config, a preset's name or a file, not {path!r}.")
+    word = str(path)
+    if os.path.isfile(Path(word, "runs.jsonl")):  # noqa: PTH113 (never raises)
+        raise InputError(f"{word} is a run folder. `eaxtune export` makes a configuration of it.")
+    if re.fullmatch(r"[\w-]{0,60}", word) and not (word and Path(word).exists()):
+        raise InputError(f"'{word}' is no preset and no file. {did_you_mean(word, PRESETS)}")
+
+
+def _check_format(version: object) -> None:
+    if not (number := re.fullmatch(r"([1-9]\d{0,8})(\.0)?", str(version))):
+        raise InputError(f"'format' must be a version number such as {FORMAT}, not {version!r}.")
+    if int(number[1]) > FORMAT:
+        raise InputError(
+            f"It has format {version}, from a newer release; this one reads up to format "
+            f"{FORMAT}. Upgrade eaxtune."
+        )
+
+
+def _parse_json(text: str, path: PathName) -> dict[str, Any]:
+    try:
+        document = json.loads(text, object_pairs_hook=_without_repeats)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: Not valid JSON: {error}") from None
+    if not isinstance(document, dict):
+        raise InputError(f"{path}: Expected a JSON object of parameters.")
+    return document
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    table: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in table:
+            raise ValueError(f"'{key}' is set twice.")
+        table[key] = value
+    return table

@@ -1,0 +1,1 @@
+"""What a problem is: its cities, distances, scale and limits."""

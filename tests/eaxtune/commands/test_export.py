@@ -1,0 +1,74 @@
+import json
+import runpy
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import eaxtune
+from eax.config import Config
+from eax.errors import InputError, InputWarning
+from eaxtune.commands.export import FORMATS
+from tests.eaxtune import circles
+
+pytestmark = pytest.mark.usefixtures("simulated")
+
+
+def tune(tmp_path, **settings):
+    data = circles.write_circles(tmp_path / "data", 20)
+    name = 'a "name"\nimport os'
+    usual = {"name": name, "clock": "work", "cutoff": 3, "test_seeds": 2, "max_runs": 80}
+    return eaxtune.tune(data, out="run", **usual | settings)
+
+
+def test_every_format_gives_back_the_incumbent_with_its_provenance(tmp_path):
+    result = tune(tmp_path)
+    for name in ("tuned.toml", "tuned.json", "tuned.py"):
+        eaxtune.export("run", to=name)
+    assert Config.load("tuned.toml") == Config.load("tuned.json") == result.incumbent
+    assert Path("tuned.toml").read_text() == Path("run/tuned.toml").read_text()
+    snippet = runpy.run_path("tuned.py")
+    assert snippet["config"] == result.incumbent
+    flag, start, *words = eaxtune.export("run", "args").split()
+    assert (flag, start) == ("--config", "vanilla")
+    assert set(words[::2]) == {"--set"}
+    assert Config().replace(**dict(word.split("=") for word in words[1::2])) == result.incumbent
+
+    provenance = tomllib.loads(Path("tuned.toml").read_text())["provenance"]
+    assert provenance == json.loads(Path("tuned.json").read_text())["provenance"]
+    assert provenance == snippet["provenance"]
+    assert provenance["speedup_ci"] == list(result.test.speedup_ci)
+    facts = [provenance[key] for key in ("instances", "min_cities", "max_cities", "cutoff")]
+    assert facts == [20, 10, 14, 3]
+    assert provenance["versions"]["eaxtune"] == eaxtune.__version__
+    for form in FORMATS:
+        eaxtune.export("run", form, to="any.json")
+        assert Config.load("any.json") == result.incumbent
+    with pytest.raises(InputError, match="is a run folder"):
+        Config.load("run")
+    with pytest.raises(InputError, match="Cannot write"):
+        eaxtune.export("run", to="run/runs.jsonl")
+    with pytest.raises(InputError, match="needs a study"):
+        eaxtune.export("run", class_name="data")
+
+
+def test_a_verdict_other_than_better_is_refused_unless_forced(tmp_path):
+    with pytest.warns(InputWarning):
+        result = tune(tmp_path, sample=8, max_runs=20)
+    with pytest.raises(eaxtune.ExportRefused, match="no-difference"):
+        eaxtune.export("run", to="tuned.toml")
+    assert not Path("tuned.toml").exists()
+    assert 'verdict = "no-difference"' in eaxtune.export("run", to="tuned.toml", force=True)
+    assert Config.load("tuned.toml") == result.incumbent
+
+
+def test_an_unfinished_run_is_exported_only_by_force_and_says_so(tmp_path):
+    def interrupt(task, done, total):
+        if task.startswith("Choosing"):
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        tune(tmp_path, max_runs=20, progress=interrupt)
+    with pytest.raises(eaxtune.ExportRefused, match="unfinished"):
+        eaxtune.export("run")
+    assert 'verdict = "unvalidated"' in eaxtune.export("run", force=True)

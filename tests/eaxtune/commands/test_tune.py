@@ -1,0 +1,224 @@
+import json
+import logging
+import shutil
+import statistics
+from itertools import groupby
+from pathlib import Path
+
+import pytest
+
+import eaxtune
+from eax.errors import InputError, InputWarning
+from eaxtune.errors import RunsFailed
+from eaxtune.runs.folder import read_runs
+from tests.eaxtune import circles
+
+pytestmark = pytest.mark.usefixtures("simulated")
+
+SPACE = "hyperparameters: [{name: population, type: uniform_int, lower: 10, upper: %d, log: true}]"
+
+
+@pytest.fixture
+def data(tmp_path):
+    (tmp_path / "space.yaml").write_text(SPACE % 200)
+    return circles.write_circles(tmp_path / "data", 20)
+
+
+def tune(group, **settings):
+    usual = {"space": "space.yaml", "clock": "work", "test_seeds": 2, "max_runs": 60, "out": "run"}
+    return eaxtune.tune(group, **usual | settings)
+
+
+def keys(folder):
+    return [(run.key, run.status, run.time) for run in read_runs(folder)]
+
+
+def test_finds_the_best_setting_and_reports_what_the_journal_holds(data):
+    result = tune(data, max_runs=200)
+    assert result.verdict == "better"
+    assert 15 <= result.incumbent.population <= 40
+    lines = map(json.loads, Path("run/runs.jsonl").read_text().splitlines())
+    tested = [line for line in lines if line["phase"] == "test"]
+    slow, fast = (
+        statistics.mean(line["work"] for line in tested if line["config_id"] == config.id)
+        for config in (result.baseline, result.incumbent)
+    )
+    assert (result.runs, result.test.instances, result.test.runs) == (200, 10, 40)
+    assert result.test.baseline_par10 == pytest.approx(slow)
+    assert result.test.speedup == pytest.approx(slow / fast)
+    assert 1 < result.test.speedup_ci[0] < slow / fast < result.test.speedup_ci[1]
+    assert json.loads(Path("run/summary.json").read_text())["test"] == result.to_dict()["test"]
+    assert len(Path("run/runs.csv").read_text().splitlines()) == result.total_runs + 1
+
+
+def test_no_test_instance_is_run_before_the_final_choice(data):
+    tune(data)
+    held_out = {member.hash for member in eaxtune.Scenario(data).test}
+    runs = read_runs("run")
+    phases = [phase for phase, _ in groupby(run.phase for run in runs)]
+    assert phases == ["pilot", "search", "final", "test"]
+    assert all((run.instance_hash in held_out) == (run.phase == "test") for run in runs)
+    seeds = {phase: {run.seed for run in runs if run.phase == phase} for phase in phases}
+    assert not seeds["search"] & seeds["final"]
+
+
+def test_validation_is_paired_interleaved_and_uncapped(data):
+    result = tune(data, cutoff=3)
+    tested = [run for run in read_runs("run") if run.phase == "test"]
+    assert {(run.cutoff, run.capped) for run in tested} == {(3, False)}
+    rounds = list(zip(tested[::3], tested[1::3], tested[2::3], strict=True))
+    for runs in rounds:
+        assert len({(run.instance, run.seed) for run in runs}) == 1
+        assert {run.config for run in runs} == {result.baseline, result.incumbent, circles.AUTO}
+    assert len({runs[0].config for runs in rounds}) == 3
+
+
+def test_the_estimate_of_the_validation_comes_before_the_search(data, caplog):
+    said = []
+
+    def progress(task, done, total):
+        if task == "Searching" and not said:
+            said.append(caplog.text)
+
+    with caplog.at_level(logging.INFO, "eaxtune"):
+        tune(data, progress=progress)
+    assert "and auto on 10 test instances with 2 seeds comes on top: an estimated" in said[0]
+
+
+@pytest.mark.parametrize("step", ["Pilot", "Searching", "Choosing", "Validating"])
+def test_an_interrupted_run_resumes_to_the_same_journal(data, step):
+    def interrupt(task, done, total):
+        if task.startswith(step) and (done >= 3 or step == "Searching"):
+            raise KeyboardInterrupt
+
+    whole = tune(data, out="whole", max_runs=30)
+    with pytest.raises(KeyboardInterrupt):
+        tune(data, max_runs=30, progress=interrupt)
+    assert eaxtune.load("run").summary is None
+    resumed = tune(data, max_runs=30)
+    assert keys("run") == keys("whole")
+    assert (resumed.incumbent, resumed.test) == (whole.incumbent, whole.test)
+
+
+def test_a_finished_run_makes_no_run_until_its_budget_grows(data):
+    first = tune(data, max_runs=None, budget=0.3)
+    before = keys("run")
+    for budget in (0.3, 0.1, None):
+        assert tune(data, max_runs=None, budget=budget) == first
+    assert keys("run") == before
+    longer = tune(data, max_runs=None, budget=first.wall_seconds + 0.5)
+    assert longer.runs > first.runs
+    assert (first.test.looks, longer.test.looks) == (1, 2)
+    assert "looked at 2 times" in longer.explanation
+    assert keys("run")[: len(before)] == before
+
+
+def test_a_budget_too_short_for_one_run_keeps_the_baseline(data):
+    result = tune(data, max_runs=None, budget=1e-9)
+    assert (result.runs, result.incumbent) == (0, result.baseline)
+    assert (result.verdict, result.test.speedup) == ("no-difference", 1)
+    assert "nothing better" in result.explanation
+
+
+def test_a_changed_resume_is_refused_and_names_the_difference(data):
+    tune(data, cutoff=3, max_runs=10)
+    before = {path: path.read_bytes() for path in Path("run").iterdir()}
+    Path("wider.yaml").write_text(SPACE % 300)
+    for change, named in [
+        ({"cutoff": 4}, "cutoff was 3"),
+        ({"space": "wider.yaml"}, "space.population.upper was 200"),
+        ({"clock": "cpu"}, "clock"),
+        ({"gap": "1%"}, "gap"),
+        ({"test_seeds": 3}, "test_seeds"),
+        ({"baseline": "ratio-based"}, "baseline.filter"),
+    ]:
+        with pytest.raises(InputError, match=named):
+            tune(data, **change)
+    (data / "c3.tsp.opt").write_text("99999")
+    with pytest.raises(InputError, match=r"listed_targets\.c3"):
+        tune(data)
+    (data / "c3.tsp").write_text(circles.tsplib_text(circles.circle(33)))
+    with pytest.raises(InputError, match=r"c3\.hash"):
+        tune(data)
+    assert {path: path.read_bytes() for path in Path("run").iterdir()} == before
+
+
+@pytest.mark.parametrize("side", ["train", "test"])
+def test_a_beaten_target_is_lowered_and_times_are_never_mixed(data, side):
+    member = getattr(eaxtune.Scenario(data), side)[0]
+    instance = member.instance
+    Path(f"{member.path}.opt").write_text(str(instance.length(circles.tour(instance, 1))))
+    with pytest.warns(InputWarning, match=f"{member.name}: the target .* was beaten"):
+        result = tune(data)
+    assert [(f.instance, f.found) for f in result.target_findings] == [
+        (member.name, circles.optimum(instance))
+    ]
+    assert len(list(Path("run/tours").glob(f"{member.name}-*.tour"))) == 1
+    runs = eaxtune.load("run").runs
+    own = runs[runs.instance == member.name]
+    assert own.superseded.sum() == 1
+    assert set(own[~own.superseded].target) == {circles.optimum(instance)}
+    assert ((runs.phase == "test") & ~runs.superseded).sum() == 3 * 20
+    with pytest.warns(InputWarning, match="not optimal"):
+        assert tune(data) == result
+
+
+@pytest.mark.parametrize("side", ["train", "test"])
+def test_an_unreachable_target_is_named_and_does_not_drown_the_signal(data, side):
+    member = getattr(eaxtune.Scenario(data), side)[0]
+    Path(f"{member.path}.opt").write_text(str(circles.optimum(member.instance) - 1))
+    with pytest.warns(InputWarning, match=f"{member.name}: the target .* looks unreachable"):
+        result = tune(data, cutoff=5)
+    assert result.verdict == "better"
+    assert result.test.baseline_solved == 20
+    assert result.target_kinds == {"opt-file": 19, "best-known": 1}
+    assert tune(data, cutoff=5) == result
+
+
+def test_an_unreachable_target_can_be_kept(data):
+    member = eaxtune.Scenario(data).test[0]
+    Path(f"{member.path}.opt").write_text(str(circles.optimum(member.instance) - 1))
+    with pytest.warns(InputWarning, match="Its runs will time out"):
+        result = tune(data, cutoff=5, keep_targets=True)
+    assert result.test.baseline_solved == 18
+    assert result.test.baseline_par10 > 10 * 5 * 2 / 20
+
+
+def test_a_cutoff_at_which_nearly_all_runs_time_out_gets_a_warning(data):
+    with pytest.warns(InputWarning, match="Nearly all runs time out"):
+        result = tune(data, cutoff=0.001, max_runs=10)
+    assert result.verdict == "no-difference"
+    assert result.test.baseline_par10 == pytest.approx(0.01)
+    assert not result.target_findings
+
+
+def test_too_few_instances_are_refused_or_marked_as_underpowered(data):
+    with pytest.raises(InputError, match="at least 8"):
+        tune(data, sample=7)
+    assert not Path("run").exists()
+    with pytest.warns(InputWarning, match="20 in all"):
+        result = tune(data, sample=8)
+    assert (result.verdict, result.test.underpowered) == ("no-difference", True)
+    assert "underpowered" in result.explanation
+
+
+def test_a_solver_that_always_crashes_gives_no_verdict(data, tmp_path):
+    broken = circles.write_circles(tmp_path / "broken", 20, word="broken")
+    with pytest.warns(InputWarning, match="crashed"), pytest.raises(RunsFailed, match="broke"):
+        tune(broken)
+
+
+def test_a_moved_folder_loads_without_its_instances(data):
+    result = tune(data)
+    shutil.rmtree(data)
+    shutil.move("run", "moved")
+    Path("moved/summary.json").unlink()
+    loaded = eaxtune.load("moved")
+    assert loaded.summary["test"] == result.to_dict()["test"]
+    assert len(loaded.runs) == loaded.configs.runs.sum() == result.total_runs
+    assert loaded.configs.loc[result.incumbent.id, "population"] == result.incumbent.population
+    tested = loaded.summaries.set_index(["phase", "config_id"]).loc["test"]
+    assert tested.par10[result.baseline.id] == pytest.approx(result.test.baseline_par10)
+    assert loaded.runs.par10[loaded.runs.status == "capped"].isna().all()
+    assert loaded.instances.split.value_counts().to_dict() == {"train": 10, "test": 10}
+    assert loaded.trajectory.runs.iloc[-1] == result.runs

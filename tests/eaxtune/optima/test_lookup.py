@@ -1,0 +1,132 @@
+import csv
+import shutil
+from dataclasses import replace
+
+import pytest
+
+from eax.errors import InputError, InputWarning
+from eaxtune.instances.generators import Generated
+from eaxtune.instances.group import load_group
+from eaxtune.instances.member import Target
+from eaxtune.optima.best_known import BestKnown
+from eaxtune.optima.lookup import with_targets
+from eaxtune.optima.tables import read_length, read_optima, write_optima
+
+SQUARE = "0,0\n0,100\n100,0\n100,100\n"
+
+
+def targets(source, table=None):
+    members = with_targets(load_group([source]), table)
+    return [member.target and (member.target.length, member.target.kind) for member in members]
+
+
+def test_the_sources_apply_in_order(folder_with):
+    sources = {
+        "named.tab": ("a,101", (101, "table")),
+        "sub/optima.csv": ("a.csv,102", (102, "table")),
+        "Optima.csv": ("sub/a,103", (103, "table")),
+        "sub/a.csv.opt": ("104.00", (104, "opt-file")),
+        "sub/a.opt.tour": ("1 2 4 3", (400, "tour-file")),
+        "sub/a.csv.tour": ("1 2 3 4", (482, "tour-file")),
+    }
+    folder = folder_with({"sub/a.csv": SQUARE} | {name: s[0] for name, s in sources.items()})
+    for name, (_, expected) in sources.items():
+        assert targets(folder, folder / name if name == "named.tab" else None) == [expected]
+        (folder / name).unlink()
+    assert targets(folder) == [None]
+
+
+def test_a_cached_tour_is_a_target_once_it_is_settled(folder_with):
+    folder = folder_with({"a.csv": SQUARE})
+    instance = load_group([folder])[0].instance
+    BestKnown().offer(instance, [0, 1, 3, 2])
+    assert targets(folder) == [None]
+    BestKnown().offer(instance, [0, 1, 2, 3], settled=True)
+    assert targets(folder) == [(400, "best-known")]
+
+
+def test_a_shorter_cached_tour_lowers_a_listed_target(folder_with):
+    folder = folder_with({"a.csv": SQUARE, "a.opt": "482"})
+    BestKnown().offer(load_group([folder])[0].instance, [0, 1, 3, 2])
+    with pytest.warns(InputWarning, match="482.*lowers it to 400"):
+        assert targets(folder) == [(400, "best-known")]
+
+
+def test_a_name_that_fits_two_instances_is_not_guessed(folder_with):
+    folder = folder_with({"u/a.tsp": 1, "v/a.tsp": 2, "optima.csv": "a,5\nV\\A.tsp,6\n"})
+    with pytest.warns(InputWarning, match="line 1: Not used"):
+        assert targets(folder) == [None, (6, "table")]
+
+
+def test_a_target_with_decimals_for_whole_lengths_is_pointed_out(folder_with):
+    with pytest.warns(InputWarning, match="another rule"):
+        assert targets(folder_with({"a.tsp": 1, "a.opt": "7.5"})) == [(7.5, "opt-file")]
+
+
+def test_all_unreadable_targets_are_named_together(folder_with):
+    folder = folder_with({"a.tsp": 1, "a.opt": "?", "b.tsp": 2, "b.tour": "1", "optima.csv": "x"})
+    with pytest.raises(InputError, match=r"(?s)3 files.*optima\.csv.*a\.opt.*b\.tour"):
+        targets(folder)
+
+
+def test_a_written_table_applies_by_content_and_keeps_the_kind(tmp_path):
+    first, second = Generated("uniform", 8, 2).members()
+    write_optima(table := tmp_path / "t.csv", [replace(first, target=Target(9, "best-known"))])
+    swapped = with_targets([replace(first, name="x"), replace(second, name=first.name)], table)
+    assert (swapped[0].target.length, swapped[0].target.kind) == (9, "best-known")
+    assert swapped[1].target is None
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "instance,length\na,7542\nb,12.5\nc,\n",
+        "a,7542\r\nb,12.5",
+        "Results\n\nName;Cities;Optimum\na;52;7.542,0\nb;9;12,5\nc;3;n/a\n",
+        "a : 7542 (CEIL_2D)\n# remark\nb : 12.5\n",
+        "best known\tfile\n7542\ta\n12.5\tb\n",
+        "a   7.542e3\nb   12.5\n",
+    ],
+)
+def test_tables_as_people_save_them(folder_with, text):
+    optima = read_optima(folder_with({"t": text}) / "t")
+    assert [(optimum.name, optimum.target.length) for optimum in optima] == [
+        ("a", 7542),
+        ("b", 12.5),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("a,1\nb,oops\n", "line 2: 'oops'"),
+        ("a,12o\nb,1\nc,2\n", "line 1: '12o'"),
+        ("a,1\na,2\n", "line 2: 'a' already"),
+        ("a,52,7542\n", "line 1: It is unclear"),
+        ("a,-1\n", "line 1: .*negative"),
+        ("instance;length\na;7.542\nb;426\n", "line 2: The point"),
+    ],
+)
+def test_faults_in_a_table_name_the_line(folder_with, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read_optima(folder_with({"t": text}) / "t")
+
+
+@pytest.mark.parametrize("text", ["7542.00\r\n", "\ufeff7542,0", "# 2020\nLength: 7.542e+03\n"])
+def test_opt_files_as_people_save_them(folder_with, text):
+    assert read_length(folder_with({"a.opt": text}) / "a.opt") == 7542
+
+
+def test_published_optima_are_matched_by_content_not_by_name(shared_data, folder_with):
+    published = dict(csv.reader((shared_data / "tsplib/optima.csv").read_text().splitlines()))
+    folder = folder_with({"berlin52.tsp": 1})
+    paths = [path for path in shared_data.glob("tsplib/*.tsp") if path.stem != "linhp318"]
+    for index, path in enumerate(paths):
+        shutil.copy(path, folder / f"copy{index}.tsp")
+    assert targets(folder) == [None, *((int(published[path.stem]), "published") for path in paths)]
+
+
+def test_every_real_group_has_its_targets(shared_data):
+    members = with_targets(load_group([shared_data], exclude=["linhp318"]))
+    assert len(members) == len(list(shared_data.glob("*/*.tsp"))) - 1
+    assert {member.target.kind for member in members} == {"table", "opt-file"}

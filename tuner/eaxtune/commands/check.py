@@ -1,0 +1,109 @@
+"""`eaxtune.check`: read everything, run the pilot, and say what a tuning would take."""
+
+import statistics
+from collections import Counter
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from eax.errors import InputError
+from eaxtune.experiment.experiment import Experiment
+from eaxtune.experiment.pilot import Pilot, proposed_budget, wall_time
+from eaxtune.experiment.target_book import Finding
+from eaxtune.instances.split import require_enough, underpowered
+from eaxtune.runs.jsontext import plain
+from eaxtune.runs.progress import Progress
+from eaxtune.scenario.groups import Group
+from eaxtune.scenario.scenario import Scenario, as_scenario, search_space, sides_of
+from eaxtune.search.loop import Limits
+from eaxtune.search.plan import default_test_seeds, estimate
+
+_BASELINE_RUNS_PER_TARGET = 8
+
+
+@dataclass(frozen=True, kw_only=True)
+class Checkup:
+    """The result of `check`. `cutoff` and `budget` are the pilot's proposals."""
+
+    out: Path
+    instances: int
+    train_instances: int
+    test_instances: int
+    classes: dict[str, int]
+    cities: dict[str, float]
+    target_kinds: dict[str, int]
+    """`missing` counts the targets that are yet to be computed."""
+    target_findings: list[Finding]
+    pilot: Pilot
+    cutoff: float
+    budget: float
+    workers: int
+    estimated_seconds: dict[str, float]
+    """Wall time of `tune` under the given settings: `targets`, `search`, `validation`, `total`."""
+    remarks: list[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return plain(self)
+
+
+def check(
+    group: Group | Scenario,
+    *,
+    out: str | PathLike[str] | None = None,
+    jobs: int | None = None,
+    scheduler: Any = None,
+    progress: Progress | None = None,
+    **settings: Any,
+) -> Checkup:
+    """Run the baseline on a sample of the training instances, and propose a cutoff and a budget."""
+    scenario = as_scenario(group, **settings)
+    search_space(scenario)  # a faulty space file is found now, not at the start of the tuning
+    with Experiment(
+        scenario, "check", out, jobs=jobs, scheduler=scheduler, progress=progress
+    ) as experiment:
+        result = _checkup(experiment)
+        experiment.write_results(result.to_dict())
+    return result
+
+
+def _checkup(experiment: Experiment) -> Checkup:
+    scenario, settings, pilot = experiment.scenario, experiment.settings, experiment.pilot
+    workers = experiment.runner.workers
+    targets = [experiment.targets.get(member) for member in scenario.members]
+    kinds = Counter(target.kind if target else "missing" for target in targets)
+    sizes = [member.instance.cities for member in scenario.members]
+    budget = proposed_budget(pilot, workers)
+    limits = Limits(settings.budget or (None if settings.max_runs else budget), settings.max_runs)
+    seeds = settings.test_seeds or default_test_seeds(scenario)
+    plan = estimate(scenario, pilot, limits, seeds, workers)
+    seconds = {
+        "targets": wall_time(pilot, _BASELINE_RUNS_PER_TARGET * kinds["missing"], workers),
+        "search": plan.search_seconds,
+        "validation": plan.validation_seconds,
+    }
+    return Checkup(
+        out=experiment.path,
+        instances=len(sizes),
+        train_instances=len(scenario.train),
+        test_instances=len(scenario.test),
+        classes=dict(Counter(member.label for member in scenario.members)),
+        cities={"min": min(sizes), "median": statistics.median(sizes), "max": max(sizes)},
+        target_kinds=dict(kinds),
+        target_findings=experiment.targets.findings,
+        pilot=pilot,
+        cutoff=pilot.proposed_cutoff,
+        budget=budget,
+        workers=workers,
+        estimated_seconds=seconds | {"total": sum(seconds.values())},
+        remarks=_remarks(scenario),
+    )
+
+
+def _remarks(scenario: Scenario) -> list[str]:
+    try:
+        require_enough(sides_of(scenario))
+    except InputError as error:
+        return [str(error)]
+    return list(filter(None, [underpowered(sides_of(scenario))]))

@@ -1,0 +1,113 @@
+"""`eaxtune.targets`: find or compute the length that counts as solved."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from eaxtune.experiment.experiment import Experiment
+from eaxtune.experiment.target_search import Effort
+from eaxtune.instances.member import Member, Target
+from eaxtune.optima.tables import write_optima
+from eaxtune.runs.jsontext import plain
+from eaxtune.runs.outputs import check_writable
+from eaxtune.runs.progress import Progress
+from eaxtune.scenario.durations import Duration, optional_seconds
+from eaxtune.scenario.groups import Group
+from eaxtune.scenario.scenario import Scenario, as_scenario
+
+
+@dataclass(frozen=True, kw_only=True)
+class TargetRow:
+    """One instance's target, and what this folder spent on computing it."""
+
+    instance: str
+    hash: str
+    cities: int
+    target: float | None
+    kind: str
+    """Its source; `unconfirmed` or `missing` if the budget ran out first."""
+    source: str
+    attempts: int
+    cpu_seconds: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Targets:
+    """The result of `targets`."""
+
+    out: Path
+    targets: list[TargetRow]
+    kinds: dict[str, int]
+    complete: bool
+    cpu_seconds: float
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return plain(self)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """One row an instance, by name."""
+        return pd.DataFrame(plain(self.targets)).set_index("instance")
+
+
+def targets(
+    group: Group | Scenario,
+    *,
+    budget: Duration | None = None,
+    to: str | PathLike[str] | None = None,
+    out: str | PathLike[str] | None = None,
+    jobs: int | None = None,
+    scheduler: Any = None,
+    progress: Progress | None = None,
+    **settings: Any,
+) -> Targets:
+    """Look up each instance's target, and compute and cache those that are missing.
+
+    `budget` is the most wall time for this call; the same call again goes on from there.
+    `to` gets a table of the targets that are settled, to be used as `optima`.
+    """
+    if budget is not None:
+        settings["target_budget"] = optional_seconds(budget, "budget")
+    scenario = as_scenario(group, **settings)
+    if to is not None:
+        check_writable(Path(to), keep=[member.path for member in scenario.members if member.path])
+    with Experiment(
+        scenario, "targets", out, jobs=jobs, scheduler=scheduler, progress=progress
+    ) as experiment:
+        book = experiment.targets
+        efforts = {effort.member.hash: effort for effort in book.compute(scenario.members)}
+        rows = [
+            _row(member, book.get(member), efforts.get(member.hash, Effort(member)))
+            for member in scenario.members
+        ]
+        found = [replace(m, target=book.get(m)) for m in scenario.members if book.get(m)]
+        result = Targets(
+            out=experiment.path,
+            targets=rows,
+            kinds=dict(Counter(row.kind for row in rows)),
+            complete=len(found) == len(rows),
+            cpu_seconds=sum(row.cpu_seconds for row in rows),
+        )
+        experiment.write_results(result.to_dict())
+    if to is not None:
+        write_optima(Path(to), found)
+    return result
+
+
+def _row(member: Member, target: Target | None, effort: Effort) -> TargetRow:
+    length, kind = (effort.best.length, "unconfirmed") if effort.best else (None, "missing")
+    return TargetRow(
+        instance=member.name,
+        hash=member.hash,
+        cities=member.instance.cities,
+        target=target.length if target else length,
+        kind=target.kind if target else kind,
+        source=target.source if target else "",
+        attempts=len(effort.runs),
+        cpu_seconds=sum(run.cpu_seconds for run in effort.runs),
+    )

@@ -1,0 +1,1 @@
+"""The lengths that count as solved: looking them up, caching and computing them."""

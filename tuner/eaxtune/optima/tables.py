@@ -1,0 +1,134 @@
+"""Tables of optimal lengths, and files that hold a single one."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable
+from typing import NamedTuple, cast, get_args
+
+from eax.errors import did_you_mean
+from eax.formats.numbers import is_number, parse_numbers
+from eax.formats.tables import Row, column_name, split_table, without_remarks
+from eax.formats.text import PathName, error_at, quoted, read_text, write_text
+from eax.problem.limits import MAX_SETTINGS_BYTES
+from eaxtune.instances.member import Member, Target, TargetKind
+
+TABLE_NAMES = ("optima", "optimum", "solutions")
+"""A table with one of these names, in any case, applies to its folder."""
+
+_NAMES = ("instance", "instancename", "file", "filename", "problem", "name", "path", "id")
+_LENGTHS = (
+    *("optimum", "optimal", "opt", "optimallength", "optimaltourlength", "optlength", "target"),
+    *("bestknown", "bks", "best", "length", "tourlength", "solution", "cost", "distance", "value"),
+)
+_UNKNOWN = ("", "-", "?", "na", "n/a", "#n/a", "nan", "none", "null", "unknown")
+_REMARK = re.compile(r"(?<=\d) +(?:# .*|\([\w ]*\) *)$", re.MULTILINE)
+
+
+class Optimum(NamedTuple):
+    """A row of a table. With a hash, it applies to that content under any name."""
+
+    name: str
+    hash: str
+    target: Target
+
+
+def read_optima(path: PathName) -> list[Optimum]:
+    """The rows that give a length. An instance may not have two different ones."""
+    text = read_text(path, limit=MAX_SETTINGS_BYTES)
+    table = split_table(_REMARK.sub("", text), path, numbers=1, more_separators=":=")
+    columns, rows = _columns_and_rows(table.rows, path)
+    rows = [row for row in rows if row.cell(columns["length"]).lower() not in _UNKNOWN]
+    cells = [row.cell(columns["length"]) for row in rows]
+    lengths = parse_numbers(cells, path, lambda index: rows[index].line, decimal=table.decimal)
+    optima: dict[str, Optimum] = {}
+    for row, length in zip(rows, lengths.tolist(), strict=True):
+        cell = {key: row.cell(column) for key, column in columns.items()}
+        kind = _kind(cell.get("kind") or "table", path, row.line)
+        target = Target(_checked(length, path, row.line), kind, f"{path}, line {row.line}")
+        optimum = Optimum(cell["name"].rstrip(": "), cell.get("hash", ""), target)
+        if not optimum.name and not optimum.hash:
+            raise error_at(path, row.line, "The instance's name is missing.")
+        first = optima.setdefault(optimum.hash or optimum.name, optimum).target
+        if first.length != length:
+            cause = f"{quoted(optimum.name)} already has the length {first.length}."
+            raise error_at(path, row.line, cause)
+    return list(optima.values())
+
+
+def write_optima(path: PathName, members: Iterable[Member]) -> None:
+    """Write the targets of `members`, tied to their content."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(["instance", "length", "hash", "kind"])
+    for member in members:
+        if member.target:
+            name = re.sub(r"^(?=[-=+@#])", "./", member.name)  # neither a formula nor a remark
+            writer.writerow([name, member.target.length, member.hash, member.target.kind])
+    write_text(path, text.getvalue())
+
+
+def read_length(path: PathName) -> int | float:
+    """The one number in a file, such as `23345321.00` or `Optimal length: 7542`."""
+    lines = enumerate(read_text(path, limit=MAX_SETTINGS_BYTES).split("\n"), 1)
+    cells = [(line, re.split(r"[:=]", text.partition("#")[0])[-1]) for line, text in lines]
+    cells = [(line, cell.strip('" \t;,')) for line, cell in cells if re.search(r"\d", cell)]
+    if len(cells) != 1:
+        raise error_at(path, None, "Expected one number, the optimal length.")
+    line, cell = cells[0]
+    return _checked(float(parse_numbers([cell], path, lambda _: line)[0]), path, line)
+
+
+def is_optima_header(row: Row) -> bool:
+    """Whether `row` heads a table with an instance in each row, as opposed to a city."""
+    names = set(map(column_name, row.cells[:100]))
+    return not row.count_numbers() and bool(names & {*_NAMES[:5], *_LENGTHS[:10]})
+
+
+def _columns_and_rows(rows: list[Row], path: PathName) -> tuple[dict[str, int], list[Row]]:
+    for index, row in enumerate(rows[:100]):
+        columns = _named_columns(row)
+        if "name" in columns and "length" in columns:
+            data = without_remarks(rows[index + 1 :])
+            _check_widths(data, len(row.cells), path)
+            return columns, data
+    rows = without_remarks(rows)
+    start = next((i for i, row in enumerate(rows) if re.match(r"[-+.\d]", row.cell(1))), None)
+    if start is None:
+        raise error_at(path, None, "Expected rows of a name and a length, as in 'berlin52,7542'.")
+    _check_widths(rows[start:], 2, path)
+    return {"name": 0, "length": 1}, rows[start:]
+
+
+def _named_columns(row: Row) -> dict[str, int]:
+    names = list(map(column_name, row.cells[:100]))
+    wanted = {"name": _NAMES, "length": _LENGTHS, "hash": ("hash",)}
+    if "hash" in names:  # in other tables, "kind" means something else
+        wanted["kind"] = ("kind",)
+    return {
+        key: names.index(found[0])
+        for key, spellings in wanted.items()
+        if (found := [name for name in spellings if name in names])
+    }
+
+
+def _check_widths(rows: list[Row], width: int, path: PathName) -> None:
+    for row in rows:
+        if any(map(is_number, row.cells[width:])):
+            cause = (
+                "It is unclear which number is the length. Name the columns in a header, such as "
+                "'instance,cities,length', and write numbers without commas."
+            )
+            raise error_at(path, row.line, cause)
+
+
+def _kind(word: str, path: PathName, line: int) -> TargetKind:
+    if word not in (kinds := get_args(TargetKind)):
+        raise error_at(path, line, f"Unknown kind {quoted(word)}. {did_you_mean(word[:40], kinds)}")
+    return cast(TargetKind, word)
+
+
+def _checked(length: float, path: PathName, line: int) -> int | float:
+    if length < 0:
+        raise error_at(path, line, f"A length cannot be negative, but this is {length:g}.")
+    return int(length) if length.is_integer() else length

@@ -1,0 +1,1 @@
+"""The paper's experiments: the census of AB-cycles, sweeps, and evolved instances."""

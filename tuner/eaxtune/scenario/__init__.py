@@ -1,0 +1,1 @@
+"""What is to be tuned and how: settings, scenario and study files, and spaces."""

@@ -1,0 +1,17 @@
+"""Where the spaces and scenarios that ship with eaxtune are."""
+
+from pathlib import Path
+from typing import Literal
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+
+
+def builtin_folder(kind: Literal["spaces", "scenarios"]) -> Path:
+    """The checkout's folder in an editable install, and the wheel's copy of it otherwise."""
+    packaged = _PACKAGE / "_data" / kind
+    return packaged if packaged.is_dir() else _PACKAGE.parents[1] / kind
+
+
+def builtin_spaces() -> dict[str, Path]:
+    """The spaces that ship with eaxtune, by name."""
+    return {path.stem: path for path in sorted(builtin_folder("spaces").glob("*.yaml"))}

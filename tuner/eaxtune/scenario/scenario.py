@@ -1,0 +1,201 @@
+"""A tuning problem: instances, their split, a space, and how runs are measured."""
+
+import copy
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+from eax.config import Config
+from eax.errors import InputError
+from eaxtune.errors import RunsFailed
+from eaxtune.experiment.target_book import goal
+from eaxtune.instances.group import load_group, sample
+from eaxtune.instances.member import Member
+from eaxtune.instances.split import Split, explicit_split, split
+from eaxtune.optima.best_known import BestKnown
+from eaxtune.optima.lookup import with_targets
+from eaxtune.runs.record import Request, Status
+from eaxtune.runs.solving import blank_run, measure
+from eaxtune.scenario.durations import Duration, to_seconds
+from eaxtune.scenario.groups import Group, describe
+from eaxtune.scenario.scenario_file import Source
+from eaxtune.scenario.settings import Settings, overridden, split_seed, whole
+from eaxtune.scoring.statistics import par10
+
+if TYPE_CHECKING:
+    from ConfigSpace import ConfigurationSpace
+
+    from eaxtune.scenario.space import Space
+
+ConfigLike = Config | Mapping[str, Any] | str | PathLike[str]
+
+_SELECTING = ("exclude", "optima", "metric", "scale", "sample", "split_seed", "test_share")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evaluation:
+    """How one run ended."""
+
+    cost: float
+    """Its PAR10: the time, or ten cutoffs if it missed the target."""
+    time: float
+    status: Status
+    solved: bool
+    length: float | None
+
+
+class Scenario:
+    """The instances of `group`, read and checked, with the settings of docs/scenarios.md.
+
+    `group` is a scenario's name or file, a folder, instance files, or a list of `eax.Instance`.
+    Keywords override the scenario file, and None counts as left out.
+    """
+
+    def __init__(self, group: Group, **settings: Any) -> None:
+        file, given = describe(group)
+        self.settings = overridden(file.settings, settings)
+        self._base = file.base
+        if file.train:
+            self._sides = explicit_split(self._load(file.train), self._load(file.test))
+            members = [*self._sides.train, *self._sides.test]
+        else:
+            members = self._prepare(given) if given else self._load(file.instances)
+        self.members: tuple[Member, ...] = tuple(members)
+
+    def __repr__(self) -> str:
+        return f"<Scenario {self.name!r}: {len(self.members)} instances>"
+
+    @property
+    def name(self) -> str:
+        """The scenario's own name, or that of its folder."""
+        return self.settings.name or "instances"
+
+    @property
+    def cutoff(self) -> float | None:
+        """Seconds on the scenario's clock, or None if the pilot is to choose."""
+        return self.settings.cutoff
+
+    @property
+    def train(self) -> tuple[Member, ...]:
+        """The instances to tune on."""
+        return self._sides.train
+
+    @property
+    def test(self) -> tuple[Member, ...]:
+        """The held-out instances."""
+        return self._sides.test
+
+    @property
+    def space(self) -> "ConfigurationSpace":
+        """The parameters to tune, with their ranges and conditions."""
+        return self._space.configspace
+
+    def replace(self, **settings: Any) -> Self:
+        """The same instances and split under other settings."""
+        for key in _SELECTING:
+            if settings.get(key) is not None:
+                raise InputError(f"'{key}' is fixed when a Scenario is made. Make a new one.")
+        other = copy.copy(self)
+        other.settings, other._sides = overridden(self.settings, settings), self._sides
+        other.__dict__.pop("_space", None)
+        return other
+
+    def evaluate(
+        self,
+        config: ConfigLike,
+        instance: Member | str | PathLike[str],
+        seed: int = 0,
+        cutoff: Duration | None = None,
+    ) -> Evaluation:
+        """Make one run in this process, for another configurator.
+
+        A mapping, such as a ConfigSpace `Configuration`, changes the baseline. The instance is a
+        member, its name or its file. `cutoff` defaults to the scenario's.
+        """
+        if isinstance(config, Mapping):
+            config = self.settings.baseline.replace(**dict(config))
+        member = self._member(instance)
+        if member.target is None:
+            raise InputError(f"{member.name} has no target. Run `eaxtune targets` on it first.")
+        if cutoff is None and self.cutoff is None:
+            raise InputError(f"{self.name} sets no cutoff, so evaluate needs one.")
+        limit = to_seconds(self.cutoff if cutoff is None else cutoff, "cutoff")
+        request = Request(
+            config=Config.load(config),
+            member=member,
+            seed=whole(0)(seed, "seed"),
+            cutoff=limit,
+            target=goal(member.target.length, self.settings.gap),
+            phase="evaluate",
+        )
+        run = measure(member.instance, blank_run(request, self.settings.clock), None, None)
+        if run.error is not None:
+            raise RunsFailed(f"The run on {member.name} crashed: {run.error}")
+        cost = par10([run.time], [run.solved], limit)
+        return Evaluation(
+            cost=cost, time=run.time, status=run.status, solved=run.solved, length=run.length
+        )
+
+    @cached_property
+    def _sides(self) -> Split:
+        return split(
+            self.members, seed=split_seed(self.settings), test_share=self.settings.test_share
+        )
+
+    @cached_property
+    def _space(self) -> "Space":
+        from eaxtune.scenario.space import load_space
+
+        return load_space(self.settings.space, self.settings.baseline)
+
+    def _load(self, sources: Sequence[Source]) -> list[Member]:
+        settings = self.settings
+        members = load_group(
+            sources,
+            base=self._base,
+            metric=settings.metric,
+            scale=settings.scale,
+            exclude=settings.exclude,
+        )
+        return self._prepare(members)
+
+    def _prepare(self, members: list[Member]) -> list[Member]:
+        if self.settings.sample is not None:
+            members = sample(members, self.settings.sample, split_seed(self.settings))
+        return with_targets(members, self.settings.optima, cache=BestKnown())
+
+    def _member(self, instance: Member | str | PathLike[str]) -> Member:
+        if isinstance(instance, Member):
+            return instance
+        for member in self.members:
+            if member.name == instance:
+                return member
+        for member in self.members:
+            if member.path is not None and member.path.resolve() == Path(instance).resolve():
+                return member
+        raise InputError(f"{self.name} has no instance {str(instance)!r}.")
+
+
+class Assembled(Scenario):
+    """A scenario of instances that have been read and split already."""
+
+    def __init__(self, sides: Split, settings: Settings) -> None:
+        self.settings, self._sides, self.members = settings, sides, (*sides.train, *sides.test)
+
+
+def sides_of(scenario: Scenario) -> Split:
+    """The training and the test instances."""
+    return scenario._sides
+
+
+def search_space(scenario: Scenario) -> "Space":
+    """The space together with the baseline, which supplies all other parameters."""
+    return scenario._space
+
+
+def as_scenario(group: "Group | Scenario", **settings: Any) -> Scenario:
+    """The scenario that a function of the public API was given, under its keywords."""
+    return group.replace(**settings) if isinstance(group, Scenario) else Scenario(group, **settings)

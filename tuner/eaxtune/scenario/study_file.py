@@ -1,0 +1,118 @@
+"""What a study is asked to do: its groups and settings, from a study file or from a call."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from eax.errors import InputError, did_you_mean
+from eax.formats.paths import user_path
+from eax.formats.text import blaming
+from eax.formats.toml import read_toml
+from eaxtune.runs.folder import JOURNAL
+from eaxtune.scenario.builtin import builtin_folder
+from eaxtune.scenario.scenario_file import (
+    SOURCE_KEYS,
+    Source,
+    anchored_paths,
+    builtin_scenarios,
+    check_format,
+    read_sources,
+)
+from eaxtune.scenario.settings import KEYS, Check, checked, whole
+
+_WAYS = ("folder", "size")
+
+
+def _by(value: Any, key: str) -> tuple[str, ...]:
+    parts = value if isinstance(value, list | tuple) else str(value).split(",")
+    ways = [str(part).strip().lower() for part in parts]
+    for way in ways or [""]:
+        if way not in _WAYS:
+            raise InputError(f"{key} cannot be {way!r}. {did_you_mean(way, _WAYS)}")
+    return tuple(way for way in _WAYS if way in ways)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design:
+    """The settings that only a study has. See docs/studies.md."""
+
+    by: tuple[str, ...] = field(default=(), metadata={"check": _by})
+    repetitions: int = field(default=2, metadata={"check": whole(1, 100)})
+    selection_runs: int = field(default=60, metadata={"check": whole(1, 100_000)})
+    ablation_runs: int = field(default=30, metadata={"check": whole(0, 100_000)})
+
+
+_CHECKS: dict[str, Check] = {spec.name: spec.metadata["check"] for spec in fields(Design)}
+
+
+def checked_values(values: Mapping[str, Any], also_known: tuple[str, ...] = ()) -> dict[str, Any]:
+    """Those of a `Design` and those of a scenario, in their proper types. None is left out."""
+    own = {k: check(values[k], k) for k, check in _CHECKS.items() if values.get(k) is not None}
+    return checked(values, (*_CHECKS, *also_known)) | own
+
+
+def take_design(values: dict[str, Any]) -> Design:
+    """Remove the design from checked values, which leaves the settings of a scenario."""
+    return Design(**{key: values.pop(key) for key in _CHECKS if key in values})
+
+
+@dataclass(frozen=True)
+class StudyFile:
+    """Groups, with their names if the file gives any, and checked values."""
+
+    groups: list[list[Source]] | dict[str, list[Source]]
+    values: dict[str, Any]
+
+
+def builtin_studies() -> dict[str, Path]:
+    """The studies that ship with eaxtune, by name."""
+    folder = builtin_folder("scenarios") / "studies"
+    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+
+
+def find_study_file(item: object) -> Path | None:
+    """The study file that `item` names. A TOML file is one unless it lists instances."""
+    if not isinstance(item, str | PathLike):
+        return None
+    path, builtin = user_path(item), builtin_studies()
+    if str(item) in builtin and (not path.exists() or (path / JOURNAL).exists()):
+        return builtin[str(item)]
+    if path.suffix.lower() != ".toml" or path.is_dir():
+        return None
+    keys = read_toml(path).keys()
+    return path if "groups" in keys or not keys & SOURCE_KEYS else None
+
+
+def read_study_file(path: Path) -> StudyFile:
+    """The file's checked content, with its paths made independent of the working folder."""
+    document = read_toml(path)
+    with blaming(path):
+        check_format(document)
+        values = checked_values(anchored_paths(document, path.parent), ("format", "groups"))
+        listed = document.get("groups")
+        if not listed:
+            raise InputError("A study needs 'groups': a list of folders or scenarios.")
+        values.setdefault("name", path.stem)
+        if not isinstance(listed, dict):
+            items = listed if isinstance(listed, list) else [listed]
+            return StudyFile([_group(item, path.parent) for item in items], values)
+        for name in listed:
+            if name in _CHECKS or name in KEYS:
+                raise InputError(f"'{name}' is a setting, so it goes above the [groups] table.")
+        return StudyFile({name: _group(item, path.parent) for name, item in listed.items()}, values)
+
+
+def _group(item: Any, base: Path) -> list[Source]:
+    """A folder beside the file comes before a built-in scenario of the same name."""
+    builtin = builtin_scenarios()
+    group: list[Source] = []
+    for source in read_sources(item, "groups"):
+        if not isinstance(source, Path):
+            group.append(source)
+        elif str(source) in builtin and not (base / source).exists():
+            group.append(builtin[str(source)])
+        else:
+            group.append(base / source)
+    return group

@@ -1,0 +1,1 @@
+"""Objectives, and paired statistics as pure functions."""

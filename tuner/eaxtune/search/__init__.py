@@ -1,0 +1,1 @@
+"""The search for a configuration: proposals, the race, capping, and the final choice."""

@@ -1,0 +1,28 @@
+"""How long a challenger may run before it has shown itself to be slow."""
+
+from eaxtune.search.estimates import Floats, Hardness, Totals
+
+_SLACK = 2.0
+_SHORTEST = 1e-3
+_RETRY_GROWTH = 4.0
+
+
+def cap(
+    totals: Totals,
+    hardness: Hardness,
+    weights: Floats,
+    *,
+    entrant: int,
+    instance: int,
+    reference: float,
+    lasted: float,
+) -> float:
+    """Twice the incumbent's time on this run, or what is left of twice its sum if that is more.
+
+    The incumbent's times are those that its level, `reference`, predicts: one run of it is too
+    noisy a yardstick. A run that was capped after `lasted` seconds gets several times as long.
+    """
+    factor = hardness.factor[instance] if hardness.seen[instance] else hardness.factor.max()
+    saved = _SLACK * reference * totals.exposure[entrant] - totals.spent[entrant]
+    allowed = _SLACK * reference * factor + max(saved, 0.0) / weights[instance]
+    return float(f"{max(allowed, _RETRY_GROWTH * lasted, _SHORTEST):.3g}")

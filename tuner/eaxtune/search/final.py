@@ -1,0 +1,80 @@
+"""The choice among a search's finalists, on training instances with fresh seeds."""
+
+import math
+
+from eax.config import Config
+from eaxtune.search.history import Standing, Trial, run_cost
+from eaxtune.search.pairs import run_seed
+from eaxtune.search.search import Search
+
+_SEARCH_RUN_WORTH = 0.5
+"""A run of the search counts for less than a fresh one: luck there helped to make a finalist."""
+
+
+class FinalChoice:
+    """Rounds of uncapped runs on the same pairs; the slower half leaves after each round."""
+
+    def __init__(self, search: Search, *, finalists: int = 4, runs: int = 200) -> None:
+        """`runs` is the most runs to make in all, as long as each round gets one pair."""
+        self._search = search
+        self._standings = search.standings(finalists)
+        self._costs: dict[tuple[str, str, int], float] = {}
+        rounds = math.ceil(math.log2(len(self._standings)))
+        self._fields = [math.ceil(len(self._standings) / 2**done) for done in range(rounds)]
+        self._pairs = [max(runs // (rounds * field), 1) for field in self._fields]
+
+    @property
+    def runs(self) -> int:
+        """How many runs the whole choice takes."""
+        return sum(field * pairs for field, pairs in zip(self._fields, self._pairs, strict=True))
+
+    def next_round(self) -> list[Trial]:
+        """The runs that the current round still lacks, interleaved; none when it is decided."""
+        return self._play()[1]
+
+    def tell(self, config: Config, instance: str, seed: int, seconds: float, status: str) -> None:
+        """Record a run, in any order."""
+        self._costs[config.id, instance, seed] = run_cost(seconds, status, self._search.cutoff)
+
+    @property
+    def winner(self) -> Config:
+        """The best finalist after the rounds that are complete; at first, the incumbent."""
+        return self._play()[0]
+
+    def _play(self) -> tuple[Config, list[Trial]]:
+        field, played = self._standings, 0
+        for size, count in zip(self._fields, self._pairs, strict=True):
+            field, played = field[:size], played + count
+            pairs = [self._pair(place) for place in range(played)]
+            ids = [standing.config.id for standing in field]
+            missing = [
+                Trial(standing.config, *pair, self._search.cutoff)
+                for pair in pairs
+                for key, standing in zip(ids, field, strict=True)
+                if (key, *pair) not in self._costs
+            ]
+            if missing:
+                return field[0].config, missing
+            field = self._ranked(field, pairs)
+        return field[0].config, []
+
+    def _ranked(self, field: list[Standing], pairs: list[tuple[str, int]]) -> list[Standing]:
+        """By PAR10 over the fresh runs and the search's, each as a share of the field's mean."""
+        weights = self._search.weights
+        fresh = [
+            sum(weights[pair[0]] * self._costs[key, *pair] for pair in pairs)
+            for key in (standing.config.id for standing in field)
+        ]
+        fresh_total, search_total = sum(fresh), sum(standing.par10 for standing in field)
+
+        def score(place: int) -> float:
+            earlier = _SEARCH_RUN_WORTH * field[place].runs
+            shares = len(pairs) * fresh[place] / fresh_total
+            return (shares + earlier * field[place].par10 / search_total) / (len(pairs) + earlier)
+
+        return [field[place] for place in sorted(range(len(field)), key=score)]
+
+    def _pair(self, place: int) -> tuple[str, int]:
+        lap, step = divmod(place, len(self._search.instances))
+        instance = self._search.instances[step]
+        return instance, run_seed("final", self._search.seed, instance, lap)

@@ -1,0 +1,153 @@
+"""The runs of a search, in the order in which they finished."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eax.config import Config
+from eaxtune.scenario.space import Space, Vector
+from eaxtune.scoring.statistics import PENALTY
+
+Pair = tuple[int, int]
+"""An instance's position, and a seed."""
+
+_REFIT_SECONDS = 2.5
+_REFIT_MIN_RUNS = 8
+_REFIT_EARLY_SHARE = 0.15
+_REFIT_LATE_SHARE = 0.02
+
+_RUN = np.dtype(
+    [
+        ("entrant", np.intp),
+        ("instance", np.intp),
+        ("cost", float),
+        ("capped", bool),
+        ("replaced_at", float),
+    ]
+)
+
+
+class Trial(NamedTuple):
+    """A run to make. If it misses its target and `cap` is below the cutoff, it is `capped`."""
+
+    config: Config
+    instance: str
+    seed: int
+    cap: float
+
+
+class Standing(NamedTuple):
+    """What the search knows of one configuration."""
+
+    config: Config
+    par10: float
+    """An estimate for the whole training set. It steers the search and is not one to report."""
+    runs: int
+    instances: int
+
+
+@dataclass
+class Entrant:
+    """A configuration in the race."""
+
+    index: int
+    config: Config
+    rows: dict[Pair, int] = field(default_factory=dict)
+    """Where the history has its latest run on each pair."""
+    capped: dict[Pair, float] = field(default_factory=dict)
+    """How long each of its unfinished runs lasted."""
+    running: set[Pair] = field(default_factory=set)
+    cursor: int = 0
+    """It has results for this many pairs at the head of its own order."""
+
+
+def run_cost(seconds: float, status: str, cutoff: float) -> float:
+    """A run's PAR10, finite for a crash too. For a capped run it is only a lower bound."""
+    if status not in ("solved", "capped", "timeout", "crashed"):
+        raise ValueError(f"Unknown status {status!r}.")
+    return max(seconds, 1e-9) if status in ("solved", "capped") else PENALTY * cutoff
+
+
+class History:
+    """An append-only table of runs, which can be read as it stood at any earlier moment.
+
+    Whatever is fitted to such a moment need not be stored or replayed: it can be fitted again.
+    """
+
+    def __init__(self, space: Space, cutoff: float) -> None:
+        self.entrants: list[Entrant] = []
+        self.checkpoint = 0
+        """The latest moment at which the models were due to be fitted again."""
+        self._space, self._cutoff = space, cutoff
+        self._seconds = self._due = 0.0
+        self._vectors = np.empty((0, len(space.parameters)))
+        self._by_id: dict[str, Entrant] = {}
+        self._table = np.zeros(1024, dtype=_RUN)
+        self._length = 0
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __contains__(self, config: Config) -> bool:
+        return config.id in self._by_id
+
+    @property
+    def vectors(self) -> Vector:
+        """Each entrant's point in the space."""
+        if joined := self.entrants[len(self._vectors) :]:
+            # Values without effect are not part of a configuration's identity.
+            configs = [Config().replace(**entrant.config.changes()) for entrant in joined]
+            self._vectors = np.vstack((self._vectors, *map(self._space.encode, configs)))
+        return self._vectors
+
+    def entrant(self, config: Config) -> Entrant:
+        """The entrant with this configuration, who joins now if need be."""
+        key = config.id
+        if key not in self._by_id:
+            self._by_id[key] = Entrant(len(self.entrants), config)
+            self.entrants.append(self._by_id[key])
+        return self._by_id[key]
+
+    def add(self, entrant: Entrant, pair: Pair, cost: float, capped: bool) -> None:
+        """Record a run. It replaces a capped run on the same pair, and never a finished one."""
+        if pair in entrant.rows:
+            if pair not in entrant.capped:
+                return
+            self._table["replaced_at"][entrant.rows[pair]] = self._length
+            del entrant.capped[pair]
+        if self._length == len(self._table):
+            self._table = np.concatenate((self._table, np.zeros_like(self._table)))
+        self._table[self._length] = (entrant.index, pair[0], cost, capped, np.inf)
+        entrant.rows[pair] = self._length
+        self._length += 1
+        if capped:
+            entrant.capped[pair] = cost
+        self._advance(min(cost, self._cutoff))
+
+    def runs(self, moment: int) -> NDArray[np.void]:
+        """The runs in force when the history had `moment` rows."""
+        head = self._table[:moment]
+        return head[head["replaced_at"] >= moment]
+
+    def runs_of(self, entrant: Entrant) -> NDArray[np.void]:
+        """One configuration's runs now in force."""
+        return self._table[np.fromiter(entrant.rows.values(), np.intp)]
+
+    def entrants_since(self, moment: int) -> set[int]:
+        """The configurations with runs that are newer than `moment`."""
+        return set(self._table["entrant"][moment : self._length].tolist())
+
+    def _advance(self, seconds: float) -> None:
+        """Space checkpoints by the solver's time, so that fitting stays a small share of it.
+
+        They are closer at first, when every run is news. Later they grow apart as the history
+        grows, so that the cost of fitting per run stays flat.
+        """
+        self._seconds += seconds
+        waited = self._length - self.checkpoint
+        if self._seconds >= self._due and waited >= min(_REFIT_MIN_RUNS, self.checkpoint // 2):
+            self.checkpoint = self._length
+            step = min(_REFIT_SECONDS, _REFIT_EARLY_SHARE * self._seconds)
+            self._due = self._seconds + max(step, _REFIT_LATE_SHARE * self._seconds)

@@ -1,0 +1,78 @@
+"""trajectory.json: who led the search when. A run folder works without it."""
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+from eax.config import Config
+from eaxtune.runs.jsontext import plain, to_json
+from eaxtune.runs.storage import write_atomically
+
+if TYPE_CHECKING:
+    from eaxtune.search.history import Standing
+
+FILE = "trajectory.json"
+FORMAT = 1
+_WRITE_SECONDS = 5.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Point:
+    """The incumbent at one moment of the search."""
+
+    seconds: float
+    runs: int
+    config: Config
+    par10: float
+    """The search's own, optimistic estimate on the training instances."""
+
+
+@dataclass
+class Trajectory:
+    """A point for each change of incumbent, and a last one for the present."""
+
+    seconds: float = 0.0
+    worker_seconds: float = 0.0
+    """Wall time times workers, whose number may change."""
+    points: list[Point] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self._written_at = self.seconds - _WRITE_SECONDS + 1
+
+    @classmethod
+    def read(cls, folder: Path) -> Self:
+        """The folder's trajectory; an empty one if the file is missing or damaged."""
+        try:
+            data = json.loads((folder / FILE).read_bytes())
+            points = [_point(point) for point in data["points"]]
+            return cls(float(data["seconds"]), float(data["worker_seconds"]), points)
+        except (OSError, ValueError, KeyError, TypeError):
+            return cls()
+
+    def advance(self, seconds: float, runs: int, workers: int, leader: "Standing | None") -> None:
+        """Record where the search is after `seconds`."""
+        self.worker_seconds += (seconds - self.seconds) * workers
+        self.seconds = seconds
+        if leader is None:
+            return
+        if [point.config for point in self.points[-2:]] == [leader.config] * 2:
+            self.points.pop()
+        self.points.append(
+            Point(seconds=seconds, runs=runs, config=leader.config, par10=leader.par10)
+        )
+
+    def write(self, folder: Path) -> None:
+        """Replace the folder's file."""
+        self._written_at = self.seconds
+        write_atomically(folder / FILE, to_json({"format": FORMAT, **plain(self)}) + "\n")
+
+    def write_now_and_then(self, folder: Path) -> None:
+        """Often enough that a kill loses only a few seconds of it."""
+        if self.seconds - self._written_at >= _WRITE_SECONDS:
+            self.write(folder)
+
+
+def _point(values: dict[str, Any]) -> Point:
+    values["config"] = Config().replace(**values["config"])
+    return Point(**values)

@@ -1,1 +1,0 @@
-"""From a scenario to a validated configuration: targets, pilot, search, validation, export."""
