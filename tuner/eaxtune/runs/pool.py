@@ -10,15 +10,17 @@ from concurrent.futures import Future
 from queue import Empty, SimpleQueue
 from typing import Any, Self, TypeVar
 
+import eax
 from eax.errors import InputWarning
 from eax.problem.instance import Instance
+from eaxtune.runs import worker
 from eaxtune.runs.backlog import Backlog, Task
 from eaxtune.runs.cluster import Cluster
 from eaxtune.runs.local import LocalSeat, checked_jobs
 from eaxtune.runs.progress import Progress, silent
 from eaxtune.runs.seat import Seat
 from eaxtune.runs.supervisor import CompileOnce, Supervisor
-from eaxtune.runs.watchdog import POLL_SECONDS
+from eaxtune.runs.watchdog import POLL_SECONDS as POLL_SECONDS
 
 T = TypeVar("T")
 
@@ -34,10 +36,21 @@ class Pool:
     block, SIGTERM acts as Ctrl-C does. `warm=False` is for functions that need no solver.
     """
 
-    def __init__(self, jobs: int | None = None, scheduler: Any = None, *, warm: bool = True):
+    def __init__(
+        self,
+        jobs: int | None = None,
+        scheduler: Any = None,
+        *,
+        prepare: Callable[[], object] | None = None,
+        solver_version: Callable[[], str] | None = None,
+        warm: bool = True,
+    ):
+        if prepare is None and solver_version is None:
+            prepare = eax.warmup if warm else None
+            solver_version = worker.search_version
         self._jobs = checked_jobs(jobs) if scheduler is None else 0
         self._scheduler = scheduler
-        self._warm = warm
+        self._setup = prepare, solver_version
         self._cluster: Cluster | None = None
         self._backlog = Backlog()
         self._supervisors: dict[Supervisor, threading.Thread] = {}
@@ -168,7 +181,7 @@ class Pool:
             self._closed.wait(5 * POLL_SECONDS)
 
     def _seat(self, seats: Sequence[Seat]) -> None:
-        new = [Supervisor(s, self._backlog, self._hosts[s.host], self._warm) for s in seats]
+        new = [Supervisor(s, self._backlog, self._hosts[s.host], *self._setup) for s in seats]
         threads = {supervisor: self._thread(self._serve, supervisor) for supervisor in new}
         self._supervisors.update(threads)
         for thread in threads.values():

@@ -37,13 +37,21 @@ class CompileOnce:
 class Supervisor:
     """`serve` runs on a thread of its own; `poll` and `stop` are for other threads."""
 
-    def __init__(self, seat: Seat, backlog: Backlog, once: CompileOnce, solver: bool) -> None:
+    def __init__(
+        self,
+        seat: Seat,
+        backlog: Backlog,
+        once: CompileOnce,
+        prepare: Callable[[], object] | None,
+        solver_version: Callable[[], str] | None,
+    ) -> None:
         self.ready = False
         self.was_ready = False
         self._seat = seat
         self._backlog = backlog
         self._once = once
-        self._solver = solver
+        self._prepare = prepare
+        self._solver_version = solver_version
         self._stopped = False
         self._sent: list[Task] = []
         self._watchdog: Watchdog | None = None
@@ -87,7 +95,7 @@ class Supervisor:
         while self._wanted():
             try:
                 self._check_version()
-                self._once(lambda: self._call(worker.prepare, self._solver))
+                self._once(lambda: self._call(worker.prepare, self._prepare))
                 return True
             except WorkerLost as lost:
                 self._watchdog = None
@@ -99,9 +107,9 @@ class Supervisor:
         return False
 
     def _check_version(self) -> None:
-        ours = worker.identity()
+        ours = worker.identity(self._solver_version)
         try:
-            theirs = self._call(worker.identity)
+            theirs = self._call(worker.identity, self._solver_version)
         except (WorkerLost, ConnectionError):
             raise
         except Exception as error:

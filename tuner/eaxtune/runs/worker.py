@@ -16,7 +16,6 @@ from typing import Any
 import cloudpickle
 from threadpoolctl import threadpool_limits
 
-import eax
 from eax.config import SEARCH_VERSION
 from eax.problem.instance import Instance
 
@@ -106,15 +105,20 @@ def serve(calls: Connection, answers: Connection) -> None:
             answers.send_bytes(answer(waiting.get()))
 
 
-def identity() -> str:
+def search_version() -> str:
+    return f"search version {SEARCH_VERSION}"
+
+
+def identity(solver_version: Callable[[], str] | None) -> str:
     """What has to be the same on every machine for their runs to compare."""
-    return f"eaxtune {version('eaxtune')} (search version {SEARCH_VERSION})"
+    solver = f" ({solver_version()})" if solver_version else ""
+    return f"eaxtune {version('eaxtune')}{solver}"
 
 
-def prepare(warm: bool) -> None:
+def prepare(load_solver: Callable[[], object] | None) -> None:
     """Load the solver before anything is timed, and keep numerical libraries to one thread."""
-    if warm:
-        eax.warmup()
+    if load_solver is not None:
+        load_solver()
     threadpool_limits(1)
 
 
