@@ -1,0 +1,120 @@
+"""The experiment on the paper's evolved instances, as a fixed list of small parts.
+
+The census takes training instances, and all timed runs take test instances. A configuration runs
+once on each instance and seed, so the curves reuse the runs of the filters where they meet.
+"""
+
+import csv
+import hashlib
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import eax
+
+HERE = Path(__file__).resolve().parent
+RESULTS = HERE.parents[1] / "results/published/paper/evolved-1000"
+SHIPPED_TABLE = HERE.parents[1] / "solver/eax/ratio-table.csv"
+
+LKH_FRIENDLY, EAX_FRIENDLY = GROUPS = ("lkh-friendly-1000", "eax-friendly-1000")
+CUTOFF = 120
+"""Seconds on the work clock."""
+INSTANCES_PER_PART = 4
+CENSUS_INSTANCES = 24
+TIMED_INSTANCES = 60
+OFFSPRING_COUNTS = (10, 20, 30, 50)
+FIRST_LAPS = {LKH_FRIENDLY: (0,), EAX_FRIENDLY: (0, 1, 2)}
+"""A lap is one seed on each instance. Runs on EAX-friendly instances cost a tenth as much."""
+
+
+def table_word(path: Path) -> str:
+    """A census's ratio table as a configuration holds it."""
+    return eax.Config(filter="ratio", ratio_table=str(path)).ratio_table
+
+
+def _curves() -> dict[str, dict[int, eax.Config]]:
+    ratio_based = eax.Config.load("ratio-based")
+    return {
+        "vanilla": {
+            count: eax.Config(offspring_stage1=count, offspring_stage2=count)
+            for count in OFFSPRING_COUNTS
+        },
+        "stage II at 20": {
+            count: eax.Config(offspring_stage1=count, offspring_stage2=20)
+            for count in OFFSPRING_COUNTS
+        },
+        "ratio-based": {
+            count: ratio_based.replace(offspring_stage1=count) for count in OFFSPRING_COUNTS
+        },
+    }
+
+
+CURVES = _curves()
+VANILLA = CURVES["vanilla"][30]
+FILTERS = {
+    "(4,2) admitted": CURVES["ratio-based"][30],
+    # A higher threshold would reject (8,3), (10,3) and others along with it.
+    "(4,2) rejected": CURVES["ratio-based"][30].replace(
+        ratio_table=re.sub(r"^4/2:[\d.]+", "4/2:0", table_word(SHIPPED_TABLE))
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Part:
+    """A few CPU minutes of work, whose results are one file."""
+
+    step: str
+    group: str
+    number: int
+    instances: tuple[str, ...]
+    laps: tuple[int, ...]
+    configs: Mapping[str, eax.Config]
+
+    @property
+    def name(self) -> str:
+        return f"{self.step}/{self.group}-{self.number:02}"
+
+    @property
+    def path(self) -> Path:
+        return RESULTS / (self.name + (".json.gz" if self.step == "census" else ".csv"))
+
+
+def half(group: str, side: str) -> list[str]:
+    """The names of a group's `train` or `test` instances."""
+    with (HERE / "split.csv").open(newline="") as file:
+        rows = list(csv.DictReader(file))
+    return [row["instance"] for row in rows if (row["group"], row["half"]) == (group, side)]
+
+
+def run_seed(group: str, instance: str, lap: int) -> int:
+    """The seed that all configurations share."""
+    return int.from_bytes(hashlib.sha256(f"{group}/{instance}/{lap}".encode()).digest()[:3], "big")
+
+
+def parts() -> list[Part]:
+    """In the order in which they run."""
+    filters = {"vanilla": VANILLA, **FILTERS}
+    offspring = _points("vanilla", (10, 20, 50)) | _points("stage II at 20", (10, 30, 50))
+    return [
+        *_step("census", dict.fromkeys(GROUPS, (0,)), {"vanilla": VANILLA}),
+        *_step("filters", FIRST_LAPS, filters),
+        *_step("offspring", FIRST_LAPS, offspring),
+        *_step("filters-second-seed", {LKH_FRIENDLY: (1,)}, filters),
+        *_step("offspring-ratio-based", FIRST_LAPS, _points("ratio-based", (10, 20, 50))),
+    ]
+
+
+def _points(curve: str, counts: tuple[int, ...]) -> dict[str, eax.Config]:
+    return {f"{curve}: {count}": CURVES[curve][count] for count in counts}
+
+
+def _step(
+    step: str, laps: Mapping[str, tuple[int, ...]], configs: Mapping[str, eax.Config]
+) -> Iterator[Part]:
+    side, count = ("train", CENSUS_INSTANCES) if step == "census" else ("test", TIMED_INSTANCES)
+    for number, first in enumerate(range(0, count, INSTANCES_PER_PART), start=1):
+        for group in laps:
+            instances = tuple(half(group, side)[first : first + INSTANCES_PER_PART])
+            yield Part(step, group, number, instances, laps[group], configs)
