@@ -7,7 +7,7 @@ from numbers import Integral, Real
 from os import PathLike
 from typing import TYPE_CHECKING
 
-from eax.auto import suited
+from eax.auto import with_fallback
 from eax.config import Config
 from eax.errors import InputError
 from eax.problem.instance import Instance
@@ -56,17 +56,17 @@ def solve(
         raise InputError(f"clock must be 'cpu' or 'work', not {clock!r}.")
     if target is not None and not isinstance(target, Real):
         raise InputError(f"target must be a length, not {target!r}.")
-    config = suited(Config.load(config), instance.cities, with_restarts(target, cutoff))
+    config = with_fallback(Config.load(config), instance.cities, with_restarts(target, cutoff))
     cutoff, time_limit = _seconds("cutoff", cutoff), _seconds("time_limit", time_limit)
 
     from eax.engine.driver import (  # numba is slow to import, and reading needs none of it
         Driver,
-        Limits,
+        StoppingRule,
     )
 
     raw_target = None if target is None else to_solver_units(instance, target)
     deadline = math.inf if time_limit is None else started + time_limit
-    driver = Driver(instance, config, int(seed), Limits(raw_target, cutoff, clock, deadline))
+    driver = Driver(instance, config, int(seed), StoppingRule(raw_target, cutoff, clock, deadline))
     driver.run(callback)
     return _result(driver, target)
 

@@ -5,18 +5,18 @@ import numpy as np
 import pytest
 
 import eax
-from eax.auto import LARGEST, SMALLEST, VANILLA_FROM, suited
+from eax.auto import LARGEST, SMALLEST, VANILLA_FROM, with_fallback
 from eax.engine.restarts import check_population, population_size
 from eax.formats.configurations import read_provenance
 from eax.problem.limits import MAX_CITIES
 from eaxtune.instances.generators import generate
 
-AUTO = eax.Config.load("auto")
+AUTO = eax.Config.load("auto-0.1")
 NEW = {"first_tours", "repair", "elites", "restart_growth"}
 
 
 def test_auto_is_an_export_that_passed_its_test_on_the_sizes_it_claims():
-    file = Path(eax.__file__).with_name("auto.toml")
+    file = Path(eax.__file__).with_name("auto-0.1.toml")
     provenance = read_provenance(file)
     assert eax.Config.load(file) == AUTO != eax.Config()
     assert provenance["verdict"] == "better"
@@ -25,23 +25,23 @@ def test_auto_is_an_export_that_passed_its_test_on_the_sizes_it_claims():
 
 @pytest.mark.parametrize("cities", [SMALLEST, 777, LARGEST])
 def test_with_restarts_auto_runs_as_tuned_within_its_sizes(cities):
-    assert suited(AUTO, cities, restarts=True) is AUTO
+    assert with_fallback(AUTO, cities, restarts=True) is AUTO
 
 
 @pytest.mark.parametrize("restarts", [True, False])
 @pytest.mark.parametrize("cities", [5, 500, 50_000])
 def test_any_other_configuration_runs_as_given(cities, restarts):
     for config in (eax.Config(), AUTO.replace(population=AUTO.population + 1)):
-        assert suited(config, cities, restarts) is config
+        assert with_fallback(config, cities, restarts) is config
 
 
 def test_the_population_stops_shrinking_below_the_smallest_size():
-    assert population_size(suited(AUTO, 10, True), 10) == population_size(AUTO, SMALLEST)
+    assert population_size(with_fallback(AUTO, 10, True), 10) == population_size(AUTO, SMALLEST)
 
 
 def test_larger_instances_get_values_ever_closer_to_vanilla():
     sizes = [LARGEST, LARGEST + 1, 3000, 5000, VANILLA_FROM, MAX_CITIES]
-    configs = [suited(AUTO, cities, True) for cities in sizes]
+    configs = [with_fallback(AUTO, cities, True) for cities in sizes]
     tours = [population_size(*pair) for pair in zip(configs, sizes, strict=True)]
     assert tours[0] == tours[1]
     for values, vanilla in ((tours, 100), ([config.stagnation for config in configs], 1500)):
@@ -52,7 +52,7 @@ def test_larger_instances_get_values_ever_closer_to_vanilla():
 
 def test_one_attempt_has_at_least_vanillas_sizes_and_the_result_says_so():
     instance = generate("uniform", 300, 0)
-    result = eax.solve(instance)
+    result = eax.solve(instance, AUTO)
     assert result.restarts == 0 and result.config.population >= 100
     assert result.config.changes().keys() <= NEW | {"population"}
     assert result.length <= eax.solve(instance, "vanilla").length

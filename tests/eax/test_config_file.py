@@ -2,7 +2,7 @@ import pytest
 
 from eax.config import Config
 from eax.errors import InputError
-from eax.formats.configurations import read_config, read_provenance
+from eax.formats.configurations import read_provenance
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -20,12 +20,12 @@ from eax.formats.configurations import read_config, read_provenance
 )
 def test_missing_keys_are_vanilla_however_the_file_was_saved(tmp_path, text, encoding):
     (path := tmp_path / "tuned.toml").write_bytes(text.encode(encoding))
-    assert read_config(path) == Config(population=60, filter="ratio")
+    assert Config.load(path) == Config(population=60, filter="ratio")
 
 
 def test_provenance_is_read_apart(tmp_path):
     (path := tmp_path / "tuned.toml").write_text("[config]\n[provenance]\ncutoff = 30\n")
-    assert (read_config(path), read_provenance(path)) == (Config(), {"cutoff": 30})
+    assert (Config.load(path), read_provenance(path)) == (Config(), {"cutoff": 30})
 
 
 @pytest.mark.parametrize(
@@ -52,9 +52,9 @@ def test_provenance_is_read_apart(tmp_path):
 def test_faults_name_the_file_and_the_cause(tmp_path, text, cause):
     (path := tmp_path / "tuned.toml").write_text(text)
     with pytest.raises(InputError, match=f"tuned.toml.*{cause}"):
-        read_config(path)
+        Config.load(path)
 
 
 def test_a_mistyped_preset_gets_a_suggestion():
     with pytest.raises(InputError, match="Did you mean 'vanilla'"):
-        read_config("vanila")
+        Config.load("vanila")

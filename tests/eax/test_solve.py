@@ -5,7 +5,6 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import fields
 from itertools import permutations
 
 import numpy as np
@@ -13,6 +12,7 @@ import pytest
 
 import eax
 from eax.engine.restarts import MAX_POPULATION, population_size
+from eax.parameters import PARAMETERS
 from eax.problem.metrics import METRICS, edge_lengths
 
 SMALL = eax.Config(population=12, offspring_stage1=8, stagnation=24)
@@ -121,7 +121,7 @@ def test_each_parameter_changes_the_search():
         return result.generations, result.restarts, tuple(point.length for point in result.trace)
 
     assert len({course(change) for change in [{}, *CHANGES]}) == len(CHANGES) + 1
-    untried = {spec.name for spec in fields(eax.Config)}.difference(*CHANGES)
+    untried = set(PARAMETERS).difference(*CHANGES)
     assert all(name.startswith("ratio_") for name in untried)  # see test_filters.py
 
 

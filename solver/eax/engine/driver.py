@@ -25,7 +25,7 @@ _NOT_COMPILED = (
 
 
 @dataclass(frozen=True)
-class Limits:
+class StoppingRule:
     """When to stop. The target is in solver units, the deadline on `time.monotonic`."""
 
     target: int | None
@@ -37,9 +37,9 @@ class Limits:
 class Driver:
     """One run. Until the search has finished a tour, the best is the one along the curve."""
 
-    def __init__(self, instance: Instance, config: Config, seed: int, limits: Limits) -> None:
+    def __init__(self, instance: Instance, config: Config, seed: int, rule: StoppingRule) -> None:
         check_population(config, instance.cities)
-        self.instance, self.config, self.seed, self.limits = instance, config, seed, limits
+        self.instance, self.config, self.seed, self.rule = instance, config, seed, rule
         self.stopped: Stop = "attempt"
         self.trace: list[Improvement] = []
         self._layout = curve_of(instance)
@@ -55,12 +55,12 @@ class Driver:
 
     def _run(self, callback: Callable[[Progress], object] | None) -> Stop:
         geometry = layout_of(self.instance, self._past_deadline).geometry
-        target = self.limits.target
+        target = self.rule.target
         if geometry is None:
             if target is not None and self._curve_length <= to_user_units(self.instance, target):
                 return "target"
             return "attempt" if self._layout.trivial else "time-limit"
-        if not compiled_within(self.limits.deadline - time.monotonic()):
+        if not compiled_within(self.rule.deadline - time.monotonic()):
             logging.getLogger("eax").warning(_NOT_COMPILED)
             return "time-limit"
         target = None if target is None else target - self._layout.extra
@@ -89,14 +89,14 @@ class Driver:
         return self._layout.tour(self._search.run.best_order)
 
     def _reason_to_stop(self, search: Search) -> Stop | None:
-        limits = self.limits
+        rule = self.rule
         if search.run.state.best <= search.run.state.target:
             return "target"
-        if limits.clock == "cpu" and limits.cutoff is not None and self._seconds >= limits.cutoff:
+        if rule.clock == "cpu" and rule.cutoff is not None and self._seconds >= rule.cutoff:
             return "cutoff"
         if search.ticks >= self._last_tick:
             return "cutoff"
-        if search.attempt_ended and not with_restarts(limits.target, limits.cutoff):
+        if search.attempt_ended and not with_restarts(rule.target, rule.cutoff):
             return "attempt"
         return "time-limit" if self._past_deadline() else None
 
@@ -106,8 +106,8 @@ class Driver:
         if search.attempt_ended:
             search.restart()
         seconds = _SLICE_SECONDS
-        if self.limits.clock == "cpu" and self.limits.cutoff is not None:
-            seconds = min(seconds, self.limits.cutoff - self._seconds + 1e-4)
+        if self.rule.clock == "cpu" and self.rule.cutoff is not None:
+            seconds = min(seconds, self.rule.cutoff - self._seconds + 1e-4)
         found = search.advance(min(first + int(seconds * TICKS_PER_SECOND), self._last_tick))
         spent = time.thread_time() - began
         pace = spent / max(search.ticks - first, 1)
@@ -117,7 +117,7 @@ class Driver:
         self._seconds += spent
 
     def _past_deadline(self) -> bool:
-        return time.monotonic() >= self.limits.deadline
+        return time.monotonic() >= self.rule.deadline
 
     def _length(self, raw: int) -> float:
         if raw == NO_TOUR:
@@ -130,6 +130,6 @@ class Driver:
 
     @cached_property
     def _last_tick(self) -> int:
-        if self.limits.clock != "work" or self.limits.cutoff is None:
+        if self.rule.clock != "work" or self.rule.cutoff is None:
             return NO_TOUR
-        return math.ceil(min(self.limits.cutoff * TICKS_PER_SECOND, NO_TOUR))
+        return math.ceil(min(self.rule.cutoff * TICKS_PER_SECOND, NO_TOUR))

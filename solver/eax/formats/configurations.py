@@ -3,11 +3,11 @@
 import json
 import os
 import re
+from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from eax.config import PRESETS, Config
 from eax.errors import InputError, did_you_mean
 from eax.formats.paths import user_path
 from eax.formats.snippets import parse_arguments, parse_snippet
@@ -20,8 +20,12 @@ FORMAT = 1
 _TABLES = ("config", "provenance")
 
 
-def read_config(path: PathName) -> Config:
-    """The file's parameters, from its `config` table or its top level; the rest are vanilla."""
+def read_values(path: PathName, presets: Iterable[str]) -> dict[str, object]:
+    """The file's parameters, from its `config` table or its top level, not yet checked.
+
+    `presets` are the names that a word which names no file may have been meant for.
+    """
+    _check_exists(path, presets)
     document = _read_document(path)
     bare = {key: value for key, value in document.items() if key not in ("format", *_TABLES)}
     table = document.get("config", {})
@@ -31,8 +35,7 @@ def read_config(path: PathName) -> Config:
                 raise InputError(f"Unknown table '{key}'. {did_you_mean(key, _TABLES)}")
             if key in table:
                 raise InputError(f"'{key}' is set twice: at the top and in 'config'.")
-        values = {key: _tidied(key, value, path) for key, value in (bare | table).items()}
-        return Config().replace(**values)
+        return {key: _tidied(key, value, path) for key, value in (bare | table).items()}
 
 
 def read_provenance(path: PathName) -> dict[str, Any]:
@@ -51,7 +54,6 @@ def _tidied(key: str, value: object, path: PathName) -> object:
 
 
 def _read_document(path: PathName) -> dict[str, Any]:
-    _check_exists(path)
     text = read_text(path, limit=MAX_SETTINGS_BYTES)
     if not text.strip():
         raise InputError(f"{path}: The file is empty.")
@@ -75,15 +77,15 @@ def _parse(text: str, path: PathName) -> dict[str, Any]:
     return _parse_json(text, path) if start[0] == "{" or named_json else parse_toml(text, path)
 
 
-def _check_exists(path: object) -> None:
+def _check_exists(path: object, presets: Iterable[str]) -> None:
     """A bare word that names no file is most likely a mistyped preset."""
     if not isinstance(path, str | PathLike):
         raise InputError(f"A configuration is a Config, a preset's name or a file, not {path!r}.")
     word = str(path)
     if os.path.isfile(Path(word, "runs.jsonl")):  # noqa: PTH113 (never raises)
         raise InputError(f"{word} is a run folder. `eaxtune export` makes a configuration of it.")
-    if re.fullmatch(r"[\w-]{0,60}", word) and not (word and Path(word).exists()):
-        raise InputError(f"'{word}' is no preset and no file. {did_you_mean(word, PRESETS)}")
+    if re.fullmatch(r"[\w-]{0,60}(-\d+\.\d+)?", word) and not (word and Path(word).exists()):
+        raise InputError(f"'{word}' is no preset and no file. {did_you_mean(word, presets)}")
 
 
 def _check_format(version: object) -> None:

@@ -2,6 +2,8 @@
 
 import hashlib
 import logging
+import pickle
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -11,9 +13,12 @@ import numba
 from numba.core import event
 from numba.core.runtime import rtsys
 
+from eax.errors import InputError
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _INTERNAL = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_ENTRY = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -26,10 +31,21 @@ def inline(function: Function) -> Function:
     return numba.njit(function, forceinline=True, **_INTERNAL)
 
 
-def source_digest(folder: Path) -> str:
-    """A hash of everything that decides what the kernels in `folder` compile to."""
+def _sources(module: Path) -> set[Path]:
+    """A kernel's file, and all those beside it that it imports, however indirectly."""
+    found, waiting = set(), [module]
+    while waiting:
+        if (path := waiting.pop()) not in found:
+            found.add(path)
+            names = re.findall(r"^from eax\.kernel\.(\w+) ", path.read_text("utf-8"), re.MULTILINE)
+            waiting += [module.with_name(f"{name}.py") for name in names]
+    return found
+
+
+def source_digest(module: Path) -> str:
+    """A hash of everything that decides what the kernels in the file `module` compile to."""
     digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
-    for path in sorted(folder.glob("*.py")):
+    for path in sorted(_sources(module)):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
 
@@ -59,17 +75,29 @@ def compile_entry(function: Function, *examples: object) -> Function:
 
     numba's cache misses a change in another file, so the digest goes into the cache file's name.
     """
-    function.__qualname__ = f"{function.__name__}_{source_digest(Path(__file__).parent)}"
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    if numba.config.DISABLE_JIT:
+        raise InputError("The solver runs only as compiled code. Unset NUMBA_DISABLE_JIT.")
+    digest = source_digest(Path(function.__code__.co_filename))
+    function.__qualname__ = f"{function.__name__}_{digest}"
     try:
-        dispatcher = numba.njit(function, cache=True, **options)
+        dispatcher = numba.njit(function, cache=True, **_ENTRY)
     except RuntimeError:  # no folder can be written to
-        dispatcher = numba.njit(function, **options)
+        dispatcher = numba.njit(function, **_ENTRY)
     signature = tuple(map(numba.typeof, examples))
     with suppress(Exception):  # whatever goes wrong here, numba's own way follows
         return _load_cached(dispatcher, signature)
     with event.install_listener("numba:compile", _Announcer()):
         try:
+            return _compile_and_save(dispatcher, signature)
+        except OSError:  # the disk is full: the code is there, or can be made, only not saved
+            if signature not in dispatcher.signatures:
+                dispatcher = numba.njit(function, **_ENTRY)
             return dispatcher.compile(signature)
-        except OSError:  # the disk is full: the code is there, only not saved
-            return dispatcher.compile(signature)
+
+
+def _compile_and_save(dispatcher: Any, signature: tuple[Any, ...]) -> Any:
+    try:
+        return dispatcher.compile(signature)
+    except (EOFError, pickle.UnpicklingError):  # a cache file was cut short
+        dispatcher.recompile()  # this empties the cache's index
+        return dispatcher.compile(signature)

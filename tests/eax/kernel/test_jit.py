@@ -25,13 +25,17 @@ for cities in (4, 5, 8, 63, 64, 65, 200):
 """
 
 
-def test_editing_any_kernel_file_changes_the_cache_key(tmp_path):
+def test_editing_any_file_that_a_kernel_loads_changes_its_cache_key(tmp_path):
+    code = "import sys, eax.kernel.generation; print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    loaded = {name.split(".")[2] for name in modules if name.startswith("eax.kernel.")}
     copy = shutil.copytree(KERNELS, tmp_path / "kernel", ignore=shutil.ignore_patterns("__*__"))
-    digests = [source_digest(copy)]
     for path in copy.glob("*.py"):
-        path.write_text(path.read_text() + "\n")
-        digests.append(source_digest(copy))
-    assert len(set(digests)) == len(digests) > 10
+        before, source = source_digest(copy / "generation.py"), path.read_text()
+        assert "from eax.kernel import" not in source and "import eax" not in source
+        path.write_text(source + "\n")
+        assert (source_digest(copy / "generation.py") != before) == (path.stem in loaded)
+    assert len(loaded) > 10
 
 
 def test_index_checks_catch_both_ends_of_a_span():

@@ -1,0 +1,124 @@
+"""The solver's parameters, each declared once: vanilla value, limits, condition and meaning."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from numbers import Real
+from typing import Any, NamedTuple
+
+from eax.errors import InputError, did_you_mean
+from eax.ratio_table import SHIPPED, checked_table
+
+Value = int | float | str
+
+
+class Condition(NamedTuple):
+    """A parameter has an effect only while its `parent` has one of these `choices`."""
+
+    parent: str
+    choices: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameter:
+    """A choice has `choices` and a number has `low` and `high`. The ratio table has neither."""
+
+    name: str
+    vanilla: Value
+    meaning: str
+    choices: tuple[str, ...] = ()
+    low: float | None = None
+    high: float | None = None
+    condition: Condition | None = None
+
+    @property
+    def tunable(self) -> bool:
+        """Whether a space can hold it."""
+        return bool(self.choices) or self.low is not None
+
+    def is_active(self, values: Mapping[str, Value]) -> bool:
+        """Whether it has an effect, given the values of all parameters."""
+        if self.condition is None:
+            return True
+        parent, choices = self.condition
+        return values[parent] in choices and PARAMETERS[parent].is_active(values)
+
+    def checked(self, value: object) -> Value:
+        """The value in the parameter's own type. A number may be given as text."""
+        if self.low is not None and self.high is not None:
+            return self._checked_number(value, self.low, self.high)
+        if not self.choices:
+            return checked_table(value)
+        if value not in self.choices:
+            advice = did_you_mean(str(value), self.choices)
+            raise InputError(f"{self.name} cannot be {value!r}. {advice}")
+        return str(value)
+
+    def _checked_number(self, value: object, low: float, high: float) -> int | float:
+        number, whole = math.nan, isinstance(self.vanilla, int)
+        if isinstance(value, Real | str) and not isinstance(value, bool):
+            try:
+                number = float(value)
+            except (ValueError, OverflowError):
+                number = math.nan
+        if not low <= number <= high or (whole and not number.is_integer()):
+            kind = "a whole number" if whole else "a number"
+            raise InputError(f"{self.name} must be {kind} from {low} to {high}, not {value!r}.")
+        return int(number) if whole else number + 0.0  # adding 0.0 turns -0.0 into 0.0
+
+
+def _declared(vanilla: Value, meaning: str, when: Condition | None, **limits: object) -> Any:
+    return field(default=vanilla, metadata={"meaning": meaning, "condition": when, **limits})
+
+
+def _number(
+    vanilla: float, low: float, high: float, meaning: str, when: Condition | None = None
+) -> Any:
+    return _declared(vanilla, meaning, when, low=low, high=high)
+
+
+def _choice(choices: tuple[str, ...], meaning: str, when: Condition | None = None) -> Any:
+    """The first choice is vanilla's."""
+    return _declared(choices[0], meaning, when, choices=choices)
+
+
+_WITH_RATIO_FILTER = Condition("filter", ("ratio",))
+_WITH_STAGE_TWO = Condition("stage2", ("block2", "guided"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class ParameterValues:
+    """The declarations. A new one goes last, and its vanilla value leaves every run as it was."""
+
+    offspring_stage1: int = _number(30, 1, 1000, "children per pair in stage I")
+    offspring_stage2: int = _number(30, 1, 1000, "children per pair in stage II", _WITH_STAGE_TWO)
+    filter: str = _choice(("none", "only-complete", "ratio"), "which AB-cycles stage I repairs")
+    neighbors: int = _number(10, 1, 50, "neighbour list size in the repair")
+    tabu_iterations: int = _number(
+        20, 0, 10_000, "non-improving tabu steps in stage II", _WITH_STAGE_TWO
+    )
+    ratio_threshold: float = _number(
+        1.0, 0, 100, "least gained/lost ratio of a cycle type", _WITH_RATIO_FILTER
+    )
+    population: int = _number(100, 2, 10_000, "tours, at 1,000 cities")
+    population_exponent: float = _number(0.0, -2, 2, "population grows as (n/1000)^this")
+    restart_growth: float = _number(1.0, 1, 10, "factor on the population at a restart")
+    stagnation: int = _number(
+        1500, 1, 10_000_000, "children per pair without a new best that end a stage"
+    )
+    selection: str = _choice(
+        ("entropy", "greedy", "distance"), "how the child that survives is chosen"
+    )
+    stage2: str = _choice(("block2", "guided", "off"), "how stage II builds its E-sets")
+    first_tours: str = _choice(("random", "nearest"), "how the first tours are made")
+    repair: str = _choice(("all", "promising"), "which children are repaired")
+    elites: int = _number(0, 0, 100, "best tours kept across restarts")
+    ratio_table: str = _declared(SHIPPED, "gained/lost ratios by cycle type", _WITH_RATIO_FILTER)
+
+
+PARAMETERS: Mapping[str, Parameter] = {
+    spec.name: Parameter(
+        name=spec.name, vanilla=getattr(ParameterValues, spec.name), **spec.metadata
+    )
+    for spec in fields(ParameterValues)
+}
