@@ -21,6 +21,13 @@ Values = Mapping[str, Any]
 Evaluate = Callable[[Values, int, int, float], tuple[float, bool]]
 """(values, instance's position, seed, cap) -> (seconds, solved)"""
 
+_OPERATORS = {
+    cs.EqualsCondition: "==",
+    cs.NotEqualsCondition: "!=",
+    cs.LessThanCondition: "<",
+    cs.GreaterThanCondition: ">",
+}
+
 
 class Outcome(NamedTuple):
     elites: list[tuple[int, Values]]
@@ -35,23 +42,42 @@ def parameter_file(space: cs.ConfigurationSpace) -> str:
         raise ValueError("This example does not translate forbidden values.")
     lines = []
     for name, parameter in space.items():
-        if isinstance(parameter, cs.CategoricalHyperparameter):
-            kind, values = "c", [f'"{choice}"' for choice in parameter.choices]
-        else:
-            kind = "i" if isinstance(parameter, cs.UniformIntegerHyperparameter) else "r"
-            kind += ",log" if parameter.log else ""
-            values = [str(parameter.lower), str(parameter.upper)]
+        kind, values = _domain(parameter)
         conditions = "".join(f" | {_condition(c)}" for c in space.parent_conditions_of[name])
         lines.append(f'{name} "" {kind} ({", ".join(values)}){conditions}\n')
     return "".join(lines)
 
 
+def _domain(parameter: Any) -> tuple[str, list[str]]:
+    """irace's letter for the parameter's type, and its values or its bounds."""
+    if isinstance(parameter, cs.CategoricalHyperparameter):
+        return "c", _quoted(parameter.choices)
+    if isinstance(parameter, cs.OrdinalHyperparameter):
+        return "o", _quoted(parameter.sequence)
+    if isinstance(parameter, cs.Constant):
+        return "c", _quoted([parameter.value])
+    kind = "i" if isinstance(parameter, cs.UniformIntegerHyperparameter) else "r"
+    return kind + ",log" * parameter.log, [str(parameter.lower), str(parameter.upper)]
+
+
+def _quoted(values: Sequence[Any]) -> list[str]:
+    return [f'"{value}"' for value in values]
+
+
 def _condition(condition: Any) -> str:
+    if isinstance(condition, cs.AndConjunction | cs.OrConjunction):
+        joint = " & " if isinstance(condition, cs.AndConjunction) else " | "
+        return f"({joint.join(map(_condition, condition.components))})"
+    parent = condition.parent
+    if isinstance(parent, cs.OrdinalHyperparameter):  # R would compare its values as text
+        held = [
+            each for each in parent.sequence if condition.satisfied_by_value({parent.name: each})
+        ]
+        return f"{parent.name} %in% c({', '.join(_quoted(held))})"
     if isinstance(condition, cs.InCondition):
-        values = ", ".join(f'"{value}"' for value in condition.values)
-        return f"{condition.parent.name} %in% c({values})"
-    operator = {cs.EqualsCondition: "==", cs.NotEqualsCondition: "!="}[type(condition)]
-    return f'{condition.parent.name} {operator} "{condition.value}"'
+        return f"{parent.name} %in% c({', '.join(_quoted(condition.values))})"
+    value = f'"{condition.value}"' if isinstance(condition.value, str) else condition.value
+    return f"{parent.name} {_OPERATORS[type(condition)]} {value}"
 
 
 def run_irace(

@@ -36,6 +36,18 @@ def test_the_sources_apply_in_order(folder_with):
     assert targets(folder) == [None]
 
 
+def test_the_shortest_tour_file_counts(folder_with):
+    folder = folder_with({"a.csv": SQUARE, "a.opt.tour": "1 2 3 4", "a.tour": "1 2 4 3"})
+    assert targets(folder) == [(400, "tour-file")]
+
+
+def test_a_poor_tour_file_does_not_outrank_the_published_optimum(shared_data, folder_with):
+    folder = folder_with({"berlin52.tour": " ".join(map(str, range(1, 53)))})
+    shutil.copy(shared_data / "tsplib/berlin52.tsp", folder)
+    assert targets(folder) == [(7542, "published")]
+    assert targets(folder_with({"berlin52.opt": "8000"})) == [(8000, "opt-file")]
+
+
 def test_a_cached_tour_is_a_target_once_it_is_settled(folder_with):
     folder = folder_with({"a.csv": SQUARE})
     instance = load_group([folder])[0].instance

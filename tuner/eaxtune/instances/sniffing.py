@@ -13,7 +13,7 @@ from eax.formats.sections import looks_like_tsplib
 from eax.formats.tables import Row, column_name, split_table, without_remarks
 from eax.formats.text import INSTANCE_SUFFIXES, read_text, unpacked_name, warn_about
 from eax.problem.limits import MAX_SETTINGS_BYTES
-from eaxtune.optima.tables import TABLE_NAMES, is_optima_header
+from eaxtune.instances.optima_headers import TABLE_NAMES, is_optima_header
 
 _NOTES = ("readme", "license", "licence", "copying", "changelog", "requirements")
 _SOLUTIONS = (".opt", ".tour", ".sol")

@@ -13,8 +13,9 @@ from eax.formats.text import PathName, base_name, read_text, unpacked_name, warn
 from eax.formats.tours import read_tour
 from eaxtune.instances.group import raise_together
 from eaxtune.instances.member import Member, Target
+from eaxtune.instances.optima_headers import TABLE_NAMES
 from eaxtune.optima.best_known import BestKnown
-from eaxtune.optima.tables import TABLE_NAMES, read_length, read_optima
+from eaxtune.optima.tables import read_length, read_optima
 
 PUBLISHED = Path(__file__).with_name("tsplib_optima.csv")
 _TABLE_FILES = [name + suffix for name in TABLE_NAMES for suffix in (".csv", ".tsv", ".txt", "")]
@@ -25,8 +26,8 @@ def with_targets(
 ) -> list[Member]:
     """`members`, each with the first target found for it, or None.
 
-    The order: `table`, a table in the folder, `FILE.opt`, a tour file, TSPLIB's published optimum,
-    the cache. A cached tour that is shorter than the target replaces it.
+    The order: `table`, a table in the folder, `FILE.opt`, the shortest of the tour files and
+    TSPLIB's published optimum, the cache. A shorter tour in the cache replaces any target.
     """
     cache = cache or BestKnown()
     faults: list[str] = []
@@ -34,11 +35,10 @@ def with_targets(
     result = []
     for member in members:
         try:
-            target = member.target or listed.get(member.hash) or _beside(member)
+            target = member.target or listed.get(member.hash) or _from_files(member)
         except InputError as error:
             faults.append(str(error))
             continue
-        target = target or _published().get(member.hash)
         if target and member.instance.scale == 1 and target.length % 1:
             cause = (
                 f"The target {target.length} has decimals, but this instance's lengths are whole"
@@ -120,19 +120,30 @@ def _spellings(member: Member) -> Iterator[str]:
                 yield normalize("NFC", Path(*path.parts[start:-1], last).as_posix())
 
 
-def _beside(member: Member) -> Target | None:
+def _from_files(member: Member) -> Target | None:
+    """`FILE.opt` claims to be optimal. A tour is only a bound, so the shortest one counts."""
+    known = []
+    for path in _files_beside(member):
+        if unpacked_name(path).suffix.lower() == ".opt" and not looks_like_tsplib(read_text(path)):
+            return Target(read_length(path), "opt-file", str(path))
+        length = member.instance.length(read_tour(path, member.instance))
+        known.append(Target(length, "tour-file", str(path)))
+    if published := _published().get(member.hash):
+        known.append(published)
+    return min(known, key=lambda target: target.length, default=None)
+
+
+def _files_beside(member: Member) -> list[Path]:
     if member.path is None:
-        return None
+        return []
     stems = (member.path.name, unpacked_name(member.path).name, base_name(member.path))
-    for suffix in (".opt", ".opt.tour", ".tour"):
-        for ending in (suffix, suffix.upper(), f"{suffix}.gz"):
-            for stem in stems:
-                if (path := member.path.with_name(stem + ending)).is_file():
-                    if suffix == ".opt" and not looks_like_tsplib(read_text(path)):
-                        return Target(read_length(path), "opt-file", str(path))
-                    length = member.instance.length(read_tour(path, member.instance))
-                    return Target(length, "tour-file", str(path))
-    return None
+    paths = (
+        member.path.with_name(stem + ending)
+        for suffix in (".opt", ".opt.tour", ".tour")
+        for ending in (suffix, suffix.upper(), f"{suffix}.gz")
+        for stem in stems
+    )
+    return [path for path in dict.fromkeys(paths) if path.is_file()]
 
 
 @cache

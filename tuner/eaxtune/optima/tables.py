@@ -12,15 +12,8 @@ from eax.formats.tables import Row, column_name, split_table, without_remarks
 from eax.formats.text import PathName, error_at, quoted, read_text, write_text
 from eax.problem.limits import MAX_SETTINGS_BYTES
 from eaxtune.instances.member import Member, Target, TargetKind
+from eaxtune.instances.optima_headers import LENGTH_COLUMNS, NAME_COLUMNS
 
-TABLE_NAMES = ("optima", "optimum", "solutions")
-"""A table with one of these names, in any case, applies to its folder."""
-
-_NAMES = ("instance", "instancename", "file", "filename", "problem", "name", "path", "id")
-_LENGTHS = (
-    *("optimum", "optimal", "opt", "optimallength", "optimaltourlength", "optlength", "target"),
-    *("bestknown", "bks", "best", "length", "tourlength", "solution", "cost", "distance", "value"),
-)
 _UNKNOWN = ("", "-", "?", "na", "n/a", "#n/a", "nan", "none", "null", "unknown")
 _REMARK = re.compile(r"(?<=\d) +(?:# .*|\([\w ]*\) *)$", re.MULTILINE)
 
@@ -79,12 +72,6 @@ def read_length(path: PathName) -> int | float:
     return _checked(float(parse_numbers([cell], path, lambda _: line)[0]), path, line)
 
 
-def is_optima_header(row: Row) -> bool:
-    """Whether `row` heads a table with an instance in each row, as opposed to a city."""
-    names = set(map(column_name, row.cells[:100]))
-    return not row.count_numbers() and bool(names & {*_NAMES[:5], *_LENGTHS[:10]})
-
-
 def _columns_and_rows(rows: list[Row], path: PathName) -> tuple[dict[str, int], list[Row]]:
     for index, row in enumerate(rows[:100]):
         columns = _named_columns(row)
@@ -102,7 +89,7 @@ def _columns_and_rows(rows: list[Row], path: PathName) -> tuple[dict[str, int], 
 
 def _named_columns(row: Row) -> dict[str, int]:
     names = list(map(column_name, row.cells[:100]))
-    wanted = {"name": _NAMES, "length": _LENGTHS, "hash": ("hash",)}
+    wanted = {"name": NAME_COLUMNS, "length": LENGTH_COLUMNS, "hash": ("hash",)}
     if "hash" in names:  # in other tables, "kind" means something else
         wanted["kind"] = ("kind",)
     return {
