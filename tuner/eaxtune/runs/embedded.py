@@ -1,0 +1,91 @@
+"""The embedded EAX as a solver. No other part of the harness knows its configurations."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import cast
+
+import eax
+from eax.config import PRESETS, SEARCH_VERSION, Config
+from eax.parameters import PARAMETERS, Parameter
+from eaxtune.runs.solver import ConfigSource, Configuration, Outcome, RunLimits
+
+
+def _attempt(population: int, offspring: int, **others: object) -> Config:
+    sizes = {"offspring_stage1": offspring, "offspring_stage2": offspring}
+    return Config(population=population, stagnation=20 * offspring).replace(**sizes | others)
+
+
+_TARGET_ATTEMPTS = (
+    _attempt(150, 12),
+    _attempt(140, 10, filter="ratio", neighbors=15),
+    _attempt(120, 18, neighbors=12),
+    _attempt(170, 9, neighbors=8),
+    _attempt(250, 10, filter="ratio"),
+    _attempt(250, 15, neighbors=15),
+    _attempt(400, 10),
+    _attempt(300, 20, filter="only-complete"),
+    _attempt(500, 10, filter="ratio", neighbors=15),
+    _attempt(500, 20),
+)
+"""They differ, so that a target does not favour one configuration."""
+
+
+@dataclass(frozen=True)
+class EmbeddedEax:
+    """`eax.solve`, in the worker's own process."""
+
+    version = SEARCH_VERSION
+    default = Config()
+    starters = tuple(PRESETS[name] for name in ("vanilla", "only-complete", "ratio-based"))
+    target_attempts = _TARGET_ATTEMPTS
+
+    @property
+    def parameters(self) -> Mapping[str, Parameter]:
+        return PARAMETERS
+
+    @property
+    def presets(self) -> Mapping[str, Config]:
+        return PRESETS
+
+    def configuration(self, values: Mapping[str, object]) -> Config:
+        return self.default.replace(**values)
+
+    def load(self, source: ConfigSource) -> Config:
+        if isinstance(source, str) and source in self.presets:
+            return self.presets[source]
+        return Config.load(cast(Config, source))
+
+    def prepare(self) -> None:
+        eax.warmup()
+
+    def run(
+        self, instance: eax.Instance, config: Configuration, seed: int, limits: RunLimits
+    ) -> Outcome:
+        from eaxtune.runs.worker import WorkerLost, stop_callback
+
+        result = eax.solve(
+            instance,
+            self.load(config),
+            seed=seed,
+            target=limits.target,
+            cutoff=limits.cutoff,
+            clock=limits.clock,
+            callback=stop_callback(),
+        )
+        if result.stopped == "interrupt":
+            raise KeyboardInterrupt
+        if result.stopped == "callback":
+            raise WorkerLost("its worker was interrupted")
+        return Outcome(
+            tour=result.tour,
+            length=result.length,
+            config=result.config,
+            seconds=result.seconds,
+            work=result.work,
+            generations=result.generations,
+            restarts=result.restarts,
+            trace=result.trace,
+        )
+
+
+EMBEDDED = EmbeddedEax()
