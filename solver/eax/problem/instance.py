@@ -89,7 +89,7 @@ class Instance:
             metric=metric,
             scale=scale,
             labels=np.arange(1, len(array) + 1, dtype=np.int64),
-            points=array * scale + 0.0,  # -0.0 would hash differently from 0.0
+            points=array * (1 if metric == "GEOM" else scale) + 0.0,  # -0.0 would hash differently
         ).with_fixed_edges(fixed_edges)
 
     @classmethod

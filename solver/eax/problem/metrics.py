@@ -5,24 +5,39 @@ Solver units are whole numbers. User units are solver units divided by the insta
 
 import math
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from eax.errors import InputError, did_you_mean
 
-if TYPE_CHECKING:
-    from eax.problem.instance import Instance
-
 METRICS = (
-    "EUC_2D", "EUC_3D", "CEIL_2D", "ATT", "GEO", "MAN_2D", "MAN_3D", "MAX_2D", "MAX_3D", "EXPLICIT",
+    "EUC_2D", "EUC_3D", "CEIL_2D", "ATT", "GEO", "GEOM",
+    "MAN_2D", "MAN_3D", "MAX_2D", "MAX_3D", "EXPLICIT",
 )  # fmt: skip
+ON_THE_GLOBE = ("GEO", "GEOM")
+"""Their points are latitude and longitude, which no scale multiplies."""
 GEO_PI = 3.141592
 """TSPLIB's own value. The published optima depend on it."""
 GEO_RADIUS = 6378.388
+GEOM_RADIUS = 6378388.0
+"""In metres, as in LKH and Concorde. An instance's scale multiplies it."""
 
 _FAMILIES = {"EUCLIDEAN": "EUC", "MANHATTAN": "MAN", "CHEBYSHEV": "MAX"}
+
+
+class Distances(Protocol):
+    """What fixes the length of every edge. An `Instance` has it."""
+
+    @property
+    def metric(self) -> str: ...
+    @property
+    def scale(self) -> float: ...
+    @property
+    def points(self) -> NDArray[np.float64] | None: ...
+    @property
+    def matrix(self) -> NDArray[np.int32] | None: ...
 
 
 def metric_named(name: str, axes: int = 2) -> str:
@@ -47,7 +62,14 @@ def geo_radians(points: NDArray[np.float64]) -> NDArray[np.float64]:
     return GEO_PI * (degrees + 5.0 * (points - degrees) / 3.0) / 180.0
 
 
-def edge_lengths(instance: "Instance", a: ArrayLike, b: ArrayLike) -> NDArray[np.int64]:
+def geom_unit_vectors(points: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Decimal degrees as points of the unit sphere, which has no pole and no date line."""
+    latitude, longitude = np.radians(points[..., 0]), np.radians(points[..., 1])
+    ring = np.cos(latitude)
+    return np.stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)], axis=-1)
+
+
+def edge_lengths(instance: Distances, a: ArrayLike, b: ArrayLike) -> NDArray[np.int64]:
     """The lengths in solver units from the rows `a` to the rows `b`, which broadcast."""
     a, b = np.asarray(a), np.asarray(b)
     if instance.matrix is not None:
@@ -56,6 +78,8 @@ def edge_lengths(instance: "Instance", a: ArrayLike, b: ArrayLike) -> NDArray[np
     start, end = instance.points[a], instance.points[b]
     if instance.metric == "GEO":
         return np.where(a == b, 0, _geo(start, end)).astype(np.int64)
+    if instance.metric == "GEOM":
+        return np.where(a == b, 0, _geom(start, end, instance.scale)).astype(np.int64)
     return _rounded(instance.metric, np.abs(start - end)).astype(np.int64)
 
 
@@ -81,12 +105,22 @@ def _geo(start: NDArray[np.float64], end: NDArray[np.float64]) -> NDArray[np.flo
     return np.floor(GEO_RADIUS * np.arccos(cosine) + 1.0)
 
 
-def to_user_units(instance: "Instance", raw: int) -> int | float:
+def _geom(
+    start: NDArray[np.float64], end: NDArray[np.float64], scale: float
+) -> NDArray[np.float64]:
+    """The arc's whole part plus 1. Two chords give its angle well, from neighbours to antipodes."""
+    start, end = geom_unit_vectors(start), geom_unit_vectors(end)
+    apart = np.sqrt(np.square(start - end).sum(axis=-1))
+    together = np.sqrt(np.square(start + end).sum(axis=-1))
+    return np.floor(GEOM_RADIUS * scale * (2.0 * np.arctan2(apart, together)) + 1.0)
+
+
+def to_user_units(instance: Distances, raw: int) -> int | float:
     """A length in the units of the user's data: an `int` when nothing was scaled."""
     return int(raw) if instance.scale == 1 else int(raw) / instance.scale
 
 
-def to_solver_units(instance: "Instance", length: float) -> int:
+def to_solver_units(instance: Distances, length: float) -> int:
     """The largest whole length that `to_user_units` maps to at most `length`."""
     if not math.isfinite(length):
         raise InputError(f"A length must be a finite number, not {length}.")

@@ -39,7 +39,7 @@ def scale_for_points(points: NDArray[np.float64], metric: str) -> float:
     """The least power of ten that spreads `points` enough, as far as the limits allow."""
     gap = typical_gap(points)
     exact = metric.startswith(("MAN", "MAX"))
-    if metric == "GEO" or (is_whole(points) and (exact or gap >= WHOLE_POINTS_GAP)):
+    if metric.startswith("GEO") or (is_whole(points) and (exact or gap >= WHOLE_POINTS_GAP)):
         return 1.0
     allowed = _powers_up_to(coordinate_headroom(points, metric))
     return next((power for power in allowed if gap * power >= SCALED_GAP), allowed[-1])
