@@ -5,9 +5,9 @@ import random
 
 import pytest
 
+from eax.config import Config
 from eax.errors import InputError
 from eax.formats import read
-from eax.formats.configurations import read_config
 from eax.formats.tours import read_tour
 from eaxtune.instances.features import features
 from eaxtune.instances.generators import generate
@@ -48,8 +48,8 @@ SAMPLES = [
     (read_optima, "a : 12\nb : 75 (ATT)\n"),
     (read_length, "23345321.00\n"),
     (listed_names, "# list\na.tsp\nb.tsp\n"),  # not load_group: a damaged line may name any folder
-    (read_config, 'format = 1\n[config]\npopulation = 60\nfilter = "ratio"\n'),
-    (read_config, '{"config": {"population": 60, "filter": "ratio"}}'),
+    (Config.load, 'format = 1\n[config]\npopulation = 60\nfilter = "ratio"\n'),
+    (Config.load, '{"config": {"population": 60, "filter": "ratio"}}'),
 ]
 
 

@@ -1,35 +1,37 @@
 import json
-from dataclasses import fields
+import tomllib
+from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 from ConfigSpace import ConfigurationSpace
 
 from eax.config import PRESETS, Config
-from eax.errors import InputError
+from eax.errors import InputError, InputWarning
+from eax.parameters import PARAMETERS
 from eaxtune.scenario.builtin import builtin_folder
-from eaxtune.scenario.space import load_space
+from eaxtune.scenario.space import load_space, restore_space
 
 PAPER = {"offspring_stage1", "offspring_stage2", "filter", "neighbors", "tabu_iterations"}
 POPULATION = "{name: population, type: uniform_int, lower: 10, upper: 50}"
 
 
-def written(tmp_path, text, baseline=None):
-    path = tmp_path / "mine.yaml"
+def written(tmp_path, text, baseline=None, name="mine.yaml"):
+    path = tmp_path / name
     path.write_text(text)
     return load_space(path, baseline or Config())
 
 
 def test_full_has_every_parameter_and_every_choice_of_the_solver():
     space = load_space("full", Config()).configspace
-    tunable = [spec for spec in fields(Config) if spec.name != "ratio_table"]
+    tunable = [spec for spec in PARAMETERS.values() if spec.tunable]
     assert set(space) == {spec.name for spec in tunable}
     for spec in tunable:
-        if "choices" in spec.metadata:
-            assert set(space[spec.name].choices) == set(spec.metadata["choices"])
+        if spec.choices:
+            assert set(space[spec.name].choices) == set(spec.choices)
         else:
-            low, high = spec.metadata["range"]
-            assert low <= space[spec.name].lower < space[spec.name].upper <= high
+            assert spec.low <= space[spec.name].lower < space[spec.name].upper <= spec.high
 
 
 def test_paper_has_the_paper_s_parameters_with_the_same_ranges():
@@ -84,6 +86,130 @@ def test_forbidden_values_are_not_decoded(tmp_path):
     space = written(tmp_path, text + "forbiddens: [{name: population, type: EQUALS, value: 20}]")
     assert space.decode(space.encode(Config(population=20))) is None
     assert space.decode(space.encode(Config(population=21))) == Config(population=21)
+
+
+@pytest.mark.parametrize(
+    ("rule", "holds"),
+    [
+        ("type: EQ, value: 2", {2}),
+        ("type: NEQ, value: 2", {0, 1, 3}),
+        ("type: IN, values: [1, 3]", {1, 3}),
+        ("type: GT, value: 1", {2, 3}),
+        ("type: LT, value: '1'", {0}),
+    ],
+)
+def test_a_condition_on_a_whole_number_goes_by_its_value(tmp_path, rule, holds):
+    text = f"""
+hyperparameters: [{POPULATION}, {{name: elites, type: uniform_int, lower: 0, upper: 3}}]
+conditions: [{{child: population, parent: elites, {rule}}}]"""
+    space = written(tmp_path, text)
+    vectors = space.deactivate(np.random.default_rng(0).random((60, 2)))
+    seen = {(config.elites, config.population <= 50) for config in map(space.decode, vectors)}
+    assert seen == {(elites, elites in holds) for elites in range(4)}
+
+
+def test_the_child_of_an_inactive_parent_is_inactive(tmp_path):
+    text = f"""
+hyperparameters:
+  - {POPULATION}
+  - {{name: elites, type: uniform_int, lower: 0, upper: 3}}
+  - {{name: stage2, type: categorical, choices: [block2, off]}}
+conditions:
+  - {{child: elites, parent: stage2, type: NEQ, value: off}}
+  - {{child: population, parent: elites, type: NEQ, value: 0}}"""
+    vector = written(tmp_path, text).encode(Config(stage2="off", elites=1, population=20))
+    assert np.isnan(vector).tolist() == [False, True, True]
+
+
+@pytest.mark.parametrize(
+    ("entry", "key"),
+    [
+        ("{name: filter, type: categorical, choices: [none, ratio], weights: [9, 1]}", "weights"),
+        ("{name: population, type: uniform_int, lower: 10, upper: 50, q: 10}", "q"),
+    ],
+)
+def test_a_key_that_the_search_does_not_follow_is_named(tmp_path, entry, key):
+    with pytest.warns(InputWarning, match=f"mine.yaml: .*'{key}' is not used"):
+        written(tmp_path, f"hyperparameters: [{entry}]")
+
+
+def test_a_first_choice_can_be_forbidden_unless_it_is_named_as_the_default(tmp_path):
+    text = """
+hyperparameters: [{name: filter, type: categorical, choices: [none, ratio, only-complete]%s}]
+forbiddens: [{name: filter, type: EQUALS, value: none}]"""
+    space = written(tmp_path, text % "")
+    assert {each.filter for each in space.sample(20)} == {"ratio", "only-complete"}
+    stored = space.stored()
+    assert restore_space("mine", *stored.values(), Config()).stored() == stored
+    with pytest.raises(InputError, match=r"mine\.yaml: the forbiddens rule out the defaults"):
+        written(tmp_path, text % ", default_value: none")
+
+
+def test_the_space_of_a_released_folder_is_restored_in_its_order():
+    file = Path(__file__).parents[2] / "fixtures" / "run-folder-1" / "scenario.toml"
+    folder = tomllib.loads(file.read_text())
+    space = restore_space("full", folder["space"], folder["space_rules"], Config())
+    assert space.parameters == tuple(folder["space"])
+    assert space.stored()["space_rules"] == folder["space_rules"]
+    assert space.configspace["population"].upper == 300
+
+
+SAME_SPACE = {
+    "old.pcs": """# a remark
+population [20,200] [100]il
+neighbors {5, 10} [10]
+stage2 {block2,off} [block2]
+
+Conditionals:
+population | neighbors in {10}
+{neighbors=5, stage2=off}""",
+    "new.PCS": """population integer [20, 200] [100] log
+neighbors categorical {5, 10} [10]
+stage2 categorical {block2, off} [block2]
+population | neighbors == 10
+{neighbors=5, stage2=off}""",
+    "mine.yaml": """
+hyperparameters:
+  - {name: population, type: uniform_int, lower: 2e1, upper: 200, log: yes}
+  - {name: neighbors, type: categorical, choices: [5, 10]}
+  - {name: stage2, type: categorical, choices: [block2, off]}
+conditions: [{child: population, parent: neighbors, type: EQ, value: 10}]
+forbiddens:
+  - type: AND
+    clauses:
+      - {name: neighbors, type: EQUALS, value: 5}
+      - {name: stage2, type: EQUALS, value: off}""",
+}
+
+
+def test_every_form_of_a_space_gives_the_same_one(tmp_path):
+    spaces = [written(tmp_path, text, name=name) for name, text in SAME_SPACE.items()]
+    spaces.append(load_space(spaces[0].configspace, Config()))
+    spaces.append(written(tmp_path, json.dumps(spaces[0].to_dict(), indent="\t"), name="a.json"))
+    assert len({space.fingerprint for space in spaces}) == 1
+    seen = {(each.neighbors, each.stage2) for each in spaces[0].sample(40)}
+    assert seen == {(5, "block2"), (10, "block2"), (10, "off")}
+
+
+def test_a_space_object_is_held_to_the_solver():
+    with pytest.raises(InputError, match=r"The space 'mine': unknown parameter 'populaton'"):
+        load_space(ConfigurationSpace("mine", space={"populaton": (5, 9)}), Config())
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("a.pcs", "elites [0,3] [0]i\npopulation 20 200", "line 2: not valid PCS"),
+        ("a.pcs", "population [20;200] [100]i", "not valid PCS.*population"),
+        ("a.pcs", "population [20,200] [100]", "must be uniform_int"),
+        ("a.txt", "population [20,200] [100]i", r"must end in \.pcs"),
+        ("a.txt", 'elites "--elites " i (0, 3)', "parameter file of irace"),
+        ("a.txt", "maxExperiments = 200", "scenario file of irace"),
+    ],
+)
+def test_other_forms_are_refused_by_name(tmp_path, name, text, message):
+    with pytest.raises(InputError, match=message):
+        written(tmp_path, text, name=name)
 
 
 @pytest.mark.parametrize("dump", [json.dumps, yaml.safe_dump])

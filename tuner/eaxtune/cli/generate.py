@@ -29,8 +29,8 @@ def generate(
 
     Example: eaxtune generate clustered --cities 500 --count 40 --seed 1 --out my-instances/
     """
-    from eaxtune.experiment.words import counted
     from eaxtune.instances.generators import Generated, write_group
+    from eaxtune.text import counted
 
     group = Generated(kind, cities, count, seed)
     folder = out or Path(group.label)

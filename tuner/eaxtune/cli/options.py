@@ -42,7 +42,11 @@ MaxRuns = Annotated[
     int | None, Option(metavar="N", min=1, help="Most runs of the search; alone, no time limit.")
 ]
 Space = Annotated[
-    str | None, Option(metavar="NAME|FILE", help="full, paper, or a ConfigSpace file.")
+    str | None,
+    Option(metavar="NAME|FILE", help="full, paper, or a ConfigSpace file: YAML, JSON or PCS."),
+]
+Threads = Annotated[
+    int | None, Option(metavar="N", min=1, help="Threads for each run.  [default: 1]")
 ]
 TestSeeds = Annotated[
     int | None, Option(metavar="N", min=1, help="Runs on each test instance.  [default: 3 to 10]")

@@ -2,22 +2,24 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
-from eax.config import PRESETS
+import pydantic
+
 from eax.errors import InputError, did_you_mean
 from eax.formats.paths import user_path
 from eax.formats.text import blaming
 from eax.formats.toml import read_toml
 from eaxtune.instances.generators import Generated
+from eaxtune.runs.embedded import EMBEDDED
 from eaxtune.scenario.builtin import builtin_folder, builtin_spaces
-from eaxtune.scenario.settings import Settings, checked, whole
+from eaxtune.scenario.settings import KEYS, Count, Seed, Settings, whole
+from eaxtune.scenario.validation import KNOWN_KEYS_ONLY, checked_by, validated
 
 FORMAT = 1
 Source = str | Path | Generated
 
 SOURCE_KEYS = ("instances", "train", "test")
-_GENERATOR_KEYS = ("generator", "cities", "count", "seed")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,14 +45,15 @@ def read_scenario_file(path: Path) -> ScenarioFile:
         check_format(document)
         if "groups" in document:
             raise InputError("This is a study file: give it to `eaxtune study`, on its own.")
-        values = checked(anchored_paths(document, path.parent), ("format", *SOURCE_KEYS))
-        sources = {key: read_sources(document[key], key) for key in SOURCE_KEYS if key in document}
+        values = {"name": path.stem} | anchored_paths(document, path.parent)
+        content = validated(_ScenarioDocument, values)
+        sources = {key: getattr(content, key) for key in SOURCE_KEYS if key in document}
         if sources.keys() not in ({"instances"}, {"train", "test"}):
             raise InputError("A scenario needs either 'instances', or both 'train' and 'test'.")
-        if "train" in sources and (unused := values.keys() & {"test_share", "split_seed"}):
+        if "train" in sources and (unused := document.keys() & {"test_share", "split_seed"}):
             raise InputError(f"'{min(unused)}' has no effect beside 'train' and 'test'.")
-    values.setdefault("name", path.stem)
-    return ScenarioFile(base=path.parent, settings=Settings(**values), **sources)
+    settings = Settings(**{key: getattr(content, key) for key in KEYS})
+    return ScenarioFile(base=path.parent, settings=settings, **sources)
 
 
 def check_format(document: dict[str, Any]) -> None:
@@ -64,7 +67,7 @@ def check_format(document: dict[str, Any]) -> None:
 
 def anchored_paths(document: dict[str, Any], base: Path) -> dict[str, Any]:
     """Settings that name a file, as opposed to a preset or a built-in space, start at `base`."""
-    names = {"optima": [], "space": list(builtin_spaces()), "baseline": list(PRESETS)}
+    names = {"optima": [], "space": list(builtin_spaces()), "baseline": list(EMBEDDED.presets)}
     anchored = dict(document)
     for key, known in names.items():
         value = document.get(key)
@@ -93,18 +96,30 @@ def _source(item: Any, key: str) -> Source:
         return _portable(item)
     if not isinstance(item, dict):
         raise InputError(f"'{key}' takes paths and generators, not {item!r}.")
-    for name in item:
-        if name not in _GENERATOR_KEYS:
-            raise InputError(
-                f"Unknown key '{name}' in a generator of '{key}'. "
-                f"{did_you_mean(name, _GENERATOR_KEYS)} Settings go above the first [table]."
-            )
-    for name in _GENERATOR_KEYS[:3]:
-        if name not in item:
-            raise InputError(f"A generator in '{key}' lacks '{name}'.")
-    return Generated(
-        str(item["generator"]),
-        whole(1)(item["cities"], "cities"),
-        whole(1)(item["count"], "count"),
-        whole(0)(item.get("seed", 0), "seed"),
+    table = validated(
+        _GeneratorTable,
+        item,
+        unknown=f"Unknown key '{{key}}' in a generator of '{key}'. {{hint}} "
+        "Settings go above the first [table].",
+        missing=f"A generator in '{key}' lacks '{{key}}'.",
     )
+    return Generated(table.generator, table.cities, table.count, table.seed)
+
+
+@pydantic.dataclasses.dataclass(frozen=True, kw_only=True, config=KNOWN_KEYS_ONLY)
+class _GeneratorTable:
+    generator: Annotated[str, pydantic.BeforeValidator(str)]
+    cities: Count
+    count: Count
+    seed: Seed = 0
+
+
+_Sources = Annotated[list[Source], checked_by(read_sources)]
+
+
+@pydantic.dataclasses.dataclass(frozen=True, kw_only=True, config=KNOWN_KEYS_ONLY)
+class _ScenarioDocument(Settings):
+    format: Count = FORMAT
+    instances: _Sources | None = None
+    train: _Sources | None = None
+    test: _Sources | None = None

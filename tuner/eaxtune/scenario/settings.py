@@ -1,20 +1,27 @@
 """A scenario's settings, defined and checked once for files, flags and Python."""
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields, replace
+from collections.abc import Mapping
 from numbers import Real
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
-from eax.config import Config
+from pydantic import Field, PlainValidator, ValidationInfo
+from pydantic.dataclasses import dataclass
+
 from eax.errors import InputError, did_you_mean
 from eax.formats.paths import user_path
 from eax.result import Clock
+from eaxtune.runs.embedded import EMBEDDED
+from eaxtune.runs.solver import Configuration, Solver
 from eaxtune.scenario.durations import to_seconds
+from eaxtune.scenario.validation import KNOWN_KEYS_ONLY, Check, checked_by, keys_of, validated
 
-Check = Callable[[Any, str], Any]
+SpaceSource = str | PathLike[str] | Mapping[str, Any]
+"""A built-in space's name, a file, or a `ConfigurationSpace`, which is a mapping."""
+
+_MOST_THREADS = 1024
 
 
 def whole(low: int, high: int = 2**63 - 1) -> Check:
@@ -77,10 +84,27 @@ def _clock(value: Any, key: str) -> str:
     return str(value)
 
 
-def _config(value: Any, key: str) -> Config:
+def _space(value: Any, key: str) -> SpaceSource:
+    if isinstance(value, str | PathLike):
+        return _text(value, key)
+    from ConfigSpace import ConfigurationSpace  # slow to import, and most commands need no space
+
+    return value if isinstance(value, ConfigurationSpace) else _text(value, key)
+
+
+def _solver(value: Any, key: str) -> Any:
+    if not callable(getattr(value, "run", None)):
+        raise InputError(f"{key} must be a solver object, given in Python, not {value!r}.")
+    return value
+
+
+def _baseline(value: Any, info: ValidationInfo) -> Configuration:
+    solver: Solver = info.data.get("solver", EMBEDDED)  # absent if it was refused
+    if value is None:
+        return solver.default
     if isinstance(value, Mapping):
-        return Config().replace(**value)
-    return value if isinstance(value, Config) else Config.load(_text(value, key))
+        return solver.configuration(value)
+    return solver.load(value if hasattr(value, "changes") else _text(value, "baseline"))
 
 
 def _texts(value: Any, key: str) -> tuple[str, ...]:
@@ -93,33 +117,44 @@ def _path(value: Any, key: str) -> Path:
     return user_path(_text(value, key))
 
 
-@dataclass(frozen=True, kw_only=True)
+_Text = Annotated[str, checked_by(_text)]
+_Switch = Annotated[bool, checked_by(_switch)]
+_Seconds = Annotated[float, checked_by(to_seconds)]
+Count = Annotated[int, checked_by(whole(1))]
+Seed = Annotated[int, checked_by(whole(0))]
+
+
+@dataclass(frozen=True, kw_only=True, config=KNOWN_KEYS_ONLY)
 class Settings:
     """What docs/scenarios.md lists. None leaves the choice to the pilot or the run folder."""
 
-    name: str | None = field(default=None, metadata={"check": _text})
-    exclude: tuple[str, ...] = field(default=(), metadata={"check": _texts})
-    optima: Path | None = field(default=None, metadata={"check": _path})
-    metric: str | None = field(default=None, metadata={"check": _text})
-    scale: float | None = field(default=None, metadata={"check": _positive})
-    keep_targets: bool = field(default=False, metadata={"check": _switch})
-    gap: float = field(default=0.0, metadata={"check": _share})
-    sample: int | None = field(default=None, metadata={"check": whole(1)})
-    seed: int = field(default=0, metadata={"check": whole(0)})
-    split_seed: int | None = field(default=None, metadata={"check": whole(0)})
-    test_share: float = field(default=0.5, metadata={"check": _test_share})
-    clock: Clock = field(default="cpu", metadata={"check": _clock})
-    cutoff: float | None = field(default=None, metadata={"check": to_seconds})
-    budget: float | None = field(default=None, metadata={"check": to_seconds})
-    max_runs: int | None = field(default=None, metadata={"check": whole(1)})
-    target_budget: float | None = field(default=None, metadata={"check": to_seconds})
-    test_seeds: int | None = field(default=None, metadata={"check": whole(1, 10_000)})
-    space: str = field(default="full", metadata={"check": _text})
-    baseline: Config = field(default=Config(), metadata={"check": _config})
+    name: _Text | None = None
+    exclude: Annotated[tuple[str, ...], checked_by(_texts)] = ()
+    optima: Annotated[Path, checked_by(_path)] | None = None
+    metric: _Text | None = None
+    scale: Annotated[float, checked_by(_positive)] | None = None
+    keep_targets: _Switch = False
+    gap: Annotated[float, checked_by(_share)] = 0.0
+    sample: Count | None = None
+    seed: Seed = 0
+    split_seed: Seed | None = None
+    test_share: Annotated[float, checked_by(_test_share)] = 0.5
+    clock: Annotated[Clock, checked_by(_clock)] = "cpu"
+    cutoff: _Seconds | None = None
+    budget: _Seconds | None = None
+    max_runs: Count | None = None
+    target_budget: _Seconds | None = None
+    test_seeds: Annotated[int, checked_by(whole(1, 10_000))] | None = None
+    threads: Annotated[int, checked_by(whole(1, _MOST_THREADS))] = 1
+    space: Annotated[SpaceSource, checked_by(_space)] = "full"
+    solver: Annotated[Solver, checked_by(_solver)] = EMBEDDED
+    baseline: Annotated[Configuration, PlainValidator(_baseline)] = Field(
+        default=None, validate_default=True, kw_only=True
+    )
+    """Read by `solver`, so it comes after it."""
 
 
-_CHECKS: dict[str, Check] = {spec.name: spec.metadata["check"] for spec in fields(Settings)}
-KEYS = tuple(_CHECKS)
+KEYS = keys_of(Settings)
 
 
 def split_seed(settings: Settings) -> int:
@@ -128,20 +163,14 @@ def split_seed(settings: Settings) -> int:
 
 
 def overridden(settings: Settings, values: Mapping[str, Any]) -> Settings:
-    """`settings` with `values` on top. One limit of the search, given alone, lifts the other."""
-    changes = checked(values)
+    """`settings` with `values` on top, where None counts as left out.
+
+    One limit of the search, given alone, lifts the other. Another solver brings its own default.
+    """
+    changes = {key: value for key, value in values.items() if value is not None or key not in KEYS}
+    kept = {key: getattr(settings, key) for key in KEYS}
     if changes.keys() & {"budget", "max_runs"}:
-        changes = {"budget": None, "max_runs": None} | changes
-    return replace(settings, **changes)
-
-
-def checked(values: Mapping[str, Any], also_known: tuple[str, ...] = ()) -> dict[str, Any]:
-    """The settings among `values` in their proper types. A None counts as left out."""
-    for key in values:
-        if key not in KEYS + also_known:
-            raise InputError(f"Unknown key '{key}'. {did_you_mean(key, KEYS + also_known)}")
-    return {
-        key: _CHECKS[key](value, key)
-        for key, value in values.items()
-        if key in KEYS and value is not None
-    }
+        del kept["budget"], kept["max_runs"]
+    if changes.get("solver", settings.solver) != settings.solver:
+        kept["baseline"] = settings.baseline.changes()
+    return validated(Settings, kept | changes)

@@ -5,20 +5,27 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from os import PathLike
 from typing import Any
 
+import ConfigSpace
 import numpy as np
-from ConfigSpace import Configuration, ConfigurationSpace
+from ConfigSpace import ConfigurationSpace
 from ConfigSpace.hyperparameters import (
     CategoricalHyperparameter,
+    Constant,
     FloatHyperparameter,
     Hyperparameter,
+    OrdinalHyperparameter,
 )
+from ConfigSpace.types import NotSet
 from numpy.typing import NDArray
 
-from eax.config import Config, Value
-from eaxtune.scenario.space_file import listed_values, read_space
+from eax.formats.text import blaming, warn_about
+from eaxtune.runs.embedded import EMBEDDED
+from eaxtune.runs.solver import Configuration, Solver, Value
+from eaxtune.scenario.settings import SpaceSource
+from eaxtune.scenario.space_checks import build_configspace, unused_keys
+from eaxtune.scenario.space_file import locate_space, read_space_file, serialised
 
 Vector = NDArray[np.float64]
 """A configuration in ConfigSpace's encoding: numbers scaled to 0..1, choices by position, and NaN
@@ -31,7 +38,7 @@ class Space:
 
     name: str
     configspace: ConfigurationSpace
-    baseline: Config
+    baseline: Configuration
 
     @property
     def parameters(self) -> tuple[str, ...]:
@@ -53,7 +60,19 @@ class Space:
         """The space as plain data; written as JSON or YAML, it is a space file."""
         data = self.configspace.to_serialized_dict()
         del data["python_module_version"]
+        for parameter in data["hyperparameters"]:
+            parameter["meta"] = None  # the user's own notes, which may be any object
         return json.loads(json.dumps(data, default=lambda number: number.item()))
+
+    def stored(self) -> dict[str, Any]:
+        """The keys of a run folder. It goes by parameter, so that a refusal can name one."""
+        data, unimportant = self.to_dict(), ("name", "meta", "default_value")
+        parameters = {
+            each["name"]: {key: value for key, value in each.items() if key not in unimportant}
+            for each in data["hyperparameters"]
+        }
+        rules = {key: data[key] for key in ("conditions", "forbiddens")}
+        return {"space": parameters, "space_rules": rules}
 
     @property
     def fingerprint(self) -> str:
@@ -70,11 +89,11 @@ class Space:
         ]
         return hashlib.sha256("\n".join(sorted(parts)).encode()).hexdigest()[:12]
 
-    def config(self, values: Mapping[str, object]) -> Config:
+    def config(self, values: Mapping[str, object]) -> Configuration:
         """The baseline with these values, such as those of a ConfigSpace `Configuration`."""
         return self.baseline.replace(**dict(values))
 
-    def sample(self, count: int, seed: int = 0) -> list[Config]:
+    def sample(self, count: int, seed: int = 0) -> list[Configuration]:
         """Configurations drawn at random, on each parameter's own scale."""
         configs = map(self.decode, self.sample_vectors(count, seed))
         return [config for config in configs if config is not None]
@@ -85,43 +104,91 @@ class Space:
         drawn = self.configspace.sample_configuration(max(count, 2))
         return np.array([configuration.get_array() for configuration in drawn[:count]])
 
-    def encode(self, config: Config) -> Vector:
+    def encode(self, config: Configuration) -> Vector:
         """The nearest point of the space, so that a baseline outside the ranges has one too."""
-        parameters = self.configspace.values()
-        vector = np.array([_nearest(each, getattr(config, each.name)) for each in parameters])
+        parameters, values = self.configspace.values(), config.to_dict()
+        vector = np.array([_nearest(each, values[each.name]) for each in parameters])
         return self.deactivate(vector[None])[0]
 
-    def decode(self, vector: Vector) -> Config | None:
+    def decode(self, vector: Vector) -> Configuration | None:
         """The configuration at this point, or None if the space forbids it."""
-        values = dict(Configuration(self.configspace, vector=vector))
+        values = dict(ConfigSpace.Configuration(self.configspace, vector=vector))
         config = self.config({k: _tidy(self.configspace[k], v) for k, v in values.items()})
         return None if self._forbids(config) else config
 
     def deactivate(self, vectors: Vector) -> Vector:
         """A copy of the rows, with NaN for each parameter whose condition does not hold."""
-        columns = vectors.T.copy()
-        for index, name in enumerate(self.configspace):
+        vectors = vectors.copy()
+        parents: dict[str, list[Any]] = {}
+        for index, (name, parameter) in enumerate(self.configspace.items()):
             for condition in self.configspace.parent_conditions_of[name]:
-                columns[index, ~condition.satisfied_by_vector_array(columns)] = np.nan
-        return columns.T
+                rows = (
+                    dict(zip(parents, row, strict=True))
+                    for row in zip(*parents.values(), strict=True)
+                )
+                vectors[[not condition.satisfied_by_value(row) for row in rows], index] = np.nan
+            if self.configspace.children_of[name]:
+                parents[name] = _values(parameter, vectors[:, index])
+        return vectors
 
-    def project(self, config: Config) -> Config | None:
+    def project(self, config: Configuration) -> Configuration | None:
         """The baseline with `config`'s values for the tuned parameters, if the space has those."""
         active = ~np.isnan(self.encode(config))
         names = [name for name, on in zip(self.parameters, active, strict=True) if on]
-        values = {name: getattr(config, name) for name in names}
+        values = {name: value for name, value in config.to_dict().items() if name in names}
         legal = all(self.configspace[name].legal_value(value) for name, value in values.items())
         return self.config(values) if legal and not self._forbids(config) else None
 
-    def _forbids(self, config: Config) -> bool:
+    def _forbids(self, config: Configuration) -> bool:
         clauses = self.configspace.forbidden_clauses
         return any(clause.is_forbidden_vector(self.encode(config)) for clause in clauses)
 
 
-def load_space(source: str | PathLike[str], baseline: Config) -> Space:
-    """The built-in space of that name, or the one in a ConfigSpace YAML or JSON file."""
-    name, configspace = read_space(source)
+def load_space(source: SpaceSource, baseline: Configuration, solver: Solver = EMBEDDED) -> Space:
+    """The built-in space of that name, the one in a file, or a `ConfigurationSpace`."""
+    if isinstance(source, Mapping):
+        name = getattr(source, "name", None) or "custom"
+        origin = f"The space '{name}'"
+        with blaming(origin):
+            data = serialised(source)
+    else:
+        path = locate_space(source)
+        name, origin, data = path.stem, str(path), read_space_file(path)
+    with blaming(origin):
+        configspace = build_configspace(data, solver.parameters)
+    for message in unused_keys(data):
+        warn_about(origin, message)
     return Space(name, configspace, baseline)
+
+
+def restore_space(
+    name: str,
+    parameters: Mapping[str, Mapping[str, Any]],
+    rules: Mapping[str, Any],
+    baseline: Configuration,
+    solver: Solver = EMBEDDED,
+) -> Space:
+    """The space of which `Space.stored` gave these two parts, with its parameters in order."""
+    entries = [{"name": key, **entry} for key, entry in parameters.items()]
+    with blaming(f"The stored space '{name}'"):
+        configspace = build_configspace({"hyperparameters": entries, **rules}, solver.parameters)
+    return Space(name, configspace, baseline)
+
+
+def listed_values(parameter: Hyperparameter) -> tuple[Any, ...] | None:
+    """The values of a parameter that lists them, and None for a range."""
+    if isinstance(parameter, CategoricalHyperparameter):
+        return tuple(parameter.choices)
+    if isinstance(parameter, OrdinalHyperparameter):
+        return tuple(parameter.sequence)
+    return (parameter.value,) if isinstance(parameter, Constant) else None
+
+
+def _values(parameter: Hyperparameter, column: Vector) -> list[Any]:
+    """What the solver would get in each row. Conditions go by this, not by the unrounded vector."""
+    active = ~np.isnan(column)
+    values = iter(parameter.to_value(column[active]).tolist() if active.any() else ())
+    return [_tidy(parameter, next(values)) if on else NotSet for on in active]
 
 
 def _nearest(parameter: Hyperparameter, value: Value) -> float:

@@ -1,10 +1,12 @@
 """What a study is asked to do: its groups and settings, from a study file or from a call."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
+
+import pydantic
 
 from eax.errors import InputError, did_you_mean
 from eax.formats.paths import user_path
@@ -13,6 +15,7 @@ from eax.formats.toml import read_toml
 from eaxtune.runs.folder import JOURNAL
 from eaxtune.scenario.builtin import builtin_folder
 from eaxtune.scenario.scenario_file import (
+    FORMAT,
     SOURCE_KEYS,
     Source,
     anchored_paths,
@@ -20,12 +23,21 @@ from eaxtune.scenario.scenario_file import (
     check_format,
     read_sources,
 )
-from eaxtune.scenario.settings import KEYS, Check, checked, whole
+from eaxtune.scenario.settings import Count, Settings, whole
+from eaxtune.scenario.validation import (
+    KNOWN_KEYS_ONLY,
+    checked_by,
+    given_values,
+    keys_of,
+    validated,
+)
 
 _WAYS = ("folder", "size")
 
 
 def _by(value: Any, key: str) -> tuple[str, ...]:
+    if value == ():
+        return ()
     parts = value if isinstance(value, list | tuple) else str(value).split(",")
     ways = [str(part).strip().lower() for part in parts]
     for way in ways or [""]:
@@ -34,28 +46,35 @@ def _by(value: Any, key: str) -> tuple[str, ...]:
     return tuple(way for way in _WAYS if way in ways)
 
 
-@dataclass(frozen=True, kw_only=True)
+@pydantic.dataclasses.dataclass(frozen=True, kw_only=True, config=KNOWN_KEYS_ONLY)
 class Design:
     """The settings that only a study has. See docs/studies.md."""
 
-    by: tuple[str, ...] = field(default=(), metadata={"check": _by})
-    repetitions: int = field(default=2, metadata={"check": whole(1, 100)})
-    selection_runs: int = field(default=60, metadata={"check": whole(1, 100_000)})
-    ablation_runs: int = field(default=30, metadata={"check": whole(0, 100_000)})
+    by: Annotated[tuple[str, ...], checked_by(_by)] = ()
+    repetitions: Annotated[int, checked_by(whole(1, 100))] = 2
+    selection_runs: Annotated[int, checked_by(whole(1, 100_000))] = 60
+    ablation_runs: Annotated[int, checked_by(whole(0, 100_000))] = 30
 
 
-_CHECKS: dict[str, Check] = {spec.name: spec.metadata["check"] for spec in fields(Design)}
+@pydantic.dataclasses.dataclass(frozen=True, kw_only=True, config=KNOWN_KEYS_ONLY)
+class _StudySettings(Design, Settings):
+    pass
 
 
-def checked_values(values: Mapping[str, Any], also_known: tuple[str, ...] = ()) -> dict[str, Any]:
+@pydantic.dataclasses.dataclass(frozen=True, kw_only=True, config=KNOWN_KEYS_ONLY)
+class _StudyDocument(_StudySettings):
+    format: Count = FORMAT
+    groups: Any = None
+
+
+def checked_values(values: Mapping[str, Any]) -> dict[str, Any]:
     """Those of a `Design` and those of a scenario, in their proper types. None is left out."""
-    own = {k: check(values[k], k) for k, check in _CHECKS.items() if values.get(k) is not None}
-    return checked(values, (*_CHECKS, *also_known)) | own
+    return given_values(validated(_StudySettings, values), values)
 
 
 def take_design(values: dict[str, Any]) -> Design:
     """Remove the design from checked values, which leaves the settings of a scenario."""
-    return Design(**{key: values.pop(key) for key in _CHECKS if key in values})
+    return Design(**{key: values.pop(key) for key in keys_of(Design) if key in values})
 
 
 @dataclass(frozen=True)
@@ -90,16 +109,17 @@ def read_study_file(path: Path) -> StudyFile:
     document = read_toml(path)
     with blaming(path):
         check_format(document)
-        values = checked_values(anchored_paths(document, path.parent), ("format", "groups"))
-        listed = document.get("groups")
+        given = {"name": path.stem} | anchored_paths(document, path.parent)
+        values = given_values(validated(_StudyDocument, given), given)
+        values.pop("format", None)
+        listed = values.pop("groups", None)
         if not listed:
             raise InputError("A study needs 'groups': a list of folders or scenarios.")
-        values.setdefault("name", path.stem)
         if not isinstance(listed, dict):
             items = listed if isinstance(listed, list) else [listed]
             return StudyFile([_group(item, path.parent) for item in items], values)
         for name in listed:
-            if name in _CHECKS or name in KEYS:
+            if name in keys_of(_StudySettings):
                 raise InputError(f"'{name}' is a setting, so it goes above the [groups] table.")
         return StudyFile({name: _group(item, path.parent) for name, item in listed.items()}, values)
 
