@@ -1,0 +1,97 @@
+"""The commands behind the stored run folders, and what is recorded of a folder."""
+
+import json
+from pathlib import Path
+
+import eaxtune
+
+RELEASE = Path(__file__).parents[1] / "fixtures" / "release-0.1"
+
+_REPEATABLE = "--jobs 1 --clock work"
+_PLAIN = f"inputs/plain --optima inputs/optima.csv {_REPEATABLE}"
+
+FINISHED = {
+    "targets": "targets inputs/plain inputs/clumps --jobs 1",
+    "check": f"check {_PLAIN}",
+    "compare": f"compare {_PLAIN} --sample 3 --config vanilla --config auto --seeds 2 --cutoff 1",
+    "compare-degrees": (
+        f"compare inputs/towns {_REPEATABLE} --sample 2 --config vanilla --config ratio-based "
+        "--seeds 1 --cutoff 1"
+    ),
+    "compare-geo": (
+        f"compare inputs/towns {_REPEATABLE} --sample 2 --metric GEO --config vanilla "
+        "--config only-complete --seeds 1 --cutoff 1"
+    ),
+    "census": f"census {_PLAIN} --sample 2 --seeds 1 --cutoff 1",
+    "sweep": (
+        f"sweep {_PLAIN} --sample 2 --parameter population --values 20,50 --seeds 1 --cutoff 1"
+    ),
+    "evolve": (
+        f"evolve hard {_REPEATABLE} --cities 40 --count 2 --generations 2 --seeds 1 "
+        "--confirm-seeds 2 --cutoff 1"
+    ),
+    "tune": "tune inputs/scenario.toml --jobs 1",
+    "study": "study inputs/study.toml --jobs 1",
+}
+INTERRUPTED = {
+    "tune-interrupted": f"tune {_PLAIN} --cutoff 0.5 --max-runs 60 --test-seeds 1",
+    "tune-degrees-interrupted": (
+        f"tune inputs/towns {_REPEATABLE} --baseline auto --space paper --cutoff 0.5 "
+        "--max-runs 12 --test-seeds 1"
+    ),
+    "study-interrupted": (
+        f"study inputs/plain inputs/clumps --optima inputs/optima.csv {_REPEATABLE} --cutoff 0.5 "
+        "--max-runs 30 --repetitions 1 --selection-runs 2 --ablation-runs 0 --test-seeds 1"
+    ),
+}
+COMMANDS = FINISHED | INTERRUPTED
+"""None has `--out`: the same command has to find its folder under results/ again."""
+
+EXPORT_OPTIONS = {
+    "tune": ["--force"],
+    "tune-interrupted": ["--force"],
+    "study": ["--force", "--force --class plain", "--force --class clumps"],
+}
+EXPORTS = {
+    "toml": "tuned.toml",
+    "json": "tuned.json",
+    "python": "tuned.py.txt",
+    "args": "tuned.args",
+}
+
+_RUN_FIELDS = ("phase", "config_id", "instance_hash", "seed", "cutoff", "target")
+_RUN_OUTCOME = ("status", "length", "work")
+
+
+def journals(folder):
+    """Each journal's runs in order, as lines of their key and outcome."""
+    return {
+        path.relative_to(folder).as_posix(): [
+            " ".join(str(run[field]) for field in _RUN_FIELDS + _RUN_OUTCOME)
+            for run in map(json.loads, path.read_text().splitlines())
+        ]
+        for path in sorted(folder.rglob("runs.jsonl"))
+        if path.stat().st_size
+    }
+
+
+def loaded(folder):
+    """What `eaxtune.load` shows of a folder, as JSON values."""
+    results = eaxtune.load(folder)
+    runs = results.runs
+    return {
+        "columns": list(runs.columns),
+        "runs": len(runs),
+        "time": float(runs["time"].sum()),
+        "configs": sorted(results.configs.index),
+        "tables": {name: len(table) for name, table in results.tables.items()},
+        **{
+            name: _columns(getattr(results, name))
+            for name in ("summaries", "instances", "trajectory")
+        },
+    }
+
+
+def _columns(table):
+    columns = json.loads(table.reset_index().to_json(double_precision=15))
+    return {name: list(cells.values()) for name, cells in columns.items() if name != "index"}
