@@ -8,7 +8,7 @@ import pytest
 import eax
 from eax.engine.census import TYPE_COLUMNS, count_cycles
 from eax.engine.layout import layout_of
-from eax.engine.restarts import Search
+from eax.engine.restarts import EaxSearch
 from eax.kernel.attempt import STAGE_ONE
 from eax.kernel.census import COLUMNS, new_census
 
@@ -33,7 +33,7 @@ def test_each_selected_child_is_counted_as_its_edges_show(instance):
     layout, side = layout_of(instance), CITIES // 2 + 1
     optimal = np.argsort(layout.rows)[eax.solve(instance, "vanilla").tour]
     census = new_census(optimal, side)
-    search = Search(layout.geometry, eax.Config(population=12), 5, None, census)
+    search = EaxSearch(layout.geometry, eax.Config(population=12), 5, None, census)
     counts, wanted = census.counts.reshape(side, side, -1), edges(optimal)
 
     def population():
@@ -68,7 +68,7 @@ def test_each_selected_child_is_counted_as_its_edges_show(instance):
 def test_counting_does_not_change_the_search(instance):
     layout = layout_of(instance)
     runs = [
-        Search(layout.geometry, eax.Config(population=20), 7, None, census)
+        EaxSearch(layout.geometry, eax.Config(population=20), 7, None, census)
         for census in (None, new_census(np.arange(CITIES), CITIES))
     ]
     for search in runs:

@@ -3,7 +3,7 @@ import pytest
 
 import eax
 from eax.engine.layout import layout_of
-from eax.engine.restarts import Search
+from eax.engine.restarts import EaxSearch
 from eax.kernel.attempt import START
 from tests.eax.kernel.parents import random_instance
 
@@ -12,7 +12,7 @@ SMALL = eax.Config(population=8, offspring_stage1=8, stagnation=40, first_tours=
 
 def attempts(config, cities=700):
     """Each attempt's first lengths, last lengths and number of elites."""
-    search = Search(
+    search = EaxSearch(
         layout_of(random_instance(np.random.default_rng(0), cities)).geometry, config, 0
     )
     for _ in range(6):

@@ -7,12 +7,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from eax.auto import suited
+from eax.auto import with_fallback
 from eax.config import Config
-from eax.engine.layout import Layout, layout_of
-from eax.engine.restarts import Search, compiled
+from eax.engine.layout import layout_of
+from eax.engine.restarts import EaxSearch, compiled
 from eax.kernel.census import COLUMNS, new_census
 from eax.kernel.memory import Span
 from eax.kernel.meter import CHECKING, OUTSIDE, PHASE, PHASES, REPAIRING, TICKS_PER_SECOND
@@ -48,11 +48,13 @@ def count_cycles(
     layout = layout_of(instance)
     if layout.geometry is None:
         return Count([], solved=True)
-    side = min(instance.cities, MOST_PORTALS) // 2 + 1
-    census = new_census(_in_kernel_numbering(layout, optimal), side)
+    side = min(layout.geometry.cities, MOST_PORTALS) // 2 + 1
+    census = new_census(layout.order_of(np.asarray(optimal, np.int64)), side)
     target = to_solver_units(instance, instance.length(optimal)) - layout.extra
     compiled()
-    search = Search(layout.geometry, suited(config, instance.cities, True), seed, target, census)
+    search = EaxSearch(
+        layout.geometry, with_fallback(config, instance.cities, True), seed, target, census
+    )
     with _profiling(search.run.meter) as samples:
         seconds = _run(search, cutoff, clock)
     counts = census.counts.reshape(side, side, len(COLUMNS))
@@ -69,14 +71,7 @@ def count_cycles(
     )
 
 
-def _in_kernel_numbering(layout: Layout, tour: ArrayLike) -> NDArray[np.int64]:
-    city = np.full(len(layout.rows) + len(layout.hidden), -1)
-    city[layout.rows] = np.arange(len(layout.rows))
-    order = city[np.asarray(tour)]
-    return order[order >= 0]
-
-
-def _run(search: Search, cutoff: float, clock: Clock) -> float:
+def _run(search: EaxSearch, cutoff: float, clock: Clock) -> float:
     """Returns the CPU seconds."""
     began, state = time.thread_time(), search.run.state
     while state.best > state.target:

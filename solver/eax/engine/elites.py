@@ -31,5 +31,11 @@ class Elites:
         attempt.state.elites = len(orders)
 
 
+def enter_start(attempt: Attempt, order: NDArray[np.integer]) -> None:
+    """Make this order the first tour of an attempt that has not begun."""
+    _orders_of(attempt)[0, :-1] = order
+    attempt.state.elites = attempt.state.unpolished = 1
+
+
 def _orders_of(attempt: Attempt) -> NDArray[np.int32]:
     return attempt.population.tours.order.reshape(attempt.population.size, -1)

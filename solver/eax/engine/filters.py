@@ -6,18 +6,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eax.config import Config
+from eax.kernel.attempt import CycleFilter
 from eax.ratio_table import table_of
 
 _SIDE = 101
 """Beyond 200 portals, every type with several subtours has the table's `other` ratio."""
 
 
-def admitted_types(config: Config) -> tuple[NDArray[np.bool_], bool]:
-    """A square table by portals / 2 and subtours, and whether larger types may need a repair."""
+def cycle_filter_of(config: Config) -> CycleFilter:
+    """The configuration's filter, as a table for the kernels."""
+    table, admits_larger = np.ones((2, 2), bool), config.filter == "none"
     if config.filter == "ratio":
         table = _ratios(config.ratio_table) > config.ratio_threshold
-        return table, table_of(config.ratio_table).other > config.ratio_threshold
-    return np.ones((2, 2), bool), config.filter == "none"
+        admits_larger = table_of(config.ratio_table).other > config.ratio_threshold
+    return CycleFilter(len(table), np.append(table, admits_larger).astype(np.int32))
 
 
 @lru_cache(maxsize=64)

@@ -1,4 +1,4 @@
-"""An instance prepared for the kernels: cities renumbered along a curve, with neighbour lists."""
+"""An instance prepared for the kernels: its cities renumbered, with neighbour lists."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -7,113 +7,137 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from eax.engine.neighbors import Rows, nearest_in_chunks
-from eax.kernel.distance import METRICS, Geometry
+from eax.engine.directed import directed_points, nearest_places_in_chunks, reduce_matrix
+from eax.engine.hub import hub_length_of, with_hub
+from eax.engine.neighbors import nearest_in_chunks
+from eax.engine.numbering import Numbering, numbering_of
+from eax.kernel.distance import DIRECTED, METRICS, NO_HUB, Geometry
+from eax.kernel.fixed import NO_PARTNER
+from eax.problem.constraints import Rows
 from eax.problem.instance import Instance
-from eax.problem.metrics import edge_lengths, geo_radians
+from eax.problem.metrics import GEOM_RADIUS, edge_lengths, geo_radians, geom_unit_vectors
 
 NEIGHBORS = 50
-_LARGEST_PILE = 10
 _LARGEST_GEO_TABLE = 1000
-_CURVE_BITS = 16
 
-_prepared: WeakKeyDictionary[Instance, "Layout"] = WeakKeyDictionary()
+_prepared: WeakKeyDictionary[Instance, "KernelLayout"] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
-class Layout:
-    """The kernel's city c is the instance's row `rows[c]`.
+class KernelLayout(Numbering):
+    """A numbering, with the distances that the kernels see."""
 
-    A pile of more than ten cities in one place would fill its own neighbour lists, so the kernel
-    sees one of them. The others, `hidden`, follow their `hosts` and add `extra` to every tour.
-    """
-
-    rows: Rows
-    hidden: Rows
-    hosts: Rows
     extra: int
-    geometry: Geometry | None
+    """Every tour is this much longer in the instance than in the kernels."""
+    hub_length: int
+    matrix: NDArray[np.int32] | None
+    """A matrix's distances between the kernel's cities; reduced, between places, if directed."""
+    geometry: Geometry | None = None
     """None if the layout is trivial, or if time ran out first."""
 
-    @property
-    def trivial(self) -> bool:
-        """Whether all tours are equally long, so that there is nothing to search."""
-        return len(self.rows) <= 3
 
-    def tour(self, order: NDArray[np.integer] | None = None) -> Rows:
-        """The instance's rows from row 0, for an order of the kernel's cities or the curve's."""
-        rows = self.rows if order is None else self.rows[order]
-        if len(self.hidden):
-            position = np.empty(len(rows) + len(self.hidden), np.int64)
-            position[rows] = np.arange(len(rows))
-            rows = np.insert(rows, position[self.hosts] + 1, self.hidden)
-        return np.roll(rows, -int(rows.argmin()))
+Layout = KernelLayout
 
 
-def curve_of(instance: Instance) -> Layout:
+def curve_of(instance: Instance) -> KernelLayout:
     """The instance's layout so far. It is quick to make, but may still lack its geometry."""
     if instance not in _prepared:
-        rows, hidden, hosts = _numbering(instance)
-        extra = int(edge_lengths(instance, hidden, hosts).sum())
-        _prepared[instance] = Layout(rows, hidden, hosts, extra, None)
+        numbering = numbering_of(instance)
+        hub_length = hub_length_of(instance, numbering.rows)
+        matrix = _matrix(instance, numbering, hub_length)
+        extra = _unseen_length(instance, numbering, hub_length)
+        if matrix is not None and numbering.directed and not numbering.trivial:
+            extra += reduce_matrix(matrix)
+        _prepared[instance] = KernelLayout(
+            **vars(numbering), extra=extra, hub_length=hub_length, matrix=matrix
+        )
     return _prepared[instance]
 
 
-def layout_of(instance: Instance, out_of_time: Callable[[], bool] = lambda: False) -> Layout:
+def layout_of(instance: Instance, out_of_time: Callable[[], bool] = lambda: False) -> KernelLayout:
     """The instance's whole layout, kept for as long as the instance lives."""
     layout = curve_of(instance)
-    if layout.geometry is None and not layout.trivial:
-        layout = replace(layout, geometry=_geometry(instance, layout.rows, out_of_time))
-        if layout.geometry is not None:
+    if layout.geometry is None and not layout.trivial and not out_of_time():
+        neighbors = _neighbors(instance, layout, out_of_time)
+        if neighbors is not None:
+            layout = replace(layout, geometry=_geometry(instance, layout, neighbors))
             _prepared[instance] = layout
     return layout
 
 
-def _numbering(instance: Instance) -> tuple[Rows, Rows, Rows]:
-    rows = np.arange(instance.cities)
-    if instance.points is None:
-        return rows, rows[:0], rows[:0]
-    points, index = instance.points, _hilbert_index(instance.points)
-    rows = np.argsort(index, kind="stable")
-    if not (index[rows[_LARGEST_PILE:]] == index[rows[:-_LARGEST_PILE]]).any():
-        return rows, rows[:0], rows[:0]
-    rows = np.lexsort((*points.T, index))
-    starts = np.flatnonzero(np.r_[True, (points[rows[1:]] != points[rows[:-1]]).any(axis=1)])
-    sizes = np.diff(starts, append=len(rows))
-    hosts = np.repeat(rows[starts], sizes)
-    hide = np.repeat(sizes > _LARGEST_PILE, sizes) & (rows != hosts)
-    return rows[~hide], rows[hide], hosts[hide]
+def _unseen_length(instance: Instance, numbering: Numbering, hub_length: int) -> int:
+    """The length of the chains and piles, less that of the hub's free edges."""
+    piled = numbering.partner[numbering.hosts] == NO_PARTNER
+    piles = edge_lengths(instance, numbering.hidden[piled], numbering.rows[numbering.hosts[piled]])
+    chains = edge_lengths(instance, *instance.fixed_edges.T)
+    free_ends = (instance.path or ()).count(None)
+    return int(piles.sum()) + int(chains.sum()) - free_ends * hub_length
 
 
-def _hilbert_index(points: NDArray[np.float64]) -> NDArray[np.uint32]:
-    plane = points[:, :2] - points[:, :2].min(axis=0)
-    x, y = (plane / (plane.max() or 1.0) * (2**_CURVE_BITS - 1)).astype(np.uint16).T.copy()
-    index = np.zeros(len(points), np.uint32)
-    for bit in reversed(range(_CURVE_BITS)):
-        right, up = (x >> bit) & 1, (y >> bit) & 1
-        index = (index << 2) | ((3 * right) ^ up)
-        low = up - 1  # all bits set in the lower quadrants, which are turned
-        mirror, swap = low & -right, low & (x ^ y)
-        x, y = x ^ mirror ^ swap, y ^ mirror ^ swap
-    return index
+def _matrix(instance: Instance, numbering: Numbering, hub_length: int) -> NDArray[np.int32] | None:
+    """The instance's own matrix if it will do, or else one copy."""
+    rows = numbering.rows
+    if instance.matrix is None or np.array_equal(rows, np.arange(instance.cities)):
+        return instance.matrix
+    starts, ends = (rows[1::2], rows[::2]) if numbering.directed else (rows, rows)
+    last = instance.cities - 1
+    matrix = instance.matrix[np.ix_(np.minimum(starts, last), np.minimum(ends, last))]
+    matrix[starts > last] = matrix[:, ends > last] = hub_length
+    return matrix
 
 
-def _geometry(instance: Instance, rows: Rows, out_of_time: Callable[[], bool]) -> Geometry | None:
-    cities, width = len(rows), min(NEIGHBORS, len(rows) - 1)
-    neighbors = np.empty((cities, width), np.int64)
-    if out_of_time():
-        return None
-    for chunk, arcs in nearest_in_chunks(instance, rows, width):
+def _neighbors(
+    instance: Instance, layout: KernelLayout, out_of_time: Callable[[], bool]
+) -> Rows | None:
+    """Per city a row of arcs, or None if time runs out."""
+    rows = layout.rows if layout.directed else layout.rows[layout.rows != layout.hub_row]
+    if layout.directed:
+        assert layout.matrix is not None
+        width = min(NEIGHBORS, len(layout.matrix) - 1)
+        chunks = nearest_places_in_chunks(layout.matrix, width)
+    else:
+        width = min(NEIGHBORS, len(rows) - 1)
+        chunks = nearest_in_chunks(instance, rows, width)
+    neighbors = np.empty((len(rows), width), np.int64)
+    for chunk, arcs in chunks:
         neighbors[chunk] = arcs
         if out_of_time():
             return None
-    metric, matrix, points = instance.metric, instance.matrix, np.zeros((cities, 3))
-    if instance.points is not None:
-        plain = instance.points[rows]
-        points[:, : plain.shape[1]] = geo_radians(plain) if metric == "GEO" else plain
-    if metric == "GEO" and cities <= _LARGEST_GEO_TABLE:
+    if len(rows) < len(layout.rows):
+        return with_hub(neighbors, layout.hub_length, min(NEIGHBORS, len(rows)))
+    return neighbors
+
+
+def _geometry(instance: Instance, layout: KernelLayout, neighbors: Rows) -> Geometry:
+    cities, metric, matrix = len(layout.rows), instance.metric, layout.matrix
+    hub = cities - 1 if layout.rows[-1] == layout.hub_row and not layout.directed else NO_HUB
+    rows = layout.rows if hub == NO_HUB else np.r_[layout.rows[:-1], layout.rows[-2]]
+    if metric == "EUC_2D" and hub != NO_HUB:
+        metric = "EUC_3D"
+    if metric == "GEO" and cities <= _LARGEST_GEO_TABLE and hub == NO_HUB:
         metric, matrix = "EXPLICIT", edge_lengths(instance, rows[:, None], rows).astype(np.int32)
     flat = np.ascontiguousarray(() if matrix is None else matrix, np.int32).reshape(-1)
     flat.setflags(write=False)
     code = METRICS.index(metric if metric in METRICS else metric[:3])
-    return Geometry(cities, code, points.ravel(), flat, width, neighbors.ravel())
+    return Geometry(
+        cities=cities,
+        metric=DIRECTED if layout.directed else code,
+        points=(directed_points(cities) if layout.directed else _points(instance, rows)).ravel(),
+        matrix=flat,
+        width=neighbors.shape[1],
+        neighbors=neighbors.ravel(),
+        partner=layout.partner.astype(np.int32),
+        hub=hub,
+        hub_length=layout.hub_length,
+        radius=GEOM_RADIUS * instance.scale,
+    )
+
+
+def _points(instance: Instance, rows: Rows) -> NDArray[np.float64]:
+    points = np.zeros((len(rows), 3))
+    if instance.points is not None:
+        own = instance.points[rows]
+        if instance.metric in ("GEO", "GEOM"):
+            own = geo_radians(own) if instance.metric == "GEO" else geom_unit_vectors(own)
+        points[:, : own.shape[1]] = own
+    return points

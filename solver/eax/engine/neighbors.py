@@ -3,13 +3,11 @@
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
 from eax.kernel.distance import CITY_BITS
+from eax.problem.constraints import Rows
 from eax.problem.instance import Instance
-from eax.problem.metrics import edge_lengths, geo_radians
-
-Rows = NDArray[np.int64]
+from eax.problem.metrics import edge_lengths, geo_radians, geom_unit_vectors
 
 _FEW_CITIES = 300
 """Up to here, comparing all pairs is quicker than importing scipy."""
@@ -43,6 +41,8 @@ def _tree_query(instance: Instance, rows: Rows, count: int) -> Callable[[Rows], 
         latitude, longitude = geo_radians(points).T
         across = np.cos(latitude)
         points = np.c_[across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)]
+    elif instance.metric == "GEOM":
+        points = geom_unit_vectors(points)
     norm = {"MAN": 1, "MAX": np.inf}.get(instance.metric[:3], 2)
     tree = KDTree(points)
     return lambda cities: tree.query(points[cities], count, p=norm)[1]

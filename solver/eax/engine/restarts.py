@@ -8,24 +8,24 @@ from functools import cache
 import numpy as np
 
 from eax.config import Config, scaled_population
-from eax.engine.elites import Elites
-from eax.engine.filters import admitted_types
+from eax.engine.elites import Elites, enter_start
+from eax.engine.filters import cycle_filter_of
 from eax.engine.layout import layout_of
 from eax.errors import InputError
 from eax.kernel.attempt import (
     ENDED,
-    STAGE_TWO_RULES,
     Attempt,
-    Settings,
     new_attempt,
-    new_run,
+    new_run_state,
     new_workspace,
 )
-from eax.kernel.census import Census, new_census
+from eax.kernel.census import CensusTable, new_census
 from eax.kernel.distance import Geometry
 from eax.kernel.generation import advance
 from eax.kernel.jit import compile_entry
 from eax.kernel.meter import TICKS
+from eax.kernel.parameters import parameter_record
+from eax.problem.constraints import Rows
 from eax.problem.instance import Instance
 
 MAX_POPULATION = 10_000
@@ -54,8 +54,12 @@ def _first_population(config: Config, cities: int) -> int:
     return min(max(round(scaled_population(config, cities)), 2), MAX_POPULATION)
 
 
-class Search:
-    """One run's state. Nothing in it is shared with another run, except the geometry."""
+class EaxSearch:
+    """One run's state. Nothing in it is shared with another run, except the geometry.
+
+    A `start_order` of the cities, which must hold the fixed edges, is improved by local search and
+    is one more tour of the first population.
+    """
 
     def __init__(
         self,
@@ -63,26 +67,19 @@ class Search:
         config: Config,
         seed: int,
         target: int | None = None,
-        census: Census | None = None,
+        census: CensusTable | None = None,
+        start_order: Rows | None = None,
     ) -> None:
         self.geometry, self.config = geometry, config
-        self.run = new_run(geometry.cities, seed, target, census or new_census())
+        self.run = new_run_state(geometry.cities, seed, target, census or new_census())
         self.restarts = 0
         self._elites = Elites(config.elites)
-        table, beyond = admitted_types(config)
-        self._settings = Settings(
-            config.offspring_stage1,
-            config.offspring_stage2,
-            config.tabu_iterations,
-            config.stagnation,
-            STAGE_TWO_RULES.index(config.stage2),
-            config.first_tours == "nearest",
-            config.repair == "promising",
-            len(table),
-            np.append(table, beyond).astype(np.int32),
-        )
+        self._parameters = parameter_record(config.to_dict())
+        self._cycle_filter = cycle_filter_of(config)
         self._workspace = new_workspace(geometry, config.neighbors)
-        self.attempt = self._new_attempt()
+        self.attempt = self._new_attempt(spare_tours=0 if start_order is None else 1)
+        if start_order is not None:
+            enter_start(self.attempt, start_order)
 
     @property
     def ticks(self) -> int:
@@ -107,10 +104,13 @@ class Search:
         self.attempt = self._new_attempt()
         self._elites.enter(self.attempt)
 
-    def _new_attempt(self) -> Attempt:
-        size = population_size(self.config, self.geometry.cities, self.restarts)
-        shared = self.geometry, self._settings, self.run, self._workspace
+    def _new_attempt(self, spare_tours: int = 0) -> Attempt:
+        size = population_size(self.config, self.geometry.cities, self.restarts) + spare_tours
+        shared = self.geometry, self._parameters, self._cycle_filter, self.run, self._workspace
         return new_attempt(*shared, size, self.config.selection)
+
+
+Search = EaxSearch
 
 
 def compiled() -> Callable[[Attempt, int], None]:
@@ -134,4 +134,4 @@ def compiled_within(seconds: float) -> bool:
 def _compile() -> Callable[[Attempt, int], None]:
     geometry = layout_of(Instance.from_points([(0, 0), (0, 1), (1, 1), (1, 0)])).geometry
     assert geometry is not None
-    return compile_entry(advance, Search(geometry, Config(), seed=0).attempt, 0)
+    return compile_entry(advance, EaxSearch(geometry, Config(), seed=0).attempt, 0)

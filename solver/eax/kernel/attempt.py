@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eax.kernel.block2 import Block2, new_block2
-from eax.kernel.census import Census
+from eax.kernel.census import CensusTable
 from eax.kernel.check import Subtours, new_subtours
 from eax.kernel.child import Child, new_child
 from eax.kernel.cycles import Cycles, new_cycles
@@ -21,34 +21,26 @@ from eax.kernel.tours import Population, new_population
 from eax.kernel.two_opt import TwoOpt, new_two_opt
 
 START, STAGE_ONE, STAGE_TWO, ENDED = range(4)
-STAGE_TWO_RULES = ("block2", "guided", "off")
-PLAIN, GUIDED, OFF = range(len(STAGE_TWO_RULES))
 NO_TOUR = 1 << 62
 LOG_SIZE = 256
 
 _RUN = record_type("best target generations logged")
 _ATTEMPT = record_type(
-    "stage index busy counted children best generations stalled patience cycle row elites"
+    "stage index busy counted children best generations stalled patience cycle row elites "
+    "unpolished fixed"
 )
 
 
-class Settings(NamedTuple):
-    """The parameters that the kernels read."""
+class CycleFilter(NamedTuple):
+    """The types of AB-cycle that stage I admits."""
 
-    offspring_stage1: int
-    offspring_stage2: int
-    tabu_iterations: int
-    stagnation: int
-    stage2: int
-    nearest_start: bool
-    promising_only: bool
-    filter_side: int
+    side: int
     admitted: Span
-    """The filter: a flag for each portals / 2 and subtours below `filter_side`, then one for
-    all larger types with several subtours."""
+    """A flag for each portals / 2 and subtours below `side`, then one for all larger types with
+    several subtours."""
 
 
-class Run(NamedTuple):
+class RunState(NamedTuple):
     """What outlives a restart."""
 
     state: Record
@@ -58,7 +50,7 @@ class Run(NamedTuple):
     best_order: Span
     log: Span
     """Pairs of a reading of the meter and a new best length, until the caller collects them."""
-    census: Census
+    census: CensusTable
 
 
 class Workspace(NamedTuple):
@@ -79,10 +71,12 @@ class Attempt(NamedTuple):
     """`index` is the tour being made or the pair being crossed, `busy` once that has begun, with
     edges `counted` or `children` made so far. The stage has run `generations`, the last `stalled`
     without a new `best`, and ends after `patience` of those. The champion has this `cycle` and
-    this census `row`. The first `elites` tours come from earlier attempts."""
+    this census `row`. The first `elites` tours are given, and the first `unpolished` of those have
+    yet to see a local search. `fixed` is set after `START` if there are fixed edges."""
     geometry: Geometry
-    settings: Settings
-    run: Run
+    parameters: Record
+    cycle_filter: CycleFilter
+    run: RunState
     population: Population
     frequencies: Frequencies
     two_opt: TwoOpt
@@ -90,13 +84,13 @@ class Attempt(NamedTuple):
     workspace: Workspace
 
 
-def new_run(cities: int, seed: int, target: int | None, census: Census) -> Run:
+def new_run_state(cities: int, seed: int, target: int | None, census: CensusTable) -> RunState:
     """A run that has found no tour yet."""
     state = record(_RUN)
     state.best = NO_TOUR
     state.target = -NO_TOUR if target is None else max(-NO_TOUR, min(target, NO_TOUR - 1))
     log = np.zeros(2 * LOG_SIZE, np.int64)
-    return Run(state, new_rng(seed), new_meter(), integers(cities), log, census)
+    return RunState(state, new_rng(seed), new_meter(), integers(cities), log, census)
 
 
 def new_workspace(geometry: Geometry, neighbors: int) -> Workspace:
@@ -113,7 +107,13 @@ def new_workspace(geometry: Geometry, neighbors: int) -> Workspace:
 
 
 def new_attempt(
-    geometry: Geometry, settings: Settings, run: Run, workspace: Workspace, size: int, rule: str
+    geometry: Geometry,
+    parameters: Record,
+    cycle_filter: CycleFilter,
+    run: RunState,
+    workspace: Workspace,
+    size: int,
+    rule: str,
 ) -> Attempt:
     """An attempt with `size` tours and this selection rule, which has not begun."""
     cities, state = geometry.cities, record(_ATTEMPT)
@@ -121,4 +121,14 @@ def new_attempt(
     population, frequencies = new_population(size, cities), new_frequencies(size, cities, rule)
     two_opt = new_two_opt(cities)
     searches = two_opt, new_three_opt(two_opt.tour)
-    return Attempt(state, geometry, settings, run, population, frequencies, *searches, workspace)
+    return Attempt(
+        state,
+        geometry,
+        parameters,
+        cycle_filter,
+        run,
+        population,
+        frequencies,
+        *searches,
+        workspace,
+    )

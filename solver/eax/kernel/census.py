@@ -15,7 +15,7 @@ CHILDREN, SELECTED, CYCLE_GAINED, CYCLE_LOST, REPAIR_GAINED, REPAIR_LOST = range
 _WIDTH = len(COLUMNS)
 
 
-class Census(NamedTuple):
+class CensusTable(NamedTuple):
     """It is off when `side` is 0."""
 
     side: int
@@ -27,36 +27,36 @@ class Census(NamedTuple):
     """Per city, its two partners after the cycle and before the repair."""
 
 
-def new_census(optimal: Span | None = None, side: int = 0) -> Census:
+def new_census(optimal: Span | None = None, side: int = 0) -> CensusTable:
     """A census against an optimal order of the cities, or with no arguments none."""
     successor = integers(0 if optimal is None else len(optimal))
     if optimal is not None:
         successor[optimal] = np.roll(optimal, -1)
     counts = np.zeros(side * side * _WIDTH, np.int64)
-    return Census(side, counts, successor, integers(2 * len(successor)))
+    return CensusTable(side, counts, successor, integers(2 * len(successor)))
 
 
 @inline
-def row_of(census: Census, portals: int, subtours: int) -> int:
+def row_of(census: CensusTable, portals: int, subtours: int) -> int:
     """Where the counts of a type begin."""
     last = census.side - 1
     return _WIDTH * (min(portals >> 1, last) * census.side + min(subtours, last))
 
 
 @inline
-def _optimal(census: Census, a: int, b: int) -> int:
+def _optimal(census: CensusTable, a: int, b: int) -> int:
     return int((census.successor[a] == b) | (census.successor[b] == a))
 
 
 @kernel
-def _partners_of_all(census: Census, child: Child, a: Tour) -> None:
+def _partners_of_all(census: CensusTable, child: Child, a: Tour) -> None:
     for end in range(2 * child.cities):
         census.partners[2 * city_at(a, end) + (end & 1)] = city_at(a, child.mate[end])
 
 
 @kernel
 def count_cycle(
-    census: Census, cycles: Cycles, child: Child, a: Tour, cycle: int, row: int
+    census: CensusTable, cycles: Cycles, child: Child, a: Tour, cycle: int, row: int
 ) -> None:
     """Count a selected child's cycle, and remember its edges. `child` is scratch space."""
     counts = tail(census.counts, row)
@@ -72,7 +72,7 @@ def count_cycle(
 
 
 @kernel
-def count_repair(census: Census, child: Child, a: Tour, row: int) -> None:
+def count_repair(census: CensusTable, child: Child, a: Tour, row: int) -> None:
     """Count what the repaired child changed since `count_cycle`. A double edge counts twice."""
     counts = tail(census.counts, row)
     for position in range(child.cities):

@@ -1,11 +1,11 @@
 """One pair of parents: make the children one by one, and let the best replace A."""
 
-from eax.kernel.attempt import GUIDED, STAGE_ONE, Attempt, Settings
+from eax.kernel.attempt import STAGE_ONE, Attempt, CycleFilter
 from eax.kernel.block2 import apply_set, find_contacts, search_set
 from eax.kernel.census import CHILDREN, count_cycle, count_repair, row_of
 from eax.kernel.check import find_subtours
 from eax.kernel.child import apply_cycle, lay, lift, undo
-from eax.kernel.cycles import begin_tracing, trace_cycle
+from eax.kernel.cycles import begin_tracing, leave_out_fixed_paths, trace_cycle
 from eax.kernel.jit import inline, kernel
 from eax.kernel.memory import keep_loops_plain
 from eax.kernel.meter import (
@@ -19,27 +19,29 @@ from eax.kernel.meter import (
     TRACING,
     charge,
 )
+from eax.kernel.parameters import word_code
 from eax.kernel.repair import repair_child
 from eax.kernel.selection import adopt, consider, restore
 from eax.kernel.tours import tour_of
 
+_GUIDED, _PROMISING = word_code("guided"), word_code("promising")
 _HOPE = 4
 """With `repair=promising`, a join is trusted to gain at most A's mean edge divided by this."""
 
 
 @inline
-def _admits(settings: Settings, portals: int, subtours: int) -> bool:
-    side, most = settings.filter_side, portals >> 1
+def _admits(cycle_filter: CycleFilter, portals: int, subtours: int) -> bool:
+    side, most = cycle_filter.side, portals >> 1
     if most < side:
-        return settings.admitted[most * side + subtours] != 0
-    return subtours == 1 or settings.admitted[side * side] != 0
+        return cycle_filter.admitted[most * side + subtours] != 0
+    return subtours == 1 or cycle_filter.admitted[side * side] != 0
 
 
 @kernel
 def cross(attempt: Attempt, until: int) -> bool:
     """Go on with the current pair until it is done (True) or the meter reads `until`."""
     keep_loops_plain()
-    state, settings, geometry = attempt.state, attempt.settings, attempt.geometry
+    state, parameters, geometry = attempt.state, attempt.parameters, attempt.geometry
     rng, meter, census = attempt.run.rng, attempt.run.meter, attempt.run.census
     cycles, child, subtours, repair, block2, champion = attempt.workspace
     population, frequencies = attempt.population, attempt.frequencies
@@ -51,6 +53,8 @@ def cross(attempt: Attempt, until: int) -> bool:
         charge(meter, PAIR, 1)
         state.busy, state.children, champion.state.gain, champion.state.bar = 1, 0, 0, 0
         begin_tracing(cycles, a, tour_of(population, second), rng, meter)
+        if state.fixed:
+            leave_out_fixed_paths(cycles, a)
         if not single:
             while trace_cycle(cycles, rng, meter):
                 pass
@@ -58,9 +62,9 @@ def cross(attempt: Attempt, until: int) -> bool:
             find_contacts(block2, cycles, child, meter)
 
     hope = population.lengths[first] // (_HOPE * geometry.cities)
-    offspring = settings.offspring_stage1
+    offspring = parameters.offspring_stage1
     if not single:
-        offspring = min(settings.offspring_stage2, cycles.state.count)
+        offspring = min(parameters.offspring_stage2, cycles.state.count)
     while state.children < offspring:
         if meter[TICKS] >= until:
             return False
@@ -72,12 +76,12 @@ def cross(attempt: Attempt, until: int) -> bool:
             apply_cycle(child, cycles, cycles.state.count - 1)
         else:
             meter[PHASE] = BLOCK2
-            patience, guided = settings.tabu_iterations, settings.stage2 == GUIDED
+            patience, guided = parameters.tabu_iterations, parameters.stage2 == _GUIDED
             search_set(block2, cycles, child, subtours, rng, meter, patience, guided)
             meter[PHASE] = CHECKING
             apply_set(child, cycles, block2.best)
         count, row = find_subtours(subtours, child, meter), 0
-        if single and not _admits(settings, subtours.state.portals, count):
+        if single and not _admits(attempt.cycle_filter, subtours.state.portals, count):
             undo(child)
             continue
         state.children += 1
@@ -88,7 +92,7 @@ def cross(attempt: Attempt, until: int) -> bool:
         meter[PHASE] = REPAIRING
         mostly_b = not single and 2 * child.state.cuts >= cycles.state.gaps
         gain, bar = lay(child, a, geometry), champion.state.bar
-        if settings.promising_only and gain + (count - 1) * hope <= bar:
+        if parameters.repair == _PROMISING and gain + (count - 1) * hope <= bar:
             gain = 0
         elif count > 1:
             gain -= repair_child(repair, subtours, child, a, geometry, meter, gain - bar)

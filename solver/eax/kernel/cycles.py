@@ -12,7 +12,8 @@ or, in a one-city gap, the second edge.
 
 from typing import NamedTuple
 
-from eax.kernel.distance import arc_city
+from eax.kernel.distance import arc_city, arc_length
+from eax.kernel.fixed import FIXED_LENGTH
 from eax.kernel.jit import inline, kernel
 from eax.kernel.memory import (
     Record,
@@ -130,6 +131,22 @@ def begin_tracing(cycles: Cycles, a: Tour, b: Tour, rng: Span, meter: Span) -> N
     state.gaps = state.starts = gaps
     charge(meter, PAIR_CITY, cities)
     charge(meter, TRACE_GAP, gaps)
+
+
+@kernel
+def leave_out_fixed_paths(cycles: Cycles, a: Tour) -> None:
+    """Take the shared paths with a fixed edge out of a new graph, so that no cycle cuts one."""
+    keep_loops_plain()
+    for gap in range(cycles.state.gaps):
+        if cycles.opposite[8 * gap + 1] < 0:
+            continue
+        for edge in range(cycles.differing[gap] + 1, cycles.differing[gap + 1]):
+            city = a.order[wrapped(edge, cycles.cities)]
+            if arc_length(a.arcs[2 * city + 1]) == FIXED_LENGTH:
+                for t in range(4):
+                    cycles.opposite[8 * gap + 2 * t + 1] = -1
+                    cycles.exit[4 * gap + t] = 8 * gap + 2 * t
+                break
 
 
 @inline

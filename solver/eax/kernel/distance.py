@@ -1,4 +1,4 @@
-"""TSPLIB's distance functions, and the neighbour lists built on them."""
+"""The distance functions, and the neighbour lists built on them."""
 
 import math
 from typing import NamedTuple
@@ -6,11 +6,30 @@ from typing import NamedTuple
 from eax.kernel.jit import inline, kernel
 from eax.kernel.memory import Span, never_inline, tail
 
-METRICS = ("EUC_2D", "EXPLICIT", "CEIL_2D", "ATT", "GEO", "EUC_3D", "MAN", "MAX")
-EUC_2D, EXPLICIT, CEIL_2D, ATT, GEO, EUC_3D, MAN, MAX = range(len(METRICS))
+METRICS = (
+    "EUC_2D",
+    "EXPLICIT",
+    "CEIL_2D",
+    "ATT",
+    "GEO",
+    "EUC_3D",
+    "MAN",
+    "MAX",
+    "GEOM",
+    "DIRECTED",
+)
+EUC_2D, EXPLICIT, CEIL_2D, ATT, GEO, EUC_3D, MAN, MAX, GEOM, DIRECTED = range(len(METRICS))
 EARTH_RADIUS = 6378.388
+FORBIDDEN = 1 << 41
+"""Under `DIRECTED`, the distance between two arrivals or two departures. No move can pay it."""
+NO_HUB = -1
 CITY_BITS = 20
 CITY_MASK = (1 << CITY_BITS) - 1
+
+_SHORT_CHORD = 0.05
+"""Up to here, about 320 km, five terms of its series give an arc to the last bit."""
+_DOUBT = 1e-14
+"""The share by which rounding may set the series and the arc tangent apart."""
 
 
 class Geometry(NamedTuple):
@@ -19,12 +38,29 @@ class Geometry(NamedTuple):
     cities: int
     metric: int
     points: Span
-    """Three coordinates per city; under `GEO` latitude and longitude in radians."""
+    """Three coordinates per city: under `GEO` latitude and longitude in radians, under `GEOM` a
+    unit vector. Under `DIRECTED` a city is the arrival at a place or the departure from it, and has
+    its offset in the matrix (its column, or where its row begins), then 1 if it is a departure."""
     matrix: Span
     width: int
     """Neighbours per city."""
     neighbors: Span
     """Per city, the arcs to its neighbours, nearest first."""
+    partner: Span
+    """Per city, the other end of its fixed edge, or -1."""
+    hub: int = NO_HUB
+    """The city that joins the ends of an open path. Its coordinates mean nothing, and the metric
+    is not `EUC_2D`, whose fast path does not look for it."""
+    hub_length: int = 0
+    """The distance from the hub to any city."""
+    radius: float = 0.0
+    """The globe's, under `GEOM`."""
+
+
+@inline
+def has_coordinates(geometry: Geometry) -> bool:
+    """Whether cities with similar `points` are near each other."""
+    return geometry.metric != EXPLICIT and geometry.metric != DIRECTED
 
 
 @inline
@@ -36,13 +72,33 @@ def distance(geometry: Geometry, a: int, b: int) -> int:
     if geometry.metric == EUC_2D:
         dx, dy = points[3 * a] - points[3 * b], points[3 * a + 1] - points[3 * b + 1]
         return int(math.sqrt(dx * dx + dy * dy) + 0.5)
-    return _rare_distance(geometry.metric, tail(points, 3 * a), tail(points, 3 * b))
+    if (a == geometry.hub) | (b == geometry.hub):
+        return geometry.hub_length
+    here, there = tail(points, 3 * a), tail(points, 3 * b)
+    return _rare_distance(geometry.metric, here, there, geometry.matrix, geometry.radius)
+
+
+@inline
+def _globe_distance(a: Span, b: Span, chord: float, radius: float) -> int:
+    """A series replaces the arc tangent wherever it cannot round differently."""
+    if chord < _SHORT_CHORD:
+        square = 0.25 * chord * chord
+        series = 1 / 6 + square * (3 / 40 + square * (5 / 112 + square * (35 / 1152)))
+        length = radius * chord * (1 + square * series) + 1.0
+        if int(length * (1 - _DOUBT)) == int(length * (1 + _DOUBT)):
+            return int(length)
+    x, y, z = a[0] + b[0], a[1] + b[1], a[2] + b[2]
+    return int(radius * (2 * math.atan2(chord, math.sqrt(x * x + y * y + z * z))) + 1.0)
 
 
 @kernel
-def _rare_distance(metric: int, a: Span, b: Span) -> int:
+def _rare_distance(metric: int, a: Span, b: Span, matrix: Span, radius: float) -> int:
     never_inline()
+    if metric == DIRECTED:
+        return FORBIDDEN if a[1] == b[1] else matrix[int(a[0] + b[0])]
     dx, dy, dz = abs(a[0] - b[0]), abs(a[1] - b[1]), abs(a[2] - b[2])
+    if metric == GEOM:
+        return _globe_distance(a, b, math.sqrt(dx * dx + dy * dy + dz * dz), radius)
     if metric == CEIL_2D:
         return math.ceil(math.sqrt(dx * dx + dy * dy))
     if metric == ATT:

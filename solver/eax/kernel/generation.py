@@ -1,12 +1,15 @@
 """An attempt from its first tours to its end, in slices that can stop and go on anywhere."""
 
-from eax.kernel.attempt import ENDED, LOG_SIZE, OFF, STAGE_ONE, START, Attempt
+from eax.kernel.attempt import ENDED, LOG_SIZE, STAGE_ONE, START, Attempt
 from eax.kernel.crossover import cross
+from eax.kernel.distance import DIRECTED
 from eax.kernel.entropy import count_edge
+from eax.kernel.fixed import has_fixed_edges, hold_fixed_edges
 from eax.kernel.jit import inline
 from eax.kernel.memory import borrow
 from eax.kernel.meter import FREQUENCY, OUTSIDE, PHASE, STARTING, TICKS, charge
 from eax.kernel.nearest import nearest_order
+from eax.kernel.parameters import word_code
 from eax.kernel.rng import random_permutation
 from eax.kernel.three_opt import begin_queue, improve_queued
 from eax.kernel.tours import Tour, index_tour, tour_of
@@ -14,20 +17,28 @@ from eax.kernel.two_level import store
 from eax.kernel.two_opt import begin_tour, improve_tour
 
 _CONVERGED = 0.001
+_NEAREST, _OFF = word_code("nearest"), word_code("off")
 
 
 @inline
-def _fresh_order(attempt: Attempt, tour: Tour, begun: int, until: int) -> bool:
-    """Go on with a new tour until its order is written (True) or the meter reads `until`."""
+def _first_order(attempt: Attempt, tour: Tour, begun: int, until: int) -> bool:
+    """Go on with a first tour until its order is written (True) or the meter reads `until`."""
     geometry, rng, meter = attempt.geometry, attempt.run.rng, attempt.run.meter
-    if attempt.settings.nearest_start:
-        if not begun:
+    given = attempt.state.index < attempt.state.elites
+    nearest = attempt.parameters.first_tours == _NEAREST
+    if not (begun or given):
+        if nearest:
             nearest_order(tour, geometry, rng, meter)
+        else:
+            random_permutation(rng, tour.order, geometry.cities)
+            hold_fixed_edges(tour.order, geometry, tour.position)
+    if given or nearest or geometry.metric == DIRECTED:  # 2-opt would reverse a path
+        if not begun:
             begin_queue(attempt.three_opt, tour.order, rng)
         done = improve_queued(attempt.three_opt, geometry, meter, until)
     else:
         if not begun:
-            begin_tour(attempt.two_opt, rng)
+            begin_tour(attempt.two_opt, tour.order)
         done = improve_tour(attempt.two_opt, geometry, rng, meter, until)
     if done:
         store(attempt.two_opt.tour, tour.order)
@@ -43,7 +54,8 @@ def _make_tour(attempt: Attempt, until: int) -> bool:
     if not begun:
         state.busy, state.counted = 1, 0
     if not state.counted:
-        if state.index >= state.elites and not _fresh_order(attempt, tour, begun, until):
+        ready = state.unpolished <= state.index < state.elites
+        if not ready and not _first_order(attempt, tour, begun, until):
             return False
         attempt.population.lengths[state.index] = index_tour(tour, geometry)
     while True:
@@ -69,9 +81,11 @@ def _keep_if_best(attempt: Attempt, index: int) -> None:
 
 @inline
 def _stage_is_over(attempt: Attempt) -> bool:
-    state, settings = attempt.state, attempt.settings
-    offspring = settings.offspring_stage1 if state.stage == STAGE_ONE else settings.offspring_stage2
-    if not state.patience and state.stalled >= max(1, settings.stagnation // offspring):
+    state, parameters = attempt.state, attempt.parameters
+    offspring = (
+        parameters.offspring_stage1 if state.stage == STAGE_ONE else parameters.offspring_stage2
+    )
+    if not state.patience and state.stalled >= max(1, parameters.stagnation // offspring):
         state.patience = max(1, state.generations // 10)
     return state.patience != 0 and state.stalled >= state.patience
 
@@ -90,13 +104,15 @@ def _next_generation(attempt: Attempt) -> None:
         excess += population.lengths[index] - best
     state.stalled = 0 if best < state.best else state.stalled + 1
     state.best, state.index = best, 0
-    if state.stage != START:
+    if state.stage == START:
+        state.fixed = has_fixed_edges(attempt.geometry)
+    else:
         state.generations += 1
         attempt.run.state.generations += 1
     if excess < _CONVERGED * population.size:
         state.stage = ENDED
     elif state.stage == START or _stage_is_over(attempt):
-        skipped = state.stage == STAGE_ONE and attempt.settings.stage2 == OFF
+        skipped = state.stage == STAGE_ONE and attempt.parameters.stage2 == _OFF
         state.stage += 1 + skipped
         state.generations = state.stalled = state.patience = 0
     random_permutation(attempt.run.rng, population.ring, population.size)

@@ -1,6 +1,7 @@
 """A first order of the cities by the nearest-neighbour rule, with random slips for variety."""
 
 from eax.kernel.distance import Geometry, arc_city, arc_to, distance
+from eax.kernel.fixed import NO_PARTNER
 from eax.kernel.jit import inline, kernel
 from eax.kernel.memory import Span, keep_loops_plain, tail
 from eax.kernel.meter import NEAREST_CITY, NEAREST_LOOK, charge
@@ -18,6 +19,9 @@ the very nearest would give all tours the same edges between clusters."""
 def _next_city(tour: Tour, geometry: Geometry, rng: Span, meter: Span, done: int) -> int:
     """A free city to follow the `done` cities that are placed."""
     city, arc, looks = tour.order[done - 1], -1, 0
+    partner = geometry.partner[city]
+    if partner != NO_PARTNER and tour.position[partner] >= done:
+        return partner
     neighbors = tail(geometry.neighbors, city * geometry.width)
     for rank in range(geometry.width):
         looks += 1
@@ -30,6 +34,9 @@ def _next_city(tour: Tour, geometry: Geometry, rng: Span, meter: Span, done: int
         for _ in range(_DRAWS):
             other = tour.order[done + random_below(rng, geometry.cities - done)]
             arc = min(arc, arc_to(other, distance(geometry, city, other)))
+            other = geometry.partner[other]
+            if other != NO_PARTNER:  # under DIRECTED, only one of the two can follow
+                arc = min(arc, arc_to(other, distance(geometry, city, other)))
     charge(meter, NEAREST_LOOK, looks)
     return arc_city(arc)
 

@@ -4,7 +4,8 @@ A candidate removes an edge e at a city a of the subtour and an edge f at a neig
 it. Few candidates need pricing. A swap costs at least 2s - |e| - |f|, where s is its shorter new
 edge. If s joins a city to one of its neighbours, the swap is met there, with s = |ac|. If not, s
 is no shorter than the radius of a neighbour list at one end of e. Both bounds are exact for any
-distances, so the result is that of pricing everything.
+distances, so the result is that of pricing everything. A city has at most one fixed edge, so every
+candidate has a swap that keeps them, and `FIXED_LENGTH` makes it the cheaper one.
 
 Each step is a loop without branches over the survivors of the step before.
 """
@@ -15,7 +16,16 @@ import numpy as np
 
 from eax.kernel.check import Subtours
 from eax.kernel.child import Child, cut_edge, join
-from eax.kernel.distance import CITY_BITS, CITY_MASK, Geometry, arc_city, arc_length, distance
+from eax.kernel.distance import (
+    CITY_BITS,
+    CITY_MASK,
+    FORBIDDEN,
+    Geometry,
+    arc_city,
+    arc_length,
+    distance,
+)
+from eax.kernel.fixed import is_fixed
 from eax.kernel.jit import inline, kernel
 from eax.kernel.memory import Span, choose, integers, keep_loops_plain, tail
 from eax.kernel.meter import JOIN, JOIN_CITY, JOIN_NEIGHBOR, JOIN_PAIR, JOIN_PRICE, charge
@@ -205,10 +215,14 @@ def _cheapest_swap(
 
 @inline
 def _any_swap(a: Tour, geometry: Geometry, city: int, other: int) -> int:
-    """The price of the swap of kind 0."""
-    e, f = a.arcs[2 * city], a.arcs[2 * other]
-    added = distance(geometry, city, other) + distance(geometry, arc_city(e), arc_city(f))
-    return 8 * (added - arc_length(e) - arc_length(f))
+    """The `_price` of the first kind of swap that is allowed."""
+    side = int(is_fixed(geometry, city, arc_city(a.arcs[2 * city])))
+    other_side = int(is_fixed(geometry, other, arc_city(a.arcs[2 * other])))
+    e, f = a.arcs[2 * city + side], a.arcs[2 * other + other_side]
+    unjoined = distance(geometry, city, other) == FORBIDDEN
+    near, far = choose(unjoined, arc_city(f), other), choose(unjoined, other, arc_city(f))
+    added = distance(geometry, city, near) + distance(geometry, arc_city(e), far)
+    return 8 * (added - arc_length(e) - arc_length(f)) + side + 2 * other_side + 4 * unjoined
 
 
 @inline

@@ -7,6 +7,7 @@ or three flips. Only their cities are queued again, so the tour may end with a f
 from typing import NamedTuple
 
 from eax.kernel.distance import Geometry, arc_city, arc_length, distance
+from eax.kernel.fixed import is_fixed
 from eax.kernel.jit import inline, kernel
 from eax.kernel.memory import (
     Record,
@@ -73,6 +74,13 @@ Path = tuple[int, int, int, int]
 
 
 @inline
+def _closes_shorter(geometry: Geometry, t1: int, t5: int, t6: int, gain: int) -> bool:
+    """Whether t5-t6 may give way to t6-t1, and leaves some of the gain."""
+    shorter = gain + distance(geometry, t5, t6) > distance(geometry, t6, t1)
+    return shorter and not is_fixed(geometry, t5, t6)
+
+
+@inline
 def _second_flip(
     search: ThreeOpt, geometry: Geometry, meter: Span, path: Path, way: int, gain: int
 ) -> bool:
@@ -87,7 +95,7 @@ def _second_flip(
             continue
         charge(meter, QUEUE_LOOK, 1)
         t6 = beside(tour, t5, choose(between(tour, t2, t5, t4, way), way, -way))
-        if t6 != t4 and left + distance(geometry, t5, t6) > distance(geometry, t6, t1):
+        if t6 != t4 and _closes_shorter(geometry, t1, t5, t6, left):
             _flip(search, meter, t1, t2, t4, t3)
             _flip(search, meter, t1, t4, t6, t5)
             return True
@@ -109,13 +117,13 @@ def _open_subtour(
         if t5 == t3 or not between(tour, t2, t5, t3, way):
             continue
         t6 = beside(tour, t5, way)
-        if left + distance(geometry, t5, t6) > distance(geometry, t6, t1):
+        if _closes_shorter(geometry, t1, t5, t6, left):
             _flip(search, meter, t1, t2, t3, t4)
             _flip(search, meter, t1, t3, t6, t5)
             _flip(search, meter, t3, t5, t2, t4)
             return True
         t6 = beside(tour, t5, -way)
-        if t5 != t2 and left + distance(geometry, t5, t6) > distance(geometry, t6, t1):
+        if t5 != t2 and _closes_shorter(geometry, t1, t5, t6, left):
             _flip(search, meter, t1, t2, t6, t5)
             _flip(search, meter, t2, t5, t3, t4)
             return True
@@ -126,6 +134,8 @@ def _open_subtour(
 def _improve_at(search: ThreeOpt, geometry: Geometry, meter: Span, t1: int, way: int) -> bool:
     """Make the first improving move that removes the edge from `t1` in the direction `way`."""
     tour, t2 = search.tour, beside(search.tour, t1, way)
+    if is_fixed(geometry, t1, t2):
+        return False
     removed, neighbors = distance(geometry, t1, t2), tail(geometry.neighbors, t2 * geometry.width)
     charge(meter, QUEUE_LOOK, 1)
     for rank in range(geometry.width):
@@ -136,17 +146,20 @@ def _improve_at(search: ThreeOpt, geometry: Geometry, meter: Span, t1: int, way:
         if t4 == t2:
             continue
         charge(meter, QUEUE_LOOK, 1)
-        gain = left + distance(geometry, t3, t4)
-        if gain > distance(geometry, t4, t1):
-            _flip(search, meter, t1, t2, t4, t3)
-            return True
-        if rank < _BREADTH:
-            if _second_flip(search, geometry, meter, (t1, t2, t3, t4), way, gain):
-                return True
-            t4 = beside(tour, t3, way)
+        if not is_fixed(geometry, t3, t4):
             gain = left + distance(geometry, t3, t4)
-            if t4 != t1 and _open_subtour(search, geometry, meter, (t1, t2, t3, t4), way, gain):
+            if gain > distance(geometry, t4, t1):
+                _flip(search, meter, t1, t2, t4, t3)
                 return True
+            path = (t1, t2, t3, t4)
+            if rank < _BREADTH and _second_flip(search, geometry, meter, path, way, gain):
+                return True
+        if rank < _BREADTH:
+            t4 = beside(tour, t3, way)
+            if t4 != t1 and not is_fixed(geometry, t3, t4):
+                gain = left + distance(geometry, t3, t4)
+                if _open_subtour(search, geometry, meter, (t1, t2, t3, t4), way, gain):
+                    return True
     return False
 
 

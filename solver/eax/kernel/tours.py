@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eax.kernel.distance import Geometry, arc_to, distance
+from eax.kernel.fixed import FIXED_LENGTH, is_fixed
 from eax.kernel.jit import inline, kernel
 from eax.kernel.memory import Span, choose, integers, tail
 
@@ -86,15 +87,16 @@ def wrapped(position: int, cities: int) -> int:
 
 @kernel
 def index_tour(tour: Tour, geometry: Geometry) -> int:
-    """Derive the rest of a tour from its order, and return its length."""
+    """Derive the rest of a tour from its order, and return its length without fixed edges."""
     order, cities = tour.order, geometry.cities
     order[cities] = order[0]
     length = 0
     for position in range(cities):
         city, following = order[position], order[position + 1]
-        step = distance(geometry, city, following)
+        fixed = is_fixed(geometry, city, following)
+        step = FIXED_LENGTH if fixed else distance(geometry, city, following)
         tour.position[city] = position
         tour.arcs[2 * city + 1] = arc_to(following, step)
         tour.arcs[2 * following] = arc_to(city, step)
-        length += step
+        length += 0 if fixed else step
     return length

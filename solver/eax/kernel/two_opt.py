@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from eax.kernel.distance import Geometry, arc_city, arc_length, distance
+from eax.kernel.fixed import is_fixed
 from eax.kernel.jit import inline, kernel
 from eax.kernel.memory import Record, Span, choose, keep_loops_plain, record, record_type, tail
 from eax.kernel.meter import START_CITY, START_LOOK, START_MOVE, START_SHIFT, TICKS, charge
-from eax.kernel.rng import random_below, random_permutation
+from eax.kernel.rng import random_below
 from eax.kernel.two_level import TwoLevel, beside, exchange, load, new_two_level
 
 _STATE = record_type("sparse last")
@@ -36,10 +37,9 @@ def new_two_opt(cities: int) -> TwoOpt:
 
 
 @kernel
-def begin_tour(search: TwoOpt, rng: Span) -> None:
-    """Start from a random tour."""
-    random_permutation(rng, search.tour.spare, search.tour.cities)
-    load(search.tour, search.tour.spare)
+def begin_tour(search: TwoOpt, order: Span) -> None:
+    """Start from this order, with all cities awake."""
+    load(search.tour, order)
     for city in range(search.tour.cities):
         search.asleep[city] = _AWAKE
     search.state.sparse = 0
@@ -60,7 +60,7 @@ def _improve_at(search: TwoOpt, geometry: Geometry, meter: Span, a: int) -> bool
     rest = _SETTLED
     for direction in (-1, 1):
         b = beside(tour, a, direction)
-        removed = distance(geometry, a, b)
+        removed = 0 if is_fixed(geometry, a, b) else distance(geometry, a, b)
         for rank in range(geometry.width):
             c, gain = arc_city(neighbors[rank]), removed - arc_length(neighbors[rank])
             if gain <= 0:
@@ -68,6 +68,8 @@ def _improve_at(search: TwoOpt, geometry: Geometry, meter: Span, a: int) -> bool
             d, looks = beside(tour, c, direction), looks + 1
             rest = choose(d == a, rest, _ASLEEP)
             if (gain + distance(geometry, c, d) > distance(geometry, b, d)) & (d != a):
+                if is_fixed(geometry, c, d):
+                    continue
                 for city in (a, b, c, d):
                     _wake(search, geometry, city)
                 if direction < 0:

@@ -7,7 +7,7 @@ import numpy as np
 
 import eax
 from eax.engine.layout import layout_of
-from eax.engine.restarts import Search
+from eax.engine.restarts import EaxSearch
 from eax.kernel.block2 import apply_set, find_contacts, search_set
 from eax.kernel.check import find_subtours
 from eax.kernel.child import lay, lift
@@ -105,7 +105,7 @@ class Parents:
     def __init__(self, instance, orders, seed=0, **config):
         layout = layout_of(instance)
         config = eax.Config(population=len(orders), **config)
-        self.attempt = Search(layout.geometry, config, seed).attempt
+        self.attempt = EaxSearch(layout.geometry, config, seed).attempt
         self.attempt.population.tours.order.reshape(len(orders), -1)[:, :-1] = orders
         self.orders = [list(map(int, order)) for order in orders]
         self.lengths = edge_lengths(instance, layout.rows[:, None], layout.rows).tolist()

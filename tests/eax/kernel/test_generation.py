@@ -5,7 +5,7 @@ import pytest
 
 import eax
 from eax.engine.layout import layout_of
-from eax.engine.restarts import Search
+from eax.engine.restarts import EaxSearch
 from eax.kernel.attempt import ENDED, STAGE_ONE, STAGE_TWO, START
 from eax.kernel.distance import CITY_BITS
 from eax.problem.metrics import edge_lengths
@@ -39,7 +39,7 @@ def test_lengths_and_frequencies_kept_on_the_way_equal_recomputed_ones(kind, cha
     layout = layout_of(instance)
     lengths = edge_lengths(instance, layout.rows[:, None], layout.rows)
     config = eax.Config(population=12, offspring_stage1=4, stagnation=4, **change)
-    search, stages = Search(layout.geometry, config, 1), set()
+    search, stages = EaxSearch(layout.geometry, config, 1), set()
     while not search.attempt_ended:
         search.advance(search.ticks + 10**7)
         stages.add(search.attempt.state.stage)
@@ -54,7 +54,7 @@ def test_the_size_of_the_slices_changes_nothing(first_tours):
     logs = []
     for step in (10**5, 10**15):
         config = eax.Config(population=10, stagnation=30, first_tours=first_tours, elites=2)
-        search, log = Search(geometry, config, 5), []
+        search, log = EaxSearch(geometry, config, 5), []
         while not (search.attempt_ended and search.restarts):
             if search.attempt_ended:
                 search.restart()
@@ -66,7 +66,7 @@ def test_the_size_of_the_slices_changes_nothing(first_tours):
 def test_a_stage_ends_by_the_rule():
     geometry = layout_of(random_instance(np.random.default_rng(3), 400)).geometry
     config = eax.Config(population=30, offspring_stage1=2, stagnation=9, stage2="off")
-    search, bests = Search(geometry, config, 0), {}
+    search, bests = EaxSearch(geometry, config, 0), {}
     while not search.attempt_ended:
         search.advance(search.ticks + 10**5)
         if search.attempt.state.stage != START:
@@ -86,7 +86,7 @@ def test_a_stage_ends_by_the_rule():
 def test_the_first_tours_are_close_to_two_optimal(cities):
     instance = random_instance(np.random.default_rng(cities), cities)
     layout = layout_of(instance)
-    search = Search(layout.geometry, eax.Config(population=2), 0, target=2**60)
+    search = EaxSearch(layout.geometry, eax.Config(population=2), 0, target=2**60)
     search.advance(2**60)
     tour = layout.rows[search.run.best_order]
     assert sorted(tour) == list(range(cities))

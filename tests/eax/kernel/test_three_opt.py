@@ -5,7 +5,7 @@ import pytest
 
 import eax
 from eax.engine.layout import layout_of
-from eax.engine.restarts import Search
+from eax.engine.restarts import EaxSearch
 from eax.kernel.attempt import START
 from tests.eax.kernel.parents import edges_of, random_instance
 
@@ -19,7 +19,7 @@ def order_of(tour):
 
 
 def first_population(instance, config):
-    search = Search(layout_of(instance).geometry, config, 0)
+    search = EaxSearch(layout_of(instance).geometry, config, 0)
     while search.attempt.state.stage == START:
         search.advance(search.ticks + 1)
     return search.attempt.population
@@ -30,7 +30,7 @@ def first_population(instance, config):
 def test_every_move_leaves_a_tour_and_shortens_it(kind, cities):
     instance = random_instance(np.random.default_rng(cities), cities, kind)
     layout = layout_of(instance)
-    search, seen = Search(layout.geometry, NEAREST, 0), {}
+    search, seen = EaxSearch(layout.geometry, NEAREST, 0), {}
     while (state := search.attempt.state).index < 10:
         search.advance(search.ticks + 1)
         if state.busy:
