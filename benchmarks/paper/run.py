@@ -1,5 +1,7 @@
 """Runs the parts of plan.py that have no results yet, one after another, on one core.
 
+    python -m benchmarks.paper.run DATA
+
 DATA holds the folders lkh-friendly-1000 and eax-friendly-1000, with FILE.opt and FILE.tour beside
 each instance. Stop it at any time: only the part under way is lost.
 """
@@ -14,10 +16,10 @@ from itertools import product
 from pathlib import Path
 
 import pandas as pd
-from plan import CUTOFF, Part, parts, run_seed
 
 import eax
 import eaxtune
+from benchmarks.paper.plan import CUTOFF, Part, parts, run_seed
 
 COUNTS = ["children", "selected", "cycle_gained", "cycle_lost", "repair_gained", "repair_lost"]
 

@@ -1,4 +1,4 @@
-"""Prints split.csv, the halves of the two evolved groups: split.py DATA
+"""Prints split.csv, the halves of the two evolved groups: python -m benchmarks.paper.split DATA
 
 They are the halves that `eaxtune tune DATA/GROUP` takes by default. Each is listed in the order of
 its names' hashes, so that its first few instances are a fair sample.
@@ -8,9 +8,8 @@ import hashlib
 import sys
 from pathlib import Path
 
-from plan import GROUPS
-
 import eaxtune
+from benchmarks.paper.plan import GROUPS
 
 
 def main(data: Path) -> None:
