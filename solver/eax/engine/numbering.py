@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from eax.engine.curve import curve_index
 from eax.kernel.fixed import NO_PARTNER
-from eax.problem.constraints import PathEnds, Rows, chains_of
+from eax.problem.constraints import PathEnds, Rows, chains_with_hub, tour_from_ring
 from eax.problem.instance import Instance
 
 _LARGEST_PILE = 10
@@ -43,22 +43,9 @@ class Numbering:
         return len(self.rows) <= (4 if self.directed else 3)
 
     def tour(self, order: Rows | None = None) -> Rows:
-        """The instance's rows for an order of the kernel's cities, or for the curve's.
-
-        A closed tour begins at row 0.
-        """
-        ring = self.ring(self.curve_order() if order is None else order)
-        if self.path is None:
-            return np.roll(ring, -int(ring.argmin()))
-        rows = np.roll(ring, -int(ring.argmax()))[1:]
-        first, last = self.path
-        if first is not None:
-            backward = rows[0] != first
-        elif last is not None:
-            backward = rows[-1] != last
-        else:
-            backward = not self.directed and rows[0] > rows[-1]
-        return rows[::-1].copy() if backward else rows
+        """The instance's rows for an order of the kernel's cities, or for the curve's."""
+        ring = self._ring(self.curve_order() if order is None else order)
+        return tour_from_ring(ring, self.path, directed=self.directed)
 
     def order_of(self, tour: Rows) -> Rows:
         """The kernel's cities in the order of a tour that holds the fixed edges and ends."""
@@ -74,7 +61,7 @@ class Numbering:
         lower = np.where(self.partner == NO_PARTNER, cities, np.minimum(cities, self.partner))
         return np.argsort(lower, kind="stable")
 
-    def ring(self, order: Rows) -> Rows:
+    def _ring(self, order: Rows) -> Rows:
         """All rows and the hub as a closed tour, for an order of the kernel's cities."""
         if self.directed:
             arrival = int(order.argmin())
@@ -98,14 +85,14 @@ class Numbering:
 
 def numbering_of(instance: Instance) -> Numbering:
     """Number the cities: along a curve if they have coordinates, and the hub last."""
-    chains, hub_row = _chains(instance), instance.cities
+    hub_row, directed = instance.cities, instance.asymmetric
+    chains = chains_with_hub(instance.fixed_edges, instance.path, hub_row, directed=directed)
     chained = np.zeros(hub_row + 1, bool)
     chained[[row for chain in chains for row in chain]] = True
     rows, hidden, hosts = _along_curve(instance, chained[:hub_row])
     if instance.path is not None:
         rows = np.r_[rows, hub_row]
 
-    directed = instance.asymmetric
     inner = [chain[1:] if directed else chain[1:-1] for chain in chains]
     heads, tails = (np.array([chain[end] for chain in chains], np.int64) for end in (0, -1))
     hidden = np.r_[hidden, np.array([row for part in inner for row in part], np.int64)]
@@ -122,17 +109,6 @@ def numbering_of(instance: Instance) -> Numbering:
         partner = np.full(len(rows), NO_PARTNER)
         partner[city[heads]], partner[city[tails]] = city[tails], city[heads]
     return Numbering(rows, partner, hidden, city[hosts], directed, instance.path, hub_row)
-
-
-def _chains(instance: Instance) -> list[list[int]]:
-    """The chains of fixed edges, with those to the hub. A ring through all rows is cut open."""
-    first, last = instance.path or PathEnds()
-    to_hub = [
-        edge for edge in ((instance.cities, first), (last, instance.cities)) if None not in edge
-    ]
-    edges = np.r_[instance.fixed_edges, np.array(to_hub, np.int64).reshape(-1, 2)]
-    chains = chains_of(edges, directed=instance.asymmetric)
-    return [chain[:-1] if chain[0] == chain[-1] else chain for chain in chains]
 
 
 def _along_curve(instance: Instance, chained: NDArray[np.bool_]) -> tuple[Rows, Rows, Rows]:

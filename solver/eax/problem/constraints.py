@@ -80,6 +80,33 @@ def chains_of(edges: Rows, *, directed: bool) -> list[list[int]]:
     return chains
 
 
+def chains_with_hub(
+    edges: Rows, path: PathEnds | None, cities: int, *, directed: bool
+) -> list[list[int]]:
+    """The chains of a feasible problem, once a path is closed through the row `cities`, its hub.
+
+    A fixed end is a fixed edge to the hub. A ring through all rows is cut open.
+    """
+    first, last = path or PathEnds()
+    to_hub = [edge for edge in ((cities, first), (last, cities)) if None not in edge]
+    chains = chains_of(np.r_[edges, np.array(to_hub, np.int64).reshape(-1, 2)], directed=directed)
+    return [chain[:-1] if chain[0] == chain[-1] else chain for chain in chains]
+
+
+def tour_from_ring(ring: Rows, path: PathEnds | None, *, directed: bool) -> Rows:
+    """A closed tour from row 0 on, or the path that is left without the hub, first city first."""
+    if path is None:
+        return np.roll(ring, -int(ring.argmin()))
+    rows = np.roll(ring, -int(ring.argmax()))[1:]
+    if path.first is not None:
+        backward = rows[0] != path.first
+    elif path.last is not None:
+        backward = rows[-1] != path.last
+    else:
+        backward = not directed and rows[0] > rows[-1]
+    return rows[::-1].copy() if backward else rows
+
+
 def check_feasible(edges: Rows, path: PathEnds | None, names: Rows, *, directed: bool) -> None:
     """Refuse fixed edges and ends that no tour can hold."""
     _check_degrees(edges, names, directed=directed)
@@ -88,7 +115,7 @@ def check_feasible(edges: Rows, path: PathEnds | None, names: Rows, *, directed:
         if chain[0] == chain[-1] and (path is not None or len(chain) <= len(names)):
             fault = "a path has no ring" if path is not None else "it leaves other cities out"
             raise InputError(
-                f"The fixed edges close a ring of the cities {_listed(names[chain[:-1]])}, "
+                f"The fixed edges close a ring of the cities {listed(names[chain[:-1]])}, "
                 f"but {fault}."
             )
     if path is not None:
@@ -128,7 +155,7 @@ def _check_degrees(edges: Rows, names: Rows, *, directed: bool) -> None:
         counts = np.bincount(arcs[:, 0], minlength=1)
         if counts.max() > most:
             city = counts.argmax()
-            others = _listed(names[np.sort(arcs[arcs[:, 0] == city, 1])])
+            others = listed(names[np.sort(arcs[arcs[:, 0] == city, 1])])
             raise InputError(
                 f"City {names[city]} has fixed edges {direction} the cities {others}, "
                 f"but a tour can hold only {most} of them."
@@ -151,16 +178,17 @@ def _check_ends(chains: list[list[int]], path: PathEnds, names: Rows, *, directe
             if city is not None and city in inner:
                 raise InputError(
                     f"The path cannot {verb} at city {names[city]}, since fixed edges lead "
-                    f"along the cities {_listed(names[chain])}."
+                    f"along the cities {listed(names[chain])}."
                 )
         if {first, last} == {chain[0], chain[-1]} and len(chain) < len(names):
             raise InputError(
                 f"The fixed edges join the ends of the path along the cities "
-                f"{_listed(names[chain])}, which leaves other cities out."
+                f"{listed(names[chain])}, which leaves other cities out."
             )
 
 
-def _listed(cities: Rows) -> str:
+def listed(cities: Rows) -> str:
+    """Some numbers of cities, for a message."""
     words = [str(city) for city in cities[:_MOST_NAMED]]
     if len(cities) > _MOST_NAMED:
         words[-1:] = ["...", str(cities[-1])]
