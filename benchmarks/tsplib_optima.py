@@ -1,17 +1,17 @@
 """Rebuild the shipped table that ties TSPLIB's published optima to the instances' content.
 
-    python benchmarks/tsplib_optima.py FOLDER
+    python benchmarks/tsplib_optima.py FOLDER...
 
-FOLDER holds TSPLIB's .tsp files and an optima.csv of their published lengths.
+Each FOLDER holds TSPLIB's .tsp or .atsp files and an optima.csv of their published lengths. TSPLIB
+lists a length without its fixed edges, and the table has it with them.
 """
 
 import argparse
 from pathlib import Path
 
-from eax.errors import InputError
 from eax.formats import read
 from eax.formats.text import write_text
-from eaxtune.optima.lookup import PUBLISHED
+from eaxtune.optima.published import PUBLISHED, fixed_length
 from eaxtune.optima.tables import read_optima
 
 HEADER = """\
@@ -23,15 +23,14 @@ instance,length,hash
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("folder", type=Path)
-    folder = parser.parse_args().folder
+    parser.add_argument("folders", type=Path, nargs="+")
     rows = []
-    for optimum in read_optima(folder / "optima.csv"):
-        if (path := folder / f"{optimum.name}.tsp").exists():
-            try:
-                rows.append(f"{optimum.name},{optimum.target.length},{read(path).hash}\n")
-            except InputError as error:
-                print(f"Left out: {error}")
+    for folder in parser.parse_args().folders:
+        for optimum in read_optima(folder / "optima.csv"):
+            for path in folder.glob(f"{optimum.name}.*tsp"):
+                instance = read(path)
+                length = optimum.target.length + fixed_length(instance)
+                rows.append(f"{optimum.name},{length},{instance.hash}\n")
     write_text(PUBLISHED, HEADER + "".join(rows))
     print(f"Wrote {len(rows)} optima to {PUBLISHED}")
 

@@ -51,3 +51,16 @@ def test_features_tell_the_layouts_apart():
     assert of(LAYOUTS["grid"])["tied_share"] > 0.5 > of(LAYOUTS["uniform"])["tied_share"]
     assert of(LAYOUTS["clustered"])["log_clusters"] > of(LAYOUTS["uniform"])["log_clusters"]
     assert of(LAYOUTS["duplicates"])["duplicate_share"] == pytest.approx(2 / 3)
+
+
+def test_places_on_the_globe_are_measured_as_on_a_local_map():
+    def on_the_globe(latitude, longitude):
+        east, north = (LAYOUTS["uniform"].T - 0.5) * 1e-3
+        up = np.radians(latitude)
+        x, z = np.cos(up) - north * np.sin(up), np.sin(up) + north * np.cos(up)
+        turned = (np.degrees(np.arctan2(east, x)) + longitude + 180) % 360 - 180
+        degrees = np.column_stack([np.degrees(np.arctan2(z, np.hypot(x, east))), turned])
+        return features(Instance.from_points(degrees, "GEOM"))
+
+    for place in [(0, 0), (60, 10), (-17, 180), (90, 0), (-90, 40)]:
+        assert on_the_globe(*place) == pytest.approx(of(LAYOUTS["uniform"]), abs=1e-4)

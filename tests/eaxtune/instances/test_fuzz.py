@@ -11,7 +11,7 @@ from eax.formats import read
 from eax.formats.tours import read_tour
 from eaxtune.instances.features import features
 from eaxtune.instances.generators import generate
-from eaxtune.instances.sniffing import listed_names
+from eaxtune.instances.list_files import listed_names
 from eaxtune.optima.tables import read_length, read_optima
 
 ROUNDS = 500

@@ -1,11 +1,14 @@
 import gzip
 import os
 
+import numpy as np
 import pytest
 
 from eax.errors import InputError, InputWarning
+from eax.problem.instance import Instance
 from eaxtune.instances.generators import Generated, generate
-from eaxtune.instances.group import load_group, sample
+from eaxtune.instances.group import as_paths, load_group, sample
+from eaxtune.instances.member import Member, Target
 
 POINTS = "x,y\n0,0\n0.5,1\n1,0.25\n"
 
@@ -42,7 +45,7 @@ def test_other_files_are_passed_over(folder_with):
 
 
 def test_an_unrelated_table_and_another_problem_are_passed_over_aloud(folder_with):
-    folder = folder_with({"a.tsp": 1, "staff.csv": "who,role\nA,B\n", "b.atsp": ""})
+    folder = folder_with({"a.tsp": 1, "staff.csv": "who,role\nA,B\n", "b.vrp": ""})
     with pytest.warns(InputWarning, match="Passed over") as caught:
         assert names(folder) == ["a"]
     assert len(caught) == 2
@@ -93,6 +96,55 @@ def test_an_exclusion_does_not_apply_to_folders_above_the_group(folder_with):
 def test_list_files_as_people_type_them(folder_with, text):
     folder = folder_with({"a.tsp": 1, "sub/b c.tsp": 2, "d.tsp": 3, "train.txt": text})
     assert names(folder / "train.txt") == ["b c", "a"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# irace\nsub/b c.tsp --time 1\n#1.tsp\na.tsp --time 2 --log a.txt\n",
+        '"sub/b c.tsp" 7542\n"#1.tsp"\n#d.tsp\na.tsp\t426  # easy\n',
+    ],
+)
+def test_what_follows_a_path_in_a_list_is_passed_over_aloud(folder_with, text):
+    folder = folder_with({"a.tsp": 1, "sub/b c.tsp": 2, "#1.tsp": 3, "d.tsp": 4, "l.txt": text})
+    with pytest.warns(InputWarning, match="What follows a path.* is not used"):
+        assert names(folder / "l.txt") == ["b c", "#1", "a"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'trainInstancesDir = "./inst"\nmaxExperiments = 200\n',
+        'trainInstancesFile = "list.txt"\nparameterFile = "parameters.txt"\n',
+        '# name switch type values\nelites "--elites " i,log (1, 8)\n',
+    ],
+)
+def test_irace_s_other_files_are_named_as_such(folder_with, text):
+    folder = folder_with({"a.tsp": 1, "other.txt": text})
+    with pytest.raises(InputError, match=r"other\.txt: .* irace.*docs/scenarios\.md"):
+        load_group([folder / "other.txt"])
+    assert names(folder) == names(*folder.iterdir()) == ["a"]
+
+
+def test_fingerprints_tell_constraints_apart_whatever_the_order_of_the_rows():
+    def fingerprints(points, a, b, c):
+        plain = Instance.from_points(points)
+        fixed = [plain.with_fixed_edges([edge]) for edge in ((a, b), (a, c))]
+        paths = [plain.as_path(), plain.as_path(a), plain.as_path(last=a)]
+        return [Member("", "", each).fingerprint for each in (plain, *fixed, *paths)]
+
+    points = generate("uniform", 8, 1).points
+    assert fingerprints(points, 0, 1, 2) == fingerprints(points[::-1], 7, 6, 5)
+    assert len(set(fingerprints(points, 0, 1, 2))) == 6
+
+
+def test_a_path_loses_the_target_of_its_tour():
+    square = Instance.from_points([(0, 0), (0, 100), (100, 100), (100, 0)])
+    [path] = as_paths([Member("square", "", square, Target(400, "table"))])
+    assert (path.instance.length(np.arange(4)), path.target) == (300, None)
+    ring = square.with_fixed_edges([(0, 1), (1, 2), (2, 3), (3, 0)])
+    with pytest.raises(InputError, match=r"^ring: "):
+        as_paths([Member("ring", "", ring)])
 
 
 def test_a_list_names_the_line_of_a_missing_file(folder_with):

@@ -6,7 +6,7 @@ import pytest
 
 from eax.errors import InputError, InputWarning
 from eaxtune.instances.generators import Generated
-from eaxtune.instances.group import load_group
+from eaxtune.instances.group import as_paths, load_group
 from eaxtune.instances.member import Target
 from eaxtune.optima.best_known import BestKnown
 from eaxtune.optima.lookup import with_targets
@@ -98,6 +98,10 @@ def test_a_written_table_applies_by_content_and_keeps_the_kind(tmp_path):
         "a : 7542 (CEIL_2D)\n# remark\nb : 12.5\n",
         "best known\tfile\n7542\ta\n12.5\tb\n",
         "a   7.542e3\nb   12.5\n",
+        ",0\na,7542.0\nb,12.5\n",
+        "a : 7542*\nb : [12,12.5]\n",
+        "instance_id,n,LB,UB\na,52,7542,7542\nb,9,12,12.5\nc,3,1,\u2014\n",
+        "Instance,n,Optimal value\na,52,7542\nInstance,n,Optimal value\nb,9,12.5\n",
     ],
 )
 def test_tables_as_people_save_them(folder_with, text):
@@ -115,6 +119,7 @@ def test_tables_as_people_save_them(folder_with, text):
         ("a,12o\nb,1\nc,2\n", "line 1: '12o'"),
         ("a,1\na,2\n", "line 2: 'a' already"),
         ("a,52,7542\n", "line 1: It is unclear"),
+        ('{"a": 7542, "b": 426}', "JSON is not read"),
         ("a,-1\n", "line 1: .*negative"),
         ("instance;length\na;7.542\nb;426\n", "line 2: The point"),
     ],
@@ -142,3 +147,44 @@ def test_every_real_group_has_its_targets(shared_data):
     members = with_targets(load_group([shared_data], exclude=["linhp318"]))
     assert len(members) == len(list(shared_data.glob("*/*.tsp"))) - 1
     assert {member.target.kind for member in members} == {"table", "opt-file"}
+
+
+def path_targets(source, table=None):
+    members = with_targets(as_paths(load_group([source])), table)
+    return [member.target and member.target.length for member in members]
+
+
+@pytest.mark.parametrize(
+    "files", [{"optima.csv": "a,400"}, {"a.opt": "400"}, {"a.tour": "1 2 4 3"}]
+)
+def test_a_closed_tour_s_length_is_no_target_for_a_path(folder_with, files):
+    folder = folder_with({"a.csv": SQUARE} | files)
+    BestKnown().offer(load_group([folder])[0].instance, [0, 1, 3, 2], settled=True)
+    with pytest.warns(InputWarning, match="not used for 1 instance, such as a .*closed tour"):
+        assert path_targets(folder) == [None]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_path_takes_a_named_table_or_a_row_with_its_hash(folder_with):
+    folder = folder_with({"a.csv": SQUARE, "a.opt": "400", "paths.tab": "a,300"})
+    assert path_targets(folder, folder / "paths.tab") == [300]
+    [path] = as_paths(load_group([folder]))
+    write_optima(folder / "optima.csv", [replace(path, target=Target(301, "best-known"))])
+    assert path_targets(folder) == [301]
+    assert targets(folder) == [(400, "opt-file")]
+
+
+def test_a_published_optimum_is_no_target_for_a_path_even_in_a_named_table(shared_data):
+    tsplib = shared_data / "tsplib"
+    with pytest.warns(InputWarning, match="closed tour"):
+        assert path_targets(tsplib / "berlin52.tsp", tsplib / "optima.csv") == [None]
+
+
+def test_a_name_that_a_spreadsheet_took_for_a_number_still_fits(folder_with):
+    folder = folder_with({"007.tsp": 1, "#2 gate.tsp": 2, "optima.csv": "7,5\n#2 gate,6\n# 3,4"})
+    assert targets(folder) == [(6, "table"), (5, "table")]
+
+
+def test_a_length_that_a_spreadsheet_shortened_is_pointed_out(folder_with):
+    with pytest.warns(InputWarning, match="cut digits off '1.57308E"):
+        read_optima(folder_with({"t": "a,1.57308E+06"}) / "t")

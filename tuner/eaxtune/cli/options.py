@@ -114,6 +114,9 @@ def reading(
     ] = None,
     metric: Metric = None,
     scale: Scale = None,
+    as_paths: Annotated[
+        bool, Option("--open", help="Seek paths with free ends, with no way back to the start.")
+    ] = False,
 ) -> Common:
     """The further options of those commands that read a group."""
     return {
@@ -123,4 +126,5 @@ def reading(
         "target_budget": optional_seconds(target_budget, "--target-budget"),
         "metric": metric,
         "scale": scale,
+        "open": as_paths or None,
     }

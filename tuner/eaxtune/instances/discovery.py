@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from eax.errors import InputError, did_you_mean
-from eax.formats.text import PathName, error_at
-from eaxtune.instances.sniffing import is_instance, listed_names
+from eax.formats.text import PathName, error_at, quoted, warn_about
+from eaxtune.instances.list_files import Listed, listed_names
+from eaxtune.instances.sniffing import is_instance
 
 _RUN_FOLDER_MARKS = ("runs.jsonl", ".eaxtune.lock")
 _JUNK_FOLDERS = ("__MACOSX", "__pycache__")
@@ -48,8 +49,11 @@ def _expand(source: str, base: Path, faults: list[str], *, alone: bool) -> list[
     return [Found(path, path.parent)] if alone or is_instance(path, named=True) else []
 
 
-def _listed(path: Path, names: list[tuple[int, str]], faults: list[str]) -> Iterator[Found]:
-    for line, name in names:
+def _listed(path: Path, names: list[Listed], faults: list[str]) -> Iterator[Found]:
+    if first := next((each for each in names if each.extras), None):
+        example = f"{quoted(first.extras)} in line {first.line}"
+        warn_about(path, f"What follows a path, such as {example}, is not used.")
+    for line, name, _ in names:
         file = _located(name, path.parent)
         try:
             if os.path.isfile(file):  # noqa: PTH113
@@ -66,7 +70,8 @@ def _search(source: str, base: Path, faults: list[str]) -> list[Found]:
     if source and os.path.isdir(path):  # noqa: PTH112
         found = [Found(file, path) for file in _walk(path, set(), faults)]
         if not found:
-            raise InputError(f"{path}: This folder has no instance (.tsp, or .csv of points).")
+            forms = ".tsp, .atsp, or .csv or .npy of points or distances"
+            raise InputError(f"{path}: This folder has no instance ({forms}).")
         return found
     pattern = _spelled(source)
     if not glob.has_magic(pattern):

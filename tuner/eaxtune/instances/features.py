@@ -1,7 +1,8 @@
 """Cheap numbers that describe an instance, unchanged by scaling, shifting and reordering it.
 
-Points cost O(n log n) and are measured by Euclidean distance whatever their metric. A matrix
-costs O(n^2), its own size.
+Points cost O(n log n) and are measured by Euclidean distance whatever their metric. Places on the
+globe are first drawn on a map. A matrix costs O(n^2), its own size, and two cities of an asymmetric
+one are as far apart as the mean of the two ways.
 """
 
 import math
@@ -16,6 +17,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay, KDTree, QhullError
 
 from eax.problem.instance import Instance
+from eax.problem.metrics import geom_unit_vectors
 from eaxtune.instances.portable import Floats
 
 FEATURES = (
@@ -40,12 +42,13 @@ class _Shape(NamedTuple):
 
 
 def features(instance: Instance) -> dict[str, float]:
-    """A finite value for each of `FEATURES`; docs/instances.md defines them."""
+    """A finite value for each of `FEATURES`; docs/groups.md defines them."""
     if instance.points is not None:
-        shape = _shape_of_points(instance.points)
+        points = _on_a_map(instance.points) if instance.metric == "GEOM" else instance.points
+        shape = _shape_of_points(points)
     else:
         assert instance.matrix is not None
-        shape = _shape_of_matrix(instance.matrix)
+        shape = _shape_of_matrix(instance.matrix, asymmetric=instance.asymmetric)
     values = dict.fromkeys(FEATURES, 0.0)
     values["log_cities"] = math.log10(instance.cities)
     values["duplicate_share"] = 1 - (len(shape.nearest) if shape else 1) / instance.cities
@@ -87,6 +90,16 @@ def _skew(values: Floats) -> float:
     return float(np.mean(((values - values.mean()) / values.std()) ** 3))
 
 
+def _on_a_map(degrees: Floats) -> Floats:
+    """Lambert's equal-area map around the places' middle: poles and date line are no edge."""
+    vectors = geom_unit_vectors(degrees).round(14)  # every longitude of a pole is one place
+    middle, *across = np.linalg.svd(vectors.mean(axis=0, keepdims=True))[2]
+    height = (vectors * middle).sum(axis=1)
+    height *= 1 if height.sum() >= 0 else -1
+    stretch = np.sqrt(2 / np.maximum(1 + height, _TIED))
+    return np.column_stack([(vectors * axis).sum(axis=1) * stretch for axis in across])
+
+
 def _shape_of_points(points: Floats) -> _Shape | None:
     sides = np.ptp(points, axis=0)
     if not sides.any():
@@ -113,16 +126,21 @@ def _candidate_edges(places: Floats, neighbors: NDArray[np.intp]) -> tuple[NDArr
     return tuple(side.astype(np.int32) for side in np.divmod(codes, count))
 
 
-def _shape_of_matrix(matrix: NDArray[np.int32]) -> _Shape | None:
+def _shape_of_matrix(matrix: NDArray[np.int32], *, asymmetric: bool) -> _Shape | None:
     """Row by row, by Prim's algorithm, so that there is no copy of the matrix."""
-    places = [row for row in range(len(matrix)) if matrix[row, :row].all()]
+
+    def distances(city: int) -> Floats:
+        there = matrix[city].astype(np.float64)
+        return (there + matrix[:, city]) / 2 if asymmetric else there
+
+    places = [city for city in range(len(matrix)) if distances(city)[:city].all()]
     count, columns = len(places), np.array(places)
     if count < 2:
         return None
     nearest, tree, squares = [], [], 0.0
     reach, outside, place = np.full(count, np.inf), np.ones(count, dtype=bool), 0
     for _ in range(count):
-        row = matrix[places[place], columns].astype(np.float64)
+        row = distances(places[place])[columns]
         kept = min(_NEIGHBORS, count - 1)
         nearest.append(np.sort(np.partition(row, kept)[: kept + 1])[1:])
         squares += np.square(row).sum()

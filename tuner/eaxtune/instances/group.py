@@ -4,14 +4,18 @@ import os
 import warnings
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from eax.errors import InputError, InputWarning
 from eax.formats import read
-from eax.formats.text import PathName, base_name, one_line
+from eax.formats.text import PathName, base_name, blaming, one_line, read_text
+from eax.problem.limits import MAX_SETTINGS_BYTES
+from eaxtune.instances.degrees import on_the_plane
 from eaxtune.instances.discovery import Found, find_files
 from eaxtune.instances.generators import Generated
+from eaxtune.instances.irace import irace_advice
 from eaxtune.instances.member import Member
 from eaxtune.instances.portable import Random
 
@@ -37,7 +41,7 @@ def load_group(
         try:
             instance = read(file.path, metric=metric, scale=scale)
         except InputError as error:
-            faults.append(str(error))
+            faults.append(_why_unreadable(file.path, error))
         else:
             members.append(Member(name, folder, instance, None, *map(_absolute, file)))
     raise_together(faults, "instances cannot be read")
@@ -64,9 +68,25 @@ def sample(members: Sequence[Member], per_class: int, seed: int = 0) -> list[Mem
         raise InputError(f"A sample needs at least 1 instance per class, not {per_class}.")
     chosen: set[int] = set()
     for mates in by_class(members).values():
-        mates.sort(key=lambda member: Random("sample", seed, member.hash).between(0, 1))
+        mates.sort(
+            key=lambda member: Random("sample", seed, on_the_plane(member.instance).hash).between(
+                0, 1
+            )
+        )
         chosen.update(map(id, mates[:per_class]))
     return [member for member in members if id(member) in chosen]
+
+
+def as_paths(members: Sequence[Member]) -> list[Member]:
+    """The members as open paths with free ends. The target of a closed tour does not carry over."""
+    paths = []
+    for member in members:
+        if member.instance.path is None:
+            with blaming(member.path or member.name):
+                paths.append(replace(member, instance=member.instance.as_path(), target=None))
+        else:
+            paths.append(member)
+    return paths
 
 
 def raise_together(faults: Sequence[str], what: str) -> None:
@@ -76,6 +96,13 @@ def raise_together(faults: Sequence[str], what: str) -> None:
         raise InputError("\n  ".join([f"{len(faults)} {what}:", *faults]))
     if faults:
         raise InputError(faults[0])
+
+
+def _why_unreadable(path: Path, error: InputError) -> str:
+    with suppress(InputError):
+        if advice := irace_advice(read_text(path, limit=MAX_SETTINGS_BYTES)):
+            return f"{path}: {advice}"
+    return str(error)
 
 
 def _absolute(path: Path) -> Path:

@@ -2,8 +2,7 @@
 
 import re
 
-from eax.formats.text import PathName, error_at
-
+_HEAD = 2**16
 _SCENARIO = re.compile(
     r"^[ \t]*(?:(?:train|test)Instances(?:Dir|File)|parameterFile|targetRunner|maxExperiments)"
     r"[ \t]*(?:=|<-)",
@@ -15,21 +14,18 @@ _PARAMETERS = re.compile(
 )
 
 
-def refuse_irace_file(text: str, path: PathName) -> None:
-    """Name the form and its counterpart, if `text` is irace's scenario.txt or parameters.txt."""
-    if _SCENARIO.search(text):
-        raise error_at(
-            path,
-            None,
+def irace_advice(text: str) -> str | None:
+    """The form's name and its counterpart, if `text` is irace's scenario.txt or parameters.txt."""
+    if _SCENARIO.search(text, endpos=_HEAD):
+        return (
             "This is a scenario file of irace. Ours is a .toml file, with keys such as "
             'instances = "FOLDER" for trainInstancesDir and max_runs for maxExperiments: see '
-            "docs/scenarios.md. The folder or the list of instances alone serves as a group too.",
+            "docs/scenarios.md. The folder or the list of instances alone serves as a group too."
         )
-    if _PARAMETERS.search(text):
-        raise error_at(
-            path,
-            None,
+    if _PARAMETERS.search(text, endpos=_HEAD):
+        return (
             "This is a parameter file of irace. --space takes a ConfigSpace file in YAML, JSON or "
             "PCS, where a line such as 'population [20,200] [100]i' declares a parameter: see "
-            "docs/tuner.md.",
+            "docs/scenarios.md."
         )
+    return None

@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from eax.problem.instance import Instance
 from eax.problem.scaling import scale_for_points
+from eaxtune.instances.degrees import on_the_plane
 
 TargetKind = Literal["table", "opt-file", "tour-file", "published", "best-known"]
 
@@ -46,10 +48,21 @@ class Member:
     @cached_property
     def fingerprint(self) -> str:
         """Like `hash`, but also equal for the same points in another order or file format."""
-        points, metric = self.instance.points, self.instance.metric
+        instance = on_the_plane(self.instance)
+        points, metric = instance.points, instance.metric
         if points is None:
             return self.hash
-        if self.instance.scale == 1:
+        if instance.scale == 1:
             points = points * scale_for_points(points, metric)
-        ordered = points[np.lexsort(points.T)].astype("<f8")
-        return hashlib.sha256(metric.encode() + ordered.tobytes()).hexdigest()[:20]
+        order = np.lexsort(points.T)
+        content = metric.encode() + points[order].astype("<f8").tobytes()
+        return hashlib.sha256(content + _constraints(instance, np.argsort(order))).hexdigest()[:20]
+
+
+def _constraints(instance: Instance, ranks: NDArray[np.intp]) -> bytes:
+    """Fixed edges and the ends of a path, by each city's rank. A plain instance has no bytes."""
+    edges = sorted(map(sorted, ranks[instance.fixed_edges].tolist()))
+    text = f"fixed {edges}" if edges else ""
+    if instance.path is not None:
+        text += f"path {[None if end is None else int(ranks[end]) for end in instance.path]}"
+    return text.encode()

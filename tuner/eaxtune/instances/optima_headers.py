@@ -11,11 +11,13 @@ _OPTIMUM_COLUMNS = (
     *("bestknown", "bks", "best"),
 )
 
-NAME_COLUMNS = (*_INSTANCE_COLUMNS, "name", "path", "id")
+NAME_COLUMNS = (*_INSTANCE_COLUMNS, "name", "path", "id", "instanceid")
 """Headers of the column that names the instance, the likeliest first."""
 LENGTH_COLUMNS = (
     *_OPTIMUM_COLUMNS,
     *("length", "tourlength", "solution", "cost", "distance", "value"),
+    *("bestknownsolution", "bestknownlength", "bestlength", "optimalvalue", "optimalcost"),
+    *("optcost", "optvalue", "objective", "obj", "upperbound", "ub"),
 )
 """Headers of the column that gives its length, the likeliest first."""
 

@@ -1,24 +1,35 @@
 """Looking up the length that counts as solved."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+import warnings
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
-from unicodedata import normalize
 
-from eax.errors import InputError
+import numpy as np
+
+from eax.errors import InputError, InputWarning
 from eax.formats.sections import looks_like_tsplib
 from eax.formats.text import PathName, base_name, read_text, unpacked_name, warn_about
 from eax.formats.tours import read_tour
+from eax.problem.instance import Instance
+from eax.problem.metrics import edge_lengths, to_user_units
 from eaxtune.instances.group import raise_together
 from eaxtune.instances.member import Member, Target
-from eaxtune.instances.optima_headers import TABLE_NAMES
 from eaxtune.optima.best_known import BestKnown
+from eaxtune.optima.matching import folder_tables, matched_by_content, matched_by_name
+from eaxtune.optima.published import published_target, with_fixed_length
 from eaxtune.optima.tables import read_length, read_optima
+from eaxtune.text import counted
 
-PUBLISHED = Path(__file__).with_name("tsplib_optima.csv")
-_TABLE_FILES = [name + suffix for name in TABLE_NAMES for suffix in (".csv", ".tsv", ".txt", "")]
+_FOR_CLOSED_TOURS = (
+    "It is taken for the length of a closed tour, which is no target for a path. Give a table of "
+    "path lengths with --optima."
+)
+_NOT_IN_METRES = (
+    "Latitude and longitude are measured on the globe, in metres, and no tour can be that short: "
+    "the length seems to be in degrees or kilometres. List metres, or give --metric EUC_2D for "
+    "degrees on a flat plane."
+)
 
 
 def with_targets(
@@ -30,107 +41,94 @@ def with_targets(
     TSPLIB's published optimum, the cache. A shorter tour in the cache replaces any target.
     """
     cache = cache or BestKnown()
-    faults: list[str] = []
-    listed = _from_tables(members, table, faults)
-    result = []
-    for member in members:
+    sources = _Sources(members, Path(table) if table else None)
+    result = [
+        replace(member, target=_or_best_known(sources.target(member), member, cache))
+        for member in members
+    ]
+    sources.report()
+    return result
+
+
+class _Sources:
+    """What the user's files and TSPLIB say about a group, and what was wrong with it."""
+
+    def __init__(self, members: Sequence[Member], named: Path | None) -> None:
+        self._faults: list[str] = []
+        self._unused: dict[str, dict[str, str]] = {}
+        """For each reason, the instances that it applies to, and the source that they lose."""
+        self._listed: dict[str, Target] = {}
+        tables = [(named, list(members))] if named else []
+        for index, (path, covered) in enumerate(tables + folder_tables(members)):
+            try:
+                self._listed = self._read(path, covered, named=index < len(tables)) | self._listed
+            except InputError as error:
+                self._faults.append(str(error))
+
+    def target(self, member: Member) -> Target | None:
         try:
-            target = member.target or listed.get(member.hash) or _from_files(member)
+            target = member.target or self._listed.get(member.hash) or self._from_files(member)
         except InputError as error:
-            faults.append(str(error))
-            continue
-        if target and member.instance.scale == 1 and target.length % 1:
+            self._faults.append(str(error))
+            return None
+        if target is None:
+            return None
+        if _is_too_short_for_the_globe(target, member.instance):
+            self._leave_out(member, target.source, _NOT_IN_METRES)
+            return None
+        if member.instance.scale == 1 and target.length % 1:
             cause = (
                 f"The target {target.length} has decimals, but this instance's lengths are whole"
             )
             warn_about(member.name, f"{cause}. It may be rounded by another rule.")
-        result.append(replace(member, target=_or_best_known(target, member, cache)))
-    raise_together(faults, "files with targets cannot be read")
-    return result
+        return with_fixed_length(target, member.instance)
 
+    def report(self) -> None:
+        raise_together(self._faults, "files with targets cannot be read")
+        for reason, sources in self._unused.items():
+            name, source = next(iter(sources.items()))
+            which = f"{counted(len(sources), 'instance')}, such as {name} ({source})"
+            message = f"The listed target is not used for {which}. {reason}"
+            warnings.warn(message, InputWarning, stacklevel=3)
 
-def _from_tables(
-    members: Sequence[Member], named: PathName | None, faults: list[str]
-) -> dict[str, Target]:
-    """Targets by hash. The named table comes first, then the nearest one."""
-    below = defaultdict(list)
-    for member in members:
-        for folder in _folders_of(member):
-            below[folder].append(member)
-    folders = sorted(below, key=lambda folder: -len(folder.parts))
-    tables = [(path, below[folder]) for folder in folders for path in _tables_in(folder)]
-    targets: dict[str, Target] = {}
-    for path, covered in ([(Path(named), list(members))] if named else []) + tables:
-        try:
-            found = _matches(path, covered)
-        except InputError as error:
-            faults.append(str(error))
-            continue
-        if named and path == Path(named) and not found:
+    def _read(self, path: Path, members: Sequence[Member], *, named: bool) -> dict[str, Target]:
+        """The table's targets by hash. Only a name leaves open which problem a row is for."""
+        optima = read_optima(path)
+        by_content, by_name = matched_by_content(optima, members), matched_by_name(optima, members)
+        if named and not by_content and not by_name:
             warn_about(path, "No row of this table matches an instance of the group.")
-        targets = found | targets
-    return targets
+        for member in members:
+            if (target := by_name.get(member.hash)) is None:
+                continue
+            exact = by_content.get(member.hash)
+            if member.instance.path is not None and (
+                not named or _is_closed_optimum(target, member)
+            ):
+                del by_name[member.hash]
+                self._leave_out(member, target.source, _FOR_CLOSED_TOURS)
+            elif exact and exact.length != target.length:
+                raise InputError(f"{target.source}: It contradicts {exact.source}.")
+        return by_name | by_content
 
+    def _from_files(self, member: Member) -> Target | None:
+        """`FILE.opt` claims to be optimal. A tour is only a bound, so the shortest one counts."""
+        instance, files = member.instance, _files_beside(member)
+        if files and instance.path is not None:
+            self._leave_out(member, str(files[0]), _FOR_CLOSED_TOURS)
+            return None
+        known = []
+        for path in files:
+            if _holds_a_length(path):
+                return Target(read_length(path), "opt-file", str(path))
+            known.append(Target(instance.length(read_tour(path, instance)), "tour-file", str(path)))
+        if published := published_target(instance):
+            known.append(published)
+        return min(known, key=lambda target: target.length, default=None)
 
-def _folders_of(member: Member) -> list[Path]:
-    if member.path is None:
-        return []
-    root = member.root or member.path.parent
-    return [member.path.parent, *(p for p in member.path.parents[1:] if p.is_relative_to(root))]
-
-
-def _tables_in(folder: Path) -> list[Path]:
-    try:
-        files = {path.name.lower(): path for path in sorted(folder.iterdir())}
-    except OSError:
-        return []
-    return [files[name] for name in _TABLE_FILES if name in files and files[name].is_file()]
-
-
-def _matches(path: Path, members: Sequence[Member]) -> dict[str, Target]:
-    """A row applies by its hash, or else by a name that fits one instance only."""
-    optima = read_optima(path)
-    by_hash = {optimum.hash: optimum.target for optimum in optima}
-    targets = {member.hash: by_hash[member.hash] for member in members if member.hash in by_hash}
-    exact, loose = defaultdict(set), defaultdict(set)
-    for member in members:
-        for name in _spellings(member):
-            exact[name].add(member.hash)
-            loose[name.casefold()].add(member.hash)
-    for optimum in optima:
-        name = normalize("NFC", optimum.name).replace("\\", "/").removeprefix("./")
-        hashes = set() if optimum.hash else exact[name] or loose[name.casefold()]
-        if len(hashes) > 1:
-            advice = "Put the folder or the suffix in its name."
-            warn_about(
-                optimum.target.source, f"Not used: it fits {len(hashes)} instances. {advice}"
-            )
-        for only in hashes if len(hashes) == 1 else ():
-            if (first := targets.setdefault(only, optimum.target)).length != optimum.target.length:
-                raise InputError(f"{optimum.target.source}: It contradicts {first.source}.")
-    return targets
-
-
-def _spellings(member: Member) -> Iterator[str]:
-    """Every ending of the path, with and without suffixes. NAME is not one: it repeats."""
-    yield member.name
-    if path := member.path:
-        for last in (path.name, unpacked_name(path).name, base_name(path)):
-            for start in range(len(path.parts)):
-                yield normalize("NFC", Path(*path.parts[start:-1], last).as_posix())
-
-
-def _from_files(member: Member) -> Target | None:
-    """`FILE.opt` claims to be optimal. A tour is only a bound, so the shortest one counts."""
-    known = []
-    for path in _files_beside(member):
-        if unpacked_name(path).suffix.lower() == ".opt" and not looks_like_tsplib(read_text(path)):
-            return Target(read_length(path), "opt-file", str(path))
-        length = member.instance.length(read_tour(path, member.instance))
-        known.append(Target(length, "tour-file", str(path)))
-    if published := _published().get(member.hash):
-        known.append(published)
-    return min(known, key=lambda target: target.length, default=None)
+    def _leave_out(self, member: Member, source: str, reason: str) -> None:
+        if reason == _FOR_CLOSED_TOURS and member.hash in self._listed:
+            return  # a table that comes first has given its target
+        self._unused.setdefault(reason, {}).setdefault(member.name, source)
 
 
 def _files_beside(member: Member) -> list[Path]:
@@ -146,12 +144,22 @@ def _files_beside(member: Member) -> list[Path]:
     return [path for path in dict.fromkeys(paths) if path.is_file()]
 
 
-@cache
-def _published() -> dict[str, Target]:
-    return {
-        optimum.hash: Target(optimum.target.length, "published", f"TSPLIB, {optimum.name}")
-        for optimum in read_optima(PUBLISHED)
-    }
+def _holds_a_length(path: Path) -> bool:
+    return unpacked_name(path).suffix.lower() == ".opt" and not looks_like_tsplib(read_text(path))
+
+
+def _is_closed_optimum(target: Target, member: Member) -> bool:
+    closed = replace(member.instance, path=None)
+    published = published_target(closed)
+    return published is not None and with_fixed_length(target, closed).length == published.length
+
+
+def _is_too_short_for_the_globe(target: Target, instance: Instance) -> bool:
+    """Every tour or path is as long as the way from its first row to the farthest city."""
+    if instance.metric != "GEOM":
+        return False
+    farthest = edge_lengths(instance, 0, np.arange(instance.cities)).max()
+    return target.length < to_user_units(instance, int(farthest))
 
 
 def _or_best_known(target: Target | None, member: Member, cache: BestKnown) -> Target | None:

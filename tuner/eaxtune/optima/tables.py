@@ -8,14 +8,17 @@ from typing import NamedTuple, cast, get_args
 
 from eax.errors import did_you_mean
 from eax.formats.numbers import is_number, parse_numbers
-from eax.formats.tables import Row, column_name, split_table, without_remarks
-from eax.formats.text import PathName, error_at, quoted, read_text, write_text
+from eax.formats.tables import Row, column_name, split_table
+from eax.formats.text import PathName, error_at, quoted, read_text, warn_about, write_text
 from eax.problem.limits import MAX_SETTINGS_BYTES
 from eaxtune.instances.member import Member, Target, TargetKind
 from eaxtune.instances.optima_headers import LENGTH_COLUMNS, NAME_COLUMNS
 
-_UNKNOWN = ("", "-", "?", "na", "n/a", "#n/a", "nan", "none", "null", "unknown")
+_UNKNOWN = ("", "-", "\u2013", "\u2014", "?", "na", "n/a", "#n/a", "nan", "none", "null", "unknown")
 _REMARK = re.compile(r"(?<=\d) +(?:# .*|\([\w ]*\) *)$", re.MULTILINE)
+_BOUNDS = re.compile(r"\[ *[\d.]+ *[,;] *([\d.]+) *\]")
+_STAR = re.compile(r"(?<=\d)\*")
+_SHORTENED = re.compile(r"\d[.,](\d+)E\+(\d+)")
 
 
 class Optimum(NamedTuple):
@@ -29,10 +32,11 @@ class Optimum(NamedTuple):
 def read_optima(path: PathName) -> list[Optimum]:
     """The rows that give a length. An instance may not have two different ones."""
     text = read_text(path, limit=MAX_SETTINGS_BYTES)
-    table = split_table(_REMARK.sub("", text), path, numbers=1, more_separators=":=")
+    table = split_table(_without_notes(text, path), path, numbers=1, more_separators=":=")
     columns, rows = _columns_and_rows(table.rows, path)
     rows = [row for row in rows if row.cell(columns["length"]).lower() not in _UNKNOWN]
     cells = [row.cell(columns["length"]) for row in rows]
+    _warn_if_shortened(cells, path)
     lengths = parse_numbers(cells, path, lambda index: rows[index].line, decimal=table.decimal)
     optima: dict[str, Optimum] = {}
     for row, length in zip(rows, lengths.tolist(), strict=True):
@@ -72,19 +76,47 @@ def read_length(path: PathName) -> int | float:
     return _checked(float(parse_numbers([cell], path, lambda _: line)[0]), path, line)
 
 
+def _without_notes(text: str, path: PathName) -> str:
+    """Without remarks and stars after a length. Of two bounds, the upper one is a tour's."""
+    if re.match(r'\s*[\[{].*".*:.*,.*:', text):
+        raise error_at(path, None, "JSON is not read. Write rows such as 'berlin52,7542'.")
+    return _STAR.sub("", _REMARK.sub("", _BOUNDS.sub(r"\1", text)))
+
+
+def _warn_if_shortened(cells: list[str], path: PathName) -> None:
+    for cell in cells:
+        if (parts := _SHORTENED.fullmatch(cell)) and len(parts[1]) < int(parts[2][:9]):
+            advice = "Format the column as whole numbers, and save it again."
+            warn_about(path, f"A spreadsheet may have cut digits off {quoted(cell)}. {advice}")
+            return
+
+
 def _columns_and_rows(rows: list[Row], path: PathName) -> tuple[dict[str, int], list[Row]]:
     for index, row in enumerate(rows[:100]):
         columns = _named_columns(row)
         if "name" in columns and "length" in columns:
-            data = without_remarks(rows[index + 1 :])
+            data = _data(rows[index + 1 :], columns["length"])
+            data = [each for each in data if each.cells != row.cells]  # tables that were joined
             _check_widths(data, len(row.cells), path)
             return columns, data
-    rows = without_remarks(rows)
+    rows = _data(rows, 1)
+    if rows and rows[0].cells == ["", "0"]:  # what pandas writes over a series without a name
+        rows = rows[1:]
     start = next((i for i, row in enumerate(rows) if re.match(r"[-+.\d]", row.cell(1))), None)
     if start is None:
         raise error_at(path, None, "Expected rows of a name and a length, as in 'berlin52,7542'.")
     _check_widths(rows[start:], 2, path)
     return {"name": 0, "length": 1}, rows[start:]
+
+
+def _data(rows: list[Row], length_column: int) -> list[Row]:
+    """Without remarks. A name may begin with `#` too, as in `#1 North Gate,7542`."""
+    return [
+        row
+        for row in rows
+        if not row.cells[0].startswith("#")
+        or (re.match(r"#\d", row.cells[0]) and is_number(row.cell(length_column)))
+    ]
 
 
 def _named_columns(row: Row) -> dict[str, int]:

@@ -133,6 +133,7 @@ class Settings:
     optima: Annotated[Path, checked_by(_path)] | None = None
     metric: _Text | None = None
     scale: Annotated[float, checked_by(_positive)] | None = None
+    open: _Switch = False
     keep_targets: _Switch = False
     gap: Annotated[float, checked_by(_share)] = 0.0
     sample: Count | None = None

@@ -15,7 +15,7 @@ from eax.errors import InputError, did_you_mean
 from eax.formats.paths import user_path
 from eax.formats.text import blaming, quoted, read_text, unpacked_name
 from eax.problem.limits import MAX_SETTINGS_BYTES
-from eaxtune.instances.irace import refuse_irace_file
+from eaxtune.instances.irace import irace_advice
 from eaxtune.scenario.builtin import builtin_spaces
 
 _PCS_TYPE = re.compile(r"^\s*[^\s#]+\s+(?:integer|real|categorical|ordinal)\b", re.MULTILINE)
@@ -55,8 +55,9 @@ def locate_space(source: str | PathLike[str]) -> Path:
 def read_space_file(path: Path) -> Any:
     """What the file holds, unchecked. A name that ends in `.pcs` means PCS."""
     text = read_text(path, limit=MAX_SETTINGS_BYTES)
-    refuse_irace_file(text, path)
     with blaming(path):
+        if advice := irace_advice(text):
+            raise InputError(advice)
         return _pcs(text) if unpacked_name(path).suffix.lower() == ".pcs" else _yaml(text)
 
 
