@@ -2,7 +2,7 @@
 
     python benchmarks/pool_overhead.py --jobs 2 --seconds 10 [--scheduler ADDRESS]
 
-The runs are real ones on a 500-city instance, stopped after 50 ms, with no search behind them.
+The runs are real ones on a 500-city instance, stopped after 20 ms, with no search behind them.
 """
 
 import argparse
@@ -21,7 +21,7 @@ def main() -> None:
     parser.add_argument("--jobs", type=int)
     parser.add_argument("--scheduler")
     parser.add_argument("--seconds", type=float, default=10)
-    parser.add_argument("--cutoff", type=float, default=0.05)
+    parser.add_argument("--cutoff", type=float, default=0.02)
     options = parser.parse_args()
     [member] = Generated("uniform", 500, 1).members()
     config = eax.Config(population=30)

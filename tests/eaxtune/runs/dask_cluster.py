@@ -11,6 +11,12 @@ from tests.eaxtune.runs.fakes import eventually
 _LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
 
+def results(pool, futures):
+    """Wait as a pool's callers do, so that its failure is raised and hangs no test."""
+    eventually(lambda: pool.check() or all(future.done() for future in futures))
+    return [future.result() for future in futures]
+
+
 class DaskCluster:
     """Its processes work in a folder of their own, where they see none of the user's files."""
 
@@ -28,12 +34,12 @@ class DaskCluster:
         self.scheduler.kill()
         self.scheduler.wait()
 
-    def add_worker(self, threads=1, preload="pass"):
+    def add_worker(self, threads=1, preload="pass", memory="auto"):
         """`preload` is Python that runs in the worker first, to make it differ."""
         script = self._folder / f"preload{len(self.workers)}.py"
         script.write_text(preload)
         options = ("--no-nanny", "--nthreads", str(threads), "--preload", str(script))
-        self.workers.append(self._dask("worker", self.address, *options))
+        self.workers.append(self._dask("worker", self.address, *options, "--memory-limit", memory))
         return self.workers[-1]
 
     def remove_workers(self):

@@ -1,5 +1,9 @@
+import os
+import signal
 import socket
+import subprocess
 import sys
+import time
 
 import pytest
 from distributed import Client
@@ -7,12 +11,12 @@ from distributed import Client
 from eax.errors import InputError, InputWarning
 from eaxtune.runs import cluster as module
 from eaxtune.runs import pool as pool_module
-from eaxtune.runs.folder import read_runs
+from eaxtune.runs import worker
 from eaxtune.runs.pool import Pool
-from eaxtune.runs.runner import Runner
-from tests.eaxtune.runs.dask_cluster import DaskCluster
-from tests.eaxtune.runs.fakes import Solver, eventually, logged, member, request
+from tests.eaxtune.runs.dask_cluster import DaskCluster, results
+from tests.eaxtune.runs.fakes import MEMBER, eventually, logged, member
 
+INSTANCE = MEMBER.instance
 COUNT_ARRIVALS = """
 from eax.problem.instance import Instance
 def counted(self, state):
@@ -21,7 +25,22 @@ def counted(self, state):
     self.__dict__.update(state)
 Instance.__setstate__ = counted
 """
-OTHER_CPU = "from eaxtune.runs import solving; solving.cpu_model = lambda: 'Another CPU'"
+WAITING_SCRIPT = """
+import sys
+from pathlib import Path
+from eaxtune.runs import cluster
+from eaxtune.runs.pool import Pool
+from tests.eaxtune.runs.dask_cluster import results
+from tests.eaxtune.runs.test_cluster import INSTANCE, held
+cluster.SILENCE_SECONDS = cluster.CONNECT_SECONDS = 3.0
+try:
+    with Pool(scheduler=sys.argv[1], warm=False) as pool:
+        results(pool, [pool.submit(held, INSTANCE, Path(sys.argv[2]), 0, Path("never"))])
+except ConnectionError as error:
+    sys.exit(str(error))
+"""
+
+pytestmark = pytest.mark.filterwarnings("ignore:The Dask cluster has no workers")
 
 
 @pytest.fixture(scope="module")
@@ -36,81 +55,132 @@ def cluster(scheduler):
     scheduler.remove_workers()
 
 
-def test_a_client_runs_everything_and_each_instance_travels_once(cluster, tmp_path):
-    arrivals, log = tmp_path / "arrivals.log", tmp_path / "calls.log"
-    cluster.add_worker(threads=3, preload=COUNT_ARRIVALS.format(log=str(arrivals)))
-    members = [member(index) for index in range(4)]
+@pytest.fixture
+def client(cluster):
     with Client(cluster.address, set_as_default=False) as client:
-        solver = Solver(log, "wait", at=99)
-        with Runner(tmp_path / "out", scheduler=client, solve=solver) as runner:
-            runs = runner.run(request(seed, one) for one in members for seed in range(6))
-            assert runner.workers == 3
-            runner.submit(request(99, members[0]))
-            eventually(lambda: len(logged(log)) == 25)
-        # The client stays open, and the run that nobody waits for ends.
-        eventually(
-            lambda: (
-                not any(client.run(lambda dask_worker: len(dask_worker.active_threads)).values())
-            )
-        )
-    assert [run.status for run in runs] == ["solved"] * 24
-    assert sorted(arrivals.read_text().split()) == [one.name for one in members]
+        yield client
 
 
-def test_workers_join_and_die_in_mid_run(cluster, tmp_path, monkeypatch):
+@pytest.fixture
+def log(tmp_path):
+    return tmp_path / "calls.log"
+
+
+def held(instance, log, number, gate=None):
+    """Logs its beginning, and ends when the file `gate` exists or nobody waits for it."""
+    with log.open("a") as file:
+        print(os.getpid(), number, file=file)
+    abandoned = worker.stop_callback()
+    while not (gate is None or gate.exists() or abandoned(None)):
+        time.sleep(0.01)
+    return os.getpid()
+
+
+def set_status(client, process, status):
+    """Dask's own memory monitor does the same, at 80% of the limit and below it again."""
+
+    def change(dask_worker):
+        if os.getpid() == pid:
+            dask_worker.memory_manager.memory_pause_fraction = False
+            dask_worker.status = type(dask_worker.status)[status]
+
+    pid = process.pid
+    client.run(change)
+
+
+def test_a_client_runs_everything_and_each_instance_travels_once(cluster, client, tmp_path, log):
+    arrivals = tmp_path / "arrivals.log"
+    cluster.add_worker(threads=3, preload=COUNT_ARRIVALS.format(log=str(arrivals)))
+    instances = [member(index, cities=5 + index).instance for index in range(4)]
+    with Pool(scheduler=client, warm=False) as pool:
+        futures = [pool.submit(lambda i: i.cities, one) for one in instances for _ in range(6)]
+        assert results(pool, futures) == sorted([5, 6, 7, 8] * 6)
+        assert pool.workers == 3
+        pool.submit(held, instances[0], log, 0, tmp_path / "never")
+        eventually(lambda: logged(log))
+    # The client stays open, and the call that nobody waits for ends.
+    eventually(
+        lambda: not any(client.run(lambda dask_worker: len(dask_worker.active_threads)).values())
+    )
+    assert sorted(arrivals.read_text().split()) == [one.name for one in instances]
+
+
+def test_workers_join_and_die_in_mid_run(cluster, tmp_path, log, monkeypatch):
     monkeypatch.setattr(pool_module, "EMPTY_CLUSTER_SECONDS", 0.0)
-    log = tmp_path / "calls.log"
-    first = cluster.add_worker()
-    solver = Solver(log, "wait", at=3)
+    gates = {2: tmp_path / "gate"}
     with (
-        pytest.warns(InputWarning) as caught,
-        Runner(tmp_path / "out", scheduler=cluster.address, solve=solver) as runner,
+        pytest.warns(InputWarning, match="no workers"),
+        Pool(scheduler=cluster.address, warm=False) as pool,
     ):
-        for seed in range(8):
-            runner.submit(request(seed))
-        eventually(lambda: (first.pid, 3) in logged(log))
+        first = cluster.add_worker()
+        futures = [pool.submit(held, INSTANCE, log, n, gates.get(n)) for n in range(5)]
+        eventually(lambda: (first.pid, 2) in logged(log))
         first.kill()
-        second = cluster.add_worker(preload=OTHER_CPU)
-        while runner.pending:
-            runner.next_finished()
-    runs = read_runs(tmp_path / "out")
-    assert [(run.seed, run.status) for run in runs] == [(seed, "solved") for seed in range(8)]
-    assert [pid for pid, seed in logged(log) if seed == 3] == [first.pid, second.pid]
-    assert [run.cpu_model == "Another CPU" for run in runs] == [False] * 3 + [True] * 5
-    messages = " ".join(str(warning.message) for warning in caught)
-    assert "no workers" in messages and "--clock work" in messages
+        first.wait()
+        gates[2].touch()
+        second = cluster.add_worker()
+        assert results(pool, futures) == [first.pid] * 2 + [second.pid] * 3
+    assert [number for _, number in logged(log)] == [0, 1, 2, 2, 3, 4]
 
 
-@pytest.mark.filterwarnings("ignore:The Dask cluster has no workers")
+def test_a_paused_worker_ends_its_call_and_gets_no_other(cluster, client, tmp_path, log):
+    first, gate = cluster.add_worker(), tmp_path / "gate"
+    with Pool(scheduler=client, warm=False) as pool:
+        begun = pool.submit(held, INSTANCE, log, 0, gate)
+        eventually(lambda: logged(log))
+        set_status(client, first, "paused")
+        second = cluster.add_worker()
+        assert results(pool, [pool.submit(held, INSTANCE, log, 1)]) == [second.pid]
+        gate.touch()
+        assert results(pool, [begun]) == [first.pid]
+        futures = [pool.submit(held, INSTANCE, log, number) for number in range(2, 6)]
+        assert results(pool, futures) == [second.pid] * 4
+        assert pool.workers == 1
+
+        set_status(client, second, "paused")  # the pool has yet to learn of it
+        stuck = pool.submit(held, INSTANCE, log, 6)
+        set_status(client, first, "running")
+        assert results(pool, [stuck]) == [first.pid]
+    assert sorted(number for _, number in logged(log)) == list(range(7))
+
+
+def test_kept_instances_fit_in_a_quarter_of_the_workers_memory(cluster):
+    cluster.add_worker(memory="1GB")
+    instances = [member(index, cities=200_000).instance for index in range(4)]  # as if 100 MB each
+    with Pool(scheduler=cluster.address, warm=False) as pool:
+        futures = [pool.submit(lambda _: len(worker._instances), one) for one in instances]
+        assert results(pool, futures) == [1, 2, 2, 2]
+
+
 @pytest.mark.parametrize(
     ("preload", "message"),
     [
-        ("import eax.config; eax.config.SEARCH_VERSION = 999", "search version 999"),
+        ("import os; os.environ['SOLVER'] = 'other'", r"has eaxtune \S+ \(other\), but .*\(ours\)"),
         ("import sys; sys.modules['eaxtune'] = None", "cannot load eaxtune"),
     ],
 )
-def test_a_worker_of_another_version_is_refused(cluster, tmp_path, preload, message):
+def test_a_worker_of_another_version_is_refused(cluster, preload, message):
     cluster.add_worker(preload=preload)
-    with (
-        Runner(tmp_path, scheduler=cluster.address, solve=Solver()) as runner,
-        pytest.raises(InputError, match=message),
-    ):
-        runner.run([request()])
-    assert read_runs(tmp_path) == []
+    pool = Pool(scheduler=cluster.address, solver_version=lambda: os.getenv("SOLVER", "ours"))
+    with pool, pytest.raises(InputError, match=message):
+        pool.start()
 
 
-@pytest.mark.filterwarnings("ignore:The Dask cluster has no workers")
-def test_a_lost_scheduler_is_no_crash_of_a_run(tmp_path, monkeypatch):
-    monkeypatch.setattr(module, "CONNECT_SECONDS", 2.0)
-    solver = Solver(tmp_path / "calls.log", "wait", at=1)
+@pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGSTOP], ids=["dead", "frozen"])
+def test_a_lost_scheduler_gives_one_message_and_fails_no_call(tmp_path, log, blow):
     with DaskCluster(tmp_path) as cluster:
         cluster.add_worker()
-        with Runner(tmp_path / "out", scheduler=cluster.address, solve=solver) as runner:
-            runner.run([request(0)])
-            cluster.scheduler.kill()
-            with pytest.raises(ConnectionError, match="same command resumes"):
-                runner.run([request(1), request(2)])
-    assert [run.status for run in read_runs(tmp_path / "out")] == ["solved"]
+        command = [sys.executable, "-W", "ignore", "-c", WAITING_SCRIPT, cluster.address, log]
+        environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+        with subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True) as user:
+            try:
+                eventually(lambda: logged(log) or user.poll() is not None)
+                cluster.scheduler.send_signal(blow)
+                message = user.communicate(timeout=100)[1]
+            finally:
+                user.kill()
+    assert logged(log) and message.count("\n") == 1, message
+    assert "scheduler was lost" in message and "same command resumes" in message
 
 
 def test_a_scheduler_that_is_not_there_is_named(monkeypatch):

@@ -1,10 +1,12 @@
 """The calls that wait for a worker."""
 
+import itertools
 import threading
-from collections import deque
-from collections.abc import Callable, Sequence
-from concurrent.futures import Future
+from collections.abc import Callable
+from concurrent.futures import Future, InvalidStateError
+from contextlib import suppress
 from dataclasses import dataclass, field
+from queue import Empty, PriorityQueue
 from typing import Any
 
 from eax.problem.instance import Instance
@@ -19,50 +21,45 @@ class Task:
     args: tuple[Any, ...]
     limit: float | None
     future: Future[Any] = field(default_factory=Future)
+    number: int = field(default_factory=itertools.count().__next__)
     losses: int = 0
+
+    @property
+    def instance_key(self) -> str:
+        return f"{self.instance.hash} {self.instance.name}"
+
+    def finish(self, result: object) -> None:
+        with suppress(InvalidStateError):  # it was cancelled meanwhile
+            self.future.set_result(result)
+
+    def fail(self, error: Exception) -> None:
+        with suppress(InvalidStateError):
+            self.future.set_exception(error)
 
 
 class Backlog:
-    """First in, first out, for any number of threads. Cancelled tasks are passed over."""
+    """Oldest first, also after a task is put back, so a lone worker's results keep their order."""
 
     def __init__(self) -> None:
-        self._changed = threading.Condition()
-        self._tasks: deque[Task] = deque()
-        self._idle = 0
+        self._tasks: PriorityQueue[tuple[int, Task]] = PriorityQueue()
+        self._idle_threads: set[int] = set()
 
-    def add(self, task: Task) -> None:
-        with self._changed:
-            self._tasks.append(task)
-            self._changed.notify()
+    def put(self, task: Task) -> None:
+        self._tasks.put((task.number, task))
 
-    def hand_back(self, tasks: Sequence[Task]) -> None:
-        """Put tasks at the front, so that a lone worker's results keep their order."""
-        with self._changed:
-            self._tasks.extendleft(reversed(tasks))
-            self._changed.notify_all()
-
-    def take(self, wanted: Callable[[], bool]) -> Task | None:
-        """Wait for a task, for as long as `wanted` holds."""
-        with self._changed:
-            self._idle += 1
-            task = None
-            while wanted() and not (task := self._next()):
-                self._changed.wait()
-            self._idle -= 1
-            return task
+    def take(self, timeout: float) -> Task | None:
+        """The next task that is not cancelled, or None if none comes in time."""
+        self._idle_threads.add(threading.get_ident())
+        try:
+            while True:
+                _, task = self._tasks.get(timeout=timeout)
+                if not task.future.cancelled():
+                    return task
+        except Empty:
+            return None
+        finally:
+            self._idle_threads.remove(threading.get_ident())
 
     def take_spare(self) -> Task | None:
         """A task that no idle worker could start now."""
-        with self._changed:
-            return self._next() if len(self._tasks) > self._idle else None
-
-    def wake(self) -> None:
-        """Have all who wait ask `wanted` again."""
-        with self._changed:
-            self._changed.notify_all()
-
-    def _next(self) -> Task | None:
-        while self._tasks:
-            if not (task := self._tasks.popleft()).future.cancelled():
-                return task
-        return None
+        return self.take(0) if self._tasks.qsize() > len(self._idle_threads) else None

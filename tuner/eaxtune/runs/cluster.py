@@ -1,16 +1,23 @@
-"""Workers on a Dask cluster: one seat per worker thread, for as long as the worker stays."""
+"""Workers on a Dask cluster, for as long as they stay."""
 
+import logging
 import pickle
 import uuid
-from concurrent.futures import CancelledError, Future
+from collections.abc import Callable
+from concurrent.futures import Future
 from contextlib import suppress
-from threading import Event
 from typing import Any
 
 from eax.errors import InputError
-from eaxtune.runs import worker
+from eaxtune.runs.worker import CACHE_BYTES, abandon, answer, has_begun
 
 CONNECT_SECONDS = 10.0
+SILENCE_SECONDS = 30.0
+"""A scheduler that leaves a question unanswered for this long is lost."""
+_WORKER_REPLY_SECONDS = 2.0
+_CLOSE_SECONDS = 2.0
+_CACHE_SHARE = 0.25  # Dask pauses a worker at 80% of its memory, and the solver needs room too
+_CLIENT_LOGS = "distributed.client", "distributed.batched", "tornado.application"
 _LOST = (
     "The connection to the Dask scheduler was lost. Finished runs are kept; "
     "the same command resumes."
@@ -23,30 +30,46 @@ class Cluster:
     def __init__(self, scheduler: Any) -> None:
         self._owns_client = isinstance(scheduler, str)
         self._client = _connect(scheduler) if self._owns_client else scheduler
-        self._seats: dict[str, list[ClusterSeat]] = {}
+        self._threads: dict[str, list[DaskThread]] = {}
+        if self._owns_client:
+            for name in _CLIENT_LOGS:
+                logging.getLogger(name).addFilter(self._is_worth_logging)
 
-    def new_seats(self) -> list["ClusterSeat"]:
-        """The seats of workers that joined since the last call. Those that left are retired."""
+    def refresh(self) -> list["DaskThread"]:
+        """Mark the threads of workers that paused or left, and return those of new workers."""
+        client = self._client
         try:
-            threads: dict[str, int] = self._client.nthreads()
+            reply = client.sync(client.scheduler.identity, callback_timeout=SILENCE_SECONDS)
         except Exception as error:
             raise ConnectionError(_LOST) from error
-        for address in self._seats.keys() - threads.keys():
-            for seat in self._seats.pop(address):
-                seat.retired = True
+        workers = reply["workers"]
+        for address in self._threads.keys() - workers.keys():
+            for thread in self._threads.pop(address):
+                thread.gone = True
         joined = []
-        for address in threads.keys() - self._seats.keys():
-            instances: set[str] = set()
-            self._seats[address] = [
-                ClusterSeat(self._client, address, instances) for _ in range(threads[address])
-            ]
-            joined += self._seats[address]
+        for address, worker in workers.items():
+            if address not in self._threads:
+                instances: set[str] = set()
+                self._threads[address] = [
+                    DaskThread(client, address, worker["memory_limit"], instances)
+                    for _ in range(worker["nthreads"])
+                ]
+                joined += self._threads[address]
+            for thread in self._threads[address]:
+                thread.paused = worker["status"] != "running"
         return joined
 
     def close(self) -> None:
         if self._owns_client:
             with suppress(OSError):
-                self._client.close(timeout=0.5)
+                self._client.close(timeout=_CLOSE_SECONDS)
+            for name in _CLIENT_LOGS:
+                logging.getLogger(name).removeFilter(self._is_worth_logging)
+
+    def _is_worth_logging(self, record: logging.LogRecord) -> bool:
+        """Dask logs a traceback for each broken connection and each retry; `_LOST` says it once."""
+        broken = record.exc_info and isinstance(record.exc_info[1], OSError)
+        return self._client.status == "running" and not broken
 
 
 def _connect(address: str) -> Any:
@@ -69,73 +92,60 @@ class _Sealed:
     """A call that is made by unpickling it, so that Dask sees only bytes and `pickle.loads`.
 
     The scheduler then needs no eaxtune, and a worker that lacks it answers with an ImportError.
-    A task that Dask itself cannot unpickle would take the worker down and never be answered.
     """
 
-    def __init__(self, call: bytes, ticket: str) -> None:
-        self._arguments = call, ticket
+    def __init__(self, packed: bytes, ticket: str) -> None:
+        self._arguments = packed, ticket
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return worker.answer, self._arguments
+        return answer, self._arguments
 
 
-class ClusterSeat:
-    """Calls are pinned to the worker, so that only one of a checked version gets any."""
+class DaskThread:
+    """One thread of a Dask worker. Calls are pinned to it, since its version was checked."""
 
-    # Pre-emption looks like a crash from here, and is far more common.
-    attempts = 10
-    depth = 1
+    attempts = 10  # pre-emption looks like a crash from here, and is far more common
+    holds_next_call = False
 
-    def __init__(self, client: Any, address: str, instances: set[str]) -> None:
+    def __init__(self, client: Any, address: str, memory: int | None, instances: set[str]) -> None:
+        from distributed import KilledWorker
+
+        self.deaths = KilledWorker, OSError
         self.name = f"The Dask worker at {address}"
         self.host = address.rpartition(":")[0]
+        self.cache_bytes = min(CACHE_BYTES, int(_CACHE_SHARE * memory)) if memory else CACHE_BYTES
         self.instances = instances
-        self.retired = False
+        self.paused = self.gone = False
         self._client = client
         self._address = address
         self._executor = client.get_executor(pure=False, workers=[address])
         self._ticket = ""
         self._call: Future[bytes] | None = None
-        self._over = Event()
 
-    @property
-    def alive(self) -> bool:
-        return self._client.status == "running"
-
-    def send(self, call: bytes) -> None:
-        self._ticket = f"eaxtune-{uuid.uuid4().hex}"
-        sealed = pickle.dumps(_Sealed(call, self._ticket))
-        self._over = over = Event()
-        if not self.alive:
+    def submit(self, packed: bytes) -> Future[bytes]:
+        if self._client.status != "running":
             raise ConnectionError(_LOST)
-        try:
-            self._call = running = self._executor.submit(pickle.loads, sealed, key=self._ticket)
-        except Exception as error:
-            raise ConnectionError(_LOST) from error
-        running.add_done_callback(lambda _: over.set())
-
-    def receive(self) -> bytes:
-        from distributed import KilledWorker
-
-        self._over.wait()
-        if self._call is None or not self._call.done():
-            raise EOFError
-        try:
-            return self._call.result()
-        except (KilledWorker, CancelledError, OSError) as error:
-            raise EOFError from error
+        self._ticket = f"eaxtune-{uuid.uuid4().hex}"
+        sealed = pickle.dumps(_Sealed(packed, self._ticket))
+        self._call = call = self._executor.submit(pickle.loads, sealed, key=self._ticket)
+        return call
 
     def cpu_seconds(self) -> None:
-        return None
+        """It cannot be seen from here."""
 
-    def interrupt(self) -> None:
-        self._over.set()
+    def is_stuck(self) -> bool:
+        """A paused worker finishes the call that it has begun, but begins no other."""
+        return self.paused and not self._ask(has_begun)
 
     def reset(self) -> None:
+        """Drop the call. The worker is not ours to kill, so it is asked to stop."""
         call, self._call = self._call, None
-        if call is None or call.done():
-            return
-        with suppress(Exception):  # an unreachable worker needs no telling
-            if not self.retired:
-                self._client.run(worker.abandon, self._ticket, workers=[self._address])
-            call.cancel()
+        if call is not None and call.cancel() and not self.gone:
+            self._ask(abandon)
+
+    def _ask(self, question: Callable[[str], object]) -> object:
+        """What the worker says about the call, or None if it cannot be reached."""
+        with suppress(Exception):
+            options = {"workers": [self._address], "callback_timeout": _WORKER_REPLY_SECONDS}
+            return self._client.run(question, self._ticket, **options)[self._address]
+        return None

@@ -1,32 +1,28 @@
-"""Workers on this machine: joblib's loky processes, each fed through a pipe of its own.
+"""Workers on this machine: a loky executor for each, since a death fails all calls of its own."""
 
-loky's executor would fail every pending call when one worker dies, and its queues cost several
-times as much CPU per call as a pipe.
-"""
-
+import math
+import multiprocessing
 import signal
 import sys
 import threading
 import warnings
+from concurrent.futures import BrokenExecutor, Future
 from contextlib import suppress
-from multiprocessing import Pipe
+from multiprocessing.connection import Connection
 from typing import Any
 
 import psutil
 
 from eax.errors import InputError, InputWarning
-from eaxtune.runs import worker
+from eaxtune.runs.worker import CACHE_BYTES, answer
 
-_ONE_THREAD = dict.fromkeys(
-    (
-        "OMP_NUM_THREADS",
-        "OPENBLAS_NUM_THREADS",
-        "MKL_NUM_THREADS",
-        "BLIS_NUM_THREADS",
-        "VECLIB_MAXIMUM_THREADS",
-    ),
-    "1",
-)
+_ONE_THREAD = {
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "MKL_NUM_THREADS": "1",
+    "BLIS_NUM_THREADS": "1",
+    "VECLIB_MAXIMUM_THREADS": "1",
+}
 _spawning = threading.Lock()
 
 
@@ -54,75 +50,66 @@ def checked_jobs(jobs: int | None) -> int:
     return jobs
 
 
-class LocalSeat:
-    """A worker process. It exits when its pipe closes, so it cannot outlive this one."""
+class LocalWorker:
+    """A process that starts with its first call, and again with the first after a `reset`."""
 
     name = "A local worker"
     host = "local"
     attempts = 3
-    depth = 2
-    retired = False
+    deaths = (BrokenExecutor,)
+    cache_bytes = CACHE_BYTES
+    holds_next_call = True
+    paused = gone = False
 
     def __init__(self) -> None:
+        if multiprocessing.current_process().daemon:
+            raise InputError(
+                "eaxtune cannot start its workers from a daemonic process, such as a worker of "
+                "multiprocessing.Pool. Call it from the main process, or use "
+                "concurrent.futures.ProcessPoolExecutor."
+            )
         self.instances: set[str] = set()
-        self._process: Any = None
-        self._monitor: psutil.Process | None = None
+        self._executor: Any = None
+        self._process: psutil.Process | None = None
 
-    @property
-    def alive(self) -> bool:
-        return self._process is not None and self._process.is_alive()
-
-    def send(self, call: bytes) -> None:
-        if self._process is None:
-            self._spawn()
-        with suppress(OSError):  # `receive` reports the death, after any answers that came first
-            self._calls.send_bytes(call)
-
-    def receive(self) -> bytes:
-        try:
-            return self._answers.recv_bytes()
-        except OSError as error:
-            raise EOFError from error
+    def submit(self, packed: bytes) -> Future[bytes]:
+        if self._executor is None:
+            with _spawning:
+                return self._start_with(packed)
+        return self._executor.submit(answer, packed)
 
     def cpu_seconds(self) -> float | None:
         with suppress(psutil.Error):
-            if monitor := self._monitor:
-                family = (monitor, *monitor.children(recursive=True))
-                return sum(sum(member.cpu_times()[:4]) for member in family)
+            if self._process is not None:
+                return sum(sum(member.cpu_times()[:4]) for member in _family(self._process))
         return None
 
-    def interrupt(self) -> None:
-        with suppress(psutil.Error):
-            if monitor := self._monitor:
-                programs = monitor.children(recursive=True)  # such as LKH
-                monitor.kill()
-                for program in programs:
-                    program.kill()
-
     def reset(self) -> None:
-        self.interrupt()
-        process, self._process, self._monitor = self._process, None, None
+        """Kill the process, and with it the calls that it holds."""
+        if self._process is not None:
+            _kill(self._process)
+        if self._executor is not None:
+            self._executor.shutdown(kill_workers=True)
+            self._lifeline.close()
+        self._executor = self._process = None
         self.instances.clear()
-        if process is not None:
-            self._calls.close()
-            self._answers.close()
-            process.join()
 
-    def _spawn(self) -> None:
-        from joblib.externals.loky.backend import get_context
+    def _start_with(self, packed: bytes) -> Future[bytes]:
+        from joblib.externals.loky import ProcessPoolExecutor
 
-        with _spawning:
-            calls, self._calls = Pipe(duplex=False)
-            self._answers, answers = Pipe(duplex=False)
-            with calls, answers:
-                process = get_context("loky").Process(
-                    target=worker.serve, args=(calls, answers), env=_ONE_THREAD, daemon=True
-                )
-                _shield_children_from_ctrl_c()
-                process.start()
-        self._process = process
+        _shield_children_from_ctrl_c()
+        far_end, self._lifeline = multiprocessing.Pipe(duplex=False)
+        with far_end:
+            self._executor = ProcessPoolExecutor(
+                max_workers=1, initializer=_initialise, initargs=(far_end,), env=_ONE_THREAD
+            )
+            call = self._executor.submit(answer, packed)
+        # While this end is open, loky waits for ever for the rest of a killed worker's answer.
+        self._executor._result_queue._writer.close()
         with suppress(psutil.Error):
-            self._monitor = psutil.Process(process.pid)
+            for pid in list(self._executor._processes):
+                self._process = psutil.Process(pid)
+        return call
 
 
 def _shield_children_from_ctrl_c() -> None:
@@ -135,3 +122,30 @@ def _shield_children_from_ctrl_c() -> None:
         for tracker in (resource_tracker, loky_tracker):
             tracker.ensure_running()  # started any later, it would lift the mask
         signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+
+
+def _initialise(lifeline: Connection) -> None:
+    """In the worker: leave Ctrl-C to the parent, and end with it, even in mid-run."""
+    from joblib.externals.loky import process_executor
+
+    def end_with_parent() -> None:
+        with suppress(EOFError, OSError):
+            lifeline.recv_bytes()
+        _kill(psutil.Process())
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=end_with_parent, daemon=True).start()
+    # loky would take 300 MB of kept instances for a leak, and swap in a cold worker.
+    process_executor._MAX_MEMORY_LEAK_SIZE = math.inf
+
+
+def _family(process: psutil.Process) -> list[psutil.Process]:
+    """The programs that a worker runs, such as LKH, and last the worker itself."""
+    return [*process.children(recursive=True), process]
+
+
+def _kill(process: psutil.Process) -> None:
+    with suppress(psutil.Error):
+        for member in _family(process):
+            with suppress(psutil.Error):
+                member.kill()

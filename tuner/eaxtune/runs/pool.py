@@ -4,7 +4,6 @@ import signal
 import threading
 import time
 import warnings
-from collections import defaultdict
 from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import Future
 from queue import Empty, SimpleQueue
@@ -13,27 +12,31 @@ from typing import Any, Self, TypeVar
 import eax
 from eax.errors import InputWarning
 from eax.problem.instance import Instance
-from eaxtune.runs import worker
 from eaxtune.runs.backlog import Backlog, Task
-from eaxtune.runs.cluster import Cluster
-from eaxtune.runs.local import LocalSeat, checked_jobs
+from eaxtune.runs.cluster import Cluster, DaskThread
+from eaxtune.runs.local import LocalWorker, checked_jobs
 from eaxtune.runs.progress import Progress, silent
-from eaxtune.runs.seat import Seat
-from eaxtune.runs.supervisor import CompileOnce, Supervisor
+from eaxtune.runs.supervisor import Preparation, Supervisor
 from eaxtune.runs.watchdog import POLL_SECONDS as POLL_SECONDS
 
 T = TypeVar("T")
 
 EMPTY_CLUSTER_SECONDS = 5.0
+_REFRESH_SECONDS = 0.5
 _STRAGGLER_SECONDS = 10.0
-_CLOSE_SECONDS = 0.5
+_CLOSE_SECONDS = 1.0
+
+
+def _search_version() -> str:
+    return f"search version {eax.config.SEARCH_VERSION}"
 
 
 class Pool:
     """`jobs` local processes, or the workers of a Dask `scheduler` (an address or a `Client`).
 
-    Nothing starts before it is needed. Several threads may share a pool. Inside its `with`
-    block, SIGTERM acts as Ctrl-C does. `warm=False` is for functions that need no solver.
+    Each worker runs `prepare` before anything is timed, and is refused unless `solver_version`
+    gives the same text there as here. Nothing starts before it is needed. Several threads may
+    share a pool. Inside its `with` block, SIGTERM acts as Ctrl-C does.
     """
 
     def __init__(
@@ -44,20 +47,19 @@ class Pool:
         prepare: Callable[[], object] | None = None,
         solver_version: Callable[[], str] | None = None,
         warm: bool = True,
-    ):
+    ) -> None:
         if prepare is None and solver_version is None:
             prepare = eax.warmup if warm else None
-            solver_version = worker.search_version
+            solver_version = _search_version
         self._jobs = checked_jobs(jobs) if scheduler is None else 0
         self._scheduler = scheduler
-        self._setup = prepare, solver_version
+        self._preparation = Preparation(prepare, solver_version)
         self._cluster: Cluster | None = None
         self._backlog = Backlog()
         self._supervisors: dict[Supervisor, threading.Thread] = {}
-        self._hosts: dict[str, CompileOnce] = defaultdict(CompileOnce)
         self._closed = threading.Event()
         self._starting = threading.Lock()
-        self._launched = self._started = False
+        self._started = False
         self._failure: BaseException | None = None
         self._empty_since: float | None = None
         self._handles_sigterm = False
@@ -71,13 +73,9 @@ class Pool:
 
     def __exit__(self, *error: object) -> None:
         self._closed.set()
-        supervisors = self._supervisors.copy()
-        for supervisor in supervisors:
-            supervisor.stop()
         deadline = time.monotonic() + _CLOSE_SECONDS
-        for thread in supervisors.values():
-            if thread.is_alive():
-                thread.join(max(0.0, deadline - time.monotonic()))
+        for thread in self._supervisors.copy().values():
+            thread.join(max(0.0, deadline - time.monotonic()))
         if self._cluster is not None:
             self._cluster.close()
         if self._handles_sigterm:
@@ -86,24 +84,25 @@ class Pool:
     @property
     def workers(self) -> int:
         """How many calls can run at once."""
-        return self._jobs or sum(supervisor.ready for supervisor in self._supervisors.copy())
+        return self._jobs or sum(supervisor.ready for supervisor in self._available())
 
     def start(self, progress: Progress = silent) -> None:
         """Wait until the workers are warm; on an empty cluster, until one has joined."""
-        if self._started:
-            return
         with self._starting:
-            if not self._launched:
-                self._launch()
+            if self._scheduler is not None and self._cluster is None:
+                self._cluster = Cluster(self._scheduler)
+                self._in_background(self._follow, self._cluster)
+            for _ in range(self._jobs - len(self._supervisors)):
+                self._supervise(LocalWorker())
             waited = 0.0
             while not self._started:
+                time.sleep(POLL_SECONDS / 5)
                 self.check()
-                ready = [supervisor.was_ready for supervisor in self._supervisors.copy()]
+                ready = [supervisor.ready for supervisor in self._available()]
                 waited += POLL_SECONDS / 5 * any(ready)
                 self._started = any(ready) and (all(ready) or waited > _STRAGGLER_SECONDS)
                 task = "Starting workers (the first time, they compile the solver)"
                 progress(task, len(ready) if self._started else sum(ready), len(ready) or None)
-                time.sleep(POLL_SECONDS / 5)
 
     def submit(
         self, function: Callable[..., T], instance: Instance, *args: Any, limit: float | None = None
@@ -115,7 +114,7 @@ class Pool:
         """
         self.start()
         task = Task(function, instance, args, limit)
-        self._backlog.add(task)
+        self._backlog.put(task)
         return task.future
 
     def unordered(
@@ -149,55 +148,37 @@ class Pool:
         since = self._empty_since
         if since is not None and time.monotonic() - since > EMPTY_CLUSTER_SECONDS:
             self._empty_since = float("inf")
-            message = "The Dask cluster has no workers; waiting for one to join."
+            message = "The Dask cluster has no workers, or only paused ones; waiting for one."
             warnings.warn(message, InputWarning, stacklevel=2)
 
-    def _launch(self) -> None:
-        if self._scheduler is None:
-            self._seat([LocalSeat() for _ in range(self._jobs)])
-        else:
-            self._cluster = Cluster(self._scheduler)
-            self._thread(self._follow, self._cluster).start()
-        self._thread(self._poll).start()
-        self._launched = True
-
-    def _poll(self) -> None:
-        while self._supervisors or not self._closed.is_set():
-            time.sleep(POLL_SECONDS)
-            for supervisor in self._supervisors.copy():
-                if self._closed.is_set():
-                    supervisor.stop()  # it may have been starting a worker when it was first told
-                else:
-                    supervisor.poll()
+    def _available(self) -> list[Supervisor]:
+        return [s for s in self._supervisors.copy() if not (s.worker.paused or s.worker.gone)]
 
     def _follow(self, cluster: Cluster) -> None:
-        """Seat the workers that join."""
+        """Put the workers that join to work."""
         while not self._closed.is_set():
-            self._seat(cluster.new_seats())
-            if self._supervisors:
+            self._supervisors = {s: t for s, t in self._supervisors.items() if t.is_alive()}
+            for worker in cluster.refresh():
+                self._supervise(worker)
+            if self._available():
                 self._empty_since = None
             elif self._empty_since is None:
                 self._empty_since = time.monotonic()
-            self._closed.wait(5 * POLL_SECONDS)
+            self._closed.wait(_REFRESH_SECONDS)
 
-    def _seat(self, seats: Sequence[Seat]) -> None:
-        new = [Supervisor(s, self._backlog, self._hosts[s.host], *self._setup) for s in seats]
-        threads = {supervisor: self._thread(self._serve, supervisor) for supervisor in new}
-        self._supervisors.update(threads)
-        for thread in threads.values():
-            thread.start()
+    def _supervise(self, worker: LocalWorker | DaskThread) -> None:
+        supervisor = Supervisor(worker, self._backlog, self._preparation, self._closed)
+        self._supervisors[supervisor] = self._in_background(supervisor.serve)
 
-    def _serve(self, supervisor: Supervisor) -> None:
-        try:
-            supervisor.serve()
-        finally:
-            del self._supervisors[supervisor]
+    def _in_background(self, function: Callable[..., None], *args: object) -> threading.Thread:
+        """Start a thread whose failure `check` raises."""
 
-    def _thread(self, function: Callable[..., None], *args: object) -> threading.Thread:
         def guarded() -> None:
             try:
                 function(*args)
             except BaseException as error:
                 self._failure = self._failure or error
 
-        return threading.Thread(target=guarded, daemon=True)
+        thread = threading.Thread(target=guarded, daemon=True)
+        thread.start()
+        return thread

@@ -1,211 +1,188 @@
-"""Driving one seat: warming its worker, feeding it, and replacing it when it is lost."""
+"""Driving one worker: warming it, feeding it, and replacing it when it is lost."""
 
+import pickle
 import threading
 import time
+from collections import defaultdict, deque
 from collections.abc import Callable
-from concurrent.futures import InvalidStateError
+from concurrent.futures import BrokenExecutor, Future, wait
 from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
+import cloudpickle
+
 from eax.errors import InputError
-from eaxtune.runs import worker
 from eaxtune.runs.backlog import Backlog, Task
-from eaxtune.runs.seat import Seat
+from eaxtune.runs.cluster import DaskThread
+from eaxtune.runs.local import LocalWorker
 from eaxtune.runs.watchdog import POLL_SECONDS, Watchdog
-from eaxtune.runs.worker import InstanceMissing, WorkerLost
+from eaxtune.runs.worker import InstanceMissing, WorkerLost, apply, identity, warm_up
 
 _STARTS = 5
 _SHORT_SECONDS = 0.5  # behind a longer call, the next one is better left for any worker
+_DIED = "its worker died, perhaps for lack of memory"
 
 
-class CompileOnce:
-    """Lets one worker of a host warm up alone; the others then load its compiled code at once."""
+@dataclass
+class Preparation:
+    """What every worker goes through before its first task, and the hosts where one has."""
 
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._compiled = False
-
-    def __call__(self, warm_up: Callable[[], object]) -> None:
-        with self._lock:
-            if not self._compiled:
-                warm_up()
-                self._compiled = True
-                return
-        warm_up()
+    prepare: Callable[[], object] | None
+    solver_version: Callable[[], str] | None
+    prepared_hosts: set[str] = field(default_factory=set)
+    host_locks: dict[str, threading.Lock] = field(
+        default_factory=lambda: defaultdict(threading.Lock)
+    )
 
 
 class Supervisor:
-    """`serve` runs on a thread of its own; `poll` and `stop` are for other threads."""
+    """`serve` runs on a thread of its own, so a failure is blamed on one call alone."""
 
     def __init__(
         self,
-        seat: Seat,
+        worker: LocalWorker | DaskThread,
         backlog: Backlog,
-        once: CompileOnce,
-        prepare: Callable[[], object] | None,
-        solver_version: Callable[[], str] | None,
+        preparation: Preparation,
+        closed: threading.Event,
     ) -> None:
+        self.worker = worker
         self.ready = False
-        self.was_ready = False
-        self._seat = seat
         self._backlog = backlog
-        self._once = once
-        self._prepare = prepare
-        self._solver_version = solver_version
-        self._stopped = False
-        self._sent: list[Task] = []
-        self._watchdog: Watchdog | None = None
+        self._preparation = preparation
+        self._closed = closed
+        self._sent: deque[tuple[Task, Future[bytes]]] = deque()
 
     def serve(self) -> None:
-        """Make calls from the backlog until the seat is no longer wanted."""
-        try:
-            while self._warm_up():
-                self.ready = self.was_ready = True
-                try:
-                    self._feed()
-                except WorkerLost as lost:
-                    self._blame(self._sent[0], lost)
-                self.ready, self._watchdog = False, None
-                self._backlog.hand_back([task for task in self._sent if not task.future.done()])
-                self._sent.clear()
-                self._seat.reset()
-        finally:
-            self.ready = False
-            self._seat.reset()
-
-    def poll(self) -> None:
-        """To be called every `POLL_SECONDS`."""
-        watchdog = self._watchdog
-        if not self._wanted():
-            self._seat.interrupt()
-            self._backlog.wake()
-        elif watchdog is not None and watchdog.poll(self._seat.cpu_seconds):
-            self._seat.interrupt()
-
-    def stop(self) -> None:
-        self._stopped = True
-        self.poll()
-
-    def _wanted(self) -> bool:
-        return not (self._stopped or self._seat.retired)
-
-    def _warm_up(self) -> bool:
-        """Get a warm worker of our own version. False if the seat is no longer wanted."""
-        failures = 0
-        while self._wanted():
+        """Make calls from the backlog until the pool closes or the worker leaves."""
+        failed_starts = 0
+        while self._await_resumption():
             try:
                 self._check_version()
-                self._once(lambda: self._call(worker.prepare, self._prepare))
-                return True
-            except WorkerLost as lost:
-                self._watchdog = None
-                self._seat.reset()
-                failures += 1
-                if failures == _STARTS and self._wanted():
-                    raise WorkerLost(f"{self._seat.name} cannot start: {lost}.") from lost
-                time.sleep(2 * POLL_SECONDS * failures * self._wanted())
-        return False
+                self._warm_up()
+                self.ready, failed_starts = True, 0
+                self._feed()
+            except (WorkerLost, BrokenExecutor) as error:
+                cause = str(error) if isinstance(error, WorkerLost) else _DIED
+                failed_starts += not self.ready
+                if failed_starts == _STARTS and self._wanted():
+                    raise WorkerLost(f"{self.worker.name} cannot start: {cause}.") from error
+                self._hand_back(cause)
+            finally:
+                self.ready = False
+                self.worker.reset()
+            self._closed.wait(2 * POLL_SECONDS * failed_starts)
+
+    def _wanted(self) -> bool:
+        return not (self._closed.is_set() or self.worker.gone)
+
+    def _await_resumption(self) -> bool:
+        """Wait while the worker is paused. False if it is no longer wanted."""
+        while self.worker.paused and self._wanted():
+            self._closed.wait(POLL_SECONDS)
+        return self._wanted()
 
     def _check_version(self) -> None:
-        ours = worker.identity(self._solver_version)
+        identify = partial(identity, self._preparation.solver_version)
+        ours, call = identify(), self._submit(identify)
         try:
-            theirs = self._call(worker.identity, self._solver_version)
-        except (WorkerLost, ConnectionError):
+            theirs = self._result(call)
+        except WorkerLost:
             raise
         except Exception as error:
             raise InputError(
-                f"{self._seat.name} cannot load eaxtune: {error}. Install {ours} on every worker."
+                f"{self.worker.name} cannot load eaxtune: {error}. Install {ours} on every worker."
             ) from error
         if theirs != ours:
             raise InputError(
-                f"{self._seat.name} has {theirs}, but this is {ours}. "
+                f"{self.worker.name} has {theirs}, but this is {ours}. "
                 "Install the same version everywhere."
             )
 
-    def _call(self, function: Callable[..., Any], *args: Any) -> Any:
-        if not self._wanted():
-            raise WorkerLost("its worker left")
-        watchdog = self._watchdog = Watchdog(None)
-        self._seat.send(worker.pack(function, *args))
-        return self._receive(watchdog)
+    def _warm_up(self) -> None:
+        """One worker of a host goes first; the others then load its compiled code at once."""
+        preparation, host = self._preparation, self.worker.host
+        function = partial(warm_up, preparation.prepare)
+        with preparation.host_locks[host]:
+            if host not in preparation.prepared_hosts:
+                self._result(self._submit(function))
+                preparation.prepared_hosts.add(host)
+                return
+        self._result(self._submit(function))
 
     def _feed(self) -> None:
-        """While calls are short, the worker holds its next one, and so never waits for us."""
+        """While calls are short, a local worker holds its next one, and so never waits for us."""
         short = False
-        while True:
-            if self._sent:
-                watchdog = self._watchdog = Watchdog(self._sent[0])
-            elif (task := self._backlog.take(self._wanted)) is None:
-                return
-            elif not self._seat.alive:  # it died while idle, which is not the task's fault
-                self._sent.append(task)
-                return
-            else:
-                watchdog = self._watchdog = Watchdog(task)
-                if not self._send(task):
-                    self._watchdog = None
-                    continue
-            if short and self._seat.depth > 1 and (task := self._backlog.take_spare()):
+        while self._sent or self._await_resumption():
+            if not self._sent and (task := self._backlog.take(POLL_SECONDS)):
                 self._send(task)
-            self._settle(watchdog)
-            short = watchdog.seconds < _SHORT_SECONDS
+            if not self._sent:
+                continue
+            if short and self.worker.holds_next_call and (task := self._backlog.take_spare()):
+                with suppress(BrokenExecutor):  # the running call will tell
+                    self._send(task)
+            began = time.monotonic()
+            self._settle()
+            short = time.monotonic() - began < _SHORT_SECONDS
 
-    def _send(self, task: Task) -> bool:
-        name = _name(task)
-        instance = None if name in self._seat.instances else task.instance
+    def _send(self, task: Task) -> None:
+        instance = None if task.instance_key in self.worker.instances else task.instance
+        arguments = task.function, task.instance_key, instance, task.args, self.worker.cache_bytes
         try:
-            call = worker.pack(worker.call, task.function, name, instance, task.args)
-        except Exception as error:  # something in it cannot be pickled
-            _fail(task, error)
-            return False
-        self._seat.instances.add(name)
-        self._sent.append(task)
-        self._seat.send(call)
-        return True
+            packed = cloudpickle.dumps(partial(apply, *arguments))
+        except Exception as error:
+            task.fail(error)
+            return
+        self.worker.instances.add(task.instance_key)
+        try:
+            self._sent.append((task, self.worker.submit(packed)))
+        except BrokenExecutor:  # it died earlier, which is not this task's fault
+            self._backlog.put(task)
+            raise
 
-    def _settle(self, watchdog: Watchdog) -> None:
-        task = self._sent[0]
+    def _settle(self) -> None:
+        """Wait for the oldest call, and pass on its outcome."""
+        task, call = self._sent[0]
         try:
-            result = self._receive(watchdog)
+            task.finish(self._result(call, task))
         except WorkerLost:
             raise
         except InstanceMissing:
-            self._seat.instances.discard(_name(task))
-            self._backlog.hand_back([task])
+            self.worker.instances.discard(task.instance_key)
+            self._backlog.put(task)
         except Exception as error:
-            _fail(task, error)
-        else:
-            with suppress(InvalidStateError):  # it was cancelled meanwhile
-                task.future.set_result(result)
-        del self._sent[0]
+            task.fail(error)
+        self._sent.popleft()
 
-    def _receive(self, watchdog: Watchdog) -> Any:
-        try:
-            return worker.unpack(self._answer(watchdog))
-        except MemoryError as error:
-            raise WorkerLost("its worker ran out of memory") from error
-        except KeyboardInterrupt as error:
-            raise WorkerLost("its worker was interrupted") from error
+    def _hand_back(self, cause: str) -> None:
+        """Blame the task that was running, and return all to the backlog."""
+        tasks = [task for task, _ in self._sent]
+        self._sent.clear()
+        if tasks and not self._closed.is_set():
+            tasks[0].losses += 1
+        for task in tasks:
+            if task.losses < self.worker.attempts:
+                self._backlog.put(task)
+            else:
+                task.fail(WorkerLost(f"{cause}, in {task.losses} attempts"))
 
-    def _answer(self, watchdog: Watchdog) -> bytes:
-        try:
-            return self._seat.receive()
-        except EOFError as error:
-            cause = watchdog.verdict or "its worker died, perhaps for lack of memory"
-            raise WorkerLost(cause) from error
-        finally:
-            self._watchdog = None
+    def _submit(self, function: Callable[[], object]) -> Future[bytes]:
+        return self.worker.submit(cloudpickle.dumps(function))
 
-    def _blame(self, task: Task, lost: WorkerLost) -> None:
-        task.losses += 1
-        if task.losses >= self._seat.attempts and not self._stopped:
-            _fail(task, WorkerLost(f"{lost}, in {task.losses} attempts"))
-
-
-def _name(task: Task) -> str:
-    return f"{task.instance.hash} {task.instance.name}"
-
-
-def _fail(task: Task, error: Exception) -> None:
-    with suppress(InvalidStateError):
-        task.future.set_exception(error)
+    def _result(self, call: Future[bytes], task: Task | None = None) -> Any:
+        """Wait for a call. Raises what it raised, or `WorkerLost`."""
+        worker = self.worker
+        watchdog = Watchdog(task, worker.cpu_seconds)
+        while not wait([call], POLL_SECONDS).done:
+            if not self._wanted():
+                raise WorkerLost(_DIED)
+            if isinstance(worker, DaskThread) and worker.is_stuck():
+                raise WorkerLost("Dask paused its worker for lack of memory")
+            watchdog.poll()
+        if call.cancelled() or isinstance(call.exception(), worker.deaths):
+            raise WorkerLost(_DIED)
+        result, error = pickle.loads(call.result())
+        if error is not None:
+            raise error
+        return result

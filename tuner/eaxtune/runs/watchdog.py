@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from eaxtune.runs.backlog import Task
+from eaxtune.runs.worker import WorkerLost
 
 POLL_SECONDS = 0.1
 STALL_SECONDS = 10.0
@@ -19,38 +20,30 @@ class Watchdog:
     Time is counted in polls, so a suspended laptop or a Ctrl-Z does not look like a hang.
     """
 
-    def __init__(self, task: Task | None) -> None:
-        self.seconds = 0.0
-        self.verdict: str | None = None
+    def __init__(self, task: Task | None, cpu_seconds: Callable[[], float | None]) -> None:
         self._task = task
-        self._cancelled = 0.0
-        self._stalled = 0.0
-        self._cpu = 0.0
-        self._read_at = 0.0
+        self._cpu_seconds = cpu_seconds
+        self._seconds = self._wanted_at = self._read_at = self._busy_at = self._cpu = 0.0
 
-    def poll(self, cpu_seconds: Callable[[], float | None]) -> bool:
-        """Count `POLL_SECONDS`. True if the call is to be given up; `verdict` then says why."""
+    def poll(self) -> None:
+        """Count `POLL_SECONDS`. Raises `WorkerLost` if the call is to be given up."""
         task = self._task
-        self.seconds += POLL_SECONDS
-        if task is not None and task.future.cancelled():
-            self._cancelled += POLL_SECONDS
-        if self._cancelled > _CANCEL_GRACE_SECONDS:
-            self.verdict = "it was cancelled"
-        elif self._overdue() or self._stalls(cpu_seconds):
-            self.verdict = "its worker hung"
-        return self.verdict is not None
+        self._seconds += POLL_SECONDS
+        if task is None or not task.future.cancelled():
+            self._wanted_at = self._seconds
+        if self._seconds - self._wanted_at > _CANCEL_GRACE_SECONDS:
+            raise WorkerLost("it was cancelled")
+        overdue = task is not None and task.limit is not None and self._seconds > task.limit
+        if overdue or self._stalls():
+            raise WorkerLost("its worker hung")
 
-    def _overdue(self) -> bool:
-        limit = self._task.limit if self._task else None
-        return limit is not None and self.seconds > limit
-
-    def _stalls(self, cpu_seconds: Callable[[], float | None]) -> bool:
-        if self.seconds < self._read_at + _CPU_READING_SECONDS:
+    def _stalls(self) -> bool:
+        if self._seconds < self._read_at + _CPU_READING_SECONDS:
             return False
-        self._read_at = self.seconds
-        if (cpu := cpu_seconds()) is None:
+        self._read_at = self._seconds
+        if (cpu := self._cpu_seconds()) is None:
             return False
-        self._stalled += _CPU_READING_SECONDS
         if cpu > self._cpu + _STALL_CPU_SECONDS:
-            self._cpu, self._stalled = cpu, 0.0
-        return self._stalled > STALL_SECONDS * (1 if self._task else _WARM_UP_STALLS)
+            self._cpu, self._busy_at = cpu, self._seconds
+        patience = STALL_SECONDS * (1 if self._task else _WARM_UP_STALLS)
+        return self._seconds - self._busy_at > patience

@@ -1,33 +1,27 @@
 """What happens inside a worker process, on this machine or on a cluster."""
 
-import os
 import pickle
-import signal
 import threading
 import traceback
 from collections import OrderedDict
 from collections.abc import Callable
-from contextlib import suppress
 from importlib.metadata import version
-from multiprocessing.connection import Connection
-from queue import SimpleQueue
 from typing import Any
 
 import cloudpickle
 from threadpoolctl import threadpool_limits
 
-from eax.config import SEARCH_VERSION
 from eax.problem.instance import Instance
 
-_CACHE_BYTES = 1 << 30
+CACHE_BYTES = 1 << 30
 _BYTES_PER_CITY = 500  # coordinates and neighbour lists, generously
 _ARRIVAL_SECONDS = 5.0
 
 _arrived = threading.Condition()
 _instances: OrderedDict[str, Instance] = OrderedDict()
 _seen: set[str] = set()
-_abandoned: set[str] = set()
-_current = threading.local()
+_abandoned: set[str | None] = set()
+_latest_tickets: dict[int, str | None] = {}  # by thread
 
 
 class InstanceMissing(Exception):
@@ -38,42 +32,28 @@ class WorkerLost(ChildProcessError):
     """A worker died, hung, ran out of memory or was interrupted before it gave a result."""
 
 
-def pack(function: Callable[..., Any], *args: Any) -> bytes:
-    """A call as bytes."""
-    return _dumps((function, args))
-
-
-def _dumps(value: object) -> bytes:
-    """Lambdas and what a script defines travel by value, which needs the slower cloudpickle."""
-    with suppress(pickle.PicklingError, AttributeError, TypeError):
-        plain = pickle.dumps(value)
-        if b"__main__" not in plain:
-            return plain
-    return cloudpickle.dumps(value)
-
-
 def answer(packed: bytes, ticket: str | None = None) -> bytes:
-    """Make a packed call. Where a worker is not ours to kill, `abandon(ticket)` stops it."""
-    _current.ticket = ticket
+    """Make a pickled call, and pickle its result and its error.
+
+    Executors see only bytes, since they take what they cannot unpickle for a broken worker.
+    Where a worker is not ours to kill, `abandon(ticket)` stops the call.
+    """
+    _latest_tickets[threading.get_ident()] = ticket
     try:
-        function, args = pickle.loads(packed)
-        return _dumps((function(*args), None))
-    except (Exception, KeyboardInterrupt) as error:
-        story = f"In the worker:\n{traceback.format_exc()}"
-        error.add_note(story)
-        with suppress(Exception):
-            return _dumps((None, error))
-        return pickle.dumps((None, RuntimeError(story)))
+        return cloudpickle.dumps((pickle.loads(packed)(), None))
+    except MemoryError:
+        return pickle.dumps((None, WorkerLost("its worker ran out of memory")))
+    except (KeyboardInterrupt, SystemExit):
+        return pickle.dumps((None, WorkerLost("its worker was interrupted")))
+    except Exception as error:
+        error.add_note(f"In the worker:\n{traceback.format_exc()}")
+        return cloudpickle.dumps((None, error))
     finally:
-        _abandoned.discard(ticket or "")
+        _abandoned.discard(ticket)
 
 
-def unpack(answered: bytes) -> Any:
-    """The result of a call. Raises what the call raised."""
-    result, error = pickle.loads(answered)
-    if error is not None:
-        raise error
-    return result
+def has_begun(ticket: str) -> bool:
+    return ticket in list(_latest_tickets.values())
 
 
 def abandon(ticket: str) -> None:
@@ -82,31 +62,9 @@ def abandon(ticket: str) -> None:
 
 
 def stop_callback() -> Callable[[object], bool] | None:
-    """A callback for `eax.solve` that ends an abandoned call; None where workers are killed."""
-    ticket = getattr(_current, "ticket", None)
+    """A callback for the solver that ends an abandoned call; None where workers are killed."""
+    ticket = _latest_tickets.get(threading.get_ident())
     return None if ticket is None else lambda _: ticket in _abandoned
-
-
-def serve(calls: Connection, answers: Connection) -> None:
-    """A local worker's life. It leaves Ctrl-C to its parent and ends with it, even in mid-run."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    waiting: SimpleQueue[bytes] = SimpleQueue()
-
-    def listen() -> None:
-        try:
-            while True:
-                waiting.put(calls.recv_bytes())
-        finally:
-            os._exit(1)
-
-    threading.Thread(target=listen, daemon=True).start()
-    with suppress(BrokenPipeError):
-        while True:
-            answers.send_bytes(answer(waiting.get()))
-
-
-def search_version() -> str:
-    return f"search version {SEARCH_VERSION}"
 
 
 def identity(solver_version: Callable[[], str] | None) -> str:
@@ -115,20 +73,22 @@ def identity(solver_version: Callable[[], str] | None) -> str:
     return f"eaxtune {version('eaxtune')}{solver}"
 
 
-def prepare(load_solver: Callable[[], object] | None) -> None:
+def warm_up(prepare: Callable[[], object] | None) -> None:
     """Load the solver before anything is timed, and keep numerical libraries to one thread."""
-    if load_solver is not None:
-        load_solver()
+    if prepare is not None:
+        prepare()
     threadpool_limits(1)
 
 
-def call(function: Callable[..., Any], name: str, sent: Instance | None, args: tuple) -> Any:
+def apply(
+    function: Callable[..., Any], name: str, sent: Instance | None, args: tuple, cache_bytes: int
+) -> Any:
     """Apply `function` to the kept instance: the solver caches neighbour lists per object."""
     with _arrived:
         if sent is None:  # it may still be on its way to another thread of this worker
             _arrived.wait_for(lambda: name in _seen, _ARRIVAL_SECONDS)
         elif name not in _instances:
-            _make_room()
+            _shrink_cache(cache_bytes - _size(sent))
             _instances[name] = sent
             _seen.add(name)
             _arrived.notify_all()
@@ -139,9 +99,9 @@ def call(function: Callable[..., Any], name: str, sent: Instance | None, args: t
     return function(instance, *args)
 
 
-def _make_room() -> None:
+def _shrink_cache(room: int) -> None:
     total = sum(map(_size, _instances.values()))
-    while total > _CACHE_BYTES:
+    while _instances and total > room:
         total -= _size(_instances.popitem(last=False)[1])
 
 
