@@ -24,6 +24,9 @@ LICENCE = "LKH, and so elkai, is licensed for academic and non-commercial use on
 
 _GRACE_SECONDS = 60
 _HANG_FACTOR = 20
+# If its limit passes before its first trial, LKH crashes or returns the tour of an earlier call.
+# This is longer than a tick of the coarsest CPU clock, Windows'.
+_SHORTEST_LIMIT_SECONDS = 0.02
 
 
 @dataclass(frozen=True)
@@ -55,13 +58,15 @@ class LKH:
         with tempfile.TemporaryDirectory(prefix="eaxtune-lkh-") as folder:
             problem = Path(folder, "problem.tsp")
             write_instance(problem, instance)
-            while spent < cutoff and not (lengths and lengths[-1] <= target):
+            while not lengths or (
+                lengths[-1] > target and cutoff - spent >= _SHORTEST_LIMIT_SECONDS
+            ):
                 settings = {
                     "RUNS": 1,
                     "SEED": derive_seed(seed, len(lengths)) + 1,  # 0 would ask for the time of day
                     "OPTIMUM": int(target),
                     "STOP_AT_OPTIMUM": "YES",
-                    "TIME_LIMIT": f"{cutoff - spent:.6f}",
+                    "TIME_LIMIT": f"{max(cutoff - spent, _SHORTEST_LIMIT_SECONDS):.6f}",
                     "PRECISION": 10,  # at 100, distances of a million can overflow
                     "TRACE_LEVEL": 0,
                 }
