@@ -9,10 +9,10 @@ from functools import cached_property
 
 from eax.config import Config
 from eax.engine.layout import curve_of, layout_of
-from eax.engine.neighbors import Rows
-from eax.engine.restarts import Search, check_population, compiled_within
+from eax.engine.restarts import EaxSearch, check_population, compiled_within
 from eax.kernel.attempt import NO_TOUR
 from eax.kernel.meter import TICKS_PER_SECOND
+from eax.problem.constraints import Rows
 from eax.problem.instance import Instance
 from eax.problem.metrics import to_user_units
 from eax.result import Clock, Improvement, Progress, Stop, with_restarts
@@ -43,7 +43,7 @@ class Driver:
         self.stopped: Stop = "attempt"
         self.trace: list[Improvement] = []
         self._layout = curve_of(instance)
-        self._search: Search | None = None
+        self._search: EaxSearch | None = None
         self._seconds = 0.0
 
     def run(self, callback: Callable[[Progress], object] | None) -> None:
@@ -54,8 +54,8 @@ class Driver:
             self.stopped = "interrupt"
 
     def _run(self, callback: Callable[[Progress], object] | None) -> Stop:
-        geometry = layout_of(self.instance, self._past_deadline).geometry
-        target = self.rule.target
+        self._layout = layout_of(self.instance, self._past_deadline)
+        geometry, target = self._layout.geometry, self.rule.target
         if geometry is None:
             if target is not None and self._curve_length <= to_user_units(self.instance, target):
                 return "target"
@@ -64,7 +64,10 @@ class Driver:
             logging.getLogger("eax").warning(_NOT_COMPILED)
             return "time-limit"
         target = None if target is None else target - self._layout.extra
-        search = self._search = Search(geometry, self.config, self.seed, target)
+        start = self._layout.first_order
+        search = self._search = EaxSearch(
+            geometry, self.config, self.seed, target, start_order=start
+        )
         while not (stop := self._reason_to_stop(search)):
             self._slice(search)
             if callback is not None and callback(self.progress()):
@@ -88,7 +91,7 @@ class Driver:
             return self._layout.tour()
         return self._layout.tour(self._search.run.best_order)
 
-    def _reason_to_stop(self, search: Search) -> Stop | None:
+    def _reason_to_stop(self, search: EaxSearch) -> Stop | None:
         rule = self.rule
         if search.run.state.best <= search.run.state.target:
             return "target"
@@ -100,7 +103,7 @@ class Driver:
             return "attempt"
         return "time-limit" if self._past_deadline() else None
 
-    def _slice(self, search: Search) -> None:
+    def _slice(self, search: EaxSearch) -> None:
         """A few milliseconds of search. New bests are dated by their share of its work."""
         began, first = time.thread_time(), search.ticks
         if search.attempt_ended:

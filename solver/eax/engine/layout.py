@@ -1,13 +1,14 @@
 """An instance prepared for the kernels: its cities renumbered, with neighbour lists."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
-from eax.engine.directed import directed_points, nearest_places_in_chunks, reduce_matrix
+from eax.engine.assignment import prices_and_tour
+from eax.engine.directed import directed_order, directed_points, nearest_places_in_chunks
 from eax.engine.hub import hub_length_of, with_hub
 from eax.engine.neighbors import nearest_in_chunks
 from eax.engine.numbering import Numbering, numbering_of
@@ -27,30 +28,18 @@ _prepared: WeakKeyDictionary[Instance, "KernelLayout"] = WeakKeyDictionary()
 class KernelLayout(Numbering):
     """A numbering, with the distances that the kernels see."""
 
-    extra: int
-    """Every tour is this much longer in the instance than in the kernels."""
-    hub_length: int
-    matrix: NDArray[np.int32] | None
-    """A matrix's distances between the kernel's cities; reduced, between places, if directed."""
     geometry: Geometry | None = None
     """None if the layout is trivial, or if time ran out first."""
-
-
-Layout = KernelLayout
+    extra: int = 0
+    """Every tour is this much longer in the instance than in the geometry."""
+    first_order: Rows | None = None
+    """A good order of the cities, if making the geometry gave one."""
 
 
 def curve_of(instance: Instance) -> KernelLayout:
     """The instance's layout so far. It is quick to make, but may still lack its geometry."""
     if instance not in _prepared:
-        numbering = numbering_of(instance)
-        hub_length = hub_length_of(instance, numbering.rows)
-        matrix = _matrix(instance, numbering, hub_length)
-        extra = _unseen_length(instance, numbering, hub_length)
-        if matrix is not None and numbering.directed and not numbering.trivial:
-            extra += reduce_matrix(matrix)
-        _prepared[instance] = KernelLayout(
-            **vars(numbering), extra=extra, hub_length=hub_length, matrix=matrix
-        )
+        _prepared[instance] = KernelLayout(**vars(numbering_of(instance)))
     return _prepared[instance]
 
 
@@ -58,11 +47,53 @@ def layout_of(instance: Instance, out_of_time: Callable[[], bool] = lambda: Fals
     """The instance's whole layout, kept for as long as the instance lives."""
     layout = curve_of(instance)
     if layout.geometry is None and not layout.trivial and not out_of_time():
-        neighbors = _neighbors(instance, layout, out_of_time)
-        if neighbors is not None:
-            layout = replace(layout, geometry=_geometry(instance, layout, neighbors))
-            _prepared[instance] = layout
+        complete = _directed_layout if layout.directed else _symmetric_layout
+        layout = _prepared[instance] = complete(instance, layout, out_of_time)
     return layout
+
+
+def _symmetric_layout(
+    instance: Instance, layout: KernelLayout, out_of_time: Callable[[], bool]
+) -> KernelLayout:
+    rows = layout.rows[layout.rows != layout.hub_row]
+    width, hub_length = min(NEIGHBORS, len(rows) - 1), hub_length_of(instance, rows)
+    neighbors = _gathered(nearest_in_chunks(instance, rows, width), len(rows), width, out_of_time)
+    if neighbors is None:
+        return layout
+    metric, hub = instance.metric, NO_HUB
+    matrix = None if instance.matrix is None else _submatrix(instance.matrix, layout, hub_length)
+    if len(rows) < len(layout.rows):
+        neighbors = with_hub(neighbors, hub_length, min(NEIGHBORS, len(rows)))
+        hub, rows = len(rows), np.r_[rows, rows[-1]]
+        metric = "EUC_3D" if metric == "EUC_2D" else metric
+    elif metric == "GEO" and len(rows) <= _LARGEST_GEO_TABLE:
+        metric, matrix = "EXPLICIT", edge_lengths(instance, rows[:, None], rows).astype(np.int32)
+    code = METRICS.index(metric if metric in METRICS else metric[:3])
+    geometry = _geometry(layout, code, _points(instance, rows), matrix, neighbors)
+    geometry = geometry._replace(
+        hub=hub, hub_length=hub_length, radius=GEOM_RADIUS * instance.scale
+    )
+    return replace(layout, geometry=geometry, extra=_unseen_length(instance, layout, hub_length))
+
+
+def _directed_layout(
+    instance: Instance, layout: KernelLayout, out_of_time: Callable[[], bool]
+) -> KernelLayout:
+    assert instance.matrix is not None
+    hub_length = hub_length_of(instance, layout.rows)
+    matrix = _submatrix(instance.matrix, layout, hub_length)
+    prices, patched = prices_and_tour(matrix)
+    width = min(NEIGHBORS, len(matrix) - 1)
+    chunks = nearest_places_in_chunks(matrix, prices, width)
+    neighbors = _gathered(chunks, len(layout.rows), width, out_of_time)
+    if neighbors is None:
+        return layout
+    return replace(
+        layout,
+        geometry=_geometry(layout, DIRECTED, directed_points(prices), matrix, neighbors),
+        extra=_unseen_length(instance, layout, hub_length) + int(np.sum(prices)),
+        first_order=None if patched is None else directed_order(patched),
+    )
 
 
 def _unseen_length(instance: Instance, numbering: Numbering, hub_length: int) -> int:
@@ -74,63 +105,42 @@ def _unseen_length(instance: Instance, numbering: Numbering, hub_length: int) ->
     return int(piles.sum()) + int(chains.sum()) - free_ends * hub_length
 
 
-def _matrix(instance: Instance, numbering: Numbering, hub_length: int) -> NDArray[np.int32] | None:
-    """The instance's own matrix if it will do, or else one copy."""
-    rows = numbering.rows
-    if instance.matrix is None or np.array_equal(rows, np.arange(instance.cities)):
-        return instance.matrix
+def _submatrix(
+    matrix: NDArray[np.int32], numbering: Numbering, hub_length: int
+) -> NDArray[np.int32]:
+    """The distances between the kernel's cities or places: the same array, if it will do."""
+    rows, last = numbering.rows, len(matrix) - 1
+    if numbering.path is None and not len(numbering.hidden):
+        return matrix
     starts, ends = (rows[1::2], rows[::2]) if numbering.directed else (rows, rows)
-    last = instance.cities - 1
-    matrix = instance.matrix[np.ix_(np.minimum(starts, last), np.minimum(ends, last))]
-    matrix[starts > last] = matrix[:, ends > last] = hub_length
-    return matrix
+    part = matrix[np.ix_(np.minimum(starts, last), np.minimum(ends, last))]
+    part[starts > last] = part[:, ends > last] = hub_length
+    return part
 
 
-def _neighbors(
-    instance: Instance, layout: KernelLayout, out_of_time: Callable[[], bool]
+def _gathered(
+    chunks: Iterator[tuple[slice, Rows]], cities: int, width: int, out_of_time: Callable[[], bool]
 ) -> Rows | None:
     """Per city a row of arcs, or None if time runs out."""
-    rows = layout.rows if layout.directed else layout.rows[layout.rows != layout.hub_row]
-    if layout.directed:
-        assert layout.matrix is not None
-        width = min(NEIGHBORS, len(layout.matrix) - 1)
-        chunks = nearest_places_in_chunks(layout.matrix, width)
-    else:
-        width = min(NEIGHBORS, len(rows) - 1)
-        chunks = nearest_in_chunks(instance, rows, width)
-    neighbors = np.empty((len(rows), width), np.int64)
+    neighbors = np.empty((cities, width), np.int64)
     for chunk, arcs in chunks:
         neighbors[chunk] = arcs
         if out_of_time():
             return None
-    if len(rows) < len(layout.rows):
-        return with_hub(neighbors, layout.hub_length, min(NEIGHBORS, len(rows)))
     return neighbors
 
 
-def _geometry(instance: Instance, layout: KernelLayout, neighbors: Rows) -> Geometry:
-    cities, metric, matrix = len(layout.rows), instance.metric, layout.matrix
-    hub = cities - 1 if layout.rows[-1] == layout.hub_row and not layout.directed else NO_HUB
-    rows = layout.rows if hub == NO_HUB else np.r_[layout.rows[:-1], layout.rows[-2]]
-    if metric == "EUC_2D" and hub != NO_HUB:
-        metric = "EUC_3D"
-    if metric == "GEO" and cities <= _LARGEST_GEO_TABLE and hub == NO_HUB:
-        metric, matrix = "EXPLICIT", edge_lengths(instance, rows[:, None], rows).astype(np.int32)
+def _geometry(
+    numbering: Numbering,
+    metric: int,
+    points: NDArray[np.float64],
+    matrix: NDArray[np.int32] | None,
+    neighbors: Rows,
+) -> Geometry:
     flat = np.ascontiguousarray(() if matrix is None else matrix, np.int32).reshape(-1)
     flat.setflags(write=False)
-    code = METRICS.index(metric if metric in METRICS else metric[:3])
-    return Geometry(
-        cities=cities,
-        metric=DIRECTED if layout.directed else code,
-        points=(directed_points(cities) if layout.directed else _points(instance, rows)).ravel(),
-        matrix=flat,
-        width=neighbors.shape[1],
-        neighbors=neighbors.ravel(),
-        partner=layout.partner.astype(np.int32),
-        hub=hub,
-        hub_length=layout.hub_length,
-        radius=GEOM_RADIUS * instance.scale,
-    )
+    (cities, width), partner = neighbors.shape, numbering.partner.astype(np.int32)
+    return Geometry(cities, metric, points.ravel(), flat, width, neighbors.ravel(), partner)
 
 
 def _points(instance: Instance, rows: Rows) -> NDArray[np.float64]:

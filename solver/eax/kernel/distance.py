@@ -40,7 +40,8 @@ class Geometry(NamedTuple):
     points: Span
     """Three coordinates per city: under `GEO` latitude and longitude in radians, under `GEOM` a
     unit vector. Under `DIRECTED` a city is the arrival at a place or the departure from it, and has
-    its offset in the matrix (its column, or where its row begins), then 1 if it is a departure."""
+    its offset in the matrix (its column, or where its row begins), then 1 if it is a departure,
+    then a price that is taken off all its edges."""
     matrix: Span
     width: int
     """Neighbours per city."""
@@ -95,7 +96,7 @@ def _globe_distance(a: Span, b: Span, chord: float, radius: float) -> int:
 def _rare_distance(metric: int, a: Span, b: Span, matrix: Span, radius: float) -> int:
     never_inline()
     if metric == DIRECTED:
-        return FORBIDDEN if a[1] == b[1] else matrix[int(a[0] + b[0])]
+        return FORBIDDEN if a[1] == b[1] else matrix[int(a[0] + b[0])] - int(a[2] + b[2])
     dx, dy, dz = abs(a[0] - b[0]), abs(a[1] - b[1]), abs(a[2] - b[2])
     if metric == GEOM:
         return _globe_distance(a, b, math.sqrt(dx * dx + dy * dy + dz * dz), radius)
