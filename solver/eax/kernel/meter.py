@@ -34,12 +34,28 @@ COSTS = {
     "nearest_look": 200,
     "queue_look": 1900,
     "queue_flip": 10000,
+    "split_city": 1300,
+    "near_look": 500,
+    "graph_edge": 2000,
+    "greedy_edge": 2500,
+    "span_edge": 600,
+    "span_part": 1000,
+    "rank_edge": 4000,
+    "port_city": 300,
+    "lk_step": 5000,
+    "lk_look": 800,
+    "lk_replay": 100,
+    "exchange": 6000,
+    "exchange_shift": 20,
+    "kick_step": 800,
 }
 """Ticks per operation. Changing one changes `SEARCH_VERSION`."""
 (
     START_CITY, START_LOOK, START_MOVE, START_SHIFT, PAIR, PAIR_CITY, TRACE_GAP, TRACE_STEP, CHECK,
     CHECK_EDGE, JOIN, JOIN_CITY, JOIN_NEIGHBOR, JOIN_PAIR, JOIN_PRICE, FREQUENCY, ADOPT_CITY,
-    TABU_STEP, TABU_CYCLE, NEAREST_CITY, NEAREST_LOOK, QUEUE_LOOK, QUEUE_FLIP, TICKS, PHASE,
+    TABU_STEP, TABU_CYCLE, NEAREST_CITY, NEAREST_LOOK, QUEUE_LOOK, QUEUE_FLIP,
+    SPLIT_CITY, NEAR_LOOK, GRAPH_EDGE, GREEDY_EDGE, SPAN_EDGE, SPAN_PART, RANK_EDGE,
+    PORT_CITY, LK_STEP, LK_LOOK, LK_REPLAY, EXCHANGE, EXCHANGE_SHIFT, KICK_STEP, TICKS, PHASE,
 ) = range(len(COSTS) + 2)  # fmt: skip
 
 PHASES = ("outside", "start", "tracing", "check", "repair", "selection", "block2")

@@ -1,0 +1,96 @@
+"""Which cities are near each other, in O(n log n) from coordinates or in O(n^2) from a matrix."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eax.engine.stepwise import Steps, call, in_chunks
+from eax.kernel.distance import CITY_BITS, CITY_MASK, DIRECTED, EXPLICIT, GEO, NO_HUB, Geometry
+from eax.kernel.kd_tree import KdTree, new_kd_tree, split_nodes
+from eax.kernel.memory import Span
+from eax.kernel.meter import new_meter
+from eax.kernel.proximity import NearLists, list_by_scan, list_by_tree, new_query
+
+Points = NDArray[np.float64]
+
+_POINTS_PER_SPLIT = 100_000
+_ARCS_PER_CHUNK = 10_000
+_SCANNED_PER_CHUNK = 500_000
+
+
+def with_neighbors(
+    geometry: Geometry, width: int, out_of_time: Callable[[], bool] = lambda: False
+) -> Geometry | None:
+    """The geometry with lists of each city's nearest, or None if time runs out first."""
+    cities = geometry.cities
+    width = min(width, (cities // 2 if geometry.metric == DIRECTED else cities) - 1)
+    arcs, everyone = np.empty((cities, width), np.int64), np.arange(cities, dtype=np.int32)
+    if any(out_of_time() for _ in list_nearest(geometry, everyone, arcs, new_meter())):
+        return None
+    if geometry.hub != NO_HUB:
+        lacking = (arcs & CITY_MASK != geometry.hub).all(axis=1) & (everyone != geometry.hub)
+        arcs[lacking, -1] = geometry.hub_length << CITY_BITS | geometry.hub
+        arcs.sort(axis=1)
+    return geometry._replace(width=width, neighbors=arcs.ravel())
+
+
+def list_nearest(geometry: Geometry, members: Span, arcs: Span, meter: Span) -> Steps[None]:
+    """Fill each member's row of `arcs` with its nearest other members."""
+    size, width = arcs.shape
+    lists = NearLists(size, width, members, arcs.ravel())
+    if geometry.metric in (EXPLICIT, DIRECTED):
+        chunk = _SCANNED_PER_CHUNK // size + 1
+        yield from in_chunks(list_by_scan, (lists, geometry), meter, items=size, chunk=chunk)
+        return
+    tree = yield from build_tree(_in_space(geometry, members), meter)
+    arguments = lists, tree, new_query(width, geometry.metric), geometry
+    yield from in_chunks(list_by_tree, arguments, meter, items=size, chunk=_ARCS_PER_CHUNK // width)
+
+
+def build_tree(points: Points, meter: Span) -> Steps[KdTree]:
+    """A k-d tree of rows of three coordinates."""
+    tree, node = new_kd_tree(points), 1
+    while node < 2 * tree.leaves:
+        last = min(node + 1 + node * _POINTS_PER_SPLIT // len(points), 2 * tree.leaves)
+        call(split_nodes, tree, meter, node, last)
+        node = last
+        yield
+    return tree
+
+
+def sketch_of(geometry: Geometry) -> Points:
+    """Coordinates that show the directions between cities, the two most telling axes first."""
+    if geometry.metric == DIRECTED:
+        return np.zeros((geometry.cities, 3))
+    if geometry.metric == EXPLICIT:
+        return _fast_map(geometry.matrix.reshape(geometry.cities, -1))
+    points = _in_space(geometry, slice(None))
+    if not points[:, 2].any():
+        return points
+    widest_first = np.argsort([-np.ptp(axis) for axis in points.T], kind="stable")
+    return np.ascontiguousarray(points[:, widest_first])
+
+
+def _in_space(geometry: Geometry, members: Span) -> Points:
+    points = geometry.points.reshape(-1, 3)[members]
+    if geometry.metric != GEO:
+        return points
+    latitude, longitude, _ = points.T
+    across = np.cos(latitude)
+    return np.c_[across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)]
+
+
+def _fast_map(matrix: NDArray[np.int32]) -> Points:
+    """Each axis runs between two cities that are still far apart (Faloutsos and Lin, 1995)."""
+    points = np.zeros((len(matrix), 3))
+
+    def unexplained(city: np.intp | int) -> Points:
+        return np.square(matrix[city], dtype=float) - np.square(points - points[city]).sum(axis=1)
+
+    for axis in range(3):
+        from_one = unexplained(unexplained(0).argmax())
+        if from_one.max() >= 1:
+            from_other = unexplained(from_one.argmax())
+            points[:, axis] = (from_one - from_other) / (2 * np.sqrt(from_one.max()))
+    return points
