@@ -116,7 +116,7 @@ def test_bad_points_are_refused(points, options, cause):
 @pytest.mark.parametrize(
     ("matrix", "cause"),
     [
-        ([[0, 1], [2, 0]], "Asymmetric"),
+        ([[0, np.nan, 1], [2, 0, 3], [1, 3, 0]], "row 1, column 2 is nan"),
         ([[0, -1], [-1, 0]], "negative"),
         ([[0, 1, 2], [1, 0, 3]], "square"),
         ([[0, 3e9], [3e9, 0]], "smaller scale"),

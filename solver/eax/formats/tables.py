@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 from eax.formats.numbers import is_number
 from eax.formats.text import PathName, error_at
+from eax.problem.columns import column_name as column_name
+from eax.problem.columns import titles_name_axes
 from eax.problem.limits import MAX_CITIES
 
 _SEPARATORS = (";", "\t", "|", ",", " ")
@@ -27,6 +29,8 @@ class Row(NamedTuple):
 
     line: int
     cells: list[str]
+    written: int = 0
+    """How many cells the file has here, with the empty ones at the end."""
 
     def cell(self, column: int) -> str:
         """The cell in `column`; empty past the row's end."""
@@ -41,8 +45,12 @@ class Table(NamedTuple):
     """The rows of a file, titles and headers included."""
 
     rows: list[Row]
-    decimal: str | None
-    """The decimal mark that the separator suggests, if any."""
+    separator: str
+
+    @property
+    def decimal(self) -> str | None:
+        """The decimal mark that the separator suggests, if any."""
+        return "," if self.separator == ";" else None
 
 
 def split_table(text: str, path: PathName, *, numbers: int, more_separators: str = "") -> Table:
@@ -54,7 +62,8 @@ def split_table(text: str, path: PathName, *, numbers: int, more_separators: str
     else:
         sample = text.lstrip()[: 2**18]
         candidates = (*_SEPARATORS, *more_separators)
-        separator = max(candidates, key=lambda mark: _fit(sample, mark, numbers))
+        headed = next((mark for mark in _SEPARATORS[:-1] if _heads_points(sample, mark)), None)
+        separator = headed or max(candidates, key=lambda mark: _fit(sample, mark, numbers))
     rows: list[Row] = []
     try:
         for row in islice(_rows(text, separator), _MAX_ROWS + 1):
@@ -66,21 +75,17 @@ def split_table(text: str, path: PathName, *, numbers: int, more_separators: str
         raise error_at(path, line, f"Not a readable table: {error}.") from None
     if len(rows) > _MAX_ROWS:
         raise error_at(path, None, _TOO_LONG)
-    return Table(rows, "," if separator == ";" else None)
+    return Table(rows, separator)
 
 
 def without_remarks(rows: list[Row]) -> list[Row]:
-    """`rows` without those that start with `#`, unless all do: then it is part of a label.
-
-    A spreadsheet's error, such as `#DIV/0!`, is no remark: it stands where a value should.
-    """
-    return [row for row in rows if not _REMARK.match(row.cells[0])] or rows
+    """`rows` without those that start with `#`, unless all do: then it is part of a label."""
+    return [row for row in rows if not is_remark(row)] or rows
 
 
-def column_name(cell: str) -> str:
-    """A header in one spelling: `x` for `X (km)`, `# x` or `x_coord`."""
-    words = re.findall(r"[^\W_]+", re.split(r"[(\[]", cell.lower())[0])
-    return re.sub(r"[ck]oord(inate)?s?|pos(ition)?|deg(rees)?$", "", "".join(words))
+def is_remark(row: Row) -> bool:
+    """Whether a row starts with `#`. A spreadsheet's error, such as `#DIV/0!`, is a value."""
+    return _REMARK.match(row.cells[0]) is not None
 
 
 def _rows(text: str, separator: str) -> Iterator[Row]:
@@ -95,7 +100,7 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
         if cells and not _is_rule(cells):
             if line != reader.line_num and any(_swallows(cell, separator) for cell in cells):
                 raise csv.Error("a quote is opened and swallows the next rows")
-            yield Row(line, cells)
+            yield Row(line, cells, len(raw))
         line = reader.line_num + 1
 
 
@@ -107,6 +112,16 @@ def _swallows(cell: str, separator: str) -> bool:
 def _is_rule(cells: list[str]) -> bool:
     """Whether a row is only a line drawn under a header."""
     return "--" in cells[-1] and all(map(_RULE.fullmatch, cells))
+
+
+def _heads_points(sample: str, separator: str) -> bool:
+    """Whether the first row names the axes, over rows of its width, whatever they hold."""
+    try:
+        rows = list(islice(_rows(sample, separator), _SAMPLE_ROWS))
+    except csv.Error:
+        return False
+    same_width = len(rows) > 1 and len({row.written for row in rows}) == 1
+    return same_width and titles_name_axes(rows[0].cells[:_SAMPLE_CELLS])
 
 
 def _fit(sample: str, separator: str, numbers: int) -> tuple[int, int]:

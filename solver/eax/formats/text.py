@@ -1,69 +1,88 @@
-"""From a path to clean text, for every reader: compression, encodings and line ends."""
+"""From a path to clean text, for every reader, and the words in which a reader blames a file."""
 
-import bz2
-import codecs
-import gzip
-import io
-import lzma
+import math
 import os
 import re
 import warnings
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from eax.errors import InputError, InputWarning
-from eax.problem import limits
+from eax.formats.files import read_bytes, write_bytes
+from eax.problem.blame import EntryError, file_being_read
+from eax.problem.limits import MAX_FILE_BYTES
 
 PathName = str | os.PathLike[str]
 
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz")
-INSTANCE_SUFFIXES = (".tsp", ".csv", ".tsv", ".txt", ".xy", ".dat")
+INSTANCE_SUFFIXES = (".tsp", ".atsp", ".csv", ".tsv", ".txt", ".xy", ".dat", ".npy")
 
-_CHUNK = 2**20
-_UNPACKERS: dict[bytes, Callable[[Any], Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh": bz2.open,
-    b"\xfd7zXZ": lzma.open,
-}
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252", "latin_1"]
+_ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
-def read_text(path: PathName, *, limit: int = limits.MAX_FILE_BYTES) -> str:
+def read_text(path: PathName, *, limit: int = MAX_FILE_BYTES) -> str:
     """The text of a file, unpacked and decoded, with `\\n` at the end of lines."""
+    return text_of(read_content(path, limit=limit), path)
+
+
+def read_content(path: PathName, *, limit: int = MAX_FILE_BYTES) -> bytes:
+    """The bytes of a file, unpacked."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"Expected the path of a file, not a {type(path).__name__}.")
     with blaming(path):
-        data = _unpacked(_read_bytes(Path(path), limit), limit)
-        text = _decoded(data)
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return _unfenced(text.replace("\ufeff", "").rstrip("\x1a\x00"))
+        return read_bytes(Path(path), limit)
+
+
+def text_of(content: bytes, path: PathName) -> str:
+    """`content` decoded, without marks and padding, and with `\\n` at the end of lines."""
+    from charset_normalizer import from_bytes
+
+    if content.startswith(_ARCHIVES):
+        raise error_at(
+            path, None, "This is a workbook or an archive. Save it as CSV, or unpack it."
+        )
+    # Numbers are no language. With a sample of one byte, the first encoding that fits is taken.
+    matches = from_bytes(
+        content, 1, 1, threshold=math.inf, cp_isolation=_ENCODINGS, preemptive_behaviour=False
+    )
+    text = str(matches.best()).rstrip("\x1a\0")
+    if "\0\0" in text:
+        raise error_at(path, None, "This is not a text file.")
+    text = text.replace("\ufeff", "").replace("\0", "")  # UTF-16 without a BOM pads with zeros
+    return _unfenced(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"))
 
 
 def write_text(path: PathName, text: str) -> None:
-    """Write UTF-8 with `\\n` line ends, so that the bytes are the same on every platform."""
+    """Write UTF-8 as it is, so that the bytes are the same on every platform.
+
+    If that fails, an older file of that name is left whole.
+    """
     try:
-        Path(path).parent.mkdir(parents=True, exist_ok=True)
-        Path(path).write_text(text, encoding="utf-8", newline="\n")
+        write_bytes(Path(path), text.encode())
     except OSError as error:
         raise InputError(f"{path}: Cannot be written: {error.strerror or error}.") from None
 
 
 @contextmanager
-def blaming(path: PathName, line: int | None = None) -> Iterator[None]:
-    """Put the file and line in front of any `InputError` raised inside."""
+def blaming(
+    path: PathName, line: int | None = None, line_of: Callable[[int, int], int] | None = None
+) -> Iterator[None]:
+    """Put the file and line in front of any `InputError` raised inside, and the file in warnings.
+
+    `line_of` gives the line of a bad entry from its row and column.
+    """
+    token = file_being_read.set(str(path))
     try:
         yield
     except InputError as error:
+        if line_of and isinstance(error, EntryError):
+            line = line_of(error.row, error.column)
         raise error_at(path, line, str(error)) from None
+    finally:
+        file_being_read.reset(token)
 
 
 def error_at(path: PathName, line: int | None, cause: str) -> InputError:
@@ -102,73 +121,3 @@ def _unfenced(text: str) -> str:
     if fence := re.match(r"```\w*(?=\n)", text):
         return text[fence.end() :].rstrip().removesuffix("```")
     return text
-
-
-def _read_bytes(path: Path, limit: int) -> bytes:
-    try:
-        if path.is_dir():
-            raise InputError("This is a folder, not a file.")
-        with path.open("rb") as stream:
-            size = os.fstat(stream.fileno()).st_size
-            if size <= limit:
-                head = stream.read(4096)
-                if not head.startswith(tuple(_UNPACKERS)):
-                    _encoding(head)
-                if size:
-                    return head + stream.read()
-                limit = min(limit, limits.MAX_UNPACKED_BYTES)  # a pipe tells no size
-                data = head + stream.read(limit)
-                if len(data) <= limit:
-                    return data
-    except FileNotFoundError:
-        raise InputError("No such file.") from None
-    except OSError as error:
-        raise InputError(f"Cannot be read: {error.strerror or error}.") from None
-    raise InputError(f"The file is larger than the limit of {limit // 2**20:,} MiB.")
-
-
-def _unpacked(data: bytes, limit: int) -> bytes:
-    """A first pass only counts, so that a bomb never takes memory."""
-    unpack = next((open_ for mark, open_ in _UNPACKERS.items() if data.startswith(mark)), None)
-    if unpack is None:
-        return data
-    plausible = max(limits.FREELY_UNPACKED_BYTES, limits.MAX_UNPACKED_RATIO * len(data))
-    limit = min(limit, plausible, limits.MAX_UNPACKED_BYTES)
-    try:
-        with unpack(io.BytesIO(data)) as stream:
-            while stream.read(_CHUNK):
-                if stream.tell() > limit:
-                    raise InputError(
-                        f"It unpacks to more than {limit // 2**20} MiB, the limit for a compressed "
-                        "file of its size. If it is a real instance, unpack it first."
-                    )
-            stream.seek(0)
-            return stream.read()
-    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
-        raise InputError(f"The compressed file is damaged: {error}.") from None
-
-
-def _encoding(head: bytes) -> str:
-    """The encoding that the first bytes show; refuses what is not text."""
-    for mark, encoding in _MARKS.items():
-        if head.startswith(mark):
-            return encoding
-    if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError("This is a workbook or an archive. Save it as CSV, or unpack it.")
-    head = head.rstrip(b"\0") or head
-    even, odd = head[0::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 4 and min(even, odd) <= len(head) / 50:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    if even or odd:
-        raise InputError("This is not a text file.")
-    return "utf-8"
-
-
-def _decoded(data: bytes) -> str:
-    encoding = _encoding(data[:4096])
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError:
-        if encoding != "utf-8":
-            raise InputError(f"The {encoding.upper()} text is damaged or cut short.") from None
-        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")

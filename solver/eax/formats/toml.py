@@ -8,6 +8,8 @@ from eax.errors import InputError
 from eax.formats.text import PathName, read_text
 from eax.problem.limits import MAX_SETTINGS_BYTES
 
+_PASTED = {"\xa0": " ", "\u200b": ""}
+_STRING_OR_PASTED = re.compile(r""""[^"\n]*"|'[^'\n]*'|[\xa0\u200b]""")
 _HINTS = {
     r"[\u201c\u201d\u2018\u2019]": 'Use straight quotes (").',
     r'"[^"]*\\': "Write paths with / or in 'single quotes'.",
@@ -23,12 +25,10 @@ def read_toml(path: PathName) -> dict[str, Any]:
 
 
 def parse_toml(text: str, path: PathName) -> dict[str, Any]:
-    """The tables in `text`. Spaces pasted from a web page count as spaces where TOML fails."""
+    """The tables in `text`. Outside strings, spaces pasted from a web page count as spaces."""
+    text = _STRING_OR_PASTED.sub(lambda match: _PASTED.get(match[0], match[0]), text) + "\n"
     try:
-        try:
-            return tomllib.loads(text)
-        except tomllib.TOMLDecodeError:
-            return tomllib.loads(text.replace("\xa0", " ").replace("\u200b", "") + "\n")
+        return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: Not valid TOML: {error}.{_hint(text, str(error))}") from None
 
@@ -37,5 +37,5 @@ def _hint(text: str, message: str) -> str:
     place = re.search(r"at line (\d+)", message)
     if place is None or "overwrite" in message:
         return ""
-    line = (text + "\n").split("\n")[int(place[1]) - 1][:200]
+    line = text.split("\n")[int(place[1]) - 1][:200]
     return next((f" {hint}" for sign, hint in _HINTS.items() if re.search(sign, line)), "")

@@ -1,68 +1,112 @@
-"""Tour files: TSPLIB's, Concorde's, or a bare list of city numbers."""
+"""Tour files: written as TSPLIB's or as tables, and read in any form that `tour_lists` knows."""
+
+import csv
+import io
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from eax.formats.sections import Entry, looks_like_tsplib, split_document
-from eax.formats.text import PathName, error_at, one_line, read_text, write_text
+from eax.formats.city_names import GONE
+from eax.formats.coordinates import is_coordinate
+from eax.formats.numbers import is_number
+from eax.formats.source import Sheet, Source
+from eax.formats.text import PathName, error_at, one_line, quoted, write_text
+from eax.formats.tour_lists import read_listing
+from eax.formats.tour_numbers import Listing
 from eax.problem.instance import Instance
+from eax.problem.metrics import ON_THE_GLOBE
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def read_tour(path: PathName, instance: Instance) -> NDArray[np.int64]:
-    """The file's first tour as 0-based row numbers.
+    """The file's first tour as 0-based row numbers. It must visit every city once."""
+    listing = read_listing(path, Source(instance), dated=False)
+    listed = len(listing.rows)
+    if listed != instance.cities:
+        cause = f"The tour has {listed} cities, but {instance.name} has {instance.cities}."
+        raise error_at(path, listing.line_of(max(listed - 1, 0)), cause)
+    _check_repeats(listing, path)
+    if len(gone := np.flatnonzero(listing.rows == GONE)):
+        cause = f"City {_city(listing, gone[0])} is not in {instance.name}."
+        raise error_at(path, listing.line_of(gone[0]), cause)
+    return listing.rows
 
-    It may list the instance's own city numbers, or count the rows from 0 or from 1.
+
+def read_start_tour(path: PathName, source: Source) -> NDArray[np.int64]:
+    """Like `read_tour`, but cities may be missing, and those that are gone have the row -1."""
+    listing = read_listing(path, source, dated=True)
+    if (listing.rows == GONE).all():
+        example = f" It begins with {_city(listing, 0)}." if len(listing.rows) else ""
+        raise error_at(path, None, f"The tour has no city of {source.instance.name}.{example}")
+    _check_repeats(listing, path)
+    return listing.rows
+
+
+def write_tour(
+    path: PathName, instance: Instance, tour: ArrayLike, sheet: Sheet | None = None
+) -> None:
+    """Write a TSPLIB tour in the instance's own city numbers, or a table if `path` is one's.
+
+    The table has the rows of `sheet`, the instance's own file, in the order of the tour.
     """
-    section = _tour_section(path)
-    numbers = section.numbers(path)
-    if len(ends := np.flatnonzero(numbers == -1)):
-        numbers = numbers[: ends[0]]
-    cities = instance.cities
-    readings = [numbers]
-    if len(numbers) == cities + 1:
-        closed, counted = numbers[0] == numbers[-1], numbers[0] == cities
-        readings = [numbers[:-1]] * int(closed) + [numbers[1:]] * int(counted)
-    for tour in readings:
-        for labels in (instance.labels, np.arange(cities), np.arange(1, cities + 1)):
-            order = np.argsort(labels)
-            if np.array_equal(np.sort(tour), labels[order]):
-                return order[np.searchsorted(labels[order], tour)].astype(np.int64)
-    index, cause = _first_fault(numbers, instance)
-    raise error_at(path, section.line_of(index), cause)
-
-
-def write_tour(path: PathName, instance: Instance, tour: ArrayLike) -> None:
-    """Write a TSPLIB tour file, in the instance's own city numbers."""
+    length = instance.length(tour)
+    rows = np.asarray(tour, dtype=np.int64)
+    suffix = Path(path).suffix.lower()
+    if suffix in (".csv", ".tsv"):
+        write_text(path, _table(sheet or _sheet_of(instance), rows, suffix))
+        return
     header = [
         f"NAME : {one_line(instance.name)}.tour",
-        f"COMMENT : Length = {instance.length(tour)}",
+        f"COMMENT : Length = {length}{'' if instance.path is None else ', as an open path'}",
         "TYPE : TOUR",
         f"DIMENSION : {instance.cities}",
         "TOUR_SECTION",
     ]
-    labels = instance.labels[np.asarray(tour, dtype=np.int64)].tolist()
-    write_text(path, "\n".join([*header, *map(str, labels), "-1", "EOF", ""]))
+    write_text(
+        path, "\n".join([*header, *map(str, instance.labels[rows].tolist()), "-1", "EOF", ""])
+    )
 
 
-def _tour_section(path: PathName) -> Entry:
-    text = read_text(path)
-    section: Entry | None = Entry(text, 1)
-    if looks_like_tsplib(text):
-        section = split_document(text, path).sections.get("TOUR_SECTION")
-    if section is None:
-        raise error_at(path, None, "There is no TOUR_SECTION.")
-    words = section.text.replace(",", " ").replace(";", " ").rstrip().removesuffix("EOF")
-    return Entry(words, section.line)
+def _check_repeats(listing: Listing, path: PathName) -> None:
+    repeated = listing.rows != GONE
+    repeated[np.unique(listing.rows, return_index=True)[1]] = False
+    if repeated.any():
+        index = int(repeated.argmax())
+        raise error_at(path, listing.line_of(index), f"City {_city(listing, index)} appears twice.")
 
 
-def _first_fault(numbers: NDArray[np.float64], instance: Instance) -> tuple[int, str]:
-    if len(numbers) != instance.cities:
-        cause = f"The tour has {len(numbers)} cities, but {instance.name} has {instance.cities}."
-        return max(len(numbers) - 1, 0), cause
-    unseen = set(instance.labels.tolist())
-    index = 0
-    while numbers[index] in unseen:
-        unseen.remove(numbers[index])
-        index += 1
-    fault = "appears twice" if numbers[index] in instance.labels else f"is not in {instance.name}"
-    return index, f"City {numbers[index]:.15g} {fault}."
+def _city(listing: Listing, index: int) -> str:
+    name = listing.name_of(index)
+    return name if is_number(name) else quoted(name)
+
+
+def _sheet_of(instance: Instance) -> Sheet:
+    """For an instance that came from no table: its ids, and its coordinates if it has any."""
+    ids = list(map(instance.city_id, range(instance.cities)))
+    if instance.points is None:
+        return Sheet(["id"], [[name] for name in ids], [], 0)
+    points = instance.points / (1 if instance.metric in ON_THE_GLOBE else instance.scale)
+    titles = ["lat", "lon"] if instance.metric == "GEOM" else ["x", "y", "z"][: points.shape[1]]
+    rows = [
+        [name, *(f"{value:.15g}" for value in point)]
+        for name, point in zip(ids, points.tolist(), strict=True)
+    ]
+    return Sheet(["id", *titles], rows, list(range(1, len(titles) + 1)), 0)
+
+
+def _table(sheet: Sheet, tour: NDArray[np.int64], suffix: str) -> str:
+    separator = "\t" if suffix == ".tsv" else ";" if sheet.separator == ";" else ","
+    rows = [sheet.titles] * bool(sheet.titles) + [sheet.rows[row] for row in tour.tolist()]
+    width = max(map(len, rows))
+    text = io.StringIO()
+    csv.writer(text, delimiter=separator, lineterminator="\n").writerows(
+        [*map(_as_text, row), *[""] * (width - len(row))] for row in rows
+    )
+    return ("" if sheet.plain_utf8 else "\ufeff") + text.getvalue()
+
+
+def _as_text(cell: str) -> str:
+    """A spreadsheet must not run a name as a formula."""
+    return f"'{cell}" if cell.startswith(_FORMULA_STARTS) and not is_coordinate(cell) else cell

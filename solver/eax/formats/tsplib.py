@@ -1,4 +1,4 @@
-"""Reading and writing TSPLIB instances of TYPE TSP."""
+"""Reading and writing TSPLIB instances of TYPE TSP and ATSP."""
 
 from dataclasses import replace
 
@@ -9,11 +9,12 @@ from eax.errors import InputError, did_you_mean
 from eax.formats.numbers import parse_numbers
 from eax.formats.sections import Document, split_document
 from eax.formats.text import PathName, blaming, error_at, one_line, quoted, warn_about, write_text
+from eax.formats.tsplib_form import in_tsplib_form
 from eax.formats.weights import read_weights
-from eax.problem.instance import Instance
+from eax.problem.instance import Instance, instance_of_points
 from eax.problem.limits import MAX_CITIES, check_cities
 from eax.problem.metrics import axes_of, metric_named
-from eax.problem.scaling import is_whole, typical_gap
+from eax.problem.scaling import rounds_to_nothing
 
 _SECTIONS = (
     "NODE_COORD_SECTION",
@@ -21,9 +22,9 @@ _SECTIONS = (
     "DISPLAY_DATA_SECTION",
     "CLUSTER_MEMBERSHIP_SECTION",
     "TOUR_SECTION",
+    "FIXED_EDGES_SECTION",
 )
-_CONSTRAINTS = ("FIXED_EDGES_SECTION", "EDGE_DATA_SECTION", "DEMAND_SECTION", "DEPOT_SECTION")
-_RUINOUS_GAP = 3
+_CONSTRAINTS = ("EDGE_DATA_SECTION", "DEMAND_SECTION", "DEPOT_SECTION")
 
 
 def parse_tsplib(
@@ -39,23 +40,27 @@ def parse_tsplib(
         with blaming(path, document.line("DIMENSION")):
             check_cities(cities, matrix=metric == "EXPLICIT")
     if metric == "EXPLICIT":
-        return replace(read_weights(document, scale), name=name, display=_display(document))
-    labels, points = _cities(document, "NODE_COORD_SECTION", axes_of(metric))
-    with blaming(path):
-        instance = Instance.from_points(points, metric, 1 if scale is None else scale, name)
-    if scale is None and metric != "GEO":
-        _warn_if_rounding_ruins(points, path)
-    return replace(instance, labels=labels)
+        instance = replace(read_weights(document, scale), display=_display(document))
+    else:
+        instance = _from_coordinates(document, metric, scale)
+    return _with_fixed_edges(replace(instance, name=name), document)
 
 
 def write_instance(path: PathName, instance: Instance, comment: str = "") -> None:
-    """Write a TSPLIB file with the instance's distances in solver units, to the last bit."""
+    """Write a TSPLIB file with the instance's distances in solver units, to the last bit.
+
+    What the format cannot say is written as a matrix: see `in_tsplib_form`.
+    """
+    instance = in_tsplib_form(instance)
     lines = [f"NAME : {one_line(instance.name)}"]
     if comment:
         lines.append(f"COMMENT : {one_line(comment)}")
     if instance.scale != 1:
         lines.append(f"COMMENT : scaled by {instance.scale:g}")
-    lines += ["TYPE : TSP", f"DIMENSION : {instance.cities}"]
+    lines += [
+        f"TYPE : {'ATSP' if instance.asymmetric else 'TSP'}",
+        f"DIMENSION : {instance.cities}",
+    ]
     lines.append(f"EDGE_WEIGHT_TYPE : {instance.metric}")
     if instance.matrix is not None:
         lines += ["EDGE_WEIGHT_FORMAT : FULL_MATRIX", "EDGE_WEIGHT_SECTION"]
@@ -66,13 +71,16 @@ def write_instance(path: PathName, instance: Instance, comment: str = "") -> Non
             lines.append(section)
             for label, point in zip(instance.labels.tolist(), points.tolist(), strict=True):
                 lines.append(" ".join(repr(value).removesuffix(".0") for value in (label, *point)))
+    if len(instance.fixed_edges):
+        pairs = instance.labels[instance.fixed_edges].tolist()
+        lines += ["FIXED_EDGES_SECTION", *(f"{start} {end}" for start, end in pairs), "-1"]
     write_text(path, "\n".join([*lines, "EOF", ""]))
 
 
 def _check_problem(document: Document) -> None:
     kind = document.word("TYPE") or "TSP"
-    if kind not in ("TSP", "STSP"):
-        cause = f"TYPE is {quoted(kind)}, but only symmetric TSP instances are supported."
+    if kind not in ("TSP", "STSP", "ATSP"):
+        cause = f"TYPE is {quoted(kind)}, but only TSP and ATSP instances are supported."
         if kind == "TOUR":
             cause = "TYPE is TOUR: this is a tour, not an instance."
         raise error_at(document.path, document.line("TYPE"), cause)
@@ -98,6 +106,41 @@ def _metric(document: Document, override: str | None) -> str:
     if "NODE_COORD_SECTION" in document.sections:
         warn_about(document.path, "There is no EDGE_WEIGHT_TYPE; assuming EUC_2D.")
     return "EUC_2D"
+
+
+def _from_coordinates(document: Document, metric: str, scale: float | None) -> Instance:
+    """The file's own rounding defines its lengths, unless that leaves nothing of them."""
+    labels, points = _cities(document, "NODE_COORD_SECTION", axes_of(metric))
+    own_rounding = scale is None and not rounds_to_nothing(points, metric)
+    with blaming(document.path):
+        instance = instance_of_points(points, metric, 1 if own_rounding else scale)
+    if own_rounding:
+        return replace(instance, labels=labels, edge_error=0.0)
+    if scale is None:
+        warn_about(
+            document.path,
+            f"TSPLIB's rounding would leave nothing of these distances, so they are scaled by "
+            f"{instance.scale:g}. --scale 1 keeps that rounding.",
+        )
+    return replace(instance, labels=labels)
+
+
+def _with_fixed_edges(instance: Instance, document: Document) -> Instance:
+    section = document.sections.get("FIXED_EDGES_SECTION")
+    if section is None:
+        return instance
+    numbers = section.numbers(document.path)
+    listed = len(numbers)
+    while listed and numbers[listed - 1] == -1:
+        listed -= 1
+    if len(unknown := np.flatnonzero(~np.isin(numbers[:listed], instance.labels))):
+        cause = f"A fixed edge names the city {numbers[unknown[0]]:.15g}, which is not in the file."
+        raise error_at(document.path, section.line_of(unknown[0]), cause)
+    if listed % 2:
+        cause = "FIXED_EDGES_SECTION lists pairs of cities, but the last city has no partner."
+        raise error_at(document.path, section.line_of(listed - 1), cause)
+    with blaming(document.path, section.line):
+        return instance.with_fixed_edges(numbers[:listed].reshape(-1, 2), by_label=True)
 
 
 def _cities(
@@ -154,12 +197,3 @@ def _display(document: Document) -> NDArray[np.float64] | None:
                 return None
             return points[np.argsort(labels)]
     return None
-
-
-def _warn_if_rounding_ruins(points: NDArray[np.float64], path: PathName) -> None:
-    if not is_whole(points) and (gap := typical_gap(points)) < _RUINOUS_GAP:
-        warn_about(
-            path,
-            f"Neighbouring cities are about {gap:.2g} apart, and TSPLIB rounds every distance to "
-            "a whole number. Give a scale, such as 1e6, to keep the decimals.",
-        )

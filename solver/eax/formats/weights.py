@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from eax.errors import InputError, did_you_mean
+from eax.errors import did_you_mean
 from eax.formats.sections import Document
-from eax.formats.text import error_at, quoted
-from eax.problem.instance import Instance
-from eax.problem.matrices import EntryError
+from eax.formats.text import blaming, error_at, quoted
+from eax.problem.instance import Instance, instance_of_matrix
+from eax.problem.matrices import check_symmetric
 
 # In a symmetric matrix, one triangle by columns is the other triangle by rows.
 _LAYOUTS = {
@@ -40,13 +40,10 @@ def read_weights(document: Document, scale: float | None) -> Instance:
         )
         raise error_at(path, section.line_of(expected), cause)
     matrix = values.reshape(cities, cities) if layout == "FULL_MATRIX" else _mirrored(values, spans)
-    try:
-        return Instance.from_matrix(matrix, scale)
-    except EntryError as error:
-        line = section.line_of(_position(spans, error.row, error.column))
-        raise error_at(path, line, str(error)) from None
-    except InputError as error:
-        raise error_at(path, None, str(error)) from None
+    with blaming(path, line_of=lambda row, column: section.line_of(_position(spans, row, column))):
+        if document.word("TYPE") in ("TSP", "STSP"):
+            check_symmetric(matrix, "An asymmetric instance needs TYPE : ATSP")
+        return instance_of_matrix(matrix, scale)
 
 
 def _layout(document: Document) -> str:

@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from eax.errors import InputError
+from eax.problem import scaling
+from eax.problem.blame import warn
 from eax.problem.constraints import (
     PathEnds,
     check_feasible,
@@ -19,10 +21,11 @@ from eax.problem.constraints import (
     no_edges,
     rows_named,
 )
+from eax.problem.degrees import off_the_globe
+from eax.problem.frames import frame_matrix, frame_points, is_frame
 from eax.problem.limits import check_cities, check_coordinates
-from eax.problem.matrices import whole_matrix
-from eax.problem.metrics import axes_of, edge_lengths, metric_named, to_user_units
-from eax.problem.scaling import scale_for_points
+from eax.problem.matrices import mirror_triangle, whole_matrix
+from eax.problem.metrics import ON_THE_GLOBE, axes_of, edge_lengths, metric_named, to_user_units
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -38,7 +41,7 @@ class Instance:
     labels: NDArray[np.int64] = field(repr=False)
     """The file's own number for the city in each row; 1 to n when it has none."""
     points: NDArray[np.float64] | None = field(default=None, repr=False)
-    """Coordinates times `scale`; DDD.MM under `GEO`; None under `EXPLICIT`."""
+    """Coordinates times `scale`; DDD.MM under `GEO`; degrees under `GEOM`; None for a matrix."""
     matrix: NDArray[np.int32] | None = field(default=None, repr=False)
     """Distances times `scale`, from the row's city to the column's, under `EXPLICIT`."""
     display: NDArray[np.float64] | None = field(default=None, repr=False)
@@ -47,6 +50,12 @@ class Instance:
     """Pairs of rows that every tour joins; from and to, if the instance is asymmetric."""
     path: PathEnds | None = field(default=None, repr=False)
     """The ends of an open path; None if tours are closed."""
+    ids: tuple[str, ...] | None = field(default=None, repr=False)
+    """The data's own text for the city in each row, such as `H001`, if `labels` cannot hold it."""
+    no_road: int | None = field(default=None, repr=False)
+    """Entries of `matrix` from this value up stand for missing roads; None if there is none."""
+    edge_error: float = field(default=0.0, repr=False)
+    """The most by which rounding changes an edge, in the user's units."""
 
     def __post_init__(self) -> None:
         for array in (self.labels, self.points, self.matrix, self.display, self.fixed_edges):
@@ -70,27 +79,23 @@ class Instance:
     ) -> "Instance":
         """An instance from n rows of 2 or 3 coordinates, Euclidean unless `metric` says otherwise.
 
-        Distances are rounded to whole numbers after multiplying by `scale`, which by default is
-        a power of ten that makes the rounding harmless. `scale=1` gives TSPLIB's lengths.
-        `fixed_edges` are pairs of 0-based rows that every tour must join.
+        A DataFrame follows the column rules of a CSV file. Distances are rounded to whole numbers
+        after multiplying by `scale`, which by default is a power of ten that makes the rounding
+        harmless. `scale=1` gives TSPLIB's lengths. `fixed_edges` are pairs of 0-based rows that
+        every tour must join.
         """
+        names: dict[str, Any] = {}
+        if is_frame(points):
+            points, metric, names = frame_points(points, metric)
         array = _table(points, "points", matrix=False)
         metric = _checked_metric(array, metric)
         if not np.isfinite(array).all():
             row = int(np.isfinite(array).all(axis=1).argmin())
             raise InputError(f"points[{row}] is {array[row].tolist()}: coordinates must be finite.")
-        scale = _checked_scale(scale) or scale_for_points(array, metric)
-        if metric == "GEO" and scale != 1:
-            raise InputError("GEO distances are whole kilometres and cannot be scaled.")
-        check_coordinates(array, metric, scale)
-        return cls(
-            name=str(name),
-            cities=len(array),
-            metric=metric,
-            scale=scale,
-            labels=np.arange(1, len(array) + 1, dtype=np.int64),
-            points=array * (1 if metric == "GEOM" else scale) + 0.0,  # -0.0 would hash differently
-        ).with_fixed_edges(fixed_edges)
+        if metric == "GEOM" and (fault := off_the_globe(array)):
+            raise fault
+        instance = instance_of_points(array, metric, scale)
+        return replace(instance, name=str(name), **names).with_fixed_edges(fixed_edges)
 
     @classmethod
     def from_matrix(
@@ -103,21 +108,19 @@ class Instance:
     ) -> "Instance":
         """An instance from n x n distances, each from its row's city to its column's.
 
-        Fractions are scaled by a power of ten. `fixed_edges` are pairs of 0-based rows that every
-        tour must join, in that direction if the matrix is asymmetric.
+        One triangle is enough. Infinity or a huge number means no road, and so does a blank in a
+        DataFrame. Fractions are scaled by a power of ten. `fixed_edges` are pairs of 0-based rows
+        that every tour must join, in that direction if the matrix is asymmetric.
         """
+        names: dict[str, Any] = {}
+        if is_frame(matrix):
+            matrix, names = frame_matrix(matrix)
         array = _table(matrix, "matrix", matrix=True)
         if array.shape[0] != array.shape[1]:
             raise InputError(f"A distance matrix must be square, not of shape {array.shape}.")
-        whole, scale = whole_matrix(array, _checked_scale(scale))
-        return cls(
-            name=str(name),
-            cities=len(whole),
-            metric="EXPLICIT",
-            scale=scale,
-            labels=np.arange(1, len(whole) + 1, dtype=np.int64),
-            matrix=whole,
-        ).with_fixed_edges(fixed_edges)
+        mirror_triangle(array)
+        instance = instance_of_matrix(array, scale)
+        return replace(instance, name=str(name), **names).with_fixed_edges(fixed_edges)
 
     def with_fixed_edges(self, edges: ArrayLike | None, *, by_label: bool = False) -> "Instance":
         """A copy whose fixed edges are these pairs of 0-based rows, or of the file's `labels`."""
@@ -168,6 +171,15 @@ class Instance:
         steps = edge_lengths(self, rows, np.roll(rows, -1))
         return to_user_units(self, int((steps if self.path is None else steps[:-1]).sum()))
 
+    @property
+    def length_error(self) -> float:
+        """The most by which a tour's `length` differs from its length without rounding."""
+        return self.edge_error * (self.cities if self.path is None else self.cities - 1)
+
+    def city_id(self, row: int) -> str:
+        """What the data calls the city in `row`: its id, or else its number."""
+        return str(self.labels[row]) if self.ids is None else self.ids[row]
+
     def _names(self, by_label: bool) -> NDArray[np.int64]:
         return self.labels if by_label else np.arange(self.cities)
 
@@ -189,6 +201,41 @@ class Instance:
             names = self._names(by_label=False)
             check_held(rows, self.fixed_edges, self.path, names, directed=self.asymmetric)
         return rows
+
+
+def instance_of_points(points: NDArray[np.float64], metric: str, scale: float | None) -> Instance:
+    """The instance of finite `points` that suit `metric`, by the rule of `scaling`."""
+    given = _checked_scale(scale)
+    scale = given or scaling.scale_for_points(points, metric)
+    if metric == "GEO" and scale != 1:
+        raise InputError("GEO distances are whole kilometres and cannot be scaled. GEOM's can.")
+    check_coordinates(points, metric, scale)
+    if metric in ON_THE_GLOBE and (fault := off_the_globe(points)):
+        warn(str(fault))
+    elif given:
+        scaling.warn_of_ruinous_points(points, metric, scale)
+    else:
+        scaling.check_short_edges(points, metric, scale)
+    return Instance(
+        name="points",
+        cities=len(points),
+        metric=metric,
+        scale=scale,
+        labels=np.arange(1, len(points) + 1, dtype=np.int64),
+        points=points * (1 if metric == "GEOM" else scale) + 0.0,  # -0.0 would hash differently
+        edge_error=scaling.edge_error(points, metric, scale),
+    )
+
+
+def instance_of_matrix(matrix: NDArray[np.float64], scale: float | None) -> Instance:
+    """The instance of a full square `matrix`, whose diagonal is overwritten."""
+    return Instance(
+        name="matrix",
+        cities=len(matrix),
+        metric="EXPLICIT",
+        labels=np.arange(1, len(matrix) + 1, dtype=np.int64),
+        **whole_matrix(matrix, _checked_scale(scale))._asdict(),
+    )
 
 
 def _end(city: int | None, names: NDArray[np.int64], what: str) -> int | None:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eax.errors import InputError
+from eax.problem.metrics import GEOM_RADIUS
 
 MAX_CITIES = 1_000_000
 MAX_MATRIX_CITIES = 20_000
@@ -35,16 +36,18 @@ def check_cities(cities: int, *, matrix: bool = False) -> None:
 
 
 def coordinate_headroom(points: NDArray[np.float64], metric: str) -> float:
-    """The factor by which `points` can still grow; below 1 they are past a limit.
+    """The factor by which distances can still grow; below 1 `points` are past a limit.
 
     No edge is longer than the way across the bounding box, and rounding adds less than 1 to it.
     """
+    longest_edge = min(MAX_EDGE, MAX_TOUR // len(points) - 1)
+    if metric == "GEOM":
+        return longest_edge / (math.pi * GEOM_RADIUS)
     largest = float(np.abs(points).max())
     if largest == 0:
         return math.inf
     sides = np.ptp(points / largest, axis=0).tolist()
     across = sum(sides) if metric.startswith("MAN") else math.hypot(*sides)
-    longest_edge = min(MAX_EDGE, MAX_TOUR // len(points) - 1)
     return min(MAX_COORDINATE, longest_edge / across if across else math.inf) / largest
 
 

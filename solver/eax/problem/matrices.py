@@ -1,58 +1,182 @@
-"""Checking a distance matrix and turning it into whole numbers."""
+"""Checking a distance matrix and turning it into whole numbers.
+
+The work goes row by row, so that there is no temporary of the matrix's size.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from eax.errors import InputError
+from eax.problem.blame import EntryError, warn
 from eax.problem.limits import MAX_MATRIX_ENTRY
-from eax.problem.scaling import scale_for_matrix
+from eax.problem.roads import largest_below, least_missing
+from eax.problem.scaling import (
+    check_gap,
+    neighborhood,
+    powers_up_to,
+    ranked_distance,
+    sampled_rows,
+    warn_of_ruinous_gap,
+)
 
 _ROUNDING_NOISE = 1e-12
+_AMPLE_GAP = 10_000
+"""Huge entries keep their values if the scale that this allows leaves such a gap."""
+_DETOUR = 100
+"""Otherwise the scale leaves room for a missing road this many times as long as any road."""
 
 
-class EntryError(InputError):
-    """A bad entry, with its place, so that a reader can name the line."""
+class WholeMatrix(NamedTuple):
+    """A matrix in solver units. The fields are those of `Instance`."""
 
-    row = 0
-    column = 0
+    matrix: NDArray[np.int32]
+    scale: float
+    no_road: int | None
+    edge_error: float
 
 
-def whole_matrix(
-    matrix: NDArray[np.float64], scale: float | None
-) -> tuple[NDArray[np.int32], float]:
-    """The scaled and rounded matrix, and its scale.
+def whole_matrix(matrix: NDArray[np.float64], scale: float | None) -> WholeMatrix:
+    """`matrix` scaled and rounded. A missing road that does not fit gets the largest entry.
 
     The diagonal is ignored, since people put 0, 9999 or infinity there; `matrix` has it zeroed.
-    The work goes row by row, so that there is no temporary of the matrix's size.
     """
     np.fill_diagonal(matrix, 0)
-    for row in range(len(matrix)):
-        _check_row(matrix, row)
-    scale = scale or scale_for_matrix(matrix)
-    if float(matrix.max()) * scale >= MAX_MATRIX_ENTRY + 0.5:
-        row, column = divmod(int(matrix.argmax()), len(matrix))
-        limit = f"at scale {scale:g} it passes the limit of {MAX_MATRIX_ENTRY:,}"
+    _check_entries(matrix)
+    missing = least_missing(matrix)
+    chosen = scale or _scale_for(matrix, missing)
+    longest = largest_below(matrix, missing)
+    if longest * chosen >= MAX_MATRIX_ENTRY + 0.5:
+        row, column = divmod(int((matrix == longest).argmax()), len(matrix))
+        limit = f"at scale {chosen:g} it passes the limit of {MAX_MATRIX_ENTRY:,}"
         raise _bad_entry(matrix, row, column, f"but {limit}. Give a smaller scale")
+    exact = _is_exact(matrix, missing, chosen)
+    if not exact and scale:
+        warn_of_ruinous_gap(_typical_gap(matrix, missing), "EXPLICIT", scale)
+    elif not exact:
+        check_gap(_typical_gap(matrix, missing), chosen, f"a distance of {longest:.10g}")
+    no_road = int(_rounded(np.array(missing), chosen)) if matrix.max() >= missing else None
+    return WholeMatrix(_all_rounded(matrix, chosen), chosen, no_road, 0 if exact else 0.5 / chosen)
+
+
+def check_symmetric(matrix: NDArray[np.float64], advice: str) -> None:
+    """Refuse a matrix in which some way back has another length."""
+    if entry := _asymmetric_entry(matrix):
+        back = matrix[entry[::-1]]
+        raise _bad_entry(matrix, *entry, f"but the way back is {back:.15g}. {advice}")
+
+
+def mirror_triangle(matrix: NDArray[np.float64]) -> None:
+    """If one triangle is all blank (NaN) or all zero, copy the other one into it."""
+    for view in (matrix, matrix.T):
+        blank = _all_above_diagonal(view, np.isnan)
+        zero = len(view) > 2 and _all_above_diagonal(view, lambda entries: entries == 0)
+        if zero and _all_above_diagonal(view.T, lambda entries: entries == 0):
+            return
+        if blank or zero:
+            for row in range(len(view)):
+                view[row, row + 1 :] = view[row + 1 :, row]
+            if zero:
+                warn("One triangle of the matrix is all 0, so the other gives both directions.")
+            return
+
+
+def close_blank_roads(matrix: NDArray[np.float64]) -> None:
+    """Take the blanks (NaN) outside the diagonal for missing roads, and say so."""
+    np.fill_diagonal(matrix, 0)
+    blank = np.isnan(matrix)
+    if blank.any():
+        row, column = divmod(int(blank.argmax()), len(matrix))
+        warn(
+            f"Blank distances are read as no road. There are {blank.sum()}, the first in row "
+            f"{row + 1}, column {column + 1} of the matrix."
+        )
+        matrix[blank] = math.inf
+
+
+def warn_of_free_roads(matrix: NDArray[np.float64]) -> None:
+    """A 0 joins two cities in one place. Between others, it is often meant as no road."""
+    for row in sampled_rows(len(matrix)):
+        for column in np.flatnonzero(matrix[row] == 0):
+            pair = matrix[[row, column]]
+            if (pair.max(axis=0) / 2 > pair.min(axis=0)).any():
+                warn(
+                    f"The 0 in row {row + 1}, column {column + 1} of the matrix is read as a road "
+                    "of no length. If it means no road, write inf."
+                )
+                return
+
+
+def _check_entries(matrix: NDArray[np.float64]) -> None:
+    for row, entries in enumerate(matrix):
+        bad = np.isnan(entries) | (entries < 0)
+        if bad.any():
+            cause = "but it must be a number that is not negative. For no road write inf"
+            raise _bad_entry(matrix, row, int(bad.argmax()), cause)
+
+
+def _scale_for(matrix: NDArray[np.float64], missing: float) -> float:
+    """The least power of ten that makes every road whole, or else the largest that fits."""
+    largest = float(matrix.max())
+    if largest < MAX_MATRIX_ENTRY + 0.5 or largest < missing:
+        scale = _least_exact_scale(matrix, math.inf, largest)
+        if largest < missing or _is_exact(matrix, missing, scale):
+            return scale
+        if _typical_gap(matrix, missing) * scale >= _AMPLE_GAP:
+            return scale
+    return _least_exact_scale(matrix, missing, _DETOUR * largest_below(matrix, missing))
+
+
+def _least_exact_scale(matrix: NDArray[np.float64], missing: float, to_fit: float) -> float:
+    allowed = powers_up_to(MAX_MATRIX_ENTRY / to_fit if to_fit else 1)
+    return next((power for power in allowed if _is_exact(matrix, missing, power)), allowed[-1])
+
+
+def _is_exact(matrix: NDArray[np.float64], missing: float, scale: float) -> bool:
+    rows = (row[row < missing] * scale for row in matrix)
+    return all((np.abs(row - np.rint(row)) <= 1e-13 * row).all() for row in rows)
+
+
+def _typical_gap(matrix: NDArray[np.float64], missing: float) -> float:
+    rank = neighborhood(len(matrix))
+    rows = matrix[sampled_rows(len(matrix))]
+    return sorted(ranked_distance(row[row < missing], rank) for row in rows)[len(rows) // 2]
+
+
+def _rounded(entries: NDArray[np.float64], scale: float) -> NDArray[np.float64]:
+    return np.floor(np.minimum(entries, MAX_MATRIX_ENTRY / scale) * scale + 0.5)
+
+
+def _all_rounded(matrix: NDArray[np.float64], scale: float) -> NDArray[np.int32]:
+    """Noise in the last digits must not round the two directions apart."""
     whole = np.empty(matrix.shape, np.int32)
+    symmetric = _asymmetric_entry(matrix) is None
+    for row, entries in enumerate(matrix):
+        if symmetric:
+            whole[row, row:] = whole[row:, row] = _rounded(entries[row:], scale)
+        else:
+            whole[row] = _rounded(entries, scale)
+    return whole
+
+
+def _asymmetric_entry(matrix: NDArray[np.float64]) -> tuple[int, int] | None:
     for row in range(len(matrix)):
-        whole[row, row:] = whole[row:, row] = np.floor(matrix[row, row:] * scale + 0.5)
-    return whole, scale
+        back, there = matrix[:row, row], matrix[row, :row]
+        same = np.isclose(back, there, rtol=_ROUNDING_NOISE, atol=0, equal_nan=True)
+        if not same.all():
+            return row, int(same.argmin())
+    return None
 
 
-def _check_row(matrix: NDArray[np.float64], row: int) -> None:
-    bad = ~np.isfinite(matrix[row]) | (matrix[row] < 0)
-    if bad.any():
-        raise _bad_entry(matrix, row, int(bad.argmax()), "but it must be finite and not negative")
-    there, back = matrix[row, :row], matrix[:row, row]
-    bad = np.abs(there - back) > _ROUNDING_NOISE * there
-    if bad.any():
-        column = int(bad.argmax())
-        cause = f"but the way back is {back[column]:.15g}. Asymmetric instances are not supported"
-        raise _bad_entry(matrix, row, column, cause)
+def _all_above_diagonal(
+    matrix: NDArray[np.float64], test: Callable[[NDArray[np.float64]], NDArray[np.bool_]]
+) -> bool:
+    return all(test(entries[row + 1 :]).all() for row, entries in enumerate(matrix))
 
 
 def _bad_entry(matrix: NDArray[np.float64], row: int, column: int, cause: str) -> EntryError:
     place = f"row {row + 1}, column {column + 1}"
-    error = EntryError(f"The distance in {place} is {matrix[row, column]:.15g}, {cause}.")
-    error.row, error.column = row, column
-    return error
+    message = f"The distance in {place} is {matrix[row, column]:.15g}, {cause}."
+    return EntryError(message, row, column)

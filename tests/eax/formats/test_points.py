@@ -1,3 +1,7 @@
+import io
+import math
+
+import numpy as np
 import pytest
 
 from eax.errors import InputError, InputWarning
@@ -18,6 +22,11 @@ FORMS = [
     ",x,y\n0,0.5,1250\n1,-3,4\n2,7.25,8\n",
     '"x" "y"\n"1" 0.5 1250\n"2" -3 4\n"3" 7.25 8\n',
     "# x y\n5.0e-01 1.25e+03\n-3.0e+00 4.0e+00\n7.25e+00 8.0e+00\n",
+    "Ref,Val,Mid X,Mid Y,Rotation\nR1,10,0.5,1250,90\nR2,22,-3,4,0\nC1,47,7.25,8,180\n",
+    "hole;X;Y\nA;0,5 mm;1250 mm\nB;-3 mm;4 mm\nC;7,25 mm;8 mm\n",
+    "x,y\n0.5,1250\nx,y\n-3,4\n7.25,8\n",
+    "#1 Gate,0.5,1250\nMill,-3,4\n# 3 Yard,7.25,8\n",
+    "#,x,y\n#1,0.5,1250\n#2,-3,4\n# checked in 2030\n#3,7.25,8\n",
     "```csv\nx,y\n0.5,1250\n-3,4\n7.25,8\n```\n",
 ]
 
@@ -38,10 +47,15 @@ def test_tables_as_people_save_them(saved, text):
     [
         ("n,x,y\na,0.5,1250\nb,-3,4\nc,7.25,8\nTotal,4.75,1262\n", "Line 5 .* summary"),
         ("x,y\nkm,km\n0.5,1250\n-3,4\n7.25,8\n", "Line 2 .* units"),
+        ("3 2\n0.5 1250\n-3 4\n7.25 8\n", "Line 1 .* numbers of cities and axes"),
+        ("x,y\n0.5,1250\n#9,9\n-3,4\n7.25,8\n", "start with #: line 3"),
+        ("a,0.5,1250\n# closed,9,9\nb,-3,4\nc,7.25,8\n", "Left out.* line 2"),
+        ("a,0.5,1250\n#HQ,-3,4\nc,7.25,8\n", "Read as cities.* line 2"),
+        ("9,9\nx,y\n0.5,1250\n-3,4\n7.25,8\n", "above the header: line 1"),
         ("0,1\n0.5,1250\n-3,4\n7.25,8\n", "Line 1 .* column numbers"),
     ],
 )
-def test_a_row_that_is_no_city_is_left_out_aloud(saved, text, remark):
+def test_a_row_that_may_be_a_city_or_not_is_named(saved, text, remark):
     with pytest.warns(InputWarning, match=remark):
         assert user_points(saved(text)) == POINTS
 
@@ -57,6 +71,12 @@ def test_a_row_that_is_no_city_is_left_out_aloud(saved, text, remark):
         ("565;1.850\n25;750\n", "line 1: The point in '1.850' may mark"),
         ('565,"1,850"\n25,750\n', "line 1: The comma in '1,850' may mark"),
         ("5,1,2\n7,3,4\n9,5,6\n", "line 1: .*unclear which"),
+        ("x,y\n1mm,2mm\n3in,4in\n", "line 3: '3in' is in in, but the first .* mm"),
+        ("lat,lon\n10,20\n120,30\n", "line 3: These are no degrees.* swapped"),
+        ("lat,lon\n10 N,20 E\n12 E,30 N\n", "line 3: '12 E' is not a latitude"),
+        ('name,place\na,"59.9, 10.7"\nb,"59.8, 10.6"\n', "line 2: .* both coordinates in one"),
+        ("0.1 0.2 0.3 0.4 0.5 0.6 output 1 2 3 1\n", "a whole instance and, after 'output'"),
+        ("M48\nMETRIC\nT1C0.8\n%\nT1\nX10.5Y20.5\n", "Excellon"),
         ("Dear reader,\nhello.\n", "line 1: This is neither"),
     ],
 )
@@ -72,10 +92,81 @@ def test_the_files_own_city_numbers_are_kept(saved):
 def test_decimal_degrees_give_kilometres_under_geo(saved):
     path = saved("city,lon,lat\nA,10,50\nB,10,51.5\n")
     assert read(path, metric="GEO").length([0, 1]) == pytest.approx(2 * 1.5 * 111.3, abs=2)
-    with pytest.warns(InputWarning, match="flat plane"):
-        assert read(path).length([0, 1]) == 3
+    assert read(path, metric="EUC_2D").length([0, 1]) == 3
 
 
 def test_a_square_table_with_a_zero_diagonal_is_a_matrix(saved):
     path = saved(",a,b,c,d\na,0,1,2,3\nb,1,0,4,5\nc,2,4,0,6\nd,3,5,6,0\n")
     assert read(path).length([0, 1, 2, 3]) == 1 + 4 + 6 + 3
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "lat,lon\n-33.875,151.25\n21.25,-157.875\n",
+        "Longitude (\xb0);Latitude (\xb0)\n151,25;-33,875\n-157,875;21,25\n",
+        "stop_id,stop_name,stop_lon,stop_lat\n7,a,151.25,-33.875\n9,b,-157.875,21.25\n",
+        "Ort;Breite;L\xe4nge\na;33,875 S;151,25 E\nb;21,25\xb0 N;157,875\xb0 W\n",
+        "lat\tlng\n33\xb052'30\"S\t151\xb015'00\"E\nN 21\xb0 15.0'\tW 157\xb0 52.5'\n",
+    ],
+)
+def test_latitude_and_longitude_lie_on_the_globe(saved, text):
+    instance = read(saved(text))
+    assert instance.metric == "GEOM"
+    assert instance.points.tolist() == [[-33.875, 151.25], [21.25, -157.875]]
+
+
+def test_stops_in_a_town_are_refused_in_whole_kilometres(saved):
+    path = saved("lat,lon\n48.10,11.5\n48.11,11.5\n48.12,11.5\n")
+    assert read(path).length([0, 1, 2]) == pytest.approx(math.radians(0.04) * 6378388, abs=3)
+    with pytest.raises(InputError, match="Use --metric GEOM"):
+        read(path, metric="GEO")
+
+
+def test_x_and_y_on_the_globe_are_not_guessed_in_silence(saved):
+    with pytest.warns(InputWarning, match="x is read as the latitude"):
+        read(saved("x,y\n10,50\n11,51\n"), metric="GEOM")
+    assert read(saved("x,y\n140,35\n141,36\n"), metric="GEOM").points[0].tolist() == [35, 140]
+
+
+def test_text_ids_survive(saved):
+    assert read(saved("zone,code,x,y\nN,H1,0,0\nN,H2,1,0\n")).ids == ("H1", "H2")
+    padded = read(saved("id,x,y\n007,0,0\n010,1,0\n"))
+    assert (padded.ids, padded.labels.tolist()) == (("007", "010"), [7, 10])
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("name", ["\u20ac 5", "\xc4\xd6\xdc", "M\xfcller\u2019s", "1\xa0a"])
+def test_names_are_decoded_however_short_the_file(saved, encoding, name):
+    assert read(saved(f"{name},1,2\r\nb,3,4\r\n".encode(encoding))).ids == (name, "b")
+
+
+def npy(array, **options):
+    np.save(stream := io.BytesIO(), array, **options)
+    return stream.getvalue()
+
+
+def test_arrays_hold_points_or_a_matrix(saved):
+    assert user_points(saved(npy(np.array(POINTS, np.float32)))) == POINTS
+    assert read(saved(npy([[0, 1, 2], [3, 0, 4], [5, 6, 0]]))).length([0, 1, 2]) == 10
+
+
+class Unpickled:
+    def __reduce__(self):
+        return pytest.fail, ("The array was unpickled.",)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (npy(np.array([Unpickled()]), allow_pickle=True), "Python objects"),
+        (npy(np.zeros((5, 4, 2))), "batch of 5"),
+        (npy(np.zeros((2, 9))), "2 or 3 columns"),
+        (npy(np.zeros((9, 2)))[:-5], "damaged"),
+    ],
+    ids=["pickle", "batch", "sideways", "short"],
+)
+def test_other_arrays_are_refused(saved, content, cause):
+    with pytest.raises(InputError, match=cause):
+        read(saved(content))

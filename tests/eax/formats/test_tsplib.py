@@ -31,6 +31,7 @@ FORMS = {
     "tabs and blank lines": PLAIN.replace(" ", "\t").replace("\n", "\n\n  "),
     "CRLF and a BOM": PLAIN.replace("\n", "\r\n").encode("utf-8-sig"),
     "CR": PLAIN.replace("\n", "\r"),
+    "UTF-16 without a BOM": PLAIN.encode("utf-16-be"),
     "UTF-16": PLAIN.encode("utf-16"),
     "Latin-1 comments": ("COMMENT: Gr\xf6tschel: 1\nCOMMENT : TYPE: x\n" + PLAIN).encode("latin-1"),
     "text after the type": PLAIN.replace(": TSP", ": TSP (M.~Hofmeister)"),
@@ -52,7 +53,6 @@ def test_files_as_people_have_them(saved, form):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        (": TSP", ": ATSP", "line 2: .*symmetric"),
         (": TSP", ": CVRP", "line 2: .*CVRP"),
         (": 3", ": 4", "line 8: .*after 3 cities, but DIMENSION is 4"),
         (": 3", ": 2", "line 8: .*more cities"),
@@ -62,7 +62,10 @@ def test_files_as_people_have_them(saved, form):
         ("-300", "3oo", "line 7: '3oo' is not a number"),
         ("-300 0", "-300", "line 7: Expected"),
         ("3 0 400", "2 0 400", "line 8: City 2 appears twice"),
-        ("EOF", "FIXED_EDGES_SECTION\n1 2\n-1", "line 9: FIXED_EDGES_SECTION"),
+        ("EOF", "FIXED_EDGES_SECTION\n1 2\n3 4\n-1", "line 11: .*the city 4"),
+        ("EOF", "FIXED_EDGES_SECTION\n1 2\n3\n-1", "line 11: .*no partner"),
+        ("EOF", "FIXED_EDGES_SECTION\n2 2\n-1", "line 9: .*city 2 to itself"),
+        ("EOF", "DEPOT_SECTION\n1\n-1", "line 9: DEPOT_SECTION is not supported"),
         ("EOF", "EOF\n" + PLAIN, "line 9: More TSPLIB data"),
     ],
 )
@@ -71,11 +74,30 @@ def test_faults_name_the_line_and_the_cause(saved, old, new, cause):
         read(saved(PLAIN.replace(old, new)))
 
 
-def test_a_file_keeps_its_ruinous_rounding_with_a_warning_unless_scaled(saved):
-    path = saved(PLAIN.replace("300", "0.3").replace("400", "0.4"))
+def test_a_file_keeps_its_coarse_rounding_with_a_warning_unless_scaled(saved):
+    path = saved(PLAIN.replace("300", "1.2").replace("400", "1.6"))
     with pytest.warns(InputWarning, match="rounds"):
-        assert read(path).length([0, 1, 2]) == 1
-    assert read(path, scale=1000).length([0, 1, 2]) == 1.2
+        assert read(path).length([0, 1, 2]) == 5
+    assert read(path, scale=1000).length([0, 1, 2]) == 4.8
+
+
+@pytest.mark.parametrize("metric", ["EUC_2D", "CEIL_2D"])
+def test_a_file_that_rounds_to_nothing_is_scaled_aloud(saved, metric):
+    path = saved(PLAIN.replace("300", "0.3").replace("400", "0.4").replace("EUC_2D", metric))
+    with pytest.warns(InputWarning, match="scaled by .* --scale 1"):
+        assert read(path).length([0, 1, 2]) == pytest.approx(1.2, abs=1e-5)
+
+
+@pytest.mark.parametrize("metric", ["GEO", "GEOM"])
+def test_coordinates_that_are_no_degrees_get_a_warning(saved, metric):
+    with pytest.warns(InputWarning, match="no degrees: the latitude .* is -300"):
+        read(saved(PLAIN.replace("EUC_2D", metric)))
+
+
+def test_fixed_edges_go_by_the_files_own_numbers(saved):
+    text = PLAIN.replace("3 0 400", "30 0 400\n7 5 5").replace(": 3", ": 4")
+    instance = read(saved(text.replace("NODE_", "FIXED_EDGES_SECTION\n30 1\n-1\nNODE_")))
+    assert instance.fixed_edges.tolist() == [[0, 2]]
 
 
 def explicit(layout, cities, numbers):
@@ -107,11 +129,38 @@ def test_all_nine_layouts_wrapped_anywhere(saved, layout, cities):
 
 @pytest.mark.parametrize(
     ("numbers", "cause"),
-    [("0 1\n2 0", "line 6: .*Asymmetric"), ("0 1\n1", "line 6: .*has 3 numbers.*needs 4")],
+    [
+        ("0 1\n2 0", "line 7: .*way back is 1.*ATSP"),
+        ("0 nan\nnan 0", "line 6: .*nan"),
+        ("0 1\n1", "line 7: .*has 3 numbers.*needs 4"),
+    ],
 )
 def test_bad_matrices_name_the_line(saved, numbers, cause):
     with pytest.raises(InputError, match=cause):
-        read(saved(explicit("FULL_MATRIX", 2, numbers)))
+        read(saved("TYPE: TSP\n" + explicit("FULL_MATRIX", 2, numbers)))
+
+
+def test_an_atsp_file_is_read_as_it_stands(saved):
+    instance = read(
+        saved("TYPE: ATSP\n" + explicit("FULL_MATRIX", 3, "9999 1 2 0 9999 3 0 0 9999"))
+    )
+    assert instance.matrix.tolist() == [[0, 1, 2], [0, 0, 3], [0, 0, 0]]
+
+
+@pytest.mark.parametrize("kind", ["points", "one way", "no road", "globe"])
+def test_fixed_edges_and_directions_are_written(tmp_path, kind):
+    rng = np.random.default_rng(0)
+    matrix = rng.integers(1, 99, (5, 5)).astype(float)
+    matrix[0, 1] = np.inf if kind == "no road" else 7
+    edges = [(3, 1), (0, 4)]
+    if kind in ("points", "globe"):
+        metric = "GEOM" if kind == "globe" else None
+        instance = Instance.from_points(rng.uniform(0, 90, (5, 2)), metric, 1, fixed_edges=edges)
+    else:
+        instance = Instance.from_matrix(matrix, fixed_edges=edges)
+    write_instance(tmp_path / "a.tsp", instance)
+    again = read(tmp_path / "a.tsp")
+    assert (again.hash, again.no_road) == (instance.hash, instance.no_road)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -124,12 +173,13 @@ def test_what_is_written_is_read_to_the_last_bit(tmp_path, seed):
     assert read(tmp_path / "a.tsp").hash == instance.hash
 
 
-def test_every_real_instance_is_read_and_fixed_edges_are_refused(shared_data):
-    paths = sorted(shared_data.glob("*/*.tsp"))
+@pytest.mark.filterwarnings("error")
+def test_every_real_instance_is_read_with_its_own_rounding(shared_data):
+    paths = sorted(shared_data.glob("*/*.*tsp"))
     assert len(paths) > 800
     for path in paths:
-        if path.stem == "linhp318":
-            with pytest.raises(InputError, match="FIXED_EDGES_SECTION"):
-                read(path)
-        else:
-            assert read(path).cities == int(re.search(r"\d+", path.stem)[0]), path
+        instance = read(path)
+        assert (instance.scale, instance.no_road) == (1, None), path
+        assert instance.asymmetric == (path.suffix == ".atsp")
+        assert len(instance.fixed_edges) == (path.stem == "linhp318")
+        assert instance.asymmetric or instance.cities == int(re.search(r"\d+", path.stem)[0]), path

@@ -1,0 +1,52 @@
+"""NumPy's `.npy` files. Nothing in them is ever unpickled."""
+
+import io
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eax.errors import InputError
+from eax.formats.text import PathName, blaming, error_at
+from eax.problem.instance import Instance
+
+
+def is_array(content: bytes) -> bool:
+    """Whether `content` is a `.npy` file."""
+    return content.startswith(np.lib.format.MAGIC_PREFIX)
+
+
+def load_array(content: bytes, path: PathName) -> NDArray[Any]:
+    """The array in a `.npy` file."""
+    try:
+        return np.load(io.BytesIO(content), allow_pickle=False)
+    except Exception as error:  # the header is a Python literal, which can fail in many ways
+        cause = f"The array is damaged: {error}."
+        if "allow_pickle" in str(error):
+            cause = "The array holds Python objects, which are never loaded. Save plain numbers."
+        raise error_at(path, None, cause) from None
+
+
+def parse_array(
+    content: bytes, path: PathName, metric: str | None, scale: float | None
+) -> Instance:
+    """The instance of an array of points, or of a square of distances."""
+    array = load_array(content, path)
+    with blaming(path):
+        if array.ndim == 3 and len(array) > 1:
+            raise InputError(
+                f"The array of shape {array.shape} is a batch of {len(array)} instances. "
+                "Save each as a file of its own."
+            )
+        array = array[0] if array.ndim == 3 and len(array) else array
+        if metric == "EXPLICIT" or (metric is None and _is_matrix(array)):
+            return Instance.from_matrix(array, scale)
+        return Instance.from_points(array, metric, scale)
+
+
+def _is_matrix(array: NDArray[Any]) -> bool:
+    if array.ndim != 2 or array.shape[0] != array.shape[1] or array.dtype.kind not in "iuf":
+        return False
+    if len(array) in (2, 3) and np.count_nonzero(array) == array.size - len(array):
+        return not array.diagonal().any()
+    return len(array) > 3

@@ -1,0 +1,201 @@
+"""Which rows of a table are cities. One that could be a city is never left out in silence."""
+
+import math
+import re
+from collections import Counter
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eax.formats.columns import names_axes
+from eax.formats.coordinates import is_coordinate, is_pair
+from eax.formats.numbers import is_number
+from eax.formats.tables import Row, is_remark
+from eax.formats.text import PathName, error_at, quoted, warn_about
+from eax.problem.columns import is_summary
+
+_MAX_PREAMBLE = 100
+_UNIT = re.compile(r"[(\[]?(?:|-|[mck]?m|mi|in|ft|px|deg|degrees|\xb0|units?)[)\]]?", re.IGNORECASE)
+_NUMBERED_NAME = re.compile(r"# ?\d")
+
+
+def without_asides(rows: list[Row], path: PathName) -> list[Row]:
+    """`rows` without remarks, totals and a closing EOF. A header in a remark stays."""
+    return _without_summary(_without_remarks(rows, path), path)
+
+
+def header_and_cities(rows: list[Row], path: PathName) -> tuple[Row | None, list[Row]]:
+    """The header, if there is one, and the rows below it. Titles above it are passed over."""
+    header, start = _find_header(rows, path)
+    data = [row for row in rows[start:] if not _is_header_again(row, header)]
+    if header and data and all(map(_UNIT.fullmatch, data[0].cells)):
+        warn_about(path, f"Line {data[0].line} is taken for a row of units, not a city.")
+        data = data[1:]
+    if not data:
+        raise error_at(path, None, "There is a header but no city.")
+    if header and header.cells[0] == "#" and len(header.cells) > len(data[0].cells):
+        header = Row(header.line, header.cells[1:])
+    elif header and _has_row_names(header, data):
+        header = Row(header.line, ["id", *header.cells])
+    _check_widths(header, data, path)
+    return header, data
+
+
+def warn_of_unnamed_total(points: NDArray[np.float64], last: Row, path: PathName) -> None:
+    """A spreadsheet's row of sums looks like a far city if nothing calls it `Total`."""
+    if len(points) > 4 and points[-1].all() and np.abs(points).max() < 1e100:
+        sums = points[:-1].sum(axis=0)
+        if all(map(math.isclose, sums, points[-1])):
+            cause = f"Line {last.line} is read as a city, but it is the sum of the lines above"
+            warn_about(path, f"{cause}. Delete it if it is a total.")
+
+
+def _without_remarks(rows: list[Row], path: PathName) -> list[Row]:
+    """A row that starts with `#` is a city if it has a name there, and numbers as the others do."""
+    remarks = [row for row in rows if is_remark(row) and not names_axes(row)]
+    if not remarks:
+        return rows
+    plain = [row for row in rows[: len(remarks) + _MAX_PREAMBLE] if not is_remark(row)]
+    usual = _usual_numbers(plain) or _usual_numbers(remarks)
+    shaped = [row for row in remarks if _has_numbers_in(row, usual)]
+    cities = [] if 0 in usual else [row for row in shaped if _starts_with_a_name(row)]
+    kept = {row.line for row in cities}
+    if doubtful := [row for row in cities if not _NUMBERED_NAME.match(row.cells[0])]:
+        warn_about(path, f"Read as cities, though they start with #: {_lines(doubtful)}.")
+    if dropped := [row for row in shaped if row.line not in kept]:
+        warn_about(path, f"Left out, since they start with #: {_lines(dropped)}.")
+    gone = {row.line for row in remarks} - kept
+    return [row for row in rows if row.line not in gone]
+
+
+def _usual_numbers(rows: list[Row]) -> tuple[int, ...]:
+    """The columns in which a city has numbers."""
+    patterns = Counter(
+        tuple(column for column, cell in enumerate(row.cells[:30]) if is_coordinate(cell))
+        for row in rows[:_MAX_PREAMBLE]
+    )
+    return next((pattern for pattern, _ in patterns.most_common() if len(pattern) > 1), ())
+
+
+def _has_numbers_in(row: Row, columns: tuple[int, ...]) -> bool:
+    cells = [row.cells[0].lstrip("# "), *row.cells[1:]]
+    shifts = (0,) if cells[0] else (0, 1)  # a space after # may be the separator
+    shifted = (Row(row.line, cells[shift:]) for shift in shifts)
+    return any(sum(is_coordinate(each.cell(column)) for column in columns) > 1 for each in shifted)
+
+
+def _starts_with_a_name(row: Row) -> bool:
+    """`#1 North Gate` and `#HQ` do. `# Mill` is how a city is struck out."""
+    return bool(_NUMBERED_NAME.match(row.cells[0]) or row.cells[0][1:2].strip())
+
+
+def _lines(rows: list[Row]) -> str:
+    more = f" and {len(rows) - 5} more" if len(rows) > 5 else ""
+    return f"line{'s' * (len(rows) > 1)} {', '.join(str(row.line) for row in rows[:5])}{more}"
+
+
+def _without_summary(rows: list[Row], path: PathName) -> list[Row]:
+    end = len(rows)
+    if rows and [cell.upper() for cell in rows[-1].cells] == ["EOF"]:
+        end -= 1
+    while end > 1 and is_summary(next(filter(None, rows[end - 1].cells))):
+        end -= 1
+        warn_about(path, f"Line {rows[end].line} is taken for a summary, not a city.")
+    return rows[:end]
+
+
+def _find_header(rows: list[Row], path: PathName) -> tuple[Row | None, int]:
+    """The header, if there is one, and the index of the first row of data."""
+    preamble = rows[:_MAX_PREAMBLE]
+    for index, row in enumerate(preamble):
+        following = preamble[index + 1 : index + 2]
+        if _is_header(row) and not any(map(_is_header, following)):
+            if above := [each for each in preamble[:index] if _is_all_numbers(each, row)]:
+                warn_about(path, f"Left out, since they stand above the header: {_lines(above)}.")
+            return row, index + 1
+    start = next((index for index, row in enumerate(preamble) if row.count_numbers() >= 2), None)
+    if start is None:
+        raise error_at(path, *_no_points(preamble))
+    first, others = rows[start], rows[start + 1 :]
+    if _numbers_the_columns(first, others[:_MAX_PREAMBLE]):
+        warn_about(path, f"Line {first.line} is taken for a header of column numbers.")
+        return None, start + 1
+    if _gives_the_size(first, others) and (not start or len(rows[start - 1].cells) != 2):
+        warn_about(path, f"Line {first.line} is taken for the numbers of cities and axes.")
+        return None, start + 1
+    return _plain_header(rows[:start], first, len(others) + 1, path), start
+
+
+def _is_header(row: Row) -> bool:
+    return names_axes(row) and not row.count_numbers()
+
+
+def _is_header_again(row: Row, header: Row | None) -> bool:
+    """As after two files were joined, or as in a remark below the real header."""
+    return (header is not None and row.cells == header.cells) or (
+        is_remark(row) and _is_header(row)
+    )
+
+
+def _is_all_numbers(row: Row, header: Row) -> bool:
+    return len(row.cells) == len(header.cells) and row.count_numbers() >= 2
+
+
+def _no_points(rows: list[Row]) -> tuple[int | None, str]:
+    for row in rows:
+        if pair := next(filter(is_pair, row.cells[:30]), None):
+            cause = f"{quoted(pair)} has both coordinates in one cell."
+            return row.line, f"{cause} Give each a column, called x and y or lat and lon."
+        if sum(map(is_coordinate, row.cells[:30])) >= 2:
+            cause = "Coordinates with units or in minutes need a header"
+            return row.line, f"{cause} that names their columns: x and y, or lat and lon."
+    cause = "This is neither a TSPLIB instance nor a table with x and y in each row."
+    return rows[0].line if rows else None, cause
+
+
+def _plain_header(above: list[Row], first: Row, cities: int, path: PathName) -> Row | None:
+    """The header among the rows above the data. A damaged first city must not pass for one."""
+    if not above or above[-1].cells == [str(cities)]:
+        return None
+    row = above[-1]
+    numeric = [column for column, cell in enumerate(first.cells) if is_number(cell)]
+    if any(is_number(row.cell(column)) for column in numeric):
+        raise error_at(path, row.line, f"Expected x and y, not {quoted(' '.join(row.cells))}.")
+    return row if len(row.cells) == len(first.cells) else None
+
+
+def _numbers_the_columns(first: Row, others: list[Row]) -> bool:
+    """Whether `first` is the `0,1` or `,0,1` that pandas writes over unnamed columns."""
+    cells = first.cells if first.cells[0] else first.cells[1:]
+    if not others or cells != [str(column) for column in range(len(cells))]:
+        return False
+    if not first.cells[0]:
+        return others[0].cells[0] == "0"
+    return not any(row.cells[0].isdecimal() for row in others)
+
+
+def _gives_the_size(first: Row, others: list[Row]) -> bool:
+    """Whether `first` is a `52 2`: how many cities follow, and how many axes or cells each has."""
+    if len(others) < 3 or len(first.cells) != 2:
+        return False
+    width = len(others[0].cells)
+    return any(sorted(first.cells) == sorted([str(len(others)), str(n)]) for n in {2, width})
+
+
+def _has_row_names(header: Row, rows: list[Row]) -> bool:
+    """Whether the first column has no header, as R writes it."""
+    if any(len(row.cells) != len(header.cells) + 1 for row in rows):
+        return False
+    return rows[-1].cells[0] == str(len(rows)) or not all(is_number(row.cells[0]) for row in rows)
+
+
+def _check_widths(header: Row | None, rows: list[Row], path: PathName) -> None:
+    """A stray separator would shift the coordinates into other columns."""
+    width = len((header or rows[0]).cells)
+    for row in rows:
+        if len(row.cells) > width and any(map(is_number, row.cells[width:])):
+            cause = (
+                f"This row has {len(row.cells)} cells, but line {(header or rows[0]).line} has "
+                f"{width}. Put quotes around a cell that holds the separator."
+            )
+            raise error_at(path, row.line, cause)

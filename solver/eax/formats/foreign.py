@@ -1,0 +1,31 @@
+"""Files that people bring and we do not read, named so that the message can say what to do."""
+
+import re
+
+_HEAD = 2**20
+"""One line of a neural solver's file holds all its coordinates."""
+_AS_CSV = "Save its points as a CSV file with the columns"
+_FORMS = {
+    r"\A[\d\s.eE+,-]*\d[ \t]+output[ \t]+\d": (
+        "Each line holds a whole instance and, after 'output', its tour, as in the data sets of "
+        "neural solvers. Give each instance a file of its own, with one city a row."
+    ),
+    r"^M48\s*$|^X-?[\d.]+Y-?[\d.]+\s*$": f"This is an Excellon drill file. {_AS_CSV} x and y.",
+    r"^(N\d+ *)?G\d+ *X-?[\d.]+ *Y-?[\d.]+": f"This is G-code. {_AS_CSV} x and y.",
+    r"\A\s*<(\?xml|gpx|kml)": f"This is XML, such as GPX or KML. {_AS_CSV} lat and lon.",
+    r'\A[\s\[]*\{\s*"': f"This is JSON. {_AS_CSV} x and y, or lat and lon.",
+    r"^[ \t]*((train|test)Instances\w+|maxExperiments|targetRunner|parameterFile)[ \t]*(=|<-)": (
+        "This is a scenario file of irace. Ours is a .toml scenario with "
+        'instances = "FOLDER": see docs/scenarios.md.'
+    ),
+    r"""^[ \t]*[\w.]+[ \t]+("[^"\n]*"|'[^'\n]*')[ \t]+[icor](, *log)?[ \t]*\(""": (
+        "This is a parameter file of irace. Here --space takes ConfigSpace YAML, JSON or PCS: "
+        "see docs/scenarios.md."
+    ),
+}
+
+
+def foreign_form(text: str) -> str | None:
+    """A message that names the form of `text`, if it is a known one that is not read."""
+    head = text[:_HEAD]
+    return next((told for sign, told in _FORMS.items() if re.search(sign, head, re.M)), None)

@@ -1,0 +1,303 @@
+"""Telling a distance matrix from a table of points, and finding its header, labels and shape."""
+
+from collections.abc import Iterator
+from enum import Enum, auto
+from itertools import pairwise
+from typing import NamedTuple
+
+from eax.formats.columns import names_axes
+from eax.formats.distance_cells import is_distance
+from eax.formats.numbers import is_number
+from eax.formats.tables import Row
+from eax.problem.columns import counts_rows, is_summary
+
+_MAX_PREAMBLE = 20
+_MAX_LABEL_COLUMNS = 2
+_SAMPLE = 12
+_WIDER_THAN_POINTS = 6
+"""A square of this many columns is a matrix, whatever its diagonal."""
+
+
+class Shape(Enum):
+    """How the cells after a row's labels map to the matrix's columns."""
+
+    FULL = auto()
+    """Each cell is in its own column."""
+    LOWER = auto()
+    """Likewise, but each row ends at the diagonal."""
+    BELOW = auto()
+    """Each row ends before the diagonal. The first one, which would be empty, is left out."""
+    UPPER = auto()
+    """Each row begins at the diagonal."""
+    AFTER_DIAGONAL = auto()
+    """Each row begins after the diagonal, so the last one has only its label."""
+    ABOVE = auto()
+    """Likewise, but the last row is left out."""
+    ABOVE_IN_PLACE = auto()
+    """Like ABOVE, with blanks that put each cell in its own column."""
+    ABOVE_SHIFTED = auto()
+    """Like ABOVE_IN_PLACE, without the first column, which would be empty."""
+
+    def first_column(self, row: int) -> int:
+        """The column of the matrix in which the cells of `row` begin."""
+        if self in (Shape.AFTER_DIAGONAL, Shape.ABOVE):
+            return row + 1
+        return {Shape.UPPER: row, Shape.ABOVE_SHIFTED: 1}.get(self, 0)
+
+
+class Grid(NamedTuple):
+    """Rows that are laid out as a matrix."""
+
+    header: Row | None
+    rows: list[Row]
+    offset: int
+    """How many columns of labels come first."""
+    shape: Shape = Shape.FULL
+
+    def cell(self, row: int, column: int) -> str:
+        """A cell, counted from the first one after the labels."""
+        return self.rows[row].cell(self.offset + column)
+
+    def widths(self) -> list[int]:
+        """How many cells each row has after its labels."""
+        return [len(row.cells) - self.offset for row in self.rows]
+
+    def labels(self) -> list[str]:
+        """The names in the first column; empty if it holds distances."""
+        return [row.cells[0] for row in self.rows] if self.offset else []
+
+    def diagonal(self) -> list[str]:
+        """The first cells of a full matrix's diagonal."""
+        return [self.cell(row, row) for row in range(min(len(self.rows), _SAMPLE))]
+
+
+def find_matrix(rows: list[Row], *, certain: bool = False) -> Grid | None:
+    """The matrix in `rows`, or None for points. It is `certain` if the user said EXPLICIT."""
+    rows = _without_total_column(rows)
+    for grid in _grids(rows):
+        if shape := _triangle(grid):
+            return grid._replace(shape=shape)
+        if _is_square(grid) and (certain or _is_matrix(grid)):
+            return grid
+    return next(filter(_is_misshapen_matrix, _grids(rows)), None)
+
+
+def remark_column(rows: list[Row]) -> tuple[Row, int] | None:
+    """A column of text that alone keeps `rows` from being a matrix, and a row with such text."""
+    for grid in _grids(rows):
+        width = max(grid.widths())
+        if width != len(grid.rows) + 1 or width < 4:
+            continue
+        for column in range(grid.offset + 1, grid.offset + width):
+            filled = [row for row in grid.rows if row.cell(column)]
+            if filled and not any(is_distance(row.cell(column)) for row in filled):
+                rest = [row._replace(cells=_without(row.cells, column)) for row in grid.rows]
+                if _is_matrix(grid._replace(rows=rest)) and not may_be_points(grid):
+                    return filled[0], column
+    return None
+
+
+def may_be_points(grid: Grid) -> bool:
+    """Whether three rows of three numbers could as well be id, x and y."""
+    firsts = [row.cells[0] for row in grid.rows]
+    return len(firsts) == 3 and not grid.offset and counts_rows(firsts)
+
+
+def is_consecutive(cells: list[str]) -> bool:
+    """Whether `cells` are whole numbers that count up, as the numbers of cities do."""
+    if len(cells) < 2 or not all(cell.isdecimal() and len(cell) < 16 for cell in cells):
+        return False
+    return all(int(after) == int(before) + 1 for before, after in pairwise(cells))
+
+
+def _without(cells: list[str], column: int) -> list[str]:
+    return cells[:column] + cells[column + 1 :]
+
+
+def _without_total_column(rows: list[Row]) -> list[Row]:
+    for index, header in enumerate(rows[: min(_MAX_PREAMBLE, len(rows) - 1)]):
+        if len(header.cells) > 3 and is_summary(header.cells[-1]) and not names_axes(header):
+            width = len(header.cells) - 1
+            return rows[:index] + [Row(row.line, row.cells[:width], width) for row in rows[index:]]
+    return rows
+
+
+def _grids(rows: list[Row]) -> Iterator[Grid]:
+    """Each way to split `rows` into titles, a header, labels and distances."""
+    widest = max((len(row.cells) for row in rows[:200] + rows[-1:]), default=0)
+    if len(rows) > widest + _MAX_PREAMBLE:
+        return
+    for start in range(min(len(rows) - 1, _MAX_PREAMBLE)):
+        body, above = rows[start:], rows[start - 1] if start else None
+        if start > 1 and not _is_title(rows[start - 2], len(body)):
+            return
+        header = None if above is None or _is_title(above, len(body)) else above
+        if above and len(above.cells) >= len(body) and not above.count_numbers():
+            header = above
+        if _numbers_the_cities(body[0], body[1:]):
+            continue
+        for offset in _offsets(body):
+            grid = Grid(header, body, offset)
+            first = body[0].cells[offset : offset + _SAMPLE]
+            if 2 * sum(map(is_distance, first)) >= len(first) and _may_head(grid):
+                yield grid
+
+
+def _is_title(row: Row, cities: int) -> bool:
+    """Whether `row` is text, or gives the matrix's size, and is no row of it."""
+    numbers = row.count_numbers()
+    return numbers < 2 or set(row.cells) == {str(cities)} or numbers + 2 <= len(row.cells[:30])
+
+
+def _may_head(grid: Grid) -> bool:
+    """A row of numbers is no header unless it numbers the cities."""
+    if grid.header is None or grid.header.count_numbers() < 2:
+        return True
+    titles = grid.header.cells[-len(grid.rows) :]
+    if is_consecutive(titles) or _is_labelled(grid):
+        return True
+    distinct = len(set(titles)) == len(grid.rows) and all(map(str.isdecimal, titles))
+    return distinct and "0" not in titles and len(titles) > 3 and _has_plain_diagonal(grid)
+
+
+def _numbers_the_cities(row: Row, others: list[Row]) -> bool:
+    """Whether `row` is a header like `,1,2,3`, and not a first row with a blank diagonal."""
+    if is_number(row.cells[0]) or row.count_numbers() < 2:
+        return False
+    labels = [other.cells[0] for other in others]
+    if sorted(row.cells[1:]) != sorted(labels):
+        return False
+    return is_consecutive(labels) or row.cells[0] != others[0].cell(1)
+
+
+def _offsets(body: list[Row]) -> list[int]:
+    """How many columns may hold labels: those of text, or else perhaps one of numbers."""
+    sample = body[:_SAMPLE]
+    for column in reversed(range(_MAX_LABEL_COLUMNS)):
+        if 2 * sum(not is_distance(row.cell(column)) for row in sample) > len(sample):
+            return [column + 1]
+    return [0, 1]
+
+
+def _triangle(grid: Grid) -> Shape | None:
+    size = len(grid.rows)
+    if size < 3 and (not grid.offset or grid.header is None or grid.header.cells[0]):
+        return None  # two points with a cell missing would look the same
+    if _follows(grid, [row + 1 for row in range(size)]):
+        return Shape.LOWER if _has_plain_diagonal(grid) else _if_unnumbered(grid, Shape.BELOW)
+    if grid.offset and _follows(grid, list(range(size))):
+        return Shape.LOWER
+    if _follows(grid, [size - row for row in range(size)]):
+        plain = _is_plain([grid.cell(row, 0) for row in range(size)])
+        return Shape.UPPER if plain else _if_unnumbered(grid, Shape.ABOVE)
+    if grid.offset and _follows(grid, [size - row - 1 for row in range(size)]):
+        return Shape.AFTER_DIAGONAL
+    sample = range(min(size, _SAMPLE))
+    if any(grid.cell(row, column) for row in sample for column in range(row)):
+        return None
+    if max(grid.widths()) == size + 1 and not any(grid.diagonal()):
+        return Shape.ABOVE_IN_PLACE
+    if max(grid.widths()) == size and not _has_plain_diagonal(grid) and not _is_labelled(grid):
+        return _if_unnumbered(grid, Shape.ABOVE_SHIFTED)
+    return None
+
+
+def _if_unnumbered(grid: Grid, shape: Shape) -> Shape | None:
+    return None if _holds_city_numbers(grid) else shape
+
+
+def _holds_city_numbers(grid: Grid) -> bool:
+    """Whether the first column or row of the supposed distances only counts."""
+    firsts = [row.cells[0] for row in grid.rows]
+    if not grid.offset and (is_consecutive(firsts) or counts_rows(firsts)):
+        return True
+    return grid.header is None and len(firsts) > 2 and is_consecutive(grid.rows[0].cells)
+
+
+def _follows(grid: Grid, widths: list[int]) -> bool:
+    """Whether the rows have these widths, but for a few that end in blanks for no road."""
+    short = 0
+    for row, width in zip(grid.rows, widths, strict=True):
+        if not len(row.cells) <= grid.offset + width <= max(row.written, len(row.cells)):
+            return False
+        short += len(row.cells) < grid.offset + width
+    return 2 * short < len(widths) or _written(grid) == widths
+
+
+def _written(grid: Grid) -> list[int]:
+    return [row.written - grid.offset for row in grid.rows]
+
+
+def _is_square(grid: Grid) -> bool:
+    size = len(grid.rows)
+    return max(grid.widths()) <= size and all(
+        max(row.written, len(row.cells)) >= grid.offset + size - (index == size - 1)
+        for index, row in enumerate(grid.rows)
+    )
+
+
+def _is_matrix(grid: Grid) -> bool:
+    """Whether a square is more likely distances than a few points with as many columns."""
+    size = len(grid.rows)
+    if _is_labelled(grid):
+        return True
+    if size < 3 or max(grid.widths()) < size:
+        return False
+    plain, symmetric = _has_plain_diagonal(grid), _is_symmetric(grid)
+    if _header_names_axes(grid):
+        return size > 3 and plain and symmetric
+    if size == 3:
+        others = [
+            grid.cell(row, column) for row in range(3) for column in range(3) if row != column
+        ]
+        return plain and not any(map(_is_zero, others))
+    if _holds_city_numbers(grid):
+        return symmetric or (plain and len(set(map(bool, grid.diagonal()))) == 1)
+    return plain or symmetric or size >= _WIDER_THAN_POINTS
+
+
+def _is_misshapen_matrix(grid: Grid) -> bool:
+    """Whether the rows begin as a matrix does, though a row or a cell is missing or too many."""
+    if len(grid.rows) < 4 or min(grid.widths()[:4]) < 3 or _header_names_axes(grid):
+        return False
+    numbers = max(row.count_numbers() for row in grid.rows[:4]) - (grid.offset > 0)
+    return _is_labelled(grid) or (numbers > 3 and all(map(_is_zero, grid.diagonal()[:4])))
+
+
+def _header_names_axes(grid: Grid) -> bool:
+    """North and East are axes, but beside South or West they are places."""
+    if grid.header is None or _is_labelled(grid):
+        return False
+    return names_axes(grid.header) and not {"south", "west"} & {*map(str.lower, grid.header.cells)}
+
+
+def _is_labelled(grid: Grid) -> bool:
+    """Whether the header names the same cities as a column of labels."""
+    if grid.header is None:
+        return False
+    titles = sorted(grid.header.cells[-len(grid.rows) :])
+    labels = (sorted(row.cell(column) for row in grid.rows) for column in range(grid.offset))
+    return titles in labels
+
+
+def _is_symmetric(grid: Grid) -> bool:
+    """Judged by its first rows."""
+    size = min(len(grid.rows), _SAMPLE)
+    return all(grid.cell(i, j) == grid.cell(j, i) for i in range(size) for j in range(i))
+
+
+def _has_plain_diagonal(grid: Grid) -> bool:
+    return _is_plain(grid.diagonal())
+
+
+def _is_plain(diagonal: list[str]) -> bool:
+    """Whether `diagonal` is what people put there: zeros, blanks, a word or one huge number."""
+    if all(not cell or _is_zero(cell) for cell in diagonal):
+        return True
+    if len(set(diagonal)) > 1:
+        return False
+    return not diagonal[0].isdecimal() or len(diagonal) > 3 or len(diagonal[0]) > 2
+
+
+def _is_zero(cell: str) -> bool:
+    return "0" in cell and set(cell) <= set("0.,eE+-")

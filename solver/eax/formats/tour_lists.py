@@ -1,0 +1,176 @@
+"""The cities that a tour file lists, by number, name or place, matched to an instance's rows."""
+
+import csv
+import json
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from eax.errors import InputError, InputWarning
+from eax.formats.arrays import is_array, load_array
+from eax.formats.city_names import GONE, Directory, directories
+from eax.formats.city_rows import without_asides
+from eax.formats.matrix_shapes import is_consecutive
+from eax.formats.points import find_points
+from eax.formats.sections import Entry, looks_like_tsplib, split_document
+from eax.formats.source import Source
+from eax.formats.tables import Table, split_table
+from eax.formats.text import PathName, error_at, read_content, text_of
+from eax.formats.tour_numbers import Listing, list_numbers, spaced
+from eax.problem.columns import column_name, points_and_metric
+
+_NUMBERS_ONLY = re.compile(r"(?:[\d\s.+-]++|(?<=\d)[eE])*+")
+_BETWEEN_NAMES = (re.compile(r"->|\u2192|[,;\t]"), re.compile(r"\s"))
+_TITLES = {"id", "city", "stop", "node", "name", "tour", "route", "hole"}
+_MOST_COLUMNS = 30
+
+Names = list[tuple[int | None, str]]
+"""Each with its line."""
+
+
+def read_listing(path: PathName, source: Source, *, dated: bool) -> Listing:
+    """The first tour in a file, without a return to its first city at the end.
+
+    A `dated` tour may have been made for other cities than today's.
+    """
+    content = read_content(path)
+    if is_array(content):
+        text = " ".join(map(str, load_array(content, path).ravel().tolist()))
+    else:
+        text = text_of(content, path)
+    best = None
+    for reading in _readings(text, path, source, dated):
+        reading = _unclosed(reading)
+        best = reading if best is None else max(best, reading, key=Listing.fit)
+        if best.fit() == (True, source.instance.cities):
+            break
+    assert best is not None
+    return best
+
+
+def _unclosed(listing: Listing) -> Listing:
+    rows, last = listing.rows, len(listing.rows) - 1
+    if last > 0 and rows[0] == rows[last] and listing.name_of(0) == listing.name_of(last):
+        return listing._replace(rows=rows[:last])
+    return listing
+
+
+def _readings(text: str, path: PathName, source: Source, dated: bool) -> Iterator[Listing]:
+    """Each way to read `text`. Of those that fit equally well, the first counts."""
+    instance = source.instance
+    if looks_like_tsplib(text):
+        section = split_document(text, path).sections.get("TOUR_SECTION")
+        if section is None:
+            raise error_at(path, None, "There is no TOUR_SECTION.")
+        yield list_numbers(spaced(section), path, instance, dated=dated)
+    elif re.match(r'\s*(\{|\[\s*")', text):
+        names = _json_names(text, path)
+        yield from (_by_names(names, directory) for directory in directories(source))
+    elif _NUMBERS_ONLY.fullmatch((words := spaced(Entry(text, 1))).text):
+        if instance.ids is not None:  # ids that are numbers outrank the numbers of the rows
+            yield _by_names(_split(words.text, _BETWEEN_NAMES[1]), Directory(instance.ids))
+        yield list_numbers(words, path, instance, dated=dated)
+        yield from _by_places(_table(text, path), path, source)
+    else:
+        yield from _text_readings(text, path, source)
+
+
+def _text_readings(text: str, path: PathName, source: Source) -> Iterator[Listing]:
+    table, known = _table(text, path), list(directories(source))
+    ids = source.instance.ids or ()
+    if len(set(ids)) == len(ids) and (own_ids := _own_id_column(table, source)):
+        yield _by_names(own_ids, known[0])
+    yield from _by_places(table, path, source)
+    lists = [*_columns(table), _lines(text), *(_split(text, mark) for mark in _BETWEEN_NAMES)]
+    titles = _TITLES | set(map(column_name, source.sheet.titles if source.sheet else ()))
+    for names in lists:
+        for directory in known:
+            titled = names and column_name(names[0][1]) in titles
+            yield _by_names(names[bool(titled and not directory.rows_of(names[0][1])) :], directory)
+
+
+def _table(text: str, path: PathName) -> Table:
+    with suppress(InputError):
+        return split_table(text, path, numbers=2)
+    return Table([], ",")
+
+
+def _own_id_column(table: Table, source: Source) -> Names:
+    """The column that has the title of the instance's ids, as in a table that we wrote."""
+    sheet, title = source.sheet, "id"
+    if sheet is not None:
+        title = "" if sheet.id is None else "".join(sheet.titles[sheet.id : sheet.id + 1])
+    if not title or not table.rows or title not in table.rows[0].cells:
+        return []
+    column = table.rows[0].cells.index(title)
+    return [(row.line, row.cell(column)) for row in table.rows[1:]]
+
+
+def _columns(table: Table) -> Iterator[Names]:
+    """But for one that only counts the stops."""
+    width = max((len(row.cells) for row in table.rows), default=0)
+    for column in range(min(width, _MOST_COLUMNS) if len(table.rows) > 1 else 0):
+        cells = [row.cell(column) for row in table.rows]
+        if width == 1 or not is_consecutive(cells[1:]):
+            yield [(row.line, cell) for row, cell in zip(table.rows, cells, strict=True)]
+
+
+def _lines(text: str) -> Names:
+    names: Names = []
+    with suppress(csv.Error):
+        for line, cells in enumerate(csv.reader(text.split("\n"), delimiter="\x1f"), 1):
+            names += [(line, cell.strip()) for cell in cells if cell.strip()]
+    return names
+
+
+def _split(text: str, mark: re.Pattern[str]) -> Names:
+    lines = enumerate(text.split("\n"), 1)
+    pieces = ((line, piece.strip(" \"'[]")) for line, each in lines for piece in mark.split(each))
+    return [(line, name) for line, name in pieces if name]
+
+
+def _json_names(text: str, path: PathName) -> Names:
+    """From a list, or from the output of `eaxtune solve --json`."""
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise error_at(path, getattr(error, "lineno", None), "Not valid JSON.") from None
+    if isinstance(document, dict):
+        document = document.get("tour_ids") or document.get("tour")
+    if not isinstance(document, list):
+        raise error_at(path, None, "There is no list of cities under the key 'tour'.")
+    return [(None, str(city)) for city in document]
+
+
+def _by_names(names: Names, directory: Directory) -> Listing:
+    rows = np.array(directory.tour_of(name for _, name in names), dtype=np.int64)
+    return Listing(rows, lambda i: names[i][1], lambda i: names[i][0] if names else None)
+
+
+def _by_places(table: Table, path: PathName, source: Source) -> Iterator[Listing]:
+    """A table of points has the instance's cities at their coordinates."""
+    instance = source.instance
+    if instance.points is None:
+        return
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", InputWarning)
+            cities = table._replace(rows=without_asides(table.rows, path))
+            found = find_points(cities, path, instance.metric)
+            points = points_and_metric(found.values, found.roles, instance.metric)[0]
+    except InputError:
+        return
+    unit = 1 if instance.metric == "GEOM" else instance.scale
+    places = Directory(map(_place, (instance.points / unit).tolist()))
+    names: Names = list(zip(found.lines, map(_place, points.tolist()), strict=True))
+    listing = _by_names(names, places)
+    if (listing.rows != GONE).any():
+        yield listing
+
+
+def _place(point: list[float]) -> str:
+    """To the digits that a spreadsheet keeps."""
+    return f"({', '.join(f'{value + 0.0:.13g}' for value in point)})"

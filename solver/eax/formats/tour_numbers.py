@@ -1,0 +1,91 @@
+"""Tours as lists of numbers: TSPLIB's, Concorde's, or bare."""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eax.formats.city_names import GONE
+from eax.formats.sections import Entry
+from eax.formats.text import PathName
+from eax.formats.tsplib_form import path_from_tsplib_form
+from eax.problem.instance import Instance
+
+_BETWEEN_NUMBERS = re.compile(r"[,;\[\]()]|->|\u2192|\A[ \t]*Tour:|#(?!\d)[^\n]*", re.IGNORECASE)
+
+
+class Listing(NamedTuple):
+    """A row or `GONE` for each city that a file lists, and how a message finds it there."""
+
+    rows: NDArray[np.int64]
+    name_of: Callable[[int], str]
+    line_of: Callable[[int], int | None]
+
+    def fit(self) -> tuple[bool, int]:
+        """For choosing among readings: the cities found, less the entries that find none."""
+        found = len(np.unique(self.rows[self.rows != GONE]))
+        return found > 0, 2 * found - len(self.rows)
+
+
+def spaced(entry: Entry) -> Entry:
+    """`entry` with spaces for whatever people put between numbers."""
+    return Entry(_BETWEEN_NUMBERS.sub(" ", entry.text).rstrip().removesuffix("EOF"), entry.line)
+
+
+def list_numbers(words: Entry, path: PathName, instance: Instance, *, dated: bool) -> Listing:
+    """The instance's own city numbers, or its rows counted from 0 or 1, perhaps after their count.
+
+    A `dated` tour may have been made for other cities than today's.
+    """
+    numbers = words.numbers(path)
+    if len(ends := np.flatnonzero(numbers == -1)):
+        numbers = numbers[: ends[0]]
+    skip, rows = _complete(numbers, instance, dated) or _incomplete(numbers, instance)
+    return Listing(rows, lambda i: f"{numbers[i + skip]:.15g}", lambda i: words.line_of(i + skip))
+
+
+def _complete(
+    numbers: NDArray[np.float64], instance: Instance, dated: bool
+) -> tuple[int, NDArray[np.int64]] | None:
+    """How many numbers come before the tour, and its rows, if it has each city once."""
+    cities, labels = instance.cities, instance.labels
+    readings = [(0, numbers)]
+    if len(numbers) == cities + 1:
+        closed, counted = numbers[0] == numbers[-1], numbers[0] == cities
+        readings = [(0, numbers[:-1])] * int(closed) + [(1, numbers[1:])] * int(counted)
+    numberings = [labels, np.arange(cities), np.arange(1, cities + 1)]
+    if dated and np.ptp(labels) >= cities and 2 * np.isin(numbers, labels).sum() > len(numbers):
+        del numberings[1:]  # yesterday's 1 to n, before cities came and went
+    for skip, tour in readings:
+        for numbering in numberings:
+            if np.array_equal(np.sort(tour), np.sort(numbering)):
+                return skip, _rows_of(tour, numbering)
+    if (
+        instance.path is not None
+        and not dated
+        and np.array_equal(np.sort(numbers), np.arange(1, cities + 2))
+    ):
+        return 0, path_from_tsplib_form(instance, numbers.astype(np.int64) - 1)
+    return None
+
+
+def _incomplete(numbers: NDArray[np.float64], instance: Instance) -> tuple[int, NDArray[np.int64]]:
+    rest, rows = numbers[1:], np.arange(instance.cities)
+    skip = int(len(rest) > 1 and numbers[0] == len(rest) and _is_count(numbers))
+    tour, numbering = numbers[skip:], instance.labels
+    if np.array_equal(numbering, rows + 1) and 0 in tour:
+        numbering = rows
+    return skip, _rows_of(tour, numbering)
+
+
+def _is_count(numbers: NDArray[np.float64]) -> bool:
+    """Whether a first number that equals the count of the others is no city."""
+    return bool(numbers[0] in numbers[1:-1] or (0 in numbers and numbers[0] != numbers[-1]))
+
+
+def _rows_of(tour: NDArray[np.float64], numbering: NDArray[np.int64]) -> NDArray[np.int64]:
+    ranking = np.argsort(numbering)
+    rows = ranking[np.minimum(np.searchsorted(numbering, tour, sorter=ranking), len(ranking) - 1)]
+    return np.where(numbering[rows] == tour, rows, GONE).astype(np.int64)

@@ -1,0 +1,72 @@
+"""Latitude and longitude: whether numbers can be degrees, and what each metric makes of them."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eax.problem.blame import EntryError, warn
+from eax.problem.metrics import metric_named
+
+_LIMITS = np.array([90.0, 360.0])
+
+
+def off_the_globe(points: NDArray[np.float64]) -> EntryError | None:
+    """The fault of the first city whose latitude or longitude no place has."""
+    outside = np.abs(points) > _LIMITS
+    if not outside.any():
+        return None
+    row, column = divmod(int(outside.argmax()), 2)
+    cause = (
+        f"These are no degrees: the {('latitude', 'longitude')[column]} of the city in row "
+        f"{row + 1} is {points[row, column]:.15g}, outside -{_LIMITS[column]:g} to "
+        f"{_LIMITS[column]:g}."
+    )
+    if (np.abs(points[:, ::-1]) <= _LIMITS).all():
+        cause += " Are latitude and longitude swapped?"
+    return EntryError(f"{cause} Points in a plane take --metric EUC_2D.", row, column)
+
+
+def from_degrees(
+    degrees: NDArray[np.float64], metric: str | None
+) -> tuple[NDArray[np.float64], str]:
+    """The points and the metric for columns that are called latitude and longitude.
+
+    They lie on the globe unless `metric` is flat: then longitude is x, and latitude is y.
+    """
+    metric = metric_named(metric or "GEOM")
+    if metric == "GEO":
+        return in_minutes(degrees), metric
+    if metric != "GEOM":
+        return degrees[:, ::-1], metric
+    at_zero = np.flatnonzero(~degrees.any(axis=1))
+    if 0 < len(at_zero) < len(degrees) / 2 and _is_far_from_zero(degrees):
+        warn(
+            f"The city in row {at_zero[0] + 1} is at latitude 0 and longitude 0, far from the "
+            "others. Is its address unknown?"
+        )
+    return degrees, metric
+
+
+def from_axes(points: NDArray[np.float64], metric: str | None, named: bool) -> NDArray[np.float64]:
+    """The points for other columns, which may be `named` x and y. A globe has to guess at them."""
+    metric = metric_named(metric or "EUC")
+    if metric == "GEO":
+        warn("Read as TSPLIB's DDD.MM. For decimal degrees add a header 'lat,lon'.")
+    if metric != "GEOM" or not named or points.shape[1] != 2:
+        return points
+    may_be_latitude = np.abs(points).max(axis=0) <= 90
+    if may_be_latitude.all():
+        warn(
+            "Column x is read as the latitude, as in TSPLIB, though maps have the longitude "
+            "there. Call the columns 'lat' and 'lon' to say which is which."
+        )
+    return points if may_be_latitude[0] else points[:, ::-1]
+
+
+def in_minutes(degrees: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Decimal degrees as GEO's DDD.MM."""
+    return np.trunc(degrees) + 0.6 * (degrees - np.trunc(degrees))
+
+
+def _is_far_from_zero(degrees: NDArray[np.float64]) -> bool:
+    others = degrees[degrees.any(axis=1)]
+    return bool(np.abs(others).max(axis=1).min() > np.ptp(others, axis=0).max())

@@ -1,0 +1,169 @@
+import itertools
+import warnings
+
+import numpy as np
+import pytest
+
+from eax.errors import InputError, InputWarning
+from eax.formats import read
+
+NAMES = ["North", "East", "Bad Ems", "South", "#5 Mill", "K\xf6ln", "West", "Yard"]
+LABELS = {
+    "none": None,
+    "names": NAMES,
+    "from 1": [str(number) for number in range(1, 9)],
+    "from 0": [str(number) for number in range(8)],
+    "postcodes": ["50667", "10115", "80331", "20095", "60311", "70173", "40213", "44135"],
+}
+SHAPES = {
+    "full": lambda row, column: True,
+    "lower": lambda row, column: column <= row,
+    "upper": lambda row, column: column >= row,
+}
+
+
+def distances(cities, symmetric=True):
+    matrix = np.random.default_rng(cities).integers(10, 900, (cities, cities))
+    matrix = np.triu(matrix, 1) + (np.triu(matrix, 1).T if symmetric else np.tril(matrix, -1))
+    return matrix.tolist()
+
+
+def table(
+    matrix, shape="full", diagonal="0", labels=None, where="both", padded=True, separator=","
+):
+    rows = []
+    for row, entries in enumerate(matrix):
+        cells = [
+            (diagonal if row == column else str(entry)) if SHAPES[shape](row, column) else None
+            for column, entry in enumerate(entries)
+        ]
+        cells = [cell or "" for cell in cells if padded or cell is not None]
+        rows.append([labels[row]] * (where != "header") + cells if labels else cells)
+    if labels and where != "rows":
+        rows.insert(0, {"both": [""], "corner": ["km"]}.get(where, []) + labels[: len(matrix)])
+    return "".join(separator.join(row) + "\n" for row in rows)
+
+
+def quietly(path, **options):
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        return read(path, **options)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("labels", LABELS)
+def test_matrices_with_any_labels_shape_and_diagonal(saved, shape, labels):
+    places = ["both", "corner", "no corner", "rows", "header"] if LABELS[labels] else ["both"]
+    choices = itertools.product((4, 7), ("0", "", "-", "9999", "inf"), places, (True, False))
+    wrong = []
+    for cities, diagonal, where, padded in choices:
+        if labels == "postcodes" and (where != "corner" or not diagonal):
+            continue  # only a corner with a title tells such labels from distances
+        matrix = distances(cities, symmetric=shape != "full" or padded)
+        text = table(matrix, shape, diagonal, LABELS[labels], where, padded)
+        try:
+            instance = quietly(saved(text))
+            assert instance.matrix.tolist() == matrix
+            assert not LABELS[labels] or instance.city_id(2) == LABELS[labels][2]
+        except (InputError, AssertionError, AttributeError) as error:
+            wrong.append(f"{text}{str(error)[-120:]}")
+    assert not wrong, "\n\n".join([str(len(wrong)), *wrong[:3]])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Road distances 2031\n\n;A;B;C\nA;0;1,5;2\nB;1,5;0;1.000,25\nC;2;1.000,25;0\n",
+        "3\n0 1.5 2\n1.5 0 1000.25\n2 1000.25 0\n",
+        "3\n0\n1.5 0\n2 1000.25 0\n",
+        "# A B C\n0.0e+00\t1.5e+00\t2.0e+00\n1.5e+00\t0.0e+00\t1000.25\n2\t1000.25\t0\n",
+        ",C,A,B\nA,2,0,1.5\nB,1000.25,1.5,0\nC,0,2,1000.25\n",
+        ",A,B\nB,1.5\nC,2,1000.25\n",
+        ",B,C\nA,1.5,2\nB,,1000.25\n",
+        "id,name,A,B,C\n7,A,0,1.5,2\n8,B,1.5,0,1000.25\n9,C,2,1000.25,0\n",
+        "from,to,km\nA,B,1.5\nA,C,2\nB,C,1000.25\n",
+    ],
+)
+def test_small_matrices_as_people_save_them(saved, text):
+    instance = read(saved(text))
+    assert (instance.matrix / instance.scale).tolist() == [
+        [0, 1.5, 2],
+        [1.5, 0, 1000.25],
+        [2, 1000.25, 0],
+    ]
+
+
+def test_totals_around_a_matrix_are_no_cities(saved):
+    with pytest.warns(InputWarning, match="Line 5 .* summary"):
+        instance = read(saved(",A,B,C,Total\nA,0,1,2,3\nB,1,0,4,5\nC,2,4,0,6\nTotal,3,5,6,14\n"))
+    assert instance.length([0, 1, 2]) == 7
+
+
+@pytest.mark.parametrize("mark", ["inf", "", "-", "\u221e", "99999", "999999999", "1e30"])
+@pytest.mark.parametrize("unit", [1, 1000])
+def test_no_road_costs_the_other_entries_nothing(saved, mark, unit):
+    matrix = (np.array(distances(5)) / unit).tolist()
+    expected = sum(matrix[row][row - 1] for row in range(5))
+    matrix[1][4] = matrix[4][1] = mark
+    instance = quietly(saved(table(matrix)))
+    assert instance.length(range(5)) == pytest.approx(expected, rel=1e-12)
+    assert np.argwhere(instance.matrix >= instance.no_road).tolist() == [[1, 4], [4, 1]]
+
+
+def test_a_list_of_roads_keeps_directions_and_names_what_it_lacks(saved):
+    with pytest.warns(InputWarning, match="2 ways are not listed, such as from 'A' to 'C'"):
+        instance = read(saved("origin,destination,minutes\nA,B,1\nB,A,2\nB,C,3\nC,A,4\n"))
+    assert (instance.ids, instance.asymmetric) == (("A", "B", "C"), True)
+    assert instance.length([0, 1, 2]) == 8
+
+
+@pytest.mark.parametrize(
+    ("text", "remark"),
+    [
+        ("0,1,2,3\n0,0,4,5\n0,0,0,6\n0,0,0,0\n", "One triangle .* all 0"),
+        ("0,1,0,3\n1,0,4,5\n0,4,0,6\n3,5,6,0\n", "The 0 in row 1, column 3 .* write inf"),
+        ("0,1,,3\n1,0,4,5\n,4,0,6\n3,5,6,0\n", "Blank .* no road.* row 1, column 3"),
+        ("7\n2,4\n3,5,6\n", "without its diagonal, so there are 4 cities"),
+    ],
+)
+def test_what_is_assumed_is_said(saved, text, remark):
+    with pytest.warns(InputWarning, match=remark):
+        instance = read(saved(text))
+    assert (instance.cities, instance.asymmetric, instance.matrix[3, 2]) == (4, False, 6)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("0,1,2,3\n1,0,4,5\n2,4,0,6o\n3,5,6,0\n", "line 3: '6o' in column 4 is not a distance"),
+        (",a,b,c\na,0,1,#N/A\nb,1,0,4\nc,2,4,0\n", "line 2: '#N/A' in column 4"),
+        ("0,1,2,3\n1,0,-1,5\n2,-1,0,6\n3,5,6,0\n", "line 2: .* is -1.* write inf"),
+        ("0,1,2,3,ok\n1,0,4,5,\n2,4,0,6,ferry\n3,5,6,0,\n", "line 1: Column 5 holds text"),
+        (",a,b,c,note\na,0,1,2\nb,1,0,4,toll\nc,2,4,0\n", "line 3: Column 5 holds text"),
+        ("0,1,2,3,9\n1,0,4,5,9\n2,4,0,6\n3,5,6,0,9\n9,9,9,9,0\n", "line 3: .* here are 4"),
+        ("0,7,2,3,9\n7,0,4,5,9\n2,4,0,6,9\n3,5,6,0,9\n", "line 1: A matrix of 4 rows .* are 5"),
+        ("0,1,2\n1,0,2\n2,2,0\n", "line 1: .* may be a distance matrix, or"),
+        ("from,to,km,minutes\nA,B,1,2\n", "line 1: .* has 'km', 'minutes'"),
+        ("from,to,km\nA,B,1\nA,B,2\n", "line 3: Line 2 gives this road another length"),
+    ],
+)
+def test_faults_name_the_cell_and_never_ask_for_x_and_y(saved, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read(saved(text))
+
+
+def test_the_metric_settles_a_doubt(saved):
+    assert read(saved("0,1,2\n1,0,2\n2,2,0\n"), metric="explicit").length([0, 1, 2]) == 5
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0,0,0\n1,0,100\n2,100,0\n",
+        "id,x,y,demand\n0,0,0,0\n1,0,9,1\n2,9,0,1\n3,9,9,0\n",
+        "2\n0 0\n3 4\n",
+        "0,5\n5,0\n",
+    ],
+)
+def test_a_few_points_are_no_matrix(saved, text):
+    assert read(saved(text)).metric == "EUC_2D"
