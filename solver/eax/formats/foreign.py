@@ -14,6 +14,8 @@ _FORMS = {
     r"^(N\d+ *)?G\d+ *X-?[\d.]+ *Y-?[\d.]+": f"This is G-code. {_AS_CSV} x and y.",
     r"\A\s*<(\?xml|gpx|kml)": f"This is XML, such as GPX or KML. {_AS_CSV} lat and lon.",
     r'\A[\s\[]*\{\s*"': f"This is JSON. {_AS_CSV} x and y, or lat and lon.",
+}
+_IRACE_FORMS = {
     r"^[ \t]*((train|test)Instances\w+|maxExperiments|targetRunner|parameterFile)[ \t]*(=|<-)": (
         "This is a scenario file of irace. Ours is a .toml scenario with "
         'instances = "FOLDER": see docs/scenarios.md.'
@@ -27,5 +29,14 @@ _FORMS = {
 
 def foreign_form(text: str) -> str | None:
     """A message that names the form of `text`, if it is a known one that is not read."""
+    return _message(text, _FORMS) or irace_form(text)
+
+
+def irace_form(text: str) -> str | None:
+    """Like `foreign_form`, for irace's files alone."""
+    return _message(text, _IRACE_FORMS)
+
+
+def _message(text: str, forms: dict[str, str]) -> str | None:
     head = text[:_HEAD]
-    return next((told for sign, told in _FORMS.items() if re.search(sign, head, re.M)), None)
+    return next((told for sign, told in forms.items() if re.search(sign, head, re.M)), None)
