@@ -64,3 +64,19 @@ def test_places_on_the_globe_are_measured_as_on_a_local_map():
 
     for place in [(0, 0), (60, 10), (-17, 180), (90, 0), (-90, 40)]:
         assert on_the_globe(*place) == pytest.approx(of(LAYOUTS["uniform"]), abs=1e-4)
+
+
+def test_an_asymmetric_matrix_counts_as_the_mean_of_its_two_ways():
+    matrix = generate("asymmetric", 30, 0).matrix
+    assert features(Instance.from_matrix(matrix)) == pytest.approx(
+        features(Instance.from_matrix(matrix + matrix.T))
+    )
+
+
+def test_a_missing_road_counts_as_the_longest():
+    matrix = generate("roads", 30, 0).matrix.astype(float)
+    matrix[3, 4] = matrix[7, 2] = np.inf
+    capped = np.minimum(matrix, matrix[np.isfinite(matrix)].max())
+    assert features(Instance.from_matrix(matrix)) == pytest.approx(
+        features(Instance.from_matrix(capped))
+    )

@@ -5,7 +5,7 @@ from scipy.spatial import KDTree
 
 from eax.errors import InputError
 from eaxtune.instances.features import features
-from eaxtune.instances.generators import KINDS, SIDE, Generated, generate, write_group
+from eaxtune.instances.generators import KINDS, POINT_KINDS, SIDE, Generated, generate, write_group
 from eaxtune.instances.group import load_group
 from eaxtune.instances.mutations import MUTATIONS
 from eaxtune.instances.portable import Random
@@ -23,6 +23,8 @@ HASHES = {
     "rotation": "29647f583275233ef22c",
     "projection": "92c971be328f2a41d952",
     "grid": "5c61cdd4487b5d4d0b0b",
+    "roads": "e69344ab9ef36613fac4",
+    "asymmetric": "ca3811c7ae8ae89f3f10",
 }
 
 
@@ -31,7 +33,7 @@ def test_a_seed_gives_the_same_instance_everywhere(kind):
     assert generate(kind, 200, 1).hash == HASHES[kind] != generate(kind, 200, 2).hash
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", POINT_KINDS)
 @pytest.mark.parametrize("cities", [1, 2, 9, 1001])
 def test_cities_lie_on_whole_coordinates_in_the_square(kind, cities):
     points = generate(kind, cities, 0).points
@@ -52,6 +54,22 @@ def test_most_holes_of_a_board_have_two_nearest_neighbours_at_the_same_distance(
     points = generate("drilling", 500, 0).points
     distances = KDTree(points).query(points, 3)[0]
     assert (distances[:, 1] == distances[:, 2]).mean() > 0.5
+
+
+@pytest.mark.parametrize("cities", [1, 2, 9, 60])
+def test_roads_give_shortest_routes_that_differ_by_direction(cities):
+    matrix = generate("roads", cities, 0).matrix
+    assert np.count_nonzero(matrix) == cities * (cities - 1)
+    assert (matrix == (matrix[:, :, None] + matrix[None]).min(axis=1)).all()
+    if cities > 2:
+        assert (matrix != matrix.T).mean() > 0.3
+        assert np.corrcoef(matrix.ravel(), matrix.T.ravel())[0, 1] > 0.7
+
+
+def test_the_two_ways_of_a_random_matrix_are_independent_and_uniform():
+    matrix, above = generate("asymmetric", 80, 0).matrix, np.triu_indices(80, 1)
+    assert abs(np.corrcoef(matrix[above], matrix.T[above])[0, 1]) < 0.06
+    assert stats.kstest(matrix[above] / 1e6, "uniform").pvalue > 0.01
 
 
 def test_random_numbers_have_their_distributions():
@@ -93,9 +111,10 @@ def test_each_mutation_has_its_effect(seed):
     assert np.unique(steps, axis=0, return_counts=True)[1].max() > len(steps) / 2
 
 
-def test_a_written_group_is_read_back_and_can_grow(tmp_path):
-    write_group(Generated("morphed", 20, 2, 7), tmp_path)
-    write_group(larger := Generated("morphed", 20, 3, 7), tmp_path)
+@pytest.mark.parametrize("kind", ["morphed", "roads", "asymmetric"])
+def test_a_written_group_is_read_back_and_can_grow(tmp_path, kind):
+    write_group(Generated(kind, 20, 2, 7), tmp_path)
+    write_group(larger := Generated(kind, 20, 3, 7), tmp_path)
     read, made = load_group([tmp_path]), larger.members()
     assert [(m.name, m.hash) for m in read] == [(m.name, m.hash) for m in made]
 
@@ -113,6 +132,7 @@ def test_another_file_is_never_overwritten(tmp_path):
     [
         (("clusterd", 8, 1), "Did you mean 'clustered'"),
         (("uniform", 10**9, 1), "cities must"),
+        (("roads", 20_001, 1), "cities must .* to 20,000"),
         (("uniform", 8, 0), "count must"),
         (("uniform", 8, 1, 0.5), "seed must"),
     ],

@@ -9,6 +9,7 @@ from eax.problem.instance import Instance
 from eaxtune.instances.generators import Generated, generate
 from eaxtune.instances.group import as_paths, load_group, sample
 from eaxtune.instances.member import Member, Target
+from eaxtune.instances.sniffing import is_instance
 
 POINTS = "x,y\n0,0\n0.5,1\n1,0.25\n"
 
@@ -42,6 +43,35 @@ def test_other_files_are_passed_over(folder_with):
     folder = folder_with(instances | others)
     assert names(folder) == ["a2", "a10", "b", "c"]
     assert sorted(names(*folder.glob("*.*"))) == ["a10", "a2", "b", "c"]
+
+
+@pytest.mark.filterwarnings("ignore:.*Blank distances")
+def test_matrices_arrays_and_cities_named_with_a_hash_are_found(folder_with):
+    folder = folder_with(
+        {
+            "a.atsp": "TYPE: ATSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\n"
+            "EDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION\n0 1 2\n3 0 4\n5 6 0\n",
+            "edges.csv": "from,to,distance\nA,B,5\nA,C,6\nB,C,7\nA,D,8\nB,D,9\nC,D,4\n",
+            "gates.csv": "#1 North,0,0\n#2 South,100,0\n#3 West,100,100\nYard,0,100\n",
+            "sparse.csv": ",A,B,C,D,E\nA,,1,,,2\nB,1,,3,,\nC,,3,,4,\nD,,,4,,5\nE,2,,,5,\n",
+            "triangle.txt": "0\n5 0\n6 7 0\n8 9 4 0\n3 2 1 9 0\n",
+        }
+    )
+    np.save(folder / "points.npy", generate("uniform", 8, 1).points)
+    assert [(m.name, m.instance.cities) for m in load_group([folder])] == [
+        *(("a", 3), ("edges", 4), ("gates", 4), ("points", 8), ("sparse", 5), ("triangle", 5))
+    ]
+
+
+def test_a_town_under_geo_is_read_with_a_warning(folder_with):
+    folder = folder_with({"a.csv": "lat,lon\n52.5,13.4\n52.51,13.4\n52.5,13.42\n52.52,13.43\n"})
+    with pytest.warns(InputWarning, match="whole kilometres"):
+        assert names(folder, metric="geo") == ["a"]
+
+
+def test_a_matrix_with_very_long_rows_is_found(folder_with):
+    row = ",".join(["1000000.25"] * 4000)
+    assert is_instance(folder_with({"wide.txt": f"{row}\n" * 9}) / "wide.txt")
 
 
 def test_an_unrelated_table_and_another_problem_are_passed_over_aloud(folder_with):

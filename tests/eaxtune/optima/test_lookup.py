@@ -135,17 +135,26 @@ def test_opt_files_as_people_save_them(folder_with, text):
 
 
 def test_published_optima_are_matched_by_content_not_by_name(shared_data, folder_with):
-    published = dict(csv.reader((shared_data / "tsplib/optima.csv").read_text().splitlines()))
+    paths = sorted([*shared_data.glob("tsplib/*.tsp"), *shared_data.glob("atsp/*.atsp")])
+    tables = [(shared_data / kind / "optima.csv").read_text() for kind in ("tsplib", "atsp")]
+    published = {row[0]: row[1] for table in tables for row in csv.reader(table.splitlines())}
+    published["linhp318"] = 41345 + 3869
     folder = folder_with({"berlin52.tsp": 1})
-    paths = [path for path in shared_data.glob("tsplib/*.tsp") if path.stem != "linhp318"]
     for index, path in enumerate(paths):
         shutil.copy(path, folder / f"copy{index}.tsp")
     assert targets(folder) == [None, *((int(published[path.stem]), "published") for path in paths)]
 
 
+def test_a_length_copied_from_tsplib_gains_the_fixed_edge(shared_data, folder_with):
+    for listed, expected in [(41345, 45214), (45214, 45214), (45300, 45300)]:
+        folder = folder_with({"optima.csv": f"linhp318,{listed}"})
+        shutil.copy(shared_data / "tsplib/linhp318.tsp", folder)
+        assert targets(folder) == [(expected, "table")]
+
+
 def test_every_real_group_has_its_targets(shared_data):
-    members = with_targets(load_group([shared_data], exclude=["linhp318"]))
-    assert len(members) == len(list(shared_data.glob("*/*.tsp"))) - 1
+    members = with_targets(load_group([shared_data]))
+    assert len(members) == len(list(shared_data.glob("*/*.*tsp")))
     assert {member.target.kind for member in members} == {"table", "opt-file"}
 
 

@@ -15,7 +15,7 @@ def generate(
         Argument(
             metavar="KIND",
             help="uniform, clustered, morphed, drilling, explosion, implosion, expansion, "
-            "compression, rotation, projection or grid.",
+            "compression, rotation, projection, grid, roads or asymmetric.",
         ),
     ],
     cities: Annotated[int, Option(metavar="N", min=1, help="Cities in each instance.")] = 500,

@@ -47,8 +47,7 @@ def features(instance: Instance) -> dict[str, float]:
         points = _on_a_map(instance.points) if instance.metric == "GEOM" else instance.points
         shape = _shape_of_points(points)
     else:
-        assert instance.matrix is not None
-        shape = _shape_of_matrix(instance.matrix, asymmetric=instance.asymmetric)
+        shape = _shape_of_matrix(instance)
     values = dict.fromkeys(FEATURES, 0.0)
     values["log_cities"] = math.log10(instance.cities)
     values["duplicate_share"] = 1 - (len(shape.nearest) if shape else 1) / instance.cities
@@ -126,12 +125,16 @@ def _candidate_edges(places: Floats, neighbors: NDArray[np.intp]) -> tuple[NDArr
     return tuple(side.astype(np.int32) for side in np.divmod(codes, count))
 
 
-def _shape_of_matrix(matrix: NDArray[np.int32], *, asymmetric: bool) -> _Shape | None:
+def _shape_of_matrix(instance: Instance) -> _Shape | None:
     """Row by row, by Prim's algorithm, so that there is no copy of the matrix."""
+    matrix, longest = instance.matrix, math.inf
+    assert matrix is not None
+    if instance.no_road is not None:
+        longest = max(row.max(where=row < instance.no_road, initial=1) for row in matrix)
 
     def distances(city: int) -> Floats:
-        there = matrix[city].astype(np.float64)
-        return (there + matrix[:, city]) / 2 if asymmetric else there
+        ways = (matrix[city], matrix[:, city]) if instance.asymmetric else (matrix[city],)
+        return np.minimum(ways, float(longest)).mean(axis=0)
 
     places = [city for city in range(len(matrix)) if distances(city)[:city].all()]
     count, columns = len(places), np.array(places)

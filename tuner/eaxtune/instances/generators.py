@@ -1,7 +1,7 @@
 """Seeded instances. The same kind, size, seed and index give the same instance everywhere."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from pathlib import Path
 
@@ -12,13 +12,16 @@ from eax.formats import read
 from eax.formats.text import PathName
 from eax.formats.tsplib import write_instance
 from eax.problem.instance import Instance
-from eax.problem.limits import MAX_CITIES
+from eax.problem.limits import MAX_CITIES, MAX_MATRIX_CITIES
+from eaxtune.instances.asymmetric import random_asymmetric, roads
 from eaxtune.instances.boards import drilling
 from eaxtune.instances.member import Member
 from eaxtune.instances.mutations import MUTATIONS
 from eaxtune.instances.portable import Floats, Random, norms
 
-KINDS = ("uniform", "clustered", "morphed", "drilling", *MUTATIONS)
+POINT_KINDS = ("uniform", "clustered", "morphed", "drilling", *MUTATIONS)
+MATRIX_KINDS = ("roads", "asymmetric")
+KINDS = (*POINT_KINDS, *MATRIX_KINDS)
 SIDE = 1_000_000
 """Coordinates are whole numbers from 0 to this."""
 
@@ -41,7 +44,8 @@ class Generated:
         if self.kind not in KINDS:
             hint = did_you_mean(str(self.kind), KINDS)
             raise InputError(f"Unknown kind of instance {self.kind!r}. {hint}")
-        _check_whole("cities", self.cities, 1, MAX_CITIES)
+        most = MAX_MATRIX_CITIES if self.kind in MATRIX_KINDS else MAX_CITIES
+        _check_whole("cities", self.cities, 1, most)
         _check_whole("count", self.count, 1, _MAX_COUNT)
         _check_whole("seed", self.seed, 0, 2**63 - 1)
 
@@ -52,8 +56,14 @@ class Generated:
 
     def instance(self, index: int) -> Instance:
         """The instance at `index`, counted from 0."""
-        points = _points(self.kind, self.cities, Random(self.kind, self.cities, self.seed, index))
-        return instance_from_square(points, f"{self.label}-s{self.seed}-{index:03d}")
+        rng = Random(self.kind, self.cities, self.seed, index)
+        name = f"{self.label}-s{self.seed}-{index:03d}"
+        if self.kind == "asymmetric":
+            return Instance.from_matrix(random_asymmetric(self.cities, rng), 1, name)
+        if self.kind == "roads":
+            times, places = roads(self.cities, rng)
+            return replace(Instance.from_matrix(times, 1, name), display=places)
+        return instance_from_square(_points(self.kind, self.cities, rng), name)
 
     def members(self) -> list[Member]:
         """All instances, without targets."""
@@ -82,7 +92,7 @@ def write_group(
     paths = []
     for index in range(generated.count):
         instance = generated.instance(index)
-        path = Path(folder, f"{instance.name}.tsp")
+        path = Path(folder, instance.name + (".atsp" if instance.asymmetric else ".tsp"))
         if not path.is_file():
             write_instance(path, instance, f"{comment} --seed {generated.seed}")
         elif read(path).hash != instance.hash:

@@ -4,18 +4,14 @@ import os
 import warnings
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from eax.errors import InputError, InputWarning
-from eax.formats import read
-from eax.formats.text import PathName, base_name, blaming, one_line, read_text
-from eax.problem.limits import MAX_SETTINGS_BYTES
-from eaxtune.instances.degrees import on_the_plane
+from eax.formats.text import PathName, base_name, blaming, one_line
+from eaxtune.instances.degrees import on_the_plane, read_with_earlier_degrees
 from eaxtune.instances.discovery import Found, find_files
 from eaxtune.instances.generators import Generated
-from eaxtune.instances.irace import irace_advice
 from eaxtune.instances.member import Member
 from eaxtune.instances.portable import Random
 
@@ -39,9 +35,9 @@ def load_group(
     members = []
     for file, name, folder in zip(files, _names(files), _labels(files), strict=True):
         try:
-            instance = read(file.path, metric=metric, scale=scale)
+            instance = read_with_earlier_degrees(file.path, metric, scale)
         except InputError as error:
-            faults.append(_why_unreadable(file.path, error))
+            faults.append(str(error))
         else:
             members.append(Member(name, folder, instance, None, *map(_absolute, file)))
     raise_together(faults, "instances cannot be read")
@@ -96,13 +92,6 @@ def raise_together(faults: Sequence[str], what: str) -> None:
         raise InputError("\n  ".join([f"{len(faults)} {what}:", *faults]))
     if faults:
         raise InputError(faults[0])
-
-
-def _why_unreadable(path: Path, error: InputError) -> str:
-    with suppress(InputError):
-        if advice := irace_advice(read_text(path, limit=MAX_SETTINGS_BYTES)):
-            return f"{path}: {advice}"
-    return str(error)
 
 
 def _absolute(path: Path) -> Path:

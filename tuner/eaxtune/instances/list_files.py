@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from eax.errors import InputError
+from eax.formats.foreign import foreign_form
 from eax.formats.numbers import is_number
 from eax.formats.sections import looks_like_tsplib
-from eax.formats.tables import column_name
 from eax.formats.text import INSTANCE_SUFFIXES, read_text, unpacked_name
+from eax.problem.columns import column_name
 from eax.problem.limits import MAX_SETTINGS_BYTES
-from eaxtune.instances.irace import irace_advice
 from eaxtune.instances.optima_headers import TABLE_NAMES
 
 _LIST_SUFFIXES = (".list", ".lst")
@@ -39,7 +39,7 @@ def listed_names(path: Path) -> list[Listed] | None:
         text = read_text(path, limit=MAX_SETTINGS_BYTES)
     except InputError:
         return None
-    if looks_like_tsplib(text) or irace_advice(text):
+    if looks_like_tsplib(text) or foreign_form(text):
         return None
     folder = path.parent
     lines = [(n, _without_remark(line, folder)) for n, line in enumerate(text.split("\n"), 1)]

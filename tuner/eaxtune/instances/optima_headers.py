@@ -1,6 +1,7 @@
 """What tables of optima are called and how they are headed, which tells them from instances."""
 
-from eax.formats.tables import Row, column_name
+from eax.formats.tables import Row
+from eax.problem.columns import column_name
 
 TABLE_NAMES = ("optima", "optimum", "solutions")
 """A table with one of these names, in any case, applies to its folder."""

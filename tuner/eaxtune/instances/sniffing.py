@@ -8,11 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from eax.errors import InputError
+from eax.formats import holds_distances
 from eax.formats.columns import names_axes
 from eax.formats.numbers import is_number
 from eax.formats.sections import looks_like_tsplib
-from eax.formats.tables import Row, split_table, without_remarks
+from eax.formats.tables import Row, is_remark, split_table, without_remarks
 from eax.formats.text import INSTANCE_SUFFIXES, read_text, unpacked_name, warn_about
+from eax.problem.limits import MAX_SETTINGS_BYTES
 from eaxtune.instances.list_files import listed_names as listed_names
 from eaxtune.instances.optima_headers import TABLE_NAMES, is_optima_header
 
@@ -53,7 +55,7 @@ def is_instance(path: Path, *, named: bool = False) -> bool:
     is_table = suffix in (".csv", ".tsv", ".xy")
     try:
         # A system's pseudo-files have size 0, and reading one may never return.
-        verdict = _holds_cities(_head(read_text(path)), path) if path.stat().st_size else None
+        verdict = _holds_cities(read_text(path), path) if path.stat().st_size else None
     except (InputError, OSError):
         return is_table
     if verdict is None and is_table:
@@ -86,8 +88,9 @@ def _head(text: str) -> str:
     return text[: max(_HEAD, lines.end() if lines else 0)]
 
 
-def _holds_cities(head: str, path: Path) -> bool | None:
+def _holds_cities(text: str, path: Path) -> bool | None:
     """False for a tour or a table about instances, and None for what is unknown."""
+    head = _head(text)
     if looks_like_tsplib(head):
         return not _TOUR.search(head)
     rows = split_table(head, path, numbers=2).rows[:100]
@@ -95,9 +98,13 @@ def _holds_cities(head: str, path: Path) -> bool | None:
         return True
     if any(map(is_optima_header, rows)):
         return False
-    rows = without_remarks(rows)
+    rows = [row for row in rows if _is_point(row) or not is_remark(row)]  # a name may start with #
     points = sum(map(_is_point, rows))
-    return True if points >= _FEWEST_UNNAMED_POINTS and 2 * points >= len(rows) else None
+    if points >= _FEWEST_UNNAMED_POINTS and 2 * points >= len(rows):
+        return True
+    if len(text) > MAX_SETTINGS_BYTES or not any(map(Row.count_numbers, rows)):
+        return None
+    return holds_distances(without_remarks(split_table(text, path, numbers=2).rows)) or None
 
 
 def _is_point(row: Row) -> bool:

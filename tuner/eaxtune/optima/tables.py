@@ -8,8 +8,9 @@ from typing import NamedTuple, cast, get_args
 
 from eax.errors import did_you_mean
 from eax.formats.numbers import is_number, parse_numbers
-from eax.formats.tables import Row, column_name, split_table
+from eax.formats.tables import Row, is_remark, split_table
 from eax.formats.text import PathName, error_at, quoted, read_text, warn_about, write_text
+from eax.problem.columns import column_name
 from eax.problem.limits import MAX_SETTINGS_BYTES
 from eaxtune.instances.member import Member, Target, TargetKind
 from eaxtune.instances.optima_headers import LENGTH_COLUMNS, NAME_COLUMNS
@@ -114,7 +115,7 @@ def _data(rows: list[Row], length_column: int) -> list[Row]:
     return [
         row
         for row in rows
-        if not row.cells[0].startswith("#")
+        if not is_remark(row)
         or (re.match(r"#\d", row.cells[0]) and is_number(row.cell(length_column)))
     ]
 

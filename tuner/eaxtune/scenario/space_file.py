@@ -70,9 +70,9 @@ def serialised(configspace: ConfigurationSpace) -> dict[str, Any]:
 
 
 def _yaml(text: str) -> Any:
-    """JSON is YAML too, once its tabs are spaces."""
+    """Tabs and the spaces of web pages count as spaces, which also makes all JSON valid YAML."""
     try:
-        return yaml.load(text.expandtabs(), _Loader)
+        return yaml.load(text.replace("\xa0", " ").expandtabs(4), _Loader)
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
         raise InputError(f"{line}not valid YAML: {error.problem}.") from None

@@ -121,10 +121,12 @@ def _change(member: Member, row: StoredInstance) -> str:
         return (
             f"was rounded to whole distances at the scale {scale:g}, and now at {instance.scale:g}"
         )
-    form = "a matrix" if instance.points is None else f"points under {instance.metric}"
+    form, slip = f"points under {instance.metric}", "took other columns for its coordinates"
+    if instance.points is None:
+        form, slip = "a matrix", "took the matrix for points, or rounded its short edges away"
     return (
         f"has other distances, as {form} at the scale {instance.scale:g}: the file, --metric or "
-        "--scale changed, or an earlier eaxtune misread the file"
+        f"--scale changed, or an earlier eaxtune {slip}"
     )
 
 
