@@ -12,10 +12,10 @@ import yaml
 from ConfigSpace import ConfigurationSpace
 
 from eax.errors import InputError, did_you_mean
+from eax.formats.foreign import irace_form
 from eax.formats.paths import user_path
 from eax.formats.text import blaming, quoted, read_text, unpacked_name
 from eax.problem.limits import MAX_SETTINGS_BYTES
-from eaxtune.instances.irace import irace_advice
 from eaxtune.scenario.builtin import builtin_spaces
 
 _PCS_TYPE = re.compile(r"^\s*[^\s#]+\s+(?:integer|real|categorical|ordinal)\b", re.MULTILINE)
@@ -56,7 +56,7 @@ def read_space_file(path: Path) -> Any:
     """What the file holds, unchecked. A name that ends in `.pcs` means PCS."""
     text = read_text(path, limit=MAX_SETTINGS_BYTES)
     with blaming(path):
-        if advice := irace_advice(text):
+        if advice := irace_form(text):
             raise InputError(advice)
         return _pcs(text) if unpacked_name(path).suffix.lower() == ".pcs" else _yaml(text)
 
