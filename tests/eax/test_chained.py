@@ -4,17 +4,20 @@ import itertools
 
 import numpy as np
 import pytest
+from scipy.optimize import linear_sum_assignment
 from scipy.sparse.csgraph import minimum_spanning_tree
 
 import eax
+from eax.engine import stepwise
 from eax.engine.candidates import choose_candidates, edges_of, near_graph
-from eax.engine.chained import ChainedSearch, ChainSettings
-from eax.engine.greedy import greedy_order
+from eax.engine.chained import ChainedSearch, ChainSettings, compile_chained
+from eax.engine.greedy import greedy_order, greedy_pairs
 from eax.engine.layout import layout_of
-from eax.engine.proximity import with_neighbors
-from eax.engine.stepwise import call
+from eax.engine.proximity import list_nearest, with_neighbors
+from eax.engine.stepwise import call, finished
 from eax.kernel.chain import advance_chain
 from eax.kernel.distance import CITY_BITS, CITY_MASK
+from eax.kernel.matching import improve_pairs, new_matching
 from eax.kernel.meter import TICKS_PER_SECOND, new_meter
 from eax.kernel.ports import order_of
 from eax.kernel.spanning import Edges
@@ -22,14 +25,6 @@ from eax.problem.metrics import edge_lengths
 from tests.eax.test_problems import ENDS, KINDS, brute_force, problem
 
 MILLISECOND = TICKS_PER_SECOND // 1000
-
-
-def finished(steps):
-    try:
-        while True:
-            next(steps)
-    except StopIteration as stop:
-        return stop.value
 
 
 def measured(instance, order):
@@ -159,7 +154,7 @@ def test_a_matrix_in_which_all_have_the_same_neighbours_gets_a_tour():
 def test_candidates_have_the_least_alpha():
     instance = eax.Instance.from_points(np.random.default_rng(4).random((60, 2)) * 1e6, scale=1)
     lengths, geometry = all_lengths(instance), layout_of(instance).geometry
-    chosen = finished(choose_candidates(geometry, complete_graph(lengths), 4, 0, new_meter()))
+    chosen, _ = finished(choose_candidates(geometry, complete_graph(lengths), 4, 0, new_meter()))
     bottleneck = lengths.copy()
     for via in range(60):
         bottleneck = np.minimum(bottleneck, np.maximum(bottleneck[:, [via]], bottleneck[via]))
@@ -175,7 +170,8 @@ def test_the_ascent_leaves_few_branches_in_the_tree_even_between_clusters():
 
     def leaves(steps):
         graph = complete_graph(lengths)
-        penalty = finished(choose_candidates(layout.geometry, graph, 5, steps, new_meter())).penalty
+        chosen, _ = finished(choose_candidates(layout.geometry, graph, 5, steps, new_meter()))
+        penalty = chosen.penalty
         costs = 64 * lengths + penalty[:, None] + penalty - 2 * penalty.min() + 1
         ends = np.array(minimum_spanning_tree(np.triu(costs, 1)).nonzero())
         clusters = layout.rows[ends] // 10
@@ -183,3 +179,43 @@ def test_the_ascent_leaves_few_branches_in_the_tree_even_between_clusters():
         return np.array([(np.bincount(tree.ravel()) == 1).sum() for tree in (ends, bridges)])
 
     assert (leaves(50) <= 0.6 * leaves(0)).all()
+
+
+def test_compiling_ahead_leaves_no_entry_for_later(monkeypatch):
+    called = {}
+    monkeypatch.setattr(stepwise, "_entries", called)
+    compile_chained.__wrapped__()
+    ahead = set(called)
+    for kind in KINDS:
+        geometry = layout_of(problem(np.random.default_rng(0), 200, kind)).geometry
+        ChainedSearch(geometry, ChainSettings(), 0).advance(10 * MILLISECOND)
+    assert set(called) == ahead
+
+
+def test_it_goes_on_from_another_tour():
+    instance = problem(np.random.default_rng(0), 500, "plane", "free", 0.1)
+    brief, long = (ChainedSearch(layout_of(instance).geometry, ChainSettings(), 0) for _ in "ab")
+    while not brief.descended:
+        brief.advance(brief.ticks + 1)
+    long.advance(brief.ticks + 3 * MILLISECOND)
+    brief.go_on_from(long.order())
+    assert brief.length == long.length == measured(instance, brief.order())
+    brief.advance(brief.ticks + 50 * MILLISECOND)
+    assert brief.length == measured(instance, brief.order()) < long.length
+
+
+def test_the_matching_is_perfect_and_near_the_shortest():
+    instance = problem(np.random.default_rng(6), 300, "plane")
+    geometry, lengths = layout_of(instance).geometry, all_lengths(instance)
+    members, meter = np.arange(0, 300, 3, dtype=np.int32), new_meter()
+    mate = finished(greedy_pairs(geometry, members, meter))
+    matching = new_matching(finished(list_nearest(geometry, members, 8, meter)), mate)
+    totals = [lengths[members, mate[members]].sum()]
+    for row in list(range(100)) * 3:
+        call(improve_pairs, (matching, geometry), meter, row, row + 1)
+        assert np.array_equal(mate[mate[members]], members)
+        assert (mate[members] != members).all()
+        totals.append(lengths[members, mate[members]].sum())
+    assert totals == sorted(totals, reverse=True)
+    among = lengths[np.ix_(members, members)] + 10**6 * np.eye(100)
+    assert totals[-1] < 1.1 * among[linear_sum_assignment(among)].sum() < totals[0]

@@ -26,7 +26,7 @@ from eax.kernel.spanning import (
     begin_tree,
     merge_round,
     new_forest,
-    raise_bottlenecks,
+    survey_round,
 )
 
 _NEAREST = 6
@@ -60,17 +60,17 @@ def edges_of(graph: Graph) -> Edges:
 
 def choose_candidates(
     geometry: Geometry, edges: Edges, width: int, steps: int, meter: Span
-) -> Steps[Candidates]:
-    """`width` of the edges at each city, after so many steps of the ascent."""
+) -> Steps[tuple[Candidates, Span]]:
+    """`width` of the edges at each city after so many steps of the ascent, and the last tree."""
     fixed = geometry.partner[edges.one] == edges.other
     scale = min(PRECISION, _LONGEST / max(1, np.abs(edges.length[~fixed]).max()))
     lengths = np.where(fixed, _FIXED, (edges.length * scale).astype(np.int64))
     forest = new_forest(edges._replace(length=lengths))
     yield
     penalty = yield from _penalties(forest, _spacing(geometry) * scale, steps, meter)
-    bottleneck = np.full(edges.size, _FIXED)
+    in_tree, bottleneck = fixed.astype(np.int8), np.full(edges.size, _FIXED)
     for _ in _rounds(forest, penalty, meter):
-        call(raise_bottlenecks, (forest, bottleneck), meter)
+        call(survey_round, (forest, in_tree, bottleneck), meter)
         yield
     del forest
     cost = lengths + penalty[edges.one] + penalty[edges.other]
@@ -80,7 +80,8 @@ def choose_candidates(
     offers, cities = (candidates, edges, alpha), geometry.cities
     yield from in_chunks(offer_edges, offers, meter, items=edges.size, chunk=2 * _CHUNK)
     yield from in_chunks(sort_by_cost, (candidates, geometry), meter, items=cities, chunk=_CHUNK)
-    return candidates
+    taken = np.flatnonzero(in_tree)
+    return candidates, np.c_[edges.one[taken], edges.other[taken]]
 
 
 def _spacing(geometry: Geometry) -> Span:

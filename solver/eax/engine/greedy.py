@@ -18,19 +18,35 @@ _KEY_BITS = 62 - EDGE_BITS
 
 def greedy_order(geometry: Geometry, edges: Edges, meter: Span) -> Steps[Span]:
     """An order of the cities that holds the fixed edges, and prefers short ones of `edges`."""
-    fragments, most_ends = new_fragments(geometry), float(geometry.cities)
+    fragments, order = new_fragments(geometry), integers(geometry.cities)
     yield from _join(fragments, edges.one, edges.other, edges.length, meter)
-    while 2 < len(ends := np.flatnonzero(fragments.second_link == NO_LINK)) <= most_ends:
-        most_ends, width = len(ends) * (1 - _LEAST_PROGRESS), min(_NEAREST_ENDS, len(ends) - 1)
-        members, arcs = ends.astype(np.int32), np.empty((len(ends), width), np.int64)
-        yield from list_nearest(geometry, members, arcs, meter)
-        rows, ranks = np.nonzero(arcs >> CITY_BITS < FORBIDDEN)
-        arcs = arcs[rows, ranks]
-        others = (arcs & CITY_MASK).astype(np.int32)
-        yield from _join(fragments, members[rows], others, arcs >> CITY_BITS, meter)
-    order = integers(geometry.cities)
+    yield from _join_ends(geometry, fragments, meter)
     call(write_order, (fragments, geometry, order), meter)
     return order
+
+
+def greedy_pairs(geometry: Geometry, members: Span, meter: Span) -> Steps[Span]:
+    """Per city, its mate among an even number of `members`: paths with room for one more link."""
+    cities = np.arange(geometry.cities, dtype=np.int32)
+    fragments = Fragments(cities.copy(), cities.copy(), cities)
+    fragments.second_link[members] = NO_LINK
+    left = yield from _join_ends(geometry, fragments, meter)
+    mate = fragments.first_link
+    mate[left[::2]], mate[left[1::2]] = left[1::2], left[::2]
+    return mate
+
+
+def _join_ends(geometry: Geometry, fragments: Fragments, meter: Span) -> Steps[Span]:
+    """Returns the ends that are left."""
+    most = float(geometry.cities)
+    while 2 < len(ends := np.flatnonzero(fragments.second_link == NO_LINK)) <= most:
+        most, width = len(ends) * (1 - _LEAST_PROGRESS), min(_NEAREST_ENDS, len(ends) - 1)
+        near = yield from list_nearest(geometry, ends.astype(np.int32), width, meter)
+        allowed = np.flatnonzero(near.arcs >> CITY_BITS < FORBIDDEN)
+        one, arcs = near.members[allowed // width], near.arcs[allowed]
+        other = (arcs & CITY_MASK).astype(np.int32)
+        yield from _join(fragments, one, other, arcs >> CITY_BITS, meter)
+    return ends
 
 
 def _join(fragments: Fragments, one: Span, other: Span, length: Span, meter: Span) -> Steps[None]:

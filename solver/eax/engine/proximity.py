@@ -5,12 +5,19 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from eax.engine.stepwise import Steps, call, in_chunks
+from eax.engine.stepwise import Steps, call, finished, in_chunks
 from eax.kernel.distance import CITY_BITS, CITY_MASK, DIRECTED, EXPLICIT, GEO, NO_HUB, Geometry
 from eax.kernel.kd_tree import KdTree, new_kd_tree, split_nodes
 from eax.kernel.memory import Span
 from eax.kernel.meter import new_meter
-from eax.kernel.proximity import NearLists, list_by_scan, list_by_tree, new_query
+from eax.kernel.proximity import (
+    NO_ARC,
+    NearLists,
+    list_by_quadrant,
+    list_by_scan,
+    list_by_tree,
+    new_query,
+)
 
 Points = NDArray[np.float64]
 
@@ -25,9 +32,11 @@ def with_neighbors(
     """The geometry with lists of each city's nearest, or None if time runs out first."""
     cities = geometry.cities
     width = min(width, (cities // 2 if geometry.metric == DIRECTED else cities) - 1)
-    arcs, everyone = np.empty((cities, width), np.int64), np.arange(cities, dtype=np.int32)
-    if any(out_of_time() for _ in list_nearest(geometry, everyone, arcs, new_meter())):
+    everyone = np.arange(cities, dtype=np.int32)
+    lists = finished(list_nearest(geometry, everyone, width, new_meter()), out_of_time)
+    if lists is None:
         return None
+    arcs = lists.arcs.reshape(cities, width)
     if geometry.hub != NO_HUB:
         lacking = (arcs & CITY_MASK != geometry.hub).all(axis=1) & (everyone != geometry.hub)
         arcs[lacking, -1] = geometry.hub_length << CITY_BITS | geometry.hub
@@ -35,17 +44,29 @@ def with_neighbors(
     return geometry._replace(width=width, neighbors=arcs.ravel())
 
 
-def list_nearest(geometry: Geometry, members: Span, arcs: Span, meter: Span) -> Steps[None]:
-    """Fill each member's row of `arcs` with its nearest other members."""
-    size, width = arcs.shape
-    lists = NearLists(size, width, members, arcs.ravel())
+def list_nearest(geometry: Geometry, members: Span, width: int, meter: Span) -> Steps[NearLists]:
+    """For each of the `members`, the nearest others."""
+    size = len(members)
+    lists = NearLists(size, width, members, np.empty(size * width, np.int64))
     if geometry.metric in (EXPLICIT, DIRECTED):
         chunk = _SCANNED_PER_CHUNK // size + 1
         yield from in_chunks(list_by_scan, (lists, geometry), meter, items=size, chunk=chunk)
-        return
+        return lists
     tree = yield from build_tree(_in_space(geometry, members), meter)
     arguments = lists, tree, new_query(width, geometry.metric), geometry
     yield from in_chunks(list_by_tree, arguments, meter, items=size, chunk=_ARCS_PER_CHUNK // width)
+    return lists
+
+
+def with_quadrants(near: NearLists, geometry: Geometry, meter: Span) -> Steps[NearLists]:
+    """The lists with the nearest member of each quadrant added. Unused places hold `NO_ARC`."""
+    around = near._replace(width=4, arcs=np.empty(4 * near.size, np.int64))
+    tree = yield from build_tree(sketch_of(geometry)[near.members], meter)
+    arguments, chunk = (around, tree, new_query(1, geometry.metric), geometry), _ARCS_PER_CHUNK // 8
+    yield from in_chunks(list_by_quadrant, arguments, meter, items=near.size, chunk=chunk)
+    arcs = np.sort(np.c_[near.arcs.reshape(near.size, -1), around.arcs.reshape(-1, 4)])
+    arcs[:, 1:][arcs[:, 1:] == arcs[:, :-1]] = NO_ARC
+    return near._replace(width=near.width + 4, arcs=np.sort(arcs).ravel())
 
 
 def build_tree(points: Points, meter: Span) -> Steps[KdTree]:

@@ -17,12 +17,15 @@ from eax.kernel.rng import random_below, random_bits
 _PORTS_PER_KICK = 40
 _SLACK_WEIGHT = 3
 _JUMP_EVERY = 10
+_SCALES = 4
 _NO_PORT = -1
 _STATE = record_type("port credit mean_slack")
 
 
 class Kicker(NamedTuple):
-    """A walk takes `reach` steps. `cost` and `locked` are the move search's."""
+    """A kick's walks take `reach` steps, or down to an eighth of that.
+
+    `cost` and `locked` are the move search's."""
 
     reach: int
     state: Record
@@ -74,11 +77,13 @@ def _sweep(kicker: Kicker, tour: Ports, rng: Span, meter: Span) -> int:
 
 
 @inline
-def _walk(kicker: Kicker, tour: Ports, candidates: Candidates, rng: Span, found: int) -> int:
+def _walk(
+    kicker: Kicker, tour: Ports, candidates: Candidates, rng: Span, steps: int, found: int
+) -> int:
     """An edge that is free and not among the `found` ones, if the walk meets any."""
     exits, best, best_score = kicker.exits, _NO_PORT, 0
     port, jump_in = choose(random_below(rng, 2) > 0, exits[0], tour.mate[exits[0]]), 0
-    for _ in range(kicker.reach):
+    for _ in range(steps):
         bits = random_bits(rng)
         if jump_in:
             port, jump_in = tour.mate[port] ^ 1, jump_in - 1
@@ -102,14 +107,14 @@ def choose_edges(
 ) -> bool:
     """Fill `exits`. Returns whether four edges were found."""
     keep_loops_plain()
-    exits = kicker.exits
+    exits, steps = kicker.exits, (kicker.reach >> random_below(rng, _SCALES)) + 1
     port = _sweep(kicker, tour, rng, meter)
     if kicker.locked[port]:
         port ^= 1
     for found in range(4):
         if found:
-            port = _walk(kicker, tour, candidates, rng, found)
-        charge(meter, KICK_STEP, kicker.reach if found else 1)
+            port = _walk(kicker, tour, candidates, rng, steps, found)
+        charge(meter, KICK_STEP, steps if found else 1)
         if port == _NO_PORT:
             return False
         exits[found] = choose(place(tour, port) & 1 > 0, port, tour.mate[port])

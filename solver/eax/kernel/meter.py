@@ -41,6 +41,7 @@ COSTS = {
     "span_edge": 600,
     "span_part": 1000,
     "rank_edge": 4000,
+    "match_look": 1500,
     "port_city": 300,
     "lk_step": 5000,
     "lk_look": 800,
@@ -55,7 +56,8 @@ COSTS = {
     CHECK_EDGE, JOIN, JOIN_CITY, JOIN_NEIGHBOR, JOIN_PAIR, JOIN_PRICE, FREQUENCY, ADOPT_CITY,
     TABU_STEP, TABU_CYCLE, NEAREST_CITY, NEAREST_LOOK, QUEUE_LOOK, QUEUE_FLIP,
     SPLIT_CITY, NEAR_LOOK, GRAPH_EDGE, GREEDY_EDGE, SPAN_EDGE, SPAN_PART, RANK_EDGE,
-    PORT_CITY, LK_STEP, LK_LOOK, LK_REPLAY, EXCHANGE, EXCHANGE_SHIFT, KICK_STEP, TICKS, PHASE,
+    MATCH_LOOK, PORT_CITY, LK_STEP, LK_LOOK, LK_REPLAY, EXCHANGE, EXCHANGE_SHIFT, KICK_STEP,
+    TICKS, PHASE,
 ) = range(len(COSTS) + 2)  # fmt: skip
 
 PHASES = ("outside", "start", "tracing", "check", "repair", "selection", "block2")

@@ -14,7 +14,7 @@ from eax.kernel.meter import NEAR_LOOK, charge
 ANY_QUADRANT = -1
 NO_SLOT = -1
 _SAME_PLACE = 4
-_NO_ARC = (1 << 63) - 1
+NO_ARC = (1 << 63) - 1
 
 
 class Query(NamedTuple):
@@ -140,12 +140,30 @@ def list_by_tree(
     geometry, meter = borrow(arguments[3]), borrow(counts)
     keep_loops_plain()
     for slot in range(first, last):
-        charge(meter, NEAR_LOOK, ask(tree, query, slot, ANY_QUADRANT) + 8 * lists.width)
+        charge(meter, NEAR_LOOK, ask(tree, query, slot, np.int64(ANY_QUADRANT)) + 8 * lists.width)
         row = tree.member[slot]
         city, arcs = lists.members[row], tail(lists.arcs, row * lists.width)
         for rank in range(lists.width):
             other = lists.members[tree.member[query.slots[rank]]]
             _insert(arcs, rank + 1, arc_to(other, distance(geometry, city, other)))
+
+
+def list_by_quadrant(
+    arguments: tuple[NearLists, KdTree, Query, Geometry], counts: Span, first: int, last: int
+) -> None:
+    """Fill lists of four with the nearest in each quadrant, or `NO_ARC`, for a range of slots."""
+    lists, tree, query = borrow(arguments[0]), borrow(arguments[1]), borrow(arguments[2])
+    geometry, meter = borrow(arguments[3]), borrow(counts)
+    keep_loops_plain()
+    for slot in range(first, last):
+        row = tree.member[slot]
+        for quadrant in range(4):
+            charge(meter, NEAR_LOOK, ask(tree, query, slot, quadrant))
+            arc = NO_ARC
+            if query.slots[0] != NO_SLOT:
+                other = lists.members[tree.member[query.slots[0]]]
+                arc = arc_to(other, distance(geometry, lists.members[row], other))
+            lists.arcs[4 * row + quadrant] = arc
 
 
 def list_by_scan(
@@ -158,7 +176,7 @@ def list_by_scan(
         city, arcs = lists.members[row], tail(lists.arcs, row * lists.width)
         own_place = geometry.partner[city] if geometry.metric == DIRECTED else city
         for rank in range(lists.width):
-            arcs[rank] = _NO_ARC
+            arcs[rank] = NO_ARC
         for ahead in range(row + 1, row + lists.size):
             other = lists.members[ahead - lists.size * (ahead >= lists.size)]
             length = distance(geometry, city, other)

@@ -127,10 +127,15 @@ def merge_round(arrays: Forest, counts: Span) -> None:
         _offer(forest.cheapest, forest.one[edge], forest.other[edge], key)
 
 
-def raise_bottlenecks(arguments: tuple[Forest, Span], counts: Span) -> None:
-    """Before each round: per edge, the dearest edge so far on the tree's path between its ends."""
-    forest, bottleneck = borrow(arguments[0]), borrow(arguments[1])
+def survey_round(arguments: tuple[Forest, Span, Span], counts: Span) -> None:
+    """Before a round, note per edge whether it is `in_tree`, and its `bottleneck` so far.
+
+    That is the greatest cost on the tree's path between its cities.
+    """
+    forest, in_tree, bottleneck = borrow(arguments[0]), borrow(arguments[1]), borrow(arguments[2])
     keep_loops_plain()
+    for part in range(forest.state.parts):
+        in_tree[forest.key[forest.cheapest[part] & EDGE_MASK] & EDGE_MASK] = 1
     for live in range(forest.state.live):
         edge = forest.key[live] & EDGE_MASK
         taken = max(forest.cheapest[forest.one[live]], forest.cheapest[forest.other[live]])
