@@ -12,8 +12,10 @@ import time
 
 import eax
 from eaxtune.instances.generators import Generated
+from eaxtune.runs.embedded import EMBEDDED
 from eaxtune.runs.record import Request
-from eaxtune.runs.runner import Runner
+from eaxtune.runs.runner import Runner, pool_for
+from eaxtune.runs.state import FolderState
 
 
 def main() -> None:
@@ -31,17 +33,16 @@ def main() -> None:
     )
     with (
         tempfile.TemporaryDirectory() as folder,
-        Runner(folder, jobs=options.jobs, scheduler=options.scheduler) as runner,
+        pool_for(EMBEDDED, options.jobs, options.scheduler) as pool,
+        Runner(folder, FolderState(), EMBEDDED, pool) as runner,
     ):
         runner.run(itertools.islice(requests, 4 * runner.workers))  # builds the neighbour lists
-        runs, cpu = [], time.process_time()
-        with runner.stopwatch("runs"):
-            while runner.spent("runs") < options.seconds or runner.pending:
-                while runner.spent("runs") < options.seconds and runner.hungry:
-                    runner.submit(next(requests))
-                if finished := runner.next_finished():
-                    runs.append(finished[1])
-        cpu, available = time.process_time() - cpu, runner.spent("runs") * runner.workers
+        batch = list(
+            itertools.islice(requests, round(options.seconds / options.cutoff) * runner.workers)
+        )
+        cpu, began = time.process_time(), time.monotonic()
+        runs = runner.run(batch)
+        cpu, available = time.process_time() - cpu, (time.monotonic() - began) * runner.workers
         print(f"{len(runs)} runs on {runner.workers} workers")
     print(f"CPU time of this process per run: {1000 * cpu / len(runs):.2f} ms")
     print(f"Workers in eax.solve: {sum(run.wall_seconds for run in runs) / available:.1%}")

@@ -18,7 +18,8 @@ from eaxtune.report.blocks import Chart
 from eaxtune.report.figures import draw
 from eaxtune.report.plots.axes import rows_size
 from eaxtune.report.plots.times import scatter, speedups
-from eaxtune.scoring.statistics import Speedup, penalised, speedup
+from eaxtune.scoring.par10 import penalised
+from eaxtune.scoring.statistics import Speedup, speedup
 
 PUBLISHED = Path("results/published/auto")
 TUNINGS = {
@@ -110,7 +111,7 @@ def figures(runs: pd.DataFrame, classes: dict[str, pd.DataFrame]) -> None:
             "scatter",
             "",
             "",
-            partial(scatter, points=marks, names=names, cutoff=cutoff, unit="s"),
+            partial(scatter, points=marks, names=names, cutoff=cutoff, cost_title="PAR10 (s)"),
             (4.2, 4.2),
         ),
         Chart(

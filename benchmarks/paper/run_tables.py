@@ -10,7 +10,7 @@ from scipy.stats import spearmanr
 import eax
 from benchmarks.paper.intervals import bootstrapped, ratio_of_sums
 from benchmarks.paper.plan import CURVES, CUTOFF, FILTERS, OFFSPRING_COUNTS, VANILLA, Part
-from eaxtune.scoring.statistics import penalised
+from eaxtune.scoring.par10 import penalised
 
 
 def read_runs(ended: Sequence[Part]) -> pd.DataFrame:

@@ -13,9 +13,11 @@ from scipy import stats
 from eaxtune.instances.group import load_group, sample
 from eaxtune.instances.member import Member
 from eaxtune.optima.lookup import with_targets
+from eaxtune.runs.embedded import EMBEDDED
 from eaxtune.runs.results import journalled_map
-from eaxtune.runs.runner import Runner
+from eaxtune.runs.runner import Runner, pool_for
 from eaxtune.runs.solving import cpu_model
+from eaxtune.runs.state import FolderState
 
 KINDS = ("uniform", "clustered", "morphed")
 
@@ -50,7 +52,8 @@ def measure(
     arguments: argparse.Namespace, function: Callable[..., Any], calls: Mapping[str, Sequence[Any]]
 ) -> dict[str, Any]:
     """The result of each call. The same command resumes."""
-    with Runner(arguments.out, {"benchmark": function.__name__}, jobs=arguments.jobs) as runner:
+    pool, head = pool_for(EMBEDDED, arguments.jobs, None), FolderState(command=function.__name__)
+    with pool, Runner(arguments.out, head, EMBEDDED, pool) as runner:
         return journalled_map(runner, function, calls)
 
 

@@ -11,12 +11,12 @@ from ConfigSpace import Configuration
 from smac import AlgorithmConfigurationFacade, Scenario
 from smac.runhistory import TrialValue
 
-from benchmarks.tuners.synthetic import status
+from benchmarks.tuners.synthetic import outcome, par10_search
 from eax.config import PRESETS, Config
 from eaxtune.scenario.space import Space
-from eaxtune.scoring.statistics import PENALTY
+from eaxtune.scoring.par10 import PENALTY
 from eaxtune.search.final import FinalChoice
-from eaxtune.search.search import Search
+from eaxtune.search.proposers import RANDOM, SMAC, Proposer
 from examples.irace_tuner import Values, run_irace
 
 STARTERS = [config for name, config in PRESETS.items() if name != "auto"]
@@ -70,23 +70,23 @@ class Meter:
         return [config for bill, config in self.answers if bill <= share * self.budget][-1]
 
 
-def eaxtune_search(space: Space, meter: Meter, seed: int, *, model: bool = True) -> float:
+def eaxtune_search(space: Space, meter: Meter, seed: int, *, proposer: Proposer = SMAC) -> float:
     """The search and the final choice. Like all tuners here, it returns its own CPU time."""
     cutoff = meter.problem.cutoff
-    search = Search(
-        space, meter.problem.train, cutoff=cutoff, seed=seed, starters=STARTERS, model=model
+    search = par10_search(
+        space, meter.problem.train, cutoff=cutoff, seed=seed, starters=STARTERS, proposer=proposer
     )
     while meter.spent < _SEARCH_SHARE * meter.budget:
         trial = search.ask()
         seconds, solved = meter.run(*trial)
-        search.tell(*trial[:3], seconds, status(solved, trial.cap, cutoff))
+        search.tell(*trial[:3], *outcome(seconds, solved, trial.cap, cutoff))
         meter.answer(search.incumbent)
-    affordable = 0.8 * (meter.budget - meter.spent) / search.standings(1)[0].par10
+    affordable = 0.8 * (meter.budget - meter.spent) / search.standings(1)[0].cost
     final = FinalChoice(search, runs=int(affordable))
     while meter.spent < meter.budget and (trials := final.next_round()):
         for trial in trials:
             seconds, solved = meter.run(*trial)
-            final.tell(*trial[:3], seconds, status(solved, trial.cap, cutoff))
+            final.tell(*trial[:3], outcome(seconds, solved, trial.cap, cutoff)[0])
         meter.answer(final.winner)
     return meter.own
 
@@ -156,5 +156,5 @@ TUNERS = {
     "eaxtune": eaxtune_search,
     "irace": irace,
     "smac": stock_smac,
-    "random": partial(eaxtune_search, model=False),
+    "random": partial(eaxtune_search, proposer=RANDOM),
 }

@@ -7,7 +7,8 @@ and exponential in the seed. A run that times out costs ten cutoffs.
 import numpy as np
 from numpy.typing import NDArray
 
-from eaxtune.scoring.statistics import penalised, speedup
+from eaxtune.scoring.par10 import penalised
+from eaxtune.scoring.statistics import speedup
 
 CUTOFFS = {"none": 1000.0, "rare": 30.0, "common": 5.0}
 """By how many of the baseline's runs time out: none, 1 in 1,400, and 1 in 18."""

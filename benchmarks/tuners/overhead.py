@@ -9,7 +9,7 @@ import itertools
 import time
 
 from benchmarks.tuners.contestants import STARTERS
-from benchmarks.tuners.synthetic import BEST, Synthetic, status
+from benchmarks.tuners.synthetic import BEST, Synthetic, outcome, par10_search
 from eax.config import Config
 from eaxtune.scenario.space import load_space
 from eaxtune.search.history import Trial
@@ -20,7 +20,7 @@ _WINDOW = 1000
 
 def new_search(solver: Synthetic, scale: float = 1.0) -> Search:
     space = load_space("benchmarks/classic.yaml", Config())  # what the simulation knows of
-    return Search(space, solver.train, cutoff=solver.cutoff * scale, starters=STARTERS)
+    return par10_search(space, solver.train, cutoff=solver.cutoff * scale, starters=STARTERS)
 
 
 def cost_per_trial(marks: tuple[int, ...]) -> list[tuple[int, float, float]]:
@@ -33,7 +33,7 @@ def cost_per_trial(marks: tuple[int, ...]) -> list[tuple[int, float, float]]:
         asked = time.process_time()
         seconds, solved = solver.run(*trial)
         ran = time.process_time()
-        search.tell(*trial[:3], seconds, status(solved, trial.cap, solver.cutoff))
+        search.tell(*trial[:3], *outcome(seconds, solved, trial.cap, solver.cutoff))
         own.append(time.process_time() - ran + asked - started)
         solving.append(seconds)
     windows = [(mark, slice(mark - _WINDOW, mark)) for mark in marks]
@@ -65,7 +65,7 @@ def feed(workers: int, trials: int, handling: float) -> tuple[float, float, floa
             spans.append((begin, end))
         end, _, trial, seconds, solved = heapq.heappop(running)
         started = time.process_time()
-        search.tell(*trial[:3], seconds, status(solved, trial.cap, search.cutoff))
+        search.tell(*trial[:3], *outcome(seconds, solved, trial.cap, search.cutoff))
         now = max(now, end) + time.process_time() - started + handling
     busy = sum(min(end, now) - begin for begin, end in spans if begin < now)
     regret = solver.held_out(search.incumbent) / solver.held_out(BEST)

@@ -4,10 +4,13 @@ import math
 import random
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from eax.config import Config
-from eaxtune.scoring.statistics import PENALTY
+from eaxtune.runs.embedded import EMBEDDED
+from eaxtune.scenario.space import Space
+from eaxtune.scoring.par10 import PAR10, PENALTY
+from eaxtune.search.search import Search
 
 
 class Attempt(NamedTuple):
@@ -110,6 +113,12 @@ class Synthetic(Simulated):
             population *= config.restart_growth
 
 
-def status(solved: bool, cap: float, cutoff: float) -> str:
-    """How the journal would name a run's end."""
-    return "solved" if solved else "capped" if cap < cutoff else "timeout"
+def outcome(seconds: float, solved: bool, cap: float, cutoff: float) -> tuple[float, bool]:
+    """What a search is told of a run: its PAR10, and whether a cap stopped it."""
+    capped = not solved and cap < cutoff
+    return seconds if solved or capped else PENALTY * cutoff, capped
+
+
+def par10_search(space: Space, instances: Sequence[str], **options: Any) -> Search:
+    """A search over EAX's parameters."""
+    return Search(space, instances, **{"solver": EMBEDDED, "objective": PAR10} | options)

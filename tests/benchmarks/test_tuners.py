@@ -10,12 +10,13 @@ import pytest
 
 from benchmarks.tuners import compare, surrogate
 from benchmarks.tuners.contestants import Meter, eaxtune_search, irace
-from benchmarks.tuners.synthetic import BEST, Synthetic, status
+from benchmarks.tuners.synthetic import BEST, Synthetic, outcome, par10_search
 from eax.config import Config
 from eaxtune.scenario.space import load_space
-from eaxtune.scoring.statistics import par10, speedup
+from eaxtune.scoring.par10 import par10
+from eaxtune.scoring.statistics import speedup
 from eaxtune.search.final import FinalChoice
-from eaxtune.search.search import Search
+from eaxtune.search.proposers import RANDOM
 from examples import irace_tuner, optuna_tuner
 
 SOLVER = Synthetic()
@@ -41,9 +42,10 @@ def test_whole_studies_of_equal_configurations_seldom_say_better():
 
         def finish(receiver, trial, run=run):
             seconds, solved = run(*trial)
-            receiver.tell(*trial[:3], seconds, status(solved, trial.cap, 10))
+            told = outcome(seconds, solved, trial.cap, 10)
+            receiver.tell(*trial[:3], *told[: 1 if isinstance(receiver, FinalChoice) else 2])
 
-        search = Search(space, solver.train, cutoff=10, seed=seed, model=False)
+        search = par10_search(space, solver.train, cutoff=10, seed=seed, proposer=RANDOM)
         for _ in range(60):
             finish(search, search.ask())
         final = FinalChoice(search, runs=24)

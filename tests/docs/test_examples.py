@@ -18,7 +18,6 @@ import pytest
 import eaxtune
 from eaxtune.cli import command
 from eaxtune.cli.app import run
-from eaxtune.report import hook
 from tests.docs.pages import blocks, each_page
 from tests.docs.user_files import CITIES, write_user_files
 from tests.eaxtune.runs.dask_cluster import DaskCluster
@@ -126,7 +125,8 @@ def user_folder(tmp_path_factory):
     """Only `eaxtune report` writes reports, which take longer than all the rest."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("EAXTUNE_CACHE", str(tmp_path_factory.mktemp("cache")))
-        patch.setattr(hook, "try_to_report", lambda folder: None)
+        for name in ("tune", "compare", "study", "census", "sweep"):
+            patch.setattr(f"eaxtune.commands.{name}.try_to_report", lambda records: None)
         for name, keywords in SHORTENED.items():  # in vars(), so that no lazy name stays behind
             patch.setitem(vars(eaxtune), name, overriding(getattr(eaxtune, name), keywords))
         write_user_files(folder := tmp_path_factory.mktemp("user"))

@@ -12,7 +12,9 @@ import numpy as np
 
 from eax.config import Config
 from eax.problem.instance import Instance
-from eax.result import Improvement, Result
+from eax.result import Improvement
+from eaxtune.runs.solver import Outcome
+from tests.eaxtune.simulation import Harness, Simulated
 
 BEST_POPULATION = 25
 AUTO = Config(population=60)
@@ -59,32 +61,34 @@ def mean_time(config):
     return 0.02 * (1 + 2 * math.log(config.population / BEST_POPULATION) ** 2)
 
 
-def solve(instance, config, *, seed, target, cutoff, clock, callback=None):
-    if "broken" in instance.name:
-        raise RuntimeError("the simulated solver broke")
-    rng = np.random.default_rng([seed, int(config.id, 16)])
-    seconds, faults, restarts = mean_time(config) * rng.lognormal(0, 0.3), 0, 0
-    if target is None:
-        time.sleep(0.05 * ("slow" in instance.name))
-        faults = int("deceptive" in instance.name or ("moody" in instance.name and seed % 2))
-    elif seconds > cutoff:
-        seconds, faults = cutoff, 2
-    elif optimum(instance) > target:
-        seconds, restarts = cutoff, int(cutoff / seconds)
+def outcome(instance, config, seconds, faults, restarts=0):
     length = instance.length(tour(instance, faults))
-    reached = target is not None and length <= target
-    return Result(
-        instance=instance.name,
+    return Outcome(
         tour=tour(instance, faults),
         length=length,
+        config=config,
         seconds=seconds,
         work=seconds,
         generations=1,
         restarts=restarts,
-        target=target,
-        reached=reached,
-        stopped="target" if reached else "cutoff",
-        seed=seed,
-        config=config,
         trace=(Improvement(seconds, seconds, length),),
     )
+
+
+class Circles(Simulated):
+    def run(self, instance, config, seed, limits):
+        if "broken" in instance.name:
+            raise RuntimeError("the simulated solver broke")
+        rng = np.random.default_rng([seed, int(config.id, 16)])
+        seconds, faults, restarts = mean_time(config) * rng.lognormal(0, 0.3), 0, 0
+        if limits.target is None:
+            time.sleep(0.05 * ("slow" in instance.name))
+            faults = int("deceptive" in instance.name or ("moody" in instance.name and seed % 2))
+        elif seconds > limits.cutoff:
+            seconds, faults = limits.cutoff, 2
+        elif optimum(instance) > limits.target:
+            seconds, restarts = limits.cutoff, int(limits.cutoff / seconds)
+        return outcome(instance, config, seconds, faults, restarts)
+
+
+harness = Harness(Circles(auto=AUTO))

@@ -1,18 +1,22 @@
-"""Fixtures that put the simulated solver behind the public API and the command line."""
-
 import pytest
 
-from eaxtune.runs.pool import Pool
-from tests.eaxtune import circles, simulation
+from eaxtune.report import build
+from tests.eaxtune import simulation
 
 
-@pytest.fixture(scope="module")
-def simulation_pool():
-    with Pool(1, warm=False) as pool:
-        yield pool
+@pytest.fixture(scope="session", autouse=True)
+def shared_worker():
+    with simulation.POOL:
+        yield
 
 
 @pytest.fixture
-def simulated(simulation_pool, tmp_path, monkeypatch):
-    """Also an empty cache of targets, an empty working folder, and no report unless asked for."""
-    simulation.install(monkeypatch, simulation_pool, circles.solve, tmp_path)
+def workplace(tmp_path, monkeypatch):
+    """An empty working folder and an empty cache of targets."""
+    simulation.work_in(monkeypatch, tmp_path)
+
+
+@pytest.fixture
+def no_reports(monkeypatch):
+    """Drawing them takes longer than a simulated tuning."""
+    monkeypatch.setattr(build, "build_report", lambda records: None)

@@ -1,20 +1,39 @@
-"""Putting a simulated solver behind the public API and the command line."""
+"""The public functions and the command line, with a simulated solver and one shared worker."""
 
-from functools import partialmethod
+from dataclasses import dataclass
+from functools import partial
 
-from eax.config import PRESETS
-from eaxtune.experiment.experiment import Experiment
-from eaxtune.report import hook
-from tests.eaxtune import circles
+import eaxtune
+from eaxtune.cli import app
+from eaxtune.runs.embedded import EmbeddedEax
+from eaxtune.runs.pool import Pool
+
+POOL = Pool(1, warm=False)
+"""It starts with its first run, and conftest.py closes it."""
 
 
-def install(patch, pool, solve, folder, *, auto=circles.AUTO, reports=False):
-    """Work in `folder`, with a cache of its own and an `auto` that no release changes."""
-    patch.setattr(
-        Experiment, "__init__", partialmethod(Experiment.__init__, pool=pool, solve=solve)
-    )
-    patch.setitem(PRESETS, "auto", auto)
+@dataclass(frozen=True)
+class Simulated(EmbeddedEax):
+    """EAX's parameters and presets. A subclass says how its runs end."""
+
+    def prepare(self):
+        """There is nothing to compile."""
+
+
+class Harness:
+    """Like the package `eaxtune`, with `run` for a command line."""
+
+    def __init__(self, solver=None):
+        self._fixed = {"scheduler": POOL} | ({"solver": solver} if solver else {})
+
+    def __getattr__(self, command):
+        return partial(getattr(eaxtune, command), **self._fixed)
+
+    def run(self, arguments):
+        return app.run(arguments, **self._fixed)
+
+
+def work_in(patch, folder):
+    """With a cache of its own."""
     patch.setenv("EAXTUNE_CACHE", str(folder / "cache"))
     patch.chdir(folder)
-    if not reports:
-        patch.setattr(hook, "try_to_report", lambda folder: None)

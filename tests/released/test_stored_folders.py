@@ -114,6 +114,14 @@ def test_a_finished_folder_resumes_with_no_new_run(name, folder, inputs, printed
     assert differences(summary, again, ignored={"format", "command", *of_this_call}) == []
 
 
+def in_any_test_order(journals):
+    """Test runs come last, and none depends on another."""
+    return {
+        name: sorted(lines, key=lambda line: line if line.startswith("test ") else "")
+        for name, lines in journals.items()
+    }
+
+
 @pytest.mark.parametrize("name", INTERRUPTED)
 def test_an_interrupted_folder_ends_as_an_undisturbed_run_did(
     name, folder, expected, inputs, printed
@@ -123,7 +131,8 @@ def test_an_interrupted_folder_ends_as_an_undisturbed_run_did(
     summary = printed(COMMANDS[name])
     assert Path(summary["out"]) == folder
     assert all(path.read_bytes().startswith(lines) for path, lines in before.items())
-    assert journals(folder) == expected["journals"]
+    made, wanted = journals(folder), expected["journals"]
+    assert in_any_test_order(made) == in_any_test_order(wanted)
     assert differences(expected["summary"], summary, ignored=MACHINE_TIMES) == []
 
 

@@ -8,21 +8,21 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from eaxtune.commands.census import census as census
     from eaxtune.commands.check import check as check
     from eaxtune.commands.compare import Comparison as Comparison
     from eaxtune.commands.compare import compare as compare
+    from eaxtune.commands.evolve import evolve as evolve
     from eaxtune.commands.export import export as export
     from eaxtune.commands.load import Results as Results
     from eaxtune.commands.load import load as load
+    from eaxtune.commands.reporting import write_report as write_report
     from eaxtune.commands.study import study as study
+    from eaxtune.commands.sweep import sweep as sweep
     from eaxtune.commands.targets import targets as targets
     from eaxtune.commands.tune import tune as tune
     from eaxtune.errors import ExportRefused as ExportRefused
     from eaxtune.errors import RunsFailed as RunsFailed
-    from eaxtune.paper.census import census as census
-    from eaxtune.paper.evolve import evolve as evolve
-    from eaxtune.paper.sweep import sweep as sweep
-    from eaxtune.report.build import write_report as write_report
     from eaxtune.report.tune_result import TuneResult as TuneResult
     from eaxtune.scenario.scenario import Scenario as Scenario
     from eaxtune.studies.result import StudyResult as StudyResult
@@ -38,17 +38,15 @@ _HOMES = {
     "export": "eaxtune.commands.export",
     "ExportRefused": "eaxtune.errors",
     "RunsFailed": "eaxtune.errors",
-    "census": "eaxtune.paper.census",
-    "sweep": "eaxtune.paper.sweep",
-    "evolve": "eaxtune.paper.evolve",
+    "census": "eaxtune.commands.census",
+    "sweep": "eaxtune.commands.sweep",
+    "evolve": "eaxtune.commands.evolve",
     "study": "eaxtune.commands.study",
     "StudyResult": "eaxtune.studies.result",
     "load": "eaxtune.commands.load",
     "Results": "eaxtune.commands.load",
-    "write_report": "eaxtune.report.build",
+    "write_report": "eaxtune.commands.reporting",
 }
-_REPORTED = ("tune", "compare", "study", "census", "sweep")
-"""These end by writing report.html, which the layers that define them cannot import."""
 
 __all__ = list(_HOMES)
 
@@ -58,8 +56,7 @@ def __getattr__(name: str) -> Any:
         return import_module("importlib.metadata").version(__name__)
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    value = getattr(import_module(_HOMES[name]), name)
-    return import_module("eaxtune.report.hook").with_report(value) if name in _REPORTED else value
+    return getattr(import_module(_HOMES[name]), name)
 
 
 def __dir__() -> list[str]:

@@ -9,11 +9,12 @@ import pytest
 
 import eaxtune
 from eaxtune.cli import terminal
-from eaxtune.cli.app import COMMANDS, run
+from eaxtune.cli.app import COMMANDS
 from eaxtune.instances.generators import KINDS
 from tests.eaxtune import circles
+from tests.eaxtune.circles import harness
 
-pytestmark = pytest.mark.usefixtures("simulated")
+pytestmark = pytest.mark.usefixtures("workplace", "no_reports")
 
 TUNE = "tune data --out run --max-runs 80 --clock work --test-seeds 2"
 
@@ -23,7 +24,7 @@ def cli(capsys, tmp_path):
     circles.write_circles(tmp_path / "data", 20)
 
     def call(line, status=0):
-        code = run(line.split())
+        code = harness.run(line.split())
         printed = capsys.readouterr()
         assert code == status, printed.err
         return printed
@@ -138,5 +139,5 @@ def test_a_terminal_gets_a_bar_with_the_time_left(monkeypatch):
     monkeypatch.setattr(screen, "isatty", lambda: True, raising=False)
     monkeypatch.setattr(sys, "stderr", screen)
     monkeypatch.setenv("TERM", "xterm")
-    assert run(["generate", "grid", "--cities", "9", "--count", "4"]) == 0
+    assert harness.run(["generate", "grid", "--cities", "9", "--count", "4"]) == 0
     assert re.search(r"(?s)Generating.*25%.*left.*100%", screen.getvalue())

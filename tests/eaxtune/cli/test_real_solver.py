@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -11,6 +12,7 @@ import numpy as np
 import pytest
 
 import eax
+import eaxtune
 from eax.formats.configurations import read_provenance
 from eaxtune.cli.app import run
 from eaxtune.optima.best_known import BestKnown
@@ -92,15 +94,17 @@ def test_a_read_only_mixed_folder_without_optima_reaches_a_verdict_and_its_expor
     before = {path: path.read_bytes() for path in data.iterdir()}
     data.chmod(0o555)
     try:
-        result, _ = cli("tune data --max-runs 40 --test-seeds 2 --jobs 1 --clock work")
+        Path("slow.toml").write_text("population = 600")
+        limits = "--max-runs 40 --test-seeds 2 --jobs 1 --clock work"
+        result, _ = cli(f"tune data --baseline slow.toml {limits}")
     finally:
         data.chmod(0o755)
-    assert result["verdict"] in ("better", "no-difference", "worse")
+    assert result["verdict"] == "better" and result["test"]["speedup_ci"][0] > 2
     assert result["target_kinds"] == {"best-known": 20}
     assert (result["test"]["instances"], result["test"]["baseline_solved"]) == (10, 20)
     assert {path: path.read_bytes() for path in data.iterdir()} == before
 
-    cli(f"export {result['out']} --force --to tuned.toml")
+    cli(f"export {result['out']} --to tuned.toml")
     solved, said = cli("solve data/points0.csv --config tuned.toml")
     assert solved["config"] == result["incumbent"] and "outside" not in said
     provenance = read_provenance("tuned.toml")
@@ -117,3 +121,16 @@ def test_a_tuned_file_warns_of_other_sizes_and_of_one_attempt(cli):
     shutil.copy(Path(eax.__file__).with_name("auto.toml"), "auto.toml")
     for file in ("typed.toml", "auto.toml"):
         assert "warning" not in cli(f"solve c0.tsp --config {file}")[1]
+
+
+def test_ctrl_c_in_an_evaluation_is_a_keyboard_interrupt(cli):
+    Path("c0.tsp.opt").write_text("1")
+    eax.warmup()
+    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    try:
+        scenario = eaxtune.Scenario("c0.tsp", cutoff=600)
+        signal.setitimer(signal.ITIMER_REAL, 0.5)
+        with pytest.raises(KeyboardInterrupt):
+            scenario.evaluate("vanilla", "c0")
+    finally:
+        signal.signal(signal.SIGALRM, previous)

@@ -9,14 +9,15 @@ import pytest
 import tomli_w
 
 import eaxtune
-from eax.config import PRESETS, Config
+from eax.config import Config
 from eaxtune.cli.app import run
 from eaxtune.report import figures
 from eaxtune.runs.folder import read_runs
 from tests.eaxtune import circles
 from tests.eaxtune.report.reading import Report, table
+from tests.eaxtune.simulation import Harness
 
-pytestmark = pytest.mark.usefixtures("simulated")
+pytestmark = pytest.mark.usefixtures("workplace")
 BEST = Config(population=circles.BEST_POPULATION)
 TUNE = "tune data --out run --space space.yaml --clock work --cutoff 3 --test-seeds 2 --max-runs"
 
@@ -27,11 +28,10 @@ def tune(tmp_path, capsys, monkeypatch):
     circles.write_circles(tmp_path / "data", 20)
     monkeypatch.setattr(figures, "draw", lambda chart: figures.Drawing(b"", b""))
 
-    def call(populations, *options, runs=30):
+    def call(populations, *options, runs=30, auto=circles.AUTO):
         space = f"hyperparameters: [{{name: population, type: ordinal, sequence: {populations}}}]"
         Path("space.yaml").write_text(space)
-        assert run([*TUNE.split(), str(runs), *options]) == 0
-        eaxtune.write_report("run")
+        assert Harness(circles.Circles(auto=auto)).run([*TUNE.split(), str(runs), *options]) == 0
         return eaxtune.load("run").tuning, capsys.readouterr().out, Report(Path("run")).answer
 
     return call
@@ -60,9 +60,8 @@ def test_auto_starts_the_search_and_the_gain_over_it_is_that_of_the_journal(tune
     assert float(table(Path("run"), "scores")[1]["PAR10 (work s)"]) == pytest.approx(auto)
 
 
-def test_a_result_between_vanilla_and_auto_is_better_but_auto_is_advised(tune, monkeypatch, capsys):
-    monkeypatch.setitem(PRESETS, "auto", BEST)
-    result, words, answer = tune([60, 100])
+def test_a_result_between_vanilla_and_auto_is_better_but_auto_is_advised(tune, capsys):
+    result, words, answer = tune([60, 100], auto=BEST)
     assert (result.verdict, result.test.verdict_over_auto) == ("better", "worse")
     assert result.recommended == "auto"
     for text in (words, answer):
@@ -87,21 +86,19 @@ def test_no_configuration_is_tested_twice(tune, populations, options, configs, a
     assert said in words
 
 
-def test_an_auto_that_does_not_suit_the_instances_is_not_advised(tune, monkeypatch):
-    monkeypatch.setitem(PRESETS, "auto", Config(population=400))
-    result, _, answer = tune([100, 200])
+def test_an_auto_that_does_not_suit_the_instances_is_not_advised(tune):
+    result, _, answer = tune([100, 200], auto=Config(population=400))
     assert result.recommended == "baseline" and "--config vanilla" in answer
 
 
-def test_another_release_keeps_the_auto_that_ran_until_the_search_is_extended(tune, monkeypatch):
+def test_another_release_keeps_the_auto_that_ran_until_the_search_is_extended(tune):
     first, before = tune([80, 100])[0], read_runs("run")
-    monkeypatch.setitem(PRESETS, "auto", BEST)
-    again, words, answer = tune([80, 100])
+    again, words, answer = tune([80, 100], auto=BEST)
     assert (again.auto, again.test, read_runs("run")) == (circles.AUTO, first.test, before)
     for text in (words, answer):
         assert "another release's auto" in text and "shipped" not in text
         assert "--config vanilla --set population=60" in text
-    assert tune([80, 100], runs=40)[0].auto == BEST
+    assert tune([80, 100], runs=40, auto=BEST)[0].auto == BEST
 
 
 def test_a_folder_validated_without_auto_claims_nothing_about_it(tune):
@@ -118,9 +115,8 @@ def test_a_folder_validated_without_auto_claims_nothing_about_it(tune):
     assert "auto" not in words + answer and read_runs("run") == before
 
 
-def test_the_estimate_counts_auto_unless_it_is_the_baseline(tmp_path, monkeypatch):
+def test_the_estimate_counts_auto_unless_it_is_the_baseline(tmp_path):
     data = circles.write_circles(tmp_path / "data", 20)
-    beside = eaxtune.check(data, max_runs=10).estimated_seconds
-    monkeypatch.setitem(PRESETS, "auto", Config())
-    alone = eaxtune.check(data, max_runs=10).estimated_seconds
+    beside = circles.harness.check(data, max_runs=10).estimated_seconds
+    alone = Harness(circles.Circles(auto=Config())).check(data, max_runs=10).estimated_seconds
     assert beside["validation"] > alone["validation"] and beside["search"] == alone["search"]

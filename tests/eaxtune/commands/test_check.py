@@ -8,13 +8,14 @@ from eax.errors import InputWarning
 from eaxtune.experiment.pilot import MAX_INSTANCES
 from eaxtune.runs.folder import read_runs
 from tests.eaxtune import circles
+from tests.eaxtune.circles import harness
 
-pytestmark = pytest.mark.usefixtures("simulated")
+pytestmark = pytest.mark.usefixtures("workplace", "no_reports")
 
 
 def test_the_pilot_runs_the_baseline_on_a_bounded_sample_of_training_instances(tmp_path):
     data = circles.write_circles(tmp_path / "data", 60, optima=False)
-    result = eaxtune.check(data)
+    result = harness.check(data)
     runs = read_runs(result.out) + read_runs(result.out / "targets")
     touched = {run.instance_hash for run in runs}
     assert len(touched) == MAX_INSTANCES
@@ -28,11 +29,11 @@ def test_the_pilot_runs_the_baseline_on_a_bounded_sample_of_training_instances(t
 
 def test_an_unreachable_target_is_named_and_does_not_inflate_the_cutoff(tmp_path):
     data = circles.write_circles(tmp_path / "data", 8)
-    sound = eaxtune.check(data, out="sound")
+    sound = harness.check(data, out="sound")
     member = eaxtune.Scenario(data).train[0]
     Path(f"{member.path}.opt").write_text("1000")
     with pytest.warns(InputWarning, match="unreachable"):
-        result = eaxtune.check(data)
+        result = harness.check(data)
     (finding,) = result.target_findings
     assert (finding.instance, finding.found) == (member.name, circles.optimum(member.instance))
     assert result.cutoff <= 2 * sound.cutoff
@@ -40,6 +41,6 @@ def test_an_unreachable_target_is_named_and_does_not_inflate_the_cutoff(tmp_path
 
 
 def test_a_group_too_small_to_tune_is_checked_and_told_so(tmp_path):
-    result = eaxtune.check(circles.write_circles(tmp_path / "data", 1))
+    result = harness.check(circles.write_circles(tmp_path / "data", 1))
     assert result.pilot.solved == result.pilot.runs > 1
     assert "at least 8" in result.remarks[0]

@@ -5,8 +5,9 @@ from eax.config import Config
 from eax.errors import InputError, InputWarning
 from eaxtune.runs.folder import read_runs
 from tests.eaxtune import circles
+from tests.eaxtune.circles import harness
 
-pytestmark = pytest.mark.usefixtures("simulated")
+pytestmark = pytest.mark.usefixtures("workplace", "no_reports")
 
 FAST, SLOW = Config(population=circles.BEST_POPULATION), Config(population=1000)
 
@@ -14,7 +15,7 @@ FAST, SLOW = Config(population=circles.BEST_POPULATION), Config(population=1000)
 def test_speedups_are_those_of_the_simulated_solver():
     instances = [circles.circle(index) for index in range(12)]
     configs = {"vanilla": "vanilla", "fast": FAST, "slow": SLOW}
-    table = eaxtune.compare(instances, configs, seeds=4).table
+    table = harness.compare(instances, configs, seeds=4).table
     assert list(table.verdict) == ["no-difference", "better", "worse"]
     assert list(table.runs) == [48] * 3
     truth = circles.mean_time(Config()) / circles.mean_time(FAST)
@@ -28,23 +29,23 @@ def test_a_miss_costs_ten_cutoffs_and_a_crash_is_counted_apart(tmp_path):
         path.with_name(f"broken{path.name}").write_text(path.read_text().replace("c1", "broken"))
         path.unlink()
     with pytest.warns(InputWarning, match="crashed"):
-        (score,) = eaxtune.compare(data, [SLOW], cutoff=0.01, seeds=3).configs
+        (score,) = harness.compare(data, [SLOW], cutoff=0.01, seeds=3).configs
     assert (score.par10, score.solved, score.crashed) == (pytest.approx(0.1), 0, 3)
 
 
 def test_more_configurations_and_seeds_reuse_the_runs_already_made(tmp_path):
     data = circles.write_circles(tmp_path / "data", 6)
-    first = eaxtune.compare(data, ["vanilla"], cutoff=1, seeds=1, split="test")
-    second = eaxtune.compare(data, ["vanilla", FAST, "vanilla"], cutoff=1, seeds=2, split="test")
+    first = harness.compare(data, ["vanilla"], cutoff=1, seeds=1, split="test")
+    second = harness.compare(data, ["vanilla", FAST, "vanilla"], cutoff=1, seeds=2, split="test")
     runs = read_runs(second.out)
     assert first.out == second.out and len(runs) == 2 * 2 * 3
     assert {run.instance for run in runs} == {m.name for m in eaxtune.Scenario(data).test}
     assert [score.name for score in second.configs] == ["vanilla", FAST.id, "vanilla #3"]
-    assert eaxtune.compare(data, ["vanilla"], cutoff=2, seeds=1).out != first.out
+    assert harness.compare(data, ["vanilla"], cutoff=2, seeds=1).out != first.out
 
 
 def test_the_folder_of_another_command_is_refused(tmp_path):
     data = circles.write_circles(tmp_path / "data", 2)
-    eaxtune.check(data, out="run")
+    harness.check(data, out="run")
     with pytest.raises(InputError, match="command was 'check'"):
-        eaxtune.compare(data, ["vanilla"], out="run")
+        harness.compare(data, ["vanilla"], out="run")

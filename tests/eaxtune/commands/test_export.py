@@ -8,17 +8,18 @@ import pytest
 import eaxtune
 from eax.config import Config
 from eax.errors import InputError, InputWarning
-from eaxtune.commands.export import FORMATS
+from eaxtune.report.exports import FORMATS
 from tests.eaxtune import circles
+from tests.eaxtune.circles import harness
 
-pytestmark = pytest.mark.usefixtures("simulated")
+pytestmark = pytest.mark.usefixtures("workplace", "no_reports")
 
 
 def tune(tmp_path, **settings):
     data = circles.write_circles(tmp_path / "data", 20)
     name = 'a "name"\nimport os'
     usual = {"name": name, "clock": "work", "cutoff": 3, "test_seeds": 2, "max_runs": 80}
-    return eaxtune.tune(data, out="run", **usual | settings)
+    return harness.tune(data, out="run", **usual | settings)
 
 
 def test_every_format_gives_back_the_incumbent_with_its_provenance(tmp_path):
@@ -72,3 +73,13 @@ def test_an_unfinished_run_is_exported_only_by_force_and_says_so(tmp_path):
     with pytest.raises(eaxtune.ExportRefused, match="unfinished"):
         eaxtune.export("run")
     assert 'verdict = "unvalidated"' in eaxtune.export("run", force=True)
+
+
+def test_an_export_needs_only_the_summary_or_only_the_journal(tmp_path):
+    tune(tmp_path)
+    expected, journal = Path("run/tuned.toml").read_text(), Path("run/runs.jsonl").read_text()
+    Path("run/runs.jsonl").write_text("not\nread\n")
+    assert eaxtune.export("run") == expected
+    Path("run/runs.jsonl").write_text(journal)
+    Path("run/summary.json").write_text('{"verdict": "better"}')
+    assert tomllib.loads(eaxtune.export("run")) == tomllib.loads(expected)

@@ -4,11 +4,13 @@ import pytest
 
 import eaxtune
 from eax.errors import InputError, InputWarning
-from eaxtune.experiment.target_search import ATTEMPTS, attempts_due
+from eaxtune.optima.attempts import attempts_due
+from eaxtune.runs.embedded import EMBEDDED
 from eaxtune.runs.folder import read_runs
 from tests.eaxtune import circles
+from tests.eaxtune.circles import harness
 
-pytestmark = pytest.mark.usefixtures("simulated")
+pytestmark = pytest.mark.usefixtures("workplace", "no_reports")
 
 
 def optima(count):
@@ -25,14 +27,14 @@ def attempts_made(lengths):
 def test_disagreement_buys_more_attempts_up_to_a_limit():
     easy = attempts_made([5] * 99)
     assert easy < attempts_made([6, 6] + [5] * 99) < attempts_made([5] + [6] * 99)
-    assert attempts_made(list(range(99))) == len(ATTEMPTS)
-    assert len({config.id for config in ATTEMPTS[:easy]}) == easy > 2
+    assert attempts_made(list(range(99))) == len(EMBEDDED.target_attempts)
+    assert len({config.id for config in EMBEDDED.target_attempts[:easy]}) == easy > 2
 
 
 def test_targets_are_computed_once_and_cached_by_content(tmp_path):
     data = circles.write_circles(tmp_path / "data", 6, optima=False, word="moody")
     before = sorted(data.iterdir())
-    first = eaxtune.targets(data, to="table.csv")
+    first = harness.targets(data, to="table.csv")
     assert sorted(first.table.target) == optima(6)
     assert first.kinds == {"best-known": 6} and first.table.attempts.min() >= 3
     assert sorted(data.iterdir()) == before
@@ -40,7 +42,7 @@ def test_targets_are_computed_once_and_cached_by_content(tmp_path):
     assert loaded.runs.empty and sorted(loaded.instances.target) == optima(6)
 
     renamed = circles.write_circles(tmp_path / "renamed", 6, optima=False)
-    again = eaxtune.targets(renamed)
+    again = harness.targets(renamed)
     assert sorted(again.table.target) == optima(6)
     assert again.table.attempts.sum() == 0
     assert len(Path("table.csv").read_text().splitlines()) == 7
@@ -48,10 +50,10 @@ def test_targets_are_computed_once_and_cached_by_content(tmp_path):
 
 def test_the_budget_stops_the_work_and_the_same_call_goes_on(tmp_path):
     data = circles.write_circles(tmp_path / "data", 5, optima=False, word="slow")
-    first = eaxtune.targets(data, budget=0.2)
+    first = harness.targets(data, budget=0.2)
     assert not first.complete
     kept = [run.key for run in read_runs(first.out / "targets")]
-    second = eaxtune.targets(data)
+    second = harness.targets(data)
     assert second.complete and sorted(second.table.target) == optima(5)
     made = [run.key for run in read_runs(first.out / "targets")]
     assert made[: len(kept)] == kept and len(made) == 5 * attempts_made([1] * 99)
@@ -60,21 +62,21 @@ def test_the_budget_stops_the_work_and_the_same_call_goes_on(tmp_path):
 def test_a_budget_that_leaves_an_instance_without_a_tour_stops_a_comparison(tmp_path):
     data = circles.write_circles(tmp_path / "data", 5, optima=False, word="slow")
     with pytest.raises(InputError, match="--target-budget"):
-        eaxtune.compare(data, ["vanilla"], cutoff=1, target_budget=0.01)
+        harness.compare(data, ["vanilla"], cutoff=1, target_budget=0.01)
 
 
 def test_a_computed_target_that_is_beaten_is_lowered_in_the_cache_too(tmp_path):
     data = circles.write_circles(tmp_path / "data", 2, optima=False, word="deceptive")
-    assert eaxtune.targets(data).table.target.min() > optima(2)[0]
+    assert harness.targets(data).table.target.min() > optima(2)[0]
     with pytest.warns(InputWarning, match="was beaten"):
-        result = eaxtune.compare(data, ["vanilla"], cutoff=1, seeds=2)
+        result = harness.compare(data, ["vanilla"], cutoff=1, seeds=2)
     assert (result.configs[0].runs, result.configs[0].solved) == (4, 4)
-    assert sorted(eaxtune.targets(data, out="later").table.target) == optima(2)
+    assert sorted(harness.targets(data, out="later").table.target) == optima(2)
 
 
 def test_a_gap_makes_a_near_miss_count_as_solved(tmp_path):
     data = circles.write_circles(tmp_path / "data", 1)
     (data / "c0.tsp.opt").write_text(str(optima(1)[0] - 10))
-    assert eaxtune.compare(data, ["vanilla"], cutoff=1, gap="0.1%").configs[0].solved == 5
+    assert harness.compare(data, ["vanilla"], cutoff=1, gap="0.1%").configs[0].solved == 5
     with pytest.warns(InputWarning, match="unreachable"):
-        assert eaxtune.compare(data, ["vanilla"], cutoff=1, gap="0.01%").configs[0].solved == 0
+        assert harness.compare(data, ["vanilla"], cutoff=1, gap="0.01%").configs[0].solved == 0

@@ -2,18 +2,23 @@ import json
 import logging
 import shutil
 import statistics
+from functools import partial
 from itertools import groupby
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import eaxtune
 from eax.errors import InputError, InputWarning
 from eaxtune.errors import RunsFailed
+from eaxtune.runs import stopwatch
 from eaxtune.runs.folder import read_runs
 from tests.eaxtune import circles
+from tests.eaxtune.circles import harness
+from tests.eaxtune.simulation import Harness
 
-pytestmark = pytest.mark.usefixtures("simulated")
+pytestmark = pytest.mark.usefixtures("workplace", "no_reports")
 
 SPACE = "hyperparameters: [{name: population, type: uniform_int, lower: 10, upper: %d, log: true}]"
 
@@ -26,7 +31,7 @@ def data(tmp_path):
 
 def tune(group, **settings):
     usual = {"space": "space.yaml", "clock": "work", "test_seeds": 2, "max_runs": 60, "out": "run"}
-    return eaxtune.tune(group, **usual | settings)
+    return harness.tune(group, **usual | settings)
 
 
 def keys(folder):
@@ -182,6 +187,58 @@ def test_an_unreachable_target_can_be_kept(data):
         result = tune(data, cutoff=5, keep_targets=True)
     assert result.test.baseline_solved == 18
     assert result.test.baseline_par10 > 10 * 5 * 2 / 20
+
+
+def with_wrong_optima(folder, side, count):
+    """Attempts at these targets take real time, and the listed optima are 1 too low."""
+    data = circles.write_circles(folder, 20, word="slow")
+    members = getattr(eaxtune.Scenario(data), side)[:count]
+    for member in members:
+        Path(f"{member.path}.opt").write_text(str(circles.optimum(member.instance) - 1))
+    return data, members
+
+
+def test_a_target_that_the_budget_leaves_unchecked_is_named_until_it_is_checked(data, tmp_path):
+    slow, [member] = with_wrong_optima(tmp_path / "slow", "test", 1)
+    with pytest.warns(InputWarning, match=f"{member.name}: the target .* may be wrong"):
+        hasty = tune(slow, cutoff=5, target_budget=0.001)
+    assert [(f.instance, f.problem) for f in hasty.target_findings] == [(member.name, "unchecked")]
+    assert hasty.verdict == "no-difference"
+    assert f"rests on 1 target that may be wrong ({member.name})" in hasty.explanation
+
+    with pytest.warns(InputWarning, match="looks unreachable"):
+        checked = tune(slow, cutoff=5)
+    assert [finding.problem for finding in checked.target_findings] == ["unreachable"]
+    assert checked.verdict == "better" and "rests on" not in checked.explanation
+
+
+def test_checking_a_target_takes_nothing_from_the_search_s_budget(data, tmp_path, monkeypatch):
+    """The stopwatch's clock stands still, except that it gains an hour with each such attempt."""
+    slow, [member] = with_wrong_optima(tmp_path / "slow", "train", 1)
+    clock = SimpleNamespace(now=0.0)
+    monkeypatch.setattr(stopwatch, "time", SimpleNamespace(monotonic=lambda: clock.now))
+
+    def progress(task, done, total):
+        clock.now += 3600 * (task == "Computing targets")
+
+    with pytest.warns(InputWarning, match=f"{member.name}: the target .* looks unreachable"):
+        result = tune(slow, cutoff=0.2, budget=600, max_runs=120, progress=progress)
+    assert result.runs == 120 and clock.now > 600
+    missed = [run.phase for run in read_runs("run") if run.restarts]
+    assert "search" in missed, "the pilot alone must not raise the doubt"
+
+
+def test_the_journal_has_the_values_that_ran_and_the_threads(data):
+    class Contrary(circles.Circles):
+        def run(self, instance, config, seed, limits):
+            return super().run(instance, config.replace(elites=limits.threads), seed, limits)
+
+    compare = partial(Harness(Contrary()).compare, data, ["vanilla"], cutoff=3, seeds=1, threads=3)
+    first = compare(out="run")
+    lines = [json.loads(line) for line in Path("run/runs.jsonl").read_text().splitlines()]
+    assert {(line["config"]["elites"], line["threads"]) for line in lines} == {(3, 3)}
+    assert set(eaxtune.load("run").runs["elites"]) == {3}
+    assert compare(out="run") == first and len(read_runs("run")) == len(lines) == 20
 
 
 def test_a_cutoff_at_which_nearly_all_runs_time_out_gets_a_warning(data):

@@ -2,7 +2,6 @@
 
 import json
 import sys
-from functools import partialmethod
 from pathlib import Path
 
 import pandas as pd
@@ -10,30 +9,18 @@ import pytest
 
 import eax
 import eaxtune
-from eaxtune.cli.app import run
-from eaxtune.commands.export import Exported, render
 from eaxtune.errors import RunsFailed
-from eaxtune.experiment.experiment import Experiment
 from eaxtune.instances.generators import Generated, generate, write_group
-from eaxtune.paper.hardness import NO_BAR, Bar, Objective
+from eaxtune.paper.hardness import NO_BAR, Bar, Contest
 from eaxtune.paper.lkh import LKH
-from eaxtune.runs.pool import Pool
+from eaxtune.report.exports import Exported, render
 from tests.eaxtune import circles
+from tests.eaxtune.simulation import Harness
 
+pytestmark = pytest.mark.usefixtures("workplace", "no_reports")
+
+harness = Harness()
 SMALL = {"cities": 30, "count": 2, "seeds": 1, "confirm_seeds": 2, "cutoff": 0.5}
-
-
-@pytest.fixture(scope="module")
-def pool():
-    with Pool(1) as pool:
-        yield pool
-
-
-@pytest.fixture(autouse=True)
-def one_warm_worker(pool, tmp_path, monkeypatch):
-    monkeypatch.setattr(Experiment, "__init__", partialmethod(Experiment.__init__, pool=pool))
-    monkeypatch.setenv("EAXTUNE_CACHE", str(tmp_path / "cache"))
-    monkeypatch.chdir(tmp_path)
 
 
 def test_a_census_finds_tours_for_lengths_resumes_and_gives_the_solver_a_table(capsys):
@@ -41,7 +28,7 @@ def test_a_census_finds_tours_for_lengths_resumes_and_gives_the_solver_a_table(c
         (path,) = write_group(Generated(kind, 120, 1), Path("data", kind))
         Path(f"{path}.opt").write_text(str(eax.solve(eax.read(path), "vanilla").length))
     line = ["census", "data", "--seeds", "2", "--cutoff", "2", "--clock", "work", "--out", "c"]
-    assert run([*line, "--json"]) == 0
+    assert harness.run([*line, "--json"]) == 0
     result, journal = json.loads(capsys.readouterr().out), Path("c/results.jsonl").read_text()
     types = pd.DataFrame(result["types"]).set_index(["portals", "subtours"])
     by_group = pd.read_csv("c/types.csv").groupby(["portals", "subtours"])
@@ -50,7 +37,7 @@ def test_a_census_finds_tours_for_lengths_resumes_and_gives_the_solver_a_table(c
     commonest = by_group.get_group((4, 2)).sum()
     assert types.loc[(4, 2), "repair_ratio"] == commonest.repair_gained / commonest.repair_lost
     assert pd.isna(types.loc[(4, 1), "repair_ratio"]) and types.loc[(4, 1), "cycle_ratio"] > 1
-    assert run(line) == 0 and Path("c/results.jsonl").read_text() == journal
+    assert harness.run(line) == 0 and Path("c/results.jsonl").read_text() == journal
 
     own = eax.Config(filter="ratio", ratio_table="c/ratio-table.csv")
     assert own == eax.Config(filter="ratio", ratio_table="c/types.csv")
@@ -59,7 +46,7 @@ def test_a_census_finds_tours_for_lengths_resumes_and_gives_the_solver_a_table(c
     for format in ("toml", "json", "args"):
         Path(f"own.{format}").write_text(render(found, format))
         assert eax.Config.load(f"own.{format}") == own
-    eaxtune.compare("data", [own], seeds=1, cutoff=2, out="compared")
+    harness.compare("data", [own], seeds=1, cutoff=2, out="compared")
     assert set(eaxtune.load("compared").runs["ratio_table"]) == {own.ratio_table}
 
 
@@ -67,15 +54,15 @@ def test_a_census_says_so_when_no_tour_has_the_listed_length(tmp_path):
     data = circles.write_circles(tmp_path / "data", 1)
     (data / "c0.tsp.opt").write_text("5")
     with pytest.warns(eax.InputWarning, match="the target is 5, but the best tour"):
-        assert eaxtune.census(data, cutoff=1).solved == 3
+        assert harness.census(data, cutoff=1).solved == 3
 
 
 @pytest.mark.parametrize("mutation", ["simple", "sophisticated"])
 def test_evolving_in_two_steps_gives_the_same_group_as_in_one(mutation):
     settings = SMALL | {"mutation": mutation, "clock": "work"}
-    whole = eaxtune.evolve("hard", generations=6, out="whole", **settings)
-    eaxtune.evolve("hard", generations=2, out="steps", **settings)
-    steps = eaxtune.evolve("hard", generations=6, out="steps", **settings)
+    whole = harness.evolve("hard", generations=6, out="whole", **settings)
+    harness.evolve("hard", generations=2, out="steps", **settings)
+    steps = harness.evolve("hard", generations=6, out="steps", **settings)
     assert whole.hardness.equals(steps.hardness)
     history = pd.read_csv("whole/history.csv")
     rise = history.groupby("instance")["score"].diff().fillna(0)
@@ -86,13 +73,13 @@ def test_evolving_in_two_steps_gives_the_same_group_as_in_one(mutation):
         assert member.instance.cities == 30
         assert member.target.length == eax.solve(member.instance, "vanilla").length
     with pytest.raises(eax.InputError, match="seeds"):
-        eaxtune.evolve("hard", out="steps", **settings | {"seeds": 2})
+        harness.evolve("hard", out="steps", **settings | {"seeds": 2})
 
 
 def test_versus_scores_the_first_configuration_s_time_over_the_second_s(capsys):
     Path("big.toml").write_text("population = 2000")
     line = "evolve versus --config big.toml --against vanilla --cities 80 --count 1 --seeds 1"
-    assert run([*line.split(), "--generations", "1", "--confirm-seeds", "2", "--json"]) == 0
+    assert harness.run([*line.split(), "--generations", "1", "--confirm-seeds", "2", "--json"]) == 0
     for row in json.loads(capsys.readouterr().out)["hardness"]:
         assert row["score"] == pytest.approx(row["slow_par10"] / row["fast_par10"])
 
@@ -111,7 +98,7 @@ def test_versus_scores_the_first_configuration_s_time_over_the_second_s(capsys):
     ],
 )
 def test_evolve_refuses_bad_input_before_it_makes_a_folder(line, message, capsys):
-    assert run(["evolve", *line.split()]) == 2
+    assert harness.run(["evolve", *line.split()]) == 2
     assert message in capsys.readouterr().err and not Path("results").exists()
 
 
@@ -132,8 +119,8 @@ print('TOUR_SECTION', *range(1, cities + 1), -1, sep='\\n', file=open(given['TOU
 
 def test_a_binary_that_never_reaches_the_target_pays_ten_cutoffs_on_its_side_of_the_ratio():
     settings = SMALL | {"lkh": program(IN_FILE_ORDER), "count": 1, "cutoff": 0.1, "generations": 0}
-    assert set(eaxtune.evolve("eax-friendly", **settings).hardness["slow_par10"]) == {1.0}
-    assert set(eaxtune.evolve("lkh-friendly", **settings).hardness["fast_par10"]) == {1.0}
+    assert set(harness.evolve("eax-friendly", **settings).hardness["slow_par10"]) == {1.0}
+    assert set(harness.evolve("lkh-friendly", **settings).hardness["fast_par10"]) == {1.0}
 
 
 def test_a_binary_stops_at_the_target_and_its_failure_is_reported():
@@ -170,8 +157,8 @@ def test_the_fast_solver_gets_only_the_time_that_could_pass_the_bar(
         needed = 2 if solver is self.slow else 0.4
         return (needed, length) if needed <= cutoff else (cutoff, length + 1)
 
-    monkeypatch.setattr(Objective, "_run", run)
-    objective = Objective(eax.Config(), eax.Config(population=9), 9, "cpu")
+    monkeypatch.setattr(Contest, "_run", run)
+    objective = Contest(eax.Config(), eax.Config(population=9), 9, "cpu")
     score = objective.measure(generate("uniform", 10, 0), 100, "", 1, bar)["score"]
     assert given == cutoffs
     assert score == 5 if passes else score < bar.score

@@ -6,21 +6,22 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-import eaxtune
 from eax import Config, InputError
-from eaxtune.cli.app import run
+from eaxtune.experiment.records import Records
 from eaxtune.paper.sweep import read_sweep
 from eaxtune.paper.sweep_plan import plan_sweep
+from eaxtune.runs.embedded import EMBEDDED
 from tests.eaxtune import circles
+from tests.eaxtune.circles import harness
 
 
 @pytest.fixture
-def data(simulated, tmp_path):
+def data(workplace, no_reports, tmp_path):
     return circles.write_circles(tmp_path / "rings", 4)
 
 
 def test_the_paper_s_variants_vary_what_the_paper_varies():
-    plan = plan_sweep("offspring", [10], None, {})
+    plan = plan_sweep("offspring", [10], None, {}, EMBEDDED)
     found = {
         (variant, value): (config.filter, config.offspring_stage1, config.offspring_stage2)
         for variant, value, config in plan.points
@@ -40,8 +41,8 @@ def test_the_paper_s_variants_vary_what_the_paper_varies():
 
 
 def test_other_parameters_get_their_choices_and_a_configuration_that_uses_them():
-    assert plan_sweep("stage2", None, None, {}).values == ["block2", "guided", "off"]
-    plan = plan_sweep("ratio_threshold", ["1.2"], None, {"population": 30})
+    assert plan_sweep("stage2", None, None, {}, EMBEDDED).values == ["block2", "guided", "off"]
+    plan = plan_sweep("ratio_threshold", ["1.2"], None, {"population": 30}, EMBEDDED)
     assert [(c.filter, c.ratio_threshold, c.population) for *_, c in plan.points] == [
         ("ratio", 1.0, 30),
         ("ratio", 1.2, 30),
@@ -59,11 +60,11 @@ def test_other_parameters_get_their_choices_and_a_configuration_that_uses_them()
 )
 def test_a_sweep_that_cannot_work_is_refused(arguments, message):
     with pytest.raises(InputError, match=message):
-        plan_sweep(*arguments, {})
+        plan_sweep(*arguments, {}, EMBEDDED)
 
 
 def test_a_curve_is_the_par10_of_its_runs_and_finds_the_best_value(data):
-    result = eaxtune.sweep(data, "population", [25, 50, 400], cutoff=0.2, clock="work", out="s")
+    result = harness.sweep(data, "population", [25, 50, 400], cutoff=0.2, clock="work", out="s")
     runs = pd.read_csv("s/runs.csv")
     cost = runs["time"].where(runs["status"] == "solved", 2.0).groupby(runs["population"]).mean()
     curve = pd.read_csv("s/curves.csv").set_index("value")
@@ -78,11 +79,11 @@ def test_a_curve_is_the_par10_of_its_runs_and_finds_the_best_value(data):
 
 def test_the_command_writes_the_scatter_and_adds_to_its_folder(data, capsys):
     line = ["sweep", str(data), "--cutoff", "5", "--clock", "work", "--seeds", "1", "--out", "s"]
-    assert run([*line, "--values", "20"]) == 0
+    assert harness.run([*line, "--values", "20"]) == 0
     assert "30 (default)" in capsys.readouterr().out
     journal = Path("s/runs.jsonl").read_text()
     assert len(journal.splitlines()) == 4 * 7  # two variants coincide at 20
-    assert run([*line, "--values", "10,20", "--json"]) == 0
+    assert harness.run([*line, "--values", "10,20", "--json"]) == 0
     assert len(json.loads(capsys.readouterr().out)["curves"]) == 4 * 3
     extended = Path("s/runs.jsonl").read_text()
     assert extended.startswith(journal) and len(extended.splitlines()) == 4 * 11
@@ -93,13 +94,13 @@ def test_the_command_writes_the_scatter_and_adds_to_its_folder(data, capsys):
 
 
 def test_an_unfinished_folder_shows_only_the_instances_that_met_every_point(data):
-    assert eaxtune.sweep(
+    assert harness.sweep(
         data, "population", [25], seeds=1, cutoff=5, clock="work", out="s"
     ).finished
     journal = Path("s/runs.jsonl")
     lines = journal.read_text().splitlines(keepends=True)
     journal.write_text("".join(lines[:5]))
-    partial = read_sweep("s")
+    partial = read_sweep(Records.read(Path("s")))
     assert (partial.finished, partial.instances, set(partial.curves["runs"])) == (False, 2, {2})
     journal.write_text(lines[0])
-    assert read_sweep("s") is None
+    assert read_sweep(Records.read(Path("s"))) is None

@@ -4,12 +4,9 @@ import shutil
 
 import pytest
 
-import eaxtune
 from eax import Config, InputWarning
-from eaxtune.cli.app import run
 from eaxtune.instances.generators import generate
 from eaxtune.instances.member import Member, Target
-from eaxtune.runs.pool import Pool
 from tests.eaxtune import circles, simulation
 from tests.eaxtune.report.reading import HOSTILE
 from tests.eaxtune.studies import tastes
@@ -27,16 +24,15 @@ def home(tmp_path_factory):
 
 @pytest.fixture(scope="package")
 def simulate(home):
-    """Call a function in `home`, with a simulated solver behind it and reports switched on."""
+    """Call a function in `home`."""
     (home / "space.yaml").write_text(tastes.SPACE)
-    with Pool(1, warm=False) as pool:
 
-        def call(solve, function, *arguments, **keywords):
-            with pytest.MonkeyPatch.context() as patch:
-                simulation.install(patch, pool, solve, home, reports=True)
-                return function(*arguments, **keywords)
+    def call(function, *arguments, **keywords):
+        with pytest.MonkeyPatch.context() as patch:
+            simulation.work_in(patch, home)
+            return function(*arguments, **keywords)
 
-        yield call
+    return call
 
 
 def members(names, labels):
@@ -51,7 +47,7 @@ def members(names, labels):
 def tuned(home, simulate):
     circles.write_circles(home / "circles", 20)
     line = "tune circles --out tuned --max-runs 150 --clock work --test-seeds 2 --space space.yaml"
-    assert simulate(circles.solve, run, line.split()) == 0
+    assert simulate(circles.harness.run, line.split()) == 0
     return home / "tuned"
 
 
@@ -63,7 +59,7 @@ def compared(home, simulate):
     configs = {name: Config(population=size) for name, size in sizes}
     settings = {"cutoff": 0.12, "clock": "work", "seeds": 2, "name": HOSTILE[0]}
     with pytest.warns(InputWarning):
-        simulate(circles.solve, eaxtune.compare, group, configs, out="compared", **settings)
+        simulate(circles.harness.compare, group, configs, out="compared", **settings)
     return home / "compared"
 
 
@@ -71,7 +67,7 @@ def compared(home, simulate):
 def swept(home, simulate):
     group = members("abcdefghijkl", HOSTILE[1:3])
     settings = {"cutoff": 0.15, "clock": "work", "seeds": 2}
-    simulate(circles.solve, eaxtune.sweep, group, values=[10, 20], out="swept", **settings)
+    simulate(circles.harness.sweep, group, values=[10, 20], out="swept", **settings)
     return home / "swept"
 
 
@@ -80,7 +76,7 @@ def studied(home, simulate):
     tastes.write_classes(home / "classes", ["=1+1 few", "<script>many_$%$"])
     settings = {"clock": "work", "cutoff": 100, "space": "space.yaml", "test_seeds": 1}
     sizes = {"max_runs": 480, "repetitions": 2, "selection_runs": 20, "ablation_runs": 10}
-    simulate(tastes.solve, eaxtune.study, "classes", out="studied", **settings, **sizes)
+    simulate(tastes.harness.study, "classes", out="studied", **settings, **sizes)
     return home / "studied"
 
 
@@ -88,7 +84,7 @@ def studied(home, simulate):
 def counted(home, simulate):
     """A census needs the real solver."""
     group = [Member(f"u{i}", HOSTILE[i], generate("uniform", 150, 1, i)) for i in range(2)]
-    simulate(None, eaxtune.census, group, out="counted", seeds=2, cutoff=5, clock="work")
+    simulate(simulation.Harness().census, group, out="counted", seeds=2, cutoff=5, clock="work")
     return home / "counted"
 
 

@@ -78,11 +78,11 @@ def test_a_report_that_cannot_be_written_loses_no_result(simulate, tmp_path, cap
     data, out = circles.write_circles(tmp_path / "data", 2), tmp_path / "out"
     line = f"compare {data} --config vanilla --cutoff 1 --seeds 1 --out {out} --json".split()
     monkeypatch.setattr(figures, "draw", lambda chart: figures.Drawing(b"", b""))
-    assert simulate(circles.solve, run, line) == 0
+    assert simulate(circles.harness.run, line) == 0
     before = capsys.readouterr().out
     (out / build.REPORT).unlink()
     (out / build.REPORT).mkdir()
-    assert simulate(circles.solve, run, line) == 0
+    assert simulate(circles.harness.run, line) == 0
     printed = capsys.readouterr()
     assert printed.out == before
     assert "the results are saved, but the report could not be written" in printed.err

@@ -60,14 +60,14 @@ def test_the_tables_agree_with_the_journal(tuned):
 
 def test_the_command_in_the_report_repeats_the_run(tuned, simulate, words_only):
     line = re.search(r"eaxtune tune circles .*? --cutoff \S+", Report(tuned).text)[0]
-    assert simulate(circles.solve, run, [*shlex.split(line)[1:], "--out", "again"]) == 0
+    assert simulate(circles.harness.run, [*shlex.split(line)[1:], "--out", "again"]) == 0
     assert summary(tuned.parent / "again")["test"] == summary(tuned)["test"]
 
 
 def test_an_extension_is_a_second_look(tuned, simulate, words_only, tmp_path):
     out = records_of(tuned, tmp_path / "longer")
     settings = {"max_runs": 170, "clock": "work", "space": "space.yaml"}
-    simulate(circles.solve, eaxtune.tune, "circles", out=out, **settings)
+    simulate(circles.harness.tune, "circles", out=out, **settings)
     assert "looked at 2 times" in Report(out).answer
     assert "eaxtune.tune('circles', out=" in Report(out).text
 
@@ -75,7 +75,7 @@ def test_an_extension_is_a_second_look(tuned, simulate, words_only, tmp_path):
 def test_a_tuning_without_a_verdict_does_not_recommend_its_choice(simulate, words_only, tmp_path):
     circles.write_circles(tmp_path / "few", 8)
     with pytest.warns(UserWarning, match="4 test instances"):
-        simulate(circles.solve, eaxtune.tune, tmp_path / "few", out=tmp_path / "out", max_runs=20)
+        simulate(circles.harness.tune, tmp_path / "few", out=tmp_path / "out", max_runs=20)
     answer = Report(tmp_path / "out").answer
     assert "no-difference (underpowered)" in answer
     assert "--config auto" in answer and "tuned.toml" not in answer
@@ -104,7 +104,7 @@ def test_a_comparison_recommends_the_fastest(
 ):
     configs = {str(size): Config(population=size) for size in sizes}
     data = circles.write_circles(tmp_path / "data", 10)
-    simulate(circles.solve, eaxtune.compare, data, configs, out=tmp_path / "out", cutoff=1, seeds=1)
+    simulate(circles.harness.compare, data, configs, out=tmp_path / "out", cutoff=1, seeds=1)
     assert headline in Report(tmp_path / "out").answer
     assert f"eaxtune solve FILE {command}" in Report(tmp_path / "out").answer
 
@@ -187,7 +187,7 @@ def test_a_run_killed_as_it_opened_its_folder_gets_a_report(kind, request, tmp_p
 )
 def test_runs_with_little_to_show_are_drawn(command, count, options, said, simulate, tmp_path):
     data, out = circles.write_circles(tmp_path / "data", count), tmp_path / "out"
-    simulate(circles.solve, getattr(eaxtune, command), data, out=out, **options)
+    simulate(getattr(circles.harness, command), data, out=out, **options)
     assert said in Report(out).answer
     assert "could not be drawn" not in Report(out).text and any(out.glob("figures/*.pdf"))
 

@@ -10,9 +10,12 @@ import numpy as np
 
 from eax.config import Config
 from eax.problem.instance import Instance
-from eax.result import Improvement, Result
+from eax.result import Improvement
 from eaxtune.instances.member import Member
 from eaxtune.runs.record import Request, Run
+from eaxtune.runs.solver import Outcome
+from eaxtune.runs.worker import WorkerLost, stop_callback
+from tests.eaxtune.simulation import Simulated
 
 
 def member(index=0, cities=12):
@@ -72,7 +75,7 @@ def logged(path):
 
 
 @dataclass(frozen=True)
-class Solver:
+class Solver(Simulated):
     """Returns the cities in order after (seed + 1) / 1000 s. Seed `at` fails `times` times."""
 
     log: Path | None = None
@@ -80,9 +83,11 @@ class Solver:
     at: int = 0
     times: int = 1
     sleep: float = 0.0
+    tick: float = 0.0
+    """The step of the CPU clock."""
 
-    def __call__(self, instance, config, *, seed, target, cutoff, clock, callback):
-        stopped, tour = "target", np.arange(instance.cities)
+    def run(self, instance, config, seed, limits):
+        callback, tour = stop_callback(), np.arange(instance.cities)
         length, seconds = instance.length(tour), (seed + 1) / 1000
         if self.log is not None:
             with self.log.open("a") as file:
@@ -92,20 +97,15 @@ class Solver:
             length -= self.fault == "lie"
             while self.fault == "wait" and not (callback and callback(None)):
                 time.sleep(0.01)
-            stopped = "callback" if self.fault == "wait" else stopped
+            if self.fault == "wait":
+                raise WorkerLost("its worker was interrupted")
         time.sleep(self.sleep)
-        return Result(
-            instance=instance.name,
+        return Outcome(
             tour=tour,
             length=length,
-            seconds=seconds,
+            seconds=seconds - seconds % self.tick if self.tick else seconds,
             work=2 * seconds,
             generations=3,
-            restarts=0,
-            target=target,
-            reached=target is not None and length <= target,
-            stopped=stopped,
-            seed=seed,
             config=config,
             trace=(Improvement(seconds, 2 * seconds, length),),
         )

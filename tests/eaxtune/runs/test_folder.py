@@ -1,14 +1,21 @@
+from pathlib import Path
+
+import filelock
 import pytest
 
 from eax.errors import InputError
 from eaxtune.runs import folder as module
-from eaxtune.runs.folder import RunFolder, read_scenario
+from eaxtune.runs.folder import RunFolder, read_state
+from eaxtune.runs.runner import Runner
+from eaxtune.runs.state import FolderState
+from tests.eaxtune.runs.fakes import Solver
+from tests.eaxtune.simulation import POOL
 
-SETTINGS = {
-    "cutoff": 5.0,
-    "space": {"population": {"upper": 300}},
-    "instances": [{"name": "a.tsp", "hash": "11"}, {"name": "b.tsp", "hash": "22"}],
-}
+A, B = (
+    {"name": f"{name}.tsp", "hash": name * 2, "label": "", "cities": 9, "split": "train"}
+    for name in "ab"
+)
+SETTINGS = FolderState(cutoff=5.0, space={"population": {"upper": 300}}, instances=[A, B])
 
 
 @pytest.fixture
@@ -28,36 +35,71 @@ def contents(path):
         ({"cutoff": 6.0}, "cutoff was 5.0 and is now 6.0"),
         ({"cutoff": None}, "cutoff is gone"),
         ({"space": {"population": {"upper": 200}}}, "space.population.upper was 300"),
-        ({"instances": SETTINGS["instances"][:1]}, "b.tsp is gone"),
-        ({"instances": [{"name": "a.tsp", "hash": "33"}]}, "a.tsp.hash was '11' and is now '33'"),
+        ({"instances": [A]}, "b.tsp is gone"),
+        ({"instances": [A | {"hash": "33"}]}, "a.tsp.hash was 'aa' and is now '33'"),
+        ({"instances": [A | {"split": "test"}, B]}, "a.tsp.split was"),
+        ({"threads": 2}, "threads was 1 and is now 2"),
     ],
 )
 def test_a_changed_setting_is_refused_by_name(path, change, named):
-    before = read_scenario(path)
+    before = read_state(path)
     with RunFolder(path) as folder, pytest.raises(InputError, match=named):
-        folder.pin(SETTINGS | change)
-    assert read_scenario(path) == before
+        folder.pin(SETTINGS | FolderState(**change))
+    assert read_state(path) == before
 
 
 def test_free_settings_change_and_new_ones_are_added_after_a_move(path):
     moved = path.rename(path.with_name("moved"))
     with RunFolder(moved) as folder:
-        folder.pin(SETTINGS | {"cutoff": 6.0, "looks": [1]}, free=["cutoff"])
-    assert read_scenario(moved).items() >= {"cutoff": 6.0, "looks": [1]}.items()
+        folder.note(FolderState(cutoff=6.0))
+        folder.pin(FolderState(test_seeds=3))
+    assert read_state(moved).to_dict().items() >= {"cutoff": 6.0, "test_seeds": 3}.items()
 
 
-def test_another_solver_version_is_refused_but_can_read(path, monkeypatch):
-    monkeypatch.setattr(module, "SEARCH_VERSION", 999)
-    with pytest.raises(InputError, match=r"solver version.*now 999"), RunFolder(path):
+def test_another_solver_version_is_refused_but_can_read(tmp_path):
+    class Newer(Solver):
+        version = 999
+
+    with Runner(tmp_path, SETTINGS, Solver(), POOL):
         pass
-    assert read_scenario(path)["cutoff"] == 5.0
+    refused = pytest.raises(InputError, match=r"solver version.*now 999")
+    with refused, Runner(tmp_path, SETTINGS, Newer(), POOL):
+        pass
+    assert read_state(tmp_path).cutoff == 5.0
+
+
+def test_a_changed_group_is_named_and_not_the_split_that_follows_from_it(path):
+    more = [A | {"split": "test"}, B, A | {"name": "c.tsp", "hash": "cc"}]
+    with RunFolder(path) as folder, pytest.raises(InputError, match=r": \S+c.tsp is new. Go"):
+        folder.pin(FolderState(instances=more))
+
+
+def test_a_damaged_value_is_named_and_an_unknown_key_is_kept(path):
+    text = (path / "scenario.toml").read_text()
+    (path / "scenario.toml").write_text("novelty = 1\n" + text)
+    with RunFolder(path) as folder:
+        folder.note(FolderState(name="\udcff"))
+    assert read_state(path).to_dict()["novelty"] == 1
+    (path / "scenario.toml").write_text(text.replace("cities = 9", 'cities = "many"'))
+    with pytest.raises(InputError, match=r"scenario.toml is damaged at .instances.0.cities"):
+        read_state(path)
+
+
+def test_a_marker_left_where_there_are_no_locks_can_be_deleted_as_told(path, monkeypatch):
+    monkeypatch.setattr(module, "FileLock", filelock.SoftFileLock)
+    (path / ".eaxtune.lock").write_text("4242\nanother-host\n")
+    with pytest.raises(InputError, match="in use") as refusal, RunFolder(path):
+        pass
+    Path(str(refusal.value).split("delete ")[1].removesuffix(".")).unlink()
+    with RunFolder(path) as folder:
+        assert folder.state.cutoff == 5.0
 
 
 def test_the_lock_holds_until_the_folder_is_closed(path):
     with RunFolder(path), pytest.raises(InputError, match="in use"), RunFolder(path):
         pass
     with RunFolder(path) as folder:
-        assert folder.scenario["cutoff"] == 5.0
+        assert folder.state.cutoff == 5.0
 
 
 @pytest.mark.parametrize(
@@ -91,4 +133,4 @@ def test_a_kill_before_the_first_file_leaves_a_folder_that_opens(tmp_path):
     (tmp_path / ".eaxtune.lock").touch()
     (tmp_path / ".eaxtune-0123.tmp").write_text("folder_for")
     with RunFolder(tmp_path):
-        assert read_scenario(tmp_path)["folder_format"] == 1
+        assert read_state(tmp_path).to_dict()["folder_format"] == 1

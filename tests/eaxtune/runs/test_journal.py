@@ -1,10 +1,13 @@
 import codecs
 import json
 import resource
+from functools import partial
 
 import pytest
 
+from eax.config import Config
 from eax.errors import InputError
+from eaxtune.runs.embedded import EMBEDDED
 from eaxtune.runs.journal import Journal, read_journal
 from eaxtune.runs.journal_lines import decode, encode
 from tests.eaxtune.runs.fakes import run
@@ -12,18 +15,18 @@ from tests.eaxtune.runs.fakes import run
 RUNS = [
     run(0),
     run(1, instance="Zürich\n\u2028\udcff", tour=(2, 0, 1), target=None, status="timeout"),
-    run(2, status="crashed", error="it died", length=None, trace=()),
+    run(2, status="crashed", error="it died", length=None, trace=(), substitute=Config(elites=3)),
 ]
 
 
 def append(path, runs):
-    with Journal(path, decode) as journal:
+    with Journal(path, partial(decode, EMBEDDED)) as journal:
         for entry in runs:
             journal.append(entry.key, entry, encode(entry))
 
 
 def read(path):
-    return list(read_journal(path, decode).values())
+    return list(read_journal(path, partial(decode, EMBEDDED)).values())
 
 
 @pytest.fixture

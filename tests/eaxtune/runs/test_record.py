@@ -7,7 +7,9 @@ from tests.eaxtune.runs.fakes import MEMBER, Solver, request, run
 
 
 def measured(asked, clock="cpu", solver=None):
-    return measure(MEMBER.instance, blank_run(asked, clock), asked.beat, solver or Solver())
+    return measure(
+        MEMBER.instance, blank_run(asked, Solver(), clock), asked.beat, solver or Solver()
+    )
 
 
 @pytest.mark.parametrize(
@@ -23,7 +25,7 @@ def measured(asked, clock="cpu", solver=None):
 def test_a_run_is_solved_only_at_its_target_within_its_cutoff(changes, status):
     asked = request(**changes)
     made = measured(asked)
-    assert (made.status, made.key) == (status, asked.key)
+    assert (made.status, made.key) == (status, blank_run(asked, Solver(), "cpu").key)
     assert made.host and made.cpu_model
 
 

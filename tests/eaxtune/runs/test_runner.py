@@ -1,14 +1,18 @@
 import json
 import warnings
+from contextlib import suppress
 from dataclasses import replace
 
 import pytest
 
 from eax.errors import InputWarning
 from eaxtune.runs import watchdog
+from eaxtune.runs.feeding import Workload
 from eaxtune.runs.folder import read_runs
+from eaxtune.runs.pool import Pool
 from eaxtune.runs.results import journalled_map, read_results
 from eaxtune.runs.runner import Runner
+from eaxtune.runs.state import FolderState
 from tests.eaxtune.runs.fakes import MEMBER, Solver, eventually, logged, request, scaled_cities
 
 
@@ -20,7 +24,7 @@ def log(tmp_path):
 @pytest.fixture
 def runner(tmp_path, pool, log):
     def make(clock="cpu", **faults):
-        return Runner(tmp_path / "out", pool=pool, clock=clock, solve=Solver(log, **faults))
+        return Runner(tmp_path / "out", FolderState(clock=clock), Solver(log, **faults), pool)
 
     return make
 
@@ -42,7 +46,7 @@ def test_no_run_is_made_twice(runner, log):
 def test_a_finished_batch_needs_no_worker(runner):
     with runner() as first:
         runs = first.run([request()])
-    with Runner(first.folder.path, scheduler="") as second:
+    with Runner(first.folder.path, FolderState(), Solver(), Pool(scheduler="")) as second:
         assert second.run([request()]) == runs
 
 
@@ -53,35 +57,67 @@ def test_a_run_comes_back_under_the_name_that_asked_for_it(runner, log):
     assert seeds(log) == [0]
 
 
+class Seeds(Workload):
+    """Asks for seeds 0 to 5, and notes how many it had asked for at each result."""
+
+    def __init__(self, stop=lambda: False):
+        self.asked, self.log, self.stop = 0, [], stop
+
+    def next_item(self):
+        self.asked += 1
+        return request(self.asked - 1) if self.asked <= 6 else None
+
+    def record(self, result):
+        self.log.append((result.seed, self.asked))
+
+    def show_progress(self):
+        pass
+
+    def seconds_left(self):
+        return 0 if self.stop() else 1
+
+
 @pytest.mark.parametrize(("clock", "in_flight"), [("cpu", 4), ("work", 1)])
 def test_runs_are_queued_ahead_unless_the_journal_has_to_repeat(runner, clock, in_flight):
     with runner(clock) as active:
-        while active.hungry:
-            active.submit(request(active.pending))
-        finished = [run.seed for _, run in iter(active.next_finished, None)]
-    assert finished == list(range(in_flight))
+        active.feed(workload := Seeds())
+    assert [seed for seed, _ in workload.log] == list(range(6))
+    assert workload.log[0] == (0, in_flight)
 
 
-def test_cancelling_keeps_what_has_ended(runner, log):
-    with runner(fault="wait", at=2) as active:
-        for seed in range(3):
-            active.submit(request(seed))
-        eventually(lambda: 2 in seeds(log))
-        kept = [run.seed for _, run in active.cancel()]
-        assert active.pending == 0
+@pytest.mark.parametrize("interrupted", [False, True])
+def test_stopping_keeps_what_has_ended(runner, log, interrupted):
+    def stop():
+        if workload.asked:
+            eventually(lambda: 2 in seeds(log))
+            if interrupted:
+                raise KeyboardInterrupt
+        return workload.asked
+
+    with runner(fault="wait", at=2) as active, suppress(KeyboardInterrupt):
+        active.feed(workload := Seeds(stop))
+    kept = [run.seed for run in read_runs(active.folder.path)]
     assert kept in ([0], [0, 1])
-    assert [run.seed for run in read_runs(active.folder.path)] == kept
+    assert [seed for seed, _ in workload.log] == ([] if interrupted else kept)
+
+
+@pytest.mark.parametrize(("clock", "warned"), [("cpu", 1), ("work", 0)])
+def test_a_cpu_clock_too_coarse_for_the_runs_points_to_the_work_clock(runner, clock, warned):
+    coarse = runner(clock, tick=0.0156)
+    with warnings.catch_warnings(record=True, action="always") as caught, coarse as active:
+        active.run(map(request, range(3)))
+    assert sum("too coarse" in str(warning.message) for warning in caught) == warned
 
 
 def test_spent_time_is_remembered_up_to_the_last_run(runner):
-    with runner() as first, first.stopwatch("search"):
+    with runner() as first, first.stopwatch.timing("search"):
         [run] = first.run([request()])
     with runner() as second:
-        assert second.spent("search") == run.spent["search"] > 0
-        with second.stopwatch("search"):
+        assert second.stopwatch.spent("search") == run.spent["search"] > 0
+        with second.stopwatch.timing("search"):
             [later] = second.run([request(1)])
         assert later.spent["search"] > run.spent["search"]
-        assert second.spent("other") == 0
+        assert second.stopwatch.spent("other") == 0
 
 
 @pytest.mark.parametrize("fault", ["die", "freeze", "memory"])

@@ -2,16 +2,17 @@ import csv
 
 import pandas as pd
 
+from eaxtune.runs.embedded import EMBEDDED
 from eaxtune.runs.tables import runs_table, write_csv
 from tests.eaxtune.runs.fakes import run
 
 
 def test_a_table_has_a_row_per_run_with_its_parameters():
-    table = runs_table([run(0), run(1, clock="work", work=7.0, target=None)])
+    table = runs_table([run(0), run(1, clock="work", work=7.0, target=None)], EMBEDDED)
     assert table["time"].tolist() == [4.0, 7.0]
     assert table["population"].tolist() == [40, 40]
     assert table["target"].isna().tolist() == [False, True]
-    assert list(runs_table([]).columns) == list(table.columns)
+    assert list(runs_table([], EMBEDDED).columns) == list(table.columns)
 
 
 def test_formulas_stay_text_and_numbers_stay_numbers(tmp_path):

@@ -10,7 +10,7 @@ from eaxtune.scenario.durations import to_seconds
 from eaxtune.scenario.scenario_file import builtin_scenarios
 from tests.eaxtune import circles
 
-pytestmark = pytest.mark.usefixtures("simulated")
+pytestmark = pytest.mark.usefixtures("workplace")
 
 
 def scenario(tmp_path, text, encoding="utf-8", **settings):

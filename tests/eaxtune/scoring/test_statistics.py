@@ -3,7 +3,8 @@ import pytest
 from scipy import stats
 
 from benchmarks.tuners import luck
-from eaxtune.scoring.statistics import par10, speedup
+from eaxtune.scoring.par10 import par10
+from eaxtune.scoring.statistics import speedup
 
 SLOW, FAST = luck.per_instance(np.random.default_rng(1), 25, 5, 3.0, 30.0)
 

@@ -7,28 +7,28 @@ from statistics import median
 
 import pytest
 
-from benchmarks.tuners.synthetic import BEST, Synthetic, status
-from eax.config import PRESETS, Config
+from benchmarks.tuners.synthetic import BEST, Synthetic, outcome, par10_search
+from eax.config import Config
+from eaxtune.runs.embedded import EMBEDDED
 from eaxtune.scenario.space import load_space
-from eaxtune.search import newcomers
 from eaxtune.search.final import FinalChoice
-from eaxtune.search.search import Search
+from eaxtune.search.proposers import RANDOM
+from eaxtune.search.smac_ranking import SmacRanking
 
 SOLVER = Synthetic()
 SPACE = load_space(Path(__file__).with_name("synthetic.yaml"), Config())
 
 
 def new_search(space=SPACE, **options):
-    return Search(
+    return par10_search(
         space, SOLVER.train, cutoff=SOLVER.cutoff, starters=[Config(filter="ratio")], **options
     )
 
 
-def finish(receiver, trial, run=SOLVER.run):
-    seconds, solved = run(*trial)
-    outcome = seconds, status(solved, trial.cap, SOLVER.cutoff)
-    receiver.tell(*trial[:3], *outcome)
-    return trial, *outcome
+def finish(search, trial, run=SOLVER.run):
+    cost, capped = outcome(*run(*trial), trial.cap, SOLVER.cutoff)
+    search.tell(*trial[:3], cost, capped)
+    return trial, cost, capped
 
 
 def play(search, runs, run=SOLVER.run):
@@ -38,7 +38,9 @@ def play(search, runs, run=SOLVER.run):
 def choose(search, runs, run=SOLVER.run):
     final, made = FinalChoice(search, runs=runs), []
     while trials := final.next_round():
-        made += [finish(final, trial, run)[0] for trial in trials]
+        for trial in trials:
+            final.tell(*trial[:3], outcome(*run(*trial), trial.cap, SOLVER.cutoff)[0])
+        made += trials
     return final, made
 
 
@@ -68,9 +70,29 @@ def test_it_finds_the_known_best_setting(long_search):
 
 def test_the_model_proposes_better_configurations_than_chance(long_search):
     tried = list(dict.fromkeys(trial.config for trial, *_ in long_search[1]))
-    at_random = {trial.config for trial, *_ in play(new_search(model=False), 100)}
+    at_random = {trial.config for trial, *_ in play(new_search(proposer=RANDOM), 100)}
     assert median(map(regret, tried[-40:])) < 1.3
     assert median(map(regret, at_random)) > 3
+
+
+def test_newcomers_are_tried_in_the_order_of_smac_s_ranking(monkeypatch):
+    rankings, rank = [], SmacRanking.rank
+
+    def recorded(self, candidates):
+        ranked = rank(self, candidates)
+        rankings.append([SPACE.decode(vector).id for vector in ranked])
+        return ranked
+
+    monkeypatch.setattr(SmacRanking, "rank", recorded)
+    search, seen, places = new_search(), set(), []
+    for _ in range(400):
+        trial = search.ask()
+        if rankings and trial.config.id not in seen and trial.config.id in rankings[-1]:
+            places.append((len(rankings), rankings[-1].index(trial.config.id)))
+        seen.add(trial.config.id)
+        finish(search, trial)
+    assert len(places) > 40 and places == sorted(places)
+    assert median(place for _, place in places) < 5
 
 
 def test_it_minimises_the_arithmetic_mean_and_not_the_typical_run(tmp_path):
@@ -99,12 +121,13 @@ def test_weights_decide_whose_instances_count(tmp_path):
         assert search.incumbent.selection == expected
 
 
-def test_the_baseline_and_the_presets_go_first(monkeypatch):
-    monkeypatch.setitem(PRESETS, "auto", Config(population=60, neighbors=7))
+def test_the_baseline_and_the_presets_go_first():
+    solver = EMBEDDED.with_auto(Config(population=60, neighbors=7))
     baseline = Config(population=500)  # outside the range
-    log = play(Search(load_space("full", baseline), SOLVER.train, cutoff=SOLVER.cutoff), 30)
+    space = load_space("full", baseline)
+    log = play(par10_search(space, SOLVER.train, cutoff=SOLVER.cutoff, solver=solver), 30)
     order = list(dict.fromkeys(trial.config.id for trial, *_ in log))
-    presets = {preset.id for preset in PRESETS.values()}
+    presets = {preset.id for name, preset in solver.presets.items() if name != "auto-0.1"}
     assert order[0] == baseline.id
     assert set(order[1 : 1 + len(presets)]) == presets
 
@@ -114,10 +137,10 @@ def test_the_incumbent_is_never_capped_and_has_finished_its_runs():
     for _ in range(500):
         incumbent = search.incumbent
         assert not any(config == incumbent for config, *_ in unfinished)
-        trial, _, ended = finish(search, search.ask())
+        trial, _, capped = finish(search, search.ask())
         assert trial.config != incumbent or trial.cap == SOLVER.cutoff
         assert 0 < trial.cap <= SOLVER.cutoff
-        (unfinished.add if ended == "capped" else unfinished.discard)(trial[:3])
+        (unfinished.add if capped else unfinished.discard)(trial[:3])
     assert unfinished
 
 
@@ -127,7 +150,7 @@ def test_capping_saves_time_and_a_repeated_run_gets_longer(long_search):
         repeats += trial[:3] in caps
         assert trial.cap > caps.get(trial[:3], 0)
         caps[trial[:3]] = trial.cap
-    capped = [trial for trial, _, ended in log if ended == "capped"]
+    capped = [trial for trial, _, cut_short in log if cut_short]
     uncapped = sum(SOLVER.run(*trial[:3], SOLVER.cutoff)[0] for trial in capped)
     assert repeats
     assert sum(trial.cap for trial in capped) < 0.8 * uncapped
@@ -139,14 +162,14 @@ def test_the_incumbent_covers_the_training_set(long_search):
     met = {trial.instance for trial, *_ in log if trial.config == leader.config}
     assert leader.config == search.incumbent
     assert leader.instances == len(met) == len(SOLVER.train)
-    assert leader.par10 == pytest.approx(SOLVER.par10(leader.config, SOLVER.train), rel=0.3)
+    assert leader.cost == pytest.approx(SOLVER.par10(leader.config, SOLVER.train), rel=0.3)
 
 
 @pytest.mark.parametrize("told", [0, 1, 9, 60, 333, 1500])
 def test_replaying_the_journal_resumes_exactly(long_search, told):
     log, resumed = long_search[1], new_search()
-    for trial, *outcome in log[:told]:
-        resumed.tell(*trial[:3], *outcome)
+    for trial, *told_of_it in log[:told]:
+        resumed.tell(*trial[:3], *told_of_it)
     assert play(resumed, 80) == log[told : told + 80]
 
 
@@ -163,7 +186,7 @@ def test_another_seed_gives_another_search(long_search):
 
 def test_refits_follow_the_solver_s_time(monkeypatch):
     fits = Counter()
-    observe = newcomers.Proposer.observe
+    observe = SmacRanking.observe
 
     for scale in (0.1, 1.0):
 
@@ -175,8 +198,8 @@ def test_refits_follow_the_solver_s_time(monkeypatch):
             seconds, solved = SOLVER.run(config, instance, seed, cap / scale)
             return seconds * scale, solved
 
-        monkeypatch.setattr(newcomers.Proposer, "observe", counted)
-        spent = sum(seconds for _, seconds, _ in play(new_search(), 600, run))
+        monkeypatch.setattr(SmacRanking, "observe", counted)
+        spent = sum(min(cost, SOLVER.cutoff) for _, cost, _ in play(new_search(), 600, run))
         assert fits[scale] <= 20 + spent / 2.5
     assert fits[0.1] < fits[1.0]
 
@@ -208,20 +231,19 @@ def test_a_small_space_is_raced_once_it_is_used_up(tmp_path, entry, size):
     assert len({trial for trial, *_ in log}) == 300
     best = min(SOLVER.held_out(trial.config) for trial, *_ in log)
     assert SOLVER.held_out(choose(search, 100)[0].winner) < 1.15 * best
-    for trial, *outcome in log[:150]:
-        resumed.tell(*trial[:3], *outcome)
+    for trial, *told_of_it in log[:150]:
+        resumed.tell(*trial[:3], *told_of_it)
     assert play(resumed, 50) == log[150:200]
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("ended", ["timeout", "crashed", "solved"])
-def test_it_goes_on_when_every_run_fails_or_takes_no_time(ended):
+@pytest.mark.parametrize("cost", [10 * SOLVER.cutoff, 0.0])
+def test_it_goes_on_when_every_run_fails_or_takes_no_time(cost):
     search = new_search()
     for _ in range(100):
-        search.tell(*search.ask()[:3], 0.0, ended)
-    expected = 0 if ended == "solved" else 10 * SOLVER.cutoff
+        search.tell(*search.ask()[:3], cost, False)
     assert search.configs_tried > 10
-    assert search.standings(1)[0].par10 == pytest.approx(expected, rel=0.1, abs=1e-6)
+    assert search.standings(1)[0].cost == pytest.approx(cost, rel=0.1, abs=1e-6)
 
 
 def test_before_any_run_the_answer_is_the_baseline():

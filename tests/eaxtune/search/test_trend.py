@@ -23,7 +23,7 @@ def test_it_recovers_arithmetic_means_from_two_exponential_runs_each():
 
 def test_hope_exceeds_the_estimate_most_where_nothing_has_run():
     trend = Trend(SPACE, VECTORS[:20], TRUTH[:20], np.full(20, 100.0))
-    bonus = np.log(trend.levels(VECTORS)) - trend.hopes(VECTORS)
+    bonus = np.log(trend.levels(VECTORS)) - trend.lower_bounds(VECTORS)
     assert 0 < bonus[:20].max() < bonus[20:].min()
 
 

@@ -10,8 +10,7 @@ import numpy as np
 import pytest
 
 from eax.config import Config
-from eax.result import Improvement, Result
-from eaxtune.runs.pool import Pool
+from eaxtune.report import build
 from tests.eaxtune import circles, simulation
 
 SPACE = """
@@ -28,26 +27,14 @@ def mean_time(name, config):
     return scale * (1 + 2 * math.log(config.population / best) ** 2)
 
 
-def solve(instance, config, *, seed, target, cutoff, clock, callback=None):
-    luck = np.random.default_rng([seed, int(config.id, 16)]).lognormal(0, 0.2)
-    seconds = min(mean_time(instance.name, config) * luck, cutoff)
-    tour = circles.tour(instance, 0 if seconds < cutoff else 2)
-    length = instance.length(tour)
-    return Result(
-        instance=instance.name,
-        tour=tour,
-        length=length,
-        seconds=seconds,
-        work=seconds,
-        generations=1,
-        restarts=0,
-        target=target,
-        reached=seconds < cutoff,
-        stopped="target" if seconds < cutoff else "cutoff",
-        seed=seed,
-        config=config,
-        trace=(Improvement(seconds, seconds, length),),
-    )
+class Tastes(simulation.Simulated):
+    def run(self, instance, config, seed, limits):
+        luck = np.random.default_rng([seed, int(config.id, 16)]).lognormal(0, 0.2)
+        seconds = min(mean_time(instance.name, config) * luck, limits.cutoff)
+        return circles.outcome(instance, config, seconds, 0 if seconds < limits.cutoff else 2)
+
+
+harness = simulation.Harness(Tastes(auto=Config()))
 
 
 def write_classes(folder, names, count=20):
@@ -63,9 +50,10 @@ def write_classes(folder, names, count=20):
 
 @pytest.fixture(scope="module")
 def home(tmp_path_factory):
-    """A working folder with space.yaml, where every experiment uses this solver."""
+    """A working folder with space.yaml, and no reports, which take longer than the studies."""
     folder = tmp_path_factory.mktemp("studies")
     (folder / "space.yaml").write_text(SPACE)
-    with pytest.MonkeyPatch.context() as patch, Pool(1, warm=False) as pool:
-        simulation.install(patch, pool, solve, folder, auto=Config())
+    with pytest.MonkeyPatch.context() as patch:
+        simulation.work_in(patch, folder)
+        patch.setattr(build, "build_report", lambda records: None)
         yield folder

@@ -5,7 +5,7 @@ import pytest
 import eaxtune
 from eax import InputError
 from eaxtune.scenario.study_file import builtin_studies, find_study_file, read_study_file
-from eaxtune.studies.classes import assemble, class_splits, size_bands
+from eaxtune.studies.assembly import assemble, class_splits, size_bands
 from tests.eaxtune.studies import tastes
 
 home = tastes.home

@@ -11,6 +11,7 @@ from eax import Config
 from eaxtune.runs.record import Run
 from eaxtune.scenario.space import load_space
 from eaxtune.scoring.corrections import holm
+from eaxtune.scoring.par10 import PAR10
 from eaxtune.studies.ablation import route
 from eaxtune.studies.importance import fit_surrogate
 from eaxtune.studies.selection import judge
@@ -29,7 +30,9 @@ def test_the_luck_of_a_search_is_not_taken_for_a_difference_between_classes():
     rng, alarms, by_instances_alone = np.random.default_rng(0), 0, 0
     for _ in range(400):
         shared = repetitions(rng, 1)
-        gains = judge({key: repetitions(rng, 1) for key in "abc"}, dict.fromkeys("abc", shared))
+        gains = judge(
+            {key: repetitions(rng, 1) for key in "abc"}, dict.fromkeys("abc", shared), PAR10
+        )
         alarms += any(gain.deserves_own for gain in gains)
         by_instances_alone += any(gain.p_instances < 0.05 for gain in gains)
     assert alarms / 400 < 0.07 and by_instances_alone / 400 > 0.4
@@ -38,7 +41,7 @@ def test_the_luck_of_a_search_is_not_taken_for_a_difference_between_classes():
 def test_a_real_gain_is_found_in_its_class_alone():
     rng = np.random.default_rng(1)
     own = {"a": repetitions(rng, 0.3, 3), "b": repetitions(rng, 1, 3)}
-    first, second = judge(own, {key: repetitions(rng, 1, 3) for key in own})
+    first, second = judge(own, {key: repetitions(rng, 1, 3) for key in own}, PAR10)
     assert first.deserves_own and not second.deserves_own
     assert first.gain_ci[0] < 1 / 0.3 < first.gain_ci[1]
 
@@ -48,7 +51,7 @@ def test_the_noise_test_of_one_class_is_students():
     own, overall = repetitions(rng, 0.8, 4), repetitions(rng, 1, 4)
     logs = [np.log(costs.mean(axis=1)) for costs in (overall, own)]
     expected = stats.ttest_ind(*logs, alternative="greater").pvalue
-    assert judge({"a": own}, {"a": overall})[0].p_noise == pytest.approx(expected)
+    assert judge({"a": own}, {"a": overall}, PAR10)[0].p_noise == pytest.approx(expected)
 
 
 def search(cap, count=150):
@@ -85,7 +88,7 @@ def search(cap, count=150):
 @pytest.mark.parametrize("cap", [1000, 1.5])
 def test_a_planted_effect_is_recovered_though_slow_runs_are_capped(cap):
     """The true rise is 8. Where nearly every run is capped, the curve falls short of it."""
-    found = fit_surrogate(search(cap)).importance()
+    found = fit_surrogate(search(cap), PAR10).importance()
     assert found.shares[0].parameter == "population" and found.shares[0].importance > 0.8
     assert {share.parameter for share in found.shares} == {"population", "neighbors", "selection"}
     curve = [point for point in found.curves if point.parameter == "population"]
@@ -95,14 +98,14 @@ def test_a_planted_effect_is_recovered_though_slow_runs_are_capped(cap):
     assert all(p.relative_time < 1.3 for p in found.curves if p.parameter != "population")
     assert found.fit.reliable
     if found.fit.capped:
-        naive = fit_surrogate([replace(run, status="solved") for run in search(cap)])
+        naive = fit_surrogate([replace(run, status="solved") for run in search(cap)], PAR10)
         fastest, slowest = naive.predict([Config(population=20), Config(population=160)])
         assert rise > 1.4 * np.exp(slowest - fastest)
 
 
 def test_too_few_configurations_give_no_importance():
-    assert fit_surrogate(search(1000, count=5)) is None
-    assert fit_surrogate(search(1e-9)) is None
+    assert fit_surrogate(search(1000, count=5), PAR10) is None
+    assert fit_surrogate(search(1e-9), PAR10) is None
 
 
 @pytest.mark.parametrize("baseline", ["vanilla", "ratio-based"])

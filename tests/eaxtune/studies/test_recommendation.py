@@ -6,8 +6,8 @@ from types import SimpleNamespace
 import pytest
 
 from eaxtune.instances.split import Split
-from eaxtune.studies.layout import Layout
-from eaxtune.studies.recommendation import recommend
+from eaxtune.report.recommendation import recommend
+from eaxtune.studies.classes import Classes
 
 
 def advice(*, deserves, own="better", shared="better", pooled="better", own_over_shared="better"):
@@ -31,7 +31,7 @@ def advice(*, deserves, own="better", shared="better", pooled="better", own_over
         SimpleNamespace(label=label, gain=2, gain_ci=(1, 3), noise=1.1, deserves_own=deserving)
         for label, deserving in (("a", deserves), ("b", False))
     ]
-    layout = Layout(dict.fromkeys("ab", Split((None,) * 10, ())))
+    layout = Classes(dict.fromkeys("ab", Split((None,) * 10, ())))
     overall = SimpleNamespace(verdict=pooled, instances=20, **numbers)
     return recommend(Path("my study"), layout, gains, cells, overall, looks=1, search_runs=500)
 

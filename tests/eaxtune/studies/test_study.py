@@ -12,9 +12,11 @@ import pytest
 
 import eaxtune
 from eax import Config, InputError, InputWarning
-from eaxtune.cli.app import run
+from eaxtune.experiment.records import Records
+from eaxtune.scoring.par10 import PAR10
 from eaxtune.studies.importance import fit_surrogate, search_runs
 from tests.eaxtune.studies import tastes
+from tests.eaxtune.studies.tastes import harness
 
 home = tastes.home
 QUICK = {"clock": "work", "cutoff": 100, "space": "space.yaml", "test_seeds": 1}
@@ -26,7 +28,7 @@ TINY = QUICK | {"max_runs": 30, "repetitions": 1, "selection_runs": 10, "ablatio
 def differing(home):
     """Two classes that want opposite populations, one of them 100 times slower."""
     tastes.write_classes(home / "differing", ["few", "many-heavy"])
-    return eaxtune.study("differing", out="split", **SPLIT)
+    return harness.study("differing", out="split", **SPLIT)
 
 
 @pytest.fixture(scope="module")
@@ -61,7 +63,7 @@ def test_a_slow_class_does_not_drown_the_fast_one(differing):
 
 
 def test_classes_that_want_the_same_share_one_configuration(alike):
-    result = eaxtune.study([alike / "a", alike / "overall"], out="same", **SPLIT)
+    result = harness.study([alike / "a", alike / "overall"], out="same", **SPLIT)
     assert (result.recommendation.kind, result.verdict) == ("one-for-all", "better")
     assert result.recommendation.headline.startswith("Ship one configuration for all 2 classes.")
     assert list(result.configs) == ["baseline", "overall", "a", "overall (class)"]
@@ -79,7 +81,7 @@ def test_the_ablation_and_the_importance_find_the_one_parameter_that_matters(dif
     first = next(row for row in differing.importance if row["config"] == "few")
     assert first["parameter"] == "population" and first["importance"] > 0.8
     folder = next(row.folder for row in differing.searches if row.config == "few")
-    alone = fit_surrogate(search_runs(differing.out / folder)).importance()
+    alone = fit_surrogate(search_runs([Records.read(differing.out / folder)]), PAR10).importance()
     assert alone.shares[0].parameter == "population"
 
 
@@ -99,10 +101,10 @@ def test_test_instances_meet_only_the_chosen_and_only_at_the_end(differing):
 
 def test_the_same_call_makes_no_run_and_another_design_is_refused(differing):
     before = len(eaxtune.load("split").runs)
-    assert eaxtune.study("differing", out="split", **SPLIT) == differing
+    assert harness.study("differing", out="split", **SPLIT) == differing
     assert len(eaxtune.load("split").runs) == before
     with pytest.raises(InputError, match="repetitions was 2 and is now 3"):
-        eaxtune.study("differing", out="split", repetitions=3, **SPLIT)
+        harness.study("differing", out="split", repetitions=3, **SPLIT)
 
 
 def test_export_gives_each_class_its_configuration_from_a_moved_folder(differing, capsys):
@@ -117,7 +119,7 @@ def test_export_gives_each_class_its_configuration_from_a_moved_folder(differing
     with pytest.raises(InputError, match="Did you mean 'few'"):
         eaxtune.export("moved", class_name="fwe")
     for command in differing.recommendation.commands:
-        assert run(shlex.split(command)[1:]) == 0
+        assert harness.run(shlex.split(command)[1:]) == 0
     assert Config.load("02-many-heavy.toml") == differing.configs["many-heavy"]
 
 
@@ -134,19 +136,23 @@ def test_an_overall_configuration_that_passes_on_one_class_alone_is_exported_for
     pooled = replace(differing.overall, verdict="no-difference")
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("eaxtune.commands.study.transfer", lambda *_: (cells, pooled))
-        advice = eaxtune.study("differing", out="partly", **SPLIT).recommendation
+        advice = harness.study("differing", out="partly", **SPLIT).recommendation
     assert advice.ship == {"few": "overall", "many-heavy": "baseline"}
     (command,) = advice.commands
-    assert run(shlex.split(command)[1:]) == 0
+    assert harness.run(shlex.split(command)[1:]) == 0
     assert "This is the overall configuration" in capsys.readouterr().err
     exported = tomllib.loads(Path(command.split()[-1]).read_text())
     assert Config(**exported["config"]) == differing.configs["overall"]
     assert exported["provenance"]["incumbent_par10"] == differing.transfer["few"]["overall"]
-    assert run(["export", "partly"]) == run(["export", "partly", "--class", "many-heavy"]) == 3
+    assert (
+        harness.run(["export", "partly"])
+        == harness.run(["export", "partly", "--class", "many-heavy"])
+        == 3
+    )
 
 
 def test_interruptions_change_nothing_and_a_larger_budget_extends(alike):
-    whole = eaxtune.study(alike, out="whole", **TINY)
+    whole = harness.study(alike, out="whole", **TINY)
     for moment in ("Weighing", "Search 2 of 3, a: Choosing", "Comparing", "Ablation", "Testing"):
 
         def interrupt(task, done, total, moment=moment):
@@ -154,26 +160,26 @@ def test_interruptions_change_nothing_and_a_larger_budget_extends(alike):
                 raise KeyboardInterrupt
 
         with pytest.raises(KeyboardInterrupt):
-            eaxtune.study(alike, out="cut", progress=interrupt, **TINY)
+            harness.study(alike, out="cut", progress=interrupt, **TINY)
         with pytest.raises(eaxtune.ExportRefused, match="resumes"):
             eaxtune.export("cut")
         assert eaxtune.load("cut").summary is None
     assert 'verdict = "unvalidated"' in eaxtune.export("cut", class_name="a", force=True)
-    resumed = eaxtune.study(alike, out="cut", **TINY)
+    resumed = harness.study(alike, out="cut", **TINY)
     assert (resumed.cells, resumed.statuses, resumed.looks) == (whole.cells, whole.statuses, 1)
     assert "tuner's noise is unknown" in str(resumed) and "only 10 runs" in str(resumed)
-    longer = eaxtune.study(alike, out="cut", **TINY | {"max_runs": 120})
+    longer = harness.study(alike, out="cut", **TINY | {"max_runs": 120})
     assert [search.runs for search in longer.searches] == [40] * 3
     assert longer.looks == 2 and "looked at 2 times" in str(longer)
 
 
 def test_the_budget_is_the_total_of_all_searches(alike):
     with pytest.raises(InputError, match="total of 6 searches"):
-        eaxtune.study(alike, max_runs=5)
+        harness.study(alike, max_runs=5)
     limits = {"max_runs": None, "budget": 0.3, "ablation_runs": 0}
-    result = eaxtune.study(alike, out="timed", **TINY | limits)
+    result = harness.study(alike, out="timed", **TINY | limits)
     assert sum(search.wall_seconds for search in result.searches) >= 0.3 == result.budget
-    again = eaxtune.study(alike, out="timed", **TINY | limits | {"budget": None})
+    again = harness.study(alike, out="timed", **TINY | limits | {"budget": None})
     assert again == result and result.ablation == []
 
 
@@ -181,16 +187,16 @@ def test_the_command_prints_the_matrix_and_vanilla_beside_another_baseline(alike
     line = "study alike --out cli --clock work --cutoff 100 --space space.yaml --max-runs 12 "
     line += "--repetitions 1 --sample 8 --test-seeds 1 --selection-runs 4 --ablation-runs 2 "
     line += "--baseline ratio-based"
-    assert run([*line.split(), "--json"]) == 0
+    assert harness.run([*line.split(), "--json"]) == 0
     printed = capsys.readouterr()
     result = json.loads(printed.out)
     assert (result["out"], result["classes"]) == ("cli", ["a", "overall"])
     assert list(result["transfer"]["a"])[:3] == ["baseline", "vanilla", "overall"]
     assert all(math.isfinite(par10) for par10 in result["transfer"]["overall"].values())
     assert "Underpowered" in printed.err and "come on top" in printed.err
-    assert run(line.split()) == 0
+    assert harness.run(line.split()) == 0
     assert "tested on" in capsys.readouterr().out
-    assert run(["export", "cli", "--class", "a"]) == 3
+    assert harness.run(["export", "cli", "--class", "a"]) == 3
 
 
 def test_a_study_file_names_the_classes_and_a_flag_overrides_it(alike):
@@ -199,6 +205,6 @@ def test_a_study_file_names_the_classes_and_a_flag_overrides_it(alike):
         'budget = "2h"\nsample = 8\n[groups]\n"=x y" = "../alike/a"\nz = ["../alike/overall"]\n'
     )
     with pytest.warns(InputWarning, match="Underpowered"):
-        result = eaxtune.study("plans/mine.toml", **TINY | {"max_runs": 6})
+        result = harness.study("plans/mine.toml", **TINY | {"max_runs": 6})
     assert (result.classes, result.budget) == (["=x y", "z"], None)
     assert result.out.name.startswith("study-mine-")

@@ -59,7 +59,7 @@ def _root(
     """
 
 
-def application() -> Any:
+def application(**fixed: Any) -> Any:
     """The group of all commands."""
     app = typer.Typer(
         add_completion=False,
@@ -68,13 +68,16 @@ def application() -> Any:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     for function in COMMANDS:
-        add_command(app, function)
+        add_command(app, function, fixed)
     return typer.main.get_command(app)
 
 
-def run(arguments: Sequence[str]) -> int:
-    """Run one command line and return its exit status."""
-    command = application()
+def run(arguments: Sequence[str], **fixed: Any) -> int:
+    """Run one command line and return its exit status.
+
+    `fixed` are keywords for a command that makes many runs, such as a `solver` of the caller's.
+    """
+    command = application(**fixed)
     try:
         with invoked_as(shlex.join(["eaxtune", *arguments])):
             status = command.main(list(arguments) or ["--help"], "eaxtune", standalone_mode=False)

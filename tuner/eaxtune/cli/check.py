@@ -2,6 +2,7 @@
 
 import math
 import shlex
+from pathlib import Path
 
 import eaxtune
 from eaxtune.cli import options
@@ -25,7 +26,7 @@ def check(
 
     Example: eaxtune check my-instances/
     """
-    from eaxtune.experiment.words import counted, counts_text, range_text
+    from eaxtune.text import counted, counts_text, range_text
 
     result = eaxtune.check(
         group,
@@ -41,7 +42,7 @@ def check(
     basis = "proposed" if result.estimated_seconds["search"] == result.budget else "given"
     times = ", ".join(f"{name} {show(value)}" for name, value in pilot.times.items())
     steps = {name: show(math.ceil(value)) for name, value in result.estimated_seconds.items()}
-    kept = {key: value for key, value in common.items() if key not in ("out", "progress")}
+    kept = {key: value for key, value in common.items() if key != "out"}
     kept |= {"space": space, "baseline": baseline, "test_seeds": test_seeds}
     proposal = _flags(kept | {"cutoff": f"{result.cutoff:g}", "budget": f"{result.budget:g}"})
     lines = [
@@ -72,6 +73,6 @@ def _flags(settings: options.Common) -> list[str]:
         word
         for key, values in settings.items()
         for value in (values if isinstance(values, list) else [values])
-        if value is not None
-        for word in (f"--{key.replace('_', '-')}", str(value))
+        if isinstance(value, str | Path | int | float)
+        for word in [f"--{key.replace('_', '-')}", *[str(value)] * (value is not True)]
     ]

@@ -39,8 +39,8 @@ class Output:
     status: int = 0
 
 
-def add_command(app: typer.Typer, function: Callable[..., Output]) -> None:
-    """Register `function` under its own name."""
+def add_command(app: typer.Typer, function: Callable[..., Output], fixed: options.Common) -> None:
+    """Register `function` under its own name. `fixed` overrides what its options say."""
     own = dict(inspect.signature(function).parameters)
     many_runs = own.pop("common", None) is not None
     bundles = [options.many_runs] * many_runs + [options.reading] * ("group" in own)
@@ -54,7 +54,7 @@ def add_command(app: typer.Typer, function: Callable[..., Output]) -> None:
             for bundle, names in shared.items():
                 common |= bundle(**{name: arguments.pop(name) for name in names})
             with terminal.progress_bars() as progress:
-                return function(**arguments, common=common | {"progress": progress})
+                return function(**arguments, common=common | {"progress": progress} | fixed)
 
         return _guarded(call, as_json, resumable=many_runs)
 

@@ -12,7 +12,7 @@ from eaxtune.cli.terminal import Table
 from eaxtune.scenario.durations import show
 
 
-class Side(StrEnum):
+class SideOption(StrEnum):
     train = "train"
     test = "test"
 
@@ -25,8 +25,9 @@ def compare(
     ],
     seeds: Annotated[int, Option(metavar="N", min=1, help="Runs on each instance.")] = 5,
     split: Annotated[
-        Side | None, Option(help="Only this side of tune's split.  [default: all instances]")
+        SideOption | None, Option(help="Only this side of tune's split.  [default: all instances]")
     ] = None,
+    threads: options.Threads = None,
     *,
     common: options.Common,
 ) -> Output:
@@ -34,10 +35,12 @@ def compare(
 
     Example: eaxtune compare my-instances/ --config vanilla --config tuned.toml --split test
     """
-    from eaxtune.experiment.words import interval_text
-    from eaxtune.scoring.statistics import MIN_TEST_INSTANCES
+    from eaxtune.instances.split import MIN_TEST_INSTANCES
+    from eaxtune.report.wording import doubted_targets, interval_text
 
-    result = eaxtune.compare(group, configs, seeds=seeds, split=split and split.value, **common)
+    result = eaxtune.compare(
+        group, configs, seeds=seeds, split=split and split.value, threads=threads, **common
+    )
     rows = [
         (
             score.name,
@@ -60,5 +63,6 @@ def compare(
         lines.append(f"Underpowered: a verdict needs {MIN_TEST_INSTANCES} instances.")
     if not any(score.solved for score in result.configs):
         lines.append("Every run timed out. Raise --cutoff, or allow a --gap.")
+    lines += doubted_targets(result.target_findings)
     lines += [*map(str, result.target_findings), f"Results are in {result.out}"]
     return Output(result.to_dict(), lines)

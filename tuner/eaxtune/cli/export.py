@@ -35,7 +35,8 @@ def export(
 
     Example: eaxtune export results/tune-quickstart --to tuned.toml
     """
-    from eaxtune.commands.export import format_for, read_exported, render, write_export
+    from eaxtune.commands.export import format_for, read_exported, write_export
+    from eaxtune.report.exports import render
 
     found = read_exported(folder, class_name=class_name, force=force)
     if found.provenance["verdict"] != "better":

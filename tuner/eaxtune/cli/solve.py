@@ -103,7 +103,7 @@ def _warn_of_other_use(config: str, cities: int, restarts: bool) -> None:
     provenance = read_provenance(config)
     low, high = provenance.get("min_cities"), provenance.get("max_cities")
     if isinstance(low, int) and isinstance(high, int) and not low / 2 <= cities <= high * 2:
-        from eaxtune.experiment.words import range_text
+        from eaxtune.text import range_text
 
         sizes = range_text(low, high)
         terminal.tell(

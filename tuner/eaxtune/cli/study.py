@@ -50,6 +50,7 @@ def study(
     ] = None,
     space: options.Space = None,
     baseline: options.Baseline = None,
+    threads: options.Threads = None,
     *,
     common: options.Common,
 ) -> Output:
@@ -70,13 +71,14 @@ def study(
         test_seeds=test_seeds,
         space=space,
         baseline=baseline,
+        threads=threads,
         **common,
     )
     return Output(result.to_dict(), _text(result))
 
 
 def _text(result: "StudyResult") -> list[str | Table]:
-    from eaxtune.experiment.words import counts_text
+    from eaxtune.text import counts_text
 
     advice = result.recommendation
     return [
@@ -114,7 +116,7 @@ def _matrix(result: "StudyResult") -> Table:
 
 def _effects(result: "StudyResult", name: str) -> str | None:
     """The two largest steps of the configuration's ablation."""
-    from eaxtune.experiment.words import interval_text
+    from eaxtune.report.wording import interval_text
 
     steps = [step for step in result.ablation if step.config == name and step.parameter]
     largest = [

@@ -36,7 +36,7 @@ def sweep(
 
     Example: eaxtune sweep quickstart --parameter population --values 25,50,100
     """
-    from eaxtune.experiment.words import interval_text
+    from eaxtune.report.wording import interval_text
 
     result = eaxtune.sweep(
         group,

@@ -30,7 +30,7 @@ def targets(
 
     Example: eaxtune targets my-instances/ --budget 10m
     """
-    from eaxtune.experiment.words import counts_text
+    from eaxtune.text import counts_text
 
     result = eaxtune.targets(group, budget=optional_seconds(budget, "--budget"), to=to, **common)
     rows = [

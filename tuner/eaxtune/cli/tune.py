@@ -10,9 +10,11 @@ from eaxtune.cli import options
 from eaxtune.cli.command import Output
 from eaxtune.cli.terminal import Table
 from eaxtune.scenario.durations import optional_seconds, show
+from eaxtune.text import counted, counts_text
 
 if TYPE_CHECKING:
     from eaxtune.report.tune_result import TuneResult
+    from eaxtune.runs.solver import Solver
 
 
 def tune(
@@ -25,6 +27,7 @@ def tune(
     keep_targets: Annotated[
         bool, Option("--keep-targets", help="Do not replace targets that look unreachable.")
     ] = False,
+    threads: options.Threads = None,
     *,
     common: options.Common,
 ) -> Output:
@@ -44,13 +47,14 @@ def tune(
         baseline=baseline,
         test_seeds=test_seeds,
         keep_targets=keep_targets or None,
+        threads=threads,
         **common,
     )
-    return Output(result.to_dict(), _text(result))
+    return Output(result.to_dict(), _text(result, common.get("solver")))
 
 
-def _text(result: "TuneResult") -> list[str | Table]:
-    from eaxtune.experiment.words import counted, counts_text
+def _text(result: "TuneResult", solver: "Solver | None") -> list[str | Table]:
+    from eaxtune.runs.embedded import EMBEDDED
 
     test = result.test
     return [
@@ -67,12 +71,12 @@ def _text(result: "TuneResult") -> list[str | Table]:
         f"{result.clock} clock. Targets: {counts_text(result.target_kinds)}.",
         *map(str, result.target_findings),
         f"Results are in {result.out}",
-        *_advice(result),
+        *_advice(result, solver or EMBEDDED),
     ]
 
 
 def _side_by_side(result: "TuneResult") -> Table:
-    from eaxtune.experiment.words import differing_rows
+    from eaxtune.report.wording import differing_rows
 
     test = result.test
     columns = {"baseline": (result.baseline, test.baseline_par10, test.baseline_solved)}
@@ -89,14 +93,14 @@ def _side_by_side(result: "TuneResult") -> Table:
     return Table(("", *columns), rows)
 
 
-def _advice(result: "TuneResult") -> list[str]:
-    from eaxtune.experiment.words import solve_line, tuned_line
+def _advice(result: "TuneResult", solver: "Solver") -> list[str]:
+    from eaxtune.report.wording import solve_line, tuned_line
 
     tuned = tuned_line(f"--config {shlex.quote(str(result.out / 'tuned.toml'))}")
     if result.recommended == "incumbent":
         return [f"Use it: {tuned}"]
     verb = "Use auto" if result.recommended == "auto" else "Keep the baseline"
-    advice = f"{verb}: {solve_line(getattr(result, result.recommended))}"
+    advice = f"{verb}: {solve_line(getattr(result, result.recommended), solver)}"
     return [
         advice,
         *[f"The tuned configuration, all the same: {tuned}"] * (result.verdict == "better"),

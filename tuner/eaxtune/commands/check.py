@@ -8,16 +8,18 @@ from pathlib import Path
 from typing import Any
 
 from eax.errors import InputError
-from eaxtune.experiment.experiment import Experiment
-from eaxtune.experiment.pilot import Pilot, proposed_budget, wall_time
-from eaxtune.experiment.target_book import Finding
+from eaxtune.experiment.experiment import Experiment, Resources
+from eaxtune.experiment.invocation import noting_call
+from eaxtune.experiment.pilot import proposed_budget, wall_time
 from eaxtune.instances.split import require_enough, underpowered
+from eaxtune.optima.findings import Finding
 from eaxtune.runs.jsontext import plain
 from eaxtune.runs.progress import Progress
+from eaxtune.runs.state import Pilot
 from eaxtune.scenario.groups import Group
 from eaxtune.scenario.scenario import Scenario, as_scenario, search_space, sides_of
-from eaxtune.search.loop import Limits
-from eaxtune.search.plan import default_test_seeds, estimate
+from eaxtune.search.budget import Budget
+from eaxtune.search.time_estimate import default_test_seeds, estimate
 
 _BASELINE_RUNS_PER_TARGET = 8
 
@@ -48,6 +50,7 @@ class Checkup:
         return plain(self)
 
 
+@noting_call
 def check(
     group: Group | Scenario,
     *,
@@ -60,9 +63,7 @@ def check(
     """Run the baseline on a sample of the training instances, and propose a cutoff and a budget."""
     scenario = as_scenario(group, **settings)
     search_space(scenario)  # a faulty space file is found now, not at the start of the tuning
-    with Experiment(
-        scenario, "check", out, jobs=jobs, scheduler=scheduler, progress=progress
-    ) as experiment:
+    with Experiment(scenario, "check", out, Resources(jobs, scheduler, progress)) as experiment:
         result = _checkup(experiment)
         experiment.write_results(result.to_dict())
     return result
@@ -75,13 +76,13 @@ def _checkup(experiment: Experiment) -> Checkup:
     kinds = Counter(target.kind if target else "missing" for target in targets)
     sizes = [member.instance.cities for member in scenario.members]
     budget = proposed_budget(pilot, workers)
-    limits = Limits(settings.budget or (None if settings.max_runs else budget), settings.max_runs)
+    given = Budget(settings.budget or (None if settings.max_runs else budget), settings.max_runs)
     seeds = settings.test_seeds or default_test_seeds(scenario)
-    plan = estimate(scenario, pilot, limits, seeds, workers)
+    duration = estimate(scenario, pilot, given, seeds, workers)
     seconds = {
         "targets": wall_time(pilot, _BASELINE_RUNS_PER_TARGET * kinds["missing"], workers),
-        "search": plan.search_seconds,
-        "validation": plan.validation_seconds,
+        "search": duration.search_seconds,
+        "validation": duration.validation_seconds,
     }
     return Checkup(
         out=experiment.path,

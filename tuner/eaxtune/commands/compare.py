@@ -4,23 +4,23 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
-from eax.config import Config
 from eax.errors import InputError
-from eaxtune.experiment.comparison import Score, compare_configs
-from eaxtune.experiment.experiment import Experiment
-from eaxtune.experiment.target_book import Finding
-from eaxtune.experiment.words import config_name
+from eaxtune.commands.reporting import try_to_report
+from eaxtune.experiment.experiment import Experiment, Resources
+from eaxtune.experiment.invocation import noting_call
+from eaxtune.experiment.paired import Score, full_laps, run_paired
+from eaxtune.optima.findings import Finding
 from eaxtune.runs.jsontext import plain
 from eaxtune.runs.progress import Progress
+from eaxtune.runs.solver import ConfigSource, named_configs
+from eaxtune.runs.state import FolderState, NamedValues, Side, StoredComparison
 from eaxtune.scenario.groups import Group
 from eaxtune.scenario.scenario import Scenario, as_scenario
 from eaxtune.scenario.settings import whole
-
-Named = Config | str | PathLike[str]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,9 +46,10 @@ class Comparison:
         return pd.DataFrame(plain(self.configs)).drop(columns="config").set_index("name")
 
 
+@noting_call
 def compare(
     group: Group | Scenario,
-    configs: Sequence[Named] | Mapping[str, Named],
+    configs: Sequence[ConfigSource] | Mapping[str, ConfigSource],
     *,
     seeds: int = 5,
     split: str | None = None,
@@ -58,28 +59,30 @@ def compare(
     progress: Progress | None = None,
     **settings: Any,
 ) -> Comparison:
-    """Measure PAR10 for presets, exported files or `Config`s. The first is the baseline.
+    """Measure presets, exported files or `Config`s. The first is the baseline.
 
     `split` is "train" or "test"; by default all instances run. Other keywords, such as `cutoff`,
     are the settings of docs/scenarios.md. The same call again resumes.
     """
-    named = named_configs(configs)
     seeds = whole(1, 10_000)(seeds, "seeds")
     if split not in (None, "train", "test"):
         raise InputError(f"split must be 'train' or 'test', not {split!r}.")
     scenario = as_scenario(group, **settings)
-    members = getattr(scenario, split or "members")
-    if not members:
+    named_configs(configs, scenario.settings.solver)  # a wrong name is refused before any work
+    if not getattr(scenario, split or "members"):
         raise InputError(f"{scenario.name} has too few instances for a {split} side.")
-    with Experiment(
-        scenario, "compare", out, jobs=jobs, scheduler=scheduler, progress=progress
-    ) as experiment:
-        asked = [{"name": name, "config": config.changes()} for name, config in named.items()]
-        experiment.note(compared={"configs": asked, "seeds": seeds, "split": split or "all"})
-        experiment.targets.require(members)
+    with Experiment(scenario, "compare", out, Resources(jobs, scheduler, progress)) as experiment:
+        named = named_configs(configs, experiment.solver)
+        members = getattr(experiment.scenario, split or "members")
+        asked = [NamedValues(name=name, config=config.changes()) for name, config in named.items()]
+        stored = StoredComparison(configs=asked, seeds=seeds, split=cast(Side, split) or "all")
+        experiment.note(FolderState(compared=stored))
+        experiment.require_targets(members)
+        pairings = full_laps(members, seeds, "compare", scenario.settings.seed)
+        [runs] = run_paired(experiment, [(named.values(), pairings)], "compare", "Comparing")
         result = Comparison(
             out=experiment.path,
-            configs=compare_configs(experiment, named, members, seeds),
+            configs=runs.scores(named),
             instances=len(members),
             split=split or "all",
             seeds=seeds,
@@ -88,17 +91,5 @@ def compare(
             target_findings=experiment.targets.findings,
         )
         experiment.write_results(result.to_dict())
+    try_to_report(experiment.records())
     return result
-
-
-def named_configs(configs: Sequence[Named] | Mapping[str, Named]) -> dict[str, Config]:
-    """Each configuration under the name it was given by; a repeated name gets a number."""
-    if isinstance(configs, Config | str | PathLike) or not configs:
-        raise InputError("compare needs a list of configurations; the first is the baseline.")
-    if isinstance(configs, Mapping):
-        return {str(name): Config.load(source) for name, source in configs.items()}
-    named: dict[str, Config] = {}
-    for source in configs:
-        name = config_name(source) if isinstance(source, Config) else str(source)
-        named[f"{name} #{len(named) + 1}" if name in named else name] = Config.load(source)
-    return named

@@ -1,24 +1,23 @@
 """`eaxtune.load`: a run folder as tables, finished or not, wherever it has been moved."""
 
-import json
 import math
-from dataclasses import dataclass, field
+from collections import Counter
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from eax.config import Config
 from eax.errors import InputError
 from eax.formats.paths import user_path
-from eaxtune.experiment.experiment import SUMMARY
-from eaxtune.experiment.target_book import current_runs, goal
+from eaxtune.experiment.records import Records, read_summary
+from eaxtune.optima.findings import goal
 from eaxtune.report.tune_result import TuneResult, tune_result
-from eaxtune.runs.folder import SCENARIO, read_runs, read_scenario
 from eaxtune.runs.record import Run
-from eaxtune.runs.tables import runs_table
-from eaxtune.scoring.statistics import penalised
+from eaxtune.runs.solver import Solver
+from eaxtune.runs.state import FolderState
+from eaxtune.scoring.objective import Objective
 from eaxtune.search.trajectory import Trajectory
 
 
@@ -38,7 +37,7 @@ class Results:
     configs: pd.DataFrame = field(repr=False)
     """One row a configuration, by id: its parameters and its number of runs."""
     summaries: pd.DataFrame = field(repr=False)
-    """One row for each phase and configuration, with PAR10 over its uncapped runs."""
+    """One row for each phase and configuration, with the mean cost of its uncapped runs."""
     instances: pd.DataFrame = field(repr=False)
     """One row an instance, with its class, side and target."""
     trajectory: pd.DataFrame = field(repr=False)
@@ -60,59 +59,64 @@ class Results:
             raise InputError(f"cutoff must be above 0 and at most {longest:g}, not {cutoff!r}.")
         if not 0 <= gap < 1:
             raise InputError(f"gap must be a share below 1, like 0.001, not {gap!r}.")
+        records = Records.read(self.path)
         runs = [
             run.rescored(cutoff=min(run.cutoff, cutoff or math.inf), target=goal(run.target, gap))
-            for run in current_runs(self.scenario, read_runs(self.path))
+            for run in records.current
             if run.cutoff is not None and run.target is not None
         ]
-        return _runs({}, runs)
+        return _runs(replace(records, runs=runs)).assign(superseded=False)
 
 
 def load(folder: str | PathLike[str]) -> Results:
     """Read a run folder. It needs no instance files, and another process may be using it."""
-    path = user_path(folder)
-    stored, runs = read_scenario(path), read_runs(path)
-    tuning = tune_result(path, stored, runs) if stored.get("command") == "tune" else None
-    table = _runs(stored, runs)
-    if "search_folders" in stored:
-        table = _with_searches(path, stored, table)
-    parameters = list(Config().to_dict())
-    by_config = table.groupby("config_id", sort=False)
+    records = Records.read(user_path(folder))
+    searches = [search for own in records.searches().values() for search in own]
+    tuning = tune_result(records) if records.command == "tune" else None
+    table = _runs(records)
+    if records.state.search_folders:
+        table = _with_searches(records, table, searches)
+    points = Trajectory.read(records.path, records.solver).points
     return Results(
-        path=path,
-        scenario=stored,
-        summary=tuning.to_dict() if tuning else read_summary(path),
+        path=records.path,
+        scenario=records.state.to_dict(),
+        summary=tuning.to_dict() if tuning else read_summary(records.path),
         tuning=tuning,
         runs=table,
-        configs=by_config[parameters].first().assign(runs=by_config.size()),
-        summaries=_summaries(table),
-        instances=_instances(stored),
+        configs=_configs(
+            [run for each in (records, *searches) for run in each.runs], records.solver
+        ),
+        summaries=_summaries(table, records.objective),
+        instances=_instances(records.state),
         trajectory=pd.DataFrame(
-            [(p.seconds, p.runs, p.config.id, p.par10) for p in Trajectory.read(path).points],
-            columns=["seconds", "runs", "config_id", "par10"],
+            [(point.seconds, point.runs, point.config.id, point.par10) for point in points],
+            columns=["seconds", "runs", "config_id", records.objective.name],
         ),
     )
 
 
-def _runs(stored: dict[str, Any], runs: list[Run]) -> pd.DataFrame:
-    table = runs_table(runs)
-    current = {id(run) for run in (current_runs(stored, runs) if "targets" in stored else runs)}
-    table["superseded"] = pd.Series([id(run) not in current for run in runs], dtype=bool)
-    costs = penalised(table["time"], table["status"] == "solved", table["cutoff"])
-    table["par10"] = pd.Series(costs).where(table["status"] != "capped")
-    return table
+def _runs(records: Records) -> pd.DataFrame:
+    objective = records.objective
+    costs = [math.nan if run.status == "capped" else objective.cost(run) for run in records.runs]
+    return records.runs_table().assign(**{objective.name: pd.Series(costs, dtype=float)})
 
 
-def _with_searches(study: Path, stored: dict[str, Any], own: pd.DataFrame) -> pd.DataFrame:
+def _with_searches(study: Records, own: pd.DataFrame, searches: list[Records]) -> pd.DataFrame:
     tables = [own.assign(search="")]
-    for name in (name for names in stored["search_folders"].values() for name in names):
-        if (study / name / SCENARIO).exists():
-            runs = _runs(read_scenario(study / name), read_runs(study / name))
-            tables.append(runs.assign(search=name))
+    for search in searches:
+        tables.append(_runs(search).assign(search=search.path.relative_to(study.path).as_posix()))
     return pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
 
 
-def _summaries(runs: pd.DataFrame) -> pd.DataFrame:
+def _configs(runs: list[Run], solver: Solver) -> pd.DataFrame:
+    first = {run.config.id: run.config for run in reversed(runs)}
+    counts = Counter(run.config.id for run in runs)
+    rows = [first[key].to_dict() | {"runs": count} for key, count in counts.items()]
+    index = pd.Index(list(counts), name="config_id")
+    return pd.DataFrame(rows, index, columns=[*solver.parameters, "runs"])
+
+
+def _summaries(runs: pd.DataFrame, objective: Objective) -> pd.DataFrame:
     current = runs[~runs["superseded"]]
     counts = {name: current["status"] == name for name in ("solved", "capped", "crashed")}
     return (
@@ -124,26 +128,15 @@ def _summaries(runs: pd.DataFrame) -> pd.DataFrame:
             solved=("solved", "sum"),
             capped=("capped", "sum"),
             crashed=("crashed", "sum"),
-            par10=("par10", "mean"),
+            **{objective.name: (objective.name, "mean")},
         )
         .reset_index()
     )
 
 
-def _instances(stored: dict[str, Any]) -> pd.DataFrame:
-    targets = {
-        row["hash"]: {"target": row["length"], "target_kind": row["kind"]}
-        for row in stored.get("targets", [])
-    }
+def _instances(state: FolderState) -> pd.DataFrame:
+    targets = {row.hash: {"target": row.length, "target_kind": row.kind} for row in state.targets}
     return pd.DataFrame(
-        [row | targets.get(row["hash"], {}) for row in stored.get("instances", [])],
+        [row.model_dump() | targets.get(row.hash, {}) for row in state.instances],
         columns=["name", "hash", "label", "cities", "split", "target", "target_kind"],
     )
-
-
-def read_summary(folder: Path) -> dict[str, Any] | None:
-    """The file is derived, so a missing or damaged one only means that there is none."""
-    try:
-        return dict(json.loads((folder / SUMMARY).read_bytes()))
-    except (OSError, ValueError, TypeError):
-        return None

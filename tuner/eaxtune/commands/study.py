@@ -8,13 +8,21 @@ from collections.abc import Mapping
 from os import PathLike
 from typing import Any
 
-from eax.config import Config
 from eax.errors import InputWarning
-from eaxtune.commands.tune import pinned_space
-from eaxtune.experiment.experiment import Experiment
-from eaxtune.runs.folder import read_runs
+from eaxtune.commands.reporting import try_to_report
+from eaxtune.experiment.experiment import Experiment, Resources
+from eaxtune.experiment.identity import with_space
+from eaxtune.experiment.invocation import noting_call
+from eaxtune.experiment.validation import validate
+from eaxtune.instances.split import MIN_TEST_INSTANCES
+from eaxtune.report.exports import export_of_study, render
+from eaxtune.report.recommendation import recommend
+from eaxtune.report.study_verdicts import study_verdicts
 from eaxtune.runs.progress import Progress
 from eaxtune.runs.record import status_counts
+from eaxtune.runs.solver import Configuration
+from eaxtune.runs.state import FolderState, StudyDesign, StudyLook
+from eaxtune.runs.storage import write_atomically
 from eaxtune.scenario.durations import show
 from eaxtune.scenario.scenario import search_space
 from eaxtune.scenario.study_file import (
@@ -24,18 +32,15 @@ from eaxtune.scenario.study_file import (
     read_study_file,
     take_design,
 )
-from eaxtune.scoring.statistics import MIN_TEST_INSTANCES
 from eaxtune.search.loop import final_runs
 from eaxtune.studies.ablation import ablate, route
-from eaxtune.studies.classes import Groups, assemble, class_splits
+from eaxtune.studies.assembly import Groups, assemble, class_splits
+from eaxtune.studies.classes import BASELINE, OVERALL, VANILLA, Classes, Pace, class_rows
 from eaxtune.studies.importance import effect_tables, fit_surrogate, search_runs
-from eaxtune.studies.layout import BASELINE, OVERALL, VANILLA, Layout, Pace, class_rows
-from eaxtune.studies.recommendation import recommend
 from eaxtune.studies.result import StudyResult
 from eaxtune.studies.searches import Searches, require_runs
 from eaxtune.studies.selection import Selection, select
 from eaxtune.studies.transfer import transfer
-from eaxtune.studies.verdicts import store_verdicts
 
 log = logging.getLogger("eaxtune")
 
@@ -43,6 +48,7 @@ _TEST_RUNS_PER_CELL = 100
 _TUNED_RUN_SHARE = 0.6
 
 
+@noting_call
 def study(
     groups: Groups,
     *,
@@ -61,22 +67,26 @@ def study(
     groups, values = _with_study_file(groups, checked_values(settings))
     design = take_design(values)
     scenario = assemble(groups, design.by, values)
-    layout = Layout(class_splits(scenario))
-    require_runs(scenario.settings.max_runs, layout, design.repetitions)
-    _warn_of_small_classes(layout)
+    classes = Classes(class_splits(scenario))
+    require_runs(scenario.settings.max_runs, classes, design.repetitions)
+    _warn_of_small_classes(classes)
+    # The classes are pinned as labels. The ablation decides nothing, so its size may change.
+    fixed = StudyDesign(repetitions=design.repetitions, selection_runs=design.selection_runs)
     with Experiment(
         scenario,
         "study",
         out,
-        pinned=pinned_space(scenario) | {"design": _pinned(design)},
+        Resources(jobs, scheduler, progress),
+        pinned=lambda *known: with_space(*known) | FolderState(design=fixed),
         mend_targets=not scenario.settings.keep_targets,
-        jobs=jobs,
-        scheduler=scheduler,
-        progress=progress,
     ) as experiment:
-        result = _conduct(experiment, layout, design)
-        store_verdicts(experiment, result)
+        result = _conduct(experiment, Classes(class_splits(experiment.scenario)), design)
+        experiment.note(study_verdicts(result))
+        overall = export_of_study(experiment.path, experiment.state, None, experiment.solver)
+        assert overall is not None
+        write_atomically(experiment.path / "tuned.toml", render(overall, "toml"))
         experiment.write_results(result.to_dict())
+    try_to_report(experiment.records())
     return result
 
 
@@ -90,16 +100,9 @@ def _with_study_file(groups: Any, values: dict[str, Any]) -> tuple[Groups, dict[
     return file.groups, {k: v for k, v in file.values.items() if k not in lifted} | values
 
 
-def _pinned(design: Design) -> dict[str, int]:
-    """The classes are pinned as labels. The ablation decides nothing, so its size may change."""
-    return {"repetitions": design.repetitions, "selection_runs": design.selection_runs}
-
-
-def _warn_of_small_classes(layout: Layout) -> None:
+def _warn_of_small_classes(classes: Classes) -> None:
     small = [
-        label
-        for label, sides in layout.classes.items()
-        if min(map(len, sides)) < MIN_TEST_INSTANCES
+        label for label, sides in classes.sides.items() if min(map(len, sides)) < MIN_TEST_INSTANCES
     ]
     if small:
         warnings.warn(
@@ -110,45 +113,46 @@ def _warn_of_small_classes(layout: Layout) -> None:
         )
 
 
-def _conduct(study: Experiment, layout: Layout, design: Design) -> StudyResult:
-    space, folders = search_space(study.scenario), _open(study, layout, design)
-    pace = Pace.measure(study, layout)
-    searches = Searches(study, layout, pace, design.repetitions)
-    _announce(study, layout, design, searches)
-    selection = select(study, layout, pace, searches.run(), design.selection_runs)
+def _conduct(study: Experiment, classes: Classes, design: Design) -> StudyResult:
+    space, seeds = search_space(study.scenario), _open(study, classes, design)
+    pace = Pace.measure(study, classes)
+    searches = Searches(study, classes, pace, design.repetitions)
+    _announce(study, classes, design, searches, seeds)
+    selection = select(study, classes, pace, searches.run(), design.selection_runs)
     chosen = {row.config: row.incumbent for row in selection.searches if row.chosen}
-    tuned = {name: chosen[name] for name in layout.tuned}
-    surrogates = {}
+    tuned = {name: chosen[name] for name in classes.tuned}
+    folders, surrogates = study.records().searches(), {}
     for done, name in enumerate(tuned):
         study.runner.progress("Fitting the parameters' effects", done, len(tuned))
-        surrogates[name] = fit_surrogate(search_runs(*(study.path / f for f in folders[name])))
+        surrogates[name] = fit_surrogate(search_runs(folders[name]), study.objective)
     routes = {name: route(space, tuned[name], surrogates[name]) for name in tuned}
     steps = (
-        ablate(study, layout, pace, routes, design.ablation_runs) if design.ablation_runs else []
+        ablate(study, classes, pace, routes, design.ablation_runs) if design.ablation_runs else []
     )
-    looks = _look(study, tuned, selection)
-    references = {BASELINE: space.baseline} | (
-        {VANILLA: Config()} if space.baseline.changes() else {}
-    )
-    configs = references | tuned
-    cells, overall = transfer(study, layout, pace, configs, study.stored["test_seeds"])
-    searched = (run for row in selection.searches for run in read_runs(study.path / row.folder))
+    vanilla = {VANILLA: study.solver.default} if space.baseline.changes() else {}
+    configs = {BASELINE: space.baseline} | vanilla | tuned
+    looks = _looks(study, tuned, selection)
+    tested = validate(study, FolderState(study_looks=looks), configs.values(), "Testing")
+    cells, overall = transfer(tested, classes, pace, configs)
+
+    searched = (run for own in folders.values() for search in own for run in search.runs)
     statuses = status_counts((*study.runner.runs(), *searched))
+    findings = study.targets.findings
     shortest = min(row.runs for row in selection.searches)
     return StudyResult(
         out=study.path,
-        classes=list(layout.classes),
+        classes=list(classes.sides),
         transfer={
             label: {cell.config: cell.par10 for cell in cells if cell.label == label}
-            for label in layout.classes
+            for label in classes.sides
         },
         configs=configs,
         verdict=overall.verdict,
         recommendation=recommend(
-            study.path, layout, selection.gains, cells, overall, looks, shortest
+            study.path, classes, selection.gains, cells, overall, len(looks), shortest, findings
         ),
         overall=overall,
-        class_rows=class_rows(layout, pace),
+        class_rows=class_rows(classes, pace),
         cells=cells,
         searches=selection.searches,
         repeats=selection.repeats,
@@ -158,59 +162,63 @@ def _conduct(study: Experiment, layout: Layout, design: Design) -> StudyResult:
         cutoff=study.cutoff,
         clock=study.settings.clock,
         repetitions=design.repetitions,
-        test_seeds=study.stored["test_seeds"],
-        looks=looks,
-        budget=searches.limits.budget,
+        test_seeds=seeds,
+        looks=len(looks),
+        budget=searches.budget.seconds,
         statuses=statuses,
-        target_kinds=dict(Counter(row["kind"] for row in study.stored["targets"])),
-        target_findings=study.targets.findings,
+        target_kinds=dict(Counter(row.kind for row in study.state.targets)),
+        target_findings=findings,
     )
 
 
-def _open(study: Experiment, layout: Layout, design: Design) -> dict[str, list[str]]:
-    """Store what an unfinished study is read by, get the targets, and name the search folders."""
+def _open(study: Experiment, classes: Classes, design: Design) -> int:
+    """Store what an unfinished study is read by, and get the targets. Returns the test's seeds."""
     laps = range(1, design.repetitions + 1)
-    folders = {name: [layout.folder(name, lap) for lap in laps] for name in layout.tuned}
-    fewest = min(len(sides.test) for sides in layout.classes.values())
+    folders = {name: [classes.folder(name, lap) for lap in laps] for name in classes.tuned}
+    fewest = min(len(sides.test) for sides in classes.sides.values())
+    seeds = study.state.test_seeds or min(math.ceil(_TEST_RUNS_PER_CELL / fewest), 10)
     study.note(
-        space_name=search_space(study.scenario).name,
-        by=list(design.by),
-        ablation_runs=design.ablation_runs,
-        test_seeds=study.stored.get("test_seeds", min(math.ceil(_TEST_RUNS_PER_CELL / fewest), 10)),
-        search_folders=folders,
-        overall_folder=folders[OVERALL][0],
-        class_folders={label: folders[layout.own(label)][0] for label in layout.classes},
+        FolderState(
+            by=list(design.by),
+            ablation_runs=design.ablation_runs,
+            test_seeds=seeds,
+            search_folders=folders,
+            overall_folder=folders[OVERALL][0],
+            class_folders={label: folders[classes.own(label)][0] for label in classes.sides},
+        )
     )
-    study.targets.require(study.scenario.members)
+    study.require_targets(study.scenario.members)
     _ = study.pilot  # it warns of a cutoff that is too short
-    return folders
+    return seeds
 
 
-def _announce(study: Experiment, layout: Layout, design: Design, searches: Searches) -> None:
+def _announce(
+    study: Experiment, classes: Classes, design: Design, searches: Searches, seeds: int
+) -> None:
     """A rough estimate, for tuned configurations that are somewhat faster than the baseline."""
     wall, workers = searches.wall_per_run, study.runner.workers
     steps = len(search_space(study.scenario).parameters) + 1
     each = design.repetitions * final_runs(100) + design.ablation_runs * steps
     seconds = each * sum(wall.values())
-    for label, sides in layout.classes.items():
-        tested = (len(layout.tuned) + 2) * len(sides.test) * study.stored["test_seeds"]
+    for label, sides in classes.sides.items():
+        tested = (len(classes.tuned) + 2) * len(sides.test) * seeds
         selected = 2 * design.repetitions * design.selection_runs
-        seconds += (tested + selected) * wall[layout.own(label)]
+        seconds += (tested + selected) * wall[classes.own(label)]
     log.info(
-        f"Study in {study.path}: {len(layout.classes)} classes, a cutoff of {show(study.cutoff)}, "
-        f"{workers} at a time. Its {design.repetitions * len(layout.tuned)} searches take about "
+        f"Study in {study.path}: {len(classes.sides)} classes, a cutoff of {show(study.cutoff)}, "
+        f"{workers} at a time. Its {design.repetitions * len(classes.tuned)} searches take about "
         f"{show(math.ceil(searches.seconds()))} in all. Selection, ablation and the test come on "
         f"top: an estimated {show(math.ceil(_TUNED_RUN_SHARE * seconds / workers))}."
     )
 
 
-def _look(study: Experiment, tuned: Mapping[str, Config], selection: Selection) -> int:
-    """Store every choice before the test, and count how often the test has seen new ones."""
-    look = {
-        "configs": [config.changes() for config in tuned.values()],
-        "deserves_own": [gain.deserves_own for gain in selection.gains],
-    }
-    looks = study.stored.get("study_looks", [])
-    if look not in looks[-1:]:
-        study.note(study_looks=[*looks, look])
-    return len(study.stored["study_looks"])
+def _looks(
+    study: Experiment, tuned: Mapping[str, Configuration], selection: Selection
+) -> list[StudyLook]:
+    """One more than are stored, if any choice has changed."""
+    look = StudyLook(
+        configs=[config.changes() for config in tuned.values()],
+        deserves_own=[gain.deserves_own for gain in selection.gains],
+    )
+    looks = study.state.study_looks
+    return looks if look in looks[-1:] else [*looks, look]

@@ -8,8 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from eaxtune.experiment.experiment import Experiment
-from eaxtune.experiment.target_search import Effort
+from eaxtune.experiment.experiment import Experiment, Resources
+from eaxtune.experiment.invocation import noting_call
+from eaxtune.experiment.target_search import Attempts
 from eaxtune.instances.member import Member, Target
 from eaxtune.optima.tables import write_optima
 from eaxtune.runs.jsontext import plain
@@ -55,6 +56,7 @@ class Targets:
         return pd.DataFrame(plain(self.targets)).set_index("instance")
 
 
+@noting_call
 def targets(
     group: Group | Scenario,
     *,
@@ -76,13 +78,11 @@ def targets(
     scenario = as_scenario(group, **settings)
     if to is not None:
         check_writable(Path(to), keep=[member.path for member in scenario.members if member.path])
-    with Experiment(
-        scenario, "targets", out, jobs=jobs, scheduler=scheduler, progress=progress
-    ) as experiment:
+    with Experiment(scenario, "targets", out, Resources(jobs, scheduler, progress)) as experiment:
         book = experiment.targets
-        efforts = {effort.member.hash: effort for effort in book.compute(scenario.members)}
+        made = {attempts.member.hash: attempts for attempts in book.compute(scenario.members)}
         rows = [
-            _row(member, book.get(member), efforts.get(member.hash, Effort(member)))
+            _row(member, book.get(member), made.get(member.hash, Attempts(member)))
             for member in scenario.members
         ]
         found = [replace(m, target=book.get(m)) for m in scenario.members if book.get(m)]
@@ -99,8 +99,8 @@ def targets(
     return result
 
 
-def _row(member: Member, target: Target | None, effort: Effort) -> TargetRow:
-    length, kind = (effort.best.length, "unconfirmed") if effort.best else (None, "missing")
+def _row(member: Member, target: Target | None, attempts: Attempts) -> TargetRow:
+    length, kind = (attempts.best.length, "unconfirmed") if attempts.best else (None, "missing")
     return TargetRow(
         instance=member.name,
         hash=member.hash,
@@ -108,6 +108,6 @@ def _row(member: Member, target: Target | None, effort: Effort) -> TargetRow:
         target=target.length if target else length,
         kind=target.kind if target else kind,
         source=target.source if target else "",
-        attempts=len(effort.runs),
-        cpu_seconds=sum(run.cpu_seconds for run in effort.runs),
+        attempts=len(attempts.runs),
+        cpu_seconds=sum(run.cpu_seconds for run in attempts.runs),
     )

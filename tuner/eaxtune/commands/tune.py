@@ -6,26 +6,31 @@ import warnings
 from os import PathLike
 from typing import Any
 
-from eax.config import PRESETS
 from eax.errors import InputWarning
-from eaxtune.commands.export import exported, render
-from eaxtune.experiment.comparison import compare_configs
-from eaxtune.experiment.experiment import Experiment
+from eaxtune.commands.reporting import try_to_report
+from eaxtune.experiment.experiment import Experiment, Resources
+from eaxtune.experiment.identity import with_space
+from eaxtune.experiment.invocation import noting_call
 from eaxtune.experiment.pilot import proposed_budget
-from eaxtune.experiment.words import counted
+from eaxtune.experiment.validation import validate
 from eaxtune.instances.split import require_enough, underpowered
-from eaxtune.report.tune_result import TEST, TuneResult, contenders, tune_result
+from eaxtune.report.exports import export_of_tuning, render
+from eaxtune.report.tune_result import TuneResult, contenders, tune_result
 from eaxtune.runs.progress import Progress
+from eaxtune.runs.state import FolderState, TuningLook
 from eaxtune.runs.storage import write_atomically
 from eaxtune.scenario.durations import show
 from eaxtune.scenario.groups import Group
-from eaxtune.scenario.scenario import Scenario, as_scenario, search_space, sides_of
-from eaxtune.search.loop import Limits, SearchLoop, given_limits
-from eaxtune.search.plan import default_test_seeds, estimate
+from eaxtune.scenario.scenario import Scenario, as_scenario, sides_of
+from eaxtune.search.budget import Budget, given_budget
+from eaxtune.search.loop import SearchLoop
+from eaxtune.search.time_estimate import default_test_seeds, estimate
+from eaxtune.text import counted
 
 log = logging.getLogger("eaxtune")
 
 
+@noting_call
 def tune(
     group: Group | Scenario,
     *,
@@ -44,76 +49,71 @@ def tune(
     require_enough(sides_of(scenario))
     if (message := underpowered(sides_of(scenario))) is not None:
         warnings.warn(message, InputWarning, stacklevel=2)
-    mend = not scenario.settings.keep_targets
-    pinned = pinned_space(scenario)
-    resources: dict[str, Any] = {"jobs": jobs, "scheduler": scheduler, "progress": progress}
     with Experiment(
-        scenario, "tune", out, pinned=pinned, mend_targets=mend, **resources
+        scenario,
+        "tune",
+        out,
+        Resources(jobs, scheduler, progress),
+        pinned=with_space,
+        mend_targets=not scenario.settings.keep_targets,
     ) as experiment:
-        if "test_seeds" not in experiment.stored:
-            experiment.note(test_seeds=default_test_seeds(scenario))
-        experiment.targets.require(scenario.members)
-        look = _search_and_choose(experiment)
-        configs = contenders(experiment.stored, look)
-        seeds = experiment.stored["test_seeds"]
-        compare_configs(experiment, configs, scenario.test, seeds, TEST, "Validating")
-        result = tune_result(experiment.path, experiment.stored, experiment.runner.runs())
+        seeds = experiment.state.test_seeds or default_test_seeds(scenario)
+        experiment.note(FolderState(test_seeds=seeds))
+        experiment.require_targets(experiment.scenario.members)
+        loop = SearchLoop(experiment)
+        _search(experiment, loop, seeds)
+        looks = _looks(experiment, loop)
+        configs = contenders(experiment.records(), looks[-1]).values()
+        validate(experiment, FolderState(looks=looks), configs, "Validating")
+
+        records = experiment.records()
+        result = tune_result(records)
         assert result is not None
-        tuned = render(exported(experiment.stored, result), "toml")
+        tuned = render(export_of_tuning(records.state, result, records.solver), "toml")
         write_atomically(experiment.path / "tuned.toml", tuned)
         experiment.write_results(result.to_dict())
+    try_to_report(records)
     return result
 
 
-def pinned_space(scenario: Scenario) -> dict[str, Any]:
-    """The space goes by parameter, so that a refusal can name the one that changed."""
-    space, seeds = search_space(scenario).to_dict(), scenario.settings.test_seeds
-    unimportant = ("name", "meta", "default_value")
-    parameters = {
-        each["name"]: {key: value for key, value in each.items() if key not in unimportant}
-        for each in space["hyperparameters"]
-    }
-    rules = {key: space[key] for key in ("conditions", "forbiddens")}
-    return {"space": parameters, "space_rules": rules} | ({"test_seeds": seeds} if seeds else {})
-
-
-def _proposed_limits(experiment: Experiment) -> Limits:
-    budget = proposed_budget(experiment.pilot, experiment.runner.workers)
-    log.info(f"The pilot chose a budget of {show(budget)}.")
-    return Limits(budget, None)
-
-
-def _search_and_choose(experiment: Experiment) -> dict[str, Any]:
-    """The look at the test set: the choice and today's `auto`, stored before any test run."""
+def _search(experiment: Experiment, loop: SearchLoop, test_seeds: int) -> None:
+    """Spend what is left of the budget, after saying how long that takes."""
     scenario, pilot, cutoff = experiment.scenario, experiment.pilot, experiment.cutoff
-    limits, loop = given_limits(experiment) or _proposed_limits(experiment), SearchLoop(experiment)
-    looks = experiment.stored.get("looks", [])
-    seconds, runs = max(loop.seconds, looks[-1]["wall_seconds"] if looks else 0), len(loop.runs)
-    if limits.share_used(seconds, runs) < 1:
-        experiment.note(
-            budget=limits.budget, max_runs=limits.max_runs, space_name=search_space(scenario).name
-        )
-        left = Limits(
-            limits.budget and limits.budget - seconds, limits.max_runs and limits.max_runs - runs
-        )
-        seeds, workers = experiment.stored["test_seeds"], experiment.runner.workers
-        plan = estimate(scenario, pilot, left, seeds, workers)
-        log.info(
-            f"{'Resuming' if runs else 'Tuning'} in {experiment.path}: {len(scenario.train)} "
-            f"training instances, a cutoff of {show(cutoff)}, {workers} at a time. The search "
-            f"takes about {show(math.ceil(plan.search_seconds))}. Validation against the baseline "
-            f"and auto on {len(scenario.test)} test instances with {counted(seeds, 'seed')} comes "
-            f"on top: an estimated {show(math.ceil(plan.validation_seconds))}."
-        )
-        loop.search(limits)
-    if not looks or looks[-1]["search_runs"] != len(loop.runs):
-        look = {
-            "incumbent": loop.choose().changes(),
-            "auto": PRESETS["auto"].changes(),
-            "search_runs": len(loop.runs),
-            "wall_seconds": loop.seconds,
-            "worker_seconds": loop.worker_seconds,
-        }
-        looks = [*looks, look]
-        experiment.note(looks=looks)
-    return looks[-1]
+    budget, looks = given_budget(experiment) or _proposed(experiment), experiment.state.looks
+    seconds, runs = max(loop.seconds, looks[-1].wall_seconds if looks else 0), len(loop.runs)
+    if budget.share_used(seconds, runs) >= 1:
+        return
+    experiment.note(budget.stored())
+    left = Budget(budget.seconds and budget.seconds - seconds, budget.runs and budget.runs - runs)
+    workers = experiment.runner.workers
+    duration = estimate(scenario, pilot, left, test_seeds, workers)
+    log.info(
+        f"{'Resuming' if runs else 'Tuning'} in {experiment.path}: {len(scenario.train)} "
+        f"training instances, a cutoff of {show(cutoff)}, {workers} at a time. The search "
+        f"takes about {show(math.ceil(duration.search_seconds))}. Validation against the baseline "
+        f"and auto on {len(scenario.test)} test instances with {counted(test_seeds, 'seed')} comes "
+        f"on top: an estimated {show(math.ceil(duration.validation_seconds))}."
+    )
+    loop.search(budget)
+
+
+def _proposed(experiment: Experiment) -> Budget:
+    seconds = proposed_budget(experiment.pilot, experiment.runner.workers)
+    log.info(f"The pilot chose a budget of {show(seconds)}.")
+    return Budget(seconds, None)
+
+
+def _looks(experiment: Experiment, loop: SearchLoop) -> list[TuningLook]:
+    """A search that has grown makes a new choice. An extension's meets the `auto` of today."""
+    looks = experiment.state.looks
+    if looks and looks[-1].search_runs == len(loop.runs):
+        return looks
+    auto = experiment.settings.solver.presets["auto"] if looks else experiment.auto
+    look = TuningLook(
+        incumbent=loop.choose().changes(),
+        auto=auto.changes(),
+        search_runs=len(loop.runs),
+        wall_seconds=loop.seconds,
+        worker_seconds=loop.worker_seconds,
+    )
+    return [*looks, look]

@@ -1,92 +1,106 @@
 """A scenario at work in a run folder. Every command that makes many runs starts here."""
 
-import hashlib
 import logging
-import os
 import platform
-import re
-from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
-from dataclasses import asdict
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from importlib import metadata
 from os import PathLike
-from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
-from eax.errors import InputError
+from eax.errors import InputError, InputWarning
 from eax.formats.paths import user_path
-from eaxtune.experiment.bench import Bench, Job
+from eaxtune.experiment.identity import Pinned, default_folder, identity_in
 from eaxtune.experiment.invocation import INVOCATION
-from eaxtune.experiment.pilot import Pilot, run_pilot, warn_of_timeouts
+from eaxtune.experiment.pilot import run_pilot, warn_of_timeouts
+from eaxtune.experiment.records import SUMMARY, SUMMARY_FORMAT, Records
 from eaxtune.experiment.target_book import TargetBook
+from eaxtune.experiment.targeted import Job, TargetedRunner
+from eaxtune.instances.member import Member
 from eaxtune.runs.jsontext import to_json
 from eaxtune.runs.pool import Pool
 from eaxtune.runs.progress import Progress
 from eaxtune.runs.record import Run
-from eaxtune.runs.runner import Runner
-from eaxtune.runs.solving import Solve
+from eaxtune.runs.runner import Runner, pool_for
+from eaxtune.runs.solver import Configuration
+from eaxtune.runs.state import FolderState, Pilot
 from eaxtune.runs.storage import write_atomically
-from eaxtune.runs.tables import runs_table, write_csv
+from eaxtune.runs.tables import write_csv
 from eaxtune.scenario.durations import show
 from eaxtune.scenario.scenario import Scenario
+from eaxtune.scenario.stored_instances import STAYS_FLAT, changed_readings
+from eaxtune.scoring.objective import DEFAULT_OBJECTIVE
 
 log = logging.getLogger("eaxtune")
 
-SUMMARY = "summary.json"
-SUMMARY_FORMAT = 1
 _PACKAGES = ("eaxtune", "numba", "numpy", "smac", "ConfigSpace")
+
+
+class Resources(NamedTuple):
+    """Where the runs are made, and who watches. A `Pool` as the scheduler is left open."""
+
+    jobs: int | None = None
+    scheduler: Any = None
+    progress: Progress | None = None
 
 
 class Experiment:
     """A context manager that opens or resumes a run folder for `command`.
 
     It refuses a folder whose scenario differs, `pinned` included. Workers, targets, the pilot and
-    the cutoff come when they are first needed. A `pool` that is passed in is shared and left open.
-    `solve` stands in for `eax.solve`. With `mend_targets`, unreachable targets are replaced.
+    the cutoff come when they are first needed. With `mend_targets`, unreachable targets are
+    replaced. Its `scenario` and `solver` are the folder's: see `identity_in`.
     """
 
     runner: Runner
-    bench: Bench
     targets: TargetBook
+    targeted: TargetedRunner
 
     def __init__(
         self,
         scenario: Scenario,
         command: str,
-        out: str | PathLike[str] | None = None,
+        out: str | PathLike[str] | None,
+        resources: Resources,
         *,
-        pinned: Mapping[str, Any] | None = None,
+        pinned: Pinned = lambda *_: FolderState(),
         mend_targets: bool = False,
-        jobs: int | None = None,
-        scheduler: Any = None,
-        pool: Pool | None = None,
-        solve: Solve | None = None,
-        progress: Progress | None = None,
     ) -> None:
-        self.scenario, self.settings, self.command = scenario, scenario.settings, command
-        self._pinned = _identity(scenario) | dict(pinned or {})
-        self.path = user_path(out) if out is not None else self._default_path()
-        self.pool = pool or Pool(jobs, scheduler, warm=solve is None)
-        self._owns_pool = pool is None
+        self.path = default_folder(command, scenario, pinned) if out is None else user_path(out)
+        self.scenario, self.solver, self._pinned = identity_in(self.path, scenario, pinned)
+        if [each.hash for each in self.scenario.members] != [m.hash for m in scenario.members]:
+            warnings.warn(STAYS_FLAT, InputWarning, stacklevel=2)
+        self.command, self.settings = command, self.scenario.settings
+        self.objective = DEFAULT_OBJECTIVE
+        jobs, scheduler, self._progress = resources
+        self._owns_pool, threads = not isinstance(scheduler, Pool), self.settings.threads
+        self.pool = (
+            pool_for(self.solver, jobs, scheduler, threads) if self._owns_pool else scheduler
+        )
         self._mend = mend_targets
-        self._shared: dict[str, Any] = {"pool": self.pool, "solve": solve, "progress": progress}
 
     def __enter__(self) -> Self:
+        settings = self.settings
+        head = FolderState(command=self.command, clock=settings.clock, threads=settings.threads)
         with ExitStack() as stack:
             if self._owns_pool:
                 stack.enter_context(self.pool)
-            head = {"command": self.command}
-            runner = Runner(self.path, head, clock=self.settings.clock, **self._shared)
+            runner = Runner(self.path, head, self.solver, self.pool, self._progress)
             self.runner = stack.enter_context(runner)
-            folder = runner.folder
-            folder.pin(self._pinned)
+            if cause := changed_readings(self.scenario.members, self.state.instances):
+                raise InputError(f"Cannot resume {self.path}: {cause}. Choose another --out.")
+            runner.folder.pin(self._pinned | FolderState(auto=self.auto.changes()))
             self.targets = TargetBook(
-                folder, self.scenario.members, self.settings, self._target_runner, self._mend
+                runner.folder, self.scenario.members, settings, self._target_runner, self._mend
             )
             # Only now, since a refused resume must leave the folder as it was.
-            self.note(name=self.scenario.name, versions=versions(), invocation=INVOCATION.get())
-            self.bench = Bench(runner, self.targets)
+            name, invocation = self.scenario.name, INVOCATION.get()
+            self.note(FolderState(name=name, versions=versions(), invocation=invocation))
+            if self.auto.id != settings.solver.presets["auto"].id:
+                log.info(f"In {self.path}, auto means the values that the folder was made with.")
+            self.targeted = TargetedRunner(runner, self.targets, self.objective)
             self._stack = stack.pop_all()
         return self
 
@@ -94,83 +108,68 @@ class Experiment:
         self._stack.close()
 
     @property
-    def stored(self) -> Mapping[str, Any]:
+    def state(self) -> FolderState:
         """What the folder's scenario.toml holds."""
-        return self.runner.folder.scenario
+        return self.runner.folder.state
 
-    def note(self, **values: Any) -> None:
-        """Store values in scenario.toml that a later call may change."""
-        self.runner.folder.pin(values, free=values)
+    @property
+    def auto(self) -> Configuration:
+        """The preset as it was when the folder was made."""
+        return self.solver.presets["auto"]
+
+    def note(self, changes: FolderState) -> None:
+        """Store what a later call may change."""
+        self.runner.folder.note(changes)
+
+    def records(self) -> Records:
+        """The folder as it stands."""
+        runs = self.runner.runs()
+        return Records(self.path, self.state, runs, self.settings.solver, self.objective)
 
     @cached_property
     def pilot(self) -> Pilot:
         """The baseline on a sample of the training instances. It runs once per folder."""
-        if "pilot" not in self.stored:
-            self.note(pilot=asdict(run_pilot(self.bench, self.scenario)))
-        pilot = Pilot(**self.stored["pilot"])
+        pilot = self.state.pilot or run_pilot(self.targeted, self.scenario)
+        self.note(FolderState(pilot=pilot))
         warn_of_timeouts(pilot)
         return pilot
 
     @cached_property
     def cutoff(self) -> float:
         """The scenario's cutoff, or else the folder's, or else the pilot's proposal."""
-        if "cutoff" not in self.stored:
-            self.runner.folder.pin({"cutoff": self.pilot.proposed_cutoff})
-            log.info(f"The pilot chose a cutoff of {show(self.stored['cutoff'])}.")
-        return float(self.stored["cutoff"])
+        if (cutoff := self.state.cutoff) is None:
+            self.note(FolderState(cutoff=(cutoff := self.pilot.proposed_cutoff)))
+            log.info(f"The pilot chose a cutoff of {show(cutoff)}.")
+        return cutoff
+
+    def require_targets(self, members: Iterable[Member]) -> None:
+        """Compute those that are missing now, before any run."""
+        self.targeted.require_targets(members)
 
     def run(self, jobs: Sequence[Job], phase: str, task: str = "Running") -> list[Run]:
         """One uncapped run per job, in order. Only those that the journal lacks are made."""
-        return self.bench.run(jobs, phase, self.cutoff, task)
+        return self.targeted.run(jobs, phase, self.cutoff, task)
 
     def write_results(self, summary: Mapping[str, Any]) -> None:
         """Write summary.json and runs.csv."""
-        table = runs_table(runs := self.runner.runs())
-        table["superseded"] = [not self.targets.is_current(run) for run in runs]
-        write_csv(self.path / "runs.csv", table)
+        write_csv(self.path / "runs.csv", self.records().runs_table())
         document = {"format": SUMMARY_FORMAT, "command": self.command, **summary}
         write_atomically(self.path / SUMMARY, to_json(document, indent=2) + "\n")
 
-    def _target_runner(self) -> Runner:
-        """Its own journal keeps the main one the same whether or not the cache was warm."""
-        return Runner(self.path / "targets", {"command": "attempts"}, clock="work", **self._shared)
+    @contextmanager
+    def _target_runner(self) -> Iterator[Runner]:
+        """Its own journal keeps the main one the same whether or not the cache was warm.
 
-    def _default_path(self) -> Path:
-        """A tuning has one folder, so that a changed resume is refused and not started afresh."""
-        if not os.access("results" if Path("results").exists() else ".", os.W_OK):
-            raise InputError("Cannot write results/ in this folder. Choose another with --out.")
-        name = re.sub(r"[^\w.-]+", "_", self.scenario.name)[:80]
-        if self.command != "tune":
-            targets = filter(None, (member.target for member in self.scenario.members))
-            listed = [target.length for target in targets if target.kind != "best-known"]
-            identity = to_json(self._pinned | {"clock": self.settings.clock, "listed": listed})
-            name += "-" + hashlib.sha256(identity.encode()).hexdigest()[:6]
-        return Path("results") / f"{self.command}-{name}"
+        Its time is no part of a search's budget.
+        """
+        head, folder = FolderState(command="attempts", clock="work"), self.path / "targets"
+        runner = Runner(folder, head, self.solver, self.pool, self._progress)
+        with self.runner.stopwatch.paused(), runner:
+            yield runner
 
 
 def versions() -> dict[str, str]:
     """Of everything that a result depends on."""
     return {name: metadata.version(name) for name in _PACKAGES} | {
         "python": platform.python_version()
-    }
-
-
-def _identity(scenario: Scenario) -> dict[str, Any]:
-    """What must not change in a folder. A cutoff that is left out is the folder's own."""
-    settings, held_out = scenario.settings, {member.hash for member in scenario.test}
-    return {
-        **({} if settings.cutoff is None else {"cutoff": settings.cutoff}),
-        "seed": settings.seed,
-        "gap": settings.gap,
-        "baseline": settings.baseline.changes(),
-        "instances": [
-            {
-                "name": member.name,
-                "hash": member.hash,
-                "label": member.label,
-                "cities": member.instance.cities,
-                "split": "test" if member.hash in held_out else "train",
-            }
-            for member in scenario.members
-        ],
     }

@@ -4,13 +4,13 @@ import math
 import statistics
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from eax.errors import InputWarning
-from eaxtune.experiment.bench import Bench, Job
+from eaxtune.experiment.targeted import Job, TargetedRunner
 from eaxtune.instances.member import Member
 from eaxtune.instances.seeds import derive_seed
 from eaxtune.runs.record import Run
+from eaxtune.runs.state import Pilot
 from eaxtune.scenario.durations import show
 from eaxtune.scenario.scenario import Scenario
 from eaxtune.scenario.settings import Settings
@@ -21,22 +21,6 @@ _MIN_RUNS = 12
 _MOSTLY_TIMEOUTS = 0.2
 _RUNS_WORTH_OF_BUDGET = 1500
 _BUDGETS = (20, 30, 60, 120, 180, 300, 600, 900, 1200, 1800, 3600, 7200)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Pilot:
-    """What the baseline did. Times are on the run's clock, and a miss counts as the cutoff."""
-
-    instances: int
-    runs: int
-    solved: int
-    crashed: int
-    cutoff: float
-    """The cutoff of the pilot's own runs."""
-    times: dict[str, float]
-    """`min`, `median`, `mean`, `p90` and `max`."""
-    wall_per_run: float
-    proposed_cutoff: float
 
 
 def proposed_budget(pilot: Pilot, workers: int) -> float:
@@ -57,16 +41,16 @@ def _sample(scenario: Scenario) -> list[Member]:
     return [ranked[(place + 1) * len(ranked) // count - 1] for place in range(count)]
 
 
-def run_pilot(bench: Bench, scenario: Scenario) -> Pilot:
+def run_pilot(runner: TargetedRunner, scenario: Scenario) -> Pilot:
     """Run the baseline on the sample, under the scenario's cutoff or else a generous one."""
     members, settings = _sample(scenario), scenario.settings
     sampled = members[-1].instance.cities
     cutoff = settings.cutoff or _generous_cutoff(sampled)
-    runs = _runs(bench, settings, members, cutoff)
+    runs = _runs(runner, settings, members, cutoff)
     finished = [run for run in runs if run.status != "crashed"]
     times = sorted(run.time if run.solved else cutoff for run in finished)
     growth = (max(member.instance.cities for member in scenario.members) / sampled) ** 2
-    unreachable = {f.instance for f in bench.targets.findings if f.problem == "unreachable"}
+    unreachable = {f.instance for f in runner.targets.findings if f.problem == "unreachable"}
     telling = [run for run in finished if run.solved or run.instance not in unreachable]
     return Pilot(
         instances=len(members),
@@ -98,7 +82,9 @@ def warn_of_timeouts(pilot: Pilot) -> None:
         )
 
 
-def _runs(bench: Bench, settings: Settings, members: Sequence[Member], cutoff: float) -> list[Run]:
+def _runs(
+    runner: TargetedRunner, settings: Settings, members: Sequence[Member], cutoff: float
+) -> list[Run]:
     """A small sample gets further laps, but not where a miss would cost the cutoff again."""
 
     def lap(number: int, members: Sequence[Member]) -> list[Job]:
@@ -106,11 +92,11 @@ def _runs(bench: Bench, settings: Settings, members: Sequence[Member], cutoff: f
         return [Job(settings.baseline, *pair) for pair in zip(members, seeds, strict=True)]
 
     jobs = lap(0, members)
-    first = bench.run(jobs, PHASE, cutoff, "Pilot")
+    first = runner.run(jobs, PHASE, cutoff, "Pilot")
     solved = [member for member, run in zip(members, first, strict=True) if run.solved]
     for number in range(1, math.ceil(_MIN_RUNS / len(members))):
         jobs += lap(number, solved)
-    return bench.run(jobs, PHASE, cutoff, "Pilot")
+    return runner.run(jobs, PHASE, cutoff, "Pilot")
 
 
 def _generous_cutoff(cities: int) -> float:

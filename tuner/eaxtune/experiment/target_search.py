@@ -1,4 +1,4 @@
-"""Computing best-known lengths: independent attempts until enough of them agree."""
+"""The one loop of attempts at a target: independent runs, until enough of them agree."""
 
 import math
 import time
@@ -6,87 +6,66 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from eax.config import Config
 from eaxtune.errors import RunsFailed
 from eaxtune.instances.member import Member
 from eaxtune.instances.seeds import derive_seed
+from eaxtune.optima.attempts import attempts_due
 from eaxtune.optima.best_known import BestKnown
+from eaxtune.runs.feeding import Workload
 from eaxtune.runs.record import Request, Run
 from eaxtune.runs.runner import Runner
+from eaxtune.runs.solver import Solver
 
 PHASE = "targets"
 
 
-def _attempt(population: int, offspring: int, **others: object) -> Config:
-    sizes = {"offspring_stage1": offspring, "offspring_stage2": offspring}
-    return Config(population=population, stagnation=20 * offspring).replace(**sizes | others)
-
-
-ATTEMPTS = (
-    _attempt(150, 12),
-    _attempt(140, 10, filter="ratio", neighbors=15),
-    _attempt(120, 18, neighbors=12),
-    _attempt(170, 9, neighbors=8),
-    _attempt(250, 10, filter="ratio"),
-    _attempt(250, 15, neighbors=15),
-    _attempt(400, 10),
-    _attempt(300, 20, filter="only-complete"),
-    _attempt(500, 10, filter="ratio", neighbors=15),
-    _attempt(500, 20),
-)
-"""In the order of use. They differ, so that a target does not favour one configuration."""
-
-_CONFIRMATIONS = 4
-"""A length is settled once this many attempts have ended at it."""
-
-
-def attempts_due(lengths: Sequence[float]) -> int:
-    """How many more attempts are needed at least, after those that ended at `lengths`."""
-    hits = lengths.count(min(lengths)) if lengths else 0
-    return max(0, min(_CONFIRMATIONS - hits, len(ATTEMPTS) - len(lengths)))
-
-
 @dataclass
-class Effort:
-    """The attempts on one instance."""
+class Attempts:
+    """Those on one instance."""
 
     member: Member
     enough: float | None = None
     """If set, the question is only whether this length can be reached, and all attempts may go."""
+    purpose: str = PHASE
+    """Seeds the attempts."""
     runs: list[Run] = field(default_factory=list)
-    asked: int = 0
+    """In the order in which they were asked for."""
+    seeds: list[int] = field(default_factory=list)
+    """Of all that were asked for."""
 
     @property
     def best(self) -> Run | None:
-        """The attempt with the shortest tour."""
+        """The first attempt with the shortest tour."""
         finished = [run for run in self.runs if run.tour is not None]
         return min(finished, key=_length, default=None)
 
     @property
     def due(self) -> int:
         """How many attempts are still needed at least; 0 when the length is settled."""
-        lengths = [_length(run) for run in self.runs]
-        if self.enough is None:
-            return attempts_due(lengths)
-        if lengths and min(lengths) <= self.enough:
-            return 0
-        return min(2, len(ATTEMPTS) - len(lengths))
+        return attempts_due([_length(run) for run in self.runs], self.enough)
 
-    def next_wave(self) -> list[Request]:
+    def add(self, run: Run) -> None:
+        """Take note of an attempt that has ended."""
+        self.runs.append(run)
+        self.runs.sort(key=lambda each: self.seeds.index(each.seed))
+
+    def next_wave(self, solver: Solver) -> list[Request]:
         """The attempts to start now. Waves never overlap, so timing cannot change the outcome."""
-        if self.asked > len(self.runs):
+        first = len(self.seeds)
+        if first > len(self.runs):
             return []
-        first, self.asked = self.asked, self.asked + (self.due if self.runs else 1)
+        wave = range(first, first + (self.due if self.runs else 1))
+        self.seeds += [derive_seed(self.purpose, self.member.hash, index) for index in wave]
         return [
             Request(
-                config=ATTEMPTS[index],
+                config=solver.target_attempts[index],
                 member=self.member,
-                seed=derive_seed(PHASE, self.member.hash, index),
+                seed=self.seeds[index],
                 cutoff=None,
                 target=None,
                 phase=PHASE,
             )
-            for index in range(first, self.asked)
+            for index in wave
         ]
 
 
@@ -95,47 +74,63 @@ def _length(run: Run) -> float:
 
 
 def search_targets(
-    runner: Runner, efforts: Sequence[Effort], cache: BestKnown, budget: float | None = None
+    runner: Runner, wanted: Sequence[Attempts], cache: BestKnown, budget: float | None = None
 ) -> None:
-    """Fill in `efforts` within `budget` wall seconds, and offer their best tours to the cache.
+    """Make attempts within `budget` wall seconds, and offer their best tours to the cache.
 
     Every instance gets its first attempt before any gets its second. Attempts that the runner's
     journal holds cost nothing, so a second call goes on where the first one stopped.
     """
-    by_hash = {effort.member.hash: effort for effort in efforts}
-    known = {run.key for run in runner.runs(PHASE)}
-    queue = deque(request for effort in efforts for request in effort.next_wave())
-    deadline, done = math.inf, 0
-    due = sum(effort.due for effort in efforts)
+    runner.feed(_TargetSearch(runner, wanted, cache, budget))
+    for attempts in wanted:
+        if attempts.best is None and not attempts.due:
+            name, cause = attempts.member.name, attempts.runs[0].error
+            raise RunsFailed(f"Every attempt at a target for {name} crashed: {cause}")
 
-    def record(request: Request, run: Run) -> None:
-        nonlocal done, due
-        effort = by_hash[request.member.hash]
-        due -= effort.due
-        effort.runs.append(run)
-        done, due = done + 1, due + effort.due
-        wave = effort.next_wave()
-        queue.extend(request for request in wave if request.key not in known)
-        queue.extendleft(request for request in wave if request.key in known)
-        if effort.best is not None and effort.best.tour is not None:
-            settled = effort.asked == len(effort.runs) and effort.enough is None
-            if settled or effort.best is run:
-                cache.offer(effort.member.instance, effort.best.tour, settled=settled)
 
-    try:
-        while (queue or runner.pending) and time.monotonic() < deadline:
-            while queue and (queue[0].key in known or runner.hungry):
-                if budget is not None and deadline == math.inf and queue[0].key not in known:
-                    deadline = time.monotonic() + budget  # the workers are warm by now
-                runner.submit(queue.popleft())
-            runner.progress("Computing targets", done, done + due)
-            if finished := runner.next_finished(0.2):
-                record(*finished)
-    finally:
-        last = runner.cancel()
-    for finished in last:
-        record(*finished)
-    for effort in efforts:
-        if effort.best is None and not effort.due:
-            cause = effort.runs[0].error
-            raise RunsFailed(f"Every attempt at a target for {effort.member.name} crashed: {cause}")
+class _TargetSearch(Workload[Request, Run]):
+    def __init__(
+        self, runner: Runner, wanted: Sequence[Attempts], cache: BestKnown, budget: float | None
+    ) -> None:
+        self._runner, self._cache, self._budget = runner, cache, budget
+        self._by_hash = {attempts.member.hash: attempts for attempts in wanted}
+        self._queue: deque[Request] = deque()
+        self._deadline, self._done = math.inf, 0
+        self._due = sum(attempts.due for attempts in wanted)
+        for attempts in wanted:
+            self._advance(attempts)
+
+    def next_item(self) -> Request | None:
+        if self._queue and self._budget is not None and self._deadline == math.inf:
+            self._runner.pool.start(self._runner.progress)
+            self._deadline = time.monotonic() + self._budget
+        return self._queue.popleft() if self._queue else None
+
+    def record(self, result: Run) -> None:
+        attempts = self._by_hash[result.instance_hash]
+        self._add(attempts, result)
+        self._advance(attempts)
+
+    def show_progress(self) -> None:
+        self._runner.progress("Computing targets", self._done, self._done + self._due)
+
+    def seconds_left(self) -> float:
+        return self._deadline - time.monotonic()
+
+    def _advance(self, attempts: Attempts) -> None:
+        """Queue the next wave, after passing through all that the journal holds."""
+        while wave := attempts.next_wave(self._runner.solver):
+            for request in wave:
+                if (run := self._runner.recorded(request)) is None:
+                    self._queue.append(request)
+                else:
+                    self._add(attempts, run)
+
+    def _add(self, attempts: Attempts, run: Run) -> None:
+        due = attempts.due
+        attempts.add(run)
+        self._done, self._due = self._done + 1, self._due + attempts.due - due
+        if (best := attempts.best) is not None and best.tour is not None:
+            settled = attempts.enough is None and not attempts.due
+            if settled or best is run:
+                self._cache.offer(attempts.member.instance, best.tour, settled=settled)

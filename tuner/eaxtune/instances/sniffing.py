@@ -15,7 +15,6 @@ from eax.formats.sections import looks_like_tsplib
 from eax.formats.tables import Row, is_remark, split_table, without_remarks
 from eax.formats.text import INSTANCE_SUFFIXES, read_text, unpacked_name, warn_about
 from eax.problem.limits import MAX_SETTINGS_BYTES
-from eaxtune.instances.list_files import listed_names as listed_names
 from eaxtune.instances.optima_headers import TABLE_NAMES, is_optima_header
 
 _NOTES = ("readme", "license", "licence", "copying", "changelog", "requirements")

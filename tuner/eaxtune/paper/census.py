@@ -1,29 +1,22 @@
-"""`eaxtune.census`: what each type of AB-cycle does in stage I. See docs/paper.md."""
+"""The census: what each type of AB-cycle does in stage I. See docs/paper.md."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from itertools import product
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from eax import ratio_table
-from eax.config import Config
 from eax.engine.census import TYPE_COLUMNS, Count, count_cycles
-from eaxtune.commands.compare import Named
-from eaxtune.experiment.comparison import run_seed
 from eaxtune.experiment.experiment import Experiment
+from eaxtune.experiment.paired import lap_seed
+from eaxtune.experiment.records import Records
 from eaxtune.paper.census_tours import target_tours
-from eaxtune.runs.folder import read_scenario
 from eaxtune.runs.jsontext import plain
-from eaxtune.runs.progress import Progress
 from eaxtune.runs.results import journalled_map, read_results
-from eaxtune.runs.tables import write_csv
-from eaxtune.scenario.groups import Group
-from eaxtune.scenario.scenario import Scenario, as_scenario
-from eaxtune.scenario.settings import whole
+from eaxtune.runs.solver import Configuration
+from eaxtune.runs.state import FolderState, StoredCensus, StoredInstance
 
 _TYPE = ["portals", "subtours"]
 
@@ -33,7 +26,7 @@ class Census:
     """The result of `census`. Edges and their ratios are over selected children."""
 
     out: Path
-    config: Config
+    config: Configuration
     instances: int
     seeds: int
     runs: int
@@ -57,78 +50,45 @@ class Census:
         return plain(vars(self) | tables | {"groups": groups})
 
 
-def census(
-    group: Group | Scenario,
-    *,
-    config: Named = "vanilla",
-    seeds: int = 3,
-    out: str | PathLike[str] | None = None,
-    jobs: int | None = None,
-    scheduler: Any = None,
-    progress: Progress | None = None,
-    **settings: Any,
-) -> Census:
-    """Count the stage-I children of `seeds` runs on each instance, by (portals, subtours).
-
-    Other keywords, such as `cutoff`, are the settings of docs/scenarios.md. The same call again
-    resumes.
-    """
-    config, seeds = Config.load(config), whole(1, 10_000)(seeds, "seeds")
-    scenario = as_scenario(group, **settings)
-    pinned = {"config": config.changes()}
-    with Experiment(
-        scenario, "census", out, pinned=pinned, jobs=jobs, scheduler=scheduler, progress=progress
-    ) as experiment:
-        _take(experiment, config, seeds)
-        result = read_census(experiment.path)
-        assert result is not None
-        repaired = result.types.query("subtours > 1 and selected > 0")
-        write_csv(result.out / ratio_table.FILE_NAME, repaired[list(ratio_table.COLUMNS)])
-        write_csv(result.out / "types.csv", result.groups)
-        write_csv(result.out / "timing.csv", result.timing)
-        experiment.write_results(result.to_dict())
-    return result
-
-
-def read_census(folder: str | PathLike[str]) -> Census | None:
+def read_census(records: Records) -> Census | None:
     """What a folder has counted so far, if anything. Needs neither its lock nor the instances."""
-    stored, results = read_scenario(folder), read_results(folder)
-    asked = stored.get("census", {"seeds": 0})
+    state, asked, results = records.state, records.state.census, read_results(records.path)
     counts = [
         (instance, Count(**results[key]))
-        for instance in stored.get("instances", [])
-        for lap in range(asked["seeds"])
-        if (key := _key(instance["hash"], asked["lengths"][instance["hash"]], lap)) in results
+        for instance in state.instances
+        for lap in range(asked.seeds)
+        if (key := _key(instance.hash, asked.lengths[instance.hash], lap)) in results
     ]
     if not counts:
         return None
-    rows = [(instance["label"], *row) for instance, count in counts for row in count.types]
+    rows = [(instance.label, *row) for instance, count in counts for row in count.types]
     table = pd.DataFrame(rows, columns=["group", *TYPE_COLUMNS])
     table = table.astype(dict.fromkeys(TYPE_COLUMNS, "int64"))
     return Census(
-        out=Path(folder),
-        config=Config().replace(**stored["config"]),
-        instances=len(stored["instances"]),
-        seeds=asked["seeds"],
+        out=records.path,
+        config=records.solver.configuration(state.config),
+        instances=len(state.instances),
+        seeds=asked.seeds,
         runs=len(counts),
         solved=sum(count.solved for _, count in counts),
-        cutoff=stored["cutoff"],
-        clock=stored["clock"],
+        cutoff=records.cutoff,
+        clock=state.clock,
         types=_totals(table.drop(columns="group"), _TYPE),
         groups=_totals(table, ["group", *_TYPE]),
         timing=_timing(counts),
     )
 
 
-def _take(experiment: Experiment, config: Config, seeds: int) -> None:
+def take_census(experiment: Experiment, config: Configuration, seeds: int) -> None:
+    """Count `seeds` runs on each instance, but for those that the folder holds."""
     members, settings = experiment.scenario.members, experiment.settings
     tours = target_tours(experiment, members)
     lengths = {member.hash: member.instance.length(tours[member.hash]) for member in members}
     limits = (experiment.cutoff, settings.clock)
-    experiment.note(census={"seeds": seeds, "lengths": lengths})
+    experiment.note(FolderState(census=StoredCensus(seeds=seeds, lengths=lengths)))
     calls = {}
     for lap, member in product(range(seeds), members):
-        seed = run_seed("census", settings.seed, member.hash, lap)
+        seed = lap_seed("census", settings.seed, member.hash, lap)
         key = _key(member.hash, lengths[member.hash], lap)
         calls[key] = (member.instance, tours[member.hash], config, seed, *limits)
     journalled_map(experiment.runner, _count, calls, "Counting cycles")
@@ -150,9 +110,9 @@ def _totals(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     return totals
 
 
-def _timing(counts: Sequence[tuple[Mapping[str, Any], Count]]) -> pd.DataFrame:
+def _timing(counts: Sequence[tuple[StoredInstance, Count]]) -> pd.DataFrame:
     runs = pd.DataFrame(
-        {"group": instance["label"], "cities": instance["cities"], **vars(count)}
+        {"group": instance.label, "cities": instance.cities, **vars(count)}
         for instance, count in counts
     )
     timing = runs.groupby(["group", "cities"], as_index=False).agg(

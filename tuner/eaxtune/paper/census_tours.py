@@ -4,29 +4,34 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-import eax
+from eax.errors import InputWarning
 from eax.formats.tours import read_tour
 from eaxtune.experiment.experiment import Experiment
-from eaxtune.experiment.target_search import ATTEMPTS
+from eaxtune.experiment.target_search import Attempts
 from eaxtune.instances.member import Member, Target
-from eaxtune.instances.seeds import derive_seed
 from eaxtune.optima.best_known import BestKnown
-from eaxtune.runs.results import journalled_map
-from eaxtune.runs.worker import stop_callback
+from eaxtune.runs.results import read_results, store_results
 
 
 def target_tours(experiment: Experiment, members: Sequence[Member]) -> dict[str, list[int]]:
     """By instance hash: from a tour file or the cache, or else found now. The folder keeps them."""
     experiment.targets.require(members)
-    cache, calls, lengths = BestKnown(), {}, {}
+    cache, stored = BestKnown(), read_results(experiment.path)
+    keys, lengths, tours = {}, {}, {}
     for member in members:
         target = experiment.targets.get(member)
         assert target is not None
         lengths[member.hash] = target.length
-        known = _known_tour(member, target, cache)
-        calls[f"tour/{member.hash}/{target.length}"] = (member.instance, target.length, known)
-    found = journalled_map(experiment.runner, _reach, calls, "Finding target tours")
-    tours = dict(zip(lengths, found.values(), strict=True))
+        keys[member.hash] = key = f"tour/{member.hash}/{target.length}"
+        if known := stored.get(key) or _known_tour(member, target, cache):
+            tours[member.hash] = known
+    missing = [Attempts(m, lengths[m.hash], "tour") for m in members if m.hash not in tours]
+    experiment.targets.attempt(missing)
+    for attempts in missing:
+        assert attempts.best is not None and attempts.best.tour is not None
+        tours[attempts.member.hash] = list(attempts.best.tour)
+    new = {key: tours[instance] for instance, key in keys.items() if key not in stored}
+    store_results(experiment.runner, new)
     for member in members:
         cache.offer(member.instance, tours[member.hash])
         length, wanted = member.instance.length(tours[member.hash]), lengths[member.hash]
@@ -34,7 +39,7 @@ def target_tours(experiment: Experiment, members: Sequence[Member]) -> dict[str,
             warnings.warn(
                 f"{member.name}: the target is {wanted:.15g}, but the best tour found has length "
                 f"{length:.15g}. The census takes that tour's edges for optimal.",
-                eax.InputWarning,
+                InputWarning,
                 stacklevel=2,
             )
     return tours
@@ -45,22 +50,3 @@ def _known_tour(member: Member, target: Target, cache: BestKnown) -> list[int] |
         return read_tour(target.source, member.instance).tolist()
     entry = cache.get(member.instance)
     return entry.tour.tolist() if entry is not None and entry.length <= target.length else None
-
-
-def _reach(instance: eax.Instance, length: float, known: list[int] | None) -> list[int]:
-    """The first tour that is short enough, or the best of all attempts."""
-    if known is not None:
-        return known
-    abandoned, results = stop_callback(), []
-    for index, config in enumerate(ATTEMPTS):
-        result = eax.solve(
-            instance,
-            config,
-            seed=derive_seed("tour", instance.hash, index),
-            target=length,
-            callback=lambda state: state.restarts or (abandoned and abandoned(state)),
-        )
-        results.append(result)
-        if result.reached:
-            break
-    return min(results, key=lambda result: result.length).tour.tolist()

@@ -2,24 +2,22 @@
 
 from dataclasses import dataclass
 from os import PathLike
-from typing import Any, NamedTuple, TypedDict
+from typing import NamedTuple, TypedDict
 
-import eax
 from eax.errors import InputError, did_you_mean
+from eax.problem.instance import Instance
 from eax.result import Clock
-from eaxtune.commands.compare import Named
-from eaxtune.experiment.target_search import ATTEMPTS, attempts_due
-from eaxtune.experiment.words import config_name
 from eaxtune.instances.seeds import derive_seed
 from eaxtune.paper.lkh import LKH
-from eaxtune.runs.worker import WorkerLost, stop_callback
-from eaxtune.scoring.statistics import par10
+from eaxtune.runs.embedded import EMBEDDED
+from eaxtune.runs.solver import ConfigSource, Configuration, RunLimits, Solver, config_name
+from eaxtune.scoring.par10 import par10
 
 OBJECTIVES = ("eax-friendly", "lkh-friendly", "hard", "versus")
 
-Solver = eax.Config | LKH
+Contestant = Configuration | LKH
 
-_SCOUT = eax.Config(
+_SCOUT = EMBEDDED.default.replace(
     population=30,
     offspring_stage1=12,
     stagnation=150,
@@ -53,11 +51,11 @@ NO_BAR = Bar(0.0, 0.0)
 
 
 @dataclass(frozen=True)
-class Objective:
+class Contest:
     """To be raised: the PAR10 of `slow`, divided by that of `fast` if there is one."""
 
-    slow: Solver
-    fast: Solver | None
+    slow: Contestant
+    fast: Contestant | None
     cutoff: float
     clock: Clock
 
@@ -65,16 +63,17 @@ class Objective:
     def score_name(self) -> str:
         """The score in words."""
         slow, *fast = (
-            "LKH" if isinstance(solver, LKH) else config_name(solver) for solver in self._solvers
+            "LKH" if isinstance(solver, LKH) else config_name(solver, EMBEDDED)
+            for solver in self._solvers
         )
         return f"PAR10 of {slow} / PAR10 of {fast[0]}" if fast else f"PAR10 of {slow} (s)"
 
     @property
-    def _solvers(self) -> list[Solver]:
+    def _solvers(self) -> list[Contestant]:
         return [self.slow] if self.fast is None else [self.slow, self.fast]
 
     def measure(
-        self, instance: eax.Instance, length: float, purpose: str, seeds: int, bar: Bar = NO_BAR
+        self, instance: Instance, length: float, purpose: str, seeds: int, bar: Bar = NO_BAR
     ) -> Hardness:
         """A run that beats `length` lowers it, and all are timed again.
 
@@ -101,32 +100,33 @@ class Objective:
         return max(par10([seconds for seconds, _ in runs], solved, self.cutoff), _SHORTEST)
 
     def _run(
-        self, solver: Solver, instance: eax.Instance, seed: int, length: float, cutoff: float
+        self, solver: Contestant, instance: Instance, seed: int, length: float, cutoff: float
     ) -> tuple[float, float]:
         if isinstance(solver, LKH):
             return solver.run(instance, seed, length, cutoff)
-        limits = {"target": length, "cutoff": cutoff, "clock": self.clock}
-        result = _solve(instance, solver, seed, **limits)
+        limits = RunLimits(target=length, cutoff=cutoff, clock=self.clock)
+        result = EMBEDDED.run(instance, solver, seed, limits)
         return result.work if self.clock == "work" else result.seconds, result.length
 
 
-def solvers_of(
+def contestants_of(
     objective: str,
-    config: Named,
-    against: Named | None,
+    config: ConfigSource,
+    against: ConfigSource | None,
     lkh: str | PathLike[str] | None,
     clock: Clock,
-) -> tuple[Solver, Solver | None]:
+    solver: Solver,
+) -> tuple[Contestant, Contestant | None]:
     """The solver that is to be slow, and the one that is to be fast."""
     if objective not in OBJECTIVES:
         raise InputError(f"Unknown objective '{objective}'. {did_you_mean(objective, OBJECTIVES)}")
     if (objective == "versus") != (against is not None):
         raise InputError("--against names the rival in the objective versus, and in no other.")
-    ours = eax.Config.load(config)
+    ours = solver.load(config)
     if objective in ("hard", "versus"):
         if lkh is not None:
             raise InputError(f"The objective {objective} does not use --lkh.")
-        rival = None if against is None else eax.Config.load(against)
+        rival = None if against is None else solver.load(against)
         if rival is not None and rival.id == ours.id:
             raise InputError("--config and --against are the same configuration.")
         return ours, rival
@@ -135,34 +135,17 @@ def solvers_of(
     return (ours, LKH.find(lkh)) if objective == "lkh-friendly" else (LKH.find(lkh), ours)
 
 
-def challenge(
-    instance: eax.Instance, objective: Objective, bar: Bar, purpose: str, seeds: int
-) -> Hardness:
+def challenge(instance: Instance, contest: Contest, bar: Bar, purpose: str, seeds: int) -> Hardness:
     """A mutant that passes the `bar` is measured again, so that one lucky score does not stay."""
     work, seed = _SCOUT_SECONDS * (instance.cities / 500) ** 1.5, derive_seed(purpose, "scout")
-    length = _solve(instance, _SCOUT, seed, cutoff=work, clock="work").length
-    first = objective.measure(instance, length, f"{purpose}/first", seeds, bar)
+    limits = RunLimits(target=None, cutoff=work, clock="work")
+    length = EMBEDDED.run(instance, _SCOUT, seed, limits).length
+    first = contest.measure(instance, length, f"{purpose}/first", seeds, bar)
     if first["score"] <= bar.score or not bar.score:
         return first
-    return objective.measure(instance, first["length"], f"{purpose}/second", seeds, bar)
+    return contest.measure(instance, first["length"], f"{purpose}/second", seeds, bar)
 
 
-def confirm(
-    instance: eax.Instance, objective: Objective, length: float, purpose: str, seeds: int
-) -> Hardness:
-    """On fresh seeds, and with as much work on the target as `eaxtune targets` does."""
-    lengths: list[float] = []
-    while attempts_due(lengths):
-        lengths.append(_attempt(instance, len(lengths)))
-    return objective.measure(instance, min(length, *lengths), f"{purpose}/confirm", seeds)
-
-
-def _attempt(instance: eax.Instance, index: int) -> float:
-    return _solve(instance, ATTEMPTS[index], derive_seed("evolve", instance.hash, index)).length
-
-
-def _solve(instance: eax.Instance, config: eax.Config, seed: int, **limits: Any) -> eax.Result:
-    result = eax.solve(instance, config, seed=seed, callback=stop_callback(), **limits)
-    if result.stopped in ("interrupt", "callback"):
-        raise WorkerLost("its worker was interrupted")
-    return result
+def confirm(instance: Instance, contest: Contest, length: float, seeds: int) -> Hardness:
+    """On fresh seeds."""
+    return contest.measure(instance, length, f"{instance.name}/confirm", seeds)

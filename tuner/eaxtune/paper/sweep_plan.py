@@ -1,12 +1,13 @@
 """The points of a sweep: a configuration for each variant and value."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
-from typing import Any, NamedTuple, Self
+from dataclasses import dataclass
+from typing import NamedTuple, Self
 
-from eax.config import PRESETS, Config, Value
 from eax.errors import InputError, did_you_mean
-from eaxtune.commands.compare import Named, named_configs
+from eax.parameters import Value
+from eaxtune.runs.solver import ConfigSource, Configuration, Solver, named_configs
+from eaxtune.runs.state import StoredSweep, StoredSweepPoint
 
 OFFSPRING = "offspring"
 """Stands for the paper's experiment, or with named configurations for both stages at once."""
@@ -16,44 +17,47 @@ RATIO_BASED = "ratio-based"
 _BOTH = ("offspring_stage1", "offspring_stage2")
 
 
-class Point(NamedTuple):
+class SweepPoint(NamedTuple):
     """One configuration on a curve."""
 
     variant: str
     value: Value
-    config: Config
+    config: Configuration
 
 
 class _Variant(NamedTuple):
-    base: Config
+    base: Configuration
     varied: Sequence[str]
 
 
 @dataclass(frozen=True)
-class Plan:
+class SweepPlan:
     """Every curve's points, and the one that the others are compared with."""
 
-    points: list[Point]
-    default: Point
-    ratio_based: Point | None
+    points: list[SweepPoint]
+    default: SweepPoint
+    ratio_based: SweepPoint | None
     """In the paper's experiment, the ratio-based variant at the default's value."""
 
-    def to_dict(self) -> dict[str, Any]:
-        """For a run folder's scenario.toml."""
-        return {
-            "points": [p._asdict() | {"config": p.config.changes()} for p in self.points],
-            "default": self.points.index(self.default),
-            "ratio_based": self.ratio_based and self.points.index(self.ratio_based),
-        }
+    def stored(self, seeds: int) -> StoredSweep:
+        """For a run folder."""
+        points = [
+            StoredSweepPoint(variant=variant, value=value, config=config.changes())
+            for variant, value, config in self.points
+        ]
+        ratio_based = None if self.ratio_based is None else self.points.index(self.ratio_based)
+        default = self.points.index(self.default)
+        return StoredSweep(points=points, default=default, ratio_based=ratio_based, seeds=seeds)
 
     @classmethod
-    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
-        """The inverse of `to_dict`."""
+    def restored(cls, stored: StoredSweep, solver: Solver) -> Self:
+        """The inverse of `stored`."""
         points = [
-            Point(**p | {"config": Config().replace(**p["config"])}) for p in stored["points"]
+            SweepPoint(point.variant, point.value, solver.configuration(point.config))
+            for point in stored.points
         ]
-        ratio_based = stored.get("ratio_based")
-        return cls(points, points[stored["default"]], ratio_based and points[ratio_based])
+        ratio_based = None if stored.ratio_based is None else points[stored.ratio_based]
+        return cls(points, points[stored.default], ratio_based)
 
     @property
     def values(self) -> list[Value]:
@@ -61,7 +65,7 @@ class Plan:
         return list(dict.fromkeys(point.value for point in self.points))
 
     @property
-    def configs(self) -> list[Config]:
+    def configs(self) -> list[Configuration]:
         """Each once, since curves may meet."""
         return list({point.config.id: point.config for point in self.points}.values())
 
@@ -69,63 +73,66 @@ class Plan:
 def plan_sweep(
     parameter: str,
     values: Sequence[Value] | None,
-    configs: Sequence[Named] | Mapping[str, Named] | None,
+    configs: Sequence[ConfigSource] | Mapping[str, ConfigSource] | None,
     changes: Mapping[str, object],
-) -> Plan:
+    solver: Solver,
+) -> SweepPlan:
     """`changes` apply to all variants. The first variant's own value is always on the curves."""
-    known = [OFFSPRING, *Config().to_dict()]
+    known = [OFFSPRING, *solver.parameters]
     if parameter not in known:
         raise InputError(f"Unknown parameter '{parameter}'. {did_you_mean(parameter, known)}")
     paper = parameter == OFFSPRING and not configs
+    bases = _paper(solver) if paper else _named(parameter, configs, solver)
     variants = {
-        name: _Variant(base.replace(**changes), varied)
-        for name, (base, varied) in (_paper() if paper else _named(parameter, configs)).items()
+        name: _Variant(base.replace(**changes), varied) for name, (base, varied) in bases.items()
     }
     first, (base, varied) = next(iter(variants.items()))
-    own = getattr(base, varied[0])
-    asked = [getattr(base.replace(**{varied[0]: v}), varied[0]) for v in _values(parameter, values)]
+    own, wanted = base.to_dict()[varied[0]], _values(parameter, values, solver)
+    asked = [solver.parameters[varied[0]].checked(value) for value in wanted]
     checked = list(dict.fromkeys([own, *asked]))
     if not isinstance(own, str):
         checked.sort()
     points = {
-        (name, value): Point(name, value, base.replace(**dict.fromkeys(varied, value)))
+        (name, value): SweepPoint(name, value, base.replace(**dict.fromkeys(varied, value)))
         for name, (base, varied) in variants.items()
         for value in checked
     }
     if len(checked) > 1 and len({point.config.id for point in points.values()}) <= len(variants):
         raise InputError(f"{parameter} has no effect in {first}. Name another --config.")
     ratio_based = points[RATIO_BASED, own] if paper else None
-    return Plan(list(points.values()), points[first, own], ratio_based)
+    return SweepPlan(list(points.values()), points[first, own], ratio_based)
 
 
-def _paper() -> dict[str, _Variant]:
+def _paper(solver: Solver) -> dict[str, _Variant]:
     stage_one = _BOTH[:1]
     return {
-        "vanilla": _Variant(Config(), _BOTH),
-        "stage II at 20": _Variant(Config(offspring_stage2=20), stage_one),
-        "only-complete": _Variant(PRESETS["only-complete"], stage_one),
-        RATIO_BASED: _Variant(PRESETS[RATIO_BASED], stage_one),
+        "vanilla": _Variant(solver.default, _BOTH),
+        "stage II at 20": _Variant(solver.default.replace(offspring_stage2=20), stage_one),
+        "only-complete": _Variant(solver.presets["only-complete"], stage_one),
+        RATIO_BASED: _Variant(solver.presets[RATIO_BASED], stage_one),
     }
 
 
 def _named(
-    parameter: str, configs: Sequence[Named] | Mapping[str, Named] | None
+    parameter: str,
+    configs: Sequence[ConfigSource] | Mapping[str, ConfigSource] | None,
+    solver: Solver,
 ) -> dict[str, _Variant]:
     usual = RATIO_BASED if parameter.startswith("ratio_") else "vanilla"
     varied = _BOTH if parameter == OFFSPRING else (parameter,)
     return {
-        name: _Variant(config, varied) for name, config in named_configs(configs or [usual]).items()
+        name: _Variant(config, varied)
+        for name, config in named_configs(configs or [usual], solver).items()
     }
 
 
-def _values(parameter: str, values: Sequence[Value] | None) -> Sequence[Value]:
+def _values(parameter: str, values: Sequence[Value] | None, solver: Solver) -> Sequence[Value]:
     if isinstance(values, str):
         raise InputError(f"values must be a list, not the text {values!r}.")
     if values is not None and len(values):
         return values
     if parameter.startswith(OFFSPRING):
         return OFFSPRING_COUNTS
-    metadata = next(spec.metadata for spec in fields(Config) if spec.name == parameter)
-    if "choices" not in metadata:
+    if not (choices := solver.parameters[parameter].choices):
         raise InputError(f"A sweep of {parameter} needs --values, separated by commas.")
-    return metadata["choices"]
+    return choices

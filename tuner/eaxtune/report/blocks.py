@@ -7,7 +7,7 @@ from typing import Literal
 from matplotlib.axes import Axes
 
 Interval = tuple[float, float]
-Cell = str | int | float | Interval | None
+TableCell = str | int | float | Interval | None
 Tone = Literal["good", "neutral", "bad", "open"]
 
 
@@ -44,7 +44,7 @@ class Table:
     name: str
     title: str
     header: Sequence[str]
-    rows: Sequence[Sequence[Cell]]
+    rows: Sequence[Sequence[TableCell]]
     folded: bool = False
     """Closed until the reader opens it."""
 

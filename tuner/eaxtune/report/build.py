@@ -1,22 +1,20 @@
-"""`eaxtune.write_report`: a run folder becomes report.html, figures/ and tables/."""
+"""A run folder becomes report.html, figures/ and tables/."""
 
 import base64
 import logging
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from os import PathLike
 from pathlib import Path
 
 import jinja2
 
-from eax.formats.paths import user_path
+from eaxtune.experiment.records import Records
 from eaxtune.report import figures, tables
 from eaxtune.report.blocks import Chart, Page, Table
-from eaxtune.report.folder import Folder
 from eaxtune.report.pages.census import census_page
+from eaxtune.report.pages.closing import records_page
 from eaxtune.report.pages.compare import compare_page
-from eaxtune.report.pages.records import records_page
 from eaxtune.report.pages.study import study_page
 from eaxtune.report.pages.sweep import sweep_page
 from eaxtune.report.pages.tune import tune_page
@@ -26,7 +24,7 @@ from eaxtune.runs.storage import write_atomically, writing
 log = logging.getLogger("eaxtune")
 
 REPORT = "report.html"
-_PAGES: dict[str, Callable[[Folder], Page]] = {
+_PAGES: dict[str, Callable[[Records], Page]] = {
     "tune": tune_page,
     "compare": compare_page,
     "study": study_page,
@@ -39,12 +37,8 @@ _ROWS_SHOWN = 200
 _OWN_FILE = re.compile(r'href="((?:figures|tables)/[\w-]+\.(?:pdf|svg|csv|tex))"')
 
 
-def write_report(folder: str | PathLike[str]) -> Path:
-    """Write a run folder's report.html, with its figures and tables, and return its path.
-
-    The run may be unfinished, or going on. The instance files are not needed.
-    """
-    source = Folder.read(user_path(folder))
+def build_report(source: Records) -> Path:
+    """Write report.html with its figures and tables, and return the path of the page."""
     page = _PAGES.get(source.command, records_page)(source)
     blocks = [*page.answer, *(block for section in page.sections for block in section.blocks)]
     images = _save_charts([block for block in blocks if isinstance(block, Chart)], source.path)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from eaxtune.report.blocks import Cell, Table
+from eaxtune.report.blocks import Table, TableCell
 from eaxtune.report.text import shown
 from eaxtune.runs.storage import write_atomically
 from eaxtune.runs.tables import write_csv
@@ -47,7 +47,7 @@ def latex(table: Table) -> str:
     return "\n".join([rf"\begin{{tabular}}{{{alignment}}}", *body, r"\end{tabular}", ""])
 
 
-def _columns(table: Table) -> list[list[Cell]]:
+def _columns(table: Table) -> list[list[TableCell]]:
     return [[row[place] for row in table.rows] for place in range(len(table.header))]
 
 

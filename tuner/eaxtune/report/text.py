@@ -3,7 +3,7 @@
 import math
 import re
 
-from eaxtune.report.blocks import Cell
+from eaxtune.report.blocks import TableCell
 
 _UNPRINTABLE = re.compile(
     r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
@@ -30,7 +30,7 @@ def number(value: float) -> str:
     return f"{value:#.3g}".rstrip(".")
 
 
-def shown(cell: Cell) -> str:
+def shown(cell: TableCell) -> str:
     """One cell of a table."""
     if cell is None:
         return "-"

@@ -1,21 +1,25 @@
 """What a tuning found, worked out from its scenario.toml and its journal alone."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, Literal, get_args
 
-from eax.config import PRESETS, Config
-from eaxtune.experiment.comparison import Score, scores
-from eaxtune.experiment.target_book import Finding, current_runs
-from eaxtune.experiment.words import interval_text, verdict_text
+from pydantic import TypeAdapter
+
+from eaxtune.experiment.paired import PairedRuns, Score
+from eaxtune.experiment.records import Records, read_summary
+from eaxtune.experiment.validation import TEST, read_validation
+from eaxtune.optima.findings import Finding
+from eaxtune.report.wording import doubted_targets, interval_text, verdict_text
 from eaxtune.runs.jsontext import plain
-from eaxtune.runs.record import Run, status_counts
+from eaxtune.runs.record import status_counts
+from eaxtune.runs.solver import Configuration, Solver
+from eaxtune.runs.state import FolderState, TuningLook
 from eaxtune.scoring.statistics import Verdict
 from eaxtune.search.loop import SEARCH
 
-TEST = "test"
 Contender = Literal["baseline", "incumbent", "auto"]
 
 
@@ -56,9 +60,9 @@ class TuneResult:
     explanation: str
     recommended: Contender
     """Which of the next three to use."""
-    incumbent: Config
-    baseline: Config
-    auto: Config | None
+    incumbent: Configuration
+    baseline: Configuration
+    auto: Configuration | None
     """The preset as it was when it ran, which another release may have changed."""
     test: Validation
     runs: int
@@ -85,51 +89,61 @@ class TuneResult:
         return f"Verdict: {self.verdict}. {self.explanation}"
 
 
-def contenders(stored: Mapping[str, Any], look: Mapping[str, Any]) -> dict[str, Config]:
+def contenders(records: Records, look: TuningLook) -> dict[str, Configuration]:
     """The configurations that meet the test instances in one look, with the baseline first."""
-    values = {"baseline": stored["baseline"], **look}
+    values = {"baseline": records.state.baseline, "incumbent": look.incumbent, "auto": look.auto}
     return {
-        name: Config().replace(**values[name]) for name in get_args(Contender) if name in values
+        name: records.solver.configuration(each)
+        for name, each in values.items()
+        if each is not None
     }
 
 
-def tune_result(folder: Path, stored: Mapping[str, Any], runs: Sequence[Run]) -> TuneResult | None:
+def tune_result(records: Records) -> TuneResult | None:
     """The result of the latest complete validation, or None if there is none."""
-    held_out = sum(row["split"] == "test" for row in stored.get("instances", []))
-    tested = [run for run in current_runs(stored, runs) if run.phase == TEST]
-    for look in reversed(stored.get("looks", [])):
-        configs = contenders(stored, look)
-        ids = {config.id for config in configs.values()}
-        own = [run for run in tested if run.config.id in ids]
-        if len(own) == len(ids) * held_out * stored["test_seeds"]:
-            table = {score.name: score for score in scores(configs, own)}
-            return _result(folder, stored, runs, look, table, _validation(stored, table, own))
+    for look in reversed(records.state.looks):
+        configs = contenders(records, look)
+        if tested := read_validation(records, configs.values()):
+            table = {score.name: score for score in tested.scores(configs)}
+            return _result(records, look, table, _validation(records.state, table, tested))
     return None
 
 
-def _validation(
-    stored: Mapping[str, Any], table: Mapping[str, Score], runs: Sequence[Run]
-) -> Validation:
+def summarised_result(folder: Path, state: FolderState, solver: Solver) -> TuneResult | None:
+    """The same from summary.json, unless that is missing, damaged or of an earlier look."""
+    summary = read_summary(folder) or {}
+    try:
+        values = {spec.name: summary[spec.name] for spec in fields(TuneResult)}
+        for name in get_args(Contender):
+            values[name] = values[name] and solver.configuration(values[name])
+        values["out"], values["target_findings"] = folder, state.target_findings
+        values["test"] = test = TypeAdapter(Validation).validate_python(values["test"])
+    except (KeyError, TypeError, ValueError):
+        return None
+    return TuneResult(**values) if test.looks == len(state.looks) else None
+
+
+def _validation(state: FolderState, table: Mapping[str, Score], tested: PairedRuns) -> Validation:
     baseline, incumbent = table["baseline"], table["incumbent"]
-    main = [run for run in runs if run.config.id in (baseline.config.id, incumbent.config.id)]
+    distinct = {score.config.id: score for score in (baseline, incumbent)}.values()
     test = Validation(
-        instances=len({run.instance_hash for run in main}),
-        seeds=stored["test_seeds"],
-        runs=len(main),
+        instances=len(state.hashes("test")),
+        seeds=state.test_seeds or 0,
+        runs=sum(score.runs for score in distinct),
         baseline_par10=baseline.par10,
         incumbent_par10=incumbent.par10,
         baseline_solved=baseline.solved,
         incumbent_solved=incumbent.solved,
-        crashed=sum(run.status == "crashed" for run in main),
+        crashed=sum(score.crashed for score in distinct),
         speedup=incumbent.speedup,
         speedup_ci=incumbent.speedup_ci,
         median_speedup=incumbent.median_speedup,
         underpowered=incumbent.underpowered,
-        looks=len(stored["looks"]),
+        looks=len(state.looks),
     )
     if "auto" not in table:
         return test
-    auto, gain = scores({name: table[name].config for name in ("auto", "incumbent")}, runs)
+    auto, gain = tested.scores({name: table[name].config for name in ("auto", "incumbent")})
     return replace(
         test,
         auto_par10=auto.par10,
@@ -142,21 +156,16 @@ def _validation(
 
 
 def _result(
-    folder: Path,
-    stored: Mapping[str, Any],
-    runs: Sequence[Run],
-    look: Mapping[str, Any],
-    table: Mapping[str, Score],
-    test: Validation,
+    records: Records, look: TuningLook, table: Mapping[str, Score], test: Validation
 ) -> TuneResult:
-    incumbent = table["incumbent"]
-    searched = [run for run in runs if run.phase == SEARCH][: look["search_runs"]]
+    incumbent, state, runs = table["incumbent"], records.state, records.runs
+    searched = [run for run in runs if run.phase == SEARCH][: look.search_runs]
     solver_seconds = sum(run.wall_seconds for run in searched)
     trained = (run for run in runs if run.phase != TEST and run.config.id == incumbent.config.id)
     return TuneResult(
-        out=folder,
+        out=records.path,
         verdict=incumbent.verdict,
-        explanation=_explanation(table, test),
+        explanation=_explanation(records, table, test),
         recommended=_recommended(table),
         incumbent=incumbent.config,
         baseline=table["baseline"].config,
@@ -166,15 +175,15 @@ def _result(
         total_runs=len(runs),
         configs_tried=len({run.config.id for run in searched}),
         statuses=status_counts(runs),
-        train_instances=len(stored["instances"]) - test.instances,
+        train_instances=len(state.hashes("train")),
         train_instances_met=len({run.instance_hash for run in trained}),
-        cutoff=stored["cutoff"],
-        clock=stored["clock"],
-        wall_seconds=look["wall_seconds"],
+        cutoff=records.cutoff,
+        clock=state.clock,
+        wall_seconds=look.wall_seconds,
         solver_seconds=solver_seconds,
-        worker_utilization=min(1.0, solver_seconds / max(look["worker_seconds"], 1e-9)),
-        target_kinds=dict(Counter(row["kind"] for row in stored["targets"])),
-        target_findings=[Finding(**row) for row in stored["target_findings"]],
+        worker_utilization=min(1.0, solver_seconds / max(look.worker_seconds, 1e-9)),
+        target_kinds=dict(Counter(row.kind for row in state.targets)),
+        target_findings=state.target_findings,
     )
 
 
@@ -187,7 +196,7 @@ def _recommended(table: Mapping[str, Score]) -> Contender:
     return "auto" if auto.par10 < baseline.par10 else "baseline"
 
 
-def _explanation(table: Mapping[str, Score], test: Validation) -> str:
+def _explanation(records: Records, table: Mapping[str, Score], test: Validation) -> str:
     baseline, incumbent = table["baseline"], table["incumbent"]
     if incumbent.config.id == baseline.config.id:
         text = "The search found nothing better than the baseline."
@@ -195,8 +204,9 @@ def _explanation(table: Mapping[str, Score], test: Validation) -> str:
     else:
         text = verdict_text(incumbent.verdict, test.speedup, test.speedup_ci, test.instances)
     if "auto" in table:
-        text += " " + auto_text(baseline.config, incumbent.config, table["auto"].config, test)
-    text = " ".join([text, *faults(test)])
+        configs = baseline.config, incumbent.config, table["auto"].config
+        text += " " + auto_text(*configs, test, records.solver)
+    text = " ".join([text, *faults(test), *doubted_targets(records.state.target_findings)])
     if test.looks > 1:
         text += (
             f" The test set has been looked at {test.looks} times, which the interval does not "
@@ -217,9 +227,16 @@ def faults(test: Validation) -> list[str]:
     return [text for text, applies in sentences.items() if applies]
 
 
-def auto_text(baseline: Config, incumbent: Config, auto: Config, test: Validation) -> str:
+def auto_text(
+    baseline: Configuration,
+    incumbent: Configuration,
+    auto: Configuration,
+    test: Validation,
+    solver: Solver,
+) -> str:
     """One sentence on whether the tuning gained over what ships."""
-    name = "the shipped preset auto" if auto.id == PRESETS["auto"].id else "another release's auto"
+    shipped = auto.id == solver.presets["auto"].id
+    name = "the shipped preset auto" if shipped else "another release's auto"
     if auto.id == baseline.id:
         return f"The baseline is {name}."
     if auto.id == incumbent.id:

@@ -1,13 +1,14 @@
 """The embedded EAX as a solver. No other part of the harness knows its configurations."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import cast
+from dataclasses import dataclass, field, replace
+from typing import Self, cast
 
 import eax
 from eax.config import PRESETS, SEARCH_VERSION, Config
 from eax.parameters import PARAMETERS, Parameter
 from eaxtune.runs.solver import ConfigSource, Configuration, Outcome, RunLimits
+from eaxtune.runs.worker import WorkerLost, stop_callback
 
 
 def _attempt(population: int, offspring: int, **others: object) -> Config:
@@ -34,6 +35,8 @@ _TARGET_ATTEMPTS = (
 class EmbeddedEax:
     """`eax.solve`, in the worker's own process."""
 
+    auto: Config = field(default=PRESETS["auto"], repr=False, kw_only=True)
+
     version = SEARCH_VERSION
     default = Config()
     starters = tuple(PRESETS[name] for name in ("vanilla", "only-complete", "ratio-based"))
@@ -45,7 +48,10 @@ class EmbeddedEax:
 
     @property
     def presets(self) -> Mapping[str, Config]:
-        return PRESETS
+        return {**PRESETS, "auto": self.auto}
+
+    def with_auto(self, auto: Configuration) -> Self:
+        return replace(self, auto=self.load(auto))
 
     def configuration(self, values: Mapping[str, object]) -> Config:
         return self.default.replace(**values)
@@ -61,8 +67,6 @@ class EmbeddedEax:
     def run(
         self, instance: eax.Instance, config: Configuration, seed: int, limits: RunLimits
     ) -> Outcome:
-        from eaxtune.runs.worker import WorkerLost, stop_callback
-
         result = eax.solve(
             instance,
             self.load(config),

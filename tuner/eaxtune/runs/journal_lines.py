@@ -6,27 +6,30 @@ from dataclasses import MISSING, fields
 from functools import lru_cache
 from typing import Any, get_args
 
-from eax.config import Config, Value
+from eax.parameters import Value
 from eax.result import Clock
 from eaxtune.runs.record import Key, Run, Status
+from eaxtune.runs.solver import Configuration, Solver
 
 _FIELDS = fields(Run)
 _TEXTS = ("phase", "instance", "instance_hash", "label", "host", "cpu_model")
-_WHOLE = ("cities", "seed", "search_version", "generations", "restarts")
+_WHOLE = ("cities", "seed", "search_version", "threads", "generations", "restarts")
 _TIMES = ("cpu_seconds", "wall_seconds", "work")
-_OPTIONAL = ("cutoff", "target", "length")
+_OPTIONAL = ("cutoff", "deadline", "target", "length")
 
 
 def encode(run: Run) -> dict[str, Any]:
     """What the run's line holds."""
-    line = {"config_id": run.config.id, **vars(run), "config": _parameters(run.config)}
-    for rare in ("error", "tour"):
+    line = {"config_id": run.config.id, **vars(run), "config": run.values}
+    if line.pop("substitute") is not None:
+        line["asked"] = run.config.changes()
+    for rare in ("deadline", "error", "tour"):
         if line[rare] is None:
             del line[rare]
     return line
 
 
-def decode(line: dict[str, Any]) -> tuple[Key, Run]:
+def decode(solver: Solver, line: dict[str, Any]) -> tuple[Key, Run]:
     """The run in a parsed line. Raises `ValueError` with the cause if there is none."""
     values = {}
     for spec in _FIELDS:
@@ -37,7 +40,10 @@ def decode(line: dict[str, Any]) -> tuple[Key, Run]:
     for name, value in values.items():
         if not _valid(name, value):
             raise ValueError(f"'{name}' cannot be {json.dumps(value)[:40]}")
-    values["config"] = _config(tuple(values["config"].items()))
+    values["config"] = _config(solver, tuple(values["config"].items()))
+    if _valid("config", asked := line.get("asked", ())):
+        values["substitute"] = values["config"]
+        values["config"] = _config(solver, tuple(asked.items()))
     values["trace"] = tuple(map(tuple, values.get("trace", ())))
     if values.get("tour") is not None:
         values["tour"] = tuple(values["tour"])
@@ -46,13 +52,8 @@ def decode(line: dict[str, Any]) -> tuple[Key, Run]:
 
 
 @lru_cache(maxsize=1024)
-def _parameters(config: Config) -> dict[str, Value]:
-    return config.to_dict()
-
-
-@lru_cache(maxsize=1024)
-def _config(items: tuple[tuple[str, Value], ...]) -> Config:
-    return Config().replace(**dict(items))
+def _config(solver: Solver, items: tuple[tuple[str, Value], ...]) -> Configuration:
+    return solver.configuration(dict(items))
 
 
 def _number(value: Any) -> bool:

@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import lru_cache
 from typing import Literal, NamedTuple, get_args
 
-from eax.config import SEARCH_VERSION, Config
 from eax.result import Clock
 from eaxtune.instances.member import Member
+from eaxtune.runs.solver import Configuration, Values
 
 Status = Literal["solved", "timeout", "capped", "crashed"]
 Trace = tuple[tuple[float, float], ...]
@@ -24,13 +24,15 @@ class Key(NamedTuple):
     target: float | None
     phase: str
     search_version: int
+    deadline: float | None
+    threads: int
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Request:
     """One run to be made. With neither cutoff nor target it is one attempt."""
 
-    config: Config
+    config: Configuration
     member: Member
     seed: int
     cutoff: float | None
@@ -43,25 +45,15 @@ class Request:
     beat: float | None = None
     """A tour strictly shorter than this is kept, as is every tour of a run without a target."""
 
-    @cached_property
-    def key(self) -> Key:
-        return Key(
-            self.config.id,
-            self.member.instance.hash,
-            int(self.seed),
-            None if self.cutoff is None else float(self.cutoff),
-            None if self.target is None else float(self.target),
-            self.phase,
-            SEARCH_VERSION,
-        )
-
 
 @dataclass(frozen=True, kw_only=True)
 class Run:
     """One line of the journal. A run without a target is never `solved`."""
 
     phase: str
-    config: Config
+    config: Configuration
+    substitute: Configuration | None = None
+    """What the solver ran in place of `config`, as a preset with a fallback may."""
     instance: str
     """The member's name."""
     instance_hash: str
@@ -73,7 +65,10 @@ class Run:
     """Whether `cutoff` was a cap; `status` says whether the run hit it."""
     target: float | None
     clock: Clock
-    search_version: int = SEARCH_VERSION
+    search_version: int = 1
+    deadline: float | None = None
+    """The time that a run without a target planned for."""
+    threads: int = 1
     status: Status
     length: float | None = None
     cpu_seconds: float = 0.0
@@ -102,7 +97,14 @@ class Run:
             self.target,
             self.phase,
             self.search_version,
+            self.deadline,
+            self.threads,
         )
+
+    @property
+    def values(self) -> Values:
+        """Every parameter, as it really ran."""
+        return _values(self.substitute or self.config)
 
     @property
     def solved(self) -> bool:
@@ -158,6 +160,11 @@ class Run:
             trace=tuple(seen),
             tour=self.tour if final == self.length else None,
         )
+
+
+@lru_cache(maxsize=1024)
+def _values(config: Configuration) -> Values:
+    return config.to_dict()
 
 
 def status_counts(runs: Iterable[Run]) -> dict[str, int]:

@@ -2,11 +2,12 @@
 
 import json
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import closing
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from eaxtune.runs.feeding import Batch, Started, feed
 from eaxtune.runs.journal import Journal, read_journal
 from eaxtune.runs.runner import Runner
 
@@ -25,15 +26,27 @@ def journalled_map(
     result depends on. Results come back as JSON gives them, resumed or not.
     """
     with Journal(runner.folder.path / RESULTS, _decode) as journal:
-        missing = [key for key in calls if key not in journal.entries]
-        if missing:
+
+        def start(key: str) -> Started[None]:
             runner.pool.start(runner.progress)
-        with closing(runner.pool.unordered(function, (calls[key] for key in missing))) as finished:
-            for done, (position, result) in enumerate(finished, len(calls) - len(missing) + 1):
-                key, value = missing[position], json.loads(json.dumps(result))
-                journal.append(key, value, {"key": key, "value": value})
-                runner.progress(task, done, len(calls))
+            future = runner.pool.submit(function, *calls[key])
+            return Started(future, lambda: _append(journal, key, future.result()))
+
+        missing = [key for key in calls if key not in journal.entries]
+        feed(runner.pool, Batch(missing, len(calls), partial(runner.progress, task)), start)
         return {key: journal.entries[key] for key in calls}
+
+
+def store_results(runner: Runner, results: Mapping[str, Any]) -> None:
+    """Journal results that need no worker."""
+    with Journal(runner.folder.path / RESULTS, _decode) as journal:
+        for key, result in results.items():
+            _append(journal, key, result)
+
+
+def _append(journal: Journal[str, Any], key: str, result: Any) -> None:
+    value = json.loads(json.dumps(result))
+    journal.append(key, value, {"key": key, "value": value})
 
 
 def read_results(folder: str | PathLike[str]) -> dict[str, Any]:

@@ -1,22 +1,22 @@
 """The solver's seam: run these parameter values on this instance, with this seed and limits."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from typing import Protocol, Self
 
 from numpy.typing import ArrayLike
 
-from eax.parameters import Parameter
+from eax.errors import InputError
+from eax.parameters import Parameter, Value
 from eax.problem.instance import Instance
 from eax.result import Clock, Improvement
 
-Value = int | float | str
 Values = dict[str, Value]
 """Parameters by name, as files hold them. One that is left out has its default."""
 
 
-class Configuration(Protocol):
+class Configuration(Hashable, Protocol):
     """One value for each of a solver's parameters. It never changes."""
 
     @property
@@ -62,7 +62,7 @@ class Outcome:
     trace: Sequence[Improvement] = ()
 
 
-class Solver(Protocol):
+class Solver(Hashable, Protocol):
     """What the harness tunes. It travels to the workers by pickle."""
 
     @property
@@ -89,6 +89,9 @@ class Solver(Protocol):
     def target_attempts(self) -> Sequence[Configuration]:
         """The configurations that compute a target, one attempt each, in the order of use."""
 
+    def with_auto(self, auto: Configuration) -> Self:
+        """The same solver with another `auto`, such as the one that a run folder stored."""
+
     def configuration(self, values: Mapping[str, object]) -> Configuration:
         """The default with these values."""
 
@@ -102,3 +105,35 @@ class Solver(Protocol):
         self, instance: Instance, config: Configuration, seed: int, limits: RunLimits
     ) -> Outcome:
         """Make one run. Ctrl-C raises `KeyboardInterrupt`; any other error is a crashed run."""
+
+
+def differing_values(
+    baseline: Configuration, config: Configuration
+) -> dict[str, tuple[Value, Value]]:
+    """The old and new value of each parameter that differs and has an effect."""
+    old, new = baseline.to_dict(), config.to_dict()
+    active = baseline.changes() | config.changes()
+    return {
+        name: (old[name], new[name]) for name in old if name in active and old[name] != new[name]
+    }
+
+
+def config_name(config: Configuration, solver: Solver) -> str:
+    """The preset's name if it is one, and else its id."""
+    return next((name for name, each in solver.presets.items() if each.id == config.id), config.id)
+
+
+def named_configs(
+    sources: Sequence[ConfigSource] | Mapping[str, ConfigSource], solver: Solver
+) -> dict[str, Configuration]:
+    """Each configuration under the name it was given by; a repeated name gets a number."""
+    if not isinstance(sources, Iterable) or isinstance(sources, str) or not sources:
+        raise InputError("compare needs a list of configurations; the first is the baseline.")
+    if isinstance(sources, Mapping):
+        return {str(name): solver.load(source) for name, source in sources.items()}
+    named: dict[str, Configuration] = {}
+    for source in sources:
+        config = solver.load(source)
+        name = str(source) if isinstance(source, str | PathLike) else config_name(config, solver)
+        named[f"{name} #{len(named) + 1}" if name in named else name] = config
+    return named

@@ -6,84 +6,79 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 
-import eax
-from eax.problem.instance import Instance
-from eax.result import Clock, Improvement, Result
-from eaxtune.runs.record import Request, Run, Status, Trace
-from eaxtune.runs.worker import WorkerLost, stop_callback
+import numpy as np
 
-Solve = Callable[..., Result]
+from eax.problem.instance import Instance
+from eax.result import Clock, Improvement
+from eaxtune.runs.record import Request, Run, Status, Trace
+from eaxtune.runs.solver import Outcome, RunLimits, Solver
+from eaxtune.runs.worker import WorkerLost
 
 _TRACE_RATIO = 1.1
 
 
-def blank_run(request: Request, clock: Clock) -> Run:
+def blank_run(request: Request, solver: Solver, clock: Clock, threads: int = 1) -> Run:
     """The request's half of its record, which counts as crashed until a worker fills it in."""
-    key, member = request.key, request.member
+    member, cutoff = request.member, request.cutoff and float(request.cutoff)
     return Run(
-        phase=key.phase,
+        phase=request.phase,
         config=request.config,
         instance=member.name,
-        instance_hash=key.instance_hash,
+        instance_hash=member.hash,
         label=member.label,
         cities=member.instance.cities,
-        seed=key.seed,
-        cutoff=key.cutoff,
+        seed=int(request.seed),
+        cutoff=cutoff,
         capped=bool(request.capped),
-        target=key.target,
+        target=None if request.target is None else float(request.target),
         clock=clock,
+        search_version=solver.version,
+        deadline=cutoff if request.target is None else None,
+        threads=threads,
         status="crashed",
     )
 
 
-def measure(instance: Instance, run: Run, beat: float | None, solve: Solve | None) -> Run:
+def measure(instance: Instance, run: Run, beat: float | None, solver: Solver) -> Run:
     """Fill in a blank run. An error in the solver would only repeat, so it is a crash at once."""
     filled = partial(replace, run, host=socket.gethostname(), cpu_model=cpu_model())
+    limits = RunLimits(target=run.target, cutoff=run.cutoff, clock=run.clock, threads=run.threads)
     started = time.perf_counter()
     try:
-        result = (solve or eax.solve)(
-            instance,
-            run.config,
-            seed=run.seed,
-            target=run.target,
-            cutoff=run.cutoff,
-            clock=run.clock,
-            callback=stop_callback(),
-        )
+        outcome = solver.run(instance, run.config, run.seed, limits)
         wall_seconds = time.perf_counter() - started
-        length = instance.length(result.tour)
-    except MemoryError:
+        length = instance.length(outcome.tour)
+    except (MemoryError, WorkerLost):
         raise
     except Exception as error:
         return filled(error=f"{type(error).__name__}: {error}")
-    if result.stopped in ("interrupt", "callback"):
-        raise WorkerLost("its worker was interrupted")
-    if length != result.length:
-        return filled(error=f"its tour has length {length}, not {result.length}")
+    if length != outcome.length:
+        return filled(error=f"its tour has length {length}, not {outcome.length}")
     keep_tour = run.target is None or (beat is not None and length < beat)
     return filled(
-        status=_status(run, result),
+        substitute=None if outcome.config.id == run.config.id else outcome.config,
+        status=_status(run, outcome),
         length=length,
-        cpu_seconds=float(result.seconds),
+        cpu_seconds=float(outcome.seconds),
         wall_seconds=round(wall_seconds, 6),
-        work=float(result.work),
-        generations=int(result.generations),
-        restarts=int(result.restarts),
-        trace=thinned(result.trace, run.clock),
-        tour=tuple(map(int, result.tour)) if keep_tour else None,
+        work=float(outcome.work),
+        generations=int(outcome.generations),
+        restarts=int(outcome.restarts),
+        trace=thinned(outcome.trace, run.clock),
+        tour=tuple(np.asarray(outcome.tour, int).tolist()) if keep_tour else None,
     )
 
 
-def _status(run: Run, result: Result) -> Status:
-    took = result.work if run.clock == "work" else result.seconds
+def _status(run: Run, outcome: Outcome) -> Status:
+    took = outcome.work if run.clock == "work" else outcome.seconds
     in_time = run.cutoff is None or took <= run.cutoff
-    if in_time and run.target is not None and result.length <= run.target:
+    if in_time and run.target is not None and outcome.length <= run.target:
         return "solved"
     return "capped" if run.capped else "timeout"
 

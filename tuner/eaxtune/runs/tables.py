@@ -6,27 +6,23 @@ from os import PathLike
 
 import pandas as pd
 
-from eax.config import Config
 from eaxtune.runs.record import Run
+from eaxtune.runs.solver import Solver
 from eaxtune.runs.storage import write_atomically
 
 _COLUMNS = (
     *("phase", "instance", "label", "cities", "seed", "cutoff", "capped", "target", "clock"),
     *("status", "time", "length", "cpu_seconds", "wall_seconds", "work", "generations"),
-    *("restarts", "host", "cpu_model", "instance_hash", "search_version", "error"),
+    *("restarts", "host", "cpu_model", "instance_hash", "search_version", "error", "threads"),
 )
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
-def runs_table(runs: Iterable[Run]) -> pd.DataFrame:
+def runs_table(runs: Iterable[Run], solver: Solver) -> pd.DataFrame:
     """One row a run: `config_id`, the run's fields without trace and tour, then the parameters."""
-    parameters = list(Config().to_dict())
+    parameters = list(solver.parameters)
     rows = [
-        (
-            run.config.id,
-            *(getattr(run, name) for name in _COLUMNS),
-            *(getattr(run.config, name) for name in parameters),
-        )
+        (run.config.id, *(getattr(run, name) for name in _COLUMNS), *run.values.values())
         for run in runs
     ]
     table = pd.DataFrame(rows, columns=["config_id", *_COLUMNS, *parameters])

@@ -8,31 +8,33 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from eax.config import Config
 from eax.errors import InputError
 from eaxtune.errors import RunsFailed
-from eaxtune.experiment.target_book import goal
-from eaxtune.instances.group import load_group, sample
+from eaxtune.instances.group import as_paths, load_group, sample
 from eaxtune.instances.member import Member
 from eaxtune.instances.split import Split, explicit_split, split
 from eaxtune.optima.best_known import BestKnown
+from eaxtune.optima.findings import goal
 from eaxtune.optima.lookup import with_targets
 from eaxtune.runs.record import Request, Status
+from eaxtune.runs.solver import ConfigSource
 from eaxtune.runs.solving import blank_run, measure
+from eaxtune.runs.state import FolderState
+from eaxtune.scenario.builtin import builtin_spaces
 from eaxtune.scenario.durations import Duration, to_seconds
 from eaxtune.scenario.groups import Group, describe
 from eaxtune.scenario.scenario_file import Source
 from eaxtune.scenario.settings import Settings, overridden, split_seed, whole
-from eaxtune.scoring.statistics import par10
+from eaxtune.scenario.stored_instances import read_as_stored
+from eaxtune.scoring.objective import DEFAULT_OBJECTIVE
 
 if TYPE_CHECKING:
     from ConfigSpace import ConfigurationSpace
 
     from eaxtune.scenario.space import Space
 
-ConfigLike = Config | Mapping[str, Any] | str | PathLike[str]
 
-_SELECTING = ("exclude", "optima", "metric", "scale", "sample", "split_seed", "test_share")
+_SELECTING = ("open", "exclude", "optima", "metric", "scale", "sample", "split_seed", "test_share")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +42,7 @@ class Evaluation:
     """How one run ended."""
 
     cost: float
-    """Its PAR10: the time, or ten cutoffs if it missed the target."""
+    """What the objective makes of it: the time, or ten cutoffs if it missed the target."""
     time: float
     status: Status
     solved: bool
@@ -105,7 +107,7 @@ class Scenario:
 
     def evaluate(
         self,
-        config: ConfigLike,
+        config: ConfigSource | Mapping[str, Any],
         instance: Member | str | PathLike[str],
         seed: int = 0,
         cutoff: Duration | None = None,
@@ -123,18 +125,20 @@ class Scenario:
         if cutoff is None and self.cutoff is None:
             raise InputError(f"{self.name} sets no cutoff, so evaluate needs one.")
         limit = to_seconds(self.cutoff if cutoff is None else cutoff, "cutoff")
+        settings, solver = self.settings, self.settings.solver
         request = Request(
-            config=Config.load(config),
+            config=solver.load(config),
             member=member,
             seed=whole(0)(seed, "seed"),
             cutoff=limit,
-            target=goal(member.target.length, self.settings.gap),
+            target=goal(member.target.length, settings.gap),
             phase="evaluate",
         )
-        run = measure(member.instance, blank_run(request, self.settings.clock), None, None)
+        blank = blank_run(request, solver, settings.clock, settings.threads)
+        run = measure(member.instance, blank, None, solver)
         if run.error is not None:
             raise RunsFailed(f"The run on {member.name} crashed: {run.error}")
-        cost = par10([run.time], [run.solved], limit)
+        cost = DEFAULT_OBJECTIVE.cost(run)
         return Evaluation(
             cost=cost, time=run.time, status=run.status, solved=run.solved, length=run.length
         )
@@ -149,7 +153,7 @@ class Scenario:
     def _space(self) -> "Space":
         from eaxtune.scenario.space import load_space
 
-        return load_space(self.settings.space, self.settings.baseline)
+        return load_space(self.settings.space, self.settings.baseline, self.settings.solver)
 
     def _load(self, sources: Sequence[Source]) -> list[Member]:
         settings = self.settings
@@ -165,6 +169,8 @@ class Scenario:
     def _prepare(self, members: list[Member]) -> list[Member]:
         if self.settings.sample is not None:
             members = sample(members, self.settings.sample, split_seed(self.settings))
+        if self.settings.open:
+            members = as_paths(members)
         return with_targets(members, self.settings.optima, cache=BestKnown())
 
     def _member(self, instance: Member | str | PathLike[str]) -> Member:
@@ -186,6 +192,13 @@ class Assembled(Scenario):
         self.settings, self._sides, self.members = settings, sides, (*sides.train, *sides.test)
 
 
+def with_sides(scenario: Scenario, sides: Split, settings: Settings) -> Scenario:
+    """Other instances and settings, but the same space."""
+    other = Assembled(sides, settings)
+    other._space = scenario._space
+    return other
+
+
 def sides_of(scenario: Scenario) -> Split:
     """The training and the test instances."""
     return scenario._sides
@@ -194,6 +207,24 @@ def sides_of(scenario: Scenario) -> Split:
 def search_space(scenario: Scenario) -> "Space":
     """The space together with the baseline, which supplies all other parameters."""
     return scenario._space
+
+
+def as_stored(scenario: Scenario, state: FolderState) -> Scenario:
+    """With what its files, `auto` and a built-in space's name meant when a folder was made."""
+    settings = scenario.settings
+    if reading := read_as_stored(scenario.members, sides_of(scenario), settings, state.instances):
+        scenario = scenario.replace()
+        scenario.members, scenario._sides = reading
+    if settings.baseline is settings.solver.presets["auto"]:
+        scenario = scenario.replace(baseline=settings.solver.configuration(state.auto))
+    built_in = isinstance(settings.space, str) and settings.space in builtin_spaces()
+    if built_in and state.space and state.space_name in ("", settings.space):
+        from eaxtune.scenario.space import restore_space
+
+        stored = str(settings.space), state.space, state.space_rules
+        scenario = scenario.replace()
+        scenario._space = restore_space(*stored, scenario.settings.baseline, settings.solver)
+    return scenario
 
 
 def as_scenario(group: "Group | Scenario", **settings: Any) -> Scenario:

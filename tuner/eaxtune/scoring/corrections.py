@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from eaxtune.scoring.statistics import Speedup, Verdict
+from eaxtune.scoring.statistics import Verdict
 
 ALPHA = 0.05
 
@@ -16,6 +16,6 @@ def holm(p_values: Sequence[float]) -> list[float]:
     return adjusted
 
 
-def corrected_verdict(gain: Speedup, p_adjusted: float) -> Verdict:
+def corrected_verdict(verdict: Verdict, p_adjusted: float) -> Verdict:
     """The verdict of one comparison, if it survives the correction for all the others."""
-    return gain.verdict if p_adjusted < ALPHA else "no-difference"
+    return verdict if p_adjusted < ALPHA else "no-difference"

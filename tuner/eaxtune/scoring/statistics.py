@@ -1,4 +1,4 @@
-"""PAR10, and whether one configuration is faster than another. See docs/statistics.md."""
+"""Whether one configuration costs less than another. See docs/statistics.md."""
 
 import math
 from dataclasses import dataclass
@@ -10,9 +10,6 @@ from scipy.special import stdtr, stdtrit
 
 from eaxtune.instances.split import MIN_TEST_INSTANCES
 
-PENALTY = 10
-"""A run that misses its target counts as this many cutoffs."""
-
 _CONFIDENCE = 0.95
 _SHORTEST = 1e-9
 """Stands in for a time of zero, which a coarse clock can report, so that ratios stay finite."""
@@ -22,7 +19,7 @@ Verdict = Literal["better", "no-difference", "worse"]
 
 @dataclass(frozen=True)
 class Speedup:
-    """How many times lower a configuration's PAR10 is than the baseline's."""
+    """How many times lower a configuration's mean cost is than the baseline's."""
 
     ratio: float
     interval: tuple[float, float] | None
@@ -35,29 +32,15 @@ class Speedup:
     """Two-sided, for a ratio of 1, from the same t statistic as the interval."""
 
 
-def penalised(times: ArrayLike, solved: ArrayLike, cutoff: ArrayLike) -> NDArray[np.float64]:
-    """Each run's time, or `PENALTY` cutoffs if it missed the target."""
-    missed = PENALTY * np.asarray(cutoff, dtype=float)
-    return np.where(np.asarray(solved, dtype=bool), np.asarray(times, dtype=float), missed)
-
-
-def par10(times: ArrayLike, solved: ArrayLike, cutoff: ArrayLike) -> float:
-    """The arithmetic mean of the penalised times. Capped runs must be left out by the caller."""
-    costs = penalised(times, solved, cutoff)
-    if costs.size == 0:
-        raise ValueError("PAR10 needs at least one run.")
-    return float(costs.mean())
-
-
 def speedup(baseline: ArrayLike, other: ArrayLike) -> Speedup:
-    """Compare two PAR10 values per instance, given in the same order of instances.
+    """Compare two costs per instance, given in the same order of instances.
 
     The interval is a t-interval on the log of the ratio of the means. Its standard error is
     jackknifed over instances, so it speaks of new instances as well as of new seeds.
     """
     slow, fast = _per_instance(baseline), _per_instance(other)
     if slow.shape != fast.shape:
-        raise ValueError("Both configurations need one PAR10 for each of the same instances.")
+        raise ValueError("Both configurations need one cost for each of the same instances.")
     count = len(slow)
     ratio = float(slow.sum() / fast.sum())
     median = float(np.median(slow / fast))
@@ -79,7 +62,7 @@ def speedup(baseline: ArrayLike, other: ArrayLike) -> Speedup:
 def _per_instance(values: ArrayLike) -> NDArray[np.float64]:
     array = np.asarray(values, dtype=float)
     if array.ndim != 1 or array.size == 0 or not np.isfinite(array).all() or (array < 0).any():
-        raise ValueError("Expected one finite, non-negative PAR10 per instance.")
+        raise ValueError("Expected one finite, non-negative cost per instance.")
     return np.maximum(array, _SHORTEST)
 
 

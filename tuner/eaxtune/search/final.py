@@ -2,8 +2,8 @@
 
 import math
 
-from eax.config import Config
-from eaxtune.search.history import Standing, Trial, run_cost
+from eaxtune.runs.solver import Configuration
+from eaxtune.search.history import LEAST_COST, Standing, Trial
 from eaxtune.search.pairs import run_seed
 from eaxtune.search.search import Search
 
@@ -32,16 +32,16 @@ class FinalChoice:
         """The runs that the current round still lacks, interleaved; none when it is decided."""
         return self._play()[1]
 
-    def tell(self, config: Config, instance: str, seed: int, seconds: float, status: str) -> None:
-        """Record a run, in any order."""
-        self._costs[config.id, instance, seed] = run_cost(seconds, status, self._search.cutoff)
+    def tell(self, config: Configuration, instance: str, seed: int, cost: float) -> None:
+        """Record a run's cost, in any order."""
+        self._costs[config.id, instance, seed] = max(cost, LEAST_COST)
 
     @property
-    def winner(self) -> Config:
+    def winner(self) -> Configuration:
         """The best finalist after the rounds that are complete; at first, the incumbent."""
         return self._play()[0]
 
-    def _play(self) -> tuple[Config, list[Trial]]:
+    def _play(self) -> tuple[Configuration, list[Trial]]:
         field, played = self._standings, 0
         for size, count in zip(self._fields, self._pairs, strict=True):
             field, played = field[:size], played + count
@@ -59,18 +59,18 @@ class FinalChoice:
         return field[0].config, []
 
     def _ranked(self, field: list[Standing], pairs: list[tuple[str, int]]) -> list[Standing]:
-        """By PAR10 over the fresh runs and the search's, each as a share of the field's mean."""
+        """By their cost in the fresh runs and the search's, each as a share of the field's mean."""
         weights = self._search.weights
         fresh = [
             sum(weights[pair[0]] * self._costs[key, *pair] for pair in pairs)
             for key in (standing.config.id for standing in field)
         ]
-        fresh_total, search_total = sum(fresh), sum(standing.par10 for standing in field)
+        fresh_total, search_total = sum(fresh), sum(standing.cost for standing in field)
 
         def score(place: int) -> float:
             earlier = _SEARCH_RUN_WORTH * field[place].runs
             shares = len(pairs) * fresh[place] / fresh_total
-            return (shares + earlier * field[place].par10 / search_total) / (len(pairs) + earlier)
+            return (shares + earlier * field[place].cost / search_total) / (len(pairs) + earlier)
 
         return [field[place] for place in sorted(range(len(field)), key=score)]
 

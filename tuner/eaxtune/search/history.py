@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from eax.config import Config
+from eaxtune.runs.solver import Configuration, Solver
 from eaxtune.scenario.space import Space, Vector
-from eaxtune.scoring.statistics import PENALTY
+
+LEAST_COST = 1e-9
+"""Stands in for a cost of zero, which a coarse clock can report."""
 
 Pair = tuple[int, int]
 """An instance's position, and a seed."""
@@ -32,7 +34,7 @@ _RUN = np.dtype(
 class Trial(NamedTuple):
     """A run to make. If it misses its target and `cap` is below the cutoff, it is `capped`."""
 
-    config: Config
+    config: Configuration
     instance: str
     seed: int
     cap: float
@@ -41,8 +43,8 @@ class Trial(NamedTuple):
 class Standing(NamedTuple):
     """What the search knows of one configuration."""
 
-    config: Config
-    par10: float
+    config: Configuration
+    cost: float
     """An estimate for the whole training set. It steers the search and is not one to report."""
     runs: int
     instances: int
@@ -53,7 +55,7 @@ class Entrant:
     """A configuration in the race."""
 
     index: int
-    config: Config
+    config: Configuration
     rows: dict[Pair, int] = field(default_factory=dict)
     """Where the history has its latest run on each pair."""
     capped: dict[Pair, float] = field(default_factory=dict)
@@ -63,24 +65,17 @@ class Entrant:
     """It has results for this many pairs at the head of its own order."""
 
 
-def run_cost(seconds: float, status: str, cutoff: float) -> float:
-    """A run's PAR10, finite for a crash too. For a capped run it is only a lower bound."""
-    if status not in ("solved", "capped", "timeout", "crashed"):
-        raise ValueError(f"Unknown status {status!r}.")
-    return max(seconds, 1e-9) if status in ("solved", "capped") else PENALTY * cutoff
-
-
 class History:
     """An append-only table of runs, which can be read as it stood at any earlier moment.
 
     Whatever is fitted to such a moment need not be stored or replayed: it can be fitted again.
     """
 
-    def __init__(self, space: Space, cutoff: float) -> None:
+    def __init__(self, space: Space, solver: Solver, cutoff: float) -> None:
         self.entrants: list[Entrant] = []
         self.checkpoint = 0
         """The latest moment at which the models were due to be fitted again."""
-        self._space, self._cutoff = space, cutoff
+        self._space, self._solver, self._cutoff = space, solver, cutoff
         self._seconds = self._due = 0.0
         self._vectors = np.empty((0, len(space.parameters)))
         self._by_id: dict[str, Entrant] = {}
@@ -90,7 +85,7 @@ class History:
     def __len__(self) -> int:
         return self._length
 
-    def __contains__(self, config: Config) -> bool:
+    def __contains__(self, config: Configuration) -> bool:
         return config.id in self._by_id
 
     @property
@@ -98,11 +93,11 @@ class History:
         """Each entrant's point in the space."""
         if joined := self.entrants[len(self._vectors) :]:
             # Values without effect are not part of a configuration's identity.
-            configs = [Config().replace(**entrant.config.changes()) for entrant in joined]
+            configs = [self._solver.configuration(entrant.config.changes()) for entrant in joined]
             self._vectors = np.vstack((self._vectors, *map(self._space.encode, configs)))
         return self._vectors
 
-    def entrant(self, config: Config) -> Entrant:
+    def entrant(self, config: Configuration) -> Entrant:
         """The entrant with this configuration, who joins now if need be."""
         key = config.id
         if key not in self._by_id:

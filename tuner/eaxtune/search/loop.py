@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from eax.config import Config
-from eaxtune.experiment.bench import Job
 from eaxtune.experiment.experiment import Experiment
+from eaxtune.experiment.targeted import Job
 from eaxtune.instances.features import features
-from eaxtune.runs.record import Run
+from eaxtune.runs.feeding import Workload
+from eaxtune.runs.record import Request, Run
+from eaxtune.runs.solver import Configuration
 from eaxtune.scenario.scenario import search_space
+from eaxtune.scoring.objective import Objective
+from eaxtune.search.budget import Budget
 from eaxtune.search.trajectory import Trajectory
 
 if TYPE_CHECKING:
@@ -20,28 +22,6 @@ if TYPE_CHECKING:
 SEARCH, FINAL = "search", "final"
 _FINALISTS = 4
 _TICK_SECONDS = 0.25
-
-
-@dataclass(frozen=True)
-class Limits:
-    """The search ends at whichever comes first. Both count all sittings in the folder."""
-
-    budget: float | None
-    max_runs: int | None
-
-    def share_used(self, seconds: float, runs: int) -> float:
-        """1 or more when the search is over."""
-        return max(seconds / (self.budget or math.inf), runs / (self.max_runs or math.inf))
-
-
-def given_limits(experiment: Experiment) -> Limits | None:
-    """Those asked for, or else those of the folder's last sitting, if there was one."""
-    settings, stored = experiment.settings, experiment.stored
-    if settings.budget or settings.max_runs:
-        return Limits(settings.budget, settings.max_runs)
-    if "budget" in stored or "max_runs" in stored:
-        return Limits(stored.get("budget"), stored.get("max_runs"))
-    return None
 
 
 def final_runs(search_runs: int) -> int:
@@ -53,14 +33,10 @@ class SearchLoop:
     """The search of one run folder, rebuilt from its journal. `weights` are by instance hash."""
 
     def __init__(self, experiment: Experiment, weights: Mapping[str, float] | None = None) -> None:
-        self._experiment, self._runner, self._bench = (
-            experiment,
-            experiment.runner,
-            experiment.bench,
-        )
+        self._experiment, self._runner = experiment, experiment.runner
         self._weights = weights
         self._members = {member.hash: member for member in experiment.scenario.train}
-        self._trajectory = Trajectory.read(experiment.path)
+        self._trajectory = Trajectory.read(experiment.path, experiment.solver)
 
     @property
     def runs(self) -> list[Run]:
@@ -70,7 +46,7 @@ class SearchLoop:
     @property
     def seconds(self) -> float:
         """The wall time that the search has had."""
-        return self._runner.spent(SEARCH)
+        return self._runner.stopwatch.spent(SEARCH)
 
     @property
     def worker_seconds(self) -> float:
@@ -78,36 +54,42 @@ class SearchLoop:
         unrecorded = self.seconds - self._trajectory.seconds
         return self._trajectory.worker_seconds + unrecorded * self._runner.workers
 
-    def search(self, limits: Limits) -> None:
-        """Go on until a limit is reached."""
-        if limits.share_used(self.seconds, len(self.runs)) >= 1:
+    def search(self, budget: Budget) -> None:
+        """Go on until the budget is spent. A change of target starts from the journal again."""
+        if budget.share_used(self.seconds, len(self.runs)) >= 1:
             return
-        self._runner.progress("Preparing the search", 0, None)
-        search = self._replayed()
+        runner = self._runner
+        runner.progress("Preparing the search", 0, None)
+        trials = _Trials(self._experiment, self._replayed(), budget, self._trajectory)
+        runner.pool.start(runner.progress)
         try:
-            with self._runner.stopwatch(SEARCH):
-                while not self._race(search, limits):
-                    search = self._replayed()
+            with runner.stopwatch.timing(SEARCH):
+                runner.feed(trials)
+                while trials.outdated:
+                    trials = _Trials(self._experiment, self._replayed(), budget, self._trajectory)
+                    runner.feed(trials)
+                trials.track()
         except KeyboardInterrupt:
             self._trajectory.write(self._experiment.path)
             raise
         self._trajectory.write(self._experiment.path)
 
-    def choose(self) -> Config:
+    def choose(self) -> Configuration:
         """Pick among the finalists, on fresh seeds. A change of target starts the choice again."""
         from eaxtune.search.final import FinalChoice
 
-        findings = self._experiment.targets.findings
+        experiment, targets = self._experiment, self._experiment.targets
         while True:
-            known = len(findings)
+            changes = targets.changes
             choice = FinalChoice(
                 self._replayed(), finalists=_FINALISTS, runs=final_runs(len(self.runs))
             )
-            while len(findings) == known and (trials := choice.next_round()):
+            while targets.changes == changes and (trials := choice.next_round()):
                 jobs = [Job(t.config, self._members[t.instance], t.seed) for t in trials]
-                for run in self._experiment.run(jobs, FINAL, "Choosing among the finalists"):
-                    choice.tell(run.config, run.instance_hash, run.seed, run.time, run.status)
-            if len(findings) == known:
+                for run in experiment.run(jobs, FINAL, "Choosing among the finalists"):
+                    cost = experiment.objective.cost(run)
+                    choice.tell(run.config, run.instance_hash, run.seed, cost)
+            if targets.changes == changes:
                 return choice.winner
 
     @cached_property
@@ -122,50 +104,69 @@ class SearchLoop:
         search = Search(
             search_space(experiment.scenario),
             list(self._members),
+            solver=experiment.solver,
+            objective=experiment.objective,
             cutoff=experiment.cutoff,
             seed=experiment.settings.seed,
             features=self._features,
             weights=self._weights,
         )
-        for run in filter(experiment.targets.is_current, self.runs):
-            _tell(search, run)
+        for run in experiment.records().phase(SEARCH):
+            _tell(search, run, experiment.objective)
         return search
 
-    def _race(self, search: "Search", limits: Limits) -> bool:
-        """Feed the workers until a limit is reached. False if a target changed before that."""
-        runner, bench, cutoff = self._runner, self._bench, self._experiment.cutoff
-        known = {run.key for run in self.runs}
-        next_tick = 0.0
-        while (used := limits.share_used(self.seconds, len(known))) < 1:
-            while runner.hungry and len(known) + runner.pending < (limits.max_runs or math.inf):
-                trial = search.ask()
-                job = Job(trial.config, self._members[trial.instance], trial.seed)
-                runner.submit(bench.request(job, SEARCH, trial.cap, capped=trial.cap < cutoff))
-            if self.seconds >= next_tick:
-                next_tick = self.seconds + _TICK_SECONDS
-                runner.progress("Searching", 100 * used, 100)
-                self._track(search, len(known))
-            left = (limits.budget or math.inf) - self.seconds
-            if finished := runner.next_finished(min(left, _TICK_SECONDS)):
-                run = finished[1]
-                known.add(run.key)
-                if bench.targets.review(run):
-                    bench.cancel()
-                    return False
-                _tell(search, run)
-        last = [run for _, run in runner.cancel()]
-        if bench.review(last):
-            return False
-        for run in last:
-            _tell(search, run)
-        self._track(search, len(known) + len(last))
-        return True
 
-    def _track(self, search: "Search", runs: int) -> None:
-        leader = search.standings(1)[0] if search.configs_tried else None
-        self._trajectory.advance(self.seconds, runs, self._runner.workers, leader)
+class _Trials(Workload[Request, Run]):
+    """The runs that a search asks for, until its budget is spent or a target changes."""
+
+    def __init__(
+        self, experiment: Experiment, search: "Search", budget: Budget, trajectory: Trajectory
+    ) -> None:
+        self.outdated = False
+        self._experiment, self._search = experiment, search
+        self._budget, self._trajectory = budget, trajectory
+        self._members = {member.hash: member for member in experiment.scenario.train}
+        self._made = {run.key for run in experiment.runner.runs(SEARCH)}
+        self._pending = 0
+        self._next_tick = 0.0
+
+    def next_item(self) -> Request | None:
+        if len(self._made) + self._pending >= (self._budget.runs or math.inf):
+            return None
+        trial, experiment = self._search.ask(), self._experiment
+        self._pending += 1
+        job = Job(trial.config, self._members[trial.instance], trial.seed)
+        return experiment.targeted.request(job, SEARCH, trial.cap, trial.cap < experiment.cutoff)
+
+    def record(self, result: Run) -> None:
+        self._pending -= 1
+        self._made.add(result.key)
+        self.outdated |= self._experiment.targets.review(result)
+        if not self.outdated:
+            _tell(self._search, result, self._experiment.objective)
+
+    def show_progress(self) -> None:
+        if self._seconds >= self._next_tick:
+            self._next_tick = self._seconds + _TICK_SECONDS
+            used = self._budget.share_used(self._seconds, len(self._made))
+            self._experiment.runner.progress("Searching", 100 * used, 100)
+            self.track()
+
+    def seconds_left(self) -> float:
+        return 0.0 if self.outdated else (self._budget.seconds or math.inf) - self._seconds
+
+    def track(self) -> None:
+        """Bring the trajectory up to date."""
+        leader = self._search.standings(1)[0] if self._search.configs_tried else None
+        workers = self._experiment.runner.workers
+        self._trajectory.advance(self._seconds, len(self._made), workers, leader)
         self._trajectory.write_now_and_then(self._experiment.path)
 
+    @property
+    def _seconds(self) -> float:
+        return self._experiment.runner.stopwatch.spent(SEARCH)
 
-def _tell(search: "Search", run: Run) -> None:
-    search.tell(run.config, run.instance_hash, run.seed, run.time, run.status)
+
+def _tell(search: "Search", run: Run, objective: Objective) -> None:
+    cost = objective.cost(run, search.cutoff)
+    search.tell(run.config, run.instance_hash, run.seed, cost, run.status == "capped")

@@ -15,7 +15,7 @@ _MAX_ROWS = 300
 
 
 @dataclass(frozen=True)
-class Fit:
+class Checkpoint:
     """What was learnt at a checkpoint. It depends on the runs before it and on nothing else."""
 
     moment: int
@@ -43,7 +43,7 @@ class Scoreboard:
         self._counted = 0
         self._refit(0)
 
-    def read(self) -> tuple[Fit, Totals]:
+    def read(self) -> tuple[Checkpoint, Totals]:
         """Bring both up to date."""
         history = self._history
         if history.checkpoint != self._fit.moment:
@@ -70,7 +70,7 @@ class Scoreboard:
             totals.expected = trend.levels(vectors)
         scores = totals.scores(reference)
         rows = rows[np.argsort(scores[rows], kind="stable")]
-        self._fit = Fit(moment, len(vectors), hardness, trend, vectors[rows], scores[rows])
+        self._fit = Checkpoint(moment, len(vectors), hardness, trend, vectors[rows], scores[rows])
         self._totals, self._counted = totals, moment
 
     def _recount(self, entrant: Entrant) -> None:

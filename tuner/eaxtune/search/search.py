@@ -4,12 +4,14 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from eax.config import PRESETS, Config
+from eaxtune.runs.solver import Configuration, Solver
 from eaxtune.scenario.space import Space
+from eaxtune.scoring.objective import Objective
 from eaxtune.search import capping
-from eaxtune.search.history import Entrant, History, Pair, Standing, Trial, run_cost
+from eaxtune.search.history import LEAST_COST, Entrant, History, Pair, Standing, Trial
 from eaxtune.search.newcomers import Newcomers
 from eaxtune.search.pairs import run_seed, spread
+from eaxtune.search.proposers import SMAC, Proposer
 from eaxtune.search.race import Race
 from eaxtune.search.scoreboard import Scoreboard
 
@@ -17,7 +19,7 @@ _NEWCOMERS_PER_INSTANCE = 3
 
 
 class Search:
-    """Looks for the configuration with the lowest PAR10 on the training instances.
+    """Looks for the configuration with the lowest mean cost on the training instances.
 
     What it asks for depends only on the seed, the runs told and the runs in flight. So telling a
     new `Search` the journal's runs, in their order, resumes it.
@@ -28,31 +30,35 @@ class Search:
         space: Space,
         instances: Sequence[str],
         *,
+        solver: Solver,
+        objective: Objective,
         cutoff: float,
         seed: int = 0,
         features: Mapping[str, Mapping[str, float]] | None = None,
         weights: Mapping[str, float] | None = None,
-        starters: Iterable[Config] = PRESETS.values(),
-        model: bool = True,
+        starters: Iterable[Configuration] | None = None,
+        proposer: Proposer = SMAC,
     ) -> None:
         """Instances are any unique keys. `weights` scale their costs in the mean to minimise.
 
-        The baseline runs first, then those `starters` that the space holds. Without its `model`
-        this is random search with racing.
+        The baseline runs first, then those `starters` that the space holds: by default, the
+        solver's own and its `auto`.
         """
         if not instances or len(set(instances)) != len(instances):
             raise ValueError("A search needs training instances, each with a key of its own.")
-        self.cutoff = cutoff
+        self.cutoff, self._objective = cutoff, objective
         self.seed = seed % 2**63
         self.instances = spread(instances, features, self.seed)
         self.weights = {key: weights[key] if weights else 1.0 for key in self.instances}
         self._position = {key: index for index, key in enumerate(self.instances)}
-        self._history = History(space, cutoff)
+        self._history = History(space, solver, cutoff)
         shares = np.array(list(self.weights.values()))
-        self._scores = Scoreboard(space, self._history, shares, cutoff, model=model)
-        self._newcomers = Newcomers(space, self._history, self.seed, model=model)
+        self._scores = Scoreboard(space, self._history, shares, cutoff, model=proposer.learns)
+        self._newcomers = Newcomers(space, self._history, self.seed, proposer)
         self._started = np.zeros(1024, dtype=np.int64)
         self._busy = np.zeros(1024, dtype=bool)
+        if starters is None:
+            starters = [*solver.starters, solver.presets["auto"]]
         for config in (space.baseline, *map(space.project, starters)):
             if config is not None:
                 self._history.entrant(config)
@@ -68,13 +74,14 @@ class Search:
             entrant.config, self.instances[pair[0]], pair[1], self._cap(race, entrant, pair)
         )
 
-    def tell(self, config: Config, instance: str, seed: int, seconds: float, status: str) -> None:
-        """Record a run, asked for or not, as `solved`, `timeout`, `capped` or `crashed`."""
-        cost = run_cost(seconds, status, self.cutoff)
+    def tell(
+        self, config: Configuration, instance: str, seed: int, cost: float, capped: bool
+    ) -> None:
+        """Record a run, asked for or not. If it was `capped`, its cost is a lower bound."""
         pair = (self._position[instance], seed)
         entrant = self._history.entrant(config)
         entrant.running.discard(pair)
-        self._history.add(entrant, pair, cost, status == "capped")
+        self._history.add(entrant, pair, max(cost, LEAST_COST), capped)
         self._count(entrant)
 
     @property
@@ -83,7 +90,7 @@ class Search:
         return int(np.count_nonzero(self._scores.read()[1].runs))
 
     @property
-    def incumbent(self) -> Config:
+    def incumbent(self) -> Configuration:
         """The best configuration so far, which has no capped runs; the baseline at first."""
         return self._history.entrants[self._scores.read()[1].leader()].config
 
@@ -144,7 +151,7 @@ class Search:
             reference=race.reference,
             lasted=entrant.capped.get(pair, 0.0),
         )
-        return min(allowed, self.cutoff)
+        return self._objective.cap(allowed, self.cutoff)
 
     def _count(self, entrant: Entrant) -> None:
         if entrant.index >= len(self._started):

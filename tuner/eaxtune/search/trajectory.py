@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from eax.config import Config
 from eaxtune.runs.jsontext import plain, to_json
+from eaxtune.runs.solver import Configuration, Solver
+from eaxtune.runs.state import FolderState
 from eaxtune.runs.storage import write_atomically
 
 if TYPE_CHECKING:
@@ -18,12 +19,12 @@ _WRITE_SECONDS = 5.0
 
 
 @dataclass(frozen=True, kw_only=True)
-class Point:
+class TrajectoryPoint:
     """The incumbent at one moment of the search."""
 
     seconds: float
     runs: int
-    config: Config
+    config: Configuration
     par10: float
     """The search's own, optimistic estimate on the training instances."""
 
@@ -35,17 +36,17 @@ class Trajectory:
     seconds: float = 0.0
     worker_seconds: float = 0.0
     """Wall time times workers, whose number may change."""
-    points: list[Point] = field(default_factory=list)
+    points: list[TrajectoryPoint] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self._written_at = self.seconds - _WRITE_SECONDS + 1
 
     @classmethod
-    def read(cls, folder: Path) -> Self:
+    def read(cls, folder: Path, solver: Solver) -> Self:
         """The folder's trajectory; an empty one if the file is missing or damaged."""
         try:
             data = json.loads((folder / FILE).read_bytes())
-            points = [_point(point) for point in data["points"]]
+            points = [_point(point, solver) for point in data["points"]]
             return cls(float(data["seconds"]), float(data["worker_seconds"]), points)
         except (OSError, ValueError, KeyError, TypeError):
             return cls()
@@ -59,7 +60,7 @@ class Trajectory:
         if [point.config for point in self.points[-2:]] == [leader.config] * 2:
             self.points.pop()
         self.points.append(
-            Point(seconds=seconds, runs=runs, config=leader.config, par10=leader.par10)
+            TrajectoryPoint(seconds=seconds, runs=runs, config=leader.config, par10=leader.cost)
         )
 
     def write(self, folder: Path) -> None:
@@ -73,6 +74,16 @@ class Trajectory:
             self.write(folder)
 
 
-def _point(values: dict[str, Any]) -> Point:
-    values["config"] = Config().replace(**values["config"])
-    return Point(**values)
+def _point(values: dict[str, Any], solver: Solver) -> TrajectoryPoint:
+    values["config"] = solver.configuration(values["config"])
+    return TrajectoryPoint(**values)
+
+
+def search_leader(folder: Path, state: FolderState, solver: Solver) -> Configuration | None:
+    """The search's last choice, or else the configuration that leads it."""
+    if state.looks:
+        return solver.configuration(state.looks[-1].incumbent)
+    if state.choice:
+        return solver.configuration(state.choice.config)
+    points = Trajectory.read(folder, solver).points
+    return points[-1].config if points else None

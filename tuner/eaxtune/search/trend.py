@@ -57,7 +57,7 @@ class Trend:
         return np.exp(self._logs(vectors, self._kernel(self._features(vectors))).round(6))
 
     @_one_thread
-    def hopes(self, vectors: Vector) -> Floats:
+    def lower_bounds(self, vectors: Vector) -> Floats:
         """Log levels less their uncertainty: low where it is good, or where little is known."""
         features = self._features(vectors)
         kernel = self._kernel(features)

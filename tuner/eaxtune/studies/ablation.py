@@ -9,29 +9,27 @@ from collections import Counter
 from collections.abc import Mapping
 from statistics import fmean
 
-from eax.config import Config
 from eaxtune.experiment.experiment import Experiment
-from eaxtune.experiment.words import differences
+from eaxtune.experiment.paired import Pairing, run_paired, shuffled_laps
+from eaxtune.runs.solver import Configuration, differing_values
 from eaxtune.scenario.space import Space
-from eaxtune.scoring.statistics import speedup
+from eaxtune.studies.classes import Classes, Pace
 from eaxtune.studies.importance import Surrogate
-from eaxtune.studies.layout import Layout, Pace
-from eaxtune.studies.paired import Pair, Paired, pairs
 from eaxtune.studies.result import Step
 
 PHASE = "ablation"
 
-Route = list[tuple[str | None, Config]]
+Route = list[tuple[str | None, Configuration]]
 """Each parameter and the configuration after its change, starting with the baseline."""
 
 
-def route(space: Space, tuned: Config, surrogate: Surrogate | None) -> Route:
+def route(space: Space, tuned: Configuration, surrogate: Surrogate | None) -> Route:
     """The change that looks fastest goes first, but one that stays within the space before all."""
     steps: Route = [(None, space.baseline)]
     while (current := steps[-1][1]).id != tuned.id:
         changed = {
             name: current.replace(**{name: new})
-            for name, (old, new) in differences(current, tuned).items()
+            for name, (old, new) in differing_values(current, tuned).items()
             if tuned.replace(**{name: old}).id != tuned.id
         }
         options = [(name, config) for name, config in changed.items() if config.id != current.id]
@@ -42,32 +40,32 @@ def route(space: Space, tuned: Config, surrogate: Surrogate | None) -> Route:
 
 
 def ablate(
-    study: Experiment, layout: Layout, pace: Pace, routes: Mapping[str, Route], runs: int
+    study: Experiment, classes: Classes, pace: Pace, routes: Mapping[str, Route], runs: int
 ) -> list[Step]:
     """Run each step of each route about `runs` times, on the classes that it was tuned on."""
-    met: dict[str, list[Pair]] = {name: [] for name in routes}
-    for name, labels in layout.tuned.items():
+    met: dict[str, list[Pairing]] = {name: [] for name in routes}
+    for name, labels in classes.tuned.items():
         for label in labels:
-            count = math.ceil(runs / len(labels))
-            met[name] += pairs(layout.classes[label].train, count, PHASE, study.settings.seed)
-    batches = [([config for _, config in routes[name]], met[name]) for name in routes]
-    made = Paired(study, batches, PHASE, "Ablation")
+            count, seed = math.ceil(runs / len(labels)), study.settings.seed
+            met[name] += shuffled_laps(classes.sides[label].train, count, PHASE, seed)
+    groups = [([config for _, config in routes[name]], met[name]) for name in routes]
+    made = dict(zip(routes, run_paired(study, groups, PHASE, "Ablation"), strict=True))
     table = []
     for name, steps in routes.items():
-        instances = {member.hash: member.label for member, _ in met[name]}
+        instances = {each.member.hash: each.member.label for each in met[name]}
         weights = pace.weights(Counter(instances.values()))
-        costs = [made.costs(config, met[name], weights) for _, config in steps]
         for number, (parameter, config) in enumerate(steps):
-            before = max(number - 1, 0)
-            total, step = speedup(costs[0], costs[number]), speedup(costs[before], costs[number])
+            before = steps[max(number - 1, 0)][1]
+            total = made[name].compare(steps[0][1], config, weights)
+            step = made[name].compare(before, config, weights)
             table.append(
                 Step(
                     config=name,
                     step=number,
                     parameter=parameter,
-                    old=getattr(steps[before][1], parameter) if parameter else None,
-                    new=getattr(config, parameter) if parameter else None,
-                    par10=fmean(costs[number]),
+                    old=before.to_dict()[parameter] if parameter else None,
+                    new=config.to_dict()[parameter] if parameter else None,
+                    par10=fmean(made[name].costs(config, weights)),
                     speedup=total.ratio,
                     speedup_ci=total.interval,
                     step_speedup=step.ratio,

@@ -5,9 +5,8 @@ time, would flatter slow configurations. It is imputed instead, as the mean of t
 prediction truncated at the cap, and the forest is fitted again (Schmee and Hahn's iteration).
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,14 +16,14 @@ from scipy.special import erfcx
 from sklearn.ensemble import RandomForestRegressor
 from sklearn.inspection import partial_dependence, permutation_importance
 
-from eax.config import Config, Value
-from eaxtune.experiment.target_book import current_runs
-from eaxtune.runs.folder import read_runs, read_scenario
+from eax.parameters import Value
+from eaxtune.experiment.records import Records
 from eaxtune.runs.jsontext import plain
 from eaxtune.runs.record import Run
-from eaxtune.scoring.statistics import penalised
+from eaxtune.runs.solver import Configuration
+from eaxtune.scoring.objective import Objective
 from eaxtune.search.loop import SEARCH
-from eaxtune.studies.result import Fit, Point, Share
+from eaxtune.studies.result import ForestFit, MarginalPoint, Share
 
 MIN_CONFIGS = 12
 _IMPUTATIONS = 5
@@ -41,27 +40,22 @@ class Importance:
     """`shares` has the most important parameter first."""
 
     shares: list[Share]
-    curves: list[Point]
-    fit: Fit
+    curves: list[MarginalPoint]
+    fit: ForestFit
 
 
-def search_runs(*folders: Path) -> list[Run]:
-    """The runs of the folders' searches that aimed at the targets now in force."""
-    return [
-        run
-        for folder in folders
-        for run in current_runs(read_scenario(folder), read_runs(folder))
-        if run.phase == SEARCH
-    ]
+def search_runs(searches: Iterable[Records]) -> list[Run]:
+    """The runs of these folders' searches that aimed at the targets now in force."""
+    return [run for search in searches for run in search.phase(SEARCH)]
 
 
-def fit_surrogate(runs: Sequence[Run]) -> "Surrogate | None":
+def fit_surrogate(runs: Sequence[Run], objective: Objective) -> "Surrogate | None":
     """None unless enough configurations ran, and some run ended by itself."""
     usable = [run for run in runs if run.status != "crashed"]
     enough = len({run.config.id for run in usable}) >= MIN_CONFIGS
     if not enough or not any(run.solved for run in usable):
         return None
-    return Surrogate(usable, crashed=len(runs) - len(usable))
+    return Surrogate(usable, objective, crashed=len(runs) - len(usable))
 
 
 def effect_tables(surrogates: Mapping[str, "Surrogate | None"]) -> dict[str, Any]:
@@ -76,12 +70,12 @@ def effect_tables(surrogates: Mapping[str, "Surrogate | None"]) -> dict[str, Any
 
 
 class Surrogate:
-    """The log of a configuration's PAR10, with each instance's hardness divided out.
+    """The log of a configuration's mean cost, with each instance's hardness divided out.
 
     Each configuration counts once, so that the few which won the race do not outvote the rest.
     """
 
-    def __init__(self, runs: Sequence[Run], crashed: int) -> None:
+    def __init__(self, runs: Sequence[Run], objective: Objective, crashed: int) -> None:
         last = {(run.config.id, run.instance_hash, run.seed): run for run in runs}
         runs = list(last.values())  # a capped run that was made again counts once
         configs = {run.config.id: run.config for run in runs}
@@ -96,8 +90,7 @@ class Surrogate:
         config = pd.factorize(np.array([run.config.id for run in runs]))[0]
         instance = pd.factorize(np.array([run.instance_hash for run in runs]))[0]
         capped = np.array([run.status == "capped" for run in runs])
-        ended = capped | [run.solved for run in runs]
-        costs = penalised([run.time for run in runs], ended, [run.cutoff or 0 for run in runs])
+        costs = [objective.cost(run) for run in runs]
         self._runs, self._capped = np.bincount(config), np.bincount(config, capped)
         self._forest = RandomForestRegressor(
             _TREES,
@@ -109,7 +102,7 @@ class Surrogate:
         )
         self._levels = self._fit(config, instance, np.log(np.maximum(costs, 1e-9)), capped)
         r2 = float(self._forest.oob_score_)
-        self.fit = Fit(
+        self.fit = ForestFit(
             r2=r2,
             configs=len(configs),
             runs=len(runs),
@@ -118,7 +111,7 @@ class Surrogate:
             reliable=r2 >= _RELIABLE_R2,
         )
 
-    def predict(self, configs: Sequence[Config]) -> Floats:
+    def predict(self, configs: Sequence[Configuration]) -> Floats:
         """Lower is faster."""
         return self._forest.predict(self._encode(configs))
 
@@ -159,7 +152,7 @@ class Surrogate:
             logs = np.where(capped, _mean_above(bounds, expected, spread), bounds)
         return levels
 
-    def _curve(self, name: str) -> list[Point]:
+    def _curve(self, name: str) -> list[MarginalPoint]:
         """At quantiles of the values tried, so that no point lies where there are no runs."""
         column = list(self._tried.columns).index(name)
         tried = self._rows[:, column]
@@ -171,7 +164,7 @@ class Surrogate:
         nearest = np.abs(tried[:, None] - grid).argmin(axis=1)
         runs, capped = np.bincount(nearest, self._runs), np.bincount(nearest, self._capped)
         return [
-            Point(
+            MarginalPoint(
                 parameter=name,
                 value=self._decode(name, float(value)),
                 relative_time=float(times[place]),
@@ -181,7 +174,7 @@ class Surrogate:
             for place, value in enumerate(grid)
         ]
 
-    def _encode(self, configs: Sequence[Config]) -> Floats:
+    def _encode(self, configs: Sequence[Configuration]) -> Floats:
         """Trees need no scaling. A choice becomes its place among those tried, or -1."""
         table = pd.DataFrame([config.to_dict() for config in configs])[self._tried.columns]
         for name, choices in self._choices.items():

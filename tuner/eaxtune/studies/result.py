@@ -6,9 +6,10 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from eax.config import Config, Value
-from eaxtune.experiment.target_book import Finding
+from eax.parameters import Value
+from eaxtune.optima.findings import Finding
 from eaxtune.runs.jsontext import plain
+from eaxtune.runs.solver import Configuration
 from eaxtune.scoring.statistics import Verdict
 
 Interval = tuple[float, float] | None
@@ -38,7 +39,7 @@ class SearchRow:
     config: str
     repetition: int
     folder: str
-    incumbent: Config
+    incumbent: Configuration
     runs: int
     configs_tried: int
     wall_seconds: float
@@ -134,7 +135,7 @@ class Share:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Point:
+class MarginalPoint:
     """One point of a parameter's marginal curve."""
 
     parameter: str
@@ -147,7 +148,7 @@ class Point:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Fit:
+class ForestFit:
     """What a forest was fitted to, and how well it predicts configurations left out."""
 
     r2: float
@@ -180,7 +181,7 @@ class StudyResult:
     classes: list[str]
     transfer: dict[str, dict[str, float]]
     """Test PAR10 by class, and then by configuration."""
-    configs: dict[str, Config]
+    configs: dict[str, Configuration]
     verdict: Verdict
     recommendation: Recommendation
     overall: Overall
@@ -191,7 +192,7 @@ class StudyResult:
     gains: list[Gain]
     ablation: list[Step]
     importance: list[dict[str, Any]]
-    """`Share`s, each with the name of its `config`; likewise the `Point`s and `Fit`s below."""
+    """`Share`s, each with the name of its `config`; likewise the rows of the next two."""
     marginals: list[dict[str, Any]]
     fits: list[dict[str, Any]]
     cutoff: float

@@ -3,50 +3,51 @@
 import math
 from dataclasses import replace
 
-from eax.config import Config
 from eax.errors import InputError
-from eaxtune.commands.tune import pinned_space
-from eaxtune.experiment.experiment import Experiment
+from eaxtune.experiment.experiment import Experiment, Resources
+from eaxtune.experiment.identity import with_space
 from eaxtune.instances.seeds import derive_seed
 from eaxtune.instances.split import Split
-from eaxtune.scenario.scenario import Assembled, search_space
-from eaxtune.search.loop import Limits, SearchLoop, given_limits
-from eaxtune.studies.layout import OVERALL, Layout, Pace, training_weights
+from eaxtune.runs.state import FolderState, SearchChoice
+from eaxtune.scenario.scenario import with_sides
+from eaxtune.search.budget import Budget, given_budget
+from eaxtune.search.loop import SearchLoop
+from eaxtune.studies.classes import OVERALL, Classes, Pace, training_weights
 from eaxtune.studies.result import SearchRow
 
 _DEFAULT_RUNS_PER_SEARCH = 400
 
 
 class Searches:
-    """`repetitions` searches for each configuration of the layout, one after another."""
+    """`repetitions` searches for each configuration to be tuned, one after another."""
 
-    def __init__(self, study: Experiment, layout: Layout, pace: Pace, repetitions: int) -> None:
-        self._study, self._layout, self._pace = study, layout, pace
-        self._todo = [(name, lap + 1) for lap in range(repetitions) for name in layout.tuned]
+    def __init__(self, study: Experiment, classes: Classes, pace: Pace, repetitions: int) -> None:
+        self._study, self._layout, self._pace = study, classes, pace
+        self._todo = [(name, lap + 1) for lap in range(repetitions) for name in classes.tuned]
         self._targets = {m.hash: study.targets.get(m) for m in study.scenario.train}
-        self.wall_per_run = {name: pace.wall_per_run(layout.train(name)) for name in layout.tuned}
+        self.wall_per_run = {name: pace.wall_per_run(classes.train(name)) for name in classes.tuned}
         self._cost = repetitions * sum(self.wall_per_run.values())
-        self.limits = given_limits(study) or self._useful_limits()
-        study.note(budget=self.limits.budget, max_runs=self.limits.max_runs)
+        self.budget = given_budget(study) or self._useful_budget()
+        study.note(self.budget.stored())
 
     def seconds(self) -> float:
         """About how long they take in all."""
-        runs = (self.limits.max_runs or math.inf) / len(self._todo)
-        return min(self.limits.budget or math.inf, runs * self._cost / self._study.runner.workers)
+        runs = (self.budget.runs or math.inf) / len(self._todo)
+        return min(self.budget.seconds or math.inf, runs * self._cost / self._study.runner.workers)
 
     def run(self) -> list[SearchRow]:
         """Make or resume every search. Those that are over make no run."""
         return [self._search(place) for place in range(len(self._todo))]
 
-    def _useful_limits(self) -> Limits:
+    def _useful_budget(self) -> Budget:
         wanted = _DEFAULT_RUNS_PER_SEARCH * self._cost / self._study.runner.workers
-        return Limits(60.0 * math.ceil(wanted / 60), None)
+        return Budget(60.0 * math.ceil(wanted / 60), None)
 
-    def _share(self, name: str) -> Limits:
+    def _share(self, name: str) -> Budget:
         """About the same number of runs for each search, so a slow class gets more of the time."""
-        budget, runs = self.limits.budget, self.limits.max_runs
+        seconds, runs = self.budget.seconds, self.budget.runs
         share = self.wall_per_run[name] / self._cost
-        return Limits(budget and budget * share, runs and runs // len(self._todo))
+        return Budget(seconds and seconds * share, runs and runs // len(self._todo))
 
     def _search(self, place: int) -> SearchRow:
         study, (name, repetition) = self._study, self._todo[place]
@@ -55,24 +56,28 @@ class Searches:
             study.settings,
             name=name,
             cutoff=study.cutoff,
+            solver=study.solver,
             seed=derive_seed("repetition", study.settings.seed, name, repetition),
         )
         title = f"Search {place + 1} of {len(self._todo)}, {name}"
         folder = self._layout.folder(name, repetition)
+
+        def progress(task: str, done: float, total: float | None) -> None:
+            study.runner.progress(f"{title}: {task}", done, total)
+
         with Experiment(
-            Assembled(Split(members, ()), settings),
+            with_sides(study.scenario, Split(members, ()), settings),
             "search",
             study.path / folder,
-            pinned=pinned_space(study.scenario),
+            Resources(scheduler=study.pool, progress=progress),
+            pinned=with_space,
             mend_targets=not settings.keep_targets,
-            pool=study.pool,
-            progress=lambda task, *state: study.runner.progress(f"{title}: {task}", *state),
         ) as search:
-            search.note(space_name=search_space(study.scenario).name)
             by_class = training_weights(self._layout, self._pace)
             weights = {m.hash: by_class[m.label] for m in members} if name == OVERALL else None
             loop = SearchLoop(search, weights)
-            incumbent = _incumbent(search, loop, self._share(name))
+            choice = _choice(search, loop, self._share(name))
+            incumbent = search.solver.configuration(choice.config)
             self._targets |= {member.hash: search.targets.get(member) for member in members}
             own = [run for run in search.runner.runs() if run.config.id == incumbent.id]
             return SearchRow(
@@ -82,27 +87,30 @@ class Searches:
                 incumbent=incumbent,
                 runs=len(loop.runs),
                 configs_tried=len({run.config.id for run in loop.runs}),
-                wall_seconds=search.stored["choice"]["wall_seconds"],
+                wall_seconds=choice.wall_seconds,
                 train_instances_met=len({run.instance_hash for run in own}),
             )
 
 
-def require_runs(max_runs: int | None, layout: Layout, repetitions: int) -> None:
+def require_runs(max_runs: int | None, classes: Classes, repetitions: int) -> None:
     """Refuse a total that leaves some search without a run."""
-    if max_runs is not None and max_runs < (count := repetitions * len(layout.tuned)):
+    if max_runs is not None and max_runs < (count := repetitions * len(classes.tuned)):
         raise InputError(
             f"max_runs is the total of {count} searches, so {max_runs} is too few. "
             f"Try {200 * count}."
         )
 
 
-def _incumbent(search: Experiment, loop: SearchLoop, limits: Limits) -> Config:
-    """The choice is stored, and stands until larger limits add runs."""
-    choice = search.stored.get("choice", {})
-    if limits.share_used(max(loop.seconds, choice.get("wall_seconds", 0)), len(loop.runs)) < 1:
-        loop.search(limits)
-    if choice.get("runs") != len(loop.runs):
+def _choice(search: Experiment, loop: SearchLoop, budget: Budget) -> SearchChoice:
+    """It is stored, and stands until a larger budget adds runs."""
+    choice = search.state.choice
+    seconds = max(loop.seconds, choice.wall_seconds if choice else 0)
+    if budget.share_used(seconds, len(loop.runs)) < 1:
+        loop.search(budget)
+    if choice is None or choice.runs != len(loop.runs):
         winner = loop.choose() if loop.runs else search.settings.baseline
-        choice = {"config": winner.changes(), "runs": len(loop.runs), "wall_seconds": loop.seconds}
-        search.note(choice=choice)
-    return Config().replace(**choice["config"])
+        choice = SearchChoice(
+            config=winner.changes(), runs=len(loop.runs), wall_seconds=loop.seconds
+        )
+        search.note(FolderState(choice=choice))
+    return choice

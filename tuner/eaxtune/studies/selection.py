@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from scipy.special import stdtr, stdtrit
 
 from eaxtune.experiment.experiment import Experiment
+from eaxtune.experiment.paired import run_paired, shuffled_laps
 from eaxtune.scoring.corrections import ALPHA, holm
-from eaxtune.scoring.statistics import speedup
-from eaxtune.studies.layout import OVERALL, Layout, Pace
-from eaxtune.studies.paired import Paired, pairs
+from eaxtune.scoring.objective import Objective
+from eaxtune.studies.classes import OVERALL, Classes, Pace
 from eaxtune.studies.result import Gain, Repeat, SearchRow
 
 PHASE = "select"
@@ -23,7 +23,7 @@ WORTHWHILE = 1.05
 """A smaller gain is not worth a second configuration, however certain it is."""
 
 Costs = NDArray[np.float64]
-"""PAR10 with one row a repetition and one column an instance."""
+"""With one row a repetition and one column an instance."""
 
 
 @dataclass(frozen=True)
@@ -36,37 +36,40 @@ class Selection:
 
 
 def select(
-    study: Experiment, layout: Layout, pace: Pace, searches: Sequence[SearchRow], runs: int
+    study: Experiment, classes: Classes, pace: Pace, searches: Sequence[SearchRow], runs: int
 ) -> Selection:
     """On each class, its own repetitions and the overall ones meet the same `runs` pairs."""
-    found = {name: [s.incumbent for s in searches if s.config == name] for name in layout.tuned}
+    found = {name: [s.incumbent for s in searches if s.config == name] for name in classes.tuned}
     met = {
-        label: pairs(sides.train, runs, PHASE, study.settings.seed)
-        for label, sides in layout.classes.items()
+        label: shuffled_laps(sides.train, runs, PHASE, study.settings.seed)
+        for label, sides in classes.sides.items()
     }
-    batches = [(found[layout.own(label)] + found[OVERALL], met[label]) for label in met]
-    made = Paired(study, batches, PHASE, "Comparing the repetitions")
+    groups = [(found[classes.own(label)] + found[OVERALL], met[label]) for label in met]
+    paired = run_paired(study, groups, PHASE, "Comparing the repetitions")
+    made = dict(zip(met, paired, strict=True))
 
     def costs(name: str, label: str) -> Costs:
-        return np.maximum([made.costs(config, met[label]) for config in found[name]], 1e-9)
+        return np.maximum([made[label].costs(config) for config in found[name]], 1e-9)
 
-    own = {label: costs(layout.own(label), label) for label in met}
+    own = {label: costs(classes.own(label), label) for label in met}
     overall = {label: costs(OVERALL, label) for label in met}
-    scores = {layout.own(label): own[label].mean(axis=1) for label in met}
+    scores = {classes.own(label): own[label].mean(axis=1) for label in met}
     scores[OVERALL] = np.sum([overall[key].mean(axis=1) / pace.seconds[key] for key in met], axis=0)
     return Selection(
         [replace(s, chosen=s.repetition == int(scores[s.config].argmin()) + 1) for s in searches],
         [
             Repeat(label=label, config=name, repetition=lap, par10=float(row.mean()))
             for label in met
-            for name, rows in ((OVERALL, overall[label]), (layout.own(label), own[label]))
+            for name, rows in ((OVERALL, overall[label]), (classes.own(label), own[label]))
             for lap, row in enumerate(rows, start=1)
         ],
-        judge(own, overall),
+        judge(own, overall, study.objective),
     )
 
 
-def judge(own: Mapping[str, Costs], overall: Mapping[str, Costs]) -> list[Gain]:
+def judge(
+    own: Mapping[str, Costs], overall: Mapping[str, Costs], objective: Objective
+) -> list[Gain]:
     """A class deserves its own if neither the tuner's luck nor its instances' explains the gain.
 
     All repetitions count, so picking the best of them flatters neither side. Both tests are
@@ -74,7 +77,7 @@ def judge(own: Mapping[str, Costs], overall: Mapping[str, Costs]) -> list[Gain]:
     """
     logs = {key: np.log([own[key].mean(axis=1), overall[key].mean(axis=1)]) for key in own}
     gains = np.array([both[1].mean() - both[0].mean() for both in logs.values()])
-    paired = [speedup(overall[key].mean(axis=0), own[key].mean(axis=0)) for key in own]
+    paired = [objective.compare(overall[key].mean(axis=0), own[key].mean(axis=0)) for key in own]
     p_instances = holm([s.p_value / 2 if s.ratio > 1 else 1 - s.p_value / 2 for s in paired])
     rows = [
         Gain(

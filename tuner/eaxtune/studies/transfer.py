@@ -1,15 +1,12 @@
 """The transfer matrix: every configuration on every class's test instances."""
 
 from collections.abc import Mapping
-from statistics import fmean
 
-from eax.config import Config
-from eaxtune.experiment.experiment import Experiment
-from eaxtune.report.tune_result import TEST
+from eaxtune.experiment.paired import PairedRuns, Score
+from eaxtune.runs.solver import Configuration
 from eaxtune.scoring.corrections import corrected_verdict, holm
-from eaxtune.scoring.statistics import Speedup, speedup
-from eaxtune.studies.layout import BASELINE, OVERALL, Layout, Pace
-from eaxtune.studies.paired import Paired, pairs
+from eaxtune.scoring.statistics import Speedup
+from eaxtune.studies.classes import BASELINE, OVERALL, Classes, Pace
 from eaxtune.studies.result import Cell, Overall
 
 Place = tuple[str, str]
@@ -17,63 +14,55 @@ Place = tuple[str, str]
 
 
 def transfer(
-    study: Experiment, layout: Layout, pace: Pace, configs: Mapping[str, Config], seeds: int
+    tested: PairedRuns, classes: Classes, pace: Pace, configs: Mapping[str, Configuration]
 ) -> tuple[list[Cell], Overall]:
     """The matrix row by row, and the overall configuration on all classes together."""
-    met = {
-        label: pairs(sides.test, seeds * len(sides.test), TEST, study.settings.seed)
-        for label, sides in layout.classes.items()
-    }
-    made = Paired(study, [([*configs.values()], each) for each in met.values()], TEST, "Testing")
-    costs = {
-        (label, name): made.costs(config, met[label])
-        for label in met
-        for name, config in configs.items()
-    }
-    over_baseline = {at: speedup(costs[at[0], BASELINE], costs[at]) for at in costs}
-    own_over = {at: speedup(costs[at], costs[at[0], layout.own(at[0])]) for at in costs}
-    p_baseline = _adjusted(over_baseline, {(label, BASELINE) for label in met})
-    p_own = _adjusted(own_over, {(label, layout.own(label)) for label in met})
+    over_baseline: dict[Place, Score] = {}
+    own_over: dict[Place, Speedup] = {}
+    for label, sides in classes.sides.items():
+        row = tested.on(member.hash for member in sides.test)
+        for score in row.scores(configs):
+            over_baseline[label, score.name] = score
+            own_over[label, score.name] = row.compare(score.config, configs[classes.own(label)])
+    p_baseline = _adjusted(over_baseline, {(label, BASELINE) for label in classes.sides})
+    p_own = _adjusted(own_over, {(label, classes.own(label)) for label in classes.sides})
     cells = []
-    for at in costs:
-        runs = made.runs(configs[at[1]], met[at[0]])
-        gain, own = over_baseline[at], own_over[at]
+    for at, score in over_baseline.items():
+        own = own_over[at]
         cells.append(
             Cell(
                 label=at[0],
                 config=at[1],
-                par10=fmean(costs[at]),
-                solved=sum(run.solved for run in runs),
-                crashed=sum(run.status == "crashed" for run in runs),
-                runs=len(runs),
-                speedup=gain.ratio,
-                speedup_ci=gain.interval,
-                median_speedup=gain.median,
-                p_value=gain.p_value,
+                par10=score.par10,
+                solved=score.solved,
+                crashed=score.crashed,
+                runs=score.runs,
+                speedup=score.speedup,
+                speedup_ci=score.speedup_ci,
+                median_speedup=score.median_speedup,
+                p_value=score.p_value,
                 p_adjusted=p_baseline[at],
-                verdict=corrected_verdict(gain, p_baseline[at]),
+                verdict=corrected_verdict(score.verdict, p_baseline[at]),
                 own_speedup=own.ratio,
                 own_speedup_ci=own.interval,
                 own_p_adjusted=p_own[at],
-                own_verdict=corrected_verdict(own, p_own[at]),
+                own_verdict=corrected_verdict(own.verdict, p_own[at]),
             )
         )
-    weights = pace.weights({label: len(sides.test) for label, sides in layout.classes.items()})
-    everywhere = [pair for each in met.values() for pair in each]
-    slow, fast = (made.costs(configs[name], everywhere, weights) for name in (BASELINE, OVERALL))
-    pooled = speedup(slow, fast)
+    weights = pace.weights({label: len(sides.test) for label, sides in classes.sides.items()})
+    baseline, pooled = tested.scores({name: configs[name] for name in (BASELINE, OVERALL)}, weights)
     return cells, Overall(
-        speedup=pooled.ratio,
-        speedup_ci=pooled.interval,
-        median_speedup=pooled.median,
+        speedup=pooled.speedup,
+        speedup_ci=pooled.speedup_ci,
+        median_speedup=pooled.median_speedup,
         verdict=pooled.verdict,
-        instances=len(slow),
-        baseline_par10=fmean(slow),
-        incumbent_par10=fmean(fast),
+        instances=sum(len(sides.test) for sides in classes.sides.values()),
+        baseline_par10=baseline.par10,
+        incumbent_par10=pooled.par10,
     )
 
 
-def _adjusted(tests: Mapping[Place, Speedup], references: set[Place]) -> dict[Place, float]:
+def _adjusted(tests: Mapping[Place, Score | Speedup], references: set[Place]) -> dict[Place, float]:
     """One family over the whole matrix. A reference against itself is no test."""
     family = [at for at in tests if at not in references]
     adjusted = holm([tests[at].p_value for at in family])

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import pandas as pd
 
 from eax import ratio_table
-from eaxtune.experiment.words import counted
+from eaxtune.experiment.records import Records
 from eaxtune.paper.census import Census, read_census
 from eaxtune.report.blocks import Block, Chart, Command, Headlines, Page, Section, Table, Warn
-from eaxtune.report.folder import Folder
+from eaxtune.report.pages.closing import by_group, classes_table, closing_sections, unfinished
 from eaxtune.report.pages.configs import baseline_name
-from eaxtune.report.pages.records import by_group, classes_table, records, unfinished
 from eaxtune.report.plots import heat
 from eaxtune.report.text import times_text
+from eaxtune.text import counted
 
 _MOST_PORTALS = 20
 _FEWEST = 20
@@ -54,15 +54,15 @@ _MEASURES = (
 )
 
 
-def census_page(folder: Folder) -> Page:
+def census_page(folder: Records) -> Page:
     """The paper's heat maps, over all groups and for each."""
-    result = read_census(folder.path)
-    closing = [Section("Instance coverage", classes_table(folder)), *records(folder)]
+    result = read_census(folder)
+    closing = [Section("Instance coverage", classes_table(folder)), *closing_sections(folder)]
     if result is None:
         return unfinished("No run has been counted", [], closing)
     wanted = result.instances * result.seeds
     scope = (
-        f"Counted in {counted(result.runs, 'run')} of {baseline_name(result.config)} on "
+        f"Counted in {counted(result.runs, 'run')} of {baseline_name(folder, result.config)} on "
         f"{counted(result.instances, 'instance')}; {result.solved:,} reached the target tour."
     )
     sections = [*_sections(result), *closing]
@@ -95,7 +95,7 @@ def _numbers(result: Census) -> Headlines:
     return Headlines(numbers)
 
 
-def _advice(folder: Folder, result: Census) -> list[Block]:
+def _advice(folder: Records, result: Census) -> list[Block]:
     edges = result.types[["repair_gained", "repair_lost"]].to_numpy().sum()
     if edges < ratio_table.MIN_EDGES:
         return [Warn("There were too few repairs for a ratio table. Add --seeds or instances.")]

@@ -3,37 +3,45 @@
 from collections.abc import Sequence
 from functools import partial
 
-from eax.config import Config
-from eaxtune.experiment.comparison import Score, scores
-from eaxtune.experiment.words import counted, solve_line
-from eaxtune.report.blocks import Block, Chart, Command, Headlines, Page, Section, Tone, applicable
-from eaxtune.report.folder import Folder
+from eaxtune.experiment.paired import PairedRuns, Score
+from eaxtune.experiment.records import Records
+from eaxtune.instances.split import MIN_TEST_INSTANCES
+from eaxtune.report.blocks import (
+    Block,
+    Chart,
+    Command,
+    Headlines,
+    Page,
+    Section,
+    Tone,
+    Warn,
+    applicable,
+)
+from eaxtune.report.pages.closing import classes_table, closing_sections, unfinished
 from eaxtune.report.pages.configs import changes_table
-from eaxtune.report.pages.evidence import evidence, paired, scores_table, speedup_numbers
-from eaxtune.report.pages.records import classes_table, records, unfinished
+from eaxtune.report.pages.evidence import evidence, scores_table, speedup_numbers
 from eaxtune.report.plots import axes, times
-from eaxtune.runs.record import Run
+from eaxtune.report.wording import doubted_targets, solve_line
 from eaxtune.scenario.durations import show
-from eaxtune.scoring.statistics import MIN_TEST_INSTANCES
+from eaxtune.text import counted
 
 _SIDES = {"all": "instance", "train": "training instance", "test": "test instance"}
 _MOST_SCATTERS = 8
 
 
-def compare_page(folder: Folder) -> Page:
+def compare_page(folder: Records) -> Page:
     """The comparison that the folder was last asked for."""
-    asked = folder.stored.get("compared", {"configs": [], "seeds": 0, "split": "all"})
-    configs = {row["name"]: Config().replace(**row["config"]) for row in asked["configs"]}
-    side = {row["hash"] for row in folder.instances if asked["split"] in ("all", row["split"])}
-    own = (run for run in folder.laps("compare", asked["seeds"]) if run.instance_hash in side)
-    runs, wanted = paired(configs, own), len(side) * asked["seeds"]
-    closing = [Section("Instance coverage", classes_table(folder)), *records(folder)]
+    asked = folder.state.compared
+    configs = {row.name: folder.solver.configuration(row.config) for row in asked.configs}
+    side = folder.state.hashes(asked.split)
+    runs = PairedRuns.read(folder, configs.values(), "compare", asked.seeds).on(side)
+    done, wanted = len(runs), len(side) * asked.seeds
+    closing = [Section("Instance coverage", classes_table(folder)), *closing_sections(folder)]
     if not runs:
         return unfinished("The configurations have not met on any instance", [], closing)
-    results = scores(configs, runs)
+    results = runs.scores(configs)
     sections = [Section("Run times", _evidence(folder, results, runs)), *closing]
-    changes = changes_table(configs, "How they differ")
-    done = len({(run.instance_hash, run.seed) for run in runs})
+    changes = changes_table(folder, configs, "How they differ")
     if done < wanted:
         table = scores_table(folder, results, "So far", verdicts=False)
         headline = f"{done:,} of {wanted:,} pairs of instance and seed are done"
@@ -42,7 +50,7 @@ def compare_page(folder: Folder) -> Page:
     answer: list[Block] = [
         *_numbers(results, choice),
         *_caveats(folder, results, len(side)),
-        Command(f"Use {choice.name}", solve_line(choice.config)),
+        Command(f"Use {choice.name}", solve_line(choice.config, folder.solver)),
         scores_table(folder, results, "Side by side"),
         *changes,
     ]
@@ -75,12 +83,12 @@ def _numbers(results: Sequence[Score], choice: Score) -> list[Headlines]:
     return [Headlines(speedup_numbers(best.speedup, best.speedup_ci, f"speed-up of {best.name}"))]
 
 
-def _caveats(folder: Folder, results: Sequence[Score], instances: int) -> list[Block]:
-    asked, crashed = folder.stored["compared"], sum(score.crashed for score in results)
+def _caveats(folder: Records, results: Sequence[Score], instances: int) -> list[Block]:
+    asked, crashed = folder.state.compared, sum(score.crashed for score in results)
     method = (
-        f"Each configuration ran {counted(asked['seeds'], 'time')} on each of "
-        f"{counted(instances, _SIDES[asked['split']])}, with the same seeds and a cutoff of "
-        f"{show(folder.stored['cutoff'])}."
+        f"Each configuration ran {counted(asked.seeds, 'time')} on each of "
+        f"{counted(instances, _SIDES[asked.split])}, with the same seeds and a cutoff of "
+        f"{show(folder.cutoff)}."
     )
     if len(results) > 2:
         method += " Each interval is against the first, and is not corrected for their number."
@@ -91,10 +99,11 @@ def _caveats(folder: Folder, results: Sequence[Score], instances: int) -> list[B
         ),
         f"{counted(crashed, 'run')} crashed. A crash counts as a miss.": crashed,
     }
-    return [method, *applicable(warnings)]
+    doubts = map(Warn, doubted_targets(folder.state.target_findings))
+    return [method, *applicable(warnings), *doubts]
 
 
-def _evidence(folder: Folder, results: Sequence[Score], runs: Sequence[Run]) -> list[Block]:
+def _evidence(folder: Records, results: Sequence[Score], runs: PairedRuns) -> list[Block]:
     configs = {score.name: score.config for score in results}
     baseline, *others = configs
     duels = {

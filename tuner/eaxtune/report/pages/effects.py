@@ -10,13 +10,14 @@ from typing import Any
 
 import pandas as pd
 
+from eax.parameters import Parameter
+from eaxtune.experiment.records import Records
 from eaxtune.report.blocks import Block, Chart, Interval, Table, Warn
-from eaxtune.report.folder import Folder
-from eaxtune.report.pages.configs import MEANINGS
+from eaxtune.report.pages.evidence import cost_title
 from eaxtune.report.plots import axes, heat, search, times
 from eaxtune.report.plots.curves import Curve, curves
-from eaxtune.search.loop import SEARCH
-from eaxtune.studies.importance import MIN_CONFIGS, effect_tables, fit_surrogate
+from eaxtune.runs.solver import Solver
+from eaxtune.studies.importance import MIN_CONFIGS, effect_tables, fit_surrogate, search_runs
 
 Row = Mapping[str, Any]
 
@@ -27,13 +28,15 @@ _MOSTLY_CAPPED = 0.5
 _TOO_FEW = f"Importance needs a search of at least {MIN_CONFIGS} configurations that solved a run."
 
 
-def search_effects(folders: Sequence[Folder], name: str) -> list[Block]:
-    """Importance and marginal curves, fitted now to the searches in these folders."""
-    runs = [run for folder in folders for run in folder.current if run.phase == SEARCH]
-    return effects(*effect_tables({name: fit_surrogate(runs)}).values())
+def search_effects(folder: Records, searches: Sequence[Records], name: str) -> list[Block]:
+    """Importance and marginal curves, fitted now to the runs of these searches."""
+    surrogate = fit_surrogate(search_runs(searches), folder.objective)
+    return effects(folder.solver, *effect_tables({name: surrogate}).values())
 
 
-def effects(shares: Sequence[Row], points: Sequence[Row], fits: Sequence[Row]) -> list[Block]:
+def effects(
+    solver: Solver, shares: Sequence[Row], points: Sequence[Row], fits: Sequence[Row]
+) -> list[Block]:
     """A bar chart for one search, and a heat map for several."""
     if not shares:
         return [_TOO_FEW]
@@ -53,12 +56,15 @@ def effects(shares: Sequence[Row], points: Sequence[Row], fits: Sequence[Row]) -
         about,
         *doubt,
         _importance_chart(table),
-        *(_marginal_chart(str(name), row, points) for name, row in top.iterrows()),
+        *(
+            _marginal_chart(solver.parameters[str(name)], row, points)
+            for name, row in top.iterrows()
+        ),
         *_effect_tables(table, points, fits),
     ]
 
 
-def ablation(steps: Sequence[Row], unit: str) -> list[Block]:
+def ablation(folder: Records, steps: Sequence[Row]) -> list[Block]:
     """A chart for each configuration that differs from the baseline, and one table."""
     routes: dict[str, list[Row]] = defaultdict(list)
     for step in steps:
@@ -82,7 +88,7 @@ def ablation(steps: Sequence[Row], unit: str) -> list[Block]:
         caption = f"With 95% intervals, from {route[0]['runs']:,} runs a step."
         size = axes.rows_size(len(rows))
         charts.append(Chart(f"ablation-{place}", f"Ablation of {name}", caption, draw, size))
-    header = ("configuration", "step", "parameter", "from", "to", f"PAR10 ({unit})")
+    header = ("configuration", "step", "parameter", "from", "to", cost_title(folder))
     gains = ("speed-up so far", "its 95% interval", "speed-up of the step", "the step's interval")
     cells = [
         (
@@ -114,9 +120,9 @@ def _importance_chart(table: pd.DataFrame) -> Chart:
     return Chart("importance", "Importance", caption, draw, (width, height))
 
 
-def _marginal_chart(parameter: str, importance: pd.Series, points: Sequence[Row]) -> Chart:
+def _marginal_chart(declared: Parameter, importance: pd.Series, points: Sequence[Row]) -> Chart:
     """For the searches in which the parameter matters most."""
-    chosen = importance.dropna().nlargest(_MOST_LINES).index
+    parameter, chosen = declared.name, importance.dropna().nlargest(_MOST_LINES).index
     lines = {}
     for name in (name for name in importance.index if name in chosen):
         own = [row for row in points if (row["config"], row["parameter"]) == (name, parameter)]
@@ -125,7 +131,7 @@ def _marginal_chart(parameter: str, importance: pd.Series, points: Sequence[Row]
             [row["relative_time"] for row in own],
             hollow=[row["capped_share"] > _MOSTLY_CAPPED for row in own],
         )
-    caption = f"{parameter}: {MEANINGS.get(parameter, 'a parameter')}. Lower is faster."
+    caption = f"{parameter}: {declared.meaning}. Lower is faster."
     if any(any(line.hollow) for line in lines.values()):
         caption += " At a hollow mark most runs were capped, so the true time is likely higher."
     draw = partial(curves, lines=lines, titles=(parameter, "time, relative to the best"))

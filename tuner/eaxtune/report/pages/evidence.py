@@ -1,28 +1,23 @@
 """The tables and figures of configurations that ran side by side. The first is the baseline."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 
-from eax.config import Config
-from eaxtune.experiment.comparison import Score, par10_by_instance, scores
-from eaxtune.experiment.words import interval_text
+from eaxtune.experiment.paired import PairedRuns, Score, costs_by_instance
+from eaxtune.experiment.records import Records
 from eaxtune.instances.discovery import natural
 from eaxtune.report.blocks import Block, Chart, Interval, Table
-from eaxtune.report.folder import Folder
 from eaxtune.report.plots import times
 from eaxtune.report.text import times_text
+from eaxtune.report.wording import interval_text
 from eaxtune.runs.record import Run
+from eaxtune.runs.solver import Configuration
 
 
-def paired(configs: Mapping[str, Config], runs: Iterable[Run]) -> list[Run]:
-    """The runs of `configs` on each instance and seed that all of them have met."""
-    ids = {config.id for config in configs.values()}
-    by_pair: dict[tuple[str, int], list[Run]] = defaultdict(list)
-    for run in runs:
-        if run.config.id in ids:
-            by_pair[run.instance_hash, run.seed].append(run)
-    return [run for pair in by_pair.values() if len(pair) == len(ids) for run in pair]
+def cost_title(folder: Records) -> str:
+    """Of a column or an axis."""
+    return f"{folder.objective.label} ({folder.unit})"
 
 
 def speedup_numbers(
@@ -33,10 +28,10 @@ def speedup_numbers(
 
 
 def scores_table(
-    folder: Folder, results: Sequence[Score], title: str, verdicts: bool = True
+    folder: Records, results: Sequence[Score], title: str, verdicts: bool = True
 ) -> Table:
     """One row a configuration. An unfinished comparison has no `verdicts`."""
-    header = ("configuration", "speed-up", "95% interval", f"PAR10 ({folder.unit})")
+    header = ("configuration", "speed-up", "95% interval", cost_title(folder))
     rows = [
         (
             score.name,
@@ -51,12 +46,12 @@ def scores_table(
 
 
 def evidence(
-    folder: Folder,
-    configs: Mapping[str, Config],
-    runs: Sequence[Run],
+    folder: Records,
+    configs: Mapping[str, Configuration],
+    runs: PairedRuns,
     duels: Mapping[str, tuple[str, str]],
 ) -> list[Block]:
-    """Scatter plots, distributions, and tables by class and by instance, of `paired` runs.
+    """Scatter plots, distributions, and tables by class and by instance.
 
     `duels` has the two configurations of each scatter plot, by the figure's name.
     """
@@ -70,19 +65,16 @@ def evidence(
     ]
 
 
-def by_name(configs: Mapping[str, Config], runs: Sequence[Run]) -> dict[str, list[Run]]:
+def by_name(configs: Mapping[str, Configuration], runs: PairedRuns) -> dict[str, list[Run]]:
     """Each configuration's own runs."""
-    return {
-        name: [run for run in runs if run.config.id == config.id]
-        for name, config in configs.items()
-    }
+    return {name: runs.of(config) for name, config in configs.items()}
 
 
 def duel_chart(
-    folder: Folder, name: str, own: Mapping[str, Sequence[Run]], first: str, second: str
+    folder: Records, name: str, own: Mapping[str, Sequence[Run]], first: str, second: str
 ) -> Chart:
     """The runs of `second` against those of `first`, on the same instances."""
-    across, up = par10_by_instance(own[first]), par10_by_instance(own[second])
+    across, up = (costs_by_instance(own[each], folder.objective) for each in (first, second))
     missed = {run.instance_hash for run in (*own[first], *own[second]) if not run.solved}
     points = [(across[key], up[key], key in missed) for key in across]
     return scatter_chart(
@@ -91,7 +83,7 @@ def duel_chart(
 
 
 def scatter_chart(
-    folder: Folder, name: str, title: str, names: tuple[str, str], points: Sequence[times.Mark]
+    folder: Records, name: str, title: str, names: tuple[str, str], points: Sequence[times.Mark]
 ) -> Chart:
     """The second of `names` against the first."""
     wins = sum(up < across for across, up, _ in points)
@@ -101,45 +93,47 @@ def scatter_chart(
     )
     if any(missed for _, _, missed in points):
         caption += " A cross marks an instance on which a run missed its target."
-    cutoff = folder.stored["cutoff"]
-    draw = partial(times.scatter, points=points, names=names, cutoff=cutoff, unit=folder.unit)
+    cutoff = folder.cutoff
+    draw = partial(
+        times.scatter, points=points, names=names, cutoff=cutoff, cost_title=cost_title(folder)
+    )
     return Chart(name, title, caption, draw, (4.2, 3.9))
 
 
-def distributions_chart(folder: Folder, own: Mapping[str, Sequence[Run]]) -> Chart:
+def distributions_chart(folder: Records, own: Mapping[str, Sequence[Run]]) -> Chart:
     """How soon each configuration's runs are solved."""
     solved = {name: [run.time if run.solved else None for run in own[name]] for name in own}
     return Chart(
         "run-times",
         "Run-time distributions",
         "Further left is faster. A curve that ends below 100% had runs that missed their target.",
-        partial(times.distributions, runs=solved, cutoff=folder.stored["cutoff"], unit=folder.unit),
+        partial(times.distributions, runs=solved, cutoff=folder.cutoff, unit=folder.unit),
         (4.2, 3.9 + 0.2 * max(len(own) - 4, 0)),
     )
 
 
-def instance_table(folder: Folder, own: Mapping[str, Sequence[Run]]) -> Table:
-    """Each configuration's PAR10 on each instance."""
-    costs = [par10_by_instance(runs) for runs in own.values()]
+def instance_table(folder: Records, own: Mapping[str, Sequence[Run]]) -> Table:
+    """Each configuration's mean cost on each instance."""
+    costs = [costs_by_instance(runs, folder.objective) for runs in own.values()]
     rows = [
-        (row["name"], row["label"], row["cities"], *(each.get(row["hash"]) for each in costs))
-        for row in folder.instances
-        if row["hash"] in costs[0]
+        (row.name, row.label, row.cities, *(each.get(row.hash) for each in costs))
+        for row in folder.state.instances
+        if row.hash in costs[0]
     ]
-    title = f"PAR10 on each instance ({folder.unit})"
+    title = f"{folder.objective.label} on each instance ({folder.unit})"
     return Table("per-instance", title, ("instance", "class", "cities", *own), rows, folded=True)
 
 
-def _class_table(configs: Mapping[str, Config], runs: Sequence[Run]) -> list[Table]:
-    by_class: dict[str, list[Run]] = defaultdict(list)
-    for run in runs:
-        by_class[run.label].append(run)
+def _class_table(configs: Mapping[str, Configuration], runs: PairedRuns) -> list[Table]:
+    by_class: dict[str, set[str]] = defaultdict(set)
+    for run in runs.of(next(iter(configs.values()))):
+        by_class[run.label].add(run.instance_hash)
     if len(by_class) < 2 or len(configs) < 2:
         return []
     rows = [
-        (label, score.name, score.speedup, score.speedup_ci, len(par10_by_instance(own)))
-        for label, own in sorted(by_class.items(), key=lambda item: natural(item[0]))
-        for score in scores(configs, own)[1:]
+        (label, score.name, score.speedup, score.speedup_ci, len(by_class[label]))
+        for label in sorted(by_class, key=natural)
+        for score in runs.on(by_class[label]).scores(configs)[1:]
     ]
     header = ("class", "configuration", "speed-up", "95% interval", "instances")
     return [Table("per-class", "By class (intervals not corrected for their number)", header, rows)]

@@ -5,15 +5,15 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from eax.config import Config
-from eaxtune.experiment.words import counted
-from eaxtune.report.blocks import Block, Command, Section, Table
-from eaxtune.report.folder import Folder
-from eaxtune.report.pages.configs import MEANINGS
+from eaxtune.experiment.records import Records
+from eaxtune.report.blocks import Block, Command, Section, Table, TableCell
+from eaxtune.runs.state import FolderState
+from eaxtune.text import counted
 
 _SETTINGS = {
     "cutoff": "cutoff (s)",
     "clock": "clock",
+    "threads": "threads of a run",
     "seed": "seed",
     "gap": "gap",
     "budget": "budget (s)",
@@ -27,44 +27,43 @@ _FLAGS = {"cutoff": "--cutoff", "budget": "--budget", "max_runs": "--max-runs"}
 _MACHINES_SHOWN = 5
 
 
-def repeat_section(folder: Folder, parts: Sequence[Folder]) -> Section:
-    """`parts` are the tunings inside a study, which share one space."""
-    stored = folder.stored
+def repeat_section(folder: Records, parts: Sequence[Records]) -> Section:
+    """`parts` are the tunings inside a study."""
     exact = (
         "The work clock gives the same time for the same run on any machine. A search repeats "
         "exactly with --jobs 1 and --max-runs."
-        if stored.get("clock") == "work"
+        if folder.state.clock == "work"
         else "CPU times differ from one machine and run to the next; --clock work repeats exactly."
     )
     return Section(
         "How to repeat it",
         [
-            *_command(stored),
+            *_command(folder.state),
             exact,
             Table("settings", "Settings and software", ("name", "value"), _settings(folder, parts)),
-            *_space(parts[0].stored if parts else stored),
+            *_space(folder),
             *_instances(folder),
         ],
     )
 
 
-def _command(stored: Mapping[str, Any]) -> list[Block]:
+def _command(state: FolderState) -> list[Block]:
     """With the limits that it left to the pilot or the folder: a new folder would get others."""
-    if (line := stored.get("invocation")) is None:
+    if (line := state.invocation) is None:
         return []
     if not line.startswith("eaxtune "):
         return [Command("The call. It resumes in the same folder, and repeats in another.", line)]
     for key, flag in _FLAGS.items():
-        if key in stored and not re.search(f" {flag}[ =]", line):
-            line += f" {flag} {stored[key]:.15g}"
+        if (value := getattr(state, key)) is not None and not re.search(f" {flag}[ =]", line):
+            line += f" {flag} {value:.15g}"
     return [Command("The command. It resumes in the same folder; another --out repeats it.", line)]
 
 
-def _settings(folder: Folder, parts: Sequence[Folder]) -> list[tuple[str, str]]:
-    stored = folder.stored
+def _settings(folder: Records, parts: Sequence[Records]) -> list[tuple[str, str]]:
+    stored = folder.state.to_dict()
     rows = [(name, str(stored[key])) for key, name in _SETTINGS.items() if key in stored]
     rows += [(key.replace("_", " "), str(value)) for key, value in stored.get("design", {}).items()]
-    if versions := stored.get("versions"):
+    if versions := folder.state.versions:
         rows.append(("software", ", ".join(f"{name} {each}" for name, each in versions.items())))
     machines = Counter(run.cpu_model for each in (folder, *parts) for run in each.runs)
     return rows + [
@@ -74,12 +73,12 @@ def _settings(folder: Folder, parts: Sequence[Folder]) -> list[tuple[str, str]]:
     ]
 
 
-def _space(stored: Mapping[str, Any]) -> list[Table]:
-    if not isinstance(space := stored.get("space"), dict):
+def _space(folder: Records) -> list[Table]:
+    if not (space := folder.state.space):
         return []
     rows = [
-        (name, str(value), _range(space.get(name)), MEANINGS.get(name, ""))
-        for name, value in Config().replace(**stored["baseline"]).to_dict().items()
+        (name, str(value), _range(space.get(name)), folder.solver.parameters[name].meaning)
+        for name, value in folder.baseline.to_dict().items()
     ]
     header = ("parameter", "baseline", "searched", "meaning")
     return [Table("space", "The baseline and the space searched", header, rows, folded=True)]
@@ -95,15 +94,11 @@ def _range(parameter: Mapping[str, Any] | None) -> str:
     return ", ".join(map(str, values))
 
 
-def _instances(folder: Folder) -> list[Table]:
-    targets = {
-        row["hash"]: (f"{row['length']:.15g}", row["kind"])
-        for row in folder.stored.get("targets", [])
-    }
-    keys = ("name", "label", "cities", "split")
-    rows = [
-        (*(row[key] for key in keys), *targets.get(row["hash"], (None, None)), row["hash"])
-        for row in folder.instances
+def _instances(folder: Records) -> list[Table]:
+    targets = {row.hash: (f"{row.length:.15g}", row.kind) for row in folder.state.targets}
+    rows: list[Sequence[TableCell]] = [
+        (row.name, row.label, row.cities, row.split, *targets.get(row.hash, (None, None)), row.hash)
+        for row in folder.state.instances
     ]
     header = ("instance", "class", "cities", "side", "target", "kind", "hash")
     title = "Each instance, with its target and content hash"

@@ -4,22 +4,23 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import partial
 
-from eax.config import Config
+from eaxtune.experiment.records import Records
+from eaxtune.experiment.validation import TEST
 from eaxtune.report.blocks import Block, Chart, Warn
-from eaxtune.report.folder import Folder
+from eaxtune.report.pages.evidence import cost_title
 from eaxtune.report.plots import search
-from eaxtune.report.tune_result import TEST
+from eaxtune.runs.solver import Configuration
 from eaxtune.search.trajectory import Trajectory
 
 
 def trajectory_chart(
-    name: str, title: str, searches: Mapping[str, Folder], tested: Mapping[str, float]
+    name: str, title: str, searches: Mapping[str, Records], tested: Mapping[str, float]
 ) -> list[Chart]:
-    """PAR10 over tuning time; no chart before any search has a leader."""
+    """The cost over tuning time; no chart before any search has a leader."""
     courses = {
         label: [(point.seconds, point.par10) for point in points]
         for label, folder in searches.items()
-        if (points := Trajectory.read(folder.path).points)
+        if (points := Trajectory.read(folder.path, folder.solver).points)
     }
     if not courses:
         return []
@@ -27,28 +28,17 @@ def trajectory_chart(
         "The search's estimate for its leading configuration, on training instances. It is "
         "optimistic, and can rise when the leader meets more instances."
     )
-    unit = next(iter(searches.values())).unit
-    draw = partial(search.trajectories, searches=courses, tested=tested, unit=unit)
+    cost = cost_title(next(iter(searches.values())))
+    draw = partial(search.trajectories, searches=courses, tested=tested, cost_title=cost)
     return [Chart(name, title, caption, draw)]
 
 
-def leader(folder: Folder) -> Config | None:
-    """The search's last choice, or else the configuration that leads it."""
-    if looks := folder.stored.get("looks"):
-        return Config().replace(**looks[-1]["incumbent"])
-    if choice := folder.stored.get("choice"):  # a search inside a study
-        return Config().replace(**choice["config"])
-    points = Trajectory.read(folder.path).points
-    return points[-1].config if points else None
-
-
-def training_runs(folder: Folder, config: Config | None) -> list[tuple[int, int]]:
+def training_runs(folder: Records, config: Configuration | None) -> list[tuple[int, int]]:
     """For each training instance: the runs of all configurations, and those of `config`."""
     runs = [run for run in folder.runs if run.phase != TEST]
     every = Counter(run.instance_hash for run in runs)
     own = Counter(run.instance_hash for run in runs if config and run.config.id == config.id)
-    train = (row["hash"] for row in folder.instances if row["split"] == "train")
-    return [(every[key], own[key]) for key in train]
+    return [(every[key], own[key]) for key in folder.state.hashes("train")]
 
 
 def coverage_chart(counts: Sequence[tuple[int, int]], chosen: str) -> Chart:

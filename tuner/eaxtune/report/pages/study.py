@@ -4,30 +4,34 @@ import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from eax.config import Config
-from eaxtune.commands.load import read_summary
-from eaxtune.experiment.words import counted, solve_line, tuned_line
-from eaxtune.report.blocks import Block, Cell, Command, Headlines, Page, Section, Table, applicable
-from eaxtune.report.folder import Folder
+from eaxtune.experiment.records import Records, read_summary
+from eaxtune.instances.split import MIN_TEST_INSTANCES
+from eaxtune.report.blocks import (
+    Block,
+    Command,
+    Headlines,
+    Page,
+    Section,
+    Table,
+    TableCell,
+    Warn,
+    applicable,
+)
 from eaxtune.report.pages import transfer
+from eaxtune.report.pages.closing import classes_table, closing_sections, unfinished
 from eaxtune.report.pages.configs import baseline_name, changes_table
 from eaxtune.report.pages.effects import Row, ablation, effects, interval, search_effects
 from eaxtune.report.pages.evidence import speedup_numbers
-from eaxtune.report.pages.records import classes_table, records, unfinished
-from eaxtune.report.pages.searching import (
-    leader,
-    looks_note,
-    training_runs,
-    trajectory_chart,
-    with_looks,
-)
+from eaxtune.report.pages.searching import looks_note, training_runs, trajectory_chart, with_looks
 from eaxtune.report.text import times_text
-from eaxtune.runs.folder import SCENARIO
-from eaxtune.scoring.statistics import MIN_TEST_INSTANCES
+from eaxtune.report.wording import doubted_targets, solve_line, tuned_line
+from eaxtune.runs.solver import Configuration
 from eaxtune.search.loop import SEARCH
-from eaxtune.studies.layout import BASELINE, OVERALL
+from eaxtune.search.trajectory import search_leader
+from eaxtune.studies.classes import BASELINE, OVERALL
+from eaxtune.text import counted
 
-Searches = Mapping[str, Sequence[Folder]]
+Searches = Mapping[str, Sequence[Records]]
 """The repetitions that have begun, by the name of the configuration that they look for."""
 
 _VERDICTS = {
@@ -38,35 +42,37 @@ _VERDICTS = {
 _CLASSES_NAMED = 2
 
 
-def study_page(folder: Folder) -> Page:
+def study_page(folder: Records) -> Page:
     """What to ship, and the evidence; or else the searches so far."""
-    searches = {
-        name: [Folder.read(folder.path / p) for p in paths if (folder.path / p / SCENARIO).exists()]
-        for name, paths in folder.stored.get("search_folders", {}).items()
-    }
+    searches = folder.searches()
     parts = [part for own in searches.values() for part in own]
     closing = [
-        Section("The searches", _courses(searches)),
+        Section("The searches", _courses(folder, searches)),
         Section("Instance coverage", [*classes_table(folder, sides=True), *_coverage(searches)]),
-        *records(folder, parts),
+        *closing_sections(folder, parts),
     ]
     if (study := read_summary(folder.path)) is None:
-        planned = sum(map(len, folder.stored.get("search_folders", {}).values()))
+        planned = sum(map(len, folder.state.search_folders.values()))
         headline = f"{len(parts)} of {planned} searches have begun" if parts else "No search yet"
         so_far = Section(
-            "Parameters that matter", search_effects(searches.get(OVERALL, []), OVERALL)
+            "Parameters that matter",
+            search_effects(folder, searches.get(OVERALL, []), OVERALL),
         )
-        looks = looks_note(len(folder.stored.get("study_looks", [])))
+        looks = looks_note(len(folder.state.study_looks))
         return unfinished(headline, [looks], [so_far, *closing])
-    configs = {name: Config().replace(**values) for name, values in study["configs"].items()}
+    configs = {
+        name: folder.solver.configuration(values) for name, values in study["configs"].items()
+    }
     advice = study["recommendation"]
     why = [*advice["details"], advice["basis"], *transfer.noise(folder, study)]
-    matter = effects(study["importance"], study["marginals"], study["fits"])
+    matter = effects(folder.solver, study["importance"], study["marginals"], study["fits"])
     sections = [
-        Section("Transfer matrix", [*transfer.matrix(folder, study), *_all_configs(configs)]),
+        Section(
+            "Transfer matrix", [*transfer.matrix(folder, study), *_all_configs(folder, configs)]
+        ),
         Section("The recommendation in full", [advice["headline"], *why]),
         Section("Parameters that matter", matter),
-        Section("Ablation", ablation(study["ablation"], folder.unit)),
+        Section("Ablation", ablation(folder, study["ablation"])),
         Section("Run times", transfer.run_times(folder, study, configs)),
         *closing,
     ]
@@ -74,24 +80,24 @@ def study_page(folder: Folder) -> Page:
     shipped = {name: configs[name] for name in (BASELINE, *advice["ship"].values())}
     answer = [
         _numbers(study),
-        *_caveats(study, configs[BASELINE], extended),
+        *_caveats(folder, study, extended),
         _command(folder, study, configs[BASELINE]),
         _ship_table(study),
-        *changes_table(shipped),
+        *changes_table(folder, shipped),
     ]
     return Page(
         f"Verdict: {_VERDICTS[advice['kind']]}",
         "neutral" if advice["kind"] == "baseline" else "good",
-        _headline(study, configs[BASELINE]),
+        _headline(study, baseline_name(folder, folder.baseline)),
         answer,
         sections,
     )
 
 
-def _headline(study: Row, baseline: Config) -> str:
+def _headline(study: Row, baseline: str) -> str:
     advice, classes = study["recommendation"], counted(len(study["classes"]), "class")
     if advice["kind"] == "baseline":
-        keep = f"Keep {baseline_name(baseline)}"
+        keep = f"Keep {baseline}"
         if any(cell["verdict"] == "better" for cell in study["cells"]):
             return f"{keep} as the default: only some cells of the transfer matrix show a gain"
         return f"{keep}: no tuned configuration is shown to be faster"
@@ -119,9 +125,10 @@ def _numbers(study: Row) -> Headlines:
     return Headlines([(span, "a class's own over the overall one"), (ratio[0], pooled)])
 
 
-def _caveats(study: Row, baseline: Config, extended: bool) -> list[Block]:
+def _caveats(folder: Records, study: Row, extended: bool) -> list[Block]:
     scope = (
-        f"Speed-ups are over {baseline_name(baseline)}, in mean time to the target (PAR10) on "
+        f"Speed-ups are over {baseline_name(folder, folder.baseline)}, in mean time to the "
+        f"target ({folder.objective.label}) on "
         f"{counted(study['overall']['instances'], 'held-out instance')}. The overall "
         "configuration was tuned on all classes."
     )
@@ -133,7 +140,8 @@ def _caveats(study: Row, baseline: Config, extended: bool) -> list[Block]:
         "Some test runs crashed, and count as misses.": any(c["crashed"] for c in study["cells"]),
         "An extension of the study is unfinished. This is the last complete result.": extended,
     }
-    return [*with_looks(scope, study["looks"]), *applicable(warnings)]
+    doubts = map(Warn, doubted_targets(folder.state.target_findings))
+    return [*with_looks(scope, study["looks"]), *applicable(warnings), *doubts]
 
 
 def _ship_table(study: Row) -> Table:
@@ -151,28 +159,28 @@ def _ship_table(study: Row) -> Table:
     return Table("ship", "What to ship", ("class", "use", "speed-up", "95% interval"), rows)
 
 
-def _command(folder: Folder, study: Row, baseline: Config) -> Command:
+def _command(folder: Records, study: Row, baseline: Configuration) -> Command:
     """The study's own commands name the folder where it was then."""
     then, now = (f"eaxtune export {path}" for path in (shlex.quote(study["out"]), folder.quoted()))
     exports = [line.replace(then, now, 1) for line in study["recommendation"]["commands"]]
     if not exports:
-        return Command("Solve with the baseline", solve_line(baseline))
+        return Command("Solve with the baseline", solve_line(baseline, folder.solver))
     solve = tuned_line(f"--config {exports[0].rpartition(' ')[2]}")
     return Command("Use it", *exports, solve)
 
 
-def _all_configs(configs: Mapping[str, Config]) -> list[Table]:
-    tables = changes_table(configs, "Every configuration")
+def _all_configs(folder: Records, configs: Mapping[str, Configuration]) -> list[Table]:
+    tables = changes_table(folder, configs, "Every configuration")
     return [replace(table, name="configurations", folded=True) for table in tables]
 
 
-def _courses(searches: Searches) -> list[Block]:
+def _courses(folder: Records, searches: Searches) -> list[Block]:
     return [
         chart
         for place, (name, own) in enumerate(searches.items(), start=1)
         for chart in trajectory_chart(
             f"trajectory-{place}",
-            f"PAR10 over tuning time: {name}",
+            f"{folder.objective.label} over tuning time: {name}",
             {f"repetition {lap}": part for lap, part in enumerate(own, start=1)},
             tested={},
         )
@@ -180,11 +188,11 @@ def _courses(searches: Searches) -> list[Block]:
 
 
 def _coverage(searches: Searches) -> list[Table]:
-    rows: list[Sequence[Cell]] = []
+    rows: list[Sequence[TableCell]] = []
     for name, own in searches.items():
         for lap, part in enumerate(own, start=1):
             runs = [run for run in part.runs if run.phase == SEARCH]
-            counts = training_runs(part, leader(part))
+            counts = training_runs(part, search_leader(part.path, part.state, part.solver))
             rows.append(
                 (
                     *(name, lap, len(runs), len({run.config.id for run in runs}), len(counts)),

@@ -5,38 +5,39 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from eaxtune.experiment.comparison import scores
-from eaxtune.experiment.words import counted, solve_line
+from eaxtune.experiment.paired import PairedRuns
+from eaxtune.experiment.records import Records
+from eaxtune.instances.split import MIN_TEST_INSTANCES
 from eaxtune.paper.sweep import Sweep, read_sweep
 from eaxtune.report.blocks import Block, Chart, Command, Headlines, Page, Section, Table, applicable
-from eaxtune.report.folder import Folder
+from eaxtune.report.pages.closing import by_group, classes_table, closing_sections, unfinished
 from eaxtune.report.pages.configs import changes_table
 from eaxtune.report.pages.evidence import (
     by_name,
+    cost_title,
     distributions_chart,
-    paired,
     scatter_chart,
     speedup_numbers,
 )
-from eaxtune.report.pages.records import by_group, classes_table, records, unfinished
 from eaxtune.report.plots.curves import Curve, curves
+from eaxtune.report.wording import solve_line
 from eaxtune.scenario.durations import show
-from eaxtune.scoring.statistics import MIN_TEST_INSTANCES
+from eaxtune.text import counted
 
 _CURVE_COLUMNS = ("value", "par10", "par10_low", "par10_high")
 
 
-def sweep_page(folder: Folder) -> Page:
+def sweep_page(folder: Records) -> Page:
     """The curves, and the point that is fastest over all groups."""
-    result = read_sweep(folder.path)
-    closing = [Section("Instance coverage", classes_table(folder)), *records(folder)]
+    result = read_sweep(folder)
+    closing = [Section("Instance coverage", classes_table(folder)), *closing_sections(folder)]
     if result is None:
         return unfinished("No instance has been run at every value", [], closing)
     points = result.curves
     default, best = points[points["default"]].iloc[0], _fastest(points)
     known = {run.config.id: run.config for run in folder.current}
     configs = {"default": known[default.config_id], "fastest": known[best.config_id]}
-    runs = paired(configs, folder.laps("sweep", result.seeds))
+    runs = PairedRuns.read(folder, configs.values(), "sweep", result.seeds)
     sections = [
         Section("Curves", [*_curves(folder, result), _table(folder, result, points, "curves")]),
         Section(
@@ -47,7 +48,7 @@ def sweep_page(folder: Folder) -> Page:
     ]
     if not result.finished:
         return unfinished("The curves show the instances that are done so far", [], sections)
-    score = scores(configs, runs)[1]
+    score = runs.scores(configs)[1]
     where = f"“{best.variant}” with {result.parameter} = {best.value}"
     if best.config_id == default.config_id:
         headline = f"The default is the fastest point: {where}"
@@ -59,8 +60,8 @@ def sweep_page(folder: Folder) -> Page:
     answer: list[Block] = [
         Headlines(speedup_numbers(score.speedup, score.speedup_ci)),
         *_caveats(result, f"“{default.variant}” with {result.parameter} = {default.value}"),
-        Command("Solve with the fastest point", solve_line(score.config)),
-        *changes_table(configs),
+        Command("Solve with the fastest point", solve_line(score.config, folder.solver)),
+        *changes_table(folder, configs),
         *([_table(folder, result, fastest, "fastest")] if len(fastest) > 1 else []),
     ]
     return Page("Sweep: no held-out test", "neutral", headline, answer, sections)
@@ -89,9 +90,9 @@ def _caveats(result: Sweep, default: str) -> list[Block]:
     return [method, *applicable(warnings)]
 
 
-def _curves(folder: Folder, result: Sweep) -> list[Chart]:
+def _curves(folder: Records, result: Sweep) -> list[Chart]:
     caption = "Lower is faster. The bars are 95% intervals over the instances."
-    titles = result.parameter, f"PAR10 ({folder.unit})"
+    titles = result.parameter, cost_title(folder)
     charts = []
     for place, (label, rows) in enumerate(by_group(result.curves).items(), start=1):
         lines = {
@@ -100,11 +101,15 @@ def _curves(folder: Folder, result: Sweep) -> list[Chart]:
         }
         default = rows[rows["default"]].iloc[0]
         draw = partial(curves, lines=lines, titles=titles, default=(default.value, default.par10))
-        charts.append(Chart(f"curves-{place}", f"PAR10 on {label}", caption, draw, (4.2, 3.7)))
+        charts.append(
+            Chart(
+                f"curves-{place}", f"{folder.objective.label} on {label}", caption, draw, (4.2, 3.7)
+            )
+        )
     return charts
 
 
-def _scatters(folder: Folder, result: Sweep) -> list[Chart]:
+def _scatters(folder: Records, result: Sweep) -> list[Chart]:
     if result.scatter is None:
         return []
     charts = []
@@ -117,9 +122,9 @@ def _scatters(folder: Folder, result: Sweep) -> list[Chart]:
     return charts
 
 
-def _table(folder: Folder, result: Sweep, points: pd.DataFrame, name: str) -> Table:
+def _table(folder: Records, result: Sweep, points: pd.DataFrame, name: str) -> Table:
     header: tuple[str, ...] = ("group", "variant", result.parameter, "speed-up", "95% interval")
-    header += (f"PAR10 ({folder.unit})", "PAR10's 95% interval", "solved", "runs")
+    header += (cost_title(folder), f"{folder.objective.label}'s 95% interval", "solved", "runs")
     rows = [
         (
             *(row["group"], row["variant"], str(row["value"])),

@@ -6,25 +6,27 @@ from functools import partial
 import pandas as pd
 from matplotlib.axes import Axes
 
-from eax.config import Config
+from eaxtune.experiment.paired import PairedRuns
+from eaxtune.experiment.records import Records
+from eaxtune.experiment.validation import TEST
 from eaxtune.report.blocks import Block, Chart, Table
-from eaxtune.report.folder import Folder
 from eaxtune.report.pages.effects import Row, interval
 from eaxtune.report.pages.evidence import (
     by_name,
+    cost_title,
     distributions_chart,
     duel_chart,
     instance_table,
 )
 from eaxtune.report.plots import axes, heat, times
-from eaxtune.report.tune_result import TEST
-from eaxtune.studies.layout import BASELINE, OVERALL
+from eaxtune.runs.solver import Configuration
+from eaxtune.studies.classes import BASELINE, OVERALL
 
 _RATIO_COLOURS = 10.0
 _COLUMNS_WITH_INTERVALS = 10
 
 
-def matrix(folder: Folder, study: Row) -> list[Block]:
+def matrix(folder: Records, study: Row) -> list[Block]:
     """Every configuration on every class, as a heat map and in full."""
     roomy = len(study["configs"]) <= _COLUMNS_WITH_INTERVALS
     cells = pd.DataFrame(study["cells"]).assign(text=[_cell_text(c, roomy) for c in study["cells"]])
@@ -56,7 +58,7 @@ def matrix(folder: Folder, study: Row) -> list[Block]:
     return [about, chart, *_matrix_tables(folder, study)]
 
 
-def noise(folder: Folder, study: Row) -> list[Block]:
+def noise(folder: Records, study: Row) -> list[Block]:
     """Whether what a class gains from its own tuning exceeds the tuner's luck."""
     gains = [(row["label"], row["gain"], interval(row["gain_ci"])) for row in study["gains"]]
     caption = (
@@ -73,7 +75,7 @@ def noise(folder: Folder, study: Row) -> list[Block]:
     repeats = [
         (row["label"], row["config"], row["repetition"], row["par10"]) for row in study["repeats"]
     ]
-    laps = ("class", "tuned for", "repetition", f"training PAR10 ({folder.unit})")
+    laps = ("class", "tuned for", "repetition", f"training {cost_title(folder)}")
     return [
         Chart("gains", title, caption, draw, axes.rows_size(len(gains))),
         Table("gains", "The gains and their corrected tests", header, rows, folded=True),
@@ -81,12 +83,16 @@ def noise(folder: Folder, study: Row) -> list[Block]:
     ]
 
 
-def run_times(folder: Folder, study: Row, configs: dict[str, Config]) -> list[Block]:
+def run_times(folder: Records, study: Row, configs: dict[str, Configuration]) -> list[Block]:
     """The baseline, the overall configuration and each class's own, on all test instances."""
-    runs = [run for run in folder.current if run.phase == TEST]
-    own = {row["label"]: configs[row["config"]].id for row in study["class_rows"]}
+    runs = PairedRuns(configs.values(), folder.phase(TEST), folder.objective)
     named = by_name({name: configs[name] for name in (BASELINE, OVERALL)}, runs)
-    named["class's own"] = [run for run in runs if run.config.id == own[run.label]]
+    named["class's own"] = [
+        run
+        for row in study["class_rows"]
+        for run in runs.of(configs[row["config"]])
+        if run.label == row["label"]
+    ]
     scatters = [
         duel_chart(folder, "scatter-1", named, BASELINE, OVERALL),
         duel_chart(folder, "scatter-2", named, OVERALL, "class's own"),
@@ -103,7 +109,7 @@ def _cell_text(cell: Row, with_interval: bool) -> str:
     return text + "\n" + "\N{EN DASH}".join(ends)
 
 
-def _matrix_tables(folder: Folder, study: Row) -> Sequence[Table]:
+def _matrix_tables(folder: Records, study: Row) -> Sequence[Table]:
     costs = [(label, *row.values()) for label, row in study["transfer"].items()]
     header = ("class", "configuration", "speed-up", "95% interval", "corrected p", "verdict")
     against = ("speed-up of the class's own over it", "its interval", "its corrected p")
@@ -116,6 +122,6 @@ def _matrix_tables(folder: Folder, study: Row) -> Sequence[Table]:
         for cell in study["cells"]
     ]
     return [
-        Table("transfer", f"Test PAR10 ({folder.unit})", ("class", *study["configs"]), costs),
+        Table("transfer", f"Test {cost_title(folder)}", ("class", *study["configs"]), costs),
         Table("cells", "Every cell's tests", (*header, "solved", "runs", *against), cells, True),
     ]

@@ -1,46 +1,48 @@
 """The report of `tune`."""
 
-from eax.config import Config
-from eaxtune.experiment.comparison import scores
-from eaxtune.experiment.words import counted, range_text, solve_line, tuned_line
+from eaxtune.experiment.paired import PairedRuns
+from eaxtune.experiment.records import Records
+from eaxtune.experiment.validation import TEST
+from eaxtune.instances.split import MIN_TEST_INSTANCES
 from eaxtune.report.blocks import Block, Command, Headlines, Page, Section, Tone, applicable
-from eaxtune.report.folder import Folder
+from eaxtune.report.pages.closing import classes_table, closing_sections, unfinished
 from eaxtune.report.pages.configs import baseline_name, changes_table
 from eaxtune.report.pages.effects import search_effects
-from eaxtune.report.pages.evidence import evidence, paired, scores_table, speedup_numbers
-from eaxtune.report.pages.records import classes_table, records, unfinished
+from eaxtune.report.pages.evidence import evidence, scores_table, speedup_numbers
 from eaxtune.report.pages.searching import (
     coverage_chart,
-    leader,
     looks_note,
     training_runs,
     trajectory_chart,
     with_looks,
 )
 from eaxtune.report.text import number
-from eaxtune.report.tune_result import TEST, TuneResult, auto_text, faults, tune_result
+from eaxtune.report.tune_result import TuneResult, auto_text, faults, tune_result
+from eaxtune.report.wording import doubted_targets, solve_line, tuned_line
+from eaxtune.runs.solver import Configuration
 from eaxtune.scenario.durations import show
-from eaxtune.scoring.statistics import MIN_TEST_INSTANCES
 from eaxtune.search.loop import SEARCH
+from eaxtune.search.trajectory import search_leader
+from eaxtune.text import counted, range_text
 
 _TONES: dict[str, Tone] = {"better": "good", "no-difference": "neutral", "worse": "bad"}
 _NO_ABLATION = "eaxtune study also measures each change with real runs, in an ablation."
 
 
-def tune_page(folder: Folder) -> Page:
+def tune_page(folder: Records) -> Page:
     """The validated result if there is one, and else the search so far."""
-    result = tune_result(folder.path, folder.stored, folder.runs)
+    result = tune_result(folder)
     if result is None:
         return _unfinished(folder)
     configs = _distinct(result)
-    runs = paired(configs, (run for run in folder.current if run.phase == TEST))
+    runs = PairedRuns(configs.values(), folder.phase(TEST), folder.objective)
     test = result.test
     method = (
         f"Each configuration ran {counted(test.seeds, 'time')} on each of "
         f"{counted(test.instances, 'instance')} that the search never saw, with the same seeds "
         f"and a cutoff of {show(result.cutoff)}."
     )
-    results = scores(configs, runs)
+    results = runs.scores(configs)
     table = scores_table(folder, results, "On the test instances, against the baseline")
     duels = {"scatter": ("baseline", "tuned")}
     if "auto" in configs:
@@ -49,42 +51,45 @@ def tune_page(folder: Folder) -> Page:
     sections = [
         Section("The test", [method, table, *evidence(folder, configs, runs, duels)]),
         *_search_sections(folder, result.incumbent, "tuned", tested),
-        *records(folder),
+        *closing_sections(folder),
     ]
     answer = [
         _numbers(folder, result),
         *_beside_auto(folder, result),
         *_caveats(folder, result),
         _command(folder, result),
-        *changes_table(configs, "What changed" if result.verdict == "better" else "What was tried"),
+        *changes_table(
+            folder, configs, "What changed" if result.verdict == "better" else "What was tried"
+        ),
     ]
     verdict = f"Verdict: {result.verdict}" + " (underpowered)" * test.underpowered
-    return Page(verdict, _TONES[result.verdict], _headline(result), answer, sections)
+    return Page(verdict, _TONES[result.verdict], _headline(folder, result), answer, sections)
 
 
-def _distinct(result: TuneResult) -> dict[str, Config]:
+def _distinct(result: TuneResult) -> dict[str, Configuration]:
     """`auto` has a place of its own only if it is neither of the others."""
     auto, known = result.auto, (result.baseline.id, result.incumbent.id)
     between = {} if auto is None or auto.id in known else {"auto": auto}
     return {"baseline": result.baseline, **between, "tuned": result.incumbent}
 
 
-def _numbers(folder: Folder, result: TuneResult) -> Headlines:
+def _numbers(folder: Records, result: TuneResult) -> Headlines:
     test = result.test
     costs = f"{number(test.baseline_par10)} → {number(test.incumbent_par10)}"
     gain = speedup_numbers(test.speedup, test.speedup_ci)
-    return Headlines([*gain, (costs, f"mean time (PAR10, {folder.unit})")])
+    return Headlines([*gain, (costs, f"mean time ({folder.objective.label}, {folder.unit})")])
 
 
-def _beside_auto(folder: Folder, result: TuneResult) -> list[Block]:
+def _beside_auto(folder: Records, result: TuneResult) -> list[Block]:
     if result.auto is None or result.test.auto_par10 is None:
         return []
-    text = auto_text(result.baseline, result.incumbent, result.auto, result.test)
-    return [f"{text} The PAR10 of auto is {number(result.test.auto_par10)} {folder.unit}."]
+    text = auto_text(result.baseline, result.incumbent, result.auto, result.test, folder.solver)
+    cost = f"{number(result.test.auto_par10)} {folder.unit}"
+    return [f"{text} The {folder.objective.label} of auto is {cost}."]
 
 
-def _headline(result: TuneResult) -> str:
-    baseline = baseline_name(result.baseline)
+def _headline(folder: Records, result: TuneResult) -> str:
+    baseline = baseline_name(folder, result.baseline)
     if result.recommended == "incumbent":
         return f"Use the tuned settings: {result.test.speedup:.2f} times as fast as {baseline}"
     if result.recommended == "auto" and result.verdict == "better":
@@ -99,8 +104,8 @@ def _headline(result: TuneResult) -> str:
     return f"{advice} for now: the tuned settings' difference could be luck"
 
 
-def _caveats(folder: Folder, result: TuneResult) -> list[Block]:
-    test, sizes = result.test, [row["cities"] for row in folder.instances if row["split"] == "test"]
+def _caveats(folder: Records, result: TuneResult) -> list[Block]:
+    test, sizes = result.test, [row.cities for row in folder.state.instances if row.split == "test"]
     scope = (
         f"Measured on {counted(test.instances, 'held-out instance')} of "
         f"{range_text(min(sizes), max(sizes))} cities."
@@ -108,7 +113,7 @@ def _caveats(folder: Folder, result: TuneResult) -> list[Block]:
     warnings = {
         f"A verdict needs {MIN_TEST_INSTANCES} test instances, or {2 * MIN_TEST_INSTANCES} "
         "instances in all.": test.underpowered,
-        **dict.fromkeys(faults(test), True),
+        **dict.fromkeys(faults(test) + doubted_targets(result.target_findings), True),
         "An extension of the search is unfinished. This is the last validated result.": (
             sum(run.phase == SEARCH for run in folder.runs) > result.runs
         ),
@@ -116,33 +121,36 @@ def _caveats(folder: Folder, result: TuneResult) -> list[Block]:
     return [*with_looks(scope, test.looks), *applicable(warnings)]
 
 
-def _command(folder: Folder, result: TuneResult) -> Command:
+def _command(folder: Records, result: TuneResult) -> Command:
     if result.recommended != "incumbent":
         whom = "auto" if result.recommended == "auto" else "the baseline"
-        return Command(f"Solve with {whom}", solve_line(getattr(result, result.recommended)))
+        return Command(
+            f"Solve with {whom}", solve_line(getattr(result, result.recommended), folder.solver)
+        )
     if not (folder.path / "tuned.toml").is_file():
-        return Command("Use it", solve_line(result.incumbent))
+        return Command("Use it", solve_line(result.incumbent, folder.solver))
     return Command("Use it", tuned_line(f"--config {folder.quoted('tuned.toml')}"))
 
 
-def _unfinished(folder: Folder) -> Page:
+def _unfinished(folder: Records) -> Page:
     """Test runs are not shown before all are made, so that nobody stops at a lucky moment."""
-    stored, best = folder.stored, leader(folder)
-    looks = stored.get("looks", [])
+    looks, best = folder.state.looks, search_leader(folder.path, folder.state, folder.solver)
     answer: list[Block] = [looks_note(len(looks))]
     if best is not None:
-        configs = {"baseline": Config().replace(**stored["baseline"]), "leader": best}
+        configs = {"baseline": folder.baseline, "leader": best}
         answer += [
-            Command("Try the leader so far, which is not validated", solve_line(best)),
-            *changes_table(configs, "The leader so far"),
+            Command(
+                "Try the leader so far, which is not validated", solve_line(best, folder.solver)
+            ),
+            *changes_table(folder, configs, "The leader so far"),
         ]
     headline = "The test is not complete" if looks else "The search has not made its choice"
-    sections = [*_search_sections(folder, best, "leading", {}), *records(folder)]
+    sections = [*_search_sections(folder, best, "leading", {}), *closing_sections(folder)]
     return unfinished(headline, answer, sections)
 
 
 def _search_sections(
-    folder: Folder, chosen: Config | None, name: str, tested: dict[str, float]
+    folder: Records, chosen: Configuration | None, name: str, tested: dict[str, float]
 ) -> list[Section]:
     searched = [run for run in folder.runs if run.phase == SEARCH]
     classes = classes_table(folder, sides=True)
@@ -151,7 +159,8 @@ def _search_sections(
     tried = counted(len({run.config.id for run in searched}), "configuration")
     seconds = max(run.spent.get(SEARCH, 0.0) for run in searched)
     effort = f"The search tried {tried} in {counted(len(searched), 'run')} and {show(seconds)}."
-    course = trajectory_chart("trajectory", "PAR10 over tuning time", {"search": folder}, tested)
+    title = f"{folder.objective.label} over tuning time"
+    course = trajectory_chart("trajectory", title, {"search": folder}, tested)
     counts = training_runs(folder, chosen)
     met = (
         f"The search used {sum(every > 0 for every, _ in counts):,} of {len(counts):,} training "
@@ -159,6 +168,9 @@ def _search_sections(
     )
     return [
         Section("The search", [effort, *course]),
-        Section("Parameters that matter", [*search_effects([folder], "search"), _NO_ABLATION]),
+        Section(
+            "Parameters that matter",
+            [*search_effects(folder, [folder], "search"), _NO_ABLATION],
+        ),
         Section("Instance coverage", [met, *classes, coverage_chart(counts, name)]),
     ]

@@ -8,7 +8,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from eax.config import Value
+from eax.parameters import Value
 from eaxtune.report.plots.axes import SHORTEST, legend, line_style, log_scale, marker
 from eaxtune.report.text import short
 

@@ -23,9 +23,9 @@ def trajectories(
     axes: Axes,
     searches: Mapping[str, Sequence[tuple[float, float]]],
     tested: Mapping[str, float],
-    unit: str,
+    cost_title: str,
 ) -> None:
-    """Each search's (wall seconds, leader's PAR10), and a level for each `tested` PAR10."""
+    """Each search's (wall seconds, leader's cost), and a level for each `tested` cost."""
     longest = max(points[-1][0] for points in searches.values())
     per, name = (1, "s") if longest < 300 else (60, "min") if longest < 18000 else (3600, "h")
     entries: list[tuple[Artist, str]] = []
@@ -39,7 +39,7 @@ def trajectories(
         level = axes.axhline(max(cost, SHORTEST), linewidth=1, **line_style(place and place + 1))
         entries.append((level, label))
     axes.set_xlim(left=0)
-    axes.set(xlabel=f"wall time of the search ({name})", ylabel=f"PAR10 ({unit})")
+    axes.set(xlabel=f"wall time of the search ({name})", ylabel=cost_title)
     log_scale(axes, "y")
     legend(axes, entries)
 

@@ -22,7 +22,7 @@ from eaxtune.report.plots.axes import (
 from eaxtune.report.text import short
 
 Mark = tuple[float, float, bool]
-"""An instance's PAR10 under two configurations, and whether a run on it missed."""
+"""An instance's cost under two configurations, and whether a run on it missed."""
 Ratio = tuple[str, float, Interval | None]
 """A name, a speed-up and its interval."""
 
@@ -35,7 +35,7 @@ def scatter(
     points: Sequence[Mark],
     names: tuple[str, str],
     cutoff: float,
-    unit: str,
+    cost_title: str,
 ) -> None:
     """On logarithmic axes with the same range."""
     table = np.array(points, dtype=float)
@@ -58,8 +58,8 @@ def scatter(
         axes.axvline(cutoff, color=GREY, linestyle=":")
         entries.append((axes.axhline(cutoff, color=GREY, linestyle=":"), "cutoff"))
     axes.set(xlim=limits, ylim=limits, box_aspect=1)
-    axes.set_xlabel(f"{short(names[0], 20)}: PAR10 ({unit})")
-    axes.set_ylabel(f"{short(names[1], 20)}: PAR10 ({unit})")
+    axes.set_xlabel(f"{short(names[0], 20)}: {cost_title}")
+    axes.set_ylabel(f"{short(names[1], 20)}: {cost_title}")
     log_scale(axes, "x")
     log_scale(axes, "y")
     legend(axes, entries)

@@ -1,36 +1,27 @@
 """Results in plain words."""
 
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
-from eax.config import PRESETS, Config, Value
-from eaxtune.scoring.statistics import MIN_TEST_INSTANCES
+from eax.parameters import Value
+from eaxtune.instances.split import MIN_TEST_INSTANCES
+from eaxtune.optima.findings import Finding
+from eaxtune.runs.solver import Configuration, Solver, config_name, differing_values
+from eaxtune.text import counted
 
-
-def config_name(config: Config) -> str:
-    """The preset's name if it is one, and else its id."""
-    return next((name for name, preset in PRESETS.items() if preset.id == config.id), config.id)
-
-
-def differences(baseline: Config, config: Config) -> dict[str, tuple[Value, Value]]:
-    """The old and new value of each parameter that differs and has an effect."""
-    old, new = baseline.to_dict(), config.to_dict()
-    active = baseline.changes() | config.changes()
-    return {
-        name: (old[name], new[name]) for name in old if name in active and old[name] != new[name]
-    }
+_NAMES_SHOWN = 5
 
 
-def differing_rows(configs: Sequence[Config]) -> list[tuple[Value, ...]]:
+def differing_rows(configs: Sequence[Configuration]) -> list[tuple[Value, ...]]:
     """Each parameter in which any differs from the first: its name, and then all their values."""
-    changed = {name for config in configs for name in differences(configs[0], config)}
+    changed = {name for config in configs for name in differing_values(configs[0], config)}
     values = [config.to_dict() for config in configs]
     return [(name, *(each[name] for each in values)) for name in values[0] if name in changed]
 
 
-def solve_line(config: Config) -> str:
+def solve_line(config: Configuration, solver: Solver) -> str:
     """The command that solves with `config`, and needs no file."""
-    if (name := config_name(config)) in PRESETS:
+    if (name := config_name(config, solver)) in solver.presets:
         return f"eaxtune solve FILE --config {name}"
     return tuned_line(as_arguments(config.changes()))
 
@@ -44,21 +35,6 @@ def as_arguments(values: Mapping[str, Value]) -> str:
     """Options of `solve`. They start from vanilla, since its default may change with a release."""
     pairs = (shlex.quote(f"{name}={value}") for name, value in values.items())
     return " ".join(["--config vanilla", *(f"--set {pair}" for pair in pairs)])
-
-
-def counted(count: int, noun: str) -> str:
-    """Such as "1 run" and "1,200 runs"."""
-    return f"{count:,} {noun}" + ("" if count == 1 else "es" if noun.endswith("s") else "s")
-
-
-def counts_text(counts: Mapping[str, int]) -> str:
-    """Such as "20 table, 4 best-known", without the kinds that do not occur."""
-    return ", ".join(f"{count} {name}" for name, count in counts.items() if count)
-
-
-def range_text(low: float, high: float) -> str:
-    """Such as "500 to 1000", or just "500"."""
-    return str(low) if low == high else f"{low} to {high}"
 
 
 def interval_text(interval: tuple[float, float] | None) -> str:
@@ -83,3 +59,15 @@ def verdict_text(
             f"instances, or {2 * MIN_TEST_INSTANCES} in all when they are split in half."
         )
     return f"{measured}, which could be luck. More instances or a larger budget may settle it."
+
+
+def doubted_targets(findings: Iterable[Finding]) -> list[str]:
+    """A sentence on the targets in force that no run is known to reach, if there are any."""
+    names = [finding.instance for finding in findings if not finding.replaced]
+    if not names:
+        return []
+    shown = ", ".join(names[:_NAMES_SHOWN]) + ", ..." * (len(names) > _NAMES_SHOWN)
+    return [
+        f"This rests on {counted(len(names), 'target')} that may be wrong ({shown}). Misses "
+        "there count against every configuration, which can hide a real difference."
+    ]

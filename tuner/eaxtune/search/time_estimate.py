@@ -3,10 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from eax.config import PRESETS
-from eaxtune.experiment.pilot import Pilot, wall_time
+from eaxtune.experiment.pilot import wall_time
+from eaxtune.runs.state import Pilot
 from eaxtune.scenario.scenario import Scenario
-from eaxtune.search.loop import Limits, final_runs
+from eaxtune.search.budget import Budget
+from eaxtune.search.loop import final_runs
 
 _TEST_RUNS = 200
 _SEARCH_RUN_SHARE = 0.6
@@ -14,7 +15,7 @@ _SEARCH_RUN_SHARE = 0.6
 
 
 @dataclass(frozen=True)
-class Plan:
+class TimeEstimate:
     """Wall seconds. Validation includes the choice among the finalists."""
 
     search_seconds: float
@@ -26,11 +27,14 @@ def default_test_seeds(scenario: Scenario) -> int:
     return min(max(math.ceil(_TEST_RUNS / max(len(scenario.test), 1)), 3), 10)
 
 
-def estimate(scenario: Scenario, pilot: Pilot, limits: Limits, seeds: int, workers: int) -> Plan:
-    """For a search under `limits`, and a test of its choice, the baseline and `auto`."""
+def estimate(
+    scenario: Scenario, pilot: Pilot, budget: Budget, seeds: int, workers: int
+) -> TimeEstimate:
+    """For a search under `budget`, and a test of its choice, the baseline and `auto`."""
     test_pairs = len(scenario.test) * seeds
-    tuned = 1 if scenario.settings.baseline.id == PRESETS["auto"].id else 2
+    settings = scenario.settings
+    tuned = 1 if settings.baseline.id == settings.solver.presets["auto"].id else 2
     per_run = max(wall_time(pilot, _SEARCH_RUN_SHARE, workers), 1e-6)
-    search = min(limits.budget or math.inf, per_run * (limits.max_runs or math.inf))
+    search = min(budget.seconds or math.inf, per_run * (budget.runs or math.inf))
     validation = per_run * (final_runs(round(search / per_run)) + tuned * test_pairs)
-    return Plan(search, validation + wall_time(pilot, test_pairs, workers))
+    return TimeEstimate(search, validation + wall_time(pilot, test_pairs, workers))

@@ -1,4 +1,4 @@
-"""SMAC's model and acquisition function, behind `observe` and `propose`.
+"""SMAC's model and acquisition function, behind `observe` and `rank`.
 
 This is the only module that imports SMAC. docs/tuner.md lists where it departs from the stock
 `AlgorithmConfigurationFacade`, and why.
@@ -14,7 +14,7 @@ from eaxtune.scenario.space import Space, Vector
 from eaxtune.search.estimates import Floats
 
 
-class Proposer:
+class SmacRanking:
     """Ranks candidates by the improvement that a forest of observed costs expects of them."""
 
     def __init__(self, space: Space, seed: int) -> None:
@@ -28,7 +28,7 @@ class Proposer:
         best = self.model.predict_marginalized(vectors)[0].min()
         self._improvement.update(self.model, eta=best)
 
-    def propose(self, candidates: Vector) -> Vector:
+    def rank(self, candidates: Vector) -> Vector:
         """The candidates, most promising first; one prediction serves them all."""
         configurations = [Configuration(self._configspace, vector=row) for row in candidates]
         promise = self._improvement(configurations).ravel()

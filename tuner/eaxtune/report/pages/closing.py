@@ -2,18 +2,17 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from typing import Any, get_args
+from typing import get_args
 
 import pandas as pd
 
-from eaxtune.experiment.target_book import Finding
-from eaxtune.experiment.words import counted, range_text
+from eaxtune.experiment.records import Records
 from eaxtune.instances.discovery import natural
-from eaxtune.report.blocks import Block, Cell, Page, Section, Table, Warn
-from eaxtune.report.folder import Folder
+from eaxtune.report.blocks import Block, Page, Section, Table, TableCell, Warn
 from eaxtune.report.pages.repeat import repeat_section
 from eaxtune.runs.record import Run, Status
-from eaxtune.scoring.statistics import PENALTY
+from eaxtune.runs.state import StoredInstance
+from eaxtune.text import counted, range_text
 
 _STATUSES: tuple[Status, ...] = get_args(Status)
 _FINDINGS_SHOWN = 10
@@ -27,8 +26,7 @@ _KINDS = {
 _TERMS = (
     ("target", "The tour length at which a run stops and counts as solved."),
     ("cutoff", "The time at which a run gives up: a timeout."),
-    ("PAR10", f"The mean time to the target. A timeout or crash counts as {PENALTY} cutoffs."),
-    ("speed-up", "The baseline's PAR10 divided by the other's. Above 1 is faster."),
+    ("speed-up", "The baseline's mean cost divided by the other's. Above 1 is faster."),
     ("95% interval", "A t-interval on the log of the speed-up, jackknifed over instances."),
     ("CPU s, work s", "Seconds of CPU time; or counted operations, weighted to match them."),
     ("vanilla", "EAX with its usual settings: 100 tours, 30 children per pair, no filter."),
@@ -36,11 +34,11 @@ _TERMS = (
 )
 
 
-def records_page(folder: Folder) -> Page:
+def records_page(folder: Records) -> Page:
     """For a folder whose command has no page of its own."""
     headline = f"The records of eaxtune {folder.command}"
     answer = ["This command compares no configurations, so there is no verdict."]
-    sections = [Section("Instances", classes_table(folder)), *records(folder)]
+    sections = [Section("Instances", classes_table(folder)), *closing_sections(folder)]
     return Page("No verdict", "neutral", headline, answer, sections)
 
 
@@ -50,13 +48,14 @@ def unfinished(headline: str, answer: Sequence[Block], sections: Sequence[Sectio
     return Page("Unfinished: no verdict yet", "open", headline, [resume, *answer], sections)
 
 
-def records(folder: Folder, parts: Sequence[Folder] = ()) -> list[Section]:
+def closing_sections(folder: Records, parts: Sequence[Records] = ()) -> list[Section]:
     """The closing sections. `parts` are the tunings inside a study."""
+    terms = [(folder.objective.label, folder.objective.meaning), *_TERMS]
     return [
         _runs_section([folder, *parts]),
         _targets_section(folder),
         repeat_section(folder, parts),
-        Section("Terms", [Table("terms", "Words used here", ("term", "meaning"), _TERMS)]),
+        Section("Terms", [Table("terms", "Words used here", ("term", "meaning"), terms)]),
     ]
 
 
@@ -66,27 +65,27 @@ def by_group(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
     return {label: groups[label] for label in sorted(groups, key=natural)}
 
 
-def classes_table(folder: Folder, sides: bool = False) -> list[Table]:
+def classes_table(folder: Records, sides: bool = False) -> list[Table]:
     """The classes of instances; with `sides`, how each is split."""
-    by_class: dict[str, list[dict[str, Any]]] = defaultdict(list)
-    for row in folder.instances:
-        by_class[row["label"]].append(row)
-    rows: list[Sequence[Cell]] = []
+    by_class: dict[str, list[StoredInstance]] = defaultdict(list)
+    for row in folder.state.instances:
+        by_class[row.label].append(row)
+    rows: list[Sequence[TableCell]] = []
     for label, own in by_class.items():
-        sizes, held_out = [row["cities"] for row in own], sum(row["split"] == "test" for row in own)
+        sizes, held_out = [row.cities for row in own], sum(row.split == "test" for row in own)
         counts = (len(own) - held_out, held_out) if sides else (len(own),)
         rows.append((label, range_text(min(sizes), max(sizes)), *counts))
     header = ("class", "cities", *(("training", "test") if sides else ("instances",)))
     return [Table("classes", "Instances", header, rows)] if rows else []
 
 
-def _runs_section(folders: Sequence[Folder]) -> Section:
+def _runs_section(folders: Sequence[Records]) -> Section:
     runs = [run for folder in folders for run in folder.runs]
     if not runs:
         return Section("Crashed and capped runs", [])
     counts = Counter((run.phase, run.status) for run in runs)
     total = Counter(run.status for run in runs)
-    rows: list[Sequence[Cell]] = [
+    rows: list[Sequence[TableCell]] = [
         (phase, *(counts[phase, status] for status in _STATUSES))
         for phase in dict.fromkeys(run.phase for run in runs)
     ]
@@ -112,15 +111,15 @@ def _crashes(runs: Sequence[Run]) -> list[Block]:
     return [Warn("A crashed run counts as one that missed its target."), table]
 
 
-def _targets_section(folder: Folder) -> Section:
-    kinds = Counter(row["kind"] for row in folder.stored.get("targets", []))
+def _targets_section(folder: Records) -> Section:
+    kinds = Counter(row.kind for row in folder.state.targets)
     if not kinds:
         return Section("Targets", [])
-    gap = folder.stored.get("gap", 0)
+    gap = folder.state.gap
     within = f"within {100 * gap:g}% of" if gap else "no longer than"
     text = f"A run is solved when its tour is {within} its instance's target."
     rows = [(kind, count, _KINDS.get(kind, "")) for kind, count in kinds.most_common()]
-    findings = [Warn(str(Finding(**row))) for row in folder.stored.get("target_findings", [])]
+    findings = [Warn(str(finding)) for finding in folder.state.target_findings]
     if len(findings) > _FINDINGS_SHOWN:
         more = f"{len(findings) - _FINDINGS_SHOWN} more are in scenario.toml, as target_findings."
         findings[_FINDINGS_SHOWN:] = [Warn(more)]

@@ -9,11 +9,13 @@ import shlex
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from eaxtune.experiment.words import counted, interval_text
-from eaxtune.scoring.statistics import MIN_TEST_INSTANCES
-from eaxtune.studies.layout import BASELINE, OVERALL, Layout
+from eaxtune.instances.split import MIN_TEST_INSTANCES
+from eaxtune.optima.findings import Finding
+from eaxtune.report.wording import doubted_targets, interval_text
+from eaxtune.studies.classes import BASELINE, OVERALL, Classes
 from eaxtune.studies.result import Cell, Gain, Interval, Overall, Recommendation
 from eaxtune.studies.selection import WORTHWHILE
+from eaxtune.text import counted
 
 Matrix = Mapping[tuple[str, str], Cell]
 
@@ -22,32 +24,34 @@ _USEFUL_SEARCH_RUNS = 100
 
 def recommend(
     folder: Path,
-    layout: Layout,
+    classes: Classes,
     gains: Sequence[Gain],
     cells: Sequence[Cell],
     overall: Overall,
     looks: int,
     search_runs: int,
+    findings: Sequence[Finding] = (),
 ) -> Recommendation:
     """`gains` come from training instances; `cells` and `overall` from test instances.
 
     `search_runs` is the length of the shortest search.
     """
     matrix = {(cell.label, cell.config): cell for cell in cells}
-    ship = {gain.label: _shipped(gain, layout, matrix, overall) for gain in gains}
-    own = [label for label, name in ship.items() if name == layout.own(label)]
+    ship = {gain.label: _shipped(gain, classes, matrix, overall) for gain in gains}
+    own = [label for label, name in ship.items() if name == classes.own(label)]
     export = f"eaxtune export {shlex.quote(str(folder))}"
     commands = [f"{export} --to overall.toml"] * (
         OVERALL in ship.values() and overall.verdict == "better"
     )
     for label in own + overall_by_class(ship, overall):
-        stem = Path(layout.folder(layout.own(label), 1)).name.removesuffix("-1")
+        stem = Path(classes.folder(classes.own(label), 1)).name.removesuffix("-1")
         commands.append(f"{export} --class={shlex.quote(label)} --to {stem}.toml")
     return Recommendation(
         kind="per-class" if own else "one-for-all" if OVERALL in ship.values() else "baseline",
         headline=_headline(ship, own, matrix, overall),
-        details=[_detail(gain, ship[gain.label], layout, matrix) for gain in gains]
-        + _caveats(gains, cells, looks, search_runs),
+        details=[_detail(gain, ship[gain.label], classes, matrix) for gain in gains]
+        + _caveats(gains, cells, looks, search_runs)
+        + doubted_targets(findings),
         basis=(
             "The configurations, and each class's first choice of its own or the overall one, were "
             "settled on training instances before any test run. Where that choice fails the test, "
@@ -65,13 +69,13 @@ def overall_by_class(ship: Mapping[str, str], overall: Overall) -> list[str]:
     return [label for label in ship if ship[label] == OVERALL and overall.verdict != "better"]
 
 
-def _candidates(gain: Gain, layout: Layout) -> tuple[str, str]:
-    own = layout.own(gain.label)
+def _candidates(gain: Gain, classes: Classes) -> tuple[str, str]:
+    own = classes.own(gain.label)
     return (own, OVERALL) if gain.deserves_own else (OVERALL, own)
 
 
-def _shipped(gain: Gain, layout: Layout, matrix: Matrix, overall: Overall) -> str:
-    for name in _candidates(gain, layout):
+def _shipped(gain: Gain, classes: Classes, matrix: Matrix, overall: Overall) -> str:
+    for name in _candidates(gain, classes):
         verdict = matrix[gain.label, name].verdict
         pooled = name == OVERALL and overall.verdict == "better" and verdict != "worse"
         if verdict == "better" or pooled:
@@ -115,9 +119,9 @@ def _doubt(overall: Overall) -> str:
     return ", which could be luck" * (overall.verdict == "no-difference")
 
 
-def _detail(gain: Gain, shipped: str, layout: Layout, matrix: Matrix) -> str:
+def _detail(gain: Gain, shipped: str, classes: Classes, matrix: Matrix) -> str:
     label, shared = gain.label, matrix[gain.label, OVERALL]
-    first = _candidates(gain, layout)[0]
+    first = _candidates(gain, classes)[0]
 
     def whose(name: str) -> str:
         return "the overall configuration" if name == OVERALL else "its own configuration"
@@ -134,7 +138,7 @@ def _detail(gain: Gain, shipped: str, layout: Layout, matrix: Matrix) -> str:
     spread = f" (95% interval {interval_text(gain.gain_ci)})" if gain.gain_ci else ""
     text += (
         f" In training, tuning for this class alone gave a speed-up of {gain.gain:.2f} over tuning "
-        f"for all{spread}, {_reason(gain, layout)}."
+        f"for all{spread}, {_reason(gain, classes)}."
     )
     if shipped == first and (gain.deserves_own or shared.own_verdict == "better"):
         agrees = gain.deserves_own and shared.own_verdict == "better"
@@ -146,12 +150,12 @@ def _detail(gain: Gain, shipped: str, layout: Layout, matrix: Matrix) -> str:
     return text
 
 
-def _reason(gain: Gain, layout: Layout) -> str:
+def _reason(gain: Gain, classes: Classes) -> str:
     if gain.deserves_own:
         return "beyond the tuner's noise" if gain.noise else "beyond the noise of the runs"
     if gain.gain < WORTHWHILE:
         return "which is no reason for a second configuration"
-    if len(layout.classes[gain.label].train) < MIN_TEST_INSTANCES:
+    if len(classes.sides[gain.label].train) < MIN_TEST_INSTANCES:
         return f"but judging that takes {MIN_TEST_INSTANCES} training instances"
     return "which noise could explain"
 

@@ -1,0 +1,104 @@
+"""A run folder as it is read afterwards: once, without its lock, and however early it stopped."""
+
+import json
+import shlex
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+import pandas as pd
+
+from eaxtune.optima.findings import goal
+from eaxtune.runs.embedded import EMBEDDED
+from eaxtune.runs.folder import SCENARIO, read_runs, read_state
+from eaxtune.runs.record import Run
+from eaxtune.runs.solver import Configuration, Solver
+from eaxtune.runs.state import FolderState
+from eaxtune.runs.tables import runs_table
+from eaxtune.scoring.objective import DEFAULT_OBJECTIVE, Objective
+
+SUMMARY = "summary.json"
+SUMMARY_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Records:
+    """`state` is what scenario.toml holds, and `runs` is the journal."""
+
+    path: Path
+    state: FolderState
+    runs: list[Run]
+    solver: Solver
+    objective: Objective = DEFAULT_OBJECTIVE
+
+    @classmethod
+    def read(cls, path: Path, solver: Solver = EMBEDDED) -> Self:
+        """The journal comes first, so that the state covers all its runs while more come in."""
+        runs = read_runs(path, solver)
+        return cls(path, read_state(path), runs, solver)
+
+    @property
+    def command(self) -> str:
+        """The command that owns the folder."""
+        return self.state.command
+
+    @property
+    def name(self) -> str:
+        """The scenario's name."""
+        return self.state.name or self.path.resolve().name
+
+    @property
+    def cutoff(self) -> float:
+        """It is known before any run but the pilot's."""
+        assert self.state.cutoff is not None
+        return self.state.cutoff
+
+    @property
+    def baseline(self) -> Configuration:
+        """What speed-ups are over."""
+        return self.solver.configuration(self.state.baseline)
+
+    @property
+    def unit(self) -> str:
+        """What the times are in."""
+        return "work s" if self.state.clock == "work" else "CPU s"
+
+    @cached_property
+    def current(self) -> list[Run]:
+        """The runs that aimed at the targets now in force."""
+        goals = {row.hash: goal(row.length, self.state.gap) for row in self.state.targets}
+        return [run for run in self.runs if run.target == goals.get(run.instance_hash)]
+
+    def phase(self, name: str) -> list[Run]:
+        """The current runs of one phase."""
+        return [run for run in self.current if run.phase == name]
+
+    def searches(self) -> dict[str, list["Records"]]:
+        """A study's searches that have begun, by the name of the configuration they look for."""
+        return {
+            name: [
+                Records.read(self.path / folder, self.solver)
+                for folder in folders
+                if (self.path / folder / SCENARIO).exists()
+            ]
+            for name, folders in self.state.search_folders.items()
+        }
+
+    def runs_table(self) -> pd.DataFrame:
+        """One row a run, with a mark on those whose target has changed since."""
+        current = set(map(id, self.current))
+        superseded = pd.Series([id(run) not in current for run in self.runs], dtype=bool)
+        return runs_table(self.runs, self.solver).assign(superseded=superseded)
+
+    def quoted(self, *parts: str) -> str:
+        """The folder, or a file in it, for a shell."""
+        return shlex.quote(str(self.path.joinpath(*parts)))
+
+
+def read_summary(folder: Path) -> dict[str, Any] | None:
+    """The file is derived, so a missing or damaged one only means that there is none."""
+    try:
+        return dict(json.loads((folder / SUMMARY).read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return None

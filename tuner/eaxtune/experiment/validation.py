@@ -1,0 +1,28 @@
+"""The one validation of `tune` and `study`: their choices meet the test instances."""
+
+from collections.abc import Iterable
+
+from eaxtune.experiment.experiment import Experiment
+from eaxtune.experiment.paired import PairedRuns, full_laps, run_paired
+from eaxtune.experiment.records import Records
+from eaxtune.runs.solver import Configuration
+from eaxtune.runs.state import FolderState
+
+TEST = "test"
+
+
+def validate(
+    experiment: Experiment, looks: FolderState, contenders: Iterable[Configuration], task: str
+) -> PairedRuns:
+    """Store the `looks` at the test set, with this one last, and only then make the test runs."""
+    experiment.note(looks)
+    seeds = experiment.state.test_seeds or 0
+    pairings = full_laps(experiment.scenario.test, seeds, TEST, experiment.settings.seed)
+    return run_paired(experiment, [(contenders, pairings)], TEST, task)[0]
+
+
+def read_validation(records: Records, contenders: Iterable[Configuration]) -> PairedRuns | None:
+    """None until all test runs are made, so that nobody stops at a lucky moment."""
+    tested = PairedRuns(contenders, records.phase(TEST), records.objective)
+    wanted = len(records.state.hashes("test")) * (records.state.test_seeds or 0)
+    return tested if len(tested) == wanted > 0 else None

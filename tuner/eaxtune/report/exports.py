@@ -1,0 +1,119 @@
+"""A tuned configuration with its provenance, in the form that its user needs."""
+
+import pprint
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from eax.errors import InputError, did_you_mean
+from eax.formats.configurations import FORMAT
+from eaxtune.report.tune_result import TuneResult
+from eaxtune.report.wording import as_arguments
+from eaxtune.runs.jsontext import plain, to_json
+from eaxtune.runs.solver import Configuration, Solver
+from eaxtune.runs.state import FolderState
+from eaxtune.search.trajectory import search_leader
+
+FORMATS = ("toml", "json", "python", "args")
+_UNVALIDATED = "unvalidated"
+
+
+@dataclass(frozen=True)
+class Exported:
+    """A configuration, and the evidence for it."""
+
+    config: Configuration
+    provenance: dict[str, Any]
+    explanation: str
+
+
+def export_of_tuning(state: FolderState, result: TuneResult, solver: Solver) -> Exported:
+    """The incumbent of a validated tuning, given its folder's scenario.toml."""
+    test = result.test
+    evidence = {
+        "verdict": result.verdict,
+        "speedup": test.speedup,
+        "speedup_ci": test.speedup_ci,
+        "median_speedup": test.median_speedup,
+        "baseline_par10": test.baseline_par10,
+        "incumbent_par10": test.incumbent_par10,
+        "auto_par10": test.auto_par10,
+        "speedup_over_auto": test.speedup_over_auto,
+        "speedup_over_auto_ci": test.speedup_over_auto_ci,
+        "test_instances": test.instances,
+        "test_seeds": test.seeds,
+        "test_looks": test.looks,
+        "search_runs": result.runs,
+    }
+    known = {key: value for key, value in plain(evidence).items() if value is not None}
+    return Exported(result.incumbent, known | _provenance(state, solver), result.explanation)
+
+
+def export_of_study(
+    folder: Path, state: FolderState, class_name: str | None, solver: Solver
+) -> Exported | None:
+    """A study stores its verdicts when it ends. Until then its first repetitions stand in."""
+    search, verdict = state.overall_folder, state.overall_verdict
+    if search is None:
+        return None
+    if class_name is not None:
+        classes = state.class_folders
+        if class_name not in classes:
+            raise InputError(f"No class '{class_name}'. {did_you_mean(class_name, classes)}")
+        search, verdict = classes[class_name], state.class_verdicts.get(class_name)
+        state |= FolderState(instances=[row for row in state.instances if row.label == class_name])
+    if verdict is None:
+        return export_of_search(folder / search, state, solver)
+    provenance = verdict.evidence | _provenance(state, solver)
+    return Exported(solver.configuration(verdict.config), provenance, verdict.explanation)
+
+
+def export_of_search(folder: Path, state: FolderState, solver: Solver) -> Exported | None:
+    """The best configuration so far of the search in that folder, if it has one."""
+    if (config := search_leader(folder, state, solver)) is None:
+        return None
+    why = "The run is unfinished, so nothing is validated. The same command resumes it."
+    return Exported(config, _provenance(state, solver) | {"verdict": _UNVALIDATED}, why)
+
+
+def render(found: Exported, format: str) -> str:
+    """The text of an export in one of `FORMATS`."""
+    values = found.config.to_dict()
+    document = {"format": FORMAT, "config": values, "provenance": found.provenance}
+    headline = f"# Tuned by eaxtune. Verdict: {found.provenance['verdict']}.\n"
+    match format:
+        case "toml":
+            return headline + tomli_w.dumps(document)
+        case "json":
+            return to_json(document, indent=2) + "\n"
+        case "python":
+            arguments = "".join(f"    {name}={value!r},\n" for name, value in values.items())
+            provenance = pprint.pformat(found.provenance, sort_dicts=False)
+            return (
+                f"{headline}import eax\n\nconfig = eax.Config(\n{arguments})\n\n"
+                f"provenance = {provenance}\n"
+            )
+        case "args":
+            return as_arguments(values) + "\n"
+    raise InputError(f"The format cannot be {format!r}. {did_you_mean(format, FORMATS)}")
+
+
+def _provenance(state: FolderState, solver: Solver) -> dict[str, Any]:
+    sizes = [row.cities for row in state.instances]
+    return {
+        "scenario": state.name,
+        "instances": len(sizes),
+        "classes": sorted({row.label for row in state.instances}),
+        "min_cities": min(sizes),
+        "max_cities": max(sizes),
+        "cutoff": state.cutoff,
+        "clock": state.clock,
+        "gap": state.gap,
+        "seed": state.seed,
+        "search_version": state.search_version,
+        "space": state.space_name,
+        "baseline": solver.configuration(state.baseline).to_dict(),
+        "versions": state.versions,
+    }

@@ -1,0 +1,44 @@
+"""Warnings about runs whose times or results cannot be trusted."""
+
+import warnings
+from collections.abc import Hashable
+
+from eax.errors import InputWarning
+from eaxtune.runs.record import Run
+
+
+class RunAlerts:
+    """Gives each warning once."""
+
+    def __init__(self) -> None:
+        self._cpu_models: set[str] = set()
+        self._given: set[Hashable] = set()
+
+    def check_timing(self, run: Run) -> None:
+        """CPU times need one model of processor, and a clock that is fine enough."""
+        if run.clock != "cpu" or run.status == "crashed":
+            return
+        self._cpu_models.update(filter(None, [run.cpu_model]))
+        if len(self._cpu_models) > 1:
+            self._warn(
+                "hardware",
+                f"Runs were timed on different CPUs ({'; '.join(sorted(self._cpu_models))}), so "
+                "their times do not compare. Use --clock work on mixed hardware.",
+            )
+        if run.cpu_seconds == 0 < run.work:
+            self._warn(
+                "clock",
+                f"A run on {run.instance} took 0 s of CPU time: this system's CPU clock is too "
+                "coarse for such short runs. Use --clock work.",
+            )
+
+    def check_crash(self, run: Run) -> None:
+        """Once for each cause."""
+        if run.error is not None:
+            message = f"A run on {run.instance} (seed {run.seed}) crashed: {run.error}"
+            self._warn(("crash", run.error), message)
+
+    def _warn(self, topic: Hashable, message: str) -> None:
+        if topic not in self._given:
+            self._given.add(topic)
+            warnings.warn(message, InputWarning, stacklevel=3)

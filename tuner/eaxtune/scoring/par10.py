@@ -1,0 +1,50 @@
+"""PAR10: the time to the target, with a penalty for a miss. See docs/statistics.md."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from eaxtune.runs.record import Run
+from eaxtune.scoring.statistics import Speedup, speedup
+
+PENALTY = 10
+"""A run that misses its target counts as this many cutoffs."""
+
+
+class Par10:
+    """The objective of those who want the optimum soon."""
+
+    name = "par10"
+    label = "PAR10"
+    meaning = f"The mean time to the target. A timeout or crash counts as {PENALTY} cutoffs."
+    needs_target = True
+
+    def cost(self, run: Run, cutoff: float | None = None) -> float:
+        if run.status in ("solved", "capped"):
+            return run.time
+        return PENALTY * (cutoff or run.cutoff or math.nan)
+
+    def cap(self, affordable: float, cutoff: float) -> float:
+        return min(affordable, cutoff)
+
+    def compare(self, baseline: Sequence[float], other: Sequence[float]) -> Speedup:
+        return speedup(baseline, other)
+
+
+PAR10 = Par10()
+
+
+def penalised(times: ArrayLike, solved: ArrayLike, cutoff: ArrayLike) -> NDArray[np.float64]:
+    """Each run's time, or `PENALTY` cutoffs if it missed the target."""
+    missed = PENALTY * np.asarray(cutoff, dtype=float)
+    return np.where(np.asarray(solved, dtype=bool), np.asarray(times, dtype=float), missed)
+
+
+def par10(times: ArrayLike, solved: ArrayLike, cutoff: ArrayLike) -> float:
+    """The arithmetic mean of the penalised times. Capped runs must be left out by the caller."""
+    costs = penalised(times, solved, cutoff)
+    if costs.size == 0:
+        raise ValueError("PAR10 needs at least one run.")
+    return float(costs.mean())
