@@ -73,15 +73,30 @@ def distance(geometry: Geometry, a: int, b: int) -> int:
     if geometry.metric == EUC_2D:
         dx, dy = points[3 * a] - points[3 * b], points[3 * a + 1] - points[3 * b + 1]
         return int(math.sqrt(dx * dx + dy * dy) + 0.5)
-    if (a == geometry.hub) | (b == geometry.hub):
+    if (geometry.metric < GEOM) & (geometry.hub == NO_HUB):
+        return _rare_distance(geometry.metric, tail(points, 3 * a), tail(points, 3 * b))
+    return _special_distance(geometry, a, b)
+
+
+@kernel
+def _special_distance(geometry: Geometry, one: int, other: int) -> int:
+    """On the globe, with a direction or with a hub: kept apart so that no other metric pays."""
+    never_inline()
+    if (one == geometry.hub) | (other == geometry.hub):
         return geometry.hub_length
-    here, there = tail(points, 3 * a), tail(points, 3 * b)
-    return _rare_distance(geometry.metric, here, there, geometry.matrix, geometry.radius)
+    a, b = tail(geometry.points, 3 * one), tail(geometry.points, 3 * other)
+    if geometry.metric == DIRECTED:
+        return FORBIDDEN if a[1] == b[1] else geometry.matrix[int(a[0] + b[0])] - int(a[2] + b[2])
+    if geometry.metric == GEOM:
+        return _globe_distance(a, b, geometry.radius)
+    return _rare_distance(geometry.metric, a, b)
 
 
 @inline
-def _globe_distance(a: Span, b: Span, chord: float, radius: float) -> int:
+def _globe_distance(a: Span, b: Span, radius: float) -> int:
     """A series replaces the arc tangent wherever it cannot round differently."""
+    x, y, z = a[0] - b[0], a[1] - b[1], a[2] - b[2]
+    chord = math.sqrt(x * x + y * y + z * z)
     if chord < _SHORT_CHORD:
         square = 0.25 * chord * chord
         series = 1 / 6 + square * (3 / 40 + square * (5 / 112 + square * (35 / 1152)))
@@ -93,13 +108,9 @@ def _globe_distance(a: Span, b: Span, chord: float, radius: float) -> int:
 
 
 @kernel
-def _rare_distance(metric: int, a: Span, b: Span, matrix: Span, radius: float) -> int:
+def _rare_distance(metric: int, a: Span, b: Span) -> int:
     never_inline()
-    if metric == DIRECTED:
-        return FORBIDDEN if a[1] == b[1] else matrix[int(a[0] + b[0])] - int(a[2] + b[2])
     dx, dy, dz = abs(a[0] - b[0]), abs(a[1] - b[1]), abs(a[2] - b[2])
-    if metric == GEOM:
-        return _globe_distance(a, b, math.sqrt(dx * dx + dy * dy + dz * dz), radius)
     if metric == CEIL_2D:
         return math.ceil(math.sqrt(dx * dx + dy * dy))
     if metric == ATT:

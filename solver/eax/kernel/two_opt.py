@@ -60,7 +60,7 @@ def _improve_at(search: TwoOpt, geometry: Geometry, meter: Span, a: int) -> bool
     rest = _SETTLED
     for direction in (-1, 1):
         b = beside(tour, a, direction)
-        removed = 0 if is_fixed(geometry, a, b) else distance(geometry, a, b)
+        removed = distance(geometry, a, b)
         for rank in range(geometry.width):
             c, gain = arc_city(neighbors[rank]), removed - arc_length(neighbors[rank])
             if gain <= 0:
@@ -68,6 +68,8 @@ def _improve_at(search: TwoOpt, geometry: Geometry, meter: Span, a: int) -> bool
             d, looks = beside(tour, c, direction), looks + 1
             rest = choose(d == a, rest, _ASLEEP)
             if (gain + distance(geometry, c, d) > distance(geometry, b, d)) & (d != a):
+                if is_fixed(geometry, a, b):
+                    break
                 if is_fixed(geometry, c, d):
                     continue
                 for city in (a, b, c, d):
