@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import eax
+from eax.engine.census import TYPE_COLUMNS, count_cycles
 from eax.engine.layout import layout_of
 from eax.engine.restarts import EaxSearch
 from eax.kernel.attempt import START
@@ -92,3 +93,60 @@ def test_every_tour_on_the_way_is_allowed_and_rightly_measured(kind, first_tours
                 beside = np.roll(orders, 1, axis=1), np.roll(orders, -1, axis=1)
                 partners = layout.partner[orders]
                 assert ((partners < 0) | (partners == beside[0]) | (partners == beside[1])).all()
+
+
+@pytest.mark.parametrize("kind", ["plane", "asymmetric"])
+def test_subtours_with_no_neighbour_outside_are_joined_by_free_edges(kind):
+    rng = np.random.default_rng(3)
+    cluster = np.arange(600) // 150
+    points = 1000 * rng.random((600, 2)) + 10**6 * np.c_[cluster % 2, cluster // 2]
+    instance = eax.Instance.from_points(points, scale=1)
+    if kind == "asymmetric":
+        lengths = edge_lengths(instance, np.arange(600)[:, None], np.arange(600))
+        instance = eax.Instance.from_matrix(lengths + rng.integers(50, size=lengths.shape))
+    instance = instance.with_fixed_edges(np.arange(600).reshape(-1, 2))
+    result = eax.solve(instance, eax.Config(population=10, stagnation=100))
+    assert instance.length(result.tour) == result.length
+    assert np.count_nonzero(cluster[result.tour] != np.roll(cluster[result.tour], 1)) == 4
+
+
+@pytest.mark.parametrize("first_tours", ["random", "nearest"])
+def test_a_free_path_crosses_between_far_clusters_only_once(first_tours):
+    cluster = np.arange(600) // 200
+    points = np.random.default_rng(4).random((600, 2)) + np.c_[100 * cluster, 0 * cluster]
+    config = eax.Config(population=10, stagnation=100, first_tours=first_tours)
+    tour = eax.solve(eax.Instance.from_points(points).as_path(), config).tour
+    assert np.abs(np.diff(cluster[tour])).sum() == 2
+
+
+@pytest.mark.parametrize("symmetric", [False, True])
+def test_a_tour_is_found_among_few_roads(symmetric):
+    rng = np.random.default_rng(5)
+    planted, no_road = rng.permutation(150), 2**31 - 1
+    roads = rng.random((150, 150)) < 0.02
+    roads[planted, np.roll(planted, -1)] = True
+    matrix = np.where(roads, rng.integers(1, 1000, roads.shape), no_road)
+    instance = eax.Instance.from_matrix(np.minimum(matrix, matrix.T) if symmetric else matrix)
+    assert eax.solve(instance, target=no_road - 1, cutoff=5, clock="work").reached
+
+
+@pytest.mark.parametrize("kind", ["plane", "asymmetric"])
+@pytest.mark.parametrize("ends", ["closed", "first"])
+def test_the_census_counts_every_kind(kind, ends):
+    instance = problem(np.random.default_rng(6), 100, kind, ends, fixed=0.1)
+    count = count_cycles(instance, eax.solve(instance).tour, eax.Config(), 1, 0.2, "work")
+    totals = dict(zip(TYPE_COLUMNS, np.sum(count.types, axis=0), strict=True))
+    assert all(1 <= subtours <= max(1, portals // 2) for portals, subtours, *_ in count.types)
+    assert totals["cycle_gained"] > totals["cycle_lost"]
+
+
+def test_linhp318_has_its_listed_optimum_plus_its_fixed_edge(shared_data):
+    instance = eax.read(shared_data / "tsplib" / "linhp318.tsp")
+    optimum = 41345 + edge_lengths(instance, *instance.fixed_edges[0])
+    assert eax.solve(instance, target=optimum, cutoff=10, clock="work").length == optimum
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("p43", 5620), ("kro124p", 36230), ("rbg323", 1326)])
+def test_asymmetric_instances_of_tsplib_reach_their_optima(shared_data, name, optimum):
+    instance = eax.read(shared_data / "atsp" / f"{name}.atsp")
+    assert eax.solve(instance, target=optimum, cutoff=1, clock="work").length == optimum
