@@ -12,7 +12,7 @@ from eax.formats.points import parse_points
 from eax.formats.road_lists import find_road_header, parse_roads
 from eax.formats.sections import looks_like_tsplib
 from eax.formats.source import Source
-from eax.formats.tables import Row, split_table
+from eax.formats.tables import Row, split_table, without_brackets
 from eax.formats.text import PathName, base_name, blaming, error_at, read_content, text_of
 from eax.formats.tsplib import parse_tsplib
 from eax.problem.instance import Instance
@@ -55,7 +55,7 @@ def holds_distances(rows: list[Row]) -> bool:
 
 
 def _parse_table(text: str, path: PathName, metric: str | None, scale: float | None) -> Source:
-    table = split_table(text, path, numbers=2)
+    table = split_table(without_brackets(text), path, numbers=2)
     table = table._replace(rows=without_asides(table.rows, path))
     if metric in (None, "EXPLICIT"):
         instance = parse_roads(table, path, scale)

@@ -11,6 +11,7 @@ from eax.formats.text import PathName, error_at, quoted
 
 _LONGEST = 60
 _UNIT = re.compile(r"(?<=[\d\s])(?:[mck\xb5u]?m|mils?|mi|in|inch|ft|px|\")$")
+_PLAIN = re.compile(r"-?\d+\.\d+")
 _PART = r"\d+(?:[.,]\d+)?"
 _ANGLE = re.compile(
     rf"""(?P<before>[NSEW+\u2212-])? \s* (?P<degrees>{_PART}) \s* [\xb0\xbad:]? \s*
@@ -25,7 +26,7 @@ _PAIR = re.compile(r"(?:POINT\s*)?[(\[]?\s*-?\d+\.?\d*\s*[,;\s]\s*-?\d+\.?\d*\s*
 
 def is_coordinate(cell: str) -> bool:
     """Whether `cell` is a number, be it with a unit or as an angle."""
-    return is_number(_UNIT.sub("", cell)) or _angle(cell) is not None
+    return is_number(_UNIT.sub("", cell)) or (not cell.isalnum() and _angle(cell) is not None)
 
 
 def is_pair(cell: str) -> bool:
@@ -42,15 +43,11 @@ def parse_coordinates(
     def line_of(index: int) -> int:
         return rows[index // len(axes)].line
 
-    try:
-        np.array(cells, dtype=np.float64)
-    except ValueError:
-        if degrees:
-            cells = [_in_decimals(cell, i % 2, path, line_of(i)) for i, cell in enumerate(cells)]
-        elif unit := _UNIT.search(cells[0]):
-            cells = [_without_unit(cell, unit[0], path, line_of(i)) for i, cell in enumerate(cells)]
-    if degrees and not any("." in cell and "," in cell for cell in cells):
-        cells, decimal = [cell.replace(",", ".") for cell in cells], None  # no angle has thousands
+    if degrees:
+        cells = [_in_decimals(cell, i % 2, path, line_of(i)) for i, cell in enumerate(cells)]
+        decimal = None
+    elif unit := _UNIT.search(cells[0]):
+        cells = [_without_unit(cell, unit[0], path, line_of(i)) for i, cell in enumerate(cells)]
     return parse_numbers(cells, path, line_of, decimal=decimal).reshape(len(rows), len(axes))
 
 
@@ -68,7 +65,9 @@ def _angle(cell: str) -> re.Match[str] | None:
 
 def _in_decimals(cell: str, axis: int, path: PathName, line: int) -> str:
     """Decimal degrees for an angle. Any other cell is left to the reader of numbers."""
-    if is_number(cell) or (angle := _angle(cell)) is None:
+    if _PLAIN.fullmatch(cell) or is_number(cell):
+        return cell.replace(",", ".")  # no angle has thousands
+    if (angle := _angle(cell)) is None:
         return cell
     parts = [
         float((angle[part] or "0").replace(",", ".")) for part in ("degrees", "minutes", "seconds")

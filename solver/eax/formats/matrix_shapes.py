@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from eax.formats.columns import names_axes
+from eax.formats.coordinates import is_coordinate
 from eax.formats.distance_cells import is_distance
 from eax.formats.numbers import is_number
 from eax.formats.tables import Row
@@ -73,7 +74,7 @@ class Grid(NamedTuple):
 
 def find_matrix(rows: list[Row], *, certain: bool = False) -> Grid | None:
     """The matrix in `rows`, or None for points. It is `certain` if the user said EXPLICIT."""
-    rows = _without_total_column(rows)
+    rows = _with_labels_first(_without_total_column(rows))
     for grid in _grids(rows):
         if shape := _triangle(grid):
             return grid._replace(shape=shape)
@@ -105,9 +106,19 @@ def may_be_points(grid: Grid) -> bool:
 
 def is_consecutive(cells: list[str]) -> bool:
     """Whether `cells` are whole numbers that count up, as the numbers of cities do."""
-    if len(cells) < 2 or not all(cell.isdecimal() and len(cell) < 16 for cell in cells):
+    try:
+        numbers = [float(cell.replace(",", ".")) for cell in cells]
+    except ValueError:
         return False
-    return all(int(after) == int(before) + 1 for before, after in pairwise(cells))
+    steps = [after - before for before, after in pairwise(numbers)]
+    return set(steps) == {1} and numbers[0].is_integer()
+
+
+def _may_be_labels(cells: list[str]) -> bool:
+    """Labels may be numbers, but then whole ones that do not repeat."""
+    numbers = list(filter(is_number, cells))
+    whole = all(map(str.isdecimal, numbers)) and len(set(numbers)) == len(numbers)
+    return whole or is_consecutive(cells)
 
 
 def _without(cells: list[str], column: int) -> list[str]:
@@ -119,6 +130,18 @@ def _without_total_column(rows: list[Row]) -> list[Row]:
         if len(header.cells) > 3 and is_summary(header.cells[-1]) and not names_axes(header):
             width = len(header.cells) - 1
             return rows[:index] + [Row(row.line, row.cells[:width], width) for row in rows[index:]]
+    return rows
+
+
+def _with_labels_first(rows: list[Row]) -> list[Row]:
+    """The names of the rows may stand in any column."""
+    if len(rows) < 3 or len(rows[0].cells) != len(rows) or rows[0].count_numbers():
+        return rows
+    for column in range(1, len(rows)):
+        if sorted(row.cell(column) for row in rows) == sorted(rows[0].cells):
+            return [
+                row._replace(cells=[row.cell(column), *_without(row.cells, column)]) for row in rows
+            ]
     return rows
 
 
@@ -139,7 +162,7 @@ def _grids(rows: list[Row]) -> Iterator[Grid]:
         for offset in _offsets(body):
             grid = Grid(header, body, offset)
             first = body[0].cells[offset : offset + _SAMPLE]
-            if 2 * sum(map(is_distance, first)) >= len(first) and _may_head(grid):
+            if 2 * sum(map(_is_amount, first)) >= len(first) and _may_head(grid):
                 yield grid
 
 
@@ -154,7 +177,10 @@ def _may_head(grid: Grid) -> bool:
     if grid.header is None or grid.header.count_numbers() < 2:
         return True
     titles = grid.header.cells[-len(grid.rows) :]
-    if is_consecutive(titles) or _is_labelled(grid):
+    corner = grid.header.cells[: -len(grid.rows)]
+    if len(titles) < 4 and any(map(is_number, corner)) and not is_consecutive(grid.header.cells):
+        return False
+    if is_consecutive(titles) or (_is_labelled(grid) and _may_be_labels(titles)):
         return True
     distinct = len(set(titles)) == len(grid.rows) and all(map(str.isdecimal, titles))
     return distinct and "0" not in titles and len(titles) > 3 and _has_plain_diagonal(grid)
@@ -162,21 +188,32 @@ def _may_head(grid: Grid) -> bool:
 
 def _numbers_the_cities(row: Row, others: list[Row]) -> bool:
     """Whether `row` is a header like `,1,2,3`, and not a first row with a blank diagonal."""
-    if is_number(row.cells[0]) or row.count_numbers() < 2:
+    if row.count_numbers() < 2 or not is_number(others[0].cells[0]):
         return False
     labels = [other.cells[0] for other in others]
-    if sorted(row.cells[1:]) != sorted(labels):
-        return False
-    return is_consecutive(labels) or row.cells[0] != others[0].cell(1)
+    same = sorted(row.cells[1:]) == sorted(labels) and _may_be_labels(labels)
+    if is_number(row.cells[0]):
+        return same and is_consecutive(labels) and _dwarfs_labels(others)
+    if row.cells[0] == others[0].cell(1):
+        return same and is_consecutive(labels)
+    return same or is_consecutive(labels) or is_consecutive(row.cells[1:])
+
+
+def _dwarfs_labels(rows: list[Row]) -> bool:
+    """Whether the first column, were it distances, would make most others absurd detours."""
+    cells = [cell for row in rows[:_SAMPLE] for cell in row.cells[1:_SAMPLE] if not _is_zero(cell)]
+    digits = len(rows[-1].cells[0])
+    long = [cell for cell in cells if len(cell.replace(",", ".").partition(".")[0]) > digits]
+    return len(rows) > 3 and 2 * len(long) > len(cells)
 
 
 def _offsets(body: list[Row]) -> list[int]:
     """How many columns may hold labels: those of text, or else perhaps one of numbers."""
     sample = body[:_SAMPLE]
     for column in reversed(range(_MAX_LABEL_COLUMNS)):
-        if 2 * sum(not is_distance(row.cell(column)) for row in sample) > len(sample):
+        if 2 * sum(not _is_amount(row.cell(column)) for row in sample) > len(sample):
             return [column + 1]
-    return [0, 1]
+    return [0, 1] if _may_be_labels([row.cells[0] for row in body]) else [0]
 
 
 def _triangle(grid: Grid) -> Shape | None:
@@ -221,7 +258,7 @@ def _follows(grid: Grid, widths: list[int]) -> bool:
         if not len(row.cells) <= grid.offset + width <= max(row.written, len(row.cells)):
             return False
         short += len(row.cells) < grid.offset + width
-    return 2 * short < len(widths) or _written(grid) == widths
+    return 4 * short <= len(widths) or _written(grid) == widths
 
 
 def _written(grid: Grid) -> list[int]:
@@ -258,7 +295,13 @@ def _is_matrix(grid: Grid) -> bool:
 
 def _is_misshapen_matrix(grid: Grid) -> bool:
     """Whether the rows begin as a matrix does, though a row or a cell is missing or too many."""
-    if len(grid.rows) < 4 or min(grid.widths()[:4]) < 3 or _header_names_axes(grid):
+    if _header_names_axes(grid):
+        return False
+    titles = grid.header.cells if grid.header else []
+    shared = {name for name in grid.labels() if name and not is_number(name)} & set(titles)
+    if len(shared) > max(2, len(grid.rows) / 2):
+        return True
+    if len(grid.rows) < 4 or min(grid.widths()[:4]) < 3:
         return False
     numbers = max(row.count_numbers() for row in grid.rows[:4]) - (grid.offset > 0)
     return _is_labelled(grid) or (numbers > 3 and all(map(_is_zero, grid.diagonal()[:4])))
@@ -297,6 +340,11 @@ def _is_plain(diagonal: list[str]) -> bool:
     if len(set(diagonal)) > 1:
         return False
     return not diagonal[0].isdecimal() or len(diagonal) > 3 or len(diagonal[0]) > 2
+
+
+def _is_amount(cell: str) -> bool:
+    """Whether `cell` is meant as a distance, even if it is one like `12 km` that is not read."""
+    return is_distance(cell) or (cell[0].isdecimal() and is_coordinate(cell))
 
 
 def _is_zero(cell: str) -> bool:

@@ -17,7 +17,7 @@ from eax.formats.matrix_shapes import (
 from eax.formats.numbers import is_number
 from eax.formats.tables import Table, is_remark
 from eax.formats.text import PathName, blaming, error_at, quoted, warn_about
-from eax.problem.columns import column_order, is_numbering, naming_fields
+from eax.problem.columns import column_order, counts_rows, is_numbering, naming_fields
 from eax.problem.instance import Instance, instance_of_matrix
 from eax.problem.limits import check_cities
 from eax.problem.matrices import close_blank_roads, mirror_triangle, warn_of_free_roads
@@ -59,6 +59,14 @@ def _check_shape(grid: Grid, path: PathName, *, certain: bool) -> None:
     size, first = len(grid.rows), grid.rows[0]
     with blaming(path):
         check_cities(size, matrix=True)
+    labels = grid.labels()
+    if (
+        grid.offset == 1
+        and all(map(is_number, labels))
+        and not is_consecutive(labels)
+        and not counts_rows(labels)
+    ):
+        warn_about(path, "The first column is taken for the cities' numbers, not for distances.")
     if grid.shape is not Shape.FULL:
         return
     for index, row in enumerate(grid.rows):

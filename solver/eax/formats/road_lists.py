@@ -40,6 +40,8 @@ def parse_roads(table: Table, path: PathName, scale: float | None) -> Instance |
         return None
     index, ends = found
     header, rows = table.rows[index], table.rows[index + 1 :]
+    if not rows:
+        raise error_at(path, None, "There is a header but no road.")
     column = _distance_column(header, rows, ends, path)
     cells = [row.cell(column) for row in rows]
     where = f"in column {column + 1}"

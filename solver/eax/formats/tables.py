@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from eax.problem.limits import MAX_CITIES
 
 _SEPARATORS = (";", "\t", "|", ",", " ")
 _DECLARED = re.compile(r'"?sep=([^\n"])"?[^\w\n]*(?=\n)', re.IGNORECASE)
+_NESTED_LIST = re.compile(r"\s*+[(\[](?:[-+\d\s.,eE()\[\]]++|inf)*+")
 _RULE = re.compile(r"[-=:+| ]*+")
 _REMARK = re.compile(r"#(?![A-Z/0]+[!?]$|N/[AV]$|NV$)")
 _SAMPLE_ROWS = 60
@@ -60,7 +62,7 @@ def split_table(text: str, path: PathName, *, numbers: int, more_separators: str
     if declared := _DECLARED.match(text):
         separator, text = declared[1], text[declared.end() :]
     else:
-        sample = text.lstrip()[: 2**18]
+        sample = text.lstrip("\n")[: 2**18]
         candidates = (*_SEPARATORS, *more_separators)
         headed = next((mark for mark in _SEPARATORS[:-1] if _heads_points(sample, mark)), None)
         separator = headed or max(candidates, key=lambda mark: _fit(sample, mark, numbers))
@@ -76,6 +78,14 @@ def split_table(text: str, path: PathName, *, numbers: int, more_separators: str
     if len(rows) > _MAX_ROWS:
         raise error_at(path, None, _TOO_LONG)
     return Table(rows, separator)
+
+
+def without_brackets(text: str) -> str:
+    """A table for a pasted list such as `[(0, 0), (3, 4)]`, and any other text as it is."""
+    if not _NESTED_LIST.fullmatch(text):
+        return text
+    rows = re.sub(r"[)\]][ ,]*\n?", "\n", text)
+    return re.sub(r"[(\[]", "", rows)
 
 
 def without_remarks(rows: list[Row]) -> list[Row]:
@@ -116,10 +126,7 @@ def _is_rule(cells: list[str]) -> bool:
 
 def _heads_points(sample: str, separator: str) -> bool:
     """Whether the first row names the axes, over rows of its width, whatever they hold."""
-    try:
-        rows = list(islice(_rows(sample, separator), _SAMPLE_ROWS))
-    except csv.Error:
-        return False
+    rows = _first_rows(sample, separator)
     same_width = len(rows) > 1 and len({row.written for row in rows}) == 1
     return same_width and titles_name_axes(rows[0].cells[:_SAMPLE_CELLS])
 
@@ -127,16 +134,21 @@ def _heads_points(sample: str, separator: str) -> bool:
 def _fit(sample: str, separator: str, numbers: int) -> tuple[int, int]:
     """The rows that look like data, and then how few cells are left that are not numbers.
 
+    Blanks do not count against rows of one width, as they would among tabs that only align.
     With no such row it is the rows that are split at all, so that the fault can be named.
     """
-    good = words = split = 0
-    try:
-        for row in islice(_rows(sample, separator), _SAMPLE_ROWS):
-            split += len(row.cells) > 1
-            found = row.count_numbers()
-            if found >= numbers and len(row.cells) > 1:
-                good += 1
-                words += len(row.cells[:_SAMPLE_CELLS]) - found
-    except csv.Error:
-        pass
-    return good, -words if good else split
+    split = [row for row in _first_rows(sample, separator) if len(row.cells) > 1]
+    good = [(row, found) for row in split if (found := row.count_numbers()) >= numbers]
+    if not good:
+        return 0, len(split)
+    words = sum(len(row.cells[:_SAMPLE_CELLS]) - found for row, found in good)
+    if len({row.written for row, _ in good[:-1]}) == 1 and len(good) > 2:
+        words -= sum(row.cells[:_SAMPLE_CELLS].count("") for row, _ in good)
+    return len(good), -words
+
+
+def _first_rows(sample: str, separator: str) -> list[Row]:
+    rows: list[Row] = []
+    with suppress(csv.Error):
+        rows += islice(_rows(sample, separator), _SAMPLE_ROWS)
+    return rows

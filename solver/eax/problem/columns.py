@@ -31,6 +31,7 @@ _NUMBERINGS = {
     "stop",
 }
 _ID_WORDS = _NUMBERINGS | {"code", "ref", "designator", "key", "hole", "customer", "site"}
+_UNIT = re.compile(r"[(\[]([mck]?m|mil|in|ft|mi)(?:s|ch)?[)\]]")
 _SUMMARIES = ("total", "totals", "grand total", "sum", "summe", "gesamt", "mean", "average")
 
 
@@ -91,10 +92,13 @@ def choose_roles(columns: Columns, metric: str | None) -> Roles:
         return _unnamed_roles(columns, dimensions)
     names = list(map(column_name, columns.titles))
     planar = _find(names, _AXES)
-    degrees = len(planar) < 2 or (flat == "GEOM" and bool(_degree_columns(columns.titles)))
-    axes = _degree_columns(columns.titles) if degrees else planar[: dimensions or 3]
+    angles = _degree_columns(columns.titles) if flat == "GEOM" or len(planar) < 2 else []
+    if set(twins := _mentioning(columns.titles, _DEGREES)) == set(planar):  # as in `x (lon)`
+        angles = twins or angles
+    axes = angles or planar[: dimensions or 3]
+    _check_one_unit([columns.title(axis) for axis in axes])
     label = _numbering_column(columns, axes)
-    return Roles(axes, label, _id_column(columns, axes, label), named=True, degrees=degrees)
+    return Roles(axes, label, _id_column(columns, axes, label), named=True, degrees=bool(angles))
 
 
 def points_and_metric(
@@ -177,9 +181,15 @@ def _doubt(axes: int, numeric: int, rows: int) -> str:
     )
 
 
+def _check_one_unit(titles: list[str]) -> None:
+    units = {unit for title in titles for unit in _UNIT.findall(title.lower())}
+    if len(units) > 1:
+        raise InputError(f"The columns {' and '.join(titles):.200} have different units.")
+
+
 def _words(title: str) -> set[str]:
     """`stop` and `lat` for `stop_lat`, `Stop Lat` or `stopLat`."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title[:100])
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?i:(?<=^gps)|(?<=^geo))", " ", title[:100])
     return set(re.findall(r"[^\W\d_]+", spaced.lower()))
 
 

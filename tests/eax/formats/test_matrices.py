@@ -78,6 +78,11 @@ def test_matrices_with_any_labels_shape_and_diagonal(saved, shape, labels):
         "3\n0\n1.5 0\n2 1000.25 0\n",
         "# A B C\n0.0e+00\t1.5e+00\t2.0e+00\n1.5e+00\t0.0e+00\t1000.25\n2\t1000.25\t0\n",
         ",C,A,B\nA,2,0,1.5\nB,1000.25,1.5,0\nC,0,2,1000.25\n",
+        "C,B,A,from\n2,1.5,0,A\n1000.25,0,1.5,B\n0,1000.25,2,C\n",
+        "\t1.5\t2\n1.5\t\t1000.25\n2\t1000.25\t\n",
+        ",1.0,2.0,3.0\n1.0,0,1.5,2\n2.0,1.5,0,1000.25\n3.0,2,1000.25,0\n",
+        "#N/A,1.5,2\n1.5,#N/A,1000.25\n2,1000.25,#N/A\n",
+        "[[0, 1.5, 2],\n [1.5, 0, 1000.25],\n [2, 1000.25, 0]]\n",
         ",A,B\nB,1.5\nC,2,1000.25\n",
         ",B,C\nA,1.5,2\nB,,1000.25\n",
         "id,name,A,B,C\n7,A,0,1.5,2\n8,B,1.5,0,1000.25\n9,C,2,1000.25,0\n",
@@ -91,6 +96,14 @@ def test_small_matrices_as_people_save_them(saved, text):
         [1.5, 0, 1000.25],
         [2, 1000.25, 0],
     ]
+
+
+def test_numbers_around_a_zero_corner_are_labels_unless_they_fit_as_distances(saved):
+    text = "0" + table(distances(5), labels=LABELS["from 1"])
+    assert read(saved(text)).matrix.tolist() == distances(5)
+    line = [[abs(row - column) for column in range(6)] for row in range(6)]
+    with pytest.warns(InputWarning, match="leave their corner cell empty"):
+        assert read(saved(table(line))).cities == 6
 
 
 def test_totals_around_a_matrix_are_no_cities(saved):
@@ -123,6 +136,8 @@ def test_a_list_of_roads_keeps_directions_and_names_what_it_lacks(saved):
         ("0,1,2,3\n0,0,4,5\n0,0,0,6\n0,0,0,0\n", "One triangle .* all 0"),
         ("0,1,0,3\n1,0,4,5\n0,4,0,6\n3,5,6,0\n", "The 0 in row 1, column 3 .* write inf"),
         ("0,1,,3\n1,0,4,5\n,4,0,6\n3,5,6,0\n", "Blank .* no road.* row 1, column 3"),
+        ("n/a,7.0,2,3\n7.0,0,4,5\n2,4,0,6\n3,5,6,0\nSum,1,1,1\n", "summary"),
+        (",9,5,7,2\n9,0,1,2,3\n5,1,0,4,5\n7,2,4,0,6\n2,3,5,6,0\n", "taken for the cities' numbers"),
         ("7\n2,4\n3,5,6\n", "without its diagonal, so there are 4 cities"),
     ],
 )
@@ -143,6 +158,8 @@ def test_what_is_assumed_is_said(saved, text, remark):
         ("0,1,2,3,9\n1,0,4,5,9\n2,4,0,6\n3,5,6,0,9\n9,9,9,9,0\n", "line 3: .* here are 4"),
         ("0,7,2,3,9\n7,0,4,5,9\n2,4,0,6,9\n3,5,6,0,9\n", "line 1: A matrix of 4 rows .* are 5"),
         ("0,1,2\n1,0,2\n2,2,0\n", "line 1: .* may be a distance matrix, or"),
+        (",a,b,c\na,0,1,2\nb,1,0,4\nc,2,4,0\nd,3,5,6\n", "line 2: A matrix of 4 rows .* are 3"),
+        (",a,b,c\na,0,1 km,2 km\nb,1 km,0,4 km\nc,2 km,4 km,0\n", "line 2: '1 km' in column 3"),
         ("from,to,km,minutes\nA,B,1,2\n", "line 1: .* has 'km', 'minutes'"),
         ("from,to,km\nA,B,1\nA,B,2\n", "line 3: Line 2 gives this road another length"),
     ],

@@ -27,6 +27,7 @@ FORMS = [
     "x,y\n0.5,1250\nx,y\n-3,4\n7.25,8\n",
     "#1 Gate,0.5,1250\nMill,-3,4\n# 3 Yard,7.25,8\n",
     "#,x,y\n#1,0.5,1250\n#2,-3,4\n# checked in 2030\n#3,7.25,8\n",
+    "[(0.5, 1250), (-3, 4),\n (7.25, 8)]\n",
     "```csv\nx,y\n0.5,1250\n-3,4\n7.25,8\n```\n",
 ]
 
@@ -77,6 +78,7 @@ def test_a_row_that_may_be_a_city_or_not_is_named(saved, text, remark):
         ('name,place\na,"59.9, 10.7"\nb,"59.8, 10.6"\n', "line 2: .* both coordinates in one"),
         ("0.1 0.2 0.3 0.4 0.5 0.6 output 1 2 3 1\n", "a whole instance and, after 'output'"),
         ("M48\nMETRIC\nT1C0.8\n%\nT1\nX10.5Y20.5\n", "Excellon"),
+        ("X (mm),Y (in)\n1,2\n3,4\n", "line 1: .* different units"),
         ("Dear reader,\nhello.\n", "line 1: This is neither"),
     ],
 )
@@ -106,6 +108,7 @@ def test_a_square_table_with_a_zero_diagonal_is_a_matrix(saved):
     [
         "lat,lon\n-33.875,151.25\n21.25,-157.875\n",
         "Longitude (\xb0);Latitude (\xb0)\n151,25;-33,875\n-157,875;21,25\n",
+        "x (lon),y (lat)\n151.25,-33.875\n-157.875,21.25\n",
         "stop_id,stop_name,stop_lon,stop_lat\n7,a,151.25,-33.875\n9,b,-157.875,21.25\n",
         "Ort;Breite;L\xe4nge\na;33,875 S;151,25 E\nb;21,25\xb0 N;157,875\xb0 W\n",
         "lat\tlng\n33\xb052'30\"S\t151\xb015'00\"E\nN 21\xb0 15.0'\tW 157\xb0 52.5'\n",
