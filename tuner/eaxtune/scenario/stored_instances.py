@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from eax.errors import InputError
 from eax.formats import read
@@ -13,6 +13,7 @@ from eaxtune.instances.degrees import on_the_plane
 from eaxtune.instances.member import Member
 from eaxtune.instances.split import Split
 from eaxtune.optima.lookup import with_targets
+from eaxtune.runs.state import StoredInstance
 from eaxtune.scenario.settings import Settings
 from eaxtune.text import counted
 
@@ -29,19 +30,6 @@ class Reading(NamedTuple):
 
     members: tuple[Member, ...]
     sides: Split
-
-
-class StoredInstance(Protocol):
-    """What a folder holds of an instance."""
-
-    @property
-    def name(self) -> str: ...
-    @property
-    def hash(self) -> str: ...
-    @property
-    def cities(self) -> int: ...
-    @property
-    def split(self) -> str: ...
 
 
 def read_as_stored(
