@@ -45,6 +45,13 @@ Space = Annotated[
     str | None,
     Option(metavar="NAME|FILE", help="full, paper, or a ConfigSpace file: YAML, JSON or PCS."),
 ]
+Objective = Annotated[
+    str | None,
+    Option(
+        metavar="NAME",
+        help="par10, or quality or anytime with --cutoff as the deadline.  [default: par10]",
+    ),
+]
 Threads = Annotated[
     int | None, Option(metavar="N", min=1, help="Threads for each run.  [default: 1]")
 ]

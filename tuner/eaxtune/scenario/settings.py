@@ -21,7 +21,7 @@ from eaxtune.scenario.validation import KNOWN_KEYS_ONLY, Check, checked_by, keys
 SpaceSource = str | PathLike[str] | Mapping[str, Any]
 """A built-in space's name, a file, or a `ConfigurationSpace`, which is a mapping."""
 
-_MOST_THREADS = 1024
+_MOST_THREADS = 64
 
 
 def whole(low: int, high: int = 2**63 - 1) -> Check:
@@ -78,10 +78,13 @@ def _switch(value: Any, key: str) -> bool:
     return value
 
 
-def _clock(value: Any, key: str) -> str:
-    if value not in ("cpu", "work"):
-        raise InputError(f"{key} cannot be {value!r}. {did_you_mean(str(value), ('cpu', 'work'))}")
-    return str(value)
+def _one_of(*choices: str) -> Check:
+    def check(value: Any, key: str) -> str:
+        if value not in choices:
+            raise InputError(f"{key} cannot be {value!r}. {did_you_mean(str(value), choices)}")
+        return str(value)
+
+    return check
 
 
 def _space(value: Any, key: str) -> SpaceSource:
@@ -140,7 +143,8 @@ class Settings:
     seed: Seed = 0
     split_seed: Seed | None = None
     test_share: Annotated[float, checked_by(_test_share)] = 0.5
-    clock: Annotated[Clock, checked_by(_clock)] = "cpu"
+    clock: Annotated[Clock, checked_by(_one_of("cpu", "work"))] = "cpu"
+    objective: Annotated[str, checked_by(_one_of("par10", "quality", "anytime"))] = "par10"
     cutoff: _Seconds | None = None
     budget: _Seconds | None = None
     max_runs: Count | None = None
