@@ -8,7 +8,7 @@ from eaxtune.cli import app
 from eaxtune.runs.embedded import EmbeddedEax
 from eaxtune.runs.pool import Pool
 
-POOL = Pool(1, warm=False)
+POOL = Pool(1)
 """It starts with its first run, and conftest.py closes it."""
 
 

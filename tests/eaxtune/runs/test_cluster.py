@@ -34,7 +34,7 @@ from tests.eaxtune.runs.dask_cluster import results
 from tests.eaxtune.runs.test_cluster import INSTANCE, held
 cluster.SILENCE_SECONDS = cluster.CONNECT_SECONDS = 3.0
 try:
-    with Pool(scheduler=sys.argv[1], warm=False) as pool:
+    with Pool(scheduler=sys.argv[1]) as pool:
         results(pool, [pool.submit(held, INSTANCE, Path(sys.argv[2]), 0, Path("never"))])
 except ConnectionError as error:
     sys.exit(str(error))
@@ -92,7 +92,7 @@ def test_a_client_runs_everything_and_each_instance_travels_once(cluster, client
     arrivals = tmp_path / "arrivals.log"
     cluster.add_worker(threads=3, preload=COUNT_ARRIVALS.format(log=str(arrivals)))
     instances = [member(index, cities=5 + index).instance for index in range(4)]
-    with Pool(scheduler=client, warm=False) as pool:
+    with Pool(scheduler=client) as pool:
         futures = [pool.submit(lambda i: i.cities, one) for one in instances for _ in range(6)]
         assert results(pool, futures) == sorted([5, 6, 7, 8] * 6)
         assert pool.workers == 3
@@ -110,7 +110,7 @@ def test_workers_join_and_die_in_mid_run(cluster, tmp_path, log, monkeypatch):
     gates = {2: tmp_path / "gate"}
     with (
         pytest.warns(InputWarning, match="no workers"),
-        Pool(scheduler=cluster.address, warm=False) as pool,
+        Pool(scheduler=cluster.address) as pool,
     ):
         first = cluster.add_worker()
         futures = [pool.submit(held, INSTANCE, log, n, gates.get(n)) for n in range(5)]
@@ -125,7 +125,7 @@ def test_workers_join_and_die_in_mid_run(cluster, tmp_path, log, monkeypatch):
 
 def test_a_paused_worker_ends_its_call_and_gets_no_other(cluster, client, tmp_path, log):
     first, gate = cluster.add_worker(), tmp_path / "gate"
-    with Pool(scheduler=client, warm=False) as pool:
+    with Pool(scheduler=client) as pool:
         begun = pool.submit(held, INSTANCE, log, 0, gate)
         eventually(lambda: logged(log))
         set_status(client, first, "paused")
@@ -147,7 +147,7 @@ def test_a_paused_worker_ends_its_call_and_gets_no_other(cluster, client, tmp_pa
 def test_kept_instances_fit_in_a_quarter_of_the_workers_memory(cluster):
     cluster.add_worker(memory="1GB")
     instances = [member(index, cities=200_000).instance for index in range(4)]  # as if 100 MB each
-    with Pool(scheduler=cluster.address, warm=False) as pool:
+    with Pool(scheduler=cluster.address) as pool:
         futures = [pool.submit(lambda _: len(worker._instances), one) for one in instances]
         assert results(pool, futures) == [1, 2, 2, 2]
 

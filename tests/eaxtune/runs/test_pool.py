@@ -171,7 +171,7 @@ def test_a_script_needs_no_main_guard_and_its_functions_reach_the_workers(tmp_pa
         "import eax\n"
         "from eaxtune.runs.pool import Pool\n"
         "def cities(instance): return instance.cities\n"
-        "with Pool(1, warm=False) as pool:\n"
+        "with Pool(1) as pool:\n"
         "    print(pool.submit(cities, eax.Instance.from_points([[0, 0], [3, 4]])).result())\n"
     )
     done = subprocess.run([sys.executable, script], capture_output=True, text=True, check=True)
@@ -186,7 +186,7 @@ def test_a_busy_worker_and_its_program_end_when_their_parent_is_killed():
         "    program = subprocess.Popen([sys.executable, '-c', 'import time; time.sleep(300)'])\n"
         "    print(os.getpid(), program.pid, flush=True)\n"
         "    program.wait()\n"
-        "with Pool(1, warm=False) as pool:\n"
+        "with Pool(1) as pool:\n"
         "    pool.submit(run_program, eax.Instance.from_points([[0, 0], [3, 4]])).result()\n"
     )
     with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as parent:

@@ -4,12 +4,10 @@ import signal
 import threading
 import time
 import warnings
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable
 from concurrent.futures import Future
-from queue import Empty, SimpleQueue
 from typing import Any, Self, TypeVar
 
-import eax
 from eax.errors import InputWarning
 from eax.problem.instance import Instance
 from eaxtune.runs.backlog import Backlog, Task
@@ -27,10 +25,6 @@ _STRAGGLER_SECONDS = 10.0
 _CLOSE_SECONDS = 1.0
 
 
-def _search_version() -> str:
-    return f"search version {eax.config.SEARCH_VERSION}"
-
-
 class Pool:
     """`jobs` local processes, or the workers of a Dask `scheduler` (an address or a `Client`).
 
@@ -46,11 +40,7 @@ class Pool:
         *,
         prepare: Callable[[], object] | None = None,
         solver_version: Callable[[], str] | None = None,
-        warm: bool = True,
     ) -> None:
-        if prepare is None and solver_version is None:
-            prepare = eax.warmup if warm else None
-            solver_version = _search_version
         self._jobs = checked_jobs(jobs) if scheduler is None else 0
         self._scheduler = scheduler
         self._preparation = Preparation(prepare, solver_version)
@@ -116,28 +106,6 @@ class Pool:
         task = Task(function, instance, args, limit)
         self._backlog.put(task)
         return task.future
-
-    def unordered(
-        self, function: Callable[..., T], calls: Iterable[Sequence[Any]]
-    ) -> Generator[tuple[int, T], None, None]:
-        """Each call's position and `function(*call)`, as it ends. Closing cancels the rest."""
-        positions: dict[Future[T], int] = {}
-        done: SimpleQueue[Future[T]] = SimpleQueue()
-        try:
-            for position, call in enumerate(calls):
-                future = self.submit(function, *call)
-                positions[future] = position
-                future.add_done_callback(done.put)
-            while positions:
-                self.check()
-                try:
-                    future = done.get(timeout=POLL_SECONDS)
-                except Empty:
-                    continue
-                yield positions.pop(future), future.result()
-        finally:
-            for future in reversed(positions):
-                future.cancel()
 
     def check(self) -> None:
         """Raise, or warn of, what keeps the pool from working, on the caller's thread."""
