@@ -42,6 +42,7 @@ def main() -> None:
         )
         cpu, began = time.process_time(), time.monotonic()
         runs = runner.run(batch)
+        assert runs is not None
         cpu, available = time.process_time() - cpu, (time.monotonic() - began) * runner.workers
         print(f"{len(runs)} runs on {runner.workers} workers")
     print(f"CPU time of this process per run: {1000 * cpu / len(runs):.2f} ms")
