@@ -68,7 +68,7 @@ def main() -> None:
     )
     parser.add_argument("folder", type=Path)
     parser.add_argument("lkh", type=Path)
-    parser.add_argument("--seeds", type=int, default=10)
+    parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--cutoff", type=float, default=30)
     arguments = parser.parse_args()
 
