@@ -84,6 +84,7 @@ def _choice(choices: tuple[str, ...], meaning: str, when: Condition | None = Non
 
 _WITH_RATIO_FILTER = Condition("filter", ("ratio",))
 _WITH_STAGE_TWO = Condition("stage2", ("block2", "guided"))
+_WITH_PLAN = Condition("plan", ("on",))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,6 +115,34 @@ class ParameterValues:
     repair: str = _choice(("all", "promising"), "which children are repaired")
     elites: int = _number(0, 0, 100, "best tours kept across restarts")
     ratio_table: str = _declared(SHIPPED, "gained/lost ratios by cycle type", _WITH_RATIO_FILTER)
+    plan: str = _choice(("off", "on"), "whether the search is planned for its size and deadline")
+    plan_from: int = _number(
+        2001, 1, 1_000_000, "cities from which the plan is used, however long the time", _WITH_PLAN
+    )
+    single_population: int = _number(
+        140, 2, 10_000, "tours of the only attempt on a smaller instance", _WITH_PLAN
+    )
+    lk_candidates: int = _number(5, 2, 16, "edges per city that a move may add", _WITH_PLAN)
+    lk_depth: int = _number(30, 2, 100, "most steps of a Lin-Kernighan move", _WITH_PLAN)
+    lk_patience: int = _number(60, 1, 1000, "partial moves tried before giving up", _WITH_PLAN)
+    kick_reach: int = _number(128, 1, 500, "length of the walks between a kick's edges", _WITH_PLAN)
+    ascent: int = _number(50, 0, 200, "most steps toward the candidates' penalties", _WITH_PLAN)
+    eax_from: float = _number(
+        20.0, 0, 1_000_000, "microseconds per city from which EAX is used", _WITH_PLAN
+    )
+    window: int = _number(120_000, 50, 1_000_000, "most cities in a window", _WITH_PLAN)
+    largest_population: int = _number(400, 4, 10_000, "most tours of a wide attempt", _WITH_PLAN)
+    first_tours_share: float = _number(
+        0.2, 0.01, 0.9, "share of a wide attempt's time for its first tours", _WITH_PLAN
+    )
+    brood_span: int = _number(50, 5, 1_000_000, "cities per child that a pair adopts", _WITH_PLAN)
+    repair_reach: int = _number(
+        50, 1, 1_000_000, "largest subtour that is repaired child by child", _WITH_PLAN
+    )
+    stage1_generations: int = _number(
+        14, 0, 10_000, "generations before the two stages take turns", _WITH_PLAN
+    )
+    polish_share: float = _number(0.15, 0, 0.9, "share of the time for kicks after EAX", _WITH_PLAN)
 
 
 PARAMETERS: Mapping[str, Parameter] = {

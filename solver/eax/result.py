@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from eax.config import Config
 
-Clock = Literal["cpu", "work"]
+Clock = Literal["cpu", "work", "wall"]
 Stop = Literal["target", "cutoff", "time-limit", "attempt", "callback", "interrupt"]
 
 
@@ -31,11 +31,14 @@ class Progress:
 
     length: float
     seconds: float
-    """CPU time of the search, without compiling and neighbour lists."""
+    """CPU time of the search, without compiling and neighbour lists; with threads, the busiest
+    one's in each slice."""
     work: float
     """The work clock, in nominal seconds."""
     generations: int
     restarts: int
+    left: float | None = None
+    """The seconds until the cutoff or the time limit, if there is one."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -51,6 +54,7 @@ class Result(Progress):
     reached: bool
     stopped: Stop
     seed: int
+    threads: int = 1
     config: Config
     trace: tuple[Improvement, ...] = field(repr=False)
 

@@ -5,24 +5,32 @@ import time
 from collections.abc import Callable
 from numbers import Integral, Real
 from os import PathLike
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, get_args
+
+from numpy.typing import ArrayLike
 
 from eax.auto import with_fallback
 from eax.config import Config
 from eax.errors import InputError
+from eax.problem.constraints import PathEnds
 from eax.problem.instance import Instance
 from eax.problem.metrics import to_solver_units
+from eax.problem.roads import warn_of_missing_roads
 from eax.result import Clock, Progress, Result, with_restarts
 
 if TYPE_CHECKING:
     from eax.engine.driver import Driver
 
+MAX_THREADS = 64
+
 
 def warmup() -> None:
     """Compile the solver, or load it from the cache, so that no later call has to."""
+    from eax.engine.plan import compile_plan
     from eax.engine.restarts import compiled
 
     compiled()
+    compile_plan()
 
 
 def solve(
@@ -35,40 +43,76 @@ def solve(
     clock: Clock = "cpu",
     time_limit: float | None = None,
     callback: Callable[[Progress], object] | None = None,
+    threads: int = 1,
+    start_tour: ArrayLike | None = None,
+    open: bool = False,
+    first: int | None = None,
+    last: int | None = None,
 ) -> Result:
     """Find a short tour. With no target and no cutoff, make one attempt; otherwise restart.
 
-    `config` is a `Config`, a preset's name or an exported file. `auto` falls back toward vanilla
-    where it was not tuned, and the result has the values used. The run stops at a tour no longer
-    than `target`, after `cutoff` seconds of search on `clock`, after `time_limit` seconds of wall
-    time for the whole call, when `callback` returns true, or on Ctrl-C. The callback is called
-    every few milliseconds. The best tour so far is returned in every case.
+    `config` is a `Config`, a preset's name or an exported file. The run stops at a tour no longer
+    than `target`, after `cutoff` seconds on `clock`, after `time_limit` seconds of wall time for
+    the whole call, when `callback` returns true, or on Ctrl-C. The callback is called every few
+    milliseconds. The best tour so far is returned in every case. Without a target, `auto` plans
+    to use the time that the limits allow: see docs/deadlines.md.
+
+    The answer is never longer than `start_tour`, once that is completed. With `open`, `first` or
+    `last` it is a path, from and to those cities. Cities are 0-based row numbers.
     """
     started = time.monotonic()
+    _check_arguments(instance, seed, target, clock, threads)
+    config = with_fallback(Config.load(config), instance.cities, with_restarts(target, cutoff))
+    cutoff, time_limit = _seconds("cutoff", cutoff), _seconds("time_limit", time_limit)
+    instance = _with_ends(instance, open, first, last)
+
+    # numba is slow to import, and reading needs none of it
+    from eax.engine.clocks import StoppingRule
+    from eax.engine.driver import Driver
+    from eax.engine.start_tour import completed_tour
+
+    start = None if start_tour is None else completed_tour(instance, start_tour)
+    raw_target = None if target is None else to_solver_units(instance, target)
+    rule = StoppingRule(raw_target, cutoff, clock, time_limit, started)
+    driver = Driver(instance, config, int(seed), rule, int(threads), start)
+    driver.run(callback)
+    result = _result(driver, target)
+    warn_of_missing_roads(instance, result.tour)
+    return result
+
+
+def _check_arguments(
+    instance: object, seed: object, target: object, clock: object, threads: object
+) -> None:
     if not isinstance(instance, Instance):
         raise InputError(
             f"solve needs an Instance, not {type(instance).__name__}: "
             "use eax.read, Instance.from_points or Instance.from_matrix."
         )
-    if isinstance(seed, bool) or not isinstance(seed, Integral) or seed < 0:
+    if not _is_whole(seed, 0, math.inf):
         raise InputError(f"seed must be a whole number from 0 up, not {seed!r}.")
-    if clock not in ("cpu", "work"):
-        raise InputError(f"clock must be 'cpu' or 'work', not {clock!r}.")
+    if not _is_whole(threads, 1, MAX_THREADS):
+        raise InputError(
+            f"threads must be a whole number from 1 to {MAX_THREADS}, not {threads!r}."
+        )
+    if clock not in get_args(Clock):
+        raise InputError(f"clock must be 'cpu', 'work' or 'wall', not {clock!r}.")
     if target is not None and not isinstance(target, Real):
         raise InputError(f"target must be a length, not {target!r}.")
-    config = with_fallback(Config.load(config), instance.cities, with_restarts(target, cutoff))
-    cutoff, time_limit = _seconds("cutoff", cutoff), _seconds("time_limit", time_limit)
 
-    from eax.engine.driver import (  # numba is slow to import, and reading needs none of it
-        Driver,
-        StoppingRule,
+
+def _is_whole(value: object, low: int, high: float) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool) and low <= int(value) <= high
+
+
+def _with_ends(instance: Instance, is_open: bool, first: int | None, last: int | None) -> Instance:
+    """An instance that is a path already keeps the ends that are not given."""
+    if first is None and last is None and (instance.path is not None or not is_open):
+        return instance
+    own = instance.path or PathEnds()
+    return instance.as_path(
+        own.first if first is None else first, own.last if last is None else last
     )
-
-    raw_target = None if target is None else to_solver_units(instance, target)
-    deadline = math.inf if time_limit is None else started + time_limit
-    driver = Driver(instance, config, int(seed), StoppingRule(raw_target, cutoff, clock, deadline))
-    driver.run(callback)
-    return _result(driver, target)
 
 
 def _seconds(name: str, value: float | None) -> float | None:
@@ -90,6 +134,7 @@ def _result(driver: "Driver", target: float | None) -> Result:
         reached=target is not None and bool(length <= target),
         stopped=driver.stopped,
         seed=driver.seed,
+        threads=driver.threads,
         config=driver.config,
         trace=tuple(driver.trace),
     )

@@ -15,6 +15,9 @@ from eax.engine.restarts import MAX_POPULATION, population_size
 from eax.parameters import PARAMETERS
 from eax.problem.metrics import METRICS, edge_lengths
 
+PLAN_PARAMETERS = {"plan"} | {  # see test_plan.py
+    name for name, each in PARAMETERS.items() if each.condition == ("plan", ("on",))
+}
 SMALL = eax.Config(population=12, offspring_stage1=8, stagnation=24)
 
 
@@ -121,7 +124,7 @@ def test_each_parameter_changes_the_search():
         return result.generations, result.restarts, tuple(point.length for point in result.trace)
 
     assert len({course(change) for change in [{}, *CHANGES]}) == len(CHANGES) + 1
-    untried = set(PARAMETERS).difference(*CHANGES)
+    untried = set(PARAMETERS).difference(*CHANGES, PLAN_PARAMETERS)
     assert all(name.startswith("ratio_") for name in untried)  # see test_filters.py
 
 
@@ -156,8 +159,8 @@ def test_no_time_at_all_still_gives_a_tour(limit, stopped):
 
 def test_the_time_limit_does_not_wait_for_the_compiler(monkeypatch, caplog):
     returned = threading.Event()
-    monkeypatch.setattr("eax.engine.restarts._compile", functools.cache(returned.wait))
-    result = eax.solve(uniform(50), time_limit=0.2)
+    monkeypatch.setattr("eax.engine.choice.compiled", returned.wait)
+    result = eax.solve(uniform(50), SMALL, time_limit=0.2)
     returned.set()
     assert (result.stopped, result.work) == ("time-limit", 0)
     assert "warmup" in caplog.text
@@ -210,7 +213,10 @@ def test_the_population_is_scaled_grown_and_clamped():
         ({"seed": 1.5}, "seed must"),
         ({"cutoff": float("nan")}, "cutoff must"),
         ({"time_limit": "1"}, "time_limit must"),
-        ({"clock": "wall"}, "clock must"),
+        ({"clock": "sun"}, "clock must"),
+        ({"threads": 0}, "threads must"),
+        ({"threads": 1.5}, "threads must"),
+        ({"first": 20_000}, "no city 20000"),
         ({"target": float("inf")}, "finite"),
         ({"config": "vanila"}, "vanilla"),
         ({"config": eax.Config(population=10_000)}, "population x cities"),

@@ -12,16 +12,18 @@ from eax.engine.directed import directed_order, directed_points, nearest_places_
 from eax.engine.hub import hub_length_of, with_hub
 from eax.engine.neighbors import nearest_in_chunks
 from eax.engine.numbering import Numbering, numbering_of
+from eax.engine.proximity import with_neighbors
 from eax.kernel.distance import DIRECTED, METRICS, NO_HUB, Geometry
 from eax.kernel.fixed import NO_PARTNER
 from eax.problem.constraints import Rows
 from eax.problem.instance import Instance
 from eax.problem.metrics import GEOM_RADIUS, edge_lengths, geo_radians, geom_unit_vectors
 
-NEIGHBORS = 50
+NEIGHBORS, NARROW_NEIGHBORS = 50, 10
 _LARGEST_GEO_TABLE = 1000
 
 _prepared: WeakKeyDictionary[Instance, "KernelLayout"] = WeakKeyDictionary()
+_narrow: WeakKeyDictionary[Instance, "KernelLayout"] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -36,44 +38,70 @@ class KernelLayout(Numbering):
     """A good order of the cities, if making the geometry gave one."""
 
 
-def curve_of(instance: Instance) -> KernelLayout:
+def curve_of(instance: Instance, *, narrow: bool = False) -> KernelLayout:
     """The instance's layout so far. It is quick to make, but may still lack its geometry."""
-    if instance not in _prepared:
-        _prepared[instance] = KernelLayout(**vars(numbering_of(instance)))
-    return _prepared[instance]
+    kept = _narrow if narrow else _prepared
+    if instance not in kept:
+        numbering = numbering_of(instance, largest_pile=1) if narrow else numbering_of(instance)
+        kept[instance] = KernelLayout(**vars(numbering))
+    return kept[instance]
 
 
-def layout_of(instance: Instance, out_of_time: Callable[[], bool] = lambda: False) -> KernelLayout:
-    """The instance's whole layout, kept for as long as the instance lives."""
-    layout = curve_of(instance)
+def layout_of(
+    instance: Instance, out_of_time: Callable[[], bool] = lambda: False, *, narrow: bool = False
+) -> KernelLayout:
+    """The instance's whole layout, kept for as long as the instance lives.
+
+    A `narrow` one has few neighbours per city, and is much quicker to make. Lest they fill the
+    lists, it hides all but one of the cities in any one place.
+    """
+    layout = curve_of(instance, narrow=narrow)
     if layout.geometry is None and not layout.trivial and not out_of_time():
-        complete = _directed_layout if layout.directed else _symmetric_layout
-        layout = _prepared[instance] = complete(instance, layout, out_of_time)
+        if layout.directed:
+            layout = _directed_layout(instance, layout, out_of_time)
+        else:
+            layout = _symmetric_layout(instance, layout, out_of_time, narrow)
+        (_narrow if narrow else _prepared)[instance] = layout
     return layout
 
 
 def _symmetric_layout(
-    instance: Instance, layout: KernelLayout, out_of_time: Callable[[], bool]
+    instance: Instance, layout: KernelLayout, out_of_time: Callable[[], bool], narrow: bool
 ) -> KernelLayout:
     rows = layout.rows[layout.rows != layout.hub_row]
-    width, hub_length = min(NEIGHBORS, len(rows) - 1), hub_length_of(instance, rows)
-    neighbors = _gathered(nearest_in_chunks(instance, rows, width), len(rows), width, out_of_time)
-    if neighbors is None:
-        return layout
-    metric, hub = instance.metric, NO_HUB
+    bare = _without_neighbors(instance, layout, rows)
+    if narrow:
+        geometry = with_neighbors(bare, NARROW_NEIGHBORS, out_of_time)
+    else:
+        geometry = _with_wide_lists(bare, instance, rows, out_of_time)
+    extra = _unseen_length(instance, layout, bare.hub_length)
+    return replace(layout, geometry=geometry, extra=extra)
+
+
+def _without_neighbors(instance: Instance, layout: KernelLayout, rows: Rows) -> Geometry:
+    metric, hub, hub_length = instance.metric, NO_HUB, hub_length_of(instance, rows)
     matrix = None if instance.matrix is None else _submatrix(instance.matrix, layout, hub_length)
     if len(rows) < len(layout.rows):
-        neighbors = with_hub(neighbors, hub_length, min(NEIGHBORS, len(rows)))
         hub, rows = len(rows), np.r_[rows, rows[-1]]
         metric = "EUC_3D" if metric == "EUC_2D" else metric
     elif metric == "GEO" and len(rows) <= _LARGEST_GEO_TABLE:
         metric, matrix = "EXPLICIT", edge_lengths(instance, rows[:, None], rows).astype(np.int32)
     code = METRICS.index(metric if metric in METRICS else metric[:3])
-    geometry = _geometry(layout, code, _points(instance, rows), matrix, neighbors)
-    geometry = geometry._replace(
-        hub=hub, hub_length=hub_length, radius=GEOM_RADIUS * instance.scale
-    )
-    return replace(layout, geometry=geometry, extra=_unseen_length(instance, layout, hub_length))
+    no_arcs = np.empty((len(rows), 0), np.int64)
+    geometry = _geometry(layout, code, _points(instance, rows), matrix, no_arcs)
+    return geometry._replace(hub=hub, hub_length=hub_length, radius=GEOM_RADIUS * instance.scale)
+
+
+def _with_wide_lists(
+    bare: Geometry, instance: Instance, rows: Rows, out_of_time: Callable[[], bool]
+) -> Geometry | None:
+    width = min(NEIGHBORS, len(rows) - 1)
+    neighbors = _gathered(nearest_in_chunks(instance, rows, width), len(rows), width, out_of_time)
+    if neighbors is None:
+        return None
+    if bare.hub != NO_HUB:
+        neighbors = with_hub(neighbors, bare.hub_length, min(NEIGHBORS, len(rows)))
+    return bare._replace(width=neighbors.shape[1], neighbors=neighbors.ravel())
 
 
 def _directed_layout(
@@ -94,6 +122,13 @@ def _directed_layout(
         extra=_unseen_length(instance, layout, hub_length) + int(np.sum(prices)),
         first_order=None if patched is None else directed_order(patched),
     )
+
+
+def example_geometry() -> Geometry:
+    """A geometry to compile for: all have the same types."""
+    geometry = layout_of(Instance.from_points([(0, 0), (0, 1), (1, 1), (1, 0)])).geometry
+    assert geometry is not None
+    return geometry
 
 
 def _unseen_length(instance: Instance, numbering: Numbering, hub_length: int) -> int:

@@ -83,13 +83,13 @@ class Numbering:
         return np.insert(self.rows[order], after[sequence] + 1, self.hidden[sequence])
 
 
-def numbering_of(instance: Instance) -> Numbering:
+def numbering_of(instance: Instance, largest_pile: int = _LARGEST_PILE) -> Numbering:
     """Number the cities: along a curve if they have coordinates, and the hub last."""
     hub_row, directed = instance.cities, instance.asymmetric
     chains = chains_with_hub(instance.fixed_edges, instance.path, hub_row, directed=directed)
     chained = np.zeros(hub_row + 1, bool)
     chained[[row for chain in chains for row in chain]] = True
-    rows, hidden, hosts = _along_curve(instance, chained[:hub_row])
+    rows, hidden, hosts = _along_curve(instance, chained[:hub_row], largest_pile)
     if instance.path is not None:
         rows = np.r_[rows, hub_row]
 
@@ -111,19 +111,21 @@ def numbering_of(instance: Instance) -> Numbering:
     return Numbering(rows, partner, hidden, city[hosts], directed, instance.path, hub_row)
 
 
-def _along_curve(instance: Instance, chained: NDArray[np.bool_]) -> tuple[Rows, Rows, Rows]:
+def _along_curve(
+    instance: Instance, chained: NDArray[np.bool_], largest_pile: int
+) -> tuple[Rows, Rows, Rows]:
     """The rows that are seen, those hidden in piles, and their hosts. No chained row is piled."""
     rows = np.arange(instance.cities)
     if instance.points is None:
         return rows, rows[:0], rows[:0]
     points, index = instance.points, curve_index(instance.points, instance.metric)
     rows = np.argsort(index, kind="stable")
-    if not (index[rows[_LARGEST_PILE:]] == index[rows[:-_LARGEST_PILE]]).any():
+    if not (index[rows[largest_pile:]] == index[rows[:-largest_pile]]).any():
         return rows, rows[:0], rows[:0]
     rows = np.lexsort((chained, *points.T, index))
     apart = (points[rows[1:]] != points[rows[:-1]]).any(axis=1) | chained[rows[1:]]
     starts = np.flatnonzero(np.r_[True, apart])
     sizes = np.diff(starts, append=len(rows))
     hosts = np.repeat(rows[starts], sizes)
-    hide = np.repeat(sizes > _LARGEST_PILE, sizes) & (rows != hosts)
+    hide = np.repeat(sizes > largest_pile, sizes) & (rows != hosts)
     return rows[~hide], rows[hide], hosts[hide]

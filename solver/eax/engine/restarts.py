@@ -1,6 +1,5 @@
 """The compiled search with its restarts, driven from Python one slice at a time."""
 
-import math
 import threading
 from collections.abc import Callable
 from functools import cache
@@ -10,7 +9,7 @@ import numpy as np
 from eax.config import Config, scaled_population
 from eax.engine.elites import Elites, enter_start
 from eax.engine.filters import cycle_filter_of
-from eax.engine.layout import layout_of
+from eax.engine.layout import example_geometry
 from eax.errors import InputError
 from eax.kernel.attempt import (
     ENDED,
@@ -26,7 +25,6 @@ from eax.kernel.jit import compile_entry
 from eax.kernel.meter import TICKS
 from eax.kernel.parameters import parameter_record
 from eax.problem.constraints import Rows
-from eax.problem.instance import Instance
 
 MAX_POPULATION = 10_000
 MAX_POPULATION_CITIES = 100_000_000
@@ -119,19 +117,6 @@ def compiled() -> Callable[[Attempt, int], None]:
         return _compile()
 
 
-def compiled_within(seconds: float) -> bool:
-    """Wait at most this long for the kernel. If that is too short, compiling goes on meanwhile."""
-    if _compile.cache_info().currsize or math.isinf(seconds):
-        compiled()
-        return True
-    thread = threading.Thread(target=compiled, name="eax-compile")
-    thread.start()
-    thread.join(min(seconds, threading.TIMEOUT_MAX))
-    return not thread.is_alive()
-
-
 @cache
 def _compile() -> Callable[[Attempt, int], None]:
-    geometry = layout_of(Instance.from_points([(0, 0), (0, 1), (1, 1), (1, 0)])).geometry
-    assert geometry is not None
-    return compile_entry(advance, EaxSearch(geometry, Config(), seed=0).attempt, 0)
+    return compile_entry(advance, EaxSearch(example_geometry(), Config(), seed=0).attempt, 0)

@@ -95,7 +95,8 @@ def cross(attempt: Attempt, until: int) -> bool:
         if parameters.repair == _PROMISING and gain + (count - 1) * hope <= bar:
             gain = 0
         elif count > 1:
-            gain -= repair_child(repair, subtours, child, a, geometry, meter, gain - bar)
+            allowance, reach = gain - bar, geometry.cities
+            gain -= repair_child(repair, subtours, child, a, geometry, meter, allowance, reach)
         is_b = mostly_b and population.lengths[first] - gain == population.lengths[second]
         if gain > bar and not is_b:
             meter[PHASE] = SELECTING

@@ -31,7 +31,7 @@ from eax.kernel.ranking import Ranking, new_ranking, sort_edges
 from eax.kernel.rng import random_below, random_bits
 from eax.kernel.tours import Tour, wrapped
 
-_STATE = record_type("count gaps starts steps leaving")
+_STATE = record_type("count gaps starts steps leaving in_order")
 
 
 class Cycles(NamedTuple):
@@ -44,7 +44,8 @@ class Cycles(NamedTuple):
     cities: int
     ranking: Ranking
     state: Record
-    """`count` of cycles; `starts` untried; the route has `steps` and goes on by `leaving`."""
+    """`count` of cycles; `starts` untried; the route has `steps` and goes on by `leaving`.
+    With `in_order`, walks start along A and not at random, which suits the cache."""
     entries: Span
     first: Span
     differing: Span
@@ -184,7 +185,7 @@ def _next_start(cycles: Cycles, rng: Span) -> int:
     """The first vertex of a random gap that has edges left, or -1."""
     state, starts = cycles.state, cycles.starts
     while state.starts:
-        drawn = random_below(rng, state.starts)
+        drawn = state.starts - 1 if state.in_order else random_below(rng, state.starts)
         vertex = starts[drawn]
         state.starts -= 1
         starts[drawn] = starts[state.starts]

@@ -50,6 +50,11 @@ def new_frequencies(population: int, cities: int, selection: str) -> Frequencies
     return Frequencies(record(_STATE), buckets - 1, integers(buckets), nodes, unit, values)
 
 
+def with_population(table: Frequencies, population: int, selection: str) -> Frequencies:
+    """The same table, for a population that has turned out smaller."""
+    return table._replace(values=_values(selection, population))
+
+
 @inline
 def _bucket(table: Frequencies, low: int, high: int) -> int:
     """Edges of nearby cities get nearby buckets, since cities are numbered along a curve."""

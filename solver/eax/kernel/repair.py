@@ -259,10 +259,12 @@ def repair_child(
     geometry: Geometry,
     meter: Span,
     allowance: int,
+    reach: int,
 ) -> int:
     """Make one tour of the subtours that the check found, and return what that costs.
 
-    If it would cost `allowance` or more, return `allowance` and leave the last swap out.
+    If it would cost `allowance` or more, return `allowance` and leave the last swap out. Subtours
+    of more than `reach` cities are left as they are.
     """
     keep_loops_plain()
     spent = 0
@@ -271,6 +273,8 @@ def repair_child(
         for subtour in range(subtours.state.count):
             smallest = min(smallest, (subtours.size[subtour] << 32) + subtour)
         size, subtour = smallest >> 32, smallest & 0xFFFFFFFF
+        if size > reach:
+            break
         is_last = subtours.state.count == 2
         limit = choose(is_last, allowance - spent, UNLIMITED)
         _mark_members(repair, subtours, child, a, subtour)

@@ -14,7 +14,7 @@ from eax.kernel.meter import ADOPT_CITY, FREQUENCY, charge
 from eax.kernel.tours import Tour, city_at, write_arcs
 
 _STATE = record_type("cuts gain bar")
-_LEAST_LOSS = 1e-8
+LEAST_LOSS = 1e-8
 
 
 class Champion(NamedTuple):
@@ -39,12 +39,12 @@ def consider(
 ) -> bool:
     """Keep a child that is `gain` shorter than A if it has the best score so far."""
     loss = diversity_loss(table, child, a)
-    score, cuts = gain / max(loss, _LEAST_LOSS), child.state.cuts
+    score, cuts = gain / max(loss, LEAST_LOSS), child.state.cuts
     charge(meter, FREQUENCY, 3 * cuts)
     if champion.state.gain and score <= champion.score[0]:
         return False
     champion.state.cuts, champion.state.gain, champion.score[0] = cuts, gain, score
-    champion.state.bar = gain if loss <= _LEAST_LOSS else 0
+    champion.state.bar = gain if loss <= LEAST_LOSS else 0
     for i in range(cuts):
         edge = champion.changes[3 * i] = child.cuts[i]
         champion.changes[3 * i + 1] = child.mate[2 * edge]
@@ -74,7 +74,7 @@ def _copy_segment(a: Tour, source: Span, target: Span, size: int, backward: int)
 
 
 @inline
-def _reorder(child: Child, a: Tour, spare: Span) -> None:
+def reorder(child: Child, a: Tour, spare: Span) -> None:
     """Rewrite A's order. The segment that runs over the end of the array stays where it is."""
     segments, ascending = child.state.cuts, child.ascending
     sort_cuts(child)
@@ -102,6 +102,6 @@ def adopt(
                 count_edge(table, city_at(a, end), city_at(a, child.mate[end]), 1)
                 write_arcs(a, geometry, end, child.mate[end])
         count_edge(table, a.order[edge], a.order[edge + 1], -1)
-    _reorder(child, a, champion.order)
+    reorder(child, a, champion.order)
     charge(meter, FREQUENCY, 6 * child.state.cuts)
     charge(meter, ADOPT_CITY, child.ascending[child.state.cuts - 1] - child.ascending[0])

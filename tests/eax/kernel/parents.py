@@ -43,7 +43,8 @@ def _make_child(arrays, repairing, allowance, mates):
     count = find_subtours(subtours, child, meter)
     gain, cost, loss = lay(child, a, attempt.geometry), 0, 0.0
     if repairing:
-        cost = repair_child(repair, subtours, child, a, attempt.geometry, meter, allowance)
+        geometry = attempt.geometry
+        cost = repair_child(repair, subtours, child, a, geometry, meter, allowance, geometry.cities)
         loss = diversity_loss(attempt.frequencies, child, a) if allowance == UNLIMITED else 0.0
     for end in range(len(mates)):
         mates[end] = child.mate[end]
