@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from scipy.stats import spearmanr
 
-import eax
 from benchmarks.paper.intervals import bootstrapped, ratio_of_sums
 from benchmarks.paper.plan import CURVES, CUTOFF, FILTERS, OFFSPRING_COUNTS, VANILLA, Part
 from eaxtune.scoring.par10 import penalised
@@ -71,10 +70,7 @@ def rank_correlation(runs: pd.DataFrame, published: pd.DataFrame) -> dict[str, o
 
 def curve_costs(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """PAR10 by instance and count. Vanilla at 30 is the column `default`, on the same seeds."""
-    points: dict[str, dict[int | str, eax.Config]] = {
-        name: {**curve, "default": VANILLA} for name, curve in CURVES.items()
-    }
-    tables = {name: paired(runs, configs) for name, configs in points.items()}
+    tables = {name: paired(runs, curve | {"default": VANILLA}) for name, curve in CURVES.items()}
     return {name: table for name, table in tables.items() if len(table)}
 
 
