@@ -56,4 +56,4 @@ def test_one_pair_adopts_many_children():
     before = edges(lanes.orders[0])
     list(lanes.share([Job(CROSS, 0, 1, slots=100, reach=50)]))
     cuts = lanes._lanes[0].brood.cuts
-    assert len(before - edges(lanes.orders[0])) > cuts.sum() / 2 > cuts.max()
+    assert len(before - edges(lanes.orders[0])) > cuts.max() + 30 and np.count_nonzero(cuts) > 10
