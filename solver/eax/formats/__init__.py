@@ -13,7 +13,15 @@ from eax.formats.road_lists import find_road_header, parse_roads
 from eax.formats.sections import looks_like_tsplib
 from eax.formats.source import Source
 from eax.formats.tables import Row, split_table, without_brackets
-from eax.formats.text import PathName, base_name, blaming, error_at, read_content, text_of
+from eax.formats.text import (
+    PathName,
+    base_name,
+    blaming,
+    error_at,
+    is_plain_utf8,
+    read_content,
+    text_of,
+)
 from eax.formats.tsplib import parse_tsplib
 from eax.problem.instance import Instance
 from eax.problem.metrics import metric_named
@@ -37,7 +45,7 @@ def read_source(path: PathName, *, metric: str | None = None, scale: float | Non
     if is_array(content):
         return Source(replace(parse_array(content, path, metric, scale), name=name))
     text = text_of(content, path)
-    plain_utf8 = text.isascii() or text.encode().split() == content.split()
+    plain_utf8 = is_plain_utf8(content, text)
     del content  # a matrix may take gigabytes
     if not text or text.isspace():
         raise error_at(path, None, "The file is empty.")

@@ -6,6 +6,8 @@ import shutil
 from pathlib import Path
 from uuid import uuid4
 
+from numpy.lib.format import MAGIC_PREFIX
+
 from eax.errors import InputError
 from eax.problem import limits
 
@@ -21,8 +23,8 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 def write_bytes(path: Path, data: bytes) -> None:
     """Replace a file in one step, so that a full disk or a crash leaves the old one whole."""
-    if path.exists() and not (path.is_file() and os.access(path.resolve().parent, os.W_OK)):
-        path.write_bytes(data)  # a pipe, a device, or a file in a folder that takes no new one
+    if path.exists() and not _is_replaceable(path):
+        path.write_bytes(data)
         return
     path = path.resolve()
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -39,12 +41,21 @@ def write_bytes(path: Path, data: bytes) -> None:
         draft.unlink(missing_ok=True)
 
 
+def _is_replaceable(path: Path) -> bool:
+    """A pipe, a device and `/dev/stdout` are not, nor is a file or a folder that is read-only."""
+    if not path.is_file() or path.parent in (Path("/dev"), Path("/dev/fd")):
+        return False
+    return os.access(path, os.W_OK) and os.access(path.resolve().parent, os.W_OK)
+
+
 def _stored_bytes(path: Path, limit: int) -> bytes:
     try:
         if path.is_dir():
             raise InputError("This is a folder, not a file.")
         with path.open("rb") as stream:
             size = os.fstat(stream.fileno()).st_size
+            if limits.MAX_UNPACKED_BYTES < size <= limit and _is_other_data(stream.peek()):
+                raise InputError("This is not a text file.")
             if 0 < size <= limit:
                 return stream.read()
             if not size:  # a pipe tells no size
@@ -56,6 +67,11 @@ def _stored_bytes(path: Path, limit: int) -> bytes:
     except OSError as error:
         raise InputError(f"Cannot be read: {error.strerror or error}.") from None
     raise InputError(f"The file is larger than the limit of {limit // 2**20:,} MiB.")
+
+
+def _is_other_data(head: bytes) -> bool:
+    """Whether a file is neither text nor an array, so that its gigabytes need not be read."""
+    return bytes(4) in head and not head.startswith(MAGIC_PREFIX)
 
 
 def _unpacked(stored: bytes, limit: int) -> bytes:

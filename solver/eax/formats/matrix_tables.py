@@ -15,7 +15,7 @@ from eax.formats.matrix_shapes import (
     remark_column,
 )
 from eax.formats.numbers import is_number
-from eax.formats.tables import Table, is_remark
+from eax.formats.tables import SplitTable, is_remark
 from eax.formats.text import PathName, blaming, error_at, quoted, warn_about
 from eax.problem.columns import column_order, counts_rows, is_numbering, naming_fields
 from eax.problem.instance import Instance, instance_of_matrix
@@ -24,7 +24,7 @@ from eax.problem.matrices import close_blank_roads, mirror_triangle, warn_of_fre
 
 
 def parse_matrix(
-    table: Table, path: PathName, scale: float | None, *, certain: bool
+    table: SplitTable, path: PathName, scale: float | None, *, certain: bool
 ) -> Instance | None:
     """The instance in a table without asides, or None if it is no matrix.
 

@@ -10,7 +10,7 @@ from eax.formats.city_rows import header_and_cities, warn_of_unnamed_total
 from eax.formats.columns import columns_of
 from eax.formats.coordinates import parse_coordinates
 from eax.formats.source import Sheet, Source
-from eax.formats.tables import Table
+from eax.formats.tables import SplitTable
 from eax.formats.text import PathName, blaming
 from eax.problem.columns import Roles, choose_roles, naming_fields, points_and_metric
 from eax.problem.instance import Instance
@@ -31,7 +31,7 @@ class PointTable(NamedTuple):
         return replace(instance, **naming_fields(ids, numbering=self.roles.label is not None))
 
 
-def find_points(table: Table, path: PathName, metric: str | None) -> PointTable:
+def find_points(table: SplitTable, path: PathName, metric: str | None) -> PointTable:
     """The cities in a table without asides. Every row below the header must be one."""
     header, rows = header_and_cities(table.rows, path)
     with blaming(path, (header or rows[0]).line):
@@ -43,7 +43,9 @@ def find_points(table: Table, path: PathName, metric: str | None) -> PointTable:
     return PointTable(sheet, roles, values, [row.line for row in rows])
 
 
-def parse_points(table: Table, path: PathName, metric: str | None, scale: float | None) -> Source:
+def parse_points(
+    table: SplitTable, path: PathName, metric: str | None, scale: float | None
+) -> Source:
     """The instance in a table of points without asides."""
     found = find_points(table, path, metric)
     with blaming(path, line_of=lambda row, _: found.lines[row]):

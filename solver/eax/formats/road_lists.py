@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from eax.formats.distance_cells import is_distance, parse_distances
-from eax.formats.tables import Row, Table
+from eax.formats.tables import Row, SplitTable
 from eax.formats.text import PathName, blaming, error_at, quoted, warn_about
 from eax.problem.columns import column_name, is_numbering, naming_fields, titles_name_axes
 from eax.problem.instance import Instance, instance_of_matrix
@@ -31,7 +31,7 @@ def find_road_header(rows: list[Row]) -> tuple[int, list[int]] | None:
     return None
 
 
-def parse_roads(table: Table, path: PathName, scale: float | None) -> Instance | None:
+def parse_roads(table: SplitTable, path: PathName, scale: float | None) -> Instance | None:
     """The instance in a table without asides, or None if it is no list of roads.
 
     If no pair is listed in both directions, every road goes both ways.

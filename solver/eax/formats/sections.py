@@ -23,7 +23,7 @@ _CHUNK = 2**22
 _MAX_TEXT_LINES = 100_000
 
 
-class Entry(NamedTuple):
+class Passage(NamedTuple):
     """A key's value or a section's data, and the line where it starts."""
 
     text: str
@@ -48,7 +48,7 @@ class Entry(NamedTuple):
         pieces, start, line = [np.empty(0)], 0, self.line
         while start < len(self.text):
             end = self.text.find("\n", start + _CHUNK) + 1 or len(self.text)
-            piece = Entry(self.text[start:end], line)
+            piece = Passage(self.text[start:end], line)
             pieces.append(parse_numbers(piece.text.split(), path, piece.line_of, finite=False))
             start, line = end, line + piece.text.count("\n")
         return np.concatenate(pieces)
@@ -59,8 +59,8 @@ class Document:
     """A TSPLIB file, split up. Keys and sections are in upper case."""
 
     path: PathName
-    keys: dict[str, Entry] = field(default_factory=dict)
-    sections: dict[str, Entry] = field(default_factory=dict)
+    keys: dict[str, Passage] = field(default_factory=dict)
+    sections: dict[str, Passage] = field(default_factory=dict)
 
     def word(self, key: str) -> str | None:
         """The first word of a key's value: `TSP` from `TSP (M. Hofmeister)`."""
@@ -94,7 +94,7 @@ def split_document(text: str, path: PathName) -> Document:
     for count, match in enumerate(_WORDS.finditer(text)):
         if count == _MAX_TEXT_LINES:
             raise error_at(path, line, f"There are over {count:,} lines of text among the data.")
-        _close(document, section, Entry(text[start : match.start()], line))
+        _close(document, section, Passage(text[start : match.start()], line))
         line += text.count("\n", start, match.start())
         key, value = match[1].upper(), match[2].strip().lstrip(":=").strip()
         if key == "EOF":
@@ -105,20 +105,20 @@ def split_document(text: str, path: PathName) -> Document:
             continue
         if section and key not in (*_KEYS, *_NOTES):
             raise error_at(path, line, f"Expected numbers in {section}, not {quoted(match[0])}.")
-        _add_key(document, key, Entry(value, line))
+        _add_key(document, key, Passage(value, line))
         section, start = None, match.end()
-    _close(document, section, Entry(text[start:], line))
+    _close(document, section, Passage(text[start:], line))
     return document
 
 
-def _close(document: Document, section: str | None, data: Entry) -> None:
+def _close(document: Document, section: str | None, data: Passage) -> None:
     if section in document.sections:
         raise error_at(document.path, data.line, f"{section} appears twice.")
     if section:
-        document.sections[section] = Entry(_REMARK.sub("", data.text), data.line)
+        document.sections[section] = Passage(_REMARK.sub("", data.text), data.line)
 
 
-def _add_key(document: Document, key: str, entry: Entry) -> None:
+def _add_key(document: Document, key: str, entry: Passage) -> None:
     first = document.keys.setdefault(key, entry)
     if key in _KEYS and first.text != entry.text:
         cause = f"{key} was already set to {quoted(first.text)} in line {first.line}."

@@ -43,7 +43,7 @@ class Row(NamedTuple):
         return sum(map(is_number, self.cells[:_SAMPLE_CELLS]))
 
 
-class Table(NamedTuple):
+class SplitTable(NamedTuple):
     """The rows of a file, titles and headers included."""
 
     rows: list[Row]
@@ -55,7 +55,9 @@ class Table(NamedTuple):
         return "," if self.separator == ";" else None
 
 
-def split_table(text: str, path: PathName, *, numbers: int, more_separators: str = "") -> Table:
+def split_table(
+    text: str, path: PathName, *, numbers: int, more_separators: str = ""
+) -> SplitTable:
     """Split at the separator that gives the most rows at least `numbers` numbers."""
     if text.count("\n") > 2 * _MAX_ROWS:  # every other line may be blank
         raise error_at(path, None, _TOO_LONG)
@@ -77,7 +79,7 @@ def split_table(text: str, path: PathName, *, numbers: int, more_separators: str
         raise error_at(path, line, f"Not a readable table: {error}.") from None
     if len(rows) > _MAX_ROWS:
         raise error_at(path, None, _TOO_LONG)
-    return Table(rows, separator)
+    return SplitTable(rows, separator)
 
 
 def without_brackets(text: str) -> str:

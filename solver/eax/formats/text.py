@@ -4,6 +4,7 @@ import math
 import os
 import re
 import warnings
+from codecs import BOM_UTF8
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -53,6 +54,12 @@ def text_of(content: bytes, path: PathName) -> str:
         raise error_at(path, None, "This is not a text file.")
     text = text.replace("\ufeff", "").replace("\0", "")  # UTF-16 without a BOM pads with zeros
     return _unfenced(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def is_plain_utf8(content: bytes, text: str) -> bool:
+    """Whether `text` is ASCII, or was saved in `content` as UTF-8 without a BOM."""
+    letter = None if text.isascii() else re.search(r"[^\x00-\x7f]", text)
+    return letter is None or (letter[0].encode() in content and not content.startswith(BOM_UTF8))
 
 
 def write_text(path: PathName, text: str) -> None:

@@ -15,9 +15,9 @@ from eax.formats.city_names import GONE, Directory, directories
 from eax.formats.city_rows import without_asides
 from eax.formats.matrix_shapes import is_consecutive
 from eax.formats.points import find_points
-from eax.formats.sections import Entry, looks_like_tsplib, split_document
+from eax.formats.sections import Passage, looks_like_tsplib, split_document
 from eax.formats.source import Source
-from eax.formats.tables import Table, split_table
+from eax.formats.tables import SplitTable, split_table
 from eax.formats.text import PathName, error_at, read_content, text_of
 from eax.formats.tour_numbers import Listing, list_numbers, spaced
 from eax.problem.columns import column_name, points_and_metric
@@ -69,7 +69,7 @@ def _readings(text: str, path: PathName, source: Source, dated: bool) -> Iterato
     elif re.match(r'\s*(\{|\[\s*")', text):
         names = _json_names(text, path)
         yield from (_by_names(names, directory) for directory in directories(source))
-    elif _NUMBERS_ONLY.fullmatch((words := spaced(Entry(text, 1))).text):
+    elif _NUMBERS_ONLY.fullmatch((words := spaced(Passage(text, 1))).text):
         if instance.ids is not None:  # ids that are numbers outrank the numbers of the rows
             yield _by_names(_split(words.text, _BETWEEN_NAMES[1]), Directory(instance.ids))
         yield list_numbers(words, path, instance, dated=dated)
@@ -92,13 +92,13 @@ def _text_readings(text: str, path: PathName, source: Source) -> Iterator[Listin
             yield _by_names(names[bool(titled and not directory.rows_of(names[0][1])) :], directory)
 
 
-def _table(text: str, path: PathName) -> Table:
+def _table(text: str, path: PathName) -> SplitTable:
     with suppress(InputError):
         return split_table(text, path, numbers=2)
-    return Table([], ",")
+    return SplitTable([], ",")
 
 
-def _own_id_column(table: Table, source: Source) -> Names:
+def _own_id_column(table: SplitTable, source: Source) -> Names:
     """The column that has the title of the instance's ids, as in a table that we wrote."""
     sheet, title = source.sheet, "id"
     if sheet is not None:
@@ -109,7 +109,7 @@ def _own_id_column(table: Table, source: Source) -> Names:
     return [(row.line, row.cell(column)) for row in table.rows[1:]]
 
 
-def _columns(table: Table) -> Iterator[Names]:
+def _columns(table: SplitTable) -> Iterator[Names]:
     """But for one that only counts the stops."""
     width = max((len(row.cells) for row in table.rows), default=0)
     for column in range(min(width, _MOST_COLUMNS) if len(table.rows) > 1 else 0):
@@ -150,7 +150,7 @@ def _by_names(names: Names, directory: Directory) -> Listing:
     return Listing(rows, lambda i: names[i][1], lambda i: names[i][0] if names else None)
 
 
-def _by_places(table: Table, path: PathName, source: Source) -> Iterator[Listing]:
+def _by_places(table: SplitTable, path: PathName, source: Source) -> Iterator[Listing]:
     """A table of points has the instance's cities at their coordinates."""
     instance = source.instance
     if instance.points is None:

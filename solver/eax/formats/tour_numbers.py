@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eax.formats.city_names import GONE
-from eax.formats.sections import Entry
+from eax.formats.sections import Passage
 from eax.formats.text import PathName
 from eax.formats.tsplib_form import path_from_tsplib_form
 from eax.problem.instance import Instance
@@ -29,12 +29,12 @@ class Listing(NamedTuple):
         return found > 0, 2 * found - len(self.rows)
 
 
-def spaced(entry: Entry) -> Entry:
+def spaced(entry: Passage) -> Passage:
     """`entry` with spaces for whatever people put between numbers."""
-    return Entry(_BETWEEN_NUMBERS.sub(" ", entry.text).rstrip().removesuffix("EOF"), entry.line)
+    return Passage(_BETWEEN_NUMBERS.sub(" ", entry.text).rstrip().removesuffix("EOF"), entry.line)
 
 
-def list_numbers(words: Entry, path: PathName, instance: Instance, *, dated: bool) -> Listing:
+def list_numbers(words: Passage, path: PathName, instance: Instance, *, dated: bool) -> Listing:
     """The instance's own city numbers, or its rows counted from 0 or 1, perhaps after their count.
 
     A `dated` tour may have been made for other cities than today's.

@@ -46,6 +46,18 @@ def test_endless_text_is_given_up_early(saved, text, cause):
         read(saved(text))
 
 
+def test_gigabytes_that_are_no_text_are_not_read(tmp_path):
+    with (tmp_path / "disk.img").open("wb") as sparse:
+        sparse.truncate(2**30)
+    tracemalloc.start()
+    try:
+        with pytest.raises(InputError, match="not a text file"):
+            read(tmp_path / "disk.img")
+        assert tracemalloc.get_traced_memory()[1] < 10 * 2**20
+    finally:
+        tracemalloc.stop()
+
+
 def test_a_folder_and_a_missing_file_are_named(tmp_path):
     with pytest.raises(InputError, match="is a folder"):
         read(tmp_path)
