@@ -7,14 +7,20 @@ never pay for SMAC or pandas.
 import gc
 import signal
 import sys
+import time
 
 FAILED, BAD_INPUT, REFUSED, INTERRUPTED = 1, 2, 3, 130
+
+started: float | None = None
+"""When the program began, on `time.monotonic`; None if commands are called from Python."""
 
 _STOPS = (signal.SIGINT, signal.SIGTERM)
 
 
 def main() -> None:
     """The `eaxtune` program. A batch system's SIGTERM is treated as Ctrl-C."""
+    global started
+    started = time.monotonic()
     try:
         for number in _STOPS:
             signal.signal(number, signal.default_int_handler)

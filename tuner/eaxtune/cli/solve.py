@@ -1,28 +1,46 @@
 """`eaxtune solve`."""
 
 import math
+import time
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from eax.auto import suited
+import eax
+from eax.auto import with_fallback
 from eax.config import PRESETS
 from eax.errors import InputError
+from eax.formats import read_source
+from eax.formats.city_names import find_city
+from eax.formats.source import Source
+from eax.formats.tours import read_start_tour, write_tour
 from eax.result import with_restarts
-from eaxtune.cli import INTERRUPTED, terminal
+from eaxtune import cli
+from eaxtune.cli import terminal, tour_plot, tour_summary
 from eaxtune.cli.command import Output
-from eaxtune.cli.options import Clock, Cutoff, Metric, Scale, assignments
+from eaxtune.cli.options import Cutoff, Metric, Scale, Threads, assignments
 from eaxtune.runs.outputs import check_writable
 from eaxtune.scenario.durations import optional_seconds
+from eaxtune.text import range_text
 
 if TYPE_CHECKING:
-    import eax
     from eaxtune.instances.member import Target
+
+_REFRESH_SECONDS = 0.2
+
+
+class SolveClock(StrEnum):
+    cpu = "cpu"
+    work = "work"
+    wall = "wall"
 
 
 def solve(
-    file: Annotated[Path, Argument(metavar="FILE", help="A TSPLIB file, or a CSV of points.")],
+    file: Annotated[
+        Path, Argument(metavar="FILE", help="TSPLIB, or points or distances as CSV or .npy.")
+    ],
     config: Annotated[
         str, Option("--config", metavar="CONFIG", help="A preset or an exported file.")
     ] = "auto",
@@ -35,11 +53,24 @@ def solve(
         str | None,
         Option(metavar="LENGTH", help="Restart until a tour is this short; `known` looks it up."),
     ] = None,
-    clock: Annotated[Clock, Option(help="What --cutoff counts.")] = Clock.cpu,
+    clock: Annotated[
+        SolveClock, Option(help="What --cutoff counts; wall is for the whole command.")
+    ] = SolveClock.cpu,
     time_limit: Annotated[
         str | None, Option(metavar="T", help="Most wall time, set-up included.")
     ] = None,
-    tour: Annotated[Path | None, Option(metavar="FILE", help="Write a TSPLIB tour.")] = None,
+    threads: Threads = None,
+    open_path: Annotated[bool, Option("--open", help="A path, with no way back.")] = False,
+    first: Annotated[
+        str | None, Option(metavar="CITY", help="A path from this city: its number, id or name.")
+    ] = None,
+    last: Annotated[str | None, Option(metavar="CITY", help="A path to this city.")] = None,
+    start_tour: Annotated[
+        Path | None, Option(metavar="FILE", help="Begin from this tour; the answer is no longer.")
+    ] = None,
+    tour: Annotated[
+        Path | None, Option(metavar="FILE", help="Write a TSPLIB tour, or as .csv the file's rows.")
+    ] = None,
     plot: Annotated[Path | None, Option(metavar="FILE", help="Draw it: .png, .svg, .pdf.")] = None,
     metric: Metric = None,
     scale: Scale = None,
@@ -50,21 +81,25 @@ def solve(
 
     Example: eaxtune solve cities.tsp --cutoff 10s --tour cities.tour
     """
-    import eax
-    from eax.formats.tours import write_tour
-    from eaxtune.cli import tour_plot
-
-    limits: dict[str, Any] = {
+    started = cli.started or time.monotonic()
+    run: dict[str, Any] = {
         "cutoff": optional_seconds(cutoff, "--cutoff"),
         "time_limit": optional_seconds(time_limit, "--time-limit"),
         "clock": clock.value,
+        "seed": seed,
+        "threads": threads or 1,
     }
     base, changed = eax.Config.load(config), assignments(changes)
-    instance = eax.read(file, metric=metric, scale=scale)
-    limits["target"] = _target(target, file, instance)
-    restarts = with_restarts(limits["target"], limits["cutoff"])
-    settings = suited(base, instance.cities, restarts).replace(**changed)
-    optimum = _listed_optimum(file, instance) if metric is scale is None else None
+    source = _with_ends(read_source(file, metric=metric, scale=scale), open_path, first, last)
+    instance = source.instance
+    run["start_tour"] = read_start_tour(start_tour, source) if start_tour else None
+    run["target"] = _target(target, file, instance)
+    restarts = with_restarts(run["target"], run["cutoff"])
+    settings = (
+        with_fallback(base, instance.cities, restarts).replace(**changed) if changed else base
+    )
+    as_listed = metric is scale is instance.path is None
+    optimum = _listed_optimum(file, instance) if as_listed else None
     if base not in PRESETS.values() and Path(config).is_file():  # a pipe cannot be read twice
         _warn_of_other_use(config, instance.cities, restarts)
     if tour:
@@ -72,28 +107,53 @@ def solve(
     if plot:
         check_writable(plot, keep=[file, tour or file])
         tour_plot.check(plot, instance)
+    if clock is SolveClock.wall and run["cutoff"] is not None:
+        left = max(started + run["cutoff"] - time.monotonic(), 0)
+        run["cutoff"] = left - min(_seconds_for_output(instance, tour, plot), left / 2)
 
-    result = _solve_with_progress(instance, settings, seed, limits)
-    lines = [str(result)]
-    if optimum:
-        excess = "" if result.length == optimum else f" ({result.length / optimum - 1:+.3%})"
-        lines.append(f"The known optimum is {optimum}{excess}.")
-    if instance.scale != 1:
-        lines.append(f"Distances were rounded at a scale of {instance.scale:g}.")
-    if tour:
-        write_tour(tour, instance, result.tour)
-        lines.append(f"Wrote {tour}")
-    if plot:
-        tour_plot.draw(plot, instance, result)
-        lines.append(f"Wrote {plot}")
-    data = _record(instance, result)
-    data["optimum"] = optimum
+    result = _solve_with_progress(instance, settings, run)
+    lines = tour_summary.lines(instance, result, optimum)
+    lines += _write_files(source, result, tour, plot)
+    data = tour_summary.record(instance, result, optimum)
     if result.stopped != "interrupt":
         return Output(data, lines)
     terminal.tell("Interrupted. This is the best tour so far.")
     if not tour:
-        lines.append("Tour: " + " ".join(map(str, data["tour"])))
-    return Output(data, lines, INTERRUPTED)
+        lines.append(tour_summary.tour_line(instance, result))
+    return Output(data, lines, cli.INTERRUPTED)
+
+
+def _with_ends(source: Source, open_path: bool, first: str | None, last: str | None) -> Source:
+    """An end alone asks for a path too."""
+    if not open_path and first is None and last is None:
+        return source
+    ends = [
+        None if name is None else int(source.instance.labels[find_city(source, name, option)])
+        for name, option in ((first, "--first"), (last, "--last"))
+    ]
+    return source._replace(instance=source.instance.as_path(*ends, by_label=True))
+
+
+def _seconds_for_output(instance: eax.Instance, tour: Path | None, plot: Path | None) -> float:
+    """What a deadline must leave for printing, writing, drawing and the interpreter's exit."""
+    seconds = 0.05 + instance.cities * (3e-6 if tour else 1e-6)
+    return seconds + (1 + instance.cities * 1e-5 if plot else 0)
+
+
+def _write_files(
+    source: Source, result: eax.Result, tour: Path | None, plot: Path | None
+) -> list[str]:
+    """A tour that cannot be saved is shown, so that the run is not lost."""
+    try:
+        if tour:
+            write_tour(tour, source.instance, result.tour, source.sheet)
+        if plot:
+            tour_plot.draw(plot, source.instance, result)
+    except (InputError, OSError):
+        terminal.tell(f"{result}")
+        terminal.tell(tour_summary.tour_line(source.instance, result))
+        raise
+    return [f"Wrote {path}" for path in (tour, plot) if path]
 
 
 def _warn_of_other_use(config: str, cities: int, restarts: bool) -> None:
@@ -103,8 +163,6 @@ def _warn_of_other_use(config: str, cities: int, restarts: bool) -> None:
     provenance = read_provenance(config)
     low, high = provenance.get("min_cities"), provenance.get("max_cities")
     if isinstance(low, int) and isinstance(high, int) and not low / 2 <= cities <= high * 2:
-        from eaxtune.text import range_text
-
         sizes = range_text(low, high)
         terminal.tell(
             f"warning: {config} was tuned on {sizes} cities, and may not suit {cities}, which is "
@@ -117,7 +175,7 @@ def _warn_of_other_use(config: str, cities: int, restarts: bool) -> None:
         )
 
 
-def _target(text: str | None, file: Path, instance: "eax.Instance") -> float | None:
+def _target(text: str | None, file: Path, instance: eax.Instance) -> float | None:
     if text is None:
         return None
     if text == "known":
@@ -133,7 +191,7 @@ def _target(text: str | None, file: Path, instance: "eax.Instance") -> float | N
     return int(length) if length.is_integer() and length < 2**53 else length
 
 
-def _listed_optimum(file: Path, instance: "eax.Instance") -> float | None:
+def _listed_optimum(file: Path, instance: eax.Instance) -> float | None:
     """It is only shown, so a faulty table beside the instance must not stop the run."""
     try:
         target = _look_up(file, instance)
@@ -147,7 +205,7 @@ def _listed_optimum(file: Path, instance: "eax.Instance") -> float | None:
     return target.length
 
 
-def _look_up(file: Path, instance: "eax.Instance") -> "Target | None":
+def _look_up(file: Path, instance: eax.Instance) -> "Target | None":
     from eax.formats.text import base_name
     from eaxtune.instances.member import Member
     from eaxtune.optima.lookup import with_targets
@@ -157,33 +215,16 @@ def _look_up(file: Path, instance: "eax.Instance") -> "Target | None":
 
 
 def _solve_with_progress(
-    instance: "eax.Instance", config: "eax.Config", seed: int, limits: dict[str, Any]
-) -> "eax.Result":
-    import eax
-
-    total = min(filter(None, (limits["cutoff"], limits["time_limit"])), default=None)
-    with terminal.progress_bars() as progress:
+    instance: eax.Instance, config: eax.Config, run: dict[str, Any]
+) -> eax.Result:
+    with terminal.status_line() as show:
+        due = 0.0
 
         def watch(state: eax.Progress) -> bool:
-            if progress:
-                done = state.work if limits["clock"] == "work" else state.seconds
-                progress("Solving", done, total)
+            nonlocal due
+            if show and time.monotonic() >= due:
+                due = time.monotonic() + _REFRESH_SECONDS
+                show(tour_summary.progress_line(state))
             return False
 
-        callback = watch if progress else None
-        return eax.solve(instance, config, seed=seed, callback=callback, **limits)
-
-
-def _record(instance: "eax.Instance", result: "eax.Result") -> dict[str, Any]:
-    import numpy as np
-
-    copied = ("length", "target", "reached", "stopped", "seconds", "work", "generations")
-    return {
-        "instance": result.instance,
-        "cities": instance.cities,
-        "metric": instance.metric,
-        "scale": instance.scale,
-        **{key: getattr(result, key) for key in (*copied, "restarts", "seed")},
-        "config": result.config.to_dict(),
-        "tour": np.asarray(instance.labels)[result.tour].tolist(),
-    }
+        return eax.solve(instance, config, callback=watch if show else None, **run)

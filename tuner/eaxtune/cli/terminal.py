@@ -5,7 +5,7 @@ import logging
 import re
 import sys
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -124,3 +124,16 @@ def progress_bars() -> Iterator["Progress | None"]:
 
     with bars:
         yield update
+
+
+@contextmanager
+def status_line() -> Iterator[Callable[[str], None] | None]:
+    """One line that each call replaces, and that goes in the end, if stderr is a terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    with Console(file=sys.stderr).status("Setting up", refresh_per_second=4) as status:
+        yield lambda text: status.update(Text(_printable(text)))
