@@ -182,4 +182,4 @@ def test_every_real_instance_is_read_with_its_own_rounding(shared_data):
         assert (instance.scale, instance.no_road) == (1, None), path
         assert instance.asymmetric == (path.suffix == ".atsp")
         assert len(instance.fixed_edges) == (path.stem == "linhp318")
-        assert instance.asymmetric or instance.cities == int(re.search(r"\d+", path.stem)[0]), path
+        assert instance.cities == int(re.search(rb"DIMENSION\D*(\d+)", path.read_bytes())[1]), path
