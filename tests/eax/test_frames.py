@@ -64,6 +64,11 @@ def test_doubts_and_faults_name_the_column(text, cause):
         eax.Instance.from_points(frame(text))
 
 
+def test_a_dict_of_cities_is_not_taken_for_columns():
+    with pytest.raises(eax.InputError, match="not one pair for each city"):
+        eax.Instance.from_points({"A": (0, 0), "B": (3, 4)})
+
+
 @pytest.mark.parametrize("options", [{}, {"index_col": 0}])
 @pytest.mark.parametrize(
     "text", [",C,A,B\nA,2,0,1\nB,4,1,0\nC,0,2,4\n", ",A,B,C\nA,,,\nB,1,,\nC,2,4,\n"]

@@ -20,6 +20,7 @@ from eax.problem.columns import (
     is_summary,
     naming_fields,
     points_and_metric,
+    titles_name_axes,
 )
 from eax.problem.limits import check_cities
 from eax.problem.matrices import close_blank_roads, mirror_triangle
@@ -44,6 +45,9 @@ def frame_points(
 ) -> tuple[NDArray[np.float64], str | None, dict[str, Any]]:
     """The points of a frame, their metric, and the instance's fields that name them."""
     frame = _without_summary(_frame(data, matrix=False))
+    is_dict_of_pairs = isinstance(data, Mapping) and len(frame.columns[0]) == 2
+    if is_dict_of_pairs and not titles_name_axes(frame.titles):
+        raise InputError("A dict must hold columns such as x and y, not one pair for each city.")
     numeric = [place for place, column in enumerate(frame.columns) if _is_numeric(column)]
     columns = Columns(frame.titles, numeric, len(frame.titles), lambda i: _text(frame.columns[i]))
     if frame.titles == ["0", "1", "2"] and len(numeric) == 3 and not counts_rows(columns.cells(0)):

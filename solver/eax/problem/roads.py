@@ -84,7 +84,8 @@ def _huge_below(matrix: NDArray[np.float64], limit: float) -> float | None:
         return top
     rest = largest_below(matrix, top / 4)
     least = min(float(row.min(where=row > rest, initial=top)) for row in matrix)
-    return least if 0 < rest * _JUMP <= least and _connected(matrix, least) else None
+    apart = rest > 0 and least >= max(rest * _JUMP, _LEAST_HUGE)
+    return least if apart and _connected(matrix, least) else None
 
 
 def _connected(matrix: NDArray[np.float64], limit: float) -> bool:
