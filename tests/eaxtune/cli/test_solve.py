@@ -111,6 +111,23 @@ def test_a_deadline_leaves_the_search_less_than_the_whole_time(solve, monkeypatc
     assert asked["clock"] == "wall" and 1800 < asked["cutoff"] < 3600
 
 
+@pytest.mark.parametrize(
+    ("options", "warning"),
+    [
+        ("", "has none. Add --cutoff 0.01"),
+        ("--target 99999", "slow to reach a --target"),
+        ("--cutoff 0.001", "may not suit one of 0.001 s"),
+        ("--cutoff 0.05", "may not suit one of 0.05 s"),
+        ("--time-limit 0.02", ""),
+    ],
+)
+def test_a_file_tuned_for_a_deadline_warns_of_other_use(solve, options, warning):
+    provenance = '[provenance]\nobjective = "quality"\ndeadline = 0.01\n'
+    Path("tuned.toml").write_text(f"[config]\npopulation = 11\n{provenance}")
+    said = solve(f"stops.csv --config tuned.toml {options}")[1]
+    assert warning in said and bool(said) == bool(warning) and "restarts" not in said
+
+
 def test_a_terminal_shows_the_length_and_the_time_left(solve, monkeypatch):
     points = np.random.default_rng(0).integers(0, 10**5, (60, 2))
     np.save("many.npy", points)

@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from eaxtune.instances.member import Target
 
 _REFRESH_SECONDS = 0.2
+_DEADLINE_RANGE = 3
+"""A configuration suits deadlines within this factor of the one that it was tuned for."""
 
 
 class SolveClock(StrEnum):
@@ -101,7 +103,7 @@ def solve(
     as_listed = metric is scale is instance.path is None
     optimum = _listed_optimum(file, instance) if as_listed else None
     if base not in PRESETS.values() and Path(config).is_file():  # a pipe cannot be read twice
-        _warn_of_other_use(config, instance.cities, restarts)
+        _warn_of_other_use(config, instance.cities, run)
     if tour:
         check_writable(tour, keep=[file, Path(config)])
     if plot:
@@ -156,7 +158,7 @@ def _write_files(
     return [f"Wrote {path}" for path in (tour, plot) if path]
 
 
-def _warn_of_other_use(config: str, cities: int, restarts: bool) -> None:
+def _warn_of_other_use(config: str, cities: int, run: dict[str, Any]) -> None:
     """Where this run differs from those that an exported file was tuned on."""
     from eax.formats.configurations import read_provenance
 
@@ -168,11 +170,28 @@ def _warn_of_other_use(config: str, cities: int, restarts: bool) -> None:
             f"warning: {config} was tuned on {sizes} cities, and may not suit {cities}, which is "
             "well outside that range."
         )
-    if provenance and not restarts:
+    if provenance.get("objective", "par10") != "par10":
+        _warn_of_other_deadline(config, provenance.get("deadline"), run)
+    elif provenance and not with_restarts(run["target"], run["cutoff"]):
         terminal.tell(
             f"warning: {config} was tuned with restarts, and one attempt of it may give a longer "
             "tour than the default does. Add --cutoff or --target."
         )
+
+
+def _warn_of_other_deadline(config: str, deadline: object, run: dict[str, Any]) -> None:
+    if not isinstance(deadline, int | float):
+        return
+    allowed = min(filter(None, (run["cutoff"], run["time_limit"])), default=None)
+    if run["target"] is not None:
+        fault = "may be slow to reach a --target"
+    elif allowed is None:
+        fault = f"this run has none. Add --cutoff {deadline:g}"
+    elif not deadline / _DEADLINE_RANGE <= allowed <= deadline * _DEADLINE_RANGE:
+        fault = f"may not suit one of {allowed:g} s"
+    else:
+        return
+    terminal.tell(f"warning: {config} was tuned for a deadline of {deadline:g} s, and {fault}.")
 
 
 def _target(text: str | None, file: Path, instance: eax.Instance) -> float | None:
