@@ -23,19 +23,23 @@ from eaxtune.scenario.space import load_space
 
 SIZES = (500, 1000, 1500, 2000)
 TOLERANCE = 0.15
-_FIT_RANGE = (0.5, 4)
+FIT_RANGE = (0.5, 4)
 """No weight may drop to zero: a tuner would exploit it."""
+REFERENCE_WORK = 0.006
 _SLICE = TICKS_PER_SECOND // 25
 _REFERENCE = generate("uniform", 300, seed=0)
 
 
-def _reference_seconds() -> float:
-    return eax.solve(_REFERENCE, eax.Config(population=20), cutoff=0.006, clock="work").seconds
+def reference_seconds() -> float:
+    """The CPU time of `REFERENCE_WORK` nominal seconds of EAX, now."""
+    return eax.solve(
+        _REFERENCE, eax.Config(population=20), cutoff=REFERENCE_WORK, clock="work"
+    ).seconds
 
 
 def time_draw(instance: eax.Instance, config: eax.Config, seed: int, seconds: float) -> dict:
     """A draw's operation counts and CPU time, and the mean time of the reference beside it."""
-    geometry, references = layout_of(instance).geometry, [_reference_seconds()]
+    geometry, references = layout_of(instance).geometry, [reference_seconds()]
     began = time.thread_time()
     search = Search(geometry, config, seed)
     spent = time.thread_time() - began
@@ -43,12 +47,13 @@ def time_draw(instance: eax.Instance, config: eax.Config, seed: int, seconds: fl
         began = time.thread_time()
         search.advance(search.ticks + _SLICE)
         spent += time.thread_time() - began
-        references.append(_reference_seconds())
+        references.append(reference_seconds())
     counts = search.run.meter[: len(COSTS)].tolist()
     return {"counts": counts, "seconds": spent, "reference": float(np.mean(references))}
 
 
-def _row(name: str, ratios: np.ndarray, scale: float) -> list[object]:
+def spread_row(name: str, ratios: np.ndarray, scale: float) -> list[object]:
+    """How far CPU time over work lies from `scale`."""
     low, middle, high = np.quantile(ratios / scale, [0.05, 0.5, 0.95])
     share = np.mean(np.abs(ratios / scale - 1) <= TOLERANCE)
     return [name, len(ratios), f"{share:.0%}", f"{low:.2f}", f"{middle:.2f}", f"{high:.2f}"]
@@ -76,14 +81,14 @@ def main() -> None:
     weights = np.array(list(COSTS.values()), float)
     if arguments.fit:
         shares = counts * weights / steady[:, None] / TICKS_PER_SECOND
-        weights *= lsq_linear(shares, np.ones(len(draws)), bounds=_FIT_RANGE).x
+        weights *= lsq_linear(shares, np.ones(len(draws)), bounds=FIT_RANGE).x
         print(dict(zip(COSTS, map(round, weights), strict=True)))
     work = counts @ weights / TICKS_PER_SECOND
     cities = np.array([call[0].cities for call in calls.values()])
     scale = float(np.median(steady / work))
-    rows = [_row(f"{n} cities", (steady / work)[cities == n], scale) for n in SIZES]
-    rows += [_row("All", steady / work, scale)]
-    rows += [_row("All, drift left in", raw / work, float(np.median(raw / work)))]
+    rows = [spread_row(f"{n} cities", (steady / work)[cities == n], scale) for n in SIZES]
+    rows += [spread_row("All", steady / work, scale)]
+    rows += [spread_row("All, drift left in", raw / work, float(np.median(raw / work)))]
     print_table(["", "Draws", "Within 15%", "5th percentile", "Median", "95th percentile"], rows)
     print(f"One nominal second took {scale:.2f} s of CPU time.")
 
