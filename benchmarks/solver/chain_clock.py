@@ -11,7 +11,7 @@ timed beside each draw, and divided out.
 import time
 
 import numpy as np
-from common import KINDS, measure, parser_for, print_table
+from common import measure, parser_for, print_table
 from scipy.optimize import lsq_linear
 from work_clock import FIT_RANGE, REFERENCE_WORK, reference_seconds, spread_row
 
@@ -19,8 +19,10 @@ from eax.engine.chained import ChainedSearch, ChainSettings, compile_chained
 from eax.engine.layout import layout_of
 from eax.kernel.attempt import NO_TOUR
 from eax.kernel.meter import COSTS, TICKS, TICKS_PER_SECOND
+from eax.problem.instance import Instance
 from eaxtune.instances.generators import generate
 
+KINDS = ("uniform", "clustered", "drilling")
 SIZES = (1000, 10_000, 30_000, 100_000)
 _LOWEST, _HIGHEST = ChainSettings(3, 5, 10, 16, 8), ChainSettings(10, 60, 500, 400, 60)
 _PHASE_ENDS = (
@@ -31,14 +33,12 @@ _PHASE_ENDS = (
 )
 
 
-def time_draw(kind: str, cities: int, seed: int) -> list[dict]:
+def time_draw(instance: Instance, seed: int) -> list[dict]:
     """The counts and nominal seconds of each phase: first tour, candidates, descent and kicks."""
     compile_chained()
     logs = np.random.default_rng(seed).uniform(np.log(_LOWEST), np.log(_HIGHEST))
     settings = ChainSettings(*map(round, np.exp(logs)))
-    search = ChainedSearch(
-        layout_of(generate(kind, cities, seed), narrow=True).geometry, settings, seed
-    )
+    search = ChainedSearch(layout_of(instance, narrow=True).geometry, settings, seed)
     phases, reference = [], reference_seconds()
     for has_ended in _PHASE_ENDS:
         before, began = search.meter.copy(), time.thread_time()
@@ -59,7 +59,8 @@ def main() -> None:
     arguments = parser.parse_args()
 
     seeds = range(arguments.fit * arguments.draws, (arguments.fit + 1) * arguments.draws)
-    calls = {str(i): (KINDS[i % len(KINDS)], SIZES[i % len(SIZES)], i) for i in seeds}
+    instances = [generate(kind, cities, seeds[0]) for kind in KINDS for cities in SIZES]
+    calls = {str(i): (instances[i % len(instances)], i) for i in seeds}
     draws = list(measure(arguments, time_draw, calls).values())
     counts, seconds = (
         np.array([[p[key] for p in d] for d in draws]) for key in ("counts", "seconds")
@@ -76,7 +77,7 @@ def main() -> None:
             }
         )
     ratios = seconds.sum(axis=1) / (counts.sum(axis=1) @ weights / TICKS_PER_SECOND)
-    cities = np.array([call[1] for call in calls.values()])
+    cities = np.array([call[0].cities for call in calls.values()])
     rows = [spread_row(f"{n} cities", ratios[cities == n], 1) for n in SIZES]
     rows += [spread_row("All", ratios, 1)]
     print_table(["", "Draws", "Within 15%", "5th percentile", "Median", "95th percentile"], rows)

@@ -13,7 +13,7 @@ from peer_process import REPORT_EVERY, first_attempt
 
 import eax
 from eax.engine.layout import layout_of
-from eax.engine.restarts import Search
+from eax.engine.restarts import EaxSearch
 from eax.kernel.attempt import START
 
 TSPLIB = "rd400 pcb442 d493 att532 rat575 u724 rat783 pr1002"
@@ -23,7 +23,7 @@ _SHORT_SLICE = 5_000_000
 
 def attempt_both(instance: eax.Instance, peer: str, seed: int) -> list:
     """The peer's reports and ours, each a list of the best and the mean length."""
-    search, ours = Search(layout_of(instance).geometry, eax.Config(), seed), []
+    search, ours = EaxSearch(layout_of(instance).geometry, eax.Config(), seed), []
     while not search.attempt_ended:
         search.advance(search.ticks + _SHORT_SLICE)
         due = search.run.state.generations >= REPORT_EVERY * len(ours)

@@ -15,7 +15,7 @@ from common import print_table
 
 import eax
 from eax.engine.layout import layout_of
-from eax.engine.restarts import Search
+from eax.engine.restarts import EaxSearch
 from eax.kernel.distance import EXPLICIT, METRICS, Geometry
 from eax.kernel.meter import OUTSIDE, PHASE, PHASES, TICKS_PER_SECOND
 from eax.problem.metrics import edge_lengths
@@ -23,7 +23,7 @@ from eax.problem.metrics import edge_lengths
 
 def shares(geometry: Geometry) -> tuple[float, np.ndarray]:
     """An attempt's CPU seconds, and each phase's share of them."""
-    search, samples = Search(geometry, eax.Config(), seed=0), np.zeros(len(PHASES))
+    search, samples = EaxSearch(geometry, eax.Config(), seed=0), np.zeros(len(PHASES))
 
     def sample() -> None:
         while not search.attempt_ended:
@@ -48,7 +48,7 @@ def table_ratio(instance: eax.Instance) -> float:
     table.setflags(write=False)
     with_table = layout.geometry._replace(metric=EXPLICIT, matrix=table)
     without = layout.geometry._replace(metric=METRICS.index(instance.metric))
-    searches = [Search(geometry, eax.Config(), seed=0) for geometry in (with_table, without)]
+    searches = [EaxSearch(geometry, eax.Config(), seed=0) for geometry in (with_table, without)]
     seconds = [0.0, 0.0]
     while not searches[0].attempt_ended:
         for index, search in enumerate(searches):

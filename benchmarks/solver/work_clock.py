@@ -16,7 +16,7 @@ from scipy.optimize import lsq_linear
 
 import eax
 from eax.engine.layout import layout_of
-from eax.engine.restarts import Search
+from eax.engine.restarts import EaxSearch
 from eax.kernel.meter import COSTS, TICKS_PER_SECOND
 from eaxtune.instances.generators import generate
 from eaxtune.scenario.space import load_space
@@ -41,7 +41,7 @@ def time_draw(instance: eax.Instance, config: eax.Config, seed: int, seconds: fl
     """A draw's operation counts and CPU time, and the mean time of the reference beside it."""
     geometry, references = layout_of(instance).geometry, [reference_seconds()]
     began = time.thread_time()
-    search = Search(geometry, config, seed)
+    search = EaxSearch(geometry, config, seed)
     spent = time.thread_time() - began
     while not search.attempt_ended and search.ticks < seconds * TICKS_PER_SECOND:
         began = time.thread_time()

@@ -26,8 +26,8 @@ from eax.kernel.spanning import Edges
 _SHORTEST_STEP, _LONGEST_STEP = TICKS_PER_SECOND // 20_000, TICKS_PER_SECOND // 1000
 _STEP_SHARE = 100
 """A step of search takes a hundredth of the work so far, within those limits."""
-_ASCENT_SHARE = 0.2
-_ASCENT_TICKS_PER_EDGE = 2500
+_ASCENT_SHARE = 0.15
+_ASCENT_TICKS_PER_EDGE = 1500
 _FEWEST_ASCENT_STEPS = 8
 _CHRISTOFIDES_MARGIN = 0.1
 
@@ -51,7 +51,7 @@ class ChainedSearch:
     """One tour under search. It never ends, and where its slices end has no effect on it.
 
     `start` is an order of the kernel's cities that holds the fixed edges. `ticks_planned` is the
-    work that the search will get, of which the ascent takes no more than a fifth.
+    work that the search will get, of which the ascent takes no more than 15%.
     """
 
     def __init__(

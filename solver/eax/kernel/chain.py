@@ -5,7 +5,7 @@ the old tour is back. A kick that leaves the tour longer is undone from a journa
 the tour is the best so far.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -43,6 +43,9 @@ _DESCENT_PATIENCE = 10
 """The first descent has this many times the patience of a repair."""
 _CYCLE_DEPTH = 4
 """The first steps of a move that may cut off a cycle. A directed tour allows no other step."""
+_DOING: Any = np.bool_(False)
+_UNDOING: Any = np.bool_(True)
+"""For each of Python's own two, numba would compile a kernel again."""
 _STATE = record_type("stage length change fingerprint next_city head waiting noted kicks")
 
 
@@ -185,7 +188,7 @@ def _improve(chain: Chain, city: int, patience: int) -> None:
         )
         for index in range(count):
             reversal = tail(search.reversals, REVERSAL_FIELDS * index)
-            _exchange(chain, reversal[PORT_A], reversal[PORT_B], np.bool_(False))
+            _exchange(chain, reversal[PORT_A], reversal[PORT_B], _DOING)
         if count:
             return
 
@@ -223,14 +226,14 @@ def _kick(chain: Chain) -> None:
     if not choose_edges(chain.kicker, chain.tour, chain.candidates, chain.rng, chain.meter):
         return
     for a, b in ((exits[0], exits[2]), (mate[exits[1]], exits[3]), (exits[0], mate[exits[2]])):
-        _exchange(chain, a, b, np.bool_(False))
+        _exchange(chain, a, b, _DOING)
     while state.waiting:
         city = _dequeue(chain)
         if state.fingerprint and state.noted < _JOURNAL_SIZE:
             _improve(chain, city, chain.patience)
     if state.change > 0:
         for index in range(state.noted - 1, -1, -1):
-            _exchange(chain, chain.journal[2 * index], chain.journal[2 * index + 1], np.bool_(True))
+            _exchange(chain, chain.journal[2 * index], chain.journal[2 * index + 1], _UNDOING)
 
 
 def advance_chain(arrays: Chain, until: int, target: int) -> None:

@@ -32,9 +32,11 @@ class Walk(NamedTuple):
 def new_walk(cities: int, city_of_end: Span) -> Walk:
     """Room for one walk."""
     edges = len(city_of_end) // 2
-    lists = integers(2 * edges), integers(cities, _NONE)
-    per_edge = [integers(edges + 1) for _ in range(5)]
-    return Walk(edges, city_of_end, *lists, *per_edge, integers(cities, _NONE))
+    per_city = {name: integers(cities, _NONE) for name in ("first_end", "kept")}
+    per_edge = {
+        name: integers(edges + 1) for name in ("walked", "stack", "visits", "before", "after")
+    }
+    return Walk(edges, city_of_end, integers(2 * edges), **per_city, **per_edge)
 
 
 @inline

@@ -1,7 +1,8 @@
 """The work clock: operations counted by kind, each weighted by what it costs.
 
 A meter is an array of one count per kind, then their weighted sum, then the current phase, which
-a profiler can sample from another thread. benchmarks/solver/work_clock.py fits the weights.
+a profiler can sample from another thread. In benchmarks/solver, work_clock.py fits the weights
+up to `queue_flip`, and chain_clock.py those after it.
 """
 
 import numpy as np
@@ -34,21 +35,21 @@ COSTS = {
     "nearest_look": 200,
     "queue_look": 1900,
     "queue_flip": 10000,
-    "split_city": 1300,
-    "near_look": 500,
-    "graph_edge": 2000,
-    "greedy_edge": 2500,
-    "span_edge": 600,
-    "span_part": 1000,
-    "rank_edge": 4000,
-    "match_look": 1500,
-    "port_city": 300,
-    "lk_step": 5000,
-    "lk_look": 800,
-    "lk_replay": 100,
-    "exchange": 6000,
-    "exchange_shift": 20,
-    "kick_step": 800,
+    "split_city": 650,
+    "near_look": 250,
+    "graph_edge": 1000,
+    "greedy_edge": 9200,
+    "span_edge": 300,
+    "span_part": 880,
+    "rank_edge": 8700,
+    "match_look": 1180,
+    "port_city": 150,
+    "lk_step": 4000,
+    "lk_look": 790,
+    "lk_replay": 105,
+    "exchange": 11800,
+    "exchange_shift": 21,
+    "kick_step": 400,
 }
 """Ticks per operation. Changing one changes `SEARCH_VERSION`."""
 (

@@ -1,7 +1,7 @@
 """The cities nearest to a city, all around or in one quadrant: from a k-d tree, or by a scan."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -139,8 +139,9 @@ def list_by_tree(
     lists, tree, query = borrow(arguments[0]), borrow(arguments[1]), borrow(arguments[2])
     geometry, meter = borrow(arguments[3]), borrow(counts)
     keep_loops_plain()
+    anywhere: Any = np.int64(ANY_QUADRANT)  # for a constant, numba would compile `ask` again
     for slot in range(first, last):
-        charge(meter, NEAR_LOOK, ask(tree, query, slot, np.int64(ANY_QUADRANT)) + 8 * lists.width)
+        charge(meter, NEAR_LOOK, ask(tree, query, slot, anywhere) + 8 * lists.width)
         row = tree.member[slot]
         city, arcs = lists.members[row], tail(lists.arcs, row * lists.width)
         for rank in range(lists.width):
