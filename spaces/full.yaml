@@ -26,6 +26,7 @@ hyperparameters:
   - {name: kick_reach, type: uniform_int, lower: 16, upper: 400, log: true, default_value: 128}
   - {name: ascent, type: uniform_int, lower: 10, upper: 200, log: true, default_value: 50}
   - {name: eax_from, type: uniform_float, lower: 5.0, upper: 200.0, log: true, default_value: 20.0}
+  - {name: variants_below, type: uniform_float, lower: 10.0, upper: 1000.0, log: true, default_value: 60.0}
   - {name: window, type: uniform_int, lower: 2000, upper: 250000, log: true, default_value: 120000}
   - {name: largest_population, type: uniform_int, lower: 30, upper: 1000, log: true, default_value: 400}
   - {name: first_tours_share, type: uniform_float, lower: 0.08, upper: 0.45, default_value: 0.2}
@@ -45,6 +46,7 @@ conditions:
   - {child: kick_reach, parent: plan, type: EQ, value: "on"}
   - {child: ascent, parent: plan, type: EQ, value: "on"}
   - {child: eax_from, parent: plan, type: EQ, value: "on"}
+  - {child: variants_below, parent: plan, type: EQ, value: "on"}
   - {child: window, parent: plan, type: EQ, value: "on"}
   - {child: largest_population, parent: plan, type: EQ, value: "on"}
   - {child: first_tours_share, parent: plan, type: EQ, value: "on"}

@@ -130,6 +130,13 @@ class ParameterValues:
     eax_from: float = _number(
         20.0, 0, 1_000_000, "microseconds per city from which EAX is used", _WITH_PLAN
     )
+    variants_below: float = _number(
+        60.0,
+        0,
+        1_000_000,
+        "microseconds per city below which EAX starts from variants",
+        _WITH_PLAN,
+    )
     window: int = _number(120_000, 50, 1_000_000, "most cities in a window", _WITH_PLAN)
     largest_population: int = _number(400, 4, 10_000, "most tours of a wide attempt", _WITH_PLAN)
     first_tours_share: float = _number(

@@ -15,6 +15,7 @@ from eax.engine.greedy import greedy_order, greedy_pairs
 from eax.engine.layout import layout_of
 from eax.engine.proximity import list_nearest, with_neighbors
 from eax.engine.stepwise import call, finished
+from eax.engine.variants import Variant
 from eax.kernel.chain import advance_chain
 from eax.kernel.distance import CITY_BITS, CITY_MASK
 from eax.kernel.matching import improve_pairs, new_matching
@@ -219,3 +220,19 @@ def test_the_matching_is_perfect_and_near_the_shortest():
     assert totals == sorted(totals, reverse=True)
     among = lengths[np.ix_(members, members)] + 10**6 * np.eye(100)
     assert totals[-1] < 1.1 * among[linear_sum_assignment(among)].sum() < totals[0]
+
+
+@pytest.mark.parametrize(("kind", "ends"), [("plane", "free"), ("clusters", "closed")])
+def test_variants_are_good_tours_that_differ(kind, ends):
+    instance = problem(np.random.default_rng(7), 600, kind, ends, 0.01)
+    search = ChainedSearch(layout_of(instance).geometry, ChainSettings(), 0)
+    search.advance(20 * MILLISECOND)
+    variants = [Variant(search.blueprint, seed) for seed in (0, 1, 2, 3, 0)]
+    for variant in variants[:-1]:
+        variant.advance(TICKS_PER_SECOND)
+    while variants[-1].order is None:
+        variants[-1].advance(variants[-1].ticks + 1)
+    lengths = [measured(instance, variant.order) for variant in variants]
+    assert len(set(lengths)) == 4
+    assert max(lengths) < 1.05 * search.length
+    assert np.array_equal(variants[0].order, variants[-1].order)

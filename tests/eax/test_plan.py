@@ -96,6 +96,7 @@ PLAN_CHANGES = [
     {"kick_reach": 9},
     {"ascent": 10},
     {"eax_from": 1000},
+    {"variants_below": 1000},
     {"window": 300},
     {"largest_population": 8},
     {"first_tours_share": 0.02},

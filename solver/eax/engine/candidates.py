@@ -38,6 +38,8 @@ _FIXED = -(1 << 38)
 """The ascent's length for a fixed edge, which every tree takes."""
 _FIRST_STEP, _LAST_STEP = 0.5, 0.02
 _MOAT_STRIDE = 1.5
+_NOISE = 0.06
+"""The most that shaking adds to an edge, as a share of the spacing at both its cities."""
 _TIE_BITS = 7
 """Among edges of about the same alpha, the cheaper wins."""
 
@@ -62,16 +64,11 @@ def choose_candidates(
     geometry: Geometry, edges: Edges, width: int, steps: int, meter: Span
 ) -> Steps[tuple[Candidates, Span]]:
     """`width` of the edges at each city after so many steps of the ascent, and the last tree."""
-    fixed = geometry.partner[edges.one] == edges.other
-    scale = min(PRECISION, _LONGEST / max(1, np.abs(edges.length[~fixed]).max()))
-    lengths = np.where(fixed, _FIXED, (edges.length * scale).astype(np.int64))
+    fixed, scale, lengths = _scaled(geometry, edges)
     forest = new_forest(edges._replace(length=lengths))
     yield
     penalty = yield from _penalties(forest, _spacing(geometry) * scale, steps, meter)
-    in_tree, bottleneck = fixed.astype(np.int8), np.full(edges.size, _FIXED)
-    for _ in _rounds(forest, penalty, meter):
-        call(survey_round, (forest, in_tree, bottleneck), meter)
-        yield
+    tree, bottleneck = yield from _survey(forest, penalty, fixed, meter)
     del forest
     cost = lengths + penalty[edges.one] + penalty[edges.other]
     alpha = np.where(fixed, NEVER, cost - bottleneck + (cost >> _TIE_BITS))
@@ -80,8 +77,37 @@ def choose_candidates(
     offers, cities = (candidates, edges, alpha), geometry.cities
     yield from in_chunks(offer_edges, offers, meter, items=edges.size, chunk=2 * _CHUNK)
     yield from in_chunks(sort_by_cost, (candidates, geometry), meter, items=cities, chunk=_CHUNK)
+    return candidates, tree
+
+
+def shaken_tree(
+    geometry: Geometry, edges: Edges, penalty: Span, rng: np.random.Generator, meter: Span
+) -> Steps[Span]:
+    """The tree under the candidates' penalties, with a little noise on every edge."""
+    fixed, scale, lengths = _scaled(geometry, edges)
+    noise = _spacing(geometry) * (_NOISE * scale)
+    yield
+    lengths += ((noise[edges.one] + noise[edges.other]) * rng.random(edges.size)).astype(np.int64)
+    forest = new_forest(edges._replace(length=lengths))
+    penalty = (penalty * (scale / PRECISION)).astype(np.int64)
+    return (yield from _survey(forest, penalty, fixed, meter))[0]
+
+
+def _scaled(geometry: Geometry, edges: Edges) -> tuple[Span, float, Span]:
+    """Which edges are fixed, the ascent's scale, and its lengths."""
+    fixed = geometry.partner[edges.one] == edges.other
+    scale = min(PRECISION, _LONGEST / max(1, np.abs(edges.length[~fixed]).max()))
+    return fixed, scale, np.where(fixed, _FIXED, (edges.length * scale).astype(np.int64))
+
+
+def _survey(forest: Forest, penalty: Span, fixed: Span, meter: Span) -> Steps[tuple[Span, Span]]:
+    """The tree as rows of two cities, and each edge's bottleneck."""
+    in_tree, bottleneck = fixed.astype(np.int8), np.full(len(fixed), _FIXED)
+    for _ in _rounds(forest, penalty, meter):
+        call(survey_round, (forest, in_tree, bottleneck), meter)
+        yield
     taken = np.flatnonzero(in_tree)
-    return candidates, np.c_[edges.one[taken], edges.other[taken]]
+    return np.c_[forest.edges.one[taken], forest.edges.other[taken]], bottleneck
 
 
 def _spacing(geometry: Geometry) -> Span:

@@ -10,6 +10,7 @@ from eax.engine.christofides import christofides_order
 from eax.engine.greedy import greedy_order
 from eax.engine.proximity import with_neighbors
 from eax.engine.stepwise import Steps, call
+from eax.engine.variants import Blueprint
 from eax.kernel.attempt import NO_TOUR
 from eax.kernel.candidates import PRECISION, Candidates
 from eax.kernel.chain import KICKING, Chain, ChainLimits, advance_chain, new_chain
@@ -51,7 +52,8 @@ class ChainedSearch:
     """One tour under search. It never ends, and where its slices end has no effect on it.
 
     `start` is an order of the kernel's cities that holds the fixed edges. `ticks_planned` is the
-    work that the search will get, of which the ascent takes no more than 15%.
+    work that the search will get, of which the ascent takes no more than 15%. It makes the
+    `candidates`, and a `blueprint` for variants if its own first tour is Christofides'.
     """
 
     def __init__(
@@ -65,6 +67,7 @@ class ChainedSearch:
     ) -> None:
         self.geometry, self.settings, self.meter = geometry, settings, new_meter()
         self.candidates: Candidates | None = None
+        self.blueprint: Blueprint | None = None
         self._target = -NO_TOUR if target is None else max(-NO_TOUR, min(target, NO_TOUR - 1))
         self._first_order = None if start is None else np.array(start, np.int32)
         self._first_length = NO_TOUR
@@ -150,17 +153,18 @@ class ChainedSearch:
         width = settings.candidates
         candidates, tree = yield from choose_candidates(geometry, edges, width, steps, meter)
         if is_own_start:
-            order = yield from self._guided_order(edges, candidates.penalty, tree)
+            order = yield from self._guided_order(edges, candidates, tree)
         self.candidates = candidates
         return order
 
-    def _guided_order(self, edges: Edges, penalty: Span, tree: Span) -> Steps[Span]:
+    def _guided_order(self, edges: Edges, candidates: Candidates, tree: Span) -> Steps[Span]:
         """Christofides' tour, unless shortcuts are long. Then the greedy one, with penalties."""
-        geometry, meter = self.geometry, self.meter
+        geometry, meter, penalty = self.geometry, self.meter, candidates.penalty
         if geometry.metric != DIRECTED:
             order = yield from christofides_order(geometry, tree, meter)
             excess = self._length_of(order) - self._first_length
             if excess <= _CHRISTOFIDES_MARGIN * abs(self._first_length):
+                self.blueprint = Blueprint(geometry, edges, candidates)
                 return order
         costs = PRECISION * edges.length + penalty[edges.one] + penalty[edges.other]
         return (yield from greedy_order(geometry, edges._replace(length=costs), meter))

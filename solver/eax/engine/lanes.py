@@ -12,6 +12,7 @@ from eax.engine.layout import example_geometry
 from eax.engine.stepwise import Steps, call
 from eax.engine.threads import Threads
 from eax.engine.timeline import Timeline
+from eax.engine.variants import Blueprint, Variant
 from eax.kernel.distance import Geometry
 from eax.kernel.entropy import new_frequencies, with_population
 from eax.kernel.jobs import do_jobs
@@ -59,6 +60,19 @@ class Lanes:
         """Measure diversity for a population of this many tours."""
         table = with_population(self._lanes[0].frequencies, members, self._selection)
         self._lanes = [lane._replace(frequencies=table) for lane in self._lanes]
+
+    def make_variants(self, blueprint: Blueprint, tours: range, seeds: list[int]) -> Steps[None]:
+        """Write the orders of these tours, one for each thread at a time."""
+        timeline = self._timeline
+        for first in range(0, len(tours), self.count):
+            variants = [Variant(blueprint, seed) for seed in seeds[first : first + self.count]]
+            began = timeline.ticks
+            while busy := [variant for variant in variants if variant.order is None]:
+                yield
+                self._threads.run([partial(one.advance, timeline.until - began) for one in busy])
+                timeline.ticks = began + max(variant.ticks for variant in variants)
+            for tour, variant in zip(tours[first:], variants, strict=False):
+                self.orders[tour] = np.asarray(variant.order)
 
     def share(self, jobs: Sequence[Job]) -> Steps[None]:
         """Do jobs of which none writes to a tour that another uses."""

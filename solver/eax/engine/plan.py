@@ -212,8 +212,12 @@ class PlannedSearch:
 
         yield
         most_tours = min(most_tours, MAX_TOURS_CITIES // geometry.cities)
+        ample = self._config.variants_below * _MICROSECOND * geometry.cities
+        is_short = allowance.total * self._threads.count < ample and not self.restarts
+        is_whole = geometry.cities == self._geometry.cities
+        blueprint = self._chain.blueprint if self._chain and is_short and is_whole else None
         tools = self._rng, self._threads, self._timeline, report
-        self._attempt = WideAttempt(geometry, order, self._config, most_tours, *tools)
+        self._attempt = WideAttempt(geometry, order, self._config, most_tours, *tools, blueprint)
         yield from self._attempt.steps(allowance)
         self._earlier_generations, self._attempt = self.generations, None
 

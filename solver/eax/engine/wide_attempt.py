@@ -14,6 +14,7 @@ from eax.engine.lanes import Lanes
 from eax.engine.stepwise import Steps
 from eax.engine.threads import Threads
 from eax.engine.timeline import Allowance, Timeline
+from eax.engine.variants import Blueprint
 from eax.kernel.distance import Geometry
 from eax.kernel.lane import CROSS, INDEX, MAKE, Job
 from eax.problem.constraints import Rows
@@ -28,12 +29,15 @@ _PATIENCE = 6
 """The generations without a new best after which an attempt ends."""
 _STAGE_TWO_SPAN = 300
 _STAGE_TWO_EVERY = 2
+_WITH_VARIANTS = {"first_tours_share": 0.6, "stage1_generations": 5}
+"""Variants cost more than patchwork tours, and leave stage I little to do."""
 
 
 class WideAttempt:
     """`report` hears of each tour shorter than `order`: by how much, and its order.
 
-    The tours are the keeper, a spare for each further thread, and then the population.
+    The tours are the keeper, a spare for each further thread, and then the population. With a
+    `blueprint`, that consists of variants.
     """
 
     def __init__(
@@ -46,7 +50,11 @@ class WideAttempt:
         threads: Threads,
         timeline: Timeline,
         report: Callable[[int, Rows], None],
+        blueprint: Blueprint | None = None,
     ) -> None:
+        if blueprint:
+            config = config.replace(**_WITH_VARIANTS)
+        self._blueprint = blueprint
         self._cities, self._config, self._rng = geometry.cities, config, rng
         self._timeline, self._report = timeline, report
         self._room = threads.count + max(most_tours // 2 * 2, _FEWEST_TOURS)
@@ -70,7 +78,11 @@ class WideAttempt:
         self._first_length = self._reported = int(lanes.lengths[_KEEPER])
         for size in itertools.count(2 * lanes.count - 2, 2 * lanes.count):
             new = range(self._members.stop, min(first + max(size, _FEWEST_TOURS), self._room))
-            yield from lanes.share([Job(MAKE, a, _KEEPER, self._cares_for_diversity) for a in new])
+            if self._blueprint:
+                seeds = self._rng.integers(2**63, size=len(new)).tolist()
+                yield from lanes.make_variants(self._blueprint, new, seeds)
+            task = INDEX if self._blueprint else MAKE
+            yield from lanes.share([Job(task, a, _KEEPER, self._cares_for_diversity) for a in new])
             self._members = range(first, new.stop)
             out_of_time = allowance.spent >= self._config.first_tours_share * allowance.total
             if out_of_time or new.stop == self._room:
