@@ -5,6 +5,8 @@
 A population of 2 passes through the first tours and both stages within seconds at any size.
 """
 
+import time
+
 import numpy as np
 from common import print_table
 
@@ -12,21 +14,27 @@ import eax
 
 SIZES = (1000, 10_000, 100_000)
 CUTOFF = 4.0
+CONFIGS = {"Two tours": eax.Config(population=2, stagnation=60), "`auto`": "auto"}
 
 
-def row(cities: int) -> list[object]:
+def row(name: str, cities: int) -> list[object]:
     """One run on a uniform instance."""
     instance = eax.Instance.from_points(np.random.default_rng(0).random((cities, 2)))
-    readings = [0.0]
+    readings, began = [0.0], time.process_time()
     result = eax.solve(
         instance,
-        eax.Config(population=2, stagnation=60),
+        CONFIGS[name],
         cutoff=CUTOFF,
         callback=lambda progress: readings.append(progress.seconds),
     )
     late, longest = result.seconds - CUTOFF, np.diff(readings).max()
-    return [cities, result.generations, f"{1000 * late:.1f}", f"{1000 * longest:.0f}"]
+    outside = time.process_time() - began - result.seconds
+    return [name, cities, f"{outside:.2f}", f"{1000 * late:.1f}", f"{1000 * longest:.0f}"]
 
 
 if __name__ == "__main__":
-    print_table(["Cities", "Generations", "Late, ms", "Longest stretch, ms"], map(row, SIZES))
+    eax.warmup()
+    rows = [row(name, cities) for name in CONFIGS for cities in SIZES]
+    print_table(
+        ["Search", "Cities", "Set-up and answer, s", "Late, ms", "Longest stretch, ms"], rows
+    )
