@@ -57,7 +57,7 @@ def _check_known(known: Rows, instance: Instance) -> None:
     if visits.max() > 1:
         row = visits.argmax()
         raise InputError(
-            f"The start tour visits city {instance.labels[row]} (row {row}) more than once."
+            f"The start tour visits city {instance.city_id(int(row))} (row {row}) more than once."
         )
 
 
@@ -93,13 +93,17 @@ def _note(instance: Instance, gone: int, missing: Rows, moved: Rows) -> None:
     if gone:
         changes.append(f"dropped {_count(gone)} that {instance.name} does not have")
     if len(missing):
-        changes.append(f"added {_count(len(missing))} ({listed(instance.labels[missing])})")
+        changes.append(f"added {_count(len(missing))} ({_named(instance, missing)})")
     if len(moved):
-        names = listed(instance.labels[moved])
+        names = _named(instance, moved)
         changes.append(f"moved {_count(len(moved))} ({names}) to hold the fixed edges and ends")
     if changes:
         message = f"The start tour was completed: {'; '.join(changes)}."
         warnings.warn(message, InputWarning, stacklevel=4)
+
+
+def _named(instance: Instance, rows: Rows) -> str:
+    return listed([instance.city_id(row) for row in rows.tolist()])
 
 
 def _count(cities: int) -> str:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from eax.formats.arrays import is_array, parse_array
 from eax.formats.city_rows import without_asides
+from eax.formats.decoding import decode
 from eax.formats.foreign import foreign_form
 from eax.formats.matrix_shapes import find_matrix
 from eax.formats.matrix_tables import parse_matrix
@@ -13,15 +14,7 @@ from eax.formats.road_lists import find_road_header, parse_roads
 from eax.formats.sections import looks_like_tsplib
 from eax.formats.source import Source
 from eax.formats.tables import Row, split_table, without_brackets
-from eax.formats.text import (
-    PathName,
-    base_name,
-    blaming,
-    error_at,
-    is_plain_utf8,
-    read_content,
-    text_of,
-)
+from eax.formats.text import PathName, base_name, blaming, error_at, read_content
 from eax.formats.tsplib import parse_tsplib
 from eax.problem.instance import Instance
 from eax.problem.metrics import metric_named
@@ -44,8 +37,8 @@ def read_source(path: PathName, *, metric: str | None = None, scale: float | Non
             metric = "EXPLICIT"
     if is_array(content):
         return Source(replace(parse_array(content, path, metric, scale), name=name))
-    text = text_of(content, path)
-    plain_utf8 = is_plain_utf8(content, text)
+    with blaming(path):
+        text, plain_utf8 = decode(content)
     del content  # a matrix may take gigabytes
     if not text or text.isspace():
         raise error_at(path, None, "The file is empty.")

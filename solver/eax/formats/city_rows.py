@@ -12,7 +12,8 @@ from eax.formats.coordinates import is_coordinate, is_pair
 from eax.formats.numbers import is_number
 from eax.formats.tables import Row, is_remark
 from eax.formats.text import PathName, error_at, quoted, warn_about
-from eax.problem.columns import is_summary
+from eax.problem.columns import counts_rows
+from eax.problem.titles import is_summary
 
 _MAX_PREAMBLE = 100
 _UNIT = re.compile(r"[(\[]?(?:|-|[mck]?m|mi|in|ft|px|deg|degrees|\xb0|units?)[)\]]?", re.IGNORECASE)
@@ -183,10 +184,11 @@ def _gives_the_size(first: Row, others: list[Row]) -> bool:
 
 
 def _has_row_names(header: Row, rows: list[Row]) -> bool:
-    """Whether the first column has no header, as R writes it."""
+    """Whether the first column has no header, as R and pandas write it."""
     if any(len(row.cells) != len(header.cells) + 1 for row in rows):
         return False
-    return rows[-1].cells[0] == str(len(rows)) or not all(is_number(row.cells[0]) for row in rows)
+    firsts = [row.cells[0] for row in rows]
+    return firsts[-1] == str(len(rows)) or counts_rows(firsts) or not all(map(is_number, firsts))
 
 
 def _check_widths(header: Row | None, rows: list[Row], path: PathName) -> None:

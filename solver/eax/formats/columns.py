@@ -2,7 +2,8 @@
 
 from eax.formats.numbers import is_number
 from eax.formats.tables import Row
-from eax.problem.columns import Columns, titles_name_axes
+from eax.problem.columns import Columns
+from eax.problem.titles import titles_name_axes
 
 _SAMPLE = 100
 

@@ -10,7 +10,8 @@ from eax.formats.coordinates import is_coordinate
 from eax.formats.distance_cells import is_distance
 from eax.formats.numbers import is_number
 from eax.formats.tables import Row
-from eax.problem.columns import counts_rows, is_summary
+from eax.problem.columns import counts_rows
+from eax.problem.titles import is_summary
 
 _MAX_PREAMBLE = 20
 _MAX_LABEL_COLUMNS = 2
@@ -91,7 +92,7 @@ def remark_column(rows: list[Row]) -> tuple[Row, int] | None:
             continue
         for column in range(grid.offset + 1, grid.offset + width):
             filled = [row for row in grid.rows if row.cell(column)]
-            if filled and not any(is_distance(row.cell(column)) for row in filled):
+            if filled and not any(_is_amount(row.cell(column)) for row in filled):
                 rest = [row._replace(cells=_without(row.cells, column)) for row in grid.rows]
                 if _is_matrix(grid._replace(rows=rest)) and not may_be_points(grid):
                     return filled[0], column

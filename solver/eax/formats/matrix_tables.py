@@ -65,6 +65,7 @@ def _check_shape(grid: Grid, path: PathName, *, certain: bool) -> None:
         and all(map(is_number, labels))
         and not is_consecutive(labels)
         and not counts_rows(labels)
+        and not (grid.header and set(labels) <= set(grid.header.cells) and all(grid.diagonal()))
     ):
         warn_about(path, "The first column is taken for the cities' numbers, not for distances.")
     if grid.shape is not Shape.FULL:

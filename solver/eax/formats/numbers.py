@@ -46,6 +46,8 @@ def parse_numbers(
     else:
         if decimal == ",":
             _check_points_mark_decimals(cells, path, line_of)
+        else:
+            _warn_if_points_may_group(cells, values, path)
     if finite and not np.isfinite(values).all():
         index = int(np.isfinite(values).argmin())
         raise error_at(path, line_of(index), f"{quoted(cells[index])} is not a finite number.")
@@ -62,6 +64,18 @@ def _check_points_mark_decimals(
         if len(dotted) < len(cells):
             advice = "Write the numbers with a decimal comma and no thousands separator."
             raise error_at(path, line_of(dotted[0]), f"{doubt} {advice}")
+        warn_about(path, f"{doubt} It is read as a decimal point.")
+
+
+def _warn_if_points_may_group(
+    cells: Sequence[str], values: NDArray[np.float64], path: PathName
+) -> None:
+    """`1.850` beside `975` is how a German spreadsheet writes 1850, whatever the separator."""
+    whole = values == np.rint(values)
+    if whole.all() or not (values[whole] >= 100).any():
+        return
+    if all(map(_POINTS_MAY_GROUP.fullmatch, cells)) and any(len(cell) == 3 for cell in cells):
+        doubt = f"The point in {quoted(cells[int(whole.argmin())])} may mark decimals or thousands."
         warn_about(path, f"{doubt} It is read as a decimal point.")
 
 

@@ -8,13 +8,17 @@ import numpy as np
 from eax.formats.distance_cells import is_distance, parse_distances
 from eax.formats.tables import Row, SplitTable
 from eax.formats.text import PathName, blaming, error_at, quoted, warn_about
-from eax.problem.columns import column_name, is_numbering, naming_fields, titles_name_axes
+from eax.problem.columns import is_numbering, naming_fields
 from eax.problem.instance import Instance, instance_of_matrix
 from eax.problem.limits import check_cities
+from eax.problem.titles import column_name, titles_name_axes
 
+_PLACE = "(city|node|stop|location|address|point|place)"
 _ENDS = (
-    re.compile(r"(from|origin|source|start|input|von)(id|city|node|stop|name)?"),
-    re.compile(r"(to|destination|dest|target|end|nach)(id|city|node|stop|name)?"),
+    re.compile(rf"(from|origin|source|src|start|input|von){_PLACE}?(id|index|name)?|{_PLACE}1"),
+    re.compile(
+        rf"(to|destination|dest|dst|target|end|nach|ziel){_PLACE}?(id|index|name)?|{_PLACE}2"
+    ),
 )
 _MAX_PREAMBLE = 20
 
@@ -61,6 +65,7 @@ def parse_roads(table: SplitTable, path: PathName, scale: float | None) -> Insta
             raise error_at(path, row.line, f"Line {lines[pair]} gives this road another length.")
         matrix[pair], lines[pair] = value, row.line
     if not any(start != end and (end, start) in lines for start, end in lines):
+        _refuse_one_way_column(header, path)
         matrix = np.fmin(matrix, matrix.T)
     np.fill_diagonal(matrix, 0)
     if (unlisted := np.isnan(matrix)).any():
@@ -74,6 +79,13 @@ def parse_roads(table: SplitTable, path: PathName, scale: float | None) -> Insta
     with blaming(path, line_of=lambda *pair: lines.get(pair) or lines[pair[1], pair[0]]):
         instance = instance_of_matrix(matrix, scale)
     return replace(instance, **naming_fields(ids, numbering=is_numbering(ids)))
+
+
+def _refuse_one_way_column(header: Row, path: PathName) -> None:
+    for title in header.cells[:100]:
+        if column_name(title) in ("oneway", "directed", "direction"):
+            cause = f"The column {quoted(title)} is not read, so every road would go both ways."
+            raise error_at(path, header.line, f"{cause} Give each direction a row of its own.")
 
 
 def _distance_column(header: Row, rows: list[Row], ends: list[int], path: PathName) -> int:

@@ -10,13 +10,14 @@ from typing import NamedTuple
 
 from eax.formats.numbers import is_number
 from eax.formats.text import PathName, error_at
-from eax.problem.columns import column_name as column_name
-from eax.problem.columns import titles_name_axes
 from eax.problem.limits import MAX_CITIES
+from eax.problem.titles import column_name as column_name
+from eax.problem.titles import titles_name_axes
 
 _SEPARATORS = (";", "\t", "|", ",", " ")
 _DECLARED = re.compile(r'"?sep=([^\n"])"?[^\w\n]*(?=\n)', re.IGNORECASE)
-_NESTED_LIST = re.compile(r"\s*+[(\[](?:[-+\d\s.,eE()\[\]]++|inf)*+")
+_NESTED_LIST = re.compile(r"\s*+[(\[](?:[-+\d\s.,eE()\[\]]++|inf(?:inity)?)*+", re.IGNORECASE)
+_INNER_LIST = re.compile(r"[(\[][^()\[\]]*+[)\]]")
 _RULE = re.compile(r"[-=:+| ]*+")
 _REMARK = re.compile(r"#(?![A-Z/0]+[!?]$|N/[AV]$|NV$)")
 _SAMPLE_ROWS = 60
@@ -68,6 +69,8 @@ def split_table(
         candidates = (*_SEPARATORS, *more_separators)
         headed = next((mark for mark in _SEPARATORS[:-1] if _heads_points(sample, mark)), None)
         separator = headed or max(candidates, key=lambda mark: _fit(sample, mark, numbers))
+        if separator == " " and _is_tabbed(sample, numbers):
+            separator = "\t"
     rows: list[Row] = []
     try:
         for row in islice(_rows(text, separator), _MAX_ROWS + 1):
@@ -86,6 +89,8 @@ def without_brackets(text: str) -> str:
     """A table for a pasted list such as `[(0, 0), (3, 4)]`, and any other text as it is."""
     if not _NESTED_LIST.fullmatch(text):
         return text
+    unwrapped, lists = _INNER_LIST.subn(lambda row: " ".join(row[0].split()), text)
+    text = unwrapped if lists > 1 else text
     rows = re.sub(r"[)\]][ ,]*\n?", "\n", text)
     return re.sub(r"[(\[]", "", rows)
 
@@ -131,6 +136,13 @@ def _heads_points(sample: str, separator: str) -> bool:
     rows = _first_rows(sample, separator)
     same_width = len(rows) > 1 and len({row.written for row in rows}) == 1
     return same_width and titles_name_axes(rows[0].cells[:_SAMPLE_CELLS])
+
+
+def _is_tabbed(sample: str, numbers: int) -> bool:
+    """Whether tabs give rows of one width, so that spaces belong to names such as `Gate 12`."""
+    rows = _first_rows(sample, "\t")
+    filled = sum(row.count_numbers() >= max(numbers, 2) for row in rows)
+    return len({row.written for row in rows}) == 1 and 2 * filled > len(rows)
 
 
 def _fit(sample: str, separator: str, numbers: int) -> tuple[int, int]:

@@ -1,15 +1,14 @@
 """From a path to clean text, for every reader, and the words in which a reader blames a file."""
 
-import math
 import os
 import re
 import warnings
-from codecs import BOM_UTF8
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from eax.errors import InputError, InputWarning
+from eax.formats.decoding import decode
 from eax.formats.files import read_bytes, write_bytes
 from eax.problem.blame import EntryError, file_being_read
 from eax.problem.limits import MAX_FILE_BYTES
@@ -19,14 +18,14 @@ PathName = str | os.PathLike[str]
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz")
 INSTANCE_SUFFIXES = (".tsp", ".atsp", ".csv", ".tsv", ".txt", ".xy", ".dat", ".npy")
 
-_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252", "latin_1"]
-_ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 def read_text(path: PathName, *, limit: int = MAX_FILE_BYTES) -> str:
     """The text of a file, unpacked and decoded, with `\\n` at the end of lines."""
-    return text_of(read_content(path, limit=limit), path)
+    content = read_content(path, limit=limit)
+    with blaming(path):
+        return decode(content).text
 
 
 def read_content(path: PathName, *, limit: int = MAX_FILE_BYTES) -> bytes:
@@ -35,31 +34,6 @@ def read_content(path: PathName, *, limit: int = MAX_FILE_BYTES) -> bytes:
         raise InputError(f"Expected the path of a file, not a {type(path).__name__}.")
     with blaming(path):
         return read_bytes(Path(path), limit)
-
-
-def text_of(content: bytes, path: PathName) -> str:
-    """`content` decoded, without marks and padding, and with `\\n` at the end of lines."""
-    from charset_normalizer import from_bytes
-
-    if content.startswith(_ARCHIVES):
-        raise error_at(
-            path, None, "This is a workbook or an archive. Save it as CSV, or unpack it."
-        )
-    # Numbers are no language. With a sample of one byte, the first encoding that fits is taken.
-    matches = from_bytes(
-        content, 1, 1, threshold=math.inf, cp_isolation=_ENCODINGS, preemptive_behaviour=False
-    )
-    text = str(matches.best()).rstrip("\x1a\0")
-    if "\0\0" in text:
-        raise error_at(path, None, "This is not a text file.")
-    text = text.replace("\ufeff", "").replace("\0", "")  # UTF-16 without a BOM pads with zeros
-    return _unfenced(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"))
-
-
-def is_plain_utf8(content: bytes, text: str) -> bool:
-    """Whether `text` is ASCII, or was saved in `content` as UTF-8 without a BOM."""
-    letter = None if text.isascii() else re.search(r"[^\x00-\x7f]", text)
-    return letter is None or (letter[0].encode() in content and not content.startswith(BOM_UTF8))
 
 
 def write_text(path: PathName, text: str) -> None:
@@ -121,10 +95,3 @@ def base_name(path: Path) -> str:
     """`berlin52` for `berlin52.tsp.gz`. Dots that belong to the name stay."""
     path = unpacked_name(path)
     return one_line(path.stem if path.suffix.lower() in INSTANCE_SUFFIXES else path.name)
-
-
-def _unfenced(text: str) -> str:
-    """Text pasted from a Markdown code block, without the fences. Line numbers stay."""
-    if fence := re.match(r"```\w*(?=\n)", text):
-        return text[fence.end() :].rstrip().removesuffix("```")
-    return text

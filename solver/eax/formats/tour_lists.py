@@ -13,18 +13,21 @@ from eax.errors import InputError, InputWarning
 from eax.formats.arrays import is_array, load_array
 from eax.formats.city_names import GONE, Directory, directories
 from eax.formats.city_rows import without_asides
+from eax.formats.decoding import decode
 from eax.formats.matrix_shapes import is_consecutive
 from eax.formats.points import find_points
 from eax.formats.sections import Passage, looks_like_tsplib, split_document
 from eax.formats.source import Source
 from eax.formats.tables import SplitTable, split_table
-from eax.formats.text import PathName, error_at, read_content, text_of
+from eax.formats.text import PathName, blaming, error_at, read_content
 from eax.formats.tour_numbers import Listing, list_numbers, spaced
-from eax.problem.columns import column_name, points_and_metric
+from eax.problem.columns import counts_rows, points_and_metric
+from eax.problem.titles import ID_WORDS, column_name
 
 _NUMBERS_ONLY = re.compile(r"(?:[\d\s.+-]++|(?<=\d)[eE])*+")
-_BETWEEN_NAMES = (re.compile(r"->|\u2192|[,;\t]"), re.compile(r"\s"))
-_TITLES = {"id", "city", "stop", "node", "name", "tour", "route", "hole"}
+_BETWEEN_NAMES = (re.compile(r"->|\u2192|[,;\t]"), re.compile(r"\s"), re.compile(" - "))
+_TITLES = ID_WORDS | {"tour", "route", "address", "from"}
+_ORDERS = ("order", "seq", "sequence", "visit", "visitorder", "rank")
 _MOST_COLUMNS = 30
 
 Names = list[tuple[int | None, str]]
@@ -40,7 +43,8 @@ def read_listing(path: PathName, source: Source, *, dated: bool) -> Listing:
     if is_array(content):
         text = " ".join(map(str, load_array(content, path).ravel().tolist()))
     else:
-        text = text_of(content, path)
+        with blaming(path):
+            text = decode(content).text
     best = None
     for reading in _readings(text, path, source, dated):
         reading = _unclosed(reading)
@@ -65,21 +69,24 @@ def _readings(text: str, path: PathName, source: Source, dated: bool) -> Iterato
         section = split_document(text, path).sections.get("TOUR_SECTION")
         if section is None:
             raise error_at(path, None, "There is no TOUR_SECTION.")
-        yield list_numbers(spaced(section), path, instance, dated=dated)
+        yield list_numbers(spaced(section), path, instance, dated=dated, bare=False)
     elif re.match(r'\s*(\{|\[\s*")', text):
         names = _json_names(text, path)
         yield from (_by_names(names, directory) for directory in directories(source))
     elif _NUMBERS_ONLY.fullmatch((words := spaced(Passage(text, 1))).text):
         if instance.ids is not None:  # ids that are numbers outrank the numbers of the rows
             yield _by_names(_split(words.text, _BETWEEN_NAMES[1]), Directory(instance.ids))
-        yield list_numbers(words, path, instance, dated=dated)
-        yield from _by_places(_table(text, path), path, source)
+        yield list_numbers(words, path, instance, dated=dated, bare=True)
+        table = _table(text, path)
+        yield from _by_places(table, path, source)
+        if stops := _numbered_stops(table):
+            yield from (_by_names(stops, directory) for directory in _directories(source))
     else:
         yield from _text_readings(text, path, source)
 
 
 def _text_readings(text: str, path: PathName, source: Source) -> Iterator[Listing]:
-    table, known = _table(text, path), list(directories(source))
+    table, known = _in_visiting_order(_table(text, path), source), _directories(source)
     ids = source.instance.ids or ()
     if len(set(ids)) == len(ids) and (own_ids := _own_id_column(table, source)):
         yield _by_names(own_ids, known[0])
@@ -96,6 +103,35 @@ def _table(text: str, path: PathName) -> SplitTable:
     with suppress(InputError):
         return split_table(text, path, numbers=2)
     return SplitTable([], ",")
+
+
+def _directories(source: Source) -> list[Directory]:
+    """Cities that have only their rows may also be counted from 0, as Python does."""
+    instance, known = source.instance, list(directories(source))
+    if instance.ids is None and np.array_equal(instance.labels, np.arange(instance.cities) + 1):
+        known.append(Directory(map(str, range(instance.cities))))
+    return known
+
+
+def _in_visiting_order(table: SplitTable, source: Source) -> SplitTable:
+    """Sorted by a column such as `order`. One that the instance has too is only carried along."""
+    own = source.sheet.titles if source.sheet else []
+    for column, title in enumerate(table.rows[0].cells[:_MOST_COLUMNS] if table.rows else []):
+        if column_name(title) in _ORDERS and title not in own:
+            header, *rows = table.rows
+            places = [row.cell(column) for row in rows]
+            if all(map(str.isdecimal, places)) and counts_rows(places):
+                order = np.argsort(list(map(int, places)))
+                return table._replace(rows=[header, *(rows[index] for index in order)])
+    return table
+
+
+def _numbered_stops(table: SplitTable) -> Names:
+    """The second of two columns, if the first only counts. pandas heads them with `,0`."""
+    rows = [row for row in table.rows if row.cells[0]]
+    if all(len(row.cells) == 2 for row in rows) and is_consecutive([row.cells[0] for row in rows]):
+        return [(row.line, row.cells[1]) for row in rows]
+    return []
 
 
 def _own_id_column(table: SplitTable, source: Source) -> Names:

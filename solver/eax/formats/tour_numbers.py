@@ -34,15 +34,18 @@ def spaced(entry: Passage) -> Passage:
     return Passage(_BETWEEN_NUMBERS.sub(" ", entry.text).rstrip().removesuffix("EOF"), entry.line)
 
 
-def list_numbers(words: Passage, path: PathName, instance: Instance, *, dated: bool) -> Listing:
+def list_numbers(
+    words: Passage, path: PathName, instance: Instance, *, dated: bool, bare: bool
+) -> Listing:
     """The instance's own city numbers, or its rows counted from 0 or 1, perhaps after their count.
 
-    A `dated` tour may have been made for other cities than today's.
+    A `dated` tour may have been made for other cities than today's. Only in a `bare` list is
+    a count told from a city if cities are missing.
     """
     numbers = words.numbers(path)
     if len(ends := np.flatnonzero(numbers == -1)):
         numbers = numbers[: ends[0]]
-    skip, rows = _complete(numbers, instance, dated) or _incomplete(numbers, instance)
+    skip, rows = _complete(numbers, instance, dated) or _incomplete(numbers, instance, bare)
     return Listing(rows, lambda i: f"{numbers[i + skip]:.15g}", lambda i: words.line_of(i + skip))
 
 
@@ -71,9 +74,11 @@ def _complete(
     return None
 
 
-def _incomplete(numbers: NDArray[np.float64], instance: Instance) -> tuple[int, NDArray[np.int64]]:
+def _incomplete(
+    numbers: NDArray[np.float64], instance: Instance, bare: bool
+) -> tuple[int, NDArray[np.int64]]:
     rest, rows = numbers[1:], np.arange(instance.cities)
-    skip = int(len(rest) > 1 and numbers[0] == len(rest) and _is_count(numbers))
+    skip = int(bare and len(rest) > 1 and numbers[0] == len(rest) and _is_count(numbers))
     tour, numbering = numbers[skip:], instance.labels
     if np.array_equal(numbering, rows + 1) and 0 in tour:
         numbering = rows

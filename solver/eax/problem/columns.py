@@ -8,31 +8,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eax.errors import InputError
+from eax.problem.blame import warn
 from eax.problem.degrees import from_axes, from_degrees
 from eax.problem.metrics import axes_of, metric_named
-
-_AXES = ({"x", "easting", "east"}, {"y", "northing", "north"}, {"z"})
-_DEGREES = (
-    {"lat", "latitude", "breite", "breitengrad", "latitud", "latitudine", "breddegrad"},
-    {"lon", "lng", "long", "longitude", "l\xe4nge", "laenge", "l\xe4ngengrad", "laengengrad"}
-    | {"longitud", "longitudine", "lengdegrad"},
+from eax.problem.titles import (
+    AXES,
+    DEGREES,
+    ID_WORDS,
+    NUMBERINGS,
+    check_one_unit,
+    column_name,
+    columns_called,
+    columns_mentioning,
+    titles_name_axes,
+    words_of,
 )
-_NUMBERINGS = {
-    "id",
-    "no",
-    "nr",
-    "number",
-    "index",
-    "node",
-    "city",
-    "label",
-    "name",
-    "point",
-    "stop",
-}
-_ID_WORDS = _NUMBERINGS | {"code", "ref", "designator", "key", "hole", "customer", "site"}
-_UNIT = re.compile(r"[(\[]([mck]?m|mil|in|ft|mi)(?:s|ch)?[)\]]")
-_SUMMARIES = ("total", "totals", "grand total", "sum", "summe", "gesamt", "mean", "average")
 
 
 class Columns(NamedTuple):
@@ -65,38 +55,16 @@ class Roles(NamedTuple):
     """It names them latitude and longitude, and `axes` has them in that order."""
 
 
-def column_name(cell: str) -> str:
-    """A header in one spelling: `x` for `X (km)`, `# x` or `x_coord`."""
-    words = re.findall(r"[^\W_]+", re.split(r"[(\[]", cell.lower())[0])
-    return re.sub(r"[ck]oord(inate)?s?|pos(ition)?|deg(rees)?$", "", "".join(words))
-
-
-def titles_name_axes(titles: Sequence[str]) -> bool:
-    """Whether a header names two coordinates."""
-    names = set(map(column_name, titles))
-    if any(names & first and names & second for first, second, *_ in (_AXES, _DEGREES)):
-        return True
-    return bool(_mentioning(titles, _DEGREES))
-
-
-def is_summary(cell: str) -> bool:
-    """Whether a cell is the title that a spreadsheet gives a row or a column of totals."""
-    return cell.lower().rstrip(":") in _SUMMARIES
-
-
 def choose_roles(columns: Columns, metric: str | None) -> Roles:
     """The roles of `columns`. The user's `metric` may say how many axes there are."""
     flat = metric_named(metric or "EUC")
     dimensions = axes_of(flat) if flat == metric_named(metric or "EUC", 3) else None
     if not titles_name_axes(columns.titles):
         return _unnamed_roles(columns, dimensions)
-    names = list(map(column_name, columns.titles))
-    planar = _find(names, _AXES)
-    angles = _degree_columns(columns.titles) if flat == "GEOM" or len(planar) < 2 else []
-    if set(twins := _mentioning(columns.titles, _DEGREES)) == set(planar):  # as in `x (lon)`
-        angles = twins or angles
+    planar = columns_called(columns.titles, AXES)
+    angles = _degree_columns(columns, planar, on_the_globe=flat == "GEOM")
     axes = angles or planar[: dimensions or 3]
-    _check_one_unit([columns.title(axis) for axis in axes])
+    check_one_unit([columns.title(axis) for axis in axes])
     label = _numbering_column(columns, axes)
     return Roles(axes, label, _id_column(columns, axes, label), named=True, degrees=bool(angles))
 
@@ -155,12 +123,15 @@ def _unnamed_roles(columns: Columns, dimensions: int | None) -> Roles:
     axes, label, wanted = list(columns.numeric), None, dimensions or 2
     if axes:
         first = columns.cells(axes[0])
-        called_id = column_name(columns.title(axes[0])) in _NUMBERINGS
+        called_id = column_name(columns.title(axes[0])) in NUMBERINGS
         if called_id or (len(axes) > wanted and counts_rows(first)):
             label, axes = (axes[0] if is_numbering(first) else None), axes[1:]
     if len(axes) == wanted:
+        _question_unnamed_axes(columns, axes)
         return Roles(axes, label, _id_column(columns, axes, label), named=False, degrees=False)
-    if len(mentioned := _mentioning(columns.titles, _AXES[:wanted])) == wanted:
+    all_axes = columns_mentioning(columns.titles, AXES[: dimensions or 3])
+    if mentioned := all_axes or columns_mentioning(columns.titles, AXES[:wanted]):
+        check_one_unit([columns.title(axis) for axis in mentioned])
         label = _numbering_column(columns, mentioned)
         return Roles(mentioned, label, _id_column(columns, mentioned, label), True, degrees=False)
     if len(axes) < 2:
@@ -177,49 +148,38 @@ def _doubt(axes: int, numeric: int, rows: int) -> str:
     return (
         f"There are {axes} columns of numbers, and it is unclear which are the coordinates. "
         "Add a header that names them, such as 'id,x,y' or 'x,y,z'."
+        + (" For a list of roads it is 'from,to,distance'." if axes == 3 < rows else "")
         + (" For a distance matrix give --metric EXPLICIT." if numeric == rows else "")
     )
 
 
-def _check_one_unit(titles: list[str]) -> None:
-    units = {unit for title in titles for unit in _UNIT.findall(title.lower())}
-    if len(units) > 1:
-        raise InputError(f"The columns {' and '.join(titles):.200} have different units.")
+def _degree_columns(columns: Columns, planar: list[int], *, on_the_globe: bool) -> list[int]:
+    """Latitude and longitude, unless the `planar` columns x and y say something else."""
+    mentioned = columns_mentioning(columns.titles, DEGREES)
+    if on_the_globe or len(planar) < 2:
+        called = columns_called(columns.titles, DEGREES)
+        return called if len(called) == 2 else mentioned
+    is_copy = mentioned and sorted(map(columns.cells, mentioned)) == sorted(
+        map(columns.cells, planar)
+    )
+    return mentioned if is_copy else []
 
 
-def _words(title: str) -> set[str]:
-    """`stop` and `lat` for `stop_lat`, `Stop Lat` or `stopLat`."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?i:(?<=^gps)|(?<=^geo))", " ", title[:100])
-    return set(re.findall(r"[^\W\d_]+", spaced.lower()))
-
-
-def _find(names: list[str], wanted: Sequence[set[str]]) -> list[int]:
-    found = []
-    for spellings in wanted:
-        columns = [column for column, name in enumerate(names) if name in spellings]
-        if len(columns) > 1:
-            raise InputError(f"Two columns are called '{names[columns[0]]}'.")
-        if not columns:
-            break
-        found += columns
-    return found
-
-
-def _mentioning(titles: Sequence[str], wanted: Sequence[set[str]]) -> list[int]:
-    """For each axis the one column whose title has its word, as in `Mid X`; else nothing."""
-    found = [[i for i, title in enumerate(titles) if _words(title) & each] for each in wanted]
-    columns = [matches[0] for matches in found if len(matches) == 1]
-    return columns if len(set(columns)) == len(wanted) else []
-
-
-def _degree_columns(titles: Sequence[str]) -> list[int]:
-    exact = _find(list(map(column_name, titles)), _DEGREES)
-    return exact if len(exact) == 2 else _mentioning(titles, _DEGREES)
+def _question_unnamed_axes(columns: Columns, axes: list[int]) -> None:
+    """The only numeric columns may be `zip` and `weight`, with the places elsewhere or nowhere."""
+    titles = list(map(columns.title, axes))
+    if columns_mentioning(titles, AXES[: len(axes)]):
+        check_one_unit(titles)
+    elif any(re.search(r"[^\W\d]{3}|[^\x00-\x7f]", column_name(title)) for title in titles):
+        warn(
+            f"The columns {' and '.join(map(repr, titles)):.200} are taken for the coordinates. "
+            "Call them x and y, or lat and lon, to say so."
+        )
 
 
 def _numbering_column(columns: Columns, axes: list[int]) -> int | None:
     for column, name in enumerate(map(column_name, columns.titles)):
-        called_id = name == "id" or name.removesuffix("id") in _NUMBERINGS
+        called_id = name == "id" or name.removesuffix("id") in NUMBERINGS
         if called_id and column not in axes and is_numbering(columns.cells(column)):
             return column
     return None
@@ -230,7 +190,7 @@ def _id_column(columns: Columns, axes: list[int], label: int | None) -> int | No
     if label is not None:
         return label
     others = [column for column in range(columns.width) if column not in axes]
-    called_id = [column for column in others if _words(columns.title(column)) & _ID_WORDS]
+    called_id = [column for column in others if words_of(columns.title(column)) & ID_WORDS]
     text = [column for column in others if column not in columns.numeric]
     for column in (*called_id, *text):
         cells = columns.cells(column)

@@ -187,8 +187,8 @@ def _check_ends(chains: list[list[int]], path: PathEnds, names: Rows, *, directe
             )
 
 
-def listed(cities: Rows) -> str:
-    """Some numbers of cities, for a message."""
+def listed(cities: Rows | list[str]) -> str:
+    """Some numbers or ids of cities, for a message."""
     words = [str(city) for city in cities[:_MOST_NAMED]]
     if len(cities) > _MOST_NAMED:
         words[-1:] = ["...", str(cities[-1])]

@@ -7,6 +7,8 @@ from eax.problem.blame import EntryError, warn
 from eax.problem.metrics import metric_named
 
 _LIMITS = np.array([90.0, 360.0])
+_REGION = 4
+"""The places of one region lie this many times as far from zero as from each other."""
 
 
 def off_the_globe(points: NDArray[np.float64]) -> EntryError | None:
@@ -60,6 +62,22 @@ def from_axes(points: NDArray[np.float64], metric: str | None, named: bool) -> N
             "there. Call the columns 'lat' and 'lon' to say which is which."
         )
     return points if may_be_latitude[0] else points[:, ::-1]
+
+
+def warn_of_unnamed_degrees(points: NDArray[np.float64]) -> None:
+    """For points that are taken to be flat only because nobody said otherwise."""
+    if points.shape[1] != 2 or len(points) < 4:
+        return
+    least, most = np.abs(points).min(axis=0), np.abs(points).max(axis=0)
+    if most.min() > 90 or most.max() > 180:
+        return
+    in_one_region = least.max() > _REGION * max(np.ptp(points, axis=0).max(), 1)
+    if in_one_region and (np.abs(points - points.round(3)) > 1e-5).mean() > 0.5:
+        warn(
+            "These numbers look like latitude and longitude, but are read as points in a plane. "
+            "For places on the globe call the columns lat and lon, or give --metric GEOM with the "
+            "latitude first. For a plane give --metric EUC_2D."
+        )
 
 
 def in_minutes(degrees: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -17,13 +17,12 @@ from eax.problem.columns import (
     column_order,
     counts_rows,
     is_numbering,
-    is_summary,
     naming_fields,
     points_and_metric,
-    titles_name_axes,
 )
 from eax.problem.limits import check_cities
-from eax.problem.matrices import close_blank_roads, mirror_triangle
+from eax.problem.matrices import check_symmetric, close_blank_roads, mirror_triangle
+from eax.problem.titles import is_summary, titles_name_axes
 
 _SAMPLE = 100
 
@@ -72,7 +71,8 @@ def frame_matrix(data: Any) -> tuple[NDArray[np.float64], dict[str, Any]]:
     first = int(len(frame.columns) == cities + 1)
     if len(frame.columns) != cities + first:
         shape = (cities, len(frame.columns))
-        raise InputError(f"A distance matrix must be square, not of shape {shape}.")
+        advice = " A list of roads must be pivoted first." * (shape[1] == 3 < cities)
+        raise InputError(f"A distance matrix must be square, not of shape {shape}.{advice}")
     titles = frame.titles[first:]
     ids = _text(frame.columns[0]) if first else frame.row_names
     if ids is None and hasattr(data, "index") and set(_text(np.asarray(data.index))) == set(titles):
@@ -82,6 +82,8 @@ def frame_matrix(data: Any) -> tuple[NDArray[np.float64], dict[str, Any]]:
         matrix = matrix[:, column_order(ids, titles)]
     mirror_triangle(matrix)
     close_blank_roads(matrix)
+    if isinstance(data, Mapping) and not first:
+        check_symmetric(matrix, "A dict may hold rows or columns. Give a list of rows instead")
     ids = ids or titles
     if ids == list(map(str, range(cities))):
         return matrix, {}

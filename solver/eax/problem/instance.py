@@ -21,7 +21,7 @@ from eax.problem.constraints import (
     no_edges,
     rows_named,
 )
-from eax.problem.degrees import off_the_globe
+from eax.problem.degrees import off_the_globe, warn_of_unnamed_degrees
 from eax.problem.frames import frame_matrix, frame_points, is_frame
 from eax.problem.limits import check_cities, check_coordinates
 from eax.problem.matrices import mirror_triangle, whole_matrix
@@ -88,12 +88,15 @@ class Instance:
         if is_frame(points):
             points, metric, names = frame_points(points, metric)
         array = _table(points, "points", matrix=False)
-        metric = _checked_metric(array, metric)
+        metric, assumed = _checked_metric(array, metric), metric is None
         if not np.isfinite(array).all():
             row = int(np.isfinite(array).all(axis=1).argmin())
             raise InputError(f"points[{row}] is {array[row].tolist()}: coordinates must be finite.")
         if metric == "GEOM" and (fault := off_the_globe(array)):
             raise fault
+        if assumed:
+            warn_of_unnamed_degrees(array)
+            _warn_of_counting_axis(array)
         instance = instance_of_points(array, metric, scale)
         return replace(instance, name=str(name), **names).with_fixed_edges(fixed_edges)
 
@@ -269,6 +272,15 @@ def _checked_metric(points: NDArray[np.float64], metric: str | None) -> str:
     if axes != axes_of(metric):
         raise InputError(f"{metric} needs {axes_of(metric)} coordinates per city, not {axes}.")
     return metric
+
+
+def _warn_of_counting_axis(points: NDArray[np.float64]) -> None:
+    first, cities = points[:, 0], len(points)
+    if points.shape[1] == 3 and cities > 3 and first[0] in (0, 1) and (np.diff(first) == 1).all():
+        warn(
+            "The first of the three coordinates counts the rows. If it numbers the cities, leave "
+            "it out. If it is an axis, give --metric EUC_3D."
+        )
 
 
 def _checked_scale(scale: float | None) -> float | None:

@@ -137,7 +137,7 @@ def test_a_list_of_roads_keeps_directions_and_names_what_it_lacks(saved):
         ("0,1,0,3\n1,0,4,5\n0,4,0,6\n3,5,6,0\n", "The 0 in row 1, column 3 .* write inf"),
         ("0,1,,3\n1,0,4,5\n,4,0,6\n3,5,6,0\n", "Blank .* no road.* row 1, column 3"),
         ("n/a,7.0,2,3\n7.0,0,4,5\n2,4,0,6\n3,5,6,0\nSum,1,1,1\n", "summary"),
-        (",9,5,7,2\n9,0,1,2,3\n5,1,0,4,5\n7,2,4,0,6\n2,3,5,6,0\n", "taken for the cities' numbers"),
+        ("9,0,1,2,3\n5,1,0,4,5\n7,2,4,0,6\n2,3,5,6,0\n", "taken for the cities' numbers"),
         ("7\n2,4\n3,5,6\n", "without its diagonal, so there are 4 cities"),
     ],
 )

@@ -197,3 +197,9 @@ def test_a_name_that_a_spreadsheet_took_for_a_number_still_fits(folder_with):
 def test_a_length_that_a_spreadsheet_shortened_is_pointed_out(folder_with):
     with pytest.warns(InputWarning, match="cut digits off '1.57308E"):
         read_optima(folder_with({"t": "a,1.57308E+06"}) / "t")
+
+
+def test_a_table_of_sizes_gives_no_optima(tmp_path):
+    (tmp_path / "optima.csv").write_text("instance,cities\na,52\nb,100\n")
+    with pytest.raises(InputError, match="'cities' holds no lengths"):
+        read_optima(tmp_path / "optima.csv")

@@ -1,7 +1,7 @@
 """What tables of optima are called and how they are headed, which tells them from instances."""
 
 from eax.formats.tables import Row
-from eax.problem.columns import column_name
+from eax.problem.titles import column_name
 
 TABLE_NAMES = ("optima", "optimum", "solutions")
 """A table with one of these names, in any case, applies to its folder."""
@@ -21,6 +21,8 @@ LENGTH_COLUMNS = (
     *("optcost", "optvalue", "objective", "obj", "upperbound", "ub"),
 )
 """Headers of the column that gives its length, the likeliest first."""
+OTHER_COLUMNS = ("n", "cities", "nodes", "dimension", "size", "time", "seconds", "seed")
+"""Headers of numbers that are no length."""
 
 
 def is_optima_header(row: Row) -> bool:

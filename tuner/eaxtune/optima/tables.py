@@ -10,10 +10,10 @@ from eax.errors import did_you_mean
 from eax.formats.numbers import is_number, parse_numbers
 from eax.formats.tables import Row, is_remark, split_table
 from eax.formats.text import PathName, error_at, quoted, read_text, warn_about, write_text
-from eax.problem.columns import column_name
 from eax.problem.limits import MAX_SETTINGS_BYTES
+from eax.problem.titles import column_name
 from eaxtune.instances.member import Member, Target, TargetKind
-from eaxtune.instances.optima_headers import LENGTH_COLUMNS, NAME_COLUMNS
+from eaxtune.instances.optima_headers import LENGTH_COLUMNS, NAME_COLUMNS, OTHER_COLUMNS
 
 _UNKNOWN = ("", "-", "\u2013", "\u2014", "?", "na", "n/a", "#n/a", "nan", "none", "null", "unknown")
 _REMARK = re.compile(r"(?<=\d) +(?:# .*|\([\w ]*\) *)$", re.MULTILINE)
@@ -107,6 +107,9 @@ def _columns_and_rows(rows: list[Row], path: PathName) -> tuple[dict[str, int], 
     if start is None:
         raise error_at(path, None, "Expected rows of a name and a length, as in 'berlin52,7542'.")
     _check_widths(rows[start:], 2, path)
+    if start and column_name(title := rows[start - 1].cell(1)) in OTHER_COLUMNS:
+        cause = f"The column {quoted(title)} holds no lengths. Add one that is called 'length'."
+        raise error_at(path, rows[start - 1].line, cause)
     return {"name": 0, "length": 1}, rows[start:]
 
 

@@ -1,0 +1,136 @@
+"""Data that could be taken for something else is read rightly, or the doubt is named."""
+
+import json
+
+import numpy as np
+import pytest
+
+from eax import Instance
+from eax.engine.start_tour import completed_tour
+from eax.errors import InputError, InputWarning
+from eax.formats import read, read_source
+from eax.formats.tours import read_start_tour
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+PLACES = [[48.1371, 11.5754], [48.1502, 11.5811], [48.1219, 11.5436], [48.1663, 11.5902]]
+ROADS = [[0, 1850, 975, 2400], [1900, 0, 640, 1210], [980, 655, 0, 3105], [2350, 1200, 3150, 0]]
+GATES = ["Depot", "Gate 3", "Gate 12", "Mill"]
+
+
+def table(header, rows, separator=","):
+    return "\n".join([header, *(separator.join(map(str, row)) for row in rows)])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        table("breedtegraad,lengtegraad", PLACES),
+        table("緯度,経度", PLACES),
+        table("Lattitude,Longtitude", PLACES),
+        table("X,Y,lat,lon", [[lon, lat, lat, lon] for lat, lon in PLACES]),
+    ],
+)
+def test_more_titles_put_places_on_the_globe(saved, text):
+    instance = read(saved(text))
+    assert (instance.metric, instance.points.tolist()) == ("GEOM", PLACES)
+
+
+@pytest.mark.parametrize("header", ["", "Y,X", "N,E"])
+def test_degrees_without_their_titles_are_not_flat_in_silence(saved, header):
+    path = saved(table(header, PLACES))
+    with pytest.warns(InputWarning, match="look like latitude and longitude"):
+        assumed = read(path)
+    assert read(path, metric="EUC_2D").hash == assumed.hash
+
+
+def test_ordinary_points_are_not_taken_for_degrees():
+    points = np.random.default_rng(0).random((30, 2))
+    for plane in (points, points * 80, (points + 50).round(2), points + 500):
+        assert Instance.from_points(plane).metric == "EUC_2D"
+
+
+def test_columns_with_other_names_are_not_axes_in_silence(saved):
+    with pytest.warns(InputWarning, match="'zip' and 'weight' are taken for the coordinates"):
+        read(saved("name,zip,weight\nA,80331,4\nB,80799,9\nC,81667,2\n"))
+
+
+def test_an_array_with_a_column_of_ids_gets_a_warning():
+    rows = [[1, 0, 0], [2, 0, 30], [3, 40, 30], [4, 40, 0]]
+    with pytest.warns(InputWarning, match="counts the rows"):
+        Instance.from_points(rows)
+    assert Instance.from_points(rows, "EUC_3D").metric == "EUC_3D"
+
+
+@pytest.mark.parametrize("header", ["x_mm,y_mm,z_mm", "Xmm,Ymm,Zmm"])
+def test_axes_with_a_unit_keep_their_height(saved, header):
+    assert read(saved(table(header, [[0, 0, 0], [300, 400, 1200]]))).length([0, 1]) == 2600
+
+
+def test_axes_with_different_units_are_refused(saved):
+    with pytest.raises(InputError, match="different units"):
+        read(saved("x_mm,y_in\n0,0\n30,4\n"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        table("\t".join(["from", *GATES]), np.c_[GATES, ROADS], "\t"),
+        table(",71,5,230,18", np.c_[[71, 5, 230, 18], ROADS]),
+        json.dumps(ROADS, indent=1),
+        table("originIndex,destinationIndex,m", [(*at, m) for at, m in np.ndenumerate(ROADS)]),
+    ],
+)
+def test_matrices_from_other_programs(saved, text):
+    assert read(saved(text)).matrix.tolist() == ROADS
+
+
+def test_points_that_may_group_thousands_get_a_warning_among_tabs(saved):
+    rows = [[f"{metres:,}".replace(",", ".") for metres in row] for row in ROADS]
+    with pytest.warns(InputWarning, match="'1.850' may mark decimals or thousands"):
+        read(saved(table("", rows, "\t")))
+
+
+def test_a_matrix_with_units_is_not_told_to_delete_a_column(saved):
+    cells = [[f"{metres} m" for metres in row] for row in ROADS]
+    with pytest.raises(InputError, match="'1850 m' in column 3 is not a distance"):
+        read(saved(table(",".join(["", *GATES]), np.c_[GATES, cells])))
+
+
+def test_a_dict_cannot_turn_the_roads_around():
+    with pytest.raises(InputError, match="rows or columns"):
+        Instance.from_matrix(dict(zip(GATES, ROADS, strict=True)))
+
+
+def test_a_tour_section_does_not_begin_with_a_count(saved):
+    source = read_source(saved("id,x,y\n0,0,0\n1,0,30\n2,40,30\n3,40,0\n4,90,0\n"))
+    tour = saved("TYPE : TOUR\nTOUR_SECTION\n3\n0\n1\n2\n-1\n", "yesterday.tour")
+    assert read_start_tour(tour, source).tolist() == [3, 0, 1, 2]
+
+
+def test_a_completed_tour_names_cities_by_their_ids(saved):
+    instance = read(saved("id,x,y\nA,0,0\nB,0,30\nC,40,30\nD,40,0\n"))
+    with pytest.warns(InputWarning, match=r"added 1 city \(C\)"):
+        completed_tour(instance, [0, 1, 3])
+
+
+@pytest.mark.parametrize(
+    ("ids", "tour"),
+    [
+        ("ABCD", "id,order\nA,2\nB,4\nC,1\nD,3\n"),
+        ("ABCD", "seq,customer,eta\n1,C,8:00\n2,A,8:10\n3,D,8:25\n4,B,9:00\n"),
+        ("ABCD", "C - A - D - B"),
+        ("1234", ",tour\n0,2\n1,0\n2,3\n3,1\n"),
+        ("1234", ",0\n0,2\n1,0\n2,3\n3,1\n"),
+        ("1234", "1. 3\n2. 1\n3. 4\n4. 2\n"),
+    ],
+)
+def test_tours_as_planners_and_pandas_write_them(saved, ids, tour):
+    cities = table("id,x,y", zip(ids, [0, 0, 40, 40], [0, 30, 30, 0], strict=True))
+    source = read_source(saved(cities))
+    assert read_start_tour(saved(tour, "yesterday"), source).tolist() == [2, 0, 3, 1]
+
+
+def test_a_column_of_one_way_flags_is_not_ignored(saved):
+    with pytest.raises(InputError, match="'oneway' is not read"):
+        read(saved("from,to,km,oneway\nA,B,1,yes\nC,B,2,yes\nC,A,3,no\n"))
