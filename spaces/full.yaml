@@ -19,6 +19,7 @@ hyperparameters:
   - {name: elites, type: uniform_int, lower: 0, upper: 8, default_value: 0}
   - {name: plan, type: categorical, choices: ["off", "on"], default_value: "off"}
   - {name: plan_from, type: uniform_int, lower: 200, upper: 10000, log: true, default_value: 2001}
+  - {name: plan_always_from, type: uniform_int, lower: 1000, upper: 30000, log: true, default_value: 10000}
   - {name: single_population, type: uniform_int, lower: 30, upper: 400, log: true, default_value: 140}
   - {name: lk_candidates, type: uniform_int, lower: 3, upper: 8, default_value: 5}
   - {name: lk_depth, type: uniform_int, lower: 6, upper: 60, log: true, default_value: 30}
@@ -31,6 +32,7 @@ hyperparameters:
   - {name: largest_population, type: uniform_int, lower: 30, upper: 1000, log: true, default_value: 400}
   - {name: first_tours_share, type: uniform_float, lower: 0.08, upper: 0.45, default_value: 0.2}
   - {name: brood_span, type: uniform_int, lower: 10, upper: 1000, log: true, default_value: 50}
+  - {name: brood_selection, type: categorical, choices: [greedy, entropy], default_value: greedy}
   - {name: repair_reach, type: uniform_int, lower: 10, upper: 1000, log: true, default_value: 50}
   - {name: stage1_generations, type: uniform_int, lower: 3, upper: 60, log: true, default_value: 14}
   - {name: polish_share, type: uniform_float, lower: 0.0, upper: 0.5, default_value: 0.15}
@@ -39,6 +41,7 @@ conditions:
   - {child: offspring_stage2, parent: stage2, type: NEQ, value: "off"}
   - {child: tabu_iterations, parent: stage2, type: NEQ, value: "off"}
   - {child: plan_from, parent: plan, type: EQ, value: "on"}
+  - {child: plan_always_from, parent: plan, type: EQ, value: "on"}
   - {child: single_population, parent: plan, type: EQ, value: "on"}
   - {child: lk_candidates, parent: plan, type: EQ, value: "on"}
   - {child: lk_depth, parent: plan, type: EQ, value: "on"}
@@ -51,6 +54,7 @@ conditions:
   - {child: largest_population, parent: plan, type: EQ, value: "on"}
   - {child: first_tours_share, parent: plan, type: EQ, value: "on"}
   - {child: brood_span, parent: plan, type: EQ, value: "on"}
+  - {child: brood_selection, parent: plan, type: EQ, value: "on"}
   - {child: repair_reach, parent: plan, type: EQ, value: "on"}
   - {child: stage1_generations, parent: plan, type: EQ, value: "on"}
   - {child: polish_share, parent: plan, type: EQ, value: "on"}

@@ -31,6 +31,3 @@ def with_fallback(config: Config, cities: int, restarts: bool) -> Config:
     tuned["population"] = scaled_population(config, LARGEST)
     faded = {key: own ** (1 - share) * getattr(far, key) ** share for key, own in tuned.items()}
     return far.replace(**{key: round(value) for key, value in faded.items()})
-
-
-suited = with_fallback

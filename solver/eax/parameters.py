@@ -117,7 +117,10 @@ class ParameterValues:
     ratio_table: str = _declared(SHIPPED, "gained/lost ratios by cycle type", _WITH_RATIO_FILTER)
     plan: str = _choice(("off", "on"), "whether the search is planned for its size and deadline")
     plan_from: int = _number(
-        2001, 1, 1_000_000, "cities from which the plan is used, however long the time", _WITH_PLAN
+        2001, 1, 1_000_000, "cities from which any deadline gets the plan", _WITH_PLAN
+    )
+    plan_always_from: int = _number(
+        10_000, 1, 1_000_000, "cities from which a run with no deadline gets it too", _WITH_PLAN
     )
     single_population: int = _number(
         140, 2, 10_000, "tours of the only attempt on a smaller instance", _WITH_PLAN
@@ -143,6 +146,9 @@ class ParameterValues:
         0.2, 0.01, 0.9, "share of a wide attempt's time for its first tours", _WITH_PLAN
     )
     brood_span: int = _number(50, 5, 1_000_000, "cities per child that a pair adopts", _WITH_PLAN)
+    brood_selection: str = _choice(
+        ("greedy", "entropy"), "how the children of a brood are chosen", _WITH_PLAN
+    )
     repair_reach: int = _number(
         50, 1, 1_000_000, "largest subtour that is repaired child by child", _WITH_PLAN
     )

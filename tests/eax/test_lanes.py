@@ -30,7 +30,14 @@ def test_every_round_leaves_whole_tours_with_true_lengths_and_frequencies(kind, 
     layout = layout_of(instance, narrow=True)
     cities = layout.geometry.cities
     with Threads(2) as threads:
-        lanes = Lanes(layout.geometry, eax.Config(), TOURS + 1, rng, threads, Timeline(until=2**50))
+        lanes = Lanes(
+            layout.geometry,
+            eax.Config(brood_selection="entropy"),
+            TOURS + 1,
+            rng,
+            threads,
+            Timeline(until=2**50),
+        )
         lanes.orders[TOURS] = layout.curve_order()
         list(lanes.share([Job(MAKE, tour, TOURS, member=True) for tour in range(TOURS)]))
         for offspring in (0, 0, 5, 0, 5, 0):

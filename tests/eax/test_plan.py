@@ -10,7 +10,7 @@ from eax.engine.plan import PlannedSearch
 from tests.eax.test_problems import ENDS, KINDS, problem
 from tests.eax.test_solve import PLAN_PARAMETERS, SMALL, uniform
 
-PLANNED = eax.Config.load("auto").replace(plan_from=1, largest_population=12)
+PLANNED = eax.Config.load("auto").replace(plan_from=1, plan_always_from=1, largest_population=12)
 
 
 def course(result):
@@ -49,7 +49,9 @@ def test_cities_in_the_same_places_cost_a_plan_nothing():
     assert repeated.length == pytest.approx(plain.length, rel=0.002)
 
 
-@pytest.mark.parametrize("config", [PLANNED, PLANNED.replace(window=200), SMALL])
+@pytest.mark.parametrize(
+    "config", [PLANNED.replace(brood_selection="entropy"), PLANNED.replace(window=200), SMALL]
+)
 @pytest.mark.parametrize("threads", [1, 3])
 def test_the_same_seed_and_threads_give_the_same_run_wherever_slices_end(
     monkeypatch, config, threads
@@ -61,10 +63,18 @@ def test_the_same_seed_and_threads_give_the_same_run_wherever_slices_end(
     assert course(by_work(instance, config, threads=threads, seed=1)) != course(first)
 
 
-@pytest.mark.parametrize("config", [PLANNED.replace(largest_population=400), SMALL])
-def test_more_threads_do_more_in_the_same_time(config):
-    one, four = (by_work(uniform(3000), config, 0.1, threads=threads) for threads in (1, 4))
+def test_more_threads_give_a_plan_a_shorter_tour_in_the_same_time():
+    one, four = (by_work(uniform(4000), "auto", 0.25, threads=threads) for threads in (1, 4))
     assert four.length < one.length and four.threads == 4
+
+
+def test_without_a_plan_each_thread_adds_a_search_of_its_own():
+    gains = []
+    for seed in range(4):
+        one, four = (by_work(uniform(500), SMALL, 0.03, threads=t, seed=seed) for t in (1, 4))
+        assert four.generations > 3 * one.generations
+        gains.append(one.length - four.length)
+    assert min(gains) >= 0 and max(gains) > 0
 
 
 def test_with_a_target_a_capped_run_is_the_beginning_of_the_uncapped_one():
@@ -101,6 +111,7 @@ PLAN_CHANGES = [
     {"largest_population": 8},
     {"first_tours_share": 0.02},
     {"brood_span": 500},
+    {"brood_selection": "entropy"},
     {"repair_reach": 5},
     {"stage1_generations": 2},
     {"polish_share": 0.5},
@@ -111,7 +122,7 @@ def test_each_parameter_of_the_plan_changes_the_search():
     instance = uniform(500)
     runs = [by_work(instance, PLANNED.replace(**change), 0.09) for change in [{}, *PLAN_CHANGES]]
     assert len({repr(course(run)) for run in runs}) == len(runs)
-    assert PLAN_PARAMETERS.difference(*PLAN_CHANGES) == {"single_population"}
+    assert PLAN_PARAMETERS.difference(*PLAN_CHANGES) == {"single_population", "plan_always_from"}
 
 
 def test_a_small_instance_gets_plain_eax_unless_time_is_short():
@@ -122,6 +133,9 @@ def test_a_small_instance_gets_plain_eax_unless_time_is_short():
             by_work(instance, plain, **limits)
         )
     assert by_work(instance, auto, 0.003).length < by_work(instance, plain, 0.003).length
+    assert course(by_work(instance, auto.replace(plan_always_from=300), target=0)) != course(
+        by_work(instance, auto, target=0)
+    )
     single = eax.solve(instance, auto.replace(single_population=9))
     assert course(single) == course(
         eax.solve(instance, plain.replace(population=9, population_exponent=0))

@@ -48,12 +48,14 @@ class Method(NamedTuple):
 
 
 def method_for(instance: Instance, config: Config, rule: StoppingRule, deadline: float) -> Method:
-    """Plain EAX is the better on a small instance, if its population has the time to converge."""
+    """Plain EAX is likelier to find the very optimum, if its population has time to converge."""
     plain, cities = config, instance.cities * (2 if instance.asymmetric else 1)
     if config.plan == "on":
         if not rule.restarts:
             plain = config.replace(population=config.single_population, population_exponent=0)
-        if cities >= config.plan_from or deadline < _ticks_for_plain(plain, cities, rule):
+        has_deadline = rule.target is None and rule.cutoff is not None and math.isfinite(deadline)
+        large = cities >= (config.plan_from if has_deadline else config.plan_always_from)
+        if large or deadline < _ticks_for_plain(plain, cities, rule):
             narrow = rule.target is None or not _hides_cities(curve_of(instance, narrow=True))
             if len(curve_of(instance, narrow=narrow).rows) >= FEWEST_CITIES:
                 return Method(PlannedSearch, config, compile_plan, narrow)

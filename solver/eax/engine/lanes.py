@@ -44,13 +44,13 @@ class Lanes:
         threads: Threads,
         timeline: Timeline,
     ) -> None:
-        self._threads, self._timeline, self._selection = threads, timeline, config.selection
+        self._threads, self._timeline, self._selection = threads, timeline, config.brood_selection
         self.count, self._cost_percent = threads.count, _cost_percent(geometry.cities)
         self._jobs_per_round = min(max(_ROUND_CITIES // geometry.cities, 1), size)
         population = new_population(size, geometry.cities)
         self.lengths: NDArray[np.int64] = population.lengths
         self.orders: NDArray[np.int32] = population.tours.order.reshape(size, -1)[:, :-1]
-        frequencies = new_frequencies(size, geometry.cities, config.selection)
+        frequencies = new_frequencies(size, geometry.cities, config.brood_selection)
         shared = geometry, parameter_record(config.to_dict()), population, frequencies
         seeds = rng.integers(2**63, size=self.count).tolist()
         self._lanes = [new_lane(*shared, seed, self._jobs_per_round) for seed in seeds]

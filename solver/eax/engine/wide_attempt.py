@@ -148,7 +148,7 @@ class WideAttempt:
 
     @property
     def _cares_for_diversity(self) -> bool:
-        return self._config.selection != "greedy"
+        return self._config.brood_selection != "greedy"
 
     def _best(self) -> int:
         tours = [_KEEPER, *self._members]
