@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from eax.formats.arrays import is_array, parse_array
-from eax.formats.city_rows import without_asides
+from eax.formats.asides import without_asides
 from eax.formats.decoding import decode
 from eax.formats.foreign import foreign_form
 from eax.formats.matrix_shapes import find_matrix

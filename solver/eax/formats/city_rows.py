@@ -1,28 +1,17 @@
-"""Which rows of a table are cities. One that could be a city is never left out in silence."""
+"""Where the header of a table of points is, and which rows below it are cities."""
 
-import math
 import re
-from collections import Counter
 
-import numpy as np
-from numpy.typing import NDArray
-
+from eax.formats.asides import listed_lines
 from eax.formats.columns import names_axes
 from eax.formats.coordinates import is_coordinate, is_pair
 from eax.formats.numbers import is_number
 from eax.formats.tables import Row, is_remark
 from eax.formats.text import PathName, error_at, quoted, warn_about
-from eax.problem.columns import counts_rows
-from eax.problem.titles import is_summary
+from eax.problem.names import counts_rows
 
 _MAX_PREAMBLE = 100
 _UNIT = re.compile(r"[(\[]?(?:|-|[mck]?m|mi|in|ft|px|deg|degrees|\xb0|units?)[)\]]?", re.IGNORECASE)
-_NUMBERED_NAME = re.compile(r"# ?\d")
-
-
-def without_asides(rows: list[Row], path: PathName) -> list[Row]:
-    """`rows` without remarks, totals and a closing EOF. A header in a remark stays."""
-    return _without_summary(_without_remarks(rows, path), path)
 
 
 def header_and_cities(rows: list[Row], path: PathName) -> tuple[Row | None, list[Row]]:
@@ -42,69 +31,6 @@ def header_and_cities(rows: list[Row], path: PathName) -> tuple[Row | None, list
     return header, data
 
 
-def warn_of_unnamed_total(points: NDArray[np.float64], last: Row, path: PathName) -> None:
-    """A spreadsheet's row of sums looks like a far city if nothing calls it `Total`."""
-    if len(points) > 4 and points[-1].all() and np.abs(points).max() < 1e100:
-        sums = points[:-1].sum(axis=0)
-        if all(map(math.isclose, sums, points[-1])):
-            cause = f"Line {last.line} is read as a city, but it is the sum of the lines above"
-            warn_about(path, f"{cause}. Delete it if it is a total.")
-
-
-def _without_remarks(rows: list[Row], path: PathName) -> list[Row]:
-    """A row that starts with `#` is a city if it has a name there, and numbers as the others do."""
-    remarks = [row for row in rows if is_remark(row) and not names_axes(row)]
-    if not remarks:
-        return rows
-    plain = [row for row in rows[: len(remarks) + _MAX_PREAMBLE] if not is_remark(row)]
-    usual = _usual_numbers(plain) or _usual_numbers(remarks)
-    shaped = [row for row in remarks if _has_numbers_in(row, usual)]
-    cities = [] if 0 in usual else [row for row in shaped if _starts_with_a_name(row)]
-    kept = {row.line for row in cities}
-    if doubtful := [row for row in cities if not _NUMBERED_NAME.match(row.cells[0])]:
-        warn_about(path, f"Read as cities, though they start with #: {_lines(doubtful)}.")
-    if dropped := [row for row in shaped if row.line not in kept]:
-        warn_about(path, f"Left out, since they start with #: {_lines(dropped)}.")
-    gone = {row.line for row in remarks} - kept
-    return [row for row in rows if row.line not in gone]
-
-
-def _usual_numbers(rows: list[Row]) -> tuple[int, ...]:
-    """The columns in which a city has numbers."""
-    patterns = Counter(
-        tuple(column for column, cell in enumerate(row.cells[:30]) if is_coordinate(cell))
-        for row in rows[:_MAX_PREAMBLE]
-    )
-    return next((pattern for pattern, _ in patterns.most_common() if len(pattern) > 1), ())
-
-
-def _has_numbers_in(row: Row, columns: tuple[int, ...]) -> bool:
-    cells = [row.cells[0].lstrip("# "), *row.cells[1:]]
-    shifts = (0,) if cells[0] else (0, 1)  # a space after # may be the separator
-    shifted = (Row(row.line, cells[shift:]) for shift in shifts)
-    return any(sum(is_coordinate(each.cell(column)) for column in columns) > 1 for each in shifted)
-
-
-def _starts_with_a_name(row: Row) -> bool:
-    """`#1 North Gate` and `#HQ` do. `# Mill` is how a city is struck out."""
-    return bool(_NUMBERED_NAME.match(row.cells[0]) or row.cells[0][1:2].strip())
-
-
-def _lines(rows: list[Row]) -> str:
-    more = f" and {len(rows) - 5} more" if len(rows) > 5 else ""
-    return f"line{'s' * (len(rows) > 1)} {', '.join(str(row.line) for row in rows[:5])}{more}"
-
-
-def _without_summary(rows: list[Row], path: PathName) -> list[Row]:
-    end = len(rows)
-    if rows and [cell.upper() for cell in rows[-1].cells] == ["EOF"]:
-        end -= 1
-    while end > 1 and is_summary(next(filter(None, rows[end - 1].cells))):
-        end -= 1
-        warn_about(path, f"Line {rows[end].line} is taken for a summary, not a city.")
-    return rows[:end]
-
-
 def _find_header(rows: list[Row], path: PathName) -> tuple[Row | None, int]:
     """The header, if there is one, and the index of the first row of data."""
     preamble = rows[:_MAX_PREAMBLE]
@@ -112,7 +38,9 @@ def _find_header(rows: list[Row], path: PathName) -> tuple[Row | None, int]:
         following = preamble[index + 1 : index + 2]
         if _is_header(row) and not any(map(_is_header, following)):
             if above := [each for each in preamble[:index] if _is_all_numbers(each, row)]:
-                warn_about(path, f"Left out, since they stand above the header: {_lines(above)}.")
+                warn_about(
+                    path, f"Left out, since they stand above the header: {listed_lines(above)}."
+                )
             return row, index + 1
     start = next((index for index, row in enumerate(preamble) if row.count_numbers() >= 2), None)
     if start is None:

@@ -1,76 +1,20 @@
 """Telling a distance matrix from a table of points, and finding its header, labels and shape."""
 
 from collections.abc import Iterator
-from enum import Enum, auto
-from itertools import pairwise
-from typing import NamedTuple
 
 from eax.formats.columns import names_axes
 from eax.formats.coordinates import is_coordinate
 from eax.formats.distance_cells import is_distance
+from eax.formats.matrix_grid import SAMPLE, Grid, Shape
 from eax.formats.numbers import is_number
 from eax.formats.tables import Row
-from eax.problem.columns import counts_rows
+from eax.problem.names import counts_rows, is_consecutive
 from eax.problem.titles import is_summary
 
 _MAX_PREAMBLE = 20
 _MAX_LABEL_COLUMNS = 2
-_SAMPLE = 12
 _WIDER_THAN_POINTS = 6
 """A square of this many columns is a matrix, whatever its diagonal."""
-
-
-class Shape(Enum):
-    """How the cells after a row's labels map to the matrix's columns."""
-
-    FULL = auto()
-    """Each cell is in its own column."""
-    LOWER = auto()
-    """Likewise, but each row ends at the diagonal."""
-    BELOW = auto()
-    """Each row ends before the diagonal. The first one, which would be empty, is left out."""
-    UPPER = auto()
-    """Each row begins at the diagonal."""
-    AFTER_DIAGONAL = auto()
-    """Each row begins after the diagonal, so the last one has only its label."""
-    ABOVE = auto()
-    """Likewise, but the last row is left out."""
-    ABOVE_IN_PLACE = auto()
-    """Like ABOVE, with blanks that put each cell in its own column."""
-    ABOVE_SHIFTED = auto()
-    """Like ABOVE_IN_PLACE, without the first column, which would be empty."""
-
-    def first_column(self, row: int) -> int:
-        """The column of the matrix in which the cells of `row` begin."""
-        if self in (Shape.AFTER_DIAGONAL, Shape.ABOVE):
-            return row + 1
-        return {Shape.UPPER: row, Shape.ABOVE_SHIFTED: 1}.get(self, 0)
-
-
-class Grid(NamedTuple):
-    """Rows that are laid out as a matrix."""
-
-    header: Row | None
-    rows: list[Row]
-    offset: int
-    """How many columns of labels come first."""
-    shape: Shape = Shape.FULL
-
-    def cell(self, row: int, column: int) -> str:
-        """A cell, counted from the first one after the labels."""
-        return self.rows[row].cell(self.offset + column)
-
-    def widths(self) -> list[int]:
-        """How many cells each row has after its labels."""
-        return [len(row.cells) - self.offset for row in self.rows]
-
-    def labels(self) -> list[str]:
-        """The names in the first column; empty if it holds distances."""
-        return [row.cells[0] for row in self.rows] if self.offset else []
-
-    def diagonal(self) -> list[str]:
-        """The first cells of a full matrix's diagonal."""
-        return [self.cell(row, row) for row in range(min(len(self.rows), _SAMPLE))]
 
 
 def find_matrix(rows: list[Row], *, certain: bool = False) -> Grid | None:
@@ -103,16 +47,6 @@ def may_be_points(grid: Grid) -> bool:
     """Whether three rows of three numbers could as well be id, x and y."""
     firsts = [row.cells[0] for row in grid.rows]
     return len(firsts) == 3 and not grid.offset and counts_rows(firsts)
-
-
-def is_consecutive(cells: list[str]) -> bool:
-    """Whether `cells` are whole numbers that count up, as the numbers of cities do."""
-    try:
-        numbers = [float(cell.replace(",", ".")) for cell in cells]
-    except ValueError:
-        return False
-    steps = [after - before for before, after in pairwise(numbers)]
-    return set(steps) == {1} and numbers[0].is_integer()
 
 
 def _may_be_labels(cells: list[str]) -> bool:
@@ -162,7 +96,7 @@ def _grids(rows: list[Row]) -> Iterator[Grid]:
             continue
         for offset in _offsets(body):
             grid = Grid(header, body, offset)
-            first = body[0].cells[offset : offset + _SAMPLE]
+            first = body[0].cells[offset : offset + SAMPLE]
             if 2 * sum(map(_is_amount, first)) >= len(first) and _may_head(grid):
                 yield grid
 
@@ -202,7 +136,7 @@ def _numbers_the_cities(row: Row, others: list[Row]) -> bool:
 
 def _dwarfs_labels(rows: list[Row]) -> bool:
     """Whether the first column, were it distances, would make most others absurd detours."""
-    cells = [cell for row in rows[:_SAMPLE] for cell in row.cells[1:_SAMPLE] if not _is_zero(cell)]
+    cells = [cell for row in rows[:SAMPLE] for cell in row.cells[1:SAMPLE] if not _is_zero(cell)]
     digits = len(rows[-1].cells[0])
     long = [cell for cell in cells if len(cell.replace(",", ".").partition(".")[0]) > digits]
     return len(rows) > 3 and 2 * len(long) > len(cells)
@@ -210,7 +144,7 @@ def _dwarfs_labels(rows: list[Row]) -> bool:
 
 def _offsets(body: list[Row]) -> list[int]:
     """How many columns may hold labels: those of text, or else perhaps one of numbers."""
-    sample = body[:_SAMPLE]
+    sample = body[:SAMPLE]
     for column in reversed(range(_MAX_LABEL_COLUMNS)):
         if 2 * sum(not _is_amount(row.cell(column)) for row in sample) > len(sample):
             return [column + 1]
@@ -230,7 +164,7 @@ def _triangle(grid: Grid) -> Shape | None:
         return Shape.UPPER if plain else _if_unnumbered(grid, Shape.ABOVE)
     if grid.offset and _follows(grid, [size - row - 1 for row in range(size)]):
         return Shape.AFTER_DIAGONAL
-    sample = range(min(size, _SAMPLE))
+    sample = range(min(size, SAMPLE))
     if any(grid.cell(row, column) for row in sample for column in range(row)):
         return None
     if max(grid.widths()) == size + 1 and not any(grid.diagonal()):
@@ -326,7 +260,7 @@ def _is_labelled(grid: Grid) -> bool:
 
 def _is_symmetric(grid: Grid) -> bool:
     """Judged by its first rows."""
-    size = min(len(grid.rows), _SAMPLE)
+    size = min(len(grid.rows), SAMPLE)
     return all(grid.cell(i, j) == grid.cell(j, i) for i in range(size) for j in range(i))
 
 

@@ -6,21 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eax.formats.distance_cells import parse_distances
-from eax.formats.matrix_shapes import (
-    Grid,
-    Shape,
-    find_matrix,
-    is_consecutive,
-    may_be_points,
-    remark_column,
-)
+from eax.formats.matrix_grid import Grid, Shape
+from eax.formats.matrix_shapes import find_matrix, may_be_points, remark_column
 from eax.formats.numbers import is_number
 from eax.formats.tables import SplitTable, is_remark
 from eax.formats.text import PathName, blaming, error_at, quoted, warn_about
-from eax.problem.columns import column_order, counts_rows, is_numbering, naming_fields
 from eax.problem.instance import Instance, instance_of_matrix
 from eax.problem.limits import check_cities
 from eax.problem.matrices import close_blank_roads, mirror_triangle, warn_of_free_roads
+from eax.problem.names import column_order, counts_rows, is_consecutive, is_numbering, naming_fields
 
 
 def parse_matrix(

@@ -6,14 +6,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from eax.formats.city_rows import header_and_cities, warn_of_unnamed_total
+from eax.formats.asides import warn_of_unnamed_total
+from eax.formats.city_rows import header_and_cities
 from eax.formats.columns import columns_of
 from eax.formats.coordinates import parse_coordinates
 from eax.formats.source import Sheet, Source
 from eax.formats.tables import SplitTable
 from eax.formats.text import PathName, blaming
-from eax.problem.columns import Roles, choose_roles, naming_fields, points_and_metric
+from eax.problem.columns import Roles, choose_roles, points_and_metric
 from eax.problem.instance import Instance
+from eax.problem.names import naming_fields
 
 
 class PointTable(NamedTuple):

@@ -8,9 +8,9 @@ import numpy as np
 from eax.formats.distance_cells import is_distance, parse_distances
 from eax.formats.tables import Row, SplitTable
 from eax.formats.text import PathName, blaming, error_at, quoted, warn_about
-from eax.problem.columns import is_numbering, naming_fields
 from eax.problem.instance import Instance, instance_of_matrix
 from eax.problem.limits import check_cities
+from eax.problem.names import is_numbering, naming_fields
 from eax.problem.titles import column_name, titles_name_axes
 
 _PLACE = "(city|node|stop|location|address|point|place)"

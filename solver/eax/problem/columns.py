@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,7 @@ from eax.errors import InputError
 from eax.problem.blame import warn
 from eax.problem.degrees import from_axes, from_degrees
 from eax.problem.metrics import axes_of, metric_named
+from eax.problem.names import counts_rows, is_numbering
 from eax.problem.titles import (
     AXES,
     DEGREES,
@@ -76,46 +77,6 @@ def points_and_metric(
     if roles.degrees:
         return from_degrees(values, metric)
     return from_axes(values, metric, roles.named), metric
-
-
-def naming_fields(ids: Sequence[str] | None, *, numbering: bool) -> dict[str, Any]:
-    """An instance's `labels` and `ids`, from the cities' ids, which may be a `numbering`."""
-    if ids is None:
-        return {}
-    if not numbering:
-        return {"ids": tuple(ids)}
-    labels = list(map(int, ids))
-    plain = list(ids) == list(map(str, labels))  # unlike 007
-    return {"labels": np.array(labels, dtype=np.int64), "ids": None if plain else tuple(ids)}
-
-
-def column_order(row_names: Sequence[str], column_names: Sequence[str]) -> list[int]:
-    """Which column of a matrix belongs to each row. A pivot table may sort them differently."""
-    place = {name: column for column, name in enumerate(column_names)}
-    if len(place) == len(column_names) and sorted(row_names) == sorted(column_names):
-        return [place[name] for name in row_names]
-    for name, title in zip(row_names, column_names, strict=True):
-        if name != title and name in place:
-            raise InputError(
-                f"The rows and the columns of the matrix name different cities: the row "
-                f"{name!r:.40} stands where the column {title!r:.40} does."
-            )
-    return list(range(len(row_names)))
-
-
-def is_numbering(cells: Sequence[str]) -> bool:
-    """Whether `cells` give each row a whole number of its own."""
-    whole = all(cell.isdecimal() and len(cell) < 16 for cell in cells)
-    return whole and len(set(map(int, cells))) == len(cells)
-
-
-def counts_rows(cells: Sequence[str]) -> bool:
-    """Whether `cells` hold 1 to n or 0 to n-1, in any order and any spelling."""
-    try:
-        values = sorted(float(cell.replace(",", ".")) for cell in cells)
-    except ValueError:
-        return False
-    return any(values == list(range(start, start + len(cells))) for start in (0, 1))
 
 
 def _unnamed_roles(columns: Columns, dimensions: int | None) -> Roles:

@@ -11,17 +11,10 @@ from numpy.typing import NDArray
 
 from eax.errors import InputError
 from eax.problem.blame import warn
-from eax.problem.columns import (
-    Columns,
-    choose_roles,
-    column_order,
-    counts_rows,
-    is_numbering,
-    naming_fields,
-    points_and_metric,
-)
+from eax.problem.columns import Columns, choose_roles, points_and_metric
 from eax.problem.limits import check_cities
 from eax.problem.matrices import check_symmetric, close_blank_roads, mirror_triangle
+from eax.problem.names import column_order, counts_rows, is_numbering, naming_fields
 from eax.problem.titles import is_summary, titles_name_axes
 
 _SAMPLE = 100
