@@ -17,9 +17,9 @@ from eaxtune.instances.mutations import MUTATIONS
 from eaxtune.report.blocks import Chart
 from eaxtune.report.figures import draw
 from eaxtune.report.plots.axes import rows_size
-from eaxtune.report.plots.times import scatter, speedups
+from eaxtune.report.plots.times import effects, scatter
 from eaxtune.scoring.par10 import penalised
-from eaxtune.scoring.statistics import Speedup, speedup
+from eaxtune.scoring.statistics import Contrast, speedup
 
 PUBLISHED = Path("results/published/auto")
 TUNINGS = {
@@ -71,13 +71,13 @@ def read(name: str) -> pd.DataFrame:
     ).sort_values("cities", kind="stable")
 
 
-def gain(runs: pd.DataFrame, rival: str, ours: str = "auto", cost: str = "par10") -> Speedup:
+def gain(runs: pd.DataFrame, rival: str, ours: str = "auto", cost: str = "par10") -> Contrast:
     """How many times lower our cost is."""
     costs = runs.pivot_table(cost, "instance", "solver")
     return speedup(costs[rival], costs[ours])
 
 
-def _with_interval(result: Speedup) -> str:
+def _with_interval(result: Contrast) -> str:
     interval = " ({:.2f} to {:.2f})".format(*result.interval) if result.interval else ""
     return f"{result.ratio:.2f}{interval}"
 
@@ -118,7 +118,7 @@ def figures(runs: pd.DataFrame, classes: dict[str, pd.DataFrame]) -> None:
             "classes",
             "",
             "",
-            partial(speedups, rows=ratios, over="vanilla"),
+            partial(effects, rows=ratios, title="speed-up over vanilla", neutral=1),
             rows_size(len(ratios)),
         ),
     ):

@@ -1,4 +1,4 @@
-"""EAX with restarts for the symmetric travelling salesperson problem. See docs/python.md.
+"""EAX with restarts for the travelling salesperson problem. See docs/python.md.
 
 The names in `__all__` are public, and every module below this package is private.
 """

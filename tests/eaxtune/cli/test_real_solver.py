@@ -46,9 +46,10 @@ def test_solve_writes_the_tour_and_a_picture(cli):
 
 
 def test_set_changes_auto_after_it_has_fallen_back_for_one_attempt(cli):
-    plain = cli("solve c0.tsp")[0]["config"]
+    command = "solve c0.tsp --config auto-0.1"
+    plain = cli(command)[0]["config"]
     assert plain["stagnation"] == 1500
-    assert cli("solve c0.tsp --set neighbors=3")[0]["config"] == plain | {"neighbors": 3}
+    assert cli(f"{command} --set neighbors=3")[0]["config"] == plain | {"neighbors": 3}
 
 
 def test_a_target_is_looked_up_or_missed_without_an_error(cli):
@@ -118,7 +119,7 @@ def test_a_tuned_file_warns_of_other_sizes_and_of_one_attempt(cli):
     for limit in ("--cutoff 0.01", "--target known"):
         assert "restarts" not in cli(f"solve c0.tsp --config tuned.toml {limit}")[1]
     Path("typed.toml").write_text("population = 7")
-    shutil.copy(Path(eax.__file__).with_name("auto.toml"), "auto.toml")
+    shutil.copy(Path(eax.__file__).with_name("auto-0.1.toml"), "auto.toml")
     for file in ("typed.toml", "auto.toml"):
         assert "warning" not in cli(f"solve c0.tsp --config {file}")[1]
 

@@ -143,7 +143,7 @@ def test_a_changed_resume_is_refused_and_names_the_difference(data):
     with pytest.raises(InputError, match=r"listed_targets\.c3"):
         tune(data)
     (data / "c3.tsp").write_text(circles.tsplib_text(circles.circle(33)))
-    with pytest.raises(InputError, match=r"c3\.hash"):
+    with pytest.raises(InputError, match="c3 has other distances"):
         tune(data)
     assert {path: path.read_bytes() for path in Path("run").iterdir()} == before
 

@@ -39,7 +39,8 @@ def test_only_tours_that_are_news_are_kept():
     length = request().target
     assert measured(request(beat=length)).tour is None
     assert measured(request(beat=length + 1)).tour == tuple(range(12))
-    assert measured(request(target=None)).tour == tuple(range(12))
+    assert measured(request(target=None)).tour is None
+    assert measured(request(target=None, cutoff=None)).tour == tuple(range(12))
 
 
 def test_a_tour_of_another_length_than_claimed_is_a_crash(tmp_path):

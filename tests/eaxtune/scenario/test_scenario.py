@@ -108,7 +108,8 @@ def test_a_mistyped_name_gets_a_suggestion_and_a_local_folder_comes_first():
 @pytest.mark.parametrize("name", builtin_scenarios())
 def test_built_in_scenarios_have_their_targets_and_enough_test_instances(name):
     loaded = eaxtune.Scenario(name)
-    assert all(member.target is not None for member in loaded.members)
+    if loaded.settings.objective == "par10":
+        assert all(member.target is not None for member in loaded.members)
     assert len(loaded.test) >= 10
 
 

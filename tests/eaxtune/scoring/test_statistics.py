@@ -52,7 +52,7 @@ def test_times_of_zero_give_a_finite_answer():
 
 @pytest.mark.parametrize("other", [[], [1.0], [1.0, np.nan], [1.0, -1.0]])
 def test_unusable_times_are_refused(other):
-    with pytest.raises(ValueError, match="PAR10"):
+    with pytest.raises(ValueError, match="cost"):
         speedup([1.0, 2.0], other)
 
 

@@ -7,6 +7,7 @@ import pytest
 
 from eaxtune.instances.split import Split
 from eaxtune.report.recommendation import recommend
+from eaxtune.scoring.par10 import PAR10
 from eaxtune.studies.classes import Classes
 
 
@@ -33,7 +34,9 @@ def advice(*, deserves, own="better", shared="better", pooled="better", own_over
     ]
     layout = Classes(dict.fromkeys("ab", Split((None,) * 10, ())))
     overall = SimpleNamespace(verdict=pooled, instances=20, **numbers)
-    return recommend(Path("my study"), layout, gains, cells, overall, looks=1, search_runs=500)
+    return recommend(
+        Path("my study"), PAR10, layout, gains, cells, overall, looks=1, search_runs=500
+    )
 
 
 @pytest.mark.parametrize(

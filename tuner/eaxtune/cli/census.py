@@ -8,7 +8,7 @@ from typer import Option
 import eaxtune
 from eaxtune.cli import options
 from eaxtune.cli.command import Output
-from eaxtune.cli.terminal import Table
+from eaxtune.cli.terminal import TextTable
 from eaxtune.scenario.durations import show
 
 _TYPES_SHOWN = 12
@@ -52,12 +52,12 @@ def census(
         )
         for row in result.timing.to_dict("records")
     ]
-    lines: list[str | Table] = [
-        Table(("type", "children", "share", "selected", "cycle ratio", "repair ratio"), types),
+    lines: list[str | TextTable] = [
+        TextTable(("type", "children", "share", "selected", "cycle ratio", "repair ratio"), types),
         f"The commonest of {len(result.types)} types (portals, subtours). A ratio is optimal edges "
         "gained to lost, in selected children.",
         "",
-        Table(("group", "cities", "check", "repair", "repair / check"), timing),
+        TextTable(("group", "cities", "check", "repair", "repair / check"), timing),
         "",
         f"{result.solved} of {result.runs} runs reached the target. Results are in {result.out}",
         f"To filter by this census: --set filter=ratio --set ratio_table={result.out / FILE_NAME}",

@@ -3,11 +3,16 @@
 import math
 import shlex
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import eaxtune
 from eaxtune.cli import options
 from eaxtune.cli.command import Output
 from eaxtune.scenario.durations import optional_seconds, show
+from eaxtune.text import counted, counts_text, range_text
+
+if TYPE_CHECKING:
+    from eaxtune.commands.check import Checkup
 
 
 def check(
@@ -17,6 +22,7 @@ def check(
     space: options.Space = None,
     baseline: options.Baseline = None,
     test_seeds: options.TestSeeds = None,
+    objective: options.Objective = None,
     *,
     common: options.Common,
 ) -> Output:
@@ -26,7 +32,6 @@ def check(
 
     Example: eaxtune check my-instances/
     """
-    from eaxtune.text import counted, counts_text, range_text
 
     result = eaxtune.check(
         group,
@@ -35,28 +40,21 @@ def check(
         space=space,
         baseline=baseline,
         test_seeds=test_seeds,
+        objective=objective,
         **common,
     )
-    pilot, cities = result.pilot, result.cities
+    cities = result.cities
     sizes = range_text(cities["min"], cities["max"])
     basis = "proposed" if result.estimated_seconds["search"] == result.budget else "given"
-    times = ", ".join(f"{name} {show(value)}" for name, value in pilot.times.items())
     steps = {name: show(math.ceil(value)) for name, value in result.estimated_seconds.items()}
     kept = {key: value for key, value in common.items() if key != "out"}
-    kept |= {"space": space, "baseline": baseline, "test_seeds": test_seeds}
+    kept |= {"space": space, "baseline": baseline, "test_seeds": test_seeds, "objective": objective}
     proposal = _flags(kept | {"cutoff": f"{result.cutoff:g}", "budget": f"{result.budget:g}"})
     lines = [
         f"Instances: {result.instances} ({result.train_instances} to train, "
         f"{result.test_instances} to test), of {sizes} cities.",
         f"Classes: {counts_text(result.classes)}.",
-        f"Targets: {counts_text(result.target_kinds)}."
-        + " Missing ones are computed when they are needed." * ("missing" in result.target_kinds),
-        f"Pilot: the baseline solved {pilot.solved} of {pilot.runs} runs on "
-        f"{counted(pilot.instances, 'instance')} within {show(pilot.cutoff)}"
-        + (f", and {pilot.crashed} crashed." if pilot.crashed else "."),
-        f"Run times: {times}.",
-        f"Suspicious targets: {len(result.target_findings) or 'none'}.",
-        *(f"  {finding}" for finding in result.target_findings),
+        *(_with_targets(result) if result.objective == "par10" else _with_deadline(result)),
         *result.remarks,
         f"Proposed: a cutoff of {show(result.cutoff)} and a budget of {show(result.budget)}.",
         f"Estimated time under the {basis} budget, {result.workers} at a time: {steps['total']} "
@@ -65,6 +63,30 @@ def check(
         f"Next: {shlex.join(['eaxtune', 'tune', *group, *proposal])}",
     ]
     return Output(result.to_dict(), lines)
+
+
+def _with_targets(result: "Checkup") -> list[str]:
+    pilot = result.pilot
+    times = ", ".join(f"{name} {show(value)}" for name, value in pilot.times.items())
+    return [
+        f"Targets: {counts_text(result.target_kinds)}."
+        + " Missing ones are computed when they are needed." * ("missing" in result.target_kinds),
+        f"Pilot: the baseline solved {pilot.solved} of {pilot.runs} runs on "
+        f"{counted(pilot.instances, 'instance')} within {show(pilot.cutoff)}"
+        + (f", and {pilot.crashed} crashed." if pilot.crashed else "."),
+        f"Run times: {times}.",
+        f"Suspicious targets: {len(result.target_findings) or 'none'}.",
+        *(f"  {finding}" for finding in result.target_findings),
+    ]
+
+
+def _with_deadline(result: "Checkup") -> list[str]:
+    pilot = result.pilot
+    return [
+        f"Pilot: a run takes {show(pilot.wall_per_run)} of wall time. On {pilot.ties} of "
+        f"{counted(pilot.instances, 'instance')}, two configurations gave equally long tours"
+        + (f", and {pilot.crashed} runs crashed." if pilot.crashed else ".")
+    ]
 
 
 def _flags(settings: options.Common) -> list[str]:

@@ -1,15 +1,20 @@
 """`eaxtune compare`."""
 
 from enum import StrEnum
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 import eaxtune
 from eaxtune.cli import options
 from eaxtune.cli.command import Output
-from eaxtune.cli.terminal import Table
+from eaxtune.cli.terminal import TextTable
 from eaxtune.scenario.durations import show
+
+if TYPE_CHECKING:
+    from eaxtune.commands.compare import Comparison
+    from eaxtune.experiment.paired import Score
+    from eaxtune.report.measures import Measure
 
 
 class SideOption(StrEnum):
@@ -28,6 +33,7 @@ def compare(
         SideOption | None, Option(help="Only this side of tune's split.  [default: all instances]")
     ] = None,
     threads: options.Threads = None,
+    objective: options.Objective = None,
     *,
     common: options.Common,
 ) -> Output:
@@ -35,34 +41,59 @@ def compare(
 
     Example: eaxtune compare my-instances/ --config vanilla --config tuned.toml --split test
     """
-    from eaxtune.instances.split import MIN_TEST_INSTANCES
-    from eaxtune.report.wording import doubted_targets, interval_text
-
     result = eaxtune.compare(
-        group, configs, seeds=seeds, split=split and split.value, threads=threads, **common
+        group,
+        configs,
+        seeds=seeds,
+        split=split and split.value,
+        threads=threads,
+        objective=objective,
+        **common,
     )
-    rows = [
-        (
-            score.name,
-            show(score.par10),
-            f"{score.solved}/{score.runs}",
-            score.crashed,
-            f"{score.speedup:.2f}",
-            *((interval_text(score.speedup_ci), score.verdict) if place else ("", "baseline")),
-        )
-        for place, score in enumerate(result.configs)
-    ]
-    header = ("configuration", "PAR10", "solved", "crashed", "speed-up", "95% interval", "verdict")
-    lines: list[str | Table] = [
-        Table(header, rows),
+    return Output(result.to_dict(), _text(result))
+
+
+def _text(result: "Comparison") -> list[str | TextTable]:
+    from eaxtune.instances.split import MIN_TEST_INSTANCES
+    from eaxtune.report import wording
+    from eaxtune.report.measures import LENGTHS, MEASURES, TIMES
+
+    measure, scores = MEASURES[result.objective], result.configs
+    lines: list[str | TextTable] = [
+        _table(measure, scores, timed=measure is TIMES),
         "",
-        f"Instances: {result.instances}. Seeds: {result.seeds}. Cutoff: {show(result.cutoff)} on "
-        f"the {result.clock} clock.",
+        f"Instances: {result.instances}. Seeds: {result.seeds}. {measure.limit.capitalize()}: "
+        f"{show(result.cutoff)} on the {result.clock} clock.",
+        *wording.catch_up_text(result.baseline_needs, result.baseline_matched, result.cutoff),
+        *wording.all_tied(measure, (score.excess for score in scores)),
     ]
     if result.instances < MIN_TEST_INSTANCES:
         lines.append(f"Underpowered: a verdict needs {MIN_TEST_INSTANCES} instances.")
-    if not any(score.solved for score in result.configs):
-        lines.append("Every run timed out. Raise --cutoff, or allow a --gap.")
-    lines += doubted_targets(result.target_findings)
-    lines += [*map(str, result.target_findings), f"Results are in {result.out}"]
-    return Output(result.to_dict(), lines)
+    if wording.lengths_tell_more(measure, scores):
+        how_many = "Most runs" if any(score.solved for score in scores) else "Every run"
+        lines += [
+            f"{how_many} timed out. Raise --cutoff, allow a --gap, or use --objective quality. "
+            "The tours at the cutoff:",
+            _table(LENGTHS, scores, timed=False, verdicts=False),
+        ]
+    lines += wording.doubted_targets(result.target_findings)
+    return [*lines, *map(str, result.target_findings), f"Results are in {result.out}"]
+
+
+def _table(
+    measure: "Measure", scores: list["Score"], timed: bool, verdicts: bool = True
+) -> TextTable:
+    rows = [
+        (
+            score.name,
+            measure.cost_text(measure.cost(score)),
+            *[f"{score.solved}/{score.runs}"] * timed,
+            score.crashed,
+            measure.effect_text(measure.effect(score)),
+            measure.interval_text(measure.interval(score)) if place else "",
+            *[score.verdict if place else "baseline"] * verdicts,
+        )
+        for place, score in enumerate(scores)
+    ]
+    header = ("configuration", measure.cost_name, *["solved"] * timed, "crashed")
+    return TextTable((*header, measure.effect_name, "95% interval", *["verdict"] * verdicts), rows)

@@ -7,7 +7,7 @@ from typer import Argument, Option
 import eaxtune
 from eaxtune.cli import options
 from eaxtune.cli.command import Output
-from eaxtune.cli.terminal import Table
+from eaxtune.cli.terminal import TextTable
 
 
 def evolve(
@@ -58,8 +58,8 @@ def evolve(
     scores = result.hardness.pivot(index="instance", columns="stage", values="score")
     rows = [(row.Index, f"{row.start:.3g}", f"{row.evolved:.3g}") for row in scores.itertuples()]
     rows.append(("median", f"{result.start_median:.3g}", f"{result.evolved_median:.3g}"))
-    lines: list[str | Table] = [
-        Table(("instance", "start", "evolved"), rows),
+    lines: list[str | TextTable] = [
+        TextTable(("instance", "start", "evolved"), rows),
         "",
         f"Scores are {result.score_name}, on {result.confirm_seeds} fresh seeds.",
         f"The evolved group is {result.group}",

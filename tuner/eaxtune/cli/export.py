@@ -45,6 +45,8 @@ def export(
         terminal.tell(f"This is the overall configuration, as recommended for {class_name}.")
     if (gain := found.provenance.get("speedup_over_auto", 1)) < 1:
         terminal.tell(f"warning: auto was faster in its test: the speed-up over it is {gain:.2f}.")
+    if (gain := found.provenance.get("gain_over_auto", 0)) < 0:
+        terminal.tell(f"warning: auto gave tours {-gain:.3%} shorter in its test.")
     chosen = form.value if form else format_for(to)
     text = render(found, chosen)
     if to is not None:

@@ -7,10 +7,11 @@ from typer import Argument, Option
 import eaxtune
 from eaxtune.cli import options
 from eaxtune.cli.command import Output
-from eaxtune.cli.terminal import Table
+from eaxtune.cli.terminal import TextTable
 from eaxtune.scenario.durations import optional_seconds, show
 
 if TYPE_CHECKING:
+    from eaxtune.report.measures import Measure
     from eaxtune.studies.result import StudyResult
 
 _MARKS = {"better": " +", "worse": " -", "no-difference": "  "}
@@ -51,6 +52,7 @@ def study(
     space: options.Space = None,
     baseline: options.Baseline = None,
     threads: options.Threads = None,
+    objective: options.Objective = None,
     *,
     common: options.Common,
 ) -> Output:
@@ -72,56 +74,60 @@ def study(
         space=space,
         baseline=baseline,
         threads=threads,
+        objective=objective,
         **common,
     )
     return Output(result.to_dict(), _text(result))
 
 
-def _text(result: "StudyResult") -> list[str | Table]:
+def _text(result: "StudyResult") -> list[str | TextTable]:
+    from eaxtune.report.measures import MEASURES, TIMES
     from eaxtune.text import counts_text
 
-    advice = result.recommendation
+    advice, measure = result.recommendation, MEASURES[result.objective]
+    targets = f" Targets: {counts_text(result.target_kinds)}." * (measure is TIMES)
     return [
         advice.headline,
         "",
-        "Test PAR10, and the speed-up over the baseline (+ better, - worse):",
-        _matrix(result),
+        f"Test {measure.cost_name}, and the {measure.effect_name} over the baseline "
+        "(+ better, - worse):",
+        _matrix(measure, result),
         "",
         *advice.details,
         advice.basis,
         "",
-        *filter(None, (_effects(result, name) for name in result.configs)),
-        f"All runs: {counts_text(result.statuses)}. Cutoff: {show(result.cutoff)} on the "
-        f"{result.clock} clock. Targets: {counts_text(result.target_kinds)}.",
+        *filter(None, (_effects(measure, result, name) for name in result.configs)),
+        f"All runs: {counts_text(result.statuses)}. {measure.limit.capitalize()}: "
+        f"{show(result.cutoff)} on the {result.clock} clock.{targets}",
         *map(str, result.target_findings),
         f"Results are in {result.out}",
         *(f"Use it: {command}" for command in advice.commands),
     ]
 
 
-def _matrix(result: "StudyResult") -> Table:
+def _matrix(measure: "Measure", result: "StudyResult") -> TextTable:
     """Only a class's own configuration is shown if all of them would not fit a terminal."""
     own = {row.label: row.config for row in result.class_rows}
     shared = [name for name in result.configs if name not in own.values()]
     cells = {
-        (c.label, c.config): f"{show(c.par10)} {c.speedup:5.2f}{_MARKS[c.verdict]}"
+        (c.label, c.config): f"{measure.cost_text(measure.cost(c))} "
+        f"{measure.effect_text(measure.effect(c)):>5}{_MARKS[c.verdict]}"
         for c in result.cells
     }
     if len(own) > 4:
         rows = [(key, *(cells[key, name] for name in (*shared, own[key]))) for key in own]
-        return Table(("tested on", *shared, "its own"), rows)
+        return TextTable(("tested on", *shared, "its own"), rows)
     rows = [(key, *(cells[key, name] for name in result.configs)) for key in own]
-    return Table(("tested on", *result.configs), rows)
+    return TextTable(("tested on", *result.configs), rows)
 
 
-def _effects(result: "StudyResult", name: str) -> str | None:
+def _effects(measure: "Measure", result: "StudyResult", name: str) -> str | None:
     """The two largest steps of the configuration's ablation."""
-    from eaxtune.report.wording import interval_text
-
     steps = [step for step in result.ablation if step.config == name and step.parameter]
     largest = [
-        f"{step.parameter} {step.old} -> {step.new} gives {step.step_speedup:.2f} "
-        f"({interval_text(step.step_speedup_ci)})"
-        for step in sorted(steps, key=lambda step: -step.step_speedup)[:2]
+        f"{step.parameter} {step.old} -> {step.new} gives "
+        f"{measure.effect_text(measure.effect(step, 'step_'))} "
+        f"({measure.interval_text(measure.interval(step, 'step_'))})"
+        for step in sorted(steps, key=lambda step: -measure.effect(step, "step_"))[:2]
     ]
     return f"Largest steps towards {name}: {'; '.join(largest)}." if largest else None

@@ -8,7 +8,7 @@ from typer import Option
 import eaxtune
 from eaxtune.cli import options
 from eaxtune.cli.command import Output
-from eaxtune.cli.terminal import Table
+from eaxtune.cli.terminal import TextTable
 from eaxtune.scenario.durations import show
 
 
@@ -29,6 +29,7 @@ def sweep(
         Option("--set", metavar="KEY=VALUE", help="Change a parameter on all curves; repeats."),
     ] = None,
     seeds: Annotated[int, Option(metavar="N", min=1, help="Runs on each instance.")] = 3,
+    objective: options.Objective = None,
     *,
     common: options.Common,
 ) -> Output:
@@ -36,7 +37,7 @@ def sweep(
 
     Example: eaxtune sweep quickstart --parameter population --values 25,50,100
     """
-    from eaxtune.report.wording import interval_text
+    from eaxtune.report.measures import MEASURES, TIMES, shown_points
 
     result = eaxtune.sweep(
         group,
@@ -45,30 +46,40 @@ def sweep(
         configs=configs,
         changes=options.assignments(changes),
         seeds=seeds,
+        objective=objective,
         **common,
     )
+    measure = MEASURES[result.objective]
+    timed = measure is TIMES
     rows = [
         (
             row["group"],
             row["variant"],
             f"{row['value']} (default)" if row["default"] else row["value"],
-            show(row["par10"]),
-            f"{row['solved']}/{row['runs']}",
-            f"{row['speedup']:.2f}",
-            interval_text(
-                None
-                if math.isnan(row["speedup_low"])
-                else (row["speedup_low"], row["speedup_high"])
+            measure.cost_text(row["cost"]),
+            *[f"{row['solved']}/{row['runs']}"] * timed,
+            measure.effect_text(row["effect"]),
+            measure.interval_text(
+                None if math.isnan(row["effect_low"]) else (row["effect_low"], row["effect_high"])
             ),
         )
-        for row in result.curves.to_dict("records")
+        for row in shown_points(result).to_dict("records")
     ]
-    header = ("group", "variant", parameter, "PAR10", "solved", "speed-up", "95% interval")
-    lines: list[str | Table] = [
-        Table(header, rows),
+    header = (
+        "group",
+        "variant",
+        parameter,
+        measure.cost_name,
+        *["solved"] * timed,
+        measure.effect_name,
+        "95% interval",
+    )
+    lines: list[str | TextTable] = [
+        TextTable(header, rows),
         "",
-        f"Speed-ups are over the default. Instances: {result.instances}. Seeds: {result.seeds}. "
-        f"Cutoff: {show(result.cutoff)} on the {result.clock} clock.",
+        f"Each {measure.effect_name} is over the default. Instances: {result.instances}. Seeds: "
+        f"{result.seeds}. {measure.limit.capitalize()}: {show(result.cutoff)} on the "
+        f"{result.clock} clock.",
         *map(str, result.target_findings),
         f"Results are in {result.out}",
     ]

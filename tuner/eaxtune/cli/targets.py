@@ -8,7 +8,7 @@ from typer import Option
 import eaxtune
 from eaxtune.cli import options
 from eaxtune.cli.command import Output
-from eaxtune.cli.terminal import Table
+from eaxtune.cli.terminal import TextTable
 from eaxtune.scenario.durations import optional_seconds, show
 
 
@@ -37,7 +37,7 @@ def targets(
         (row.instance, row.cities, "-" if row.target is None else f"{row.target:.15g}", row.kind)
         for row in result.targets
     ]
-    lines: list[str | Table] = [Table(("instance", "cities", "target", "kind"), rows), ""]
+    lines: list[str | TextTable] = [TextTable(("instance", "cities", "target", "kind"), rows), ""]
     lines.append(f"Targets: {counts_text(result.kinds)}.")
     if result.cpu_seconds:
         lines.append(f"Computing them took {show(result.cpu_seconds)} of CPU time.")

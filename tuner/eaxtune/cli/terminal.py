@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from eax.errors import InputWarning
 
 if TYPE_CHECKING:
-    from eaxtune.runs.progress import Progress
+    from eaxtune.runs.progress import ProgressCallback
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
-class Table(NamedTuple):
+class TextTable(NamedTuple):
     """The first column is a name, and the others are aligned to the right."""
 
     header: Sequence[str]
@@ -35,10 +35,10 @@ def tell(message: str) -> None:
     print(_printable(message), file=sys.stderr, flush=True)
 
 
-def show(parts: Iterable[str | Table]) -> None:
+def show(parts: Iterable[str | TextTable]) -> None:
     """A command's result on stdout."""
     for part in parts:
-        if isinstance(part, Table):
+        if isinstance(part, TextTable):
             _show_table(part)
         else:
             print(_printable(part))
@@ -48,7 +48,7 @@ def _printable(text: str) -> str:
     return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
 
 
-def _show_table(table: Table) -> None:
+def _show_table(table: TextTable) -> None:
     import rich.table
     from rich.console import Console
     from rich.text import Text
@@ -94,7 +94,7 @@ def messages() -> Iterator[None]:
 
 
 @contextmanager
-def progress_bars() -> Iterator["Progress | None"]:
+def progress_bars() -> Iterator["ProgressCallback | None"]:
     """A bar with the time left for the current step, if stderr is a terminal."""
     if not sys.stderr.isatty():
         yield None

@@ -8,7 +8,7 @@ from typer import Option
 import eaxtune
 from eaxtune.cli import options
 from eaxtune.cli.command import Output
-from eaxtune.cli.terminal import Table
+from eaxtune.cli.terminal import TextTable
 from eaxtune.scenario.durations import optional_seconds, show
 from eaxtune.text import counted, counts_text
 
@@ -28,6 +28,7 @@ def tune(
         bool, Option("--keep-targets", help="Do not replace targets that look unreachable.")
     ] = False,
     threads: options.Threads = None,
+    objective: options.Objective = None,
     *,
     common: options.Common,
 ) -> Output:
@@ -48,18 +49,23 @@ def tune(
         test_seeds=test_seeds,
         keep_targets=keep_targets or None,
         threads=threads,
+        objective=objective,
         **common,
     )
     return Output(result.to_dict(), _text(result, common.get("solver")))
 
 
-def _text(result: "TuneResult", solver: "Solver | None") -> list[str | Table]:
+def _text(result: "TuneResult", solver: "Solver | None") -> list[str | TextTable]:
+    from eaxtune.report.measures import MEASURES, TIMES
     from eaxtune.runs.embedded import EMBEDDED
 
-    test = result.test
+    test, measure = result.test, MEASURES[result.objective]
+    timed = measure is TIMES
+    targets = f" Targets: {counts_text(result.target_kinds)}." * timed
     return [
         str(result),
-        f"The median speed-up per instance, over the baseline, is {test.median_speedup:.2f}.",
+        *[f"The median speed-up per instance, over the baseline, is {test.median_speedup:.2f}."]
+        * timed,
         "",
         _side_by_side(result),
         "",
@@ -67,40 +73,41 @@ def _text(result: "TuneResult", solver: "Solver | None") -> list[str | Table]:
         f"{counted(result.configs_tried, 'configuration')} in "
         f"{show(result.wall_seconds)}, with workers {result.worker_utilization:.0%} busy. The "
         f"choice met {result.train_instances_met} of {result.train_instances} training instances.",
-        f"All runs: {counts_text(result.statuses)}. Cutoff: {show(result.cutoff)} on the "
-        f"{result.clock} clock. Targets: {counts_text(result.target_kinds)}.",
+        f"All runs: {counts_text(result.statuses)}. {measure.limit.capitalize()}: "
+        f"{show(result.cutoff)} on the {result.clock} clock.{targets}",
         *map(str, result.target_findings),
         f"Results are in {result.out}",
         *_advice(result, solver or EMBEDDED),
     ]
 
 
-def _side_by_side(result: "TuneResult") -> Table:
+def _side_by_side(result: "TuneResult") -> TextTable:
+    from eaxtune.report.measures import MEASURES, TIMES
     from eaxtune.report.wording import differing_rows
 
-    test = result.test
-    columns = {"baseline": (result.baseline, test.baseline_par10, test.baseline_solved)}
-    if result.auto is not None:
-        assert test.auto_par10 is not None and test.auto_solved is not None
-        columns["auto"] = result.auto, test.auto_par10, test.auto_solved
-    columns["tuned"] = result.incumbent, test.incumbent_par10, test.incumbent_solved
-    configs, par10s, solved = zip(*columns.values(), strict=True)
+    test, measure = result.test, MEASURES[result.objective]
+    sides = [side for side in ("baseline", "auto", "incumbent") if getattr(result, side)]
+    runs = test.instances * test.seeds
+    solved = ("solved", *(f"{getattr(test, f'{side}_solved')}/{runs}" for side in sides))
+    costs = (measure.cost_text(measure.cost(test, f"{side}_")) for side in sides)
     rows = [
-        ("test PAR10", *map(show, par10s)),
-        ("solved", *(f"{count}/{test.instances * test.seeds}" for count in solved)),
-        *differing_rows(configs),
+        (f"test {measure.cost_name}", *costs),
+        *[solved] * (measure is TIMES),
+        *differing_rows([getattr(result, side) for side in sides]),
     ]
-    return Table(("", *columns), rows)
+    return TextTable(("", *sides[:-1], "tuned"), rows)
 
 
 def _advice(result: "TuneResult", solver: "Solver") -> list[str]:
-    from eaxtune.report.wording import solve_line, tuned_line
+    from eaxtune.report.wording import Usage
+    from eaxtune.runs.folder import read_state
 
-    tuned = tuned_line(f"--config {shlex.quote(str(result.out / 'tuned.toml'))}")
+    usage = Usage.of(read_state(result.out))
+    tuned = usage.line(f"--config {shlex.quote(str(result.out / 'tuned.toml'))}")
     if result.recommended == "incumbent":
         return [f"Use it: {tuned}"]
     verb = "Use auto" if result.recommended == "auto" else "Keep the baseline"
-    advice = f"{verb}: {solve_line(getattr(result, result.recommended), solver)}"
+    advice = f"{verb}: {usage.line_for(getattr(result, result.recommended), solver)}"
     return [
         advice,
         *[f"The tuned configuration, all the same: {tuned}"] * (result.verdict == "better"),

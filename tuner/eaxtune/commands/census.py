@@ -8,7 +8,7 @@ from eaxtune.commands.reporting import try_to_report
 from eaxtune.experiment.experiment import Experiment, Resources
 from eaxtune.experiment.invocation import noting_call
 from eaxtune.paper.census import Census, read_census, take_census
-from eaxtune.runs.progress import Progress
+from eaxtune.runs.progress import ProgressCallback
 from eaxtune.runs.solver import ConfigSource
 from eaxtune.runs.state import FolderState
 from eaxtune.runs.tables import write_csv
@@ -26,7 +26,7 @@ def census(
     out: str | PathLike[str] | None = None,
     jobs: int | None = None,
     scheduler: Any = None,
-    progress: Progress | None = None,
+    progress: ProgressCallback | None = None,
     **settings: Any,
 ) -> Census:
     """Count the stage-I children of `seeds` runs on each instance, by (portals, subtours).

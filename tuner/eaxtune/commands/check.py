@@ -14,7 +14,7 @@ from eaxtune.experiment.pilot import proposed_budget, wall_time
 from eaxtune.instances.split import require_enough, underpowered
 from eaxtune.optima.findings import Finding
 from eaxtune.runs.jsontext import plain
-from eaxtune.runs.progress import Progress
+from eaxtune.runs.progress import ProgressCallback
 from eaxtune.runs.state import Pilot
 from eaxtune.scenario.groups import Group
 from eaxtune.scenario.scenario import Scenario, as_scenario, search_space, sides_of
@@ -44,6 +44,7 @@ class Checkup:
     estimated_seconds: dict[str, float]
     """Wall time of `tune` under the given settings: `targets`, `search`, `validation`, `total`."""
     remarks: list[str]
+    objective: str
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -57,13 +58,15 @@ def check(
     out: str | PathLike[str] | None = None,
     jobs: int | None = None,
     scheduler: Any = None,
-    progress: Progress | None = None,
+    progress: ProgressCallback | None = None,
     **settings: Any,
 ) -> Checkup:
     """Run the baseline on a sample of the training instances, and propose a cutoff and a budget."""
     scenario = as_scenario(group, **settings)
     search_space(scenario)  # a faulty space file is found now, not at the start of the tuning
     with Experiment(scenario, "check", out, Resources(jobs, scheduler, progress)) as experiment:
+        if experiment.objective.needs_target:
+            experiment.targets.warn_if_slow(experiment.scenario.members)
         result = _checkup(experiment)
         experiment.write_results(result.to_dict())
     return result
@@ -75,12 +78,13 @@ def _checkup(experiment: Experiment) -> Checkup:
     targets = [experiment.targets.get(member) for member in scenario.members]
     kinds = Counter(target.kind if target else "missing" for target in targets)
     sizes = [member.instance.cities for member in scenario.members]
-    budget = proposed_budget(pilot, workers)
+    budget = proposed_budget(pilot, workers, experiment.objective)
     given = Budget(settings.budget or (None if settings.max_runs else budget), settings.max_runs)
     seeds = settings.test_seeds or default_test_seeds(scenario)
     duration = estimate(scenario, pilot, given, seeds, workers)
+    missing = kinds["missing"] * experiment.objective.needs_target
     seconds = {
-        "targets": wall_time(pilot, _BASELINE_RUNS_PER_TARGET * kinds["missing"], workers),
+        "targets": wall_time(pilot, _BASELINE_RUNS_PER_TARGET * missing, workers),
         "search": duration.search_seconds,
         "validation": duration.validation_seconds,
     }
@@ -99,6 +103,7 @@ def _checkup(experiment: Experiment) -> Checkup:
         workers=workers,
         estimated_seconds=seconds | {"total": sum(seconds.values())},
         remarks=_remarks(scenario),
+        objective=settings.objective,
     )
 
 

@@ -10,12 +10,15 @@ import pandas as pd
 
 from eax.errors import InputError
 from eaxtune.commands.reporting import try_to_report
+from eaxtune.experiment.catching_up import run_catch_up
 from eaxtune.experiment.experiment import Experiment, Resources
 from eaxtune.experiment.invocation import noting_call
 from eaxtune.experiment.paired import Score, full_laps, run_paired
 from eaxtune.optima.findings import Finding
+from eaxtune.report.measures import MEASURES
+from eaxtune.report.wording import best_proven
 from eaxtune.runs.jsontext import plain
-from eaxtune.runs.progress import Progress
+from eaxtune.runs.progress import ProgressCallback
 from eaxtune.runs.solver import ConfigSource, named_configs
 from eaxtune.runs.state import FolderState, NamedValues, Side, StoredComparison
 from eaxtune.scenario.groups import Group
@@ -35,6 +38,11 @@ class Comparison:
     cutoff: float
     clock: str
     target_findings: list[Finding]
+    objective: str
+    baseline_needs: float | None
+    """At a deadline: its seconds for tours as short as those of the best that beat it."""
+    baseline_matched: bool | None
+    """If false, it needs more than that."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -56,7 +64,7 @@ def compare(
     out: str | PathLike[str] | None = None,
     jobs: int | None = None,
     scheduler: Any = None,
-    progress: Progress | None = None,
+    progress: ProgressCallback | None = None,
     **settings: Any,
 ) -> Comparison:
     """Measure presets, exported files or `Config`s. The first is the baseline.
@@ -80,15 +88,21 @@ def compare(
         experiment.require_targets(members)
         pairings = full_laps(members, seeds, "compare", scenario.settings.seed)
         [runs] = run_paired(experiment, [(named.values(), pairings)], "compare", "Comparing")
+        baseline, *_ = scores = runs.scores(named)
+        winner = best_proven(MEASURES[experiment.objective.name], scores)
+        catch_up = winner and run_catch_up(experiment, runs, baseline.config, winner.config)
         result = Comparison(
             out=experiment.path,
-            configs=runs.scores(named),
+            configs=scores,
             instances=len(members),
             split=split or "all",
             seeds=seeds,
             cutoff=experiment.cutoff,
             clock=scenario.settings.clock,
             target_findings=experiment.targets.findings,
+            objective=experiment.objective.name,
+            baseline_needs=catch_up.seconds if catch_up else None,
+            baseline_matched=catch_up.matched if catch_up else None,
         )
         experiment.write_results(result.to_dict())
     try_to_report(experiment.records())

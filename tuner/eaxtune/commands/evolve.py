@@ -20,7 +20,7 @@ from eaxtune.paper.evolve import (
 from eaxtune.paper.hardness import Contest, Contestant, contestants_of
 from eaxtune.paper.lkh import LICENCE, LKH
 from eaxtune.runs.embedded import EMBEDDED
-from eaxtune.runs.progress import Progress
+from eaxtune.runs.progress import ProgressCallback
 from eaxtune.runs.solver import ConfigSource, Solver, Values
 from eaxtune.runs.state import FolderState
 from eaxtune.scenario.durations import Duration
@@ -49,7 +49,7 @@ def evolve(
     out: str | PathLike[str] | None = None,
     jobs: int | None = None,
     scheduler: Any = None,
-    progress: Progress | None = None,
+    progress: ProgressCallback | None = None,
 ) -> Evolution:
     """Evolve `count` uniform instances, each on its own, and confirm them on fresh seeds.
 

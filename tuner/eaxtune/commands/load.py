@@ -13,11 +13,11 @@ from eax.errors import InputError
 from eax.formats.paths import user_path
 from eaxtune.experiment.records import Records, read_summary
 from eaxtune.optima.findings import goal
+from eaxtune.report.measures import measure_of
 from eaxtune.report.tune_result import TuneResult, tune_result
 from eaxtune.runs.record import Run
 from eaxtune.runs.solver import Solver
 from eaxtune.runs.state import FolderState
-from eaxtune.scoring.objective import Objective
 from eaxtune.search.trajectory import Trajectory
 
 
@@ -86,19 +86,22 @@ def load(folder: str | PathLike[str]) -> Results:
         configs=_configs(
             [run for each in (records, *searches) for run in each.runs], records.solver
         ),
-        summaries=_summaries(table, records.objective),
+        summaries=_summaries(table, measure_of(records).cost_key),
         instances=_instances(records.state),
         trajectory=pd.DataFrame(
             [(point.seconds, point.runs, point.config.id, point.par10) for point in points],
-            columns=["seconds", "runs", "config_id", records.objective.name],
+            columns=["seconds", "runs", "config_id", measure_of(records).cost_key],
         ),
     )
 
 
 def _runs(records: Records) -> pd.DataFrame:
-    objective = records.objective
-    costs = [math.nan if run.status == "capped" else objective.cost(run) for run in records.runs]
-    return records.runs_table().assign(**{objective.name: pd.Series(costs, dtype=float)})
+    measure = measure_of(records)
+    costs = [
+        math.nan if run.status == "capped" else measure.of_cost(records.cost(run)) / measure.factor
+        for run in records.runs
+    ]
+    return records.runs_table().assign(**{measure.cost_key: pd.Series(costs, dtype=float)})
 
 
 def _with_searches(study: Records, own: pd.DataFrame, searches: list[Records]) -> pd.DataFrame:
@@ -116,7 +119,7 @@ def _configs(runs: list[Run], solver: Solver) -> pd.DataFrame:
     return pd.DataFrame(rows, index, columns=[*solver.parameters, "runs"])
 
 
-def _summaries(runs: pd.DataFrame, objective: Objective) -> pd.DataFrame:
+def _summaries(runs: pd.DataFrame, cost: str) -> pd.DataFrame:
     current = runs[~runs["superseded"]]
     counts = {name: current["status"] == name for name in ("solved", "capped", "crashed")}
     return (
@@ -128,7 +131,7 @@ def _summaries(runs: pd.DataFrame, objective: Objective) -> pd.DataFrame:
             solved=("solved", "sum"),
             capped=("capped", "sum"),
             crashed=("crashed", "sum"),
-            **{objective.name: (objective.name, "mean")},
+            **{cost: (cost, "mean")},
         )
         .reset_index()
     )

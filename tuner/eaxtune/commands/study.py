@@ -16,9 +16,10 @@ from eaxtune.experiment.invocation import noting_call
 from eaxtune.experiment.validation import validate
 from eaxtune.instances.split import MIN_TEST_INSTANCES
 from eaxtune.report.exports import export_of_study, render
+from eaxtune.report.measures import MEASURES
 from eaxtune.report.recommendation import recommend
 from eaxtune.report.study_verdicts import study_verdicts
-from eaxtune.runs.progress import Progress
+from eaxtune.runs.progress import ProgressCallback
 from eaxtune.runs.record import status_counts
 from eaxtune.runs.solver import Configuration
 from eaxtune.runs.state import FolderState, StudyDesign, StudyLook
@@ -44,7 +45,7 @@ from eaxtune.studies.transfer import transfer
 
 log = logging.getLogger("eaxtune")
 
-_TEST_RUNS_PER_CELL = 100
+_TEST_RUNS_PER_CELL, _DEADLINE_RUNS_PER_CELL = 100, 20
 _TUNED_RUN_SHARE = 0.6
 
 
@@ -55,7 +56,7 @@ def study(
     out: str | PathLike[str] | None = None,
     jobs: int | None = None,
     scheduler: Any = None,
-    progress: Progress | None = None,
+    progress: ProgressCallback | None = None,
     **settings: Any,
 ) -> StudyResult:
     """Tune for each class and for all together, and say which configurations to ship.
@@ -137,19 +138,28 @@ def _conduct(study: Experiment, classes: Classes, design: Design) -> StudyResult
 
     searched = (run for own in folders.values() for search in own for run in search.runs)
     statuses = status_counts((*study.runner.runs(), *searched))
+    cost_key = MEASURES[study.objective.name].cost_key
     findings = study.targets.findings
     shortest = min(row.runs for row in selection.searches)
     return StudyResult(
         out=study.path,
         classes=list(classes.sides),
         transfer={
-            label: {cell.config: cell.par10 for cell in cells if cell.label == label}
+            label: {cell.config: getattr(cell, cost_key) for cell in cells if cell.label == label}
             for label in classes.sides
         },
         configs=configs,
         verdict=overall.verdict,
         recommendation=recommend(
-            study.path, classes, selection.gains, cells, overall, len(looks), shortest, findings
+            study.path,
+            study.objective,
+            classes,
+            selection.gains,
+            cells,
+            overall,
+            len(looks),
+            shortest,
+            findings,
         ),
         overall=overall,
         class_rows=class_rows(classes, pace),
@@ -168,6 +178,7 @@ def _conduct(study: Experiment, classes: Classes, design: Design) -> StudyResult
         statuses=statuses,
         target_kinds=dict(Counter(row.kind for row in study.state.targets)),
         target_findings=findings,
+        objective=study.objective.name,
     )
 
 
@@ -176,7 +187,8 @@ def _open(study: Experiment, classes: Classes, design: Design) -> int:
     laps = range(1, design.repetitions + 1)
     folders = {name: [classes.folder(name, lap) for lap in laps] for name in classes.tuned}
     fewest = min(len(sides.test) for sides in classes.sides.values())
-    seeds = study.state.test_seeds or min(math.ceil(_TEST_RUNS_PER_CELL / fewest), 10)
+    per_cell = _TEST_RUNS_PER_CELL if study.objective.needs_target else _DEADLINE_RUNS_PER_CELL
+    seeds = study.state.test_seeds or min(math.ceil(per_cell / fewest), 10)
     study.note(
         FolderState(
             by=list(design.by),
@@ -204,11 +216,12 @@ def _announce(
         tested = (len(classes.tuned) + 2) * len(sides.test) * seeds
         selected = 2 * design.repetitions * design.selection_runs
         seconds += (tested + selected) * wall[classes.own(label)]
+    share = _TUNED_RUN_SHARE if study.objective.needs_target else 1
     log.info(
         f"Study in {study.path}: {len(classes.sides)} classes, a cutoff of {show(study.cutoff)}, "
         f"{workers} at a time. Its {design.repetitions * len(classes.tuned)} searches take about "
         f"{show(math.ceil(searches.seconds()))} in all. Selection, ablation and the test come on "
-        f"top: an estimated {show(math.ceil(_TUNED_RUN_SHARE * seconds / workers))}."
+        f"top: an estimated {show(math.ceil(share * seconds / workers))}."
     )
 
 

@@ -12,7 +12,7 @@ from eaxtune.experiment.invocation import noting_call
 from eaxtune.experiment.paired import full_laps, run_paired
 from eaxtune.paper.sweep import PHASE, Sweep, read_sweep
 from eaxtune.paper.sweep_plan import OFFSPRING, plan_sweep
-from eaxtune.runs.progress import Progress
+from eaxtune.runs.progress import ProgressCallback
 from eaxtune.runs.solver import ConfigSource
 from eaxtune.runs.state import FolderState
 from eaxtune.runs.tables import write_csv
@@ -33,7 +33,7 @@ def sweep(
     out: str | PathLike[str] | None = None,
     jobs: int | None = None,
     scheduler: Any = None,
-    progress: Progress | None = None,
+    progress: ProgressCallback | None = None,
     **settings: Any,
 ) -> Sweep:
     """Measure each of `configs` at each value; by default, the paper's variants over offspring.

@@ -15,7 +15,7 @@ from eaxtune.instances.member import Member, Target
 from eaxtune.optima.tables import write_optima
 from eaxtune.runs.jsontext import plain
 from eaxtune.runs.outputs import check_writable
-from eaxtune.runs.progress import Progress
+from eaxtune.runs.progress import ProgressCallback
 from eaxtune.scenario.durations import Duration, optional_seconds
 from eaxtune.scenario.groups import Group
 from eaxtune.scenario.scenario import Scenario, as_scenario
@@ -65,7 +65,7 @@ def targets(
     out: str | PathLike[str] | None = None,
     jobs: int | None = None,
     scheduler: Any = None,
-    progress: Progress | None = None,
+    progress: ProgressCallback | None = None,
     **settings: Any,
 ) -> Targets:
     """Look up each instance's target, and compute and cache those that are missing.

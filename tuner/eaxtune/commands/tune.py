@@ -8,6 +8,7 @@ from typing import Any
 
 from eax.errors import InputWarning
 from eaxtune.commands.reporting import try_to_report
+from eaxtune.experiment.catching_up import run_catch_up
 from eaxtune.experiment.experiment import Experiment, Resources
 from eaxtune.experiment.identity import with_space
 from eaxtune.experiment.invocation import noting_call
@@ -16,7 +17,7 @@ from eaxtune.experiment.validation import validate
 from eaxtune.instances.split import require_enough, underpowered
 from eaxtune.report.exports import export_of_tuning, render
 from eaxtune.report.tune_result import TuneResult, contenders, tune_result
-from eaxtune.runs.progress import Progress
+from eaxtune.runs.progress import ProgressCallback
 from eaxtune.runs.state import FolderState, TuningLook
 from eaxtune.runs.storage import write_atomically
 from eaxtune.scenario.durations import show
@@ -37,7 +38,7 @@ def tune(
     out: str | PathLike[str] | None = None,
     jobs: int | None = None,
     scheduler: Any = None,
-    progress: Progress | None = None,
+    progress: ProgressCallback | None = None,
     **settings: Any,
 ) -> TuneResult:
     """Tune EAX on half of the instances, and validate the result on the other half.
@@ -63,8 +64,10 @@ def tune(
         loop = SearchLoop(experiment)
         _search(experiment, loop, seeds)
         looks = _looks(experiment, loop)
-        configs = contenders(experiment.records(), looks[-1]).values()
-        validate(experiment, FolderState(looks=looks), configs, "Validating")
+        configs = contenders(experiment.records(), looks[-1])
+        tested = validate(experiment, FolderState(looks=looks), configs.values(), "Validating")
+        if tested.score(configs["baseline"], configs["incumbent"]).verdict == "better":
+            run_catch_up(experiment, tested, configs["baseline"], configs["incumbent"])
 
         records = experiment.records()
         result = tune_result(records)
@@ -98,7 +101,7 @@ def _search(experiment: Experiment, loop: SearchLoop, test_seeds: int) -> None:
 
 
 def _proposed(experiment: Experiment) -> Budget:
-    seconds = proposed_budget(experiment.pilot, experiment.runner.workers)
+    seconds = proposed_budget(experiment.pilot, experiment.runner.workers, experiment.objective)
     log.info(f"The pilot chose a budget of {show(seconds)}.")
     return Budget(seconds, None)
 

@@ -5,7 +5,7 @@ import platform
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from importlib import metadata
 from os import PathLike
 from typing import Any, NamedTuple, Self
@@ -14,14 +14,21 @@ from eax.errors import InputError, InputWarning
 from eax.formats.paths import user_path
 from eaxtune.experiment.identity import Pinned, default_folder, identity_in
 from eaxtune.experiment.invocation import INVOCATION
-from eaxtune.experiment.pilot import run_pilot, warn_of_timeouts
+from eaxtune.experiment.pilot import (
+    PILOT,
+    pilot_jobs,
+    run_deadline_pilot,
+    run_pilot,
+    warn_of_ties,
+    warn_of_timeouts,
+)
 from eaxtune.experiment.records import SUMMARY, SUMMARY_FORMAT, Records
 from eaxtune.experiment.target_book import TargetBook
-from eaxtune.experiment.targeted import Job, TargetedRunner
+from eaxtune.experiment.targeted import TargetedRunner, WantedRun
 from eaxtune.instances.member import Member
 from eaxtune.runs.jsontext import to_json
 from eaxtune.runs.pool import Pool
-from eaxtune.runs.progress import Progress
+from eaxtune.runs.progress import ProgressCallback
 from eaxtune.runs.record import Run
 from eaxtune.runs.runner import Runner, pool_for
 from eaxtune.runs.solver import Configuration
@@ -31,7 +38,7 @@ from eaxtune.runs.tables import write_csv
 from eaxtune.scenario.durations import show
 from eaxtune.scenario.scenario import Scenario
 from eaxtune.scenario.stored_instances import STAYS_FLAT, changed_readings
-from eaxtune.scoring.objective import DEFAULT_OBJECTIVE
+from eaxtune.scoring.objective import OBJECTIVES
 
 log = logging.getLogger("eaxtune")
 
@@ -43,7 +50,7 @@ class Resources(NamedTuple):
 
     jobs: int | None = None
     scheduler: Any = None
-    progress: Progress | None = None
+    progress: ProgressCallback | None = None
 
 
 class Experiment:
@@ -68,12 +75,17 @@ class Experiment:
         pinned: Pinned = lambda *_: FolderState(),
         mend_targets: bool = False,
     ) -> None:
+        self.objective = OBJECTIVES[scenario.settings.objective]
+        if not self.objective.needs_target and scenario.cutoff is None:
+            raise InputError(
+                f"The objective {self.objective.name} needs a deadline: give --cutoff the time "
+                "that one run will have."
+            )
         self.path = default_folder(command, scenario, pinned) if out is None else user_path(out)
         self.scenario, self.solver, self._pinned = identity_in(self.path, scenario, pinned)
         if [each.hash for each in self.scenario.members] != [m.hash for m in scenario.members]:
             warnings.warn(STAYS_FLAT, InputWarning, stacklevel=2)
         self.command, self.settings = command, self.scenario.settings
-        self.objective = DEFAULT_OBJECTIVE
         jobs, scheduler, self._progress = resources
         self._owns_pool, threads = not isinstance(scheduler, Pool), self.settings.threads
         self.pool = (
@@ -98,6 +110,8 @@ class Experiment:
             # Only now, since a refused resume must leave the folder as it was.
             name, invocation = self.scenario.name, INVOCATION.get()
             self.note(FolderState(name=name, versions=versions(), invocation=invocation))
+            if settings.open:
+                self.note(FolderState(open=True))
             if self.auto.id != settings.solver.presets["auto"].id:
                 log.info(f"In {self.path}, auto means the values that the folder was made with.")
             self.targeted = TargetedRunner(runner, self.targets, self.objective)
@@ -124,14 +138,15 @@ class Experiment:
     def records(self) -> Records:
         """The folder as it stands."""
         runs = self.runner.runs()
-        return Records(self.path, self.state, runs, self.settings.solver, self.objective)
+        return Records(self.path, self.state, runs, self.settings.solver)
 
     @cached_property
     def pilot(self) -> Pilot:
         """The baseline on a sample of the training instances. It runs once per folder."""
-        pilot = self.state.pilot or run_pilot(self.targeted, self.scenario)
+        run = run_pilot if self.objective.needs_target else partial(run_deadline_pilot, self.auto)
+        pilot = self.state.pilot or run(self.targeted, self.scenario)
         self.note(FolderState(pilot=pilot))
-        warn_of_timeouts(pilot)
+        (warn_of_timeouts if self.objective.needs_target else warn_of_ties)(pilot)
         return pilot
 
     @cached_property
@@ -142,11 +157,19 @@ class Experiment:
             log.info(f"The pilot chose a cutoff of {show(cutoff)}.")
         return cutoff
 
+    @cached_property
+    def references(self) -> list[Run]:
+        """Where costs only count above the best: one run of `auto` on each training instance."""
+        if self.objective.resolution is None:
+            return []
+        jobs = pilot_jobs(self.auto, self.scenario.train, self.settings.seed)
+        return self.run(jobs, PILOT, "Measuring auto")
+
     def require_targets(self, members: Iterable[Member]) -> None:
         """Compute those that are missing now, before any run."""
         self.targeted.require_targets(members)
 
-    def run(self, jobs: Sequence[Job], phase: str, task: str = "Running") -> list[Run]:
+    def run(self, jobs: Sequence[WantedRun], phase: str, task: str = "Running") -> list[Run]:
         """One uncapped run per job, in order. Only those that the journal lacks are made."""
         return self.targeted.run(jobs, phase, self.cutoff, task)
 

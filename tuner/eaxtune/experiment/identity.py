@@ -7,13 +7,13 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from eax.errors import InputError
 from eaxtune.runs.folder import read_state
 from eaxtune.runs.jsontext import to_json
 from eaxtune.runs.solver import Solver
-from eaxtune.runs.state import FolderState, StoredInstance
+from eaxtune.runs.state import IMPLIED, FolderState, ObjectiveName, StoredInstance
 from eaxtune.scenario.scenario import Scenario, as_stored, search_space
 
 Pinned = Callable[[Scenario, Solver], FolderState]
@@ -88,6 +88,7 @@ def _of_scenario(scenario: Scenario) -> FolderState:
         baseline=settings.baseline.changes(),
         instances=instances,
         threads=settings.threads,
+        scored_by=cast(ObjectiveName, settings.objective),
     )
     return state if settings.cutoff is None else state | FolderState(cutoff=settings.cutoff)
 
@@ -95,8 +96,9 @@ def _of_scenario(scenario: Scenario) -> FolderState:
 def _digest(identity: Identity) -> str:
     scenario, values = identity.scenario, identity.pinned.to_dict()
     values.pop("space_name", None)
-    if identity.pinned.threads == 1:
-        del values["threads"]
+    for key, default in FolderState().model_dump(include=IMPLIED).items():
+        if values[key] == default:
+            del values[key]
     targets = filter(None, (member.target for member in scenario.members))
     listed = [target.length for target in targets if target.kind != "best-known"]
     text = to_json(values | {"clock": scenario.settings.clock, "listed": listed})

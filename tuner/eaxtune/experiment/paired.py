@@ -2,21 +2,23 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain, islice
 from statistics import fmean
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 from eaxtune.experiment.experiment import Experiment
 from eaxtune.experiment.records import Records
-from eaxtune.experiment.targeted import Job
+from eaxtune.experiment.targeted import WantedRun
 from eaxtune.instances.member import Member
 from eaxtune.instances.seeds import derive_seed
 from eaxtune.runs.record import Run
 from eaxtune.runs.solver import Configuration
+from eaxtune.scoring.lengths import QUALITY
 from eaxtune.scoring.objective import Objective
-from eaxtune.scoring.statistics import Speedup, Verdict
+from eaxtune.scoring.statistics import Contrast, Verdict
 
 Weights = Mapping[str, float]
 """Factors on the costs of each class."""
@@ -33,7 +35,7 @@ class Pairing(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Score:
-    """One configuration's mean cost, and its speed-up over the baseline."""
+    """One configuration against the baseline. Without targets, the figures of time are NaN."""
 
     name: str
     config: Configuration
@@ -48,6 +50,11 @@ class Score:
     p_value: float
     verdict: Verdict
     underpowered: bool
+    gain: float
+    """The share by which its tours are shorter than the baseline's."""
+    gain_ci: tuple[float, float] | None
+    excess: float
+    """Over the best lengths known."""
 
 
 def lap_seed(phase: str, seed: int, instance_hash: str, lap: int) -> int:
@@ -75,9 +82,9 @@ class PairedRuns:
     """The runs of `configs` on each instance and seed that all of them have met."""
 
     def __init__(
-        self, configs: Iterable[Configuration], runs: Iterable[Run], objective: Objective
+        self, configs: Iterable[Configuration], runs: Iterable[Run], records: Records
     ) -> None:
-        self._configs, self._objective = {config.id: config for config in configs}, objective
+        self._configs, self._records = {config.id: config for config in configs}, records
         by_pairing: dict[tuple[str, int], dict[str, Run]] = defaultdict(dict)
         for run in runs:
             if run.config.id in self._configs:
@@ -95,7 +102,7 @@ class PairedRuns:
             for lap in range(laps)
         }
         runs = (run for run in records.phase(phase) if (run.instance_hash, run.seed) in wanted)
-        return cls(configs, runs, records.objective)
+        return cls(configs, runs, records)
 
     def __len__(self) -> int:
         """The number of pairings."""
@@ -105,7 +112,7 @@ class PairedRuns:
         """The part on these instances."""
         wanted = set(hashes)
         runs = (run for row in self._rows for run in row.values() if run.instance_hash in wanted)
-        return PairedRuns(self._configs.values(), runs, self._objective)
+        return PairedRuns(self._configs.values(), runs, self._records)
 
     def of(self, config: Configuration) -> list[Run]:
         """One run a pairing."""
@@ -113,49 +120,99 @@ class PairedRuns:
 
     def costs(self, config: Configuration, weights: Weights | None = None) -> list[float]:
         """The mean on each instance, in the same order for all configurations."""
-        return list(costs_by_instance(self.of(config), self._objective, weights).values())
-
-    def compare(
-        self, baseline: Configuration, other: Configuration, weights: Weights | None = None
-    ) -> Speedup:
-        """How `other` fares against `baseline`."""
-        return self._objective.compare(self.costs(baseline, weights), self.costs(other, weights))
+        return list(costs_by_instance(self.of(config), self._records.cost, weights).values())
 
     def scores(
         self, configs: Mapping[str, Configuration], weights: Weights | None = None
     ) -> list[Score]:
         """Each against the first."""
-        baseline, table = self.costs(next(iter(configs.values())), weights), []
+        baseline = next(iter(configs.values()))
+        table = []
         for name, config in configs.items():
-            own, costs = self.of(config), self.costs(config, weights)
-            gain = self._objective.compare(baseline, costs)
-            table.append(
-                Score(
-                    name=name,
-                    config=config,
-                    par10=fmean(costs),
-                    solved=sum(run.solved for run in own),
-                    crashed=sum(run.status == "crashed" for run in own),
-                    runs=len(own),
-                    speedup=gain.ratio,
-                    speedup_ci=(1.0, 1.0) if costs == baseline else gain.interval,
-                    median_speedup=gain.median,
-                    p_value=gain.p_value,
-                    verdict=gain.verdict,
-                    underpowered=gain.underpowered,
-                )
-            )
+            score = self.score(baseline, config, weights, name)
+            if self.costs(config, weights) == self.costs(baseline, weights):
+                timed = self._records.objective.needs_target
+                score = replace(score, speedup_ci=(1.0, 1.0) if timed else None)
+            table.append(score)
         return table
+
+    def score(
+        self,
+        baseline: Configuration,
+        config: Configuration,
+        weights: Weights | None = None,
+        name: str = "",
+    ) -> Score:
+        """The verdict is the objective's. Lengths are compared under any objective."""
+        objective, own = self._records.objective, self.of(config)
+        timed = objective.needs_target
+        cost, contrast = self._against(baseline, config, objective, weights)
+        # Weights that even out times would distort lengths.
+        excess, shorter = self._against(baseline, config, QUALITY) if timed else (cost, contrast)
+        low_and_high = shorter.interval and (
+            share_saved(shorter.interval[0]),
+            share_saved(shorter.interval[1]),
+        )
+        return Score(
+            name=name,
+            config=config,
+            par10=cost if timed else math.nan,
+            solved=sum(run.solved for run in own),
+            crashed=sum(run.status == "crashed" for run in own),
+            runs=len(own),
+            speedup=contrast.ratio if timed else math.nan,
+            speedup_ci=contrast.interval if timed else None,
+            median_speedup=contrast.median if timed else math.nan,
+            p_value=contrast.p_value,
+            verdict=contrast.verdict,
+            underpowered=contrast.underpowered,
+            gain=share_saved(shorter.ratio),
+            gain_ci=low_and_high,
+            excess=math.expm1(excess),
+        )
+
+    def _against(
+        self,
+        baseline: Configuration,
+        config: Configuration,
+        objective: Objective,
+        weights: Weights | None = None,
+    ) -> tuple[float, Contrast]:
+        cost = partial(self._records.cost, objective=objective)
+        theirs, ours = (
+            list(costs_by_instance(self.of(each), cost, weights).values())
+            for each in (baseline, config)
+        )
+        return fmean(ours), objective.compare(theirs, ours)
+
+
+def share_saved(ratio: float) -> float:
+    """By what share a length is shorter than one that is `ratio` times as long."""
+    return 1 - 1 / ratio
+
+
+def effect_fields(score: Score, prefix: str = "", suffix: str = "") -> dict[str, Any]:
+    """The speed-up and the gain with their intervals, as fields of another result."""
+    return {
+        f"{prefix}{name}{suffix}{end}": getattr(score, name + end)
+        for name in ("speedup", "gain")
+        for end in ("", "_ci")
+    }
+
+
+def cost_fields(score: Score, prefix: str = "") -> dict[str, Any]:
+    """Likewise its PAR10 and its excess."""
+    return {f"{prefix}par10": score.par10, f"{prefix}excess": score.excess}
 
 
 def costs_by_instance(
-    runs: Iterable[Run], objective: Objective, weights: Weights | None = None
+    runs: Iterable[Run], cost: Callable[[Run], float], weights: Weights | None = None
 ) -> dict[str, float]:
     """The mean cost of uncapped runs, by instance hash."""
     costs: dict[str, list[float]] = defaultdict(list)
     for run in runs:
         factor = weights[run.label] if weights else 1
-        costs[run.instance_hash].append(objective.cost(run) * factor)
+        costs[run.instance_hash].append(cost(run) * factor)
     return {key: fmean(values) for key, values in costs.items()}
 
 
@@ -172,14 +229,16 @@ def run_paired(
         for configs, (_, pairings) in zip(distinct, groups, strict=True)
     ]
     runs = iter(experiment.run(list(chain(*jobs)), phase, task))
+    records = experiment.records()
     return [
-        PairedRuns(configs, islice(runs, len(own)), experiment.objective)
+        PairedRuns(configs, islice(runs, len(own)), records)
         for configs, own in zip(distinct, jobs, strict=True)
     ]
 
 
-def _in_turn(configs: Sequence[Configuration], pairing: Pairing) -> list[Job]:
+def _in_turn(configs: Sequence[Configuration], pairing: Pairing) -> list[WantedRun]:
     start = pairing.turn % len(configs)
     return [
-        Job(each, pairing.member, pairing.seed) for each in (*configs[start:], *configs[:start])
+        WantedRun(each, pairing.member, pairing.seed)
+        for each in (*configs[start:], *configs[:start])
     ]

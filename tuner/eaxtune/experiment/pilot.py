@@ -6,26 +6,31 @@ import warnings
 from collections.abc import Sequence
 
 from eax.errors import InputWarning
-from eaxtune.experiment.targeted import Job, TargetedRunner
+from eaxtune.experiment.targeted import TargetedRunner, WantedRun
 from eaxtune.instances.member import Member
 from eaxtune.instances.seeds import derive_seed
 from eaxtune.runs.record import Run
+from eaxtune.runs.solver import Configuration
 from eaxtune.runs.state import Pilot
 from eaxtune.scenario.durations import show
 from eaxtune.scenario.scenario import Scenario
 from eaxtune.scenario.settings import Settings
+from eaxtune.scoring.objective import Objective
 
-PHASE = "pilot"
+PILOT = "pilot"
 MAX_INSTANCES = 16
+_DEADLINE_INSTANCES = 6
 _MIN_RUNS = 12
 _MOSTLY_TIMEOUTS = 0.2
-_RUNS_WORTH_OF_BUDGET = 1500
+_USEFUL_RUNS, _USEFUL_DEADLINE_RUNS = 1500, 500
 _BUDGETS = (20, 30, 60, 120, 180, 300, 600, 900, 1200, 1800, 3600, 7200)
 
 
-def proposed_budget(pilot: Pilot, workers: int) -> float:
+def proposed_budget(pilot: Pilot, workers: int, objective: Objective) -> float:
     """Wall time enough for a useful search, as a round figure of at most two hours."""
-    wanted = wall_time(pilot, _RUNS_WORTH_OF_BUDGET, workers)
+    wanted = wall_time(
+        pilot, _USEFUL_RUNS if objective.needs_target else _USEFUL_DEADLINE_RUNS, workers
+    )
     return float(next((budget for budget in _BUDGETS if budget >= wanted), _BUDGETS[-1]))
 
 
@@ -34,10 +39,10 @@ def wall_time(pilot: Pilot, runs: float, workers: int) -> float:
     return runs * pilot.wall_per_run / workers
 
 
-def _sample(scenario: Scenario) -> list[Member]:
+def _sample(scenario: Scenario, most: int = MAX_INSTANCES) -> list[Member]:
     """Training instances at even steps through the sizes and classes, with the largest one."""
     ranked = sorted(scenario.train or scenario.members, key=lambda m: (m.instance.cities, m.label))
-    count = min(len(ranked), MAX_INSTANCES)
+    count = min(len(ranked), most)
     return [ranked[(place + 1) * len(ranked) // count - 1] for place in range(count)]
 
 
@@ -48,7 +53,6 @@ def run_pilot(runner: TargetedRunner, scenario: Scenario) -> Pilot:
     cutoff = settings.cutoff or _generous_cutoff(sampled)
     runs = _runs(runner, settings, members, cutoff)
     finished = [run for run in runs if run.status != "crashed"]
-    times = sorted(run.time if run.solved else cutoff for run in finished)
     growth = (max(member.instance.cities for member in scenario.members) / sampled) ** 2
     unreachable = {f.instance for f in runner.targets.findings if f.problem == "unreachable"}
     telling = [run for run in finished if run.solved or run.instance not in unreachable]
@@ -58,16 +62,52 @@ def run_pilot(runner: TargetedRunner, scenario: Scenario) -> Pilot:
         solved=sum(run.solved for run in runs),
         crashed=len(runs) - len(finished),
         cutoff=cutoff,
-        times={
-            "min": times[0],
-            "median": statistics.median(times),
-            "mean": statistics.fmean(times),
-            "p90": times[math.ceil(0.9 * len(times)) - 1],
-            "max": times[-1],
-        },
+        times=_distribution([run.time if run.solved else cutoff for run in finished]),
         wall_per_run=statistics.fmean(run.wall_seconds for run in telling or finished),
         proposed_cutoff=_proposed_cutoff(telling, cutoff, growth, sampled),
     )
+
+
+def run_deadline_pilot(auto: Configuration, runner: TargetedRunner, scenario: Scenario) -> Pilot:
+    """Every run lasts until the deadline, so a few tell its wall time and if lengths differ."""
+    members, settings = _sample(scenario, _DEADLINE_INSTANCES), scenario.settings
+    assert settings.cutoff is not None
+    rival = settings.solver.default if settings.baseline.id == auto.id else auto
+    runs, others = (
+        runner.run(pilot_jobs(config, members, settings.seed), PILOT, settings.cutoff, "Pilot")
+        for config in (settings.baseline, rival)
+    )
+    finished = [run for run in runs if run.status != "crashed"]
+    return Pilot(
+        instances=len(members),
+        runs=len(runs),
+        solved=0,
+        crashed=len(runs) - len(finished),
+        cutoff=settings.cutoff,
+        times=_distribution([run.time for run in finished]),
+        wall_per_run=statistics.fmean(run.wall_seconds for run in finished),
+        proposed_cutoff=settings.cutoff,
+        ties=sum(ours.length == theirs.length for ours, theirs in zip(runs, others, strict=True)),
+    )
+
+
+def pilot_jobs(
+    config: Configuration, members: Sequence[Member], seed: int, lap: int = 0
+) -> list[WantedRun]:
+    """One for each member."""
+    return [WantedRun(config, each, derive_seed(PILOT, seed, each.hash, lap)) for each in members]
+
+
+def warn_of_ties(pilot: Pilot) -> None:
+    """Runs that all end at the same length leave nothing to tune."""
+    if pilot.ties == pilot.runs:
+        warnings.warn(
+            f"At a deadline of {show(pilot.cutoff)}, two different configurations gave equally "
+            "long tours on every instance of the pilot, so there may be nothing to gain. Shorten "
+            "--cutoff, or tune for the time to the optimum with --objective par10.",
+            InputWarning,
+            stacklevel=2,
+        )
 
 
 def warn_of_timeouts(pilot: Pilot) -> None:
@@ -82,21 +122,28 @@ def warn_of_timeouts(pilot: Pilot) -> None:
         )
 
 
+def _distribution(unsorted: Sequence[float]) -> dict[str, float]:
+    times = sorted(unsorted)
+    return {
+        "min": times[0],
+        "median": statistics.median(times),
+        "mean": statistics.fmean(times),
+        "p90": times[math.ceil(0.9 * len(times)) - 1],
+        "max": times[-1],
+    }
+
+
 def _runs(
     runner: TargetedRunner, settings: Settings, members: Sequence[Member], cutoff: float
 ) -> list[Run]:
     """A small sample gets further laps, but not where a miss would cost the cutoff again."""
 
-    def lap(number: int, members: Sequence[Member]) -> list[Job]:
-        seeds = (derive_seed(PHASE, settings.seed, member.hash, number) for member in members)
-        return [Job(settings.baseline, *pair) for pair in zip(members, seeds, strict=True)]
-
-    jobs = lap(0, members)
-    first = runner.run(jobs, PHASE, cutoff, "Pilot")
+    jobs = pilot_jobs(settings.baseline, members, settings.seed)
+    first = runner.run(jobs, PILOT, cutoff, "Pilot")
     solved = [member for member, run in zip(members, first, strict=True) if run.solved]
     for number in range(1, math.ceil(_MIN_RUNS / len(members))):
-        jobs += lap(number, solved)
-    return runner.run(jobs, PHASE, cutoff, "Pilot")
+        jobs += pilot_jobs(settings.baseline, solved, settings.seed, number)
+    return runner.run(jobs, PILOT, cutoff, "Pilot")
 
 
 def _generous_cutoff(cities: int) -> float:

@@ -1,6 +1,7 @@
 """A run folder as it is read afterwards: once, without its lock, and however early it stopped."""
 
 import json
+import math
 import shlex
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,7 +17,7 @@ from eaxtune.runs.record import Run
 from eaxtune.runs.solver import Configuration, Solver
 from eaxtune.runs.state import FolderState
 from eaxtune.runs.tables import runs_table
-from eaxtune.scoring.objective import DEFAULT_OBJECTIVE, Objective
+from eaxtune.scoring.objective import OBJECTIVES, Objective
 
 SUMMARY = "summary.json"
 SUMMARY_FORMAT = 1
@@ -30,7 +31,6 @@ class Records:
     state: FolderState
     runs: list[Run]
     solver: Solver
-    objective: Objective = DEFAULT_OBJECTIVE
 
     @classmethod
     def read(cls, path: Path, solver: Solver = EMBEDDED) -> Self:
@@ -42,6 +42,11 @@ class Records:
     def command(self) -> str:
         """The command that owns the folder."""
         return self.state.command
+
+    @property
+    def objective(self) -> Objective:
+        """What the runs are scored by."""
+        return OBJECTIVES[self.state.scored_by]
 
     @property
     def name(self) -> str:
@@ -68,7 +73,22 @@ class Records:
     def current(self) -> list[Run]:
         """The runs that aimed at the targets now in force."""
         goals = {row.hash: goal(row.length, self.state.gap) for row in self.state.targets}
-        return [run for run in self.runs if run.target == goals.get(run.instance_hash)]
+        return [run for run in self.runs if run.target in (None, goals.get(run.instance_hash))]
+
+    @cached_property
+    def best_lengths(self) -> dict[str, float]:
+        """The shortest known for each instance: its target's, or that of any run."""
+        best = {row.hash: float(row.length) for row in self.state.targets}
+        for run in self.runs:
+            length = math.inf if run.length is None else run.length
+            best[run.instance_hash] = min(length, best.get(run.instance_hash, math.inf))
+        return best
+
+    def cost(self, run: Run, objective: Objective | None = None) -> float:
+        """Above the best length, under the folder's objective unless told."""
+        objective, best = objective or self.objective, self.best_lengths[run.instance_hash]
+        cutoff = self.state.cutoff if run.capped else None
+        return objective.above_best(objective.cost(run, cutoff), best)
 
     def phase(self, name: str) -> list[Run]:
         """The current runs of one phase."""

@@ -25,6 +25,7 @@ from eaxtune.text import counted
 
 log = logging.getLogger("eaxtune")
 
+_SLOW_SECONDS = 3600
 _DOUBT_AFTER_RESTARTS = 3
 """A run that restarted this often had time to converge, so a short cutoff is not to blame."""
 
@@ -78,10 +79,22 @@ class TargetBook:
         """Work on the missing targets within the budget. Only settled ones come into force."""
         wanted = [Attempts(member) for member in members if member.hash not in self._targets]
         if wanted:
+            self.warn_if_slow(each.member for each in wanted)
             log.info(f"Computing best-known targets for {counted(len(wanted), 'instance')}.")
             self.attempt(wanted, self._settings.target_budget)
             self._adopt(attempts for attempts in wanted if not attempts.due)
         return wanted
+
+    def warn_if_slow(self, members: Iterable[Member]) -> None:
+        """Say at once if the missing targets among these would take hours."""
+        sizes = [member.instance.cities for member in members if member.hash not in self._targets]
+        seconds = sum(map(self._settings.solver.target_seconds, sizes))
+        if seconds >= _SLOW_SECONDS:
+            _warn(
+                f"Computing targets for {counted(len(sizes), 'instance')} will take roughly "
+                f"{counted(round(seconds / 3600), 'CPU hour')}. If a run has a deadline, use "
+                "--objective quality with that as --cutoff: it needs no targets."
+            )
 
     def require(self, members: Iterable[Member]) -> None:
         """Give each member a target, however little the budget allowed."""

@@ -12,7 +12,7 @@ from eaxtune.runs.solver import Configuration
 from eaxtune.scoring.objective import Objective
 
 
-class Job(NamedTuple):
+class WantedRun(NamedTuple):
     """A run to make, whatever the target then is."""
 
     config: Configuration
@@ -35,7 +35,7 @@ class TargetedRunner:
         if self._objective.needs_target:
             self.targets.require(members)
 
-    def request(self, job: Job, phase: str, cutoff: float, capped: bool = False) -> Request:
+    def request(self, job: WantedRun, phase: str, cutoff: float, capped: bool = False) -> Request:
         """The job under its instance's present target."""
         target = self.targets.get(job.member) if self._objective.needs_target else None
         return Request(
@@ -49,7 +49,7 @@ class TargetedRunner:
             beat=target.length if target else None,
         )
 
-    def run(self, jobs: Sequence[Job], phase: str, cutoff: float, task: str) -> list[Run]:
+    def run(self, jobs: Sequence[WantedRun], phase: str, cutoff: float, task: str) -> list[Run]:
         """One uncapped run per job, in order, and all against the same targets."""
         self.require_targets({job.member.hash: job.member for job in jobs}.values())
         runs = None

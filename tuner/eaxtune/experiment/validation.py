@@ -23,6 +23,6 @@ def validate(
 
 def read_validation(records: Records, contenders: Iterable[Configuration]) -> PairedRuns | None:
     """None until all test runs are made, so that nobody stops at a lucky moment."""
-    tested = PairedRuns(contenders, records.phase(TEST), records.objective)
+    tested = PairedRuns(contenders, records.phase(TEST), records)
     wanted = len(records.state.hashes("test")) * (records.state.test_seeds or 0)
     return tested if len(tested) == wanted > 0 else None

@@ -13,7 +13,7 @@ from eaxtune.runs.embedded import EMBEDDED
 from eaxtune.runs.solver import ConfigSource, Configuration, RunLimits, Solver, config_name
 from eaxtune.scoring.par10 import par10
 
-OBJECTIVES = ("eax-friendly", "lkh-friendly", "hard", "versus")
+_AIMS = ("eax-friendly", "lkh-friendly", "hard", "versus")
 
 Contestant = Configuration | LKH
 
@@ -118,8 +118,8 @@ def contestants_of(
     solver: Solver,
 ) -> tuple[Contestant, Contestant | None]:
     """The solver that is to be slow, and the one that is to be fast."""
-    if objective not in OBJECTIVES:
-        raise InputError(f"Unknown objective '{objective}'. {did_you_mean(objective, OBJECTIVES)}")
+    if objective not in _AIMS:
+        raise InputError(f"Unknown objective '{objective}'. {did_you_mean(objective, _AIMS)}")
     if (objective == "versus") != (against is not None):
         raise InputError("--against names the rival in the objective versus, and in no other.")
     ours = solver.load(config)

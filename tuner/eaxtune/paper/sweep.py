@@ -1,5 +1,6 @@
 """A sweep's result: the cost as a curve over one parameter. See docs/paper.md."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -34,6 +35,7 @@ class Sweep:
     cutoff: float
     clock: str
     target_findings: list[Finding]
+    objective: str
     curves: pd.DataFrame
     """A row for each group, variant and value, with 95% intervals."""
     scatter: pd.DataFrame | None
@@ -66,6 +68,7 @@ def read_sweep(records: Records) -> Sweep | None:
         cutoff=records.cutoff,
         clock=state.clock,
         target_findings=state.target_findings,
+        objective=state.scored_by,
         curves=pd.DataFrame(_curves(records, plan, rows, runs)),
         scatter=_scatter(records, plan, rows, runs),
     )
@@ -74,15 +77,16 @@ def read_sweep(records: Records) -> Sweep | None:
 def _curves(
     records: Records, plan: SweepPlan, rows: Sequence[StoredInstance], runs: PairedRuns
 ) -> Iterator[dict[str, Any]]:
-    cost = records.objective.name
+    timed = records.objective.needs_target
+    cost, effect = ("par10", "speedup") if timed else ("excess", "gain")
     for label in sorted({row.label for row in rows}):
         group = runs.on(row.hash for row in rows if row.label == label)
         for point in plan.points:
             own, costs = group.of(point.config), group.costs(point.config)
             mean = speedup(costs, [1.0] * len(costs))  # a ratio to 1 is the mean, with its interval
-            gain = group.compare(plan.default.config, point.config)
-            low, high = mean.interval or _NO_INTERVAL
-            least, most = gain.interval or _NO_INTERVAL
+            score = group.score(plan.default.config, point.config)
+            low, high = map(float if timed else math.expm1, mean.interval or _NO_INTERVAL)
+            least, most = getattr(score, f"{effect}_ci") or _NO_INTERVAL
             yield {
                 "group": label,
                 "variant": point.variant,
@@ -90,15 +94,15 @@ def _curves(
                 "value": point.value,
                 "config_id": point.config.id,
                 "default": point == plan.default,
-                cost: mean.ratio,
+                cost: mean.ratio if timed else score.excess,
                 f"{cost}_low": low,
                 f"{cost}_high": high,
                 "solved": sum(run.solved for run in own),
                 "crashed": sum(run.status == "crashed" for run in own),
                 "runs": len(own),
-                "speedup": gain.ratio,
-                "speedup_low": least,
-                "speedup_high": most,
+                effect: getattr(score, effect),
+                f"{effect}_low": least,
+                f"{effect}_high": most,
             }
 
 
@@ -110,8 +114,8 @@ def _scatter(
     table = pd.DataFrame({"group": row.label, "instance": row.name} for row in rows)
     for name, point in (("vanilla", plan.default), ("ratio_based", plan.ratio_based)):
         own = runs.of(point.config)
-        costs = costs_by_instance(own, records.objective)
-        misses = Counter(run.instance_hash for run in own if not run.solved)
+        costs = costs_by_instance(own, records.cost)
+        misses = Counter(run.instance_hash for run in own if run.missed)
         table[name] = [costs[row.hash] for row in rows]
         table[f"{name}_timeouts"] = [misses[row.hash] for row in rows]
     return table

@@ -1,6 +1,7 @@
 """A tuned configuration with its provenance, in the form that its user needs."""
 
 import pprint
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,11 +10,13 @@ import tomli_w
 
 from eax.errors import InputError, did_you_mean
 from eax.formats.configurations import FORMAT
+from eaxtune.report.measures import MEASURES, Measure
 from eaxtune.report.tune_result import TuneResult
 from eaxtune.report.wording import as_arguments
 from eaxtune.runs.jsontext import plain, to_json
 from eaxtune.runs.solver import Configuration, Solver
 from eaxtune.runs.state import FolderState
+from eaxtune.scoring.objective import OBJECTIVES
 from eaxtune.search.trajectory import search_leader
 
 FORMATS = ("toml", "json", "python", "args")
@@ -34,14 +37,7 @@ def export_of_tuning(state: FolderState, result: TuneResult, solver: Solver) -> 
     test = result.test
     evidence = {
         "verdict": result.verdict,
-        "speedup": test.speedup,
-        "speedup_ci": test.speedup_ci,
-        "median_speedup": test.median_speedup,
-        "baseline_par10": test.baseline_par10,
-        "incumbent_par10": test.incumbent_par10,
-        "auto_par10": test.auto_par10,
-        "speedup_over_auto": test.speedup_over_auto,
-        "speedup_over_auto_ci": test.speedup_over_auto_ci,
+        **evidence_of(MEASURES[result.objective], vars(test)),
         "test_instances": test.instances,
         "test_seeds": test.seeds,
         "test_looks": test.looks,
@@ -49,6 +45,12 @@ def export_of_tuning(state: FolderState, result: TuneResult, solver: Solver) -> 
     }
     known = {key: value for key, value in plain(evidence).items() if value is not None}
     return Exported(result.incumbent, known | _provenance(state, solver), result.explanation)
+
+
+def evidence_of(measure: Measure, figures: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of a test's figures that are in the objective's own terms."""
+    keys = measure.cost_key, measure.effect_key
+    return {name: value for name, value in figures.items() if any(key in name for key in keys)}
 
 
 def export_of_study(
@@ -108,7 +110,10 @@ def _provenance(state: FolderState, solver: Solver) -> dict[str, Any]:
         "classes": sorted({row.label for row in state.instances}),
         "min_cities": min(sizes),
         "max_cities": max(sizes),
+        "objective": state.scored_by,
         "cutoff": state.cutoff,
+        **({} if OBJECTIVES[state.scored_by].needs_target else {"deadline": state.cutoff}),
+        "threads": state.threads,
         "clock": state.clock,
         "gap": state.gap,
         "seed": state.seed,

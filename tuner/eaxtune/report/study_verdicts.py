@@ -1,5 +1,9 @@
 """What `export` needs of a study, stored in scenario.toml so that it reads no derived file."""
 
+from collections.abc import Mapping
+
+from eaxtune.report.exports import evidence_of
+from eaxtune.report.measures import MEASURES
 from eaxtune.report.recommendation import overall_by_class
 from eaxtune.report.wording import verdict_text
 from eaxtune.runs.state import FolderState, StudyVerdict
@@ -15,16 +19,19 @@ def study_verdicts(result: StudyResult) -> FolderState:
     """
     cells = {(cell.label, cell.config): cell for cell in result.cells}
     overall = result.overall
-    par10s = overall.baseline_par10, overall.incumbent_par10
     ship, classes = result.recommendation.ship, {}
     for row in result.class_rows:
         name = OVERALL if row.label in overall_by_class(ship, overall) else row.config
         cell = cells[row.label, name]
-        own_par10s = cells[row.label, BASELINE].par10, cell.par10
+        costs = {
+            f"{side}_{key}": getattr(each, key)
+            for side, each in (("baseline", cells[row.label, BASELINE]), ("incumbent", cell))
+            for key in ("par10", "excess")
+        }
         advice = " This class is to use the overall one: leave out --class."
         remark = advice * (ship[row.label] == OVERALL != name)
-        classes[row.label] = _verdict(result, name, cell, own_par10s, row.test_instances, remark)
-    verdict = _verdict(result, OVERALL, overall, par10s, overall.instances)
+        classes[row.label] = _verdict(result, name, cell, costs, row.test_instances, remark)
+    verdict = _verdict(result, OVERALL, overall, {}, overall.instances)
     return FolderState(overall_verdict=verdict, class_verdicts=classes)
 
 
@@ -32,21 +39,23 @@ def _verdict(
     result: StudyResult,
     name: str,
     test: Cell | Overall,
-    par10s: tuple[float, float],
+    costs: Mapping[str, float],
     instances: int,
     remark: str = "",
 ) -> StudyVerdict:
-    explanation = verdict_text(test.verdict, test.speedup, test.speedup_ci, instances)
+    measure = MEASURES[result.objective]
+    explanation = verdict_text(measure, test.verdict, test, instances)
     if isinstance(test, Cell):
         explanation += " A class's verdict allows for all comparisons in the study."
+    figures = {
+        key: value
+        for key, value in vars(test).items()
+        if not key.startswith(("own_", measure.cost_key))
+    }
     evidence = {
         "verdict": test.verdict,
         "tuned_for": name,
-        "speedup": test.speedup,
-        "speedup_ci": test.speedup_ci,
-        "median_speedup": test.median_speedup,
-        "baseline_par10": par10s[0],
-        "incumbent_par10": par10s[1],
+        **evidence_of(measure, figures | dict(costs)),
         "test_instances": instances,
         "test_seeds": result.test_seeds,
         "test_looks": result.looks,

@@ -1,5 +1,6 @@
 """What a tuning found, worked out from its scenario.toml and its journal alone."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
@@ -8,11 +9,13 @@ from typing import Any, Literal, get_args
 
 from pydantic import TypeAdapter
 
-from eaxtune.experiment.paired import PairedRuns, Score
+from eaxtune.experiment.catching_up import read_catch_up
+from eaxtune.experiment.paired import PairedRuns, Score, cost_fields, effect_fields
 from eaxtune.experiment.records import Records, read_summary
-from eaxtune.experiment.validation import TEST, read_validation
+from eaxtune.experiment.validation import read_validation
 from eaxtune.optima.findings import Finding
-from eaxtune.report.wording import doubted_targets, interval_text, verdict_text
+from eaxtune.report.measures import Measure, measure_of
+from eaxtune.report.wording import all_tied, catch_up_text, doubted_targets, verdict_text
 from eaxtune.runs.jsontext import plain
 from eaxtune.runs.record import status_counts
 from eaxtune.runs.solver import Configuration, Solver
@@ -31,17 +34,27 @@ class Validation:
     seeds: int
     runs: int
     """Of the baseline and the incumbent, as is `crashed`."""
-    baseline_par10: float
-    incumbent_par10: float
+    baseline_par10: float = math.nan
+    """NaN without targets, as are the other figures of time."""
+    incumbent_par10: float = math.nan
     baseline_solved: int
     incumbent_solved: int
     crashed: int
-    speedup: float
-    speedup_ci: tuple[float, float] | None
-    median_speedup: float
+    speedup: float = math.nan
+    speedup_ci: tuple[float, float] | None = None
+    median_speedup: float = math.nan
     underpowered: bool
     looks: int
     """How often this folder has gone to the test set: once, and once more per extension."""
+    gain: float = math.nan
+    """The share by which the incumbent's tours are shorter than the baseline's."""
+    gain_ci: tuple[float, float] | None = None
+    baseline_excess: float = math.nan
+    incumbent_excess: float = math.nan
+    baseline_needs: float | None = None
+    """At a deadline, after the verdict `better`: its seconds to match the incumbent's tours."""
+    baseline_matched: bool | None = None
+    """If false, it needs more than that."""
     auto_par10: float | None = None
     """None, like all below, in a folder whose validation did not include `auto`."""
     auto_solved: int | None = None
@@ -49,6 +62,9 @@ class Validation:
     speedup_over_auto: float | None = None
     speedup_over_auto_ci: tuple[float, float] | None = None
     verdict_over_auto: Verdict | None = None
+    auto_excess: float | None = None
+    gain_over_auto: float | None = None
+    gain_over_auto_ci: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,6 +96,7 @@ class TuneResult:
     worker_utilization: float
     target_kinds: dict[str, int]
     target_findings: list[Finding]
+    objective: str
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -105,38 +122,42 @@ def tune_result(records: Records) -> TuneResult | None:
         configs = contenders(records, look)
         if tested := read_validation(records, configs.values()):
             table = {score.name: score for score in tested.scores(configs)}
-            return _result(records, look, table, _validation(records.state, table, tested))
+            return _result(records, look, table, _validation(records, table, tested))
     return None
 
 
 def summarised_result(folder: Path, state: FolderState, solver: Solver) -> TuneResult | None:
     """The same from summary.json, unless that is missing, damaged or of an earlier look."""
-    summary = read_summary(folder) or {}
+    summary: dict[str, Any] = (read_summary(folder) or {}) | {"objective": state.scored_by}
     try:
         values = {spec.name: summary[spec.name] for spec in fields(TuneResult)}
         for name in get_args(Contender):
             values[name] = values[name] and solver.configuration(values[name])
         values["out"], values["target_findings"] = folder, state.target_findings
-        values["test"] = test = TypeAdapter(Validation).validate_python(values["test"])
+        known = {key: value for key, value in dict(values["test"]).items() if value is not None}
+        values["test"] = test = TypeAdapter(Validation).validate_python(known)
     except (KeyError, TypeError, ValueError):
         return None
     return TuneResult(**values) if test.looks == len(state.looks) else None
 
 
-def _validation(state: FolderState, table: Mapping[str, Score], tested: PairedRuns) -> Validation:
+def _validation(records: Records, table: Mapping[str, Score], tested: PairedRuns) -> Validation:
     baseline, incumbent = table["baseline"], table["incumbent"]
+    state, catch_up = records.state, None
+    if incumbent.verdict == "better" and not records.objective.needs_target:
+        catch_up = read_catch_up(records, tested, baseline.config, incumbent.config)
     distinct = {score.config.id: score for score in (baseline, incumbent)}.values()
     test = Validation(
         instances=len(state.hashes("test")),
         seeds=state.test_seeds or 0,
         runs=sum(score.runs for score in distinct),
-        baseline_par10=baseline.par10,
-        incumbent_par10=incumbent.par10,
+        **cost_fields(baseline, "baseline_") | cost_fields(incumbent, "incumbent_"),
         baseline_solved=baseline.solved,
         incumbent_solved=incumbent.solved,
         crashed=sum(score.crashed for score in distinct),
-        speedup=incumbent.speedup,
-        speedup_ci=incumbent.speedup_ci,
+        **effect_fields(incumbent),
+        baseline_needs=catch_up.seconds if catch_up else None,
+        baseline_matched=catch_up.matched if catch_up else None,
         median_speedup=incumbent.median_speedup,
         underpowered=incumbent.underpowered,
         looks=len(state.looks),
@@ -146,11 +167,9 @@ def _validation(state: FolderState, table: Mapping[str, Score], tested: PairedRu
     auto, gain = tested.scores({name: table[name].config for name in ("auto", "incumbent")})
     return replace(
         test,
-        auto_par10=auto.par10,
+        **cost_fields(auto, "auto_") | effect_fields(gain, suffix="_over_auto"),
         auto_solved=auto.solved,
         auto_crashed=auto.crashed,
-        speedup_over_auto=gain.speedup,
-        speedup_over_auto_ci=gain.speedup_ci,
         verdict_over_auto=gain.verdict,
     )
 
@@ -161,12 +180,12 @@ def _result(
     incumbent, state, runs = table["incumbent"], records.state, records.runs
     searched = [run for run in runs if run.phase == SEARCH][: look.search_runs]
     solver_seconds = sum(run.wall_seconds for run in searched)
-    trained = (run for run in runs if run.phase != TEST and run.config.id == incumbent.config.id)
+    trained = {run.instance_hash for run in runs if run.config.id == incumbent.config.id}
     return TuneResult(
         out=records.path,
         verdict=incumbent.verdict,
         explanation=_explanation(records, table, test),
-        recommended=_recommended(table),
+        recommended=_recommended(measure_of(records), table),
         incumbent=incumbent.config,
         baseline=table["baseline"].config,
         auto=table["auto"].config if "auto" in table else None,
@@ -176,7 +195,7 @@ def _result(
         configs_tried=len({run.config.id for run in searched}),
         statuses=status_counts(runs),
         train_instances=len(state.hashes("train")),
-        train_instances_met=len({run.instance_hash for run in trained}),
+        train_instances_met=len(trained.intersection(state.hashes("train"))),
         cutoff=records.cutoff,
         clock=state.clock,
         wall_seconds=look.wall_seconds,
@@ -184,67 +203,77 @@ def _result(
         worker_utilization=min(1.0, solver_seconds / max(look.worker_seconds, 1e-9)),
         target_kinds=dict(Counter(row.kind for row in state.targets)),
         target_findings=state.target_findings,
+        objective=state.scored_by,
     )
 
 
-def _recommended(table: Mapping[str, Score]) -> Contender:
-    """The faster of the two that need no tuning, unless a proven incumbent is faster still."""
+def _recommended(measure: Measure, table: Mapping[str, Score]) -> Contender:
+    """The better of the two that need no tuning, unless a proven incumbent is better still."""
     baseline, incumbent = table["baseline"], table["incumbent"]
     auto = table.get("auto", baseline)
-    if incumbent.verdict == "better" and incumbent.par10 < auto.par10:
+    if incumbent.verdict == "better" and measure.cost(incumbent) < measure.cost(auto):
         return "incumbent"
-    return "auto" if auto.par10 < baseline.par10 else "baseline"
+    return "auto" if measure.cost(auto) < measure.cost(baseline) else "baseline"
 
 
 def _explanation(records: Records, table: Mapping[str, Score], test: Validation) -> str:
-    baseline, incumbent = table["baseline"], table["incumbent"]
+    baseline, incumbent, measure = table["baseline"], table["incumbent"], measure_of(records)
     if incumbent.config.id == baseline.config.id:
-        text = "The search found nothing better than the baseline."
-        text += " The test set is also underpowered." * test.underpowered
+        sentences = ["The search found nothing better than the baseline."]
+        sentences += ["The test set is also underpowered."] * test.underpowered
     else:
-        text = verdict_text(incumbent.verdict, test.speedup, test.speedup_ci, test.instances)
+        sentences = [verdict_text(measure, incumbent.verdict, test, test.instances)]
+    sentences += catch_up_text(test.baseline_needs, test.baseline_matched, records.cutoff)
     if "auto" in table:
         configs = baseline.config, incumbent.config, table["auto"].config
-        text += " " + auto_text(*configs, test, records.solver)
-    text = " ".join([text, *faults(test), *doubted_targets(records.state.target_findings)])
+        sentences.append(auto_text(records, *configs, test))
+    sentences += faults(records, test)
     if test.looks > 1:
-        text += (
-            f" The test set has been looked at {test.looks} times, which the interval does not "
+        sentences.append(
+            f"The test set has been looked at {test.looks} times, which the interval does not "
             "allow for."
         )
-    return text
+    return " ".join(sentences)
 
 
-def faults(test: Validation) -> list[str]:
+def faults(records: Records, test: Validation) -> list[str]:
     """A sentence for each thing that went wrong in the test runs."""
+    measure = measure_of(records)
+    none_solved = test.baseline_solved == test.incumbent_solved == 0 and not test.auto_solved
     sentences = {
         "No test run reached its target, so the cutoff is too short to tell.": (
-            test.baseline_solved == test.incumbent_solved == 0 and not test.auto_solved
+            none_solved and records.objective.needs_target
         ),
-        f"{test.crashed} of {test.runs} test runs crashed, and count as misses.": test.crashed,
-        f"{test.auto_crashed} of auto's runs crashed, and count as misses.": test.auto_crashed,
+        f"{test.crashed} of {test.runs} test runs crashed, and {measure.crash_rule}.": test.crashed,
+        f"{test.auto_crashed} of auto's runs crashed, and {measure.crash_rule}.": test.auto_crashed,
     }
-    return [text for text, applies in sentences.items() if applies]
+    return [
+        *(text for text, applies in sentences.items() if applies),
+        *all_tied(measure, (test.baseline_excess, test.incumbent_excess, test.auto_excess)),
+        *doubted_targets(records.state.target_findings),
+    ]
 
 
 def auto_text(
+    records: Records,
     baseline: Configuration,
     incumbent: Configuration,
     auto: Configuration,
     test: Validation,
-    solver: Solver,
 ) -> str:
     """One sentence on whether the tuning gained over what ships."""
-    shipped = auto.id == solver.presets["auto"].id
+    measure, shipped = measure_of(records), auto.id == records.solver.presets["auto"].id
     name = "the shipped preset auto" if shipped else "another release's auto"
     if auto.id == baseline.id:
         return f"The baseline is {name}."
     if auto.id == incumbent.id:
         return f"The search chose {name}, having found nothing better."
     subject = "The baseline" if incumbent.id == baseline.id else "The tuned configuration"
-    gain = f"{test.speedup_over_auto:.2f}"
-    spread = f"95% interval {interval_text(test.speedup_over_auto_ci)}"
     if test.verdict_over_auto == "better":
-        return f"{subject} is {gain} times as fast as {name} ({spread})."
-    how = "is slower than" if test.verdict_over_auto == "worse" else "is not shown to beat"
-    return f"{subject} {how} {name}: a speed-up of {gain} ({spread})."
+        return f"{measure.of(subject)} {measure.claim(test, name, suffix='_over_auto')}."
+    how = (
+        f"is {measure.worse} than" if test.verdict_over_auto == "worse" else "is not shown to beat"
+    )
+    effect = measure.effect_text(measure.effect(test, suffix="_over_auto"))
+    spread = measure.spread(test, suffix="_over_auto")
+    return f"{subject} {how} {name}: a {measure.effect_name} of {effect} ({spread})."

@@ -2,11 +2,17 @@
 
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple, Self
 
 from eax.parameters import Value
+from eaxtune.experiment.paired import Score
 from eaxtune.instances.split import MIN_TEST_INSTANCES
 from eaxtune.optima.findings import Finding
+from eaxtune.report.measures import TIMES, Measure
 from eaxtune.runs.solver import Configuration, Solver, config_name, differing_values
+from eaxtune.runs.state import FolderState
+from eaxtune.scenario.durations import show
+from eaxtune.scoring.objective import OBJECTIVES
 from eaxtune.text import counted
 
 _NAMES_SHOWN = 5
@@ -19,16 +25,30 @@ def differing_rows(configs: Sequence[Configuration]) -> list[tuple[Value, ...]]:
     return [(name, *(each[name] for each in values)) for name in values[0] if name in changed]
 
 
-def solve_line(config: Configuration, solver: Solver) -> str:
-    """The command that solves with `config`, and needs no file."""
-    if (name := config_name(config, solver)) in solver.presets:
-        return f"eaxtune solve FILE --config {name}"
-    return tuned_line(as_arguments(config.changes()))
+class Usage(NamedTuple):
+    """What `solve` must be told, so that it runs as a folder's runs did."""
 
+    deadline: float | None = None
+    threads: int = 1
+    open: bool = False
 
-def tuned_line(options: str) -> str:
-    """The command for a tuned configuration, which counts on the restarts that a cutoff brings."""
-    return f"eaxtune solve FILE {options} --cutoff SECONDS"
+    @classmethod
+    def of(cls, state: FolderState) -> Self:
+        timed = OBJECTIVES[state.scored_by].needs_target
+        return cls(None if timed else state.cutoff, state.threads, state.open)
+
+    def line(self, options: str, cutoff: str = "SECONDS") -> str:
+        """A tuned configuration counts on the restarts or the plan that a cutoff brings."""
+        cutoff = f"{self.deadline:g}" if self.deadline else cutoff
+        words = [f"--cutoff {cutoff}"] * bool(cutoff) + ["--open"] * self.open
+        words += [f"--threads {self.threads}"] * (self.threads > 1)
+        return " ".join(["eaxtune solve FILE", options, *words])
+
+    def line_for(self, config: Configuration, solver: Solver) -> str:
+        """The command that solves with `config`, and needs no file."""
+        if (name := config_name(config, solver)) in solver.presets:
+            return self.line(f"--config {name}", cutoff="")
+        return self.line(as_arguments(config.changes()))
 
 
 def as_arguments(values: Mapping[str, Value]) -> str:
@@ -37,28 +57,43 @@ def as_arguments(values: Mapping[str, Value]) -> str:
     return " ".join(["--config vanilla", *(f"--set {pair}" for pair in pairs)])
 
 
-def interval_text(interval: tuple[float, float] | None) -> str:
-    """A confidence interval, or a dash where there is none."""
-    return "-" if interval is None else f"{interval[0]:.2f} to {interval[1]:.2f}"
-
-
-def verdict_text(
-    verdict: str, speedup: float, interval: tuple[float, float] | None, instances: int
-) -> str:
+def verdict_text(measure: Measure, verdict: str, row: object, instances: int) -> str:
     """What a validation on held-out instances has shown, and no more."""
-    spread = f"95% interval {interval_text(interval)}"
-    where = f"On {instances} held-out instances"
+    where, spread = f"On {instances} held-out instances", measure.spread(row)
+    effect = measure.effect_text(measure.effect(row))
     if verdict == "better":
-        return f"{where} it is {speedup:.2f} times as fast as the baseline ({spread})."
+        return f"{where} {measure.of('it')} {measure.claim(row, 'the baseline')}."
     if verdict == "worse":
-        return f"{where} it is slower than the baseline: a speed-up of {speedup:.2f} ({spread})."
-    measured = f"{where} the speed-up is {speedup:.2f} ({spread})"
+        how_much = f"a {measure.effect_name} of {effect} ({spread})"
+        return f"{where} it is {measure.worse} than the baseline: {how_much}."
+    measured = f"{where} the {measure.effect_name} is {effect} ({spread})"
     if instances < MIN_TEST_INSTANCES:
         return (
             f"{measured}, but the test is underpowered: a verdict needs {MIN_TEST_INSTANCES} test "
             f"instances, or {2 * MIN_TEST_INSTANCES} in all when they are split in half."
         )
     return f"{measured}, which could be luck. More instances or a larger budget may settle it."
+
+
+def catch_up_text(seconds: float | None, matched: bool | None, deadline: float) -> list[str]:
+    """A sentence on the time that the baseline needs for tours as short, if that was measured."""
+    if seconds is None:
+        return []
+    about = "about" if matched else "more than"
+    return [
+        f"To match them, the baseline needs {about} {show(seconds)}, which is "
+        f"{seconds / deadline:.2g} times the deadline."
+    ]
+
+
+def all_tied(measure: Measure, excesses: Iterable[float | None]) -> list[str]:
+    """A sentence, if every run at a deadline ended at the best length known."""
+    if measure is TIMES or any(excesses):
+        return []
+    return [
+        "Every run ended at the best length known: the deadline is so long that nothing differs. "
+        "Shorten it, or use --objective par10."
+    ]
 
 
 def doubted_targets(findings: Iterable[Finding]) -> list[str]:
@@ -71,3 +106,15 @@ def doubted_targets(findings: Iterable[Finding]) -> list[str]:
         f"This rests on {counted(len(names), 'target')} that may be wrong ({shown}). Misses "
         "there count against every configuration, which can hide a real difference."
     ]
+
+
+def best_proven(measure: Measure, scores: Sequence[Score]) -> Score | None:
+    """The best of those that are shown to beat the baseline."""
+    better = (score for score in scores if score.verdict == "better")
+    return min(better, key=measure.cost, default=None)
+
+
+def lengths_tell_more(measure: Measure, scores: Sequence[Score]) -> bool:
+    """Where most runs time out, their times are mostly penalties."""
+    solved, runs = sum(each.solved for each in scores), sum(each.runs for each in scores)
+    return measure is TIMES and 2 * solved < runs

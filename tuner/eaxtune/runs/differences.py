@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-_NAMES = {"search_version": "the solver version (search_version)"}
+_NAMES = {"search_version": "the solver version (search_version)", "scored_by": "the objective"}
 _SHOWN = 5
 
 

@@ -1,6 +1,6 @@
 """The embedded EAX as a solver. No other part of the harness knows its configurations."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Self, cast
 
@@ -29,6 +29,8 @@ _TARGET_ATTEMPTS = (
     _attempt(500, 20),
 )
 """They differ, so that a target does not favour one configuration."""
+_TARGET_SECONDS_AT_1000 = 6.0
+"""From docs/targets.md. An attempt grows more slowly, but larger instances need more of them."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,13 @@ class EmbeddedEax:
     def presets(self) -> Mapping[str, Config]:
         return {**PRESETS, "auto": self.auto}
 
+    def idle_parameters(self, most_cities: int, *, deadline: bool) -> Collection[str]:
+        """The plan is for deadlines and large instances. Its conditions name the rest."""
+        return () if deadline or most_cities >= self.default.plan_from else ("plan",)
+
+    def target_seconds(self, cities: int) -> float:
+        return _TARGET_SECONDS_AT_1000 * (cities / 1000) ** 2
+
     def with_auto(self, auto: Configuration) -> Self:
         return replace(self, auto=self.load(auto))
 
@@ -67,6 +76,16 @@ class EmbeddedEax:
     def run(
         self, instance: eax.Instance, config: Configuration, seed: int, limits: RunLimits
     ) -> Outcome:
+        abandoned, hurdles = stop_callback(), sorted(limits.hurdles)
+
+        def is_over(state: eax.Progress) -> bool:
+            now = state.work if limits.clock == "work" else state.seconds
+            while hurdles and now >= hurdles[0].time:
+                if state.length > hurdles[0].length:
+                    return True
+                del hurdles[0]
+            return abandoned is not None and abandoned(state)
+
         result = eax.solve(
             instance,
             self.load(config),
@@ -74,11 +93,12 @@ class EmbeddedEax:
             target=limits.target,
             cutoff=limits.cutoff,
             clock=limits.clock,
-            callback=stop_callback(),
+            threads=limits.threads,
+            callback=is_over if hurdles else abandoned,
         )
         if result.stopped == "interrupt":
             raise KeyboardInterrupt
-        if result.stopped == "callback":
+        if abandoned is not None and abandoned(result):
             raise WorkerLost("its worker was interrupted")
         return Outcome(
             tour=result.tour,
@@ -89,6 +109,7 @@ class EmbeddedEax:
             generations=result.generations,
             restarts=result.restarts,
             trace=result.trace,
+            fell=result.stopped == "callback",
         )
 
 

@@ -19,7 +19,7 @@ from eaxtune.runs.journal import read_journal
 from eaxtune.runs.journal_lines import decode
 from eaxtune.runs.record import Run
 from eaxtune.runs.solver import Solver
-from eaxtune.runs.state import FORMAT, FolderState
+from eaxtune.runs.state import FORMAT, IMPLIED, FolderState
 from eaxtune.runs.storage import TEMPORARY_PREFIX, write_atomically, writing
 
 SCENARIO = "scenario.toml"
@@ -103,7 +103,7 @@ class RunFolder:
         stored = self.state.to_dict()
         stored.pop("space_name", None)  # the same space may come from another file
         if self.state.instances:
-            stored["threads"] = self.state.threads
+            stored |= self.state.model_dump(include=IMPLIED)
         wanted = {key: _storable(value) for key, value in settings.to_dict().items()}
         if differences := differences_text(stored, wanted):
             raise InputError(

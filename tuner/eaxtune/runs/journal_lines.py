@@ -9,7 +9,7 @@ from typing import Any, get_args
 from eax.parameters import Value
 from eax.result import Clock
 from eaxtune.runs.record import Key, Run, Status
-from eaxtune.runs.solver import Configuration, Solver
+from eaxtune.runs.solver import Configuration, Hurdle, Solver
 
 _FIELDS = fields(Run)
 _TEXTS = ("phase", "instance", "instance_hash", "label", "host", "cpu_model")
@@ -23,8 +23,8 @@ def encode(run: Run) -> dict[str, Any]:
     line = {"config_id": run.config.id, **vars(run), "config": run.values}
     if line.pop("substitute") is not None:
         line["asked"] = run.config.changes()
-    for rare in ("deadline", "error", "tour"):
-        if line[rare] is None:
+    for rare in ("deadline", "hurdles", "error", "tour"):
+        if line[rare] in (None, ()):
             del line[rare]
     return line
 
@@ -45,6 +45,7 @@ def decode(solver: Solver, line: dict[str, Any]) -> tuple[Key, Run]:
         values["substitute"] = values["config"]
         values["config"] = _config(solver, tuple(asked.items()))
     values["trace"] = tuple(map(tuple, values.get("trace", ())))
+    values["hurdles"] = tuple(Hurdle(*pair) for pair in values.get("hurdles", ()))
     if values.get("tour") is not None:
         values["tour"] = tuple(values["tour"])
     run = Run(**values)
@@ -78,7 +79,7 @@ def _valid(name: str, value: Any) -> bool:
             return all(isinstance(item, Value) for item in value.values())
         case "spent", dict():
             return all(map(_number, value.values()))
-        case "trace", list():
+        case "trace" | "hurdles", list():
             return all(type(p) is list and len(p) == 2 and all(map(_number, p)) for p in value)
         case "tour", list():
             return all(type(city) is int for city in value)

@@ -13,7 +13,7 @@ from eax.problem.instance import Instance
 from eaxtune.runs.backlog import Backlog, Task
 from eaxtune.runs.cluster import Cluster, DaskThread
 from eaxtune.runs.local import LocalWorker, checked_jobs
-from eaxtune.runs.progress import Progress, silent
+from eaxtune.runs.progress import ProgressCallback, silent
 from eaxtune.runs.supervisor import Preparation, Supervisor
 from eaxtune.runs.watchdog import POLL_SECONDS as POLL_SECONDS
 
@@ -76,7 +76,7 @@ class Pool:
         """How many calls can run at once."""
         return self._jobs or sum(supervisor.ready for supervisor in self._available())
 
-    def start(self, progress: Progress = silent) -> None:
+    def start(self, progress: ProgressCallback = silent) -> None:
         """Wait until the workers are warm; on an empty cluster, until one has joined."""
         with self._starting:
             if self._scheduler is not None and self._cluster is None:

@@ -3,7 +3,7 @@
 from typing import Protocol
 
 
-class Progress(Protocol):
+class ProgressCallback(Protocol):
     """Called on the caller's thread: `done` of `total` for the step that `task` names."""
 
     def __call__(self, task: str, done: float, total: float | None, /) -> None: ...

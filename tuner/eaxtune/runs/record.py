@@ -1,5 +1,6 @@
 """One run: what is asked for, and what the journal keeps of it."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -8,9 +9,10 @@ from typing import Literal, NamedTuple, get_args
 
 from eax.result import Clock
 from eaxtune.instances.member import Member
-from eaxtune.runs.solver import Configuration, Values
+from eaxtune.runs.solver import Configuration, Hurdle, Values
 
-Status = Literal["solved", "timeout", "capped", "crashed"]
+Status = Literal["solved", "timeout", "capped", "crashed", "finished"]
+"""`finished` is a run that had a deadline in place of a target, and got there."""
 Trace = tuple[tuple[float, float], ...]
 
 
@@ -42,8 +44,11 @@ class Request:
     phase: str
     capped: bool = False
     """Whether `cutoff` is a cap below the scenario's, so that a miss is only a lower bound."""
+    deadline: float | None = None
+    """For a capped run without a target. Its `cutoff` is then the time of its first hurdle."""
+    hurdles: tuple[Hurdle, ...] = ()
     beat: float | None = None
-    """A tour strictly shorter than this is kept, as is every tour of a run without a target."""
+    """A tour strictly shorter than this is kept, as is that of a single attempt."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,6 +73,7 @@ class Run:
     search_version: int = 1
     deadline: float | None = None
     """The time that a run without a target planned for."""
+    hurdles: tuple[Hurdle, ...] = ()
     threads: int = 1
     status: Status
     length: float | None = None
@@ -85,7 +91,7 @@ class Run:
     trace: Trace = field(default=(), repr=False)
     """(time on `clock`, best length), thinned."""
     tour: tuple[int, ...] | None = field(default=None, repr=False)
-    """0-based row numbers; only without a target, or below the request's `beat`."""
+    """0-based row numbers; only of a single attempt, or below the request's `beat`."""
 
     @property
     def key(self) -> Key:
@@ -109,6 +115,15 @@ class Run:
     @property
     def solved(self) -> bool:
         return self.status == "solved"
+
+    @property
+    def missed(self) -> bool:
+        """Whether it ended without reaching its target or its deadline."""
+        return self.status not in ("solved", "finished")
+
+    def length_at(self, time: float) -> float:
+        """By its trace; infinite before its first tour."""
+        return min((length for at, length in self.trace if at <= time), default=math.inf)
 
     @property
     def time(self) -> float:
@@ -168,6 +183,6 @@ def _values(config: Configuration) -> Values:
 
 
 def status_counts(runs: Iterable[Run]) -> dict[str, int]:
-    """How many runs have each status, including those that none has."""
+    """How many runs have each status, including those of runs to a target that none has."""
     counts = Counter(run.status for run in runs)
-    return {status: counts[status] for status in get_args(Status)}
+    return {each: counts[each] for each in get_args(Status) if counts[each] or each != "finished"}

@@ -15,7 +15,7 @@ from eaxtune.runs.journal import Journal
 from eaxtune.runs.journal_lines import decode, encode
 from eaxtune.runs.local import available_cores
 from eaxtune.runs.pool import Pool
-from eaxtune.runs.progress import Progress, silent
+from eaxtune.runs.progress import ProgressCallback, silent
 from eaxtune.runs.record import Key, Request, Run
 from eaxtune.runs.solver import Solver
 from eaxtune.runs.solving import blank_run, measure
@@ -42,7 +42,7 @@ class Runner:
         settings: FolderState,
         solver: Solver,
         pool: Pool,
-        progress: Progress | None = None,
+        progress: ProgressCallback | None = None,
     ) -> None:
         self.folder, self.solver, self.pool = RunFolder(folder), solver, pool
         self.progress = progress or silent
@@ -152,4 +152,4 @@ def _wall_limit(request: Request) -> float | None:
     if request.cutoff is None:
         return None
     setup = _SETUP_SECONDS + _SETUP_SECONDS_PER_CITY * request.member.instance.cities
-    return setup + _HANG_FACTOR * request.cutoff
+    return setup + _HANG_FACTOR * (request.deadline or request.cutoff)

@@ -1,9 +1,9 @@
 """The solver's seam: run these parameter values on this instance, with this seed and limits."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
-from typing import Protocol, Self
+from typing import NamedTuple, Protocol, Self
 
 from numpy.typing import ArrayLike
 
@@ -37,14 +37,25 @@ ConfigSource = Configuration | str | PathLike[str]
 """A configuration, the name of a preset, or an exported file."""
 
 
+class Hurdle(NamedTuple):
+    """A run whose tour is longer than `length` at `time` may be stopped there."""
+
+    time: float
+    length: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class RunLimits:
-    """When a run ends, and what it may use. With neither target nor cutoff it is one attempt."""
+    """When a run ends, and what it may use.
+
+    Without a target, the cutoff is a deadline to plan for. With neither, it is one attempt.
+    """
 
     target: float | None
     cutoff: float | None
     clock: Clock
     threads: int = 1
+    hurdles: Sequence[Hurdle] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,6 +71,8 @@ class Outcome:
     generations: int = 0
     restarts: int = 0
     trace: Sequence[Improvement] = ()
+    fell: bool = False
+    """Whether a hurdle stopped it."""
 
 
 class Solver(Hashable, Protocol):
@@ -88,6 +101,12 @@ class Solver(Hashable, Protocol):
     @property
     def target_attempts(self) -> Sequence[Configuration]:
         """The configurations that compute a target, one attempt each, in the order of use."""
+
+    def idle_parameters(self, most_cities: int, *, deadline: bool) -> Collection[str]:
+        """Those that a built-in space leaves out, since they are not meant for such runs."""
+
+    def target_seconds(self, cities: int) -> float:
+        """Roughly the CPU time that computing one target takes."""
 
     def with_auto(self, auto: Configuration) -> Self:
         """The same solver with another `auto`, such as the one that a run folder stored."""

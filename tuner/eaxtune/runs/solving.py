@@ -39,7 +39,8 @@ def blank_run(request: Request, solver: Solver, clock: Clock, threads: int = 1) 
         target=None if request.target is None else float(request.target),
         clock=clock,
         search_version=solver.version,
-        deadline=cutoff if request.target is None else None,
+        deadline=(request.deadline or cutoff) if request.target is None else None,
+        hurdles=request.hurdles,
         threads=threads,
         status="crashed",
     )
@@ -48,7 +49,13 @@ def blank_run(request: Request, solver: Solver, clock: Clock, threads: int = 1) 
 def measure(instance: Instance, run: Run, beat: float | None, solver: Solver) -> Run:
     """Fill in a blank run. An error in the solver would only repeat, so it is a crash at once."""
     filled = partial(replace, run, host=socket.gethostname(), cpu_model=cpu_model())
-    limits = RunLimits(target=run.target, cutoff=run.cutoff, clock=run.clock, threads=run.threads)
+    limits = RunLimits(
+        target=run.target,
+        cutoff=run.deadline or run.cutoff,
+        clock=run.clock,
+        threads=run.threads,
+        hurdles=run.hurdles,
+    )
     started = time.perf_counter()
     try:
         outcome = solver.run(instance, run.config, run.seed, limits)
@@ -60,7 +67,7 @@ def measure(instance: Instance, run: Run, beat: float | None, solver: Solver) ->
         return filled(error=f"{type(error).__name__}: {error}")
     if length != outcome.length:
         return filled(error=f"its tour has length {length}, not {outcome.length}")
-    keep_tour = run.target is None or (beat is not None and length < beat)
+    keep_tour = run.cutoff is None or (beat is not None and length < beat)
     return filled(
         substitute=None if outcome.config.id == run.config.id else outcome.config,
         status=_status(run, outcome),
@@ -76,6 +83,8 @@ def measure(instance: Instance, run: Run, beat: float | None, solver: Solver) ->
 
 
 def _status(run: Run, outcome: Outcome) -> Status:
+    if run.deadline is not None:
+        return "capped" if outcome.fell else "finished"
     took = outcome.work if run.clock == "work" else outcome.seconds
     in_time = run.cutoff is None or took <= run.cutoff
     if in_time and run.target is not None and outcome.length <= run.target:

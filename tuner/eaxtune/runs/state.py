@@ -16,6 +16,9 @@ from eaxtune.runs.embedded import EMBEDDED
 from eaxtune.runs.solver import Values
 
 FORMAT = 1
+IMPLIED = {"threads", "scored_by"}
+"""A folder that has begun without these fields is tied to their defaults."""
+ObjectiveName = Literal["par10", "quality", "anytime"]
 Side = Literal["train", "test"]
 
 
@@ -55,6 +58,8 @@ class Pilot:
     """`min`, `median`, `mean`, `p90` and `max`."""
     wall_per_run: float
     proposed_cutoff: float
+    ties: int = 0
+    """At a deadline: the runs that ended at the same length as another configuration's."""
 
 
 class TuningLook(_Stored):
@@ -151,6 +156,8 @@ class FolderState(_Stored):
     baseline: Values = {}
     instances: list[StoredInstance] = []
     threads: int = 1
+    scored_by: ObjectiveName = "par10"
+    """The objective."""
     space: dict[str, dict[str, Any]] = {}
     """Each parameter's range, in ConfigSpace's words, as are the conditions in `space_rules`."""
     space_rules: dict[str, list[dict[str, Any]]] = {}
@@ -170,6 +177,8 @@ class FolderState(_Stored):
 
     # The last sitting.
     name: str = ""
+    open: bool = False
+    """Whether the instances were made paths. Their hashes tie the folder to that."""
     versions: dict[str, str] = {}
     invocation: str | None = None
 

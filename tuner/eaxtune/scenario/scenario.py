@@ -24,9 +24,9 @@ from eaxtune.scenario.builtin import builtin_spaces
 from eaxtune.scenario.durations import Duration, to_seconds
 from eaxtune.scenario.groups import Group, describe
 from eaxtune.scenario.scenario_file import Source
-from eaxtune.scenario.settings import Settings, overridden, split_seed, whole
+from eaxtune.scenario.settings import Settings, SpaceSource, overridden, split_seed, whole
 from eaxtune.scenario.stored_instances import read_as_stored
-from eaxtune.scoring.objective import DEFAULT_OBJECTIVE
+from eaxtune.scoring.objective import OBJECTIVES
 
 if TYPE_CHECKING:
     from ConfigSpace import ConfigurationSpace
@@ -42,7 +42,7 @@ class Evaluation:
     """How one run ended."""
 
     cost: float
-    """What the objective makes of it: the time, or ten cutoffs if it missed the target."""
+    """Its PAR10; or under an objective with a deadline, the natural log of its length."""
     time: float
     status: Status
     solved: bool
@@ -120,7 +120,9 @@ class Scenario:
         if isinstance(config, Mapping):
             config = self.settings.baseline.replace(**dict(config))
         member = self._member(instance)
-        if member.target is None:
+        objective = OBJECTIVES[self.settings.objective]
+        target = member.target if objective.needs_target else None
+        if target is None and objective.needs_target:
             raise InputError(f"{member.name} has no target. Run `eaxtune targets` on it first.")
         if cutoff is None and self.cutoff is None:
             raise InputError(f"{self.name} sets no cutoff, so evaluate needs one.")
@@ -131,14 +133,14 @@ class Scenario:
             member=member,
             seed=whole(0)(seed, "seed"),
             cutoff=limit,
-            target=goal(member.target.length, settings.gap),
+            target=None if target is None else goal(target.length, settings.gap),
             phase="evaluate",
         )
         blank = blank_run(request, solver, settings.clock, settings.threads)
         run = measure(member.instance, blank, None, solver)
         if run.error is not None:
             raise RunsFailed(f"The run on {member.name} crashed: {run.error}")
-        cost = DEFAULT_OBJECTIVE.cost(run)
+        cost = objective.cost(run)
         return Evaluation(
             cost=cost, time=run.time, status=run.status, solved=run.solved, length=run.length
         )
@@ -153,7 +155,14 @@ class Scenario:
     def _space(self) -> "Space":
         from eaxtune.scenario.space import load_space
 
-        return load_space(self.settings.space, self.settings.baseline, self.settings.solver)
+        settings = self.settings
+        space = load_space(settings.space, settings.baseline, settings.solver)
+        if not _is_built_in(settings.space):
+            return space
+        most_cities = max(member.instance.cities for member in self.members)
+        deadline = not OBJECTIVES[settings.objective].needs_target
+        idle = settings.solver.idle_parameters(most_cities, deadline=deadline)
+        return space.without(idle, settings.solver)
 
     def _load(self, sources: Sequence[Source]) -> list[Member]:
         settings = self.settings
@@ -217,8 +226,7 @@ def as_stored(scenario: Scenario, state: FolderState) -> Scenario:
         scenario.members, scenario._sides = reading
     if settings.baseline is settings.solver.presets["auto"]:
         scenario = scenario.replace(baseline=settings.solver.configuration(state.auto))
-    built_in = isinstance(settings.space, str) and settings.space in builtin_spaces()
-    if built_in and state.space and state.space_name in ("", settings.space):
+    if _is_built_in(settings.space) and state.space and state.space_name in ("", settings.space):
         from eaxtune.scenario.space import restore_space
 
         stored = str(settings.space), state.space, state.space_rules
@@ -230,3 +238,7 @@ def as_stored(scenario: Scenario, state: FolderState) -> Scenario:
 def as_scenario(group: "Group | Scenario", **settings: Any) -> Scenario:
     """The scenario that a function of the public API was given, under its keywords."""
     return group.replace(**settings) if isinstance(group, Scenario) else Scenario(group, **settings)
+
+
+def _is_built_in(space: SpaceSource) -> bool:
+    return isinstance(space, str) and space in builtin_spaces()

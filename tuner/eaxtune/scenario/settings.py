@@ -13,6 +13,7 @@ from pydantic.dataclasses import dataclass
 from eax.errors import InputError, did_you_mean
 from eax.formats.paths import user_path
 from eax.result import Clock
+from eax.solve import MAX_THREADS
 from eaxtune.runs.embedded import EMBEDDED
 from eaxtune.runs.solver import Configuration, Solver
 from eaxtune.scenario.durations import to_seconds
@@ -20,8 +21,6 @@ from eaxtune.scenario.validation import KNOWN_KEYS_ONLY, Check, checked_by, keys
 
 SpaceSource = str | PathLike[str] | Mapping[str, Any]
 """A built-in space's name, a file, or a `ConfigurationSpace`, which is a mapping."""
-
-_MOST_THREADS = 64
 
 
 def whole(low: int, high: int = 2**63 - 1) -> Check:
@@ -150,7 +149,7 @@ class Settings:
     max_runs: Count | None = None
     target_budget: _Seconds | None = None
     test_seeds: Annotated[int, checked_by(whole(1, 10_000))] | None = None
-    threads: Annotated[int, checked_by(whole(1, _MOST_THREADS))] = 1
+    threads: Annotated[int, checked_by(whole(1, MAX_THREADS))] = 1
     space: Annotated[SpaceSource, checked_by(_space)] = "full"
     solver: Annotated[Solver, checked_by(_solver)] = EMBEDDED
     baseline: Annotated[Configuration, PlainValidator(_baseline)] = Field(

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -21,8 +21,9 @@ from ConfigSpace.types import NotSet
 from numpy.typing import NDArray
 
 from eax.formats.text import blaming, warn_about
+from eax.parameters import Value
 from eaxtune.runs.embedded import EMBEDDED
-from eaxtune.runs.solver import Configuration, Solver, Value
+from eaxtune.runs.solver import Configuration, Solver
 from eaxtune.scenario.settings import SpaceSource
 from eaxtune.scenario.space_checks import build_configspace, unused_keys
 from eaxtune.scenario.space_file import locate_space, read_space_file, serialised
@@ -63,6 +64,17 @@ class Space:
         for parameter in data["hyperparameters"]:
             parameter["meta"] = None  # the user's own notes, which may be any object
         return json.loads(json.dumps(data, default=lambda number: number.item()))
+
+    def without(self, names: Collection[str], solver: Solver) -> "Space":
+        """These parameters, and those that depend on them, keep the baseline's values."""
+        dropped = set(names)
+        for name in self.parameters:
+            if any(parent.name in dropped for parent in self.configspace.parents_of[name]):
+                dropped.add(name)
+        data = self.to_dict()
+        for part, key in (("hyperparameters", "name"), ("conditions", "child")):
+            data[part] = [entry for entry in data[part] if entry[key] not in dropped]
+        return Space(self.name, build_configspace(data, solver.parameters), self.baseline)
 
     def stored(self) -> dict[str, Any]:
         """The keys of a run folder. It goes by parameter, so that a refusal can name one."""

@@ -1,31 +1,47 @@
-"""The objective's seam: what a run costs, and how two configurations compare."""
+"""The objective's seam: what a run costs, how it may be capped, how two configurations compare."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Protocol
 
 from eaxtune.runs.record import Run
+from eaxtune.runs.solver import Hurdle
+from eaxtune.scoring.lengths import ANYTIME, QUALITY
 from eaxtune.scoring.par10 import PAR10
-from eaxtune.scoring.statistics import Speedup
+from eaxtune.scoring.statistics import Contrast
 
 
 class Objective(Protocol):
-    """Costs are positive, and a configuration's is the mean over instances and seeds."""
+    """A configuration's cost is the mean over instances and seeds, and lower is better."""
 
     name: str
-    """The cost's key in tables and JSON."""
-    label: str
-    """The cost's name in a sentence."""
-    meaning: str
     needs_target: bool
+    """If not, the cutoff is a deadline, and every run lasts until then."""
+    resolution: float | None
+    """None if a cost means something by itself. Otherwise it counts only above the lowest on the
+    same instance, and differences below this are of no interest."""
+    worthwhile: float
+    """The least ratio that is worth a second configuration."""
 
     def cost(self, run: Run, cutoff: float | None = None) -> float:
-        """A lower bound if the run was capped. A run that had a cap needs the full `cutoff`."""
+        """It depends on no other run. A run that had a cap needs the full `cutoff`."""
 
-    def cap(self, affordable: float, cutoff: float) -> float:
-        """The cutoff for a run whose result is of no interest once it costs over `affordable`."""
+    def above_best(self, cost: float, best_length: float) -> float:
+        """The cost, finite and never negative, given the instance's shortest known tour."""
 
-    def compare(self, baseline: Sequence[float], other: Sequence[float]) -> Speedup:
-        """From each one's mean cost on each instance, in the same order."""
+    def log_level(self, mean_cost: float) -> float:
+        """The scale on which the difference of two mean costs is the log of their `Contrast`."""
+
+    def cap(self, affordable: float, cutoff: float, again: bool) -> float:
+        """When to stop a challenger that is of no interest once it costs over `affordable`.
+
+        It runs `again` if it was capped on this instance and seed before.
+        """
+
+    def hurdles(self, cap: float, cutoff: float, rivals: Sequence[Run]) -> tuple[Hurdle, ...]:
+        """What a run must clear to go on past its `cap`, given the incumbent's runs there."""
+
+    def compare(self, baseline: Sequence[float], other: Sequence[float]) -> Contrast:
+        """From each one's mean of `above_best` on each instance, in the same order."""
 
 
-DEFAULT_OBJECTIVE: Objective = PAR10
+OBJECTIVES: Mapping[str, Objective] = {each.name: each for each in (PAR10, QUALITY, ANYTIME)}

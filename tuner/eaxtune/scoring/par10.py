@@ -7,29 +7,41 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from eaxtune.runs.record import Run
-from eaxtune.scoring.statistics import Speedup, speedup
+from eaxtune.runs.solver import Hurdle
+from eaxtune.scoring.statistics import Contrast, speedup
 
 PENALTY = 10
 """A run that misses its target counts as this many cutoffs."""
+_SHORTEST = 1e-9
 
 
 class Par10:
     """The objective of those who want the optimum soon."""
 
     name = "par10"
-    label = "PAR10"
-    meaning = f"The mean time to the target. A timeout or crash counts as {PENALTY} cutoffs."
     needs_target = True
+    resolution: float | None = None
+    worthwhile = 1.05
 
     def cost(self, run: Run, cutoff: float | None = None) -> float:
+        """For a capped run it is a lower bound."""
         if run.status in ("solved", "capped"):
             return run.time
         return PENALTY * (cutoff or run.cutoff or math.nan)
 
-    def cap(self, affordable: float, cutoff: float) -> float:
+    def above_best(self, cost: float, best_length: float) -> float:
+        return cost
+
+    def log_level(self, mean_cost: float) -> float:
+        return math.log(max(mean_cost, _SHORTEST))
+
+    def cap(self, affordable: float, cutoff: float, again: bool) -> float:
         return min(affordable, cutoff)
 
-    def compare(self, baseline: Sequence[float], other: Sequence[float]) -> Speedup:
+    def hurdles(self, cap: float, cutoff: float, rivals: Sequence[Run]) -> tuple[Hurdle, ...]:
+        return ()
+
+    def compare(self, baseline: Sequence[float], other: Sequence[float]) -> Contrast:
         return speedup(baseline, other)
 
 

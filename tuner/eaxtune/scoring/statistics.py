@@ -11,6 +11,11 @@ from scipy.special import stdtr, stdtrit
 from eaxtune.instances.split import MIN_TEST_INSTANCES
 
 _CONFIDENCE = 0.95
+_LEAST_ERROR = 1e-12
+_FREEDOM_KEPT = 0.5
+"""Heavy tails make the spread of gains less certain than Student's t assumes."""
+_LOG_DIGITS = 13
+"""Beyond these, a difference of log lengths is only rounding."""
 _SHORTEST = 1e-9
 """Stands in for a time of zero, which a coarse clock can report, so that ratios stay finite."""
 
@@ -18,21 +23,21 @@ Verdict = Literal["better", "no-difference", "worse"]
 
 
 @dataclass(frozen=True)
-class Speedup:
-    """How many times lower a configuration's mean cost is than the baseline's."""
+class Contrast:
+    """How many times lower a configuration's time or length is than the baseline's."""
 
     ratio: float
     interval: tuple[float, float] | None
     """The confidence interval of `ratio`; a single instance gives none."""
     median: float
-    """The median of the per-instance speed-ups."""
+    """The median of the ratios on each instance."""
     verdict: Verdict
     underpowered: bool
     p_value: float
-    """Two-sided, for a ratio of 1, from the same t statistic as the interval."""
+    """Two-sided, for a ratio of 1, by the same method as the interval."""
 
 
-def speedup(baseline: ArrayLike, other: ArrayLike) -> Speedup:
+def speedup(baseline: ArrayLike, other: ArrayLike) -> Contrast:
     """Compare two costs per instance, given in the same order of instances.
 
     The interval is a t-interval on the log of the ratio of the means. Its standard error is
@@ -44,19 +49,60 @@ def speedup(baseline: ArrayLike, other: ArrayLike) -> Speedup:
     count = len(slow)
     ratio = float(slow.sum() / fast.sum())
     median = float(np.median(slow / fast))
-    underpowered = count < MIN_TEST_INSTANCES
     if count == 1:
-        return Speedup(ratio, None, median, "no-difference", underpowered, 1.0)
-
+        return _contrast(count, ratio, None, median, 1.0)
     left_out = np.log(_sums_without_each(slow) / _sums_without_each(fast))
-    error = max(math.sqrt((count - 1) * left_out.var()), 1e-12)
-    margin = math.exp(min(error * stdtrit(count - 1, (1 + _CONFIDENCE) / 2), 100))
-    low, high = ratio / margin, ratio * margin
+    error = max(math.sqrt((count - 1) * left_out.var()), _LEAST_ERROR)
+    margin = math.exp(min(error * _quantile(count - 1), 100))
+    p_value = _p_value(count - 1, math.log(ratio) / error)
+    return _contrast(count, ratio, (ratio / margin, ratio * margin), median, p_value)
+
+
+def length_ratio(baseline: ArrayLike, other: ArrayLike) -> Contrast:
+    """Compare two log lengths per instance, less any amount that depends on the instance alone.
+
+    The ratio is a geometric mean. Gains are skewed, since many instances tie and a few gain much,
+    so the t-interval is extended to the side that Hall's (1992) correction for skewness says.
+    """
+    gains = np.round(np.subtract(baseline, other), _LOG_DIGITS)
+    count, mean, median = len(gains), float(gains.mean()), math.exp(np.median(gains))
+    if count == 1:
+        return _contrast(count, math.exp(mean), None, median, 1.0)
+    spread = max(float(gains.std(ddof=1)), _LEAST_ERROR)
+    bend = float(np.mean((gains - mean) ** 3)) / spread**3 / (3 * math.sqrt(count))
+    freedom = max((count - 1) * _FREEDOM_KEPT, 1)
+    error, limit = spread / math.sqrt(count), _quantile(freedom)
+    ends = [mean - error * t for end in (limit, -limit) for t in (end, _skewed(end, bend))]
+    t = mean / error
+    symmetric = t + bend * t**2 + bend**2 * t**3 / 3 + bend / 2
+    p_value = _p_value(freedom, min(abs(t), max(symmetric * np.sign(t), 0)))
+    interval = math.exp(max(min(ends), -100)), math.exp(min(max(ends), 100))
+    return _contrast(count, math.exp(mean), interval, median, p_value)
+
+
+def _skewed(symmetric: float, bend: float) -> float:
+    """The t statistic that Hall's cubic transformation takes to `symmetric`."""
+    if abs(bend) < _LEAST_ERROR**0.5:
+        return symmetric
+    return float(np.cbrt(1 + 3 * bend * (symmetric - bend / 2)) - 1) / bend
+
+
+def _quantile(freedom: float) -> float:
+    return float(stdtrit(freedom, (1 + _CONFIDENCE) / 2))
+
+
+def _p_value(freedom: float, t: float) -> float:
+    return float(2 * stdtr(freedom, -abs(t)))
+
+
+def _contrast(
+    count: int, ratio: float, interval: tuple[float, float] | None, median: float, p_value: float
+) -> Contrast:
+    underpowered = count < MIN_TEST_INSTANCES
     verdict: Verdict = "no-difference"
-    if not underpowered and not low <= 1 <= high:
-        verdict = "better" if low > 1 else "worse"
-    p_value = float(2 * stdtr(count - 1, -abs(math.log(ratio)) / error))
-    return Speedup(ratio, (low, high), median, verdict, underpowered, p_value)
+    if interval is not None and not underpowered and not interval[0] <= 1 <= interval[1]:
+        verdict = "better" if interval[0] > 1 else "worse"
+    return Contrast(ratio, interval, median, verdict, underpowered, p_value)
 
 
 def _per_instance(values: ArrayLike) -> NDArray[np.float64]:

@@ -1,6 +1,6 @@
 """How long a challenger may run before it has shown itself to be slow."""
 
-from eaxtune.search.estimates import Floats, Hardness, Totals
+from eaxtune.search.estimates import Floats, InstanceFactors, Totals
 
 _SLACK = 2.0
 _SHORTEST = 1e-3
@@ -9,7 +9,7 @@ _RETRY_GROWTH = 4.0
 
 def cap(
     totals: Totals,
-    hardness: Hardness,
+    hardness: InstanceFactors,
     weights: Floats,
     *,
     entrant: int,

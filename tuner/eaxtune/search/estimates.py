@@ -21,20 +21,20 @@ _TREND_RUNS = 60.0
 
 
 @dataclass(frozen=True)
-class Hardness:
+class InstanceFactors:
     """How long each instance takes, relative to their weighted mean."""
 
     factor: Floats
     seen: NDArray[np.bool_]
 
 
-def fit_hardness(runs: NDArray[np.void], weights: Floats, cutoff: float) -> Hardness:
+def fit_hardness(runs: NDArray[np.void], weights: Floats, cutoff: float) -> InstanceFactors:
     """Fit levels and hardness in turn. Good configurations with many runs have the most say."""
     instance, entrant, instances = runs["instance"].copy(), runs["entrant"].copy(), len(weights)
     factor = np.ones(instances)
     seen = np.bincount(instance, minlength=instances) > 0
     if not seen.any():
-        return Hardness(factor, seen)
+        return InstanceFactors(factor, seen)
     cost = np.minimum(runs["cost"], cutoff) * np.where(runs["capped"], 1.5, 1.0)
     count = np.bincount(entrant)[entrant]
     spent = np.bincount(entrant, cost)[entrant]
@@ -45,7 +45,7 @@ def fit_hardness(runs: NDArray[np.void], weights: Floats, cutoff: float) -> Hard
         logs = np.log(np.bincount(instance, say * cost / level, instances)[seen] / evidence)
         centre = np.average(logs, weights=evidence)
         factor[seen] = np.exp((logs - centre) * evidence / (evidence + _PRIOR_RUNS))
-    return Hardness(factor / np.average(factor, weights=weights), seen)
+    return InstanceFactors(factor / np.average(factor, weights=weights), seen)
 
 
 class Totals:

@@ -3,7 +3,7 @@
 import math
 
 from eaxtune.runs.solver import Configuration
-from eaxtune.search.history import LEAST_COST, Standing, Trial
+from eaxtune.search.history import Standing, Trial
 from eaxtune.search.pairs import run_seed
 from eaxtune.search.search import Search
 
@@ -34,7 +34,7 @@ class FinalChoice:
 
     def tell(self, config: Configuration, instance: str, seed: int, cost: float) -> None:
         """Record a run's cost, in any order."""
-        self._costs[config.id, instance, seed] = max(cost, LEAST_COST)
+        self._costs[config.id, instance, seed] = cost
 
     @property
     def winner(self) -> Configuration:
@@ -61,8 +61,11 @@ class FinalChoice:
     def _ranked(self, field: list[Standing], pairs: list[tuple[str, int]]) -> list[Standing]:
         """By their cost in the fresh runs and the search's, each as a share of the field's mean."""
         weights = self._search.weights
+        runs = [(standing.config.id, *pair) for standing in field for pair in pairs]
+        regrets = self._search.regrets([run[1] for run in runs], [self._costs[run] for run in runs])
+        costs = dict(zip(runs, regrets, strict=True))
         fresh = [
-            sum(weights[pair[0]] * self._costs[key, *pair] for pair in pairs)
+            sum(weights[pair[0]] * costs[key, *pair] for pair in pairs)
             for key in (standing.config.id for standing in field)
         ]
         fresh_total, search_total = sum(fresh), sum(standing.cost for standing in field)

@@ -8,9 +8,7 @@ from numpy.typing import NDArray
 
 from eaxtune.runs.solver import Configuration, Solver
 from eaxtune.scenario.space import Space, Vector
-
-LEAST_COST = 1e-9
-"""Stands in for a cost of zero, which a coarse clock can report."""
+from eaxtune.search.regret import Regret
 
 Pair = tuple[int, int]
 """An instance's position, and a seed."""
@@ -24,6 +22,7 @@ _RUN = np.dtype(
     [
         ("entrant", np.intp),
         ("instance", np.intp),
+        ("told", float),
         ("cost", float),
         ("capped", bool),
         ("replaced_at", float),
@@ -71,7 +70,8 @@ class History:
     Whatever is fitted to such a moment need not be stored or replayed: it can be fitted again.
     """
 
-    def __init__(self, space: Space, solver: Solver, cutoff: float) -> None:
+    def __init__(self, space: Space, solver: Solver, cutoff: float, regret: Regret) -> None:
+        self.regret = regret
         self.entrants: list[Entrant] = []
         self.checkpoint = 0
         """The latest moment at which the models were due to be fitted again."""
@@ -114,12 +114,19 @@ class History:
             del entrant.capped[pair]
         if self._length == len(self._table):
             self._table = np.concatenate((self._table, np.zeros_like(self._table)))
-        self._table[self._length] = (entrant.index, pair[0], cost, capped, np.inf)
+        self._table[self._length] = (
+            entrant.index,
+            pair[0],
+            cost,
+            self.regret.of(pair[0], cost),
+            capped,
+            np.inf,
+        )
         entrant.rows[pair] = self._length
         self._length += 1
         if capped:
-            entrant.capped[pair] = cost
-        self._advance(min(cost, self._cutoff))
+            entrant.capped[pair] = float(self.regret.of(pair[0], cost))
+        self._advance(self._cutoff if self.regret.relative else min(cost, self._cutoff))
 
     def runs(self, moment: int) -> NDArray[np.void]:
         """The runs in force when the history had `moment` rows."""
@@ -143,6 +150,8 @@ class History:
         self._seconds += seconds
         waited = self._length - self.checkpoint
         if self._seconds >= self._due and waited >= min(_REFIT_MIN_RUNS, self.checkpoint // 2):
-            self.checkpoint = self._length
+            self.checkpoint, table = self._length, self._table[: self._length]
+            self.regret.lower(table["instance"], table["told"])
+            table["cost"] = self.regret.of(table["instance"], table["told"])
             step = min(_REFIT_SECONDS, _REFIT_EARLY_SHARE * self._seconds)
             self._due = self._seconds + max(step, _REFIT_LATE_SHARE * self._seconds)

@@ -1,12 +1,14 @@
 """Driving the search and the final choice with real runs, on training instances only."""
 
 import math
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from eaxtune.experiment.experiment import Experiment
-from eaxtune.experiment.targeted import Job
+from eaxtune.experiment.targeted import WantedRun
 from eaxtune.instances.features import features
 from eaxtune.runs.feeding import Workload
 from eaxtune.runs.record import Request, Run
@@ -30,11 +32,19 @@ def final_runs(search_runs: int) -> int:
 
 
 class SearchLoop:
-    """The search of one run folder, rebuilt from its journal. `weights` are by instance hash."""
+    """The search of one run folder, rebuilt from its journal.
 
-    def __init__(self, experiment: Experiment, weights: Mapping[str, float] | None = None) -> None:
+    `weights` are by instance hash. `references` stand in for the experiment's own.
+    """
+
+    def __init__(
+        self,
+        experiment: Experiment,
+        weights: Mapping[str, float] | None = None,
+        references: Sequence[Run] | None = None,
+    ) -> None:
         self._experiment, self._runner = experiment, experiment.runner
-        self._weights = weights
+        self._weights, self._given_references = weights, references
         self._members = {member.hash: member for member in experiment.scenario.train}
         self._trajectory = Trajectory.read(experiment.path, experiment.solver)
 
@@ -60,13 +70,13 @@ class SearchLoop:
             return
         runner = self._runner
         runner.progress("Preparing the search", 0, None)
-        trials = _Trials(self._experiment, self._replayed(), budget, self._trajectory)
+        trials = self._trials(budget)
         runner.pool.start(runner.progress)
         try:
             with runner.stopwatch.timing(SEARCH):
                 runner.feed(trials)
                 while trials.outdated:
-                    trials = _Trials(self._experiment, self._replayed(), budget, self._trajectory)
+                    trials = self._trials(budget)
                     runner.feed(trials)
                 trials.track()
         except KeyboardInterrupt:
@@ -85,12 +95,20 @@ class SearchLoop:
                 self._replayed(), finalists=_FINALISTS, runs=final_runs(len(self.runs))
             )
             while targets.changes == changes and (trials := choice.next_round()):
-                jobs = [Job(t.config, self._members[t.instance], t.seed) for t in trials]
+                jobs = [WantedRun(t.config, self._members[t.instance], t.seed) for t in trials]
                 for run in experiment.run(jobs, FINAL, "Choosing among the finalists"):
                     cost = experiment.objective.cost(run)
                     choice.tell(run.config, run.instance_hash, run.seed, cost)
             if targets.changes == changes:
                 return choice.winner
+
+    def _trials(self, budget: Budget) -> "_Trials":
+        search = self._replayed()
+        return _Trials(self._experiment, search, budget, self._trajectory, self._references)
+
+    @property
+    def _references(self) -> Sequence[Run]:
+        return self._given_references or self._experiment.references
 
     @cached_property
     def _features(self) -> dict[str, dict[str, float]]:
@@ -110,6 +128,9 @@ class SearchLoop:
             seed=experiment.settings.seed,
             features=self._features,
             weights=self._weights,
+            references={
+                run.instance_hash: experiment.objective.cost(run) for run in self._references
+            },
         )
         for run in experiment.records().phase(SEARCH):
             _tell(search, run, experiment.objective)
@@ -120,13 +141,22 @@ class _Trials(Workload[Request, Run]):
     """The runs that a search asks for, until its budget is spent or a target changes."""
 
     def __init__(
-        self, experiment: Experiment, search: "Search", budget: Budget, trajectory: Trajectory
+        self,
+        experiment: Experiment,
+        search: "Search",
+        budget: Budget,
+        trajectory: Trajectory,
+        references: Sequence[Run],
     ) -> None:
         self.outdated = False
         self._experiment, self._search = experiment, search
         self._budget, self._trajectory = budget, trajectory
         self._members = {member.hash: member for member in experiment.scenario.train}
         self._made = {run.key for run in experiment.runner.runs(SEARCH)}
+        self._references = {run.instance_hash: [run] for run in references}
+        self._finished: dict[tuple[str, str], list[Run]] = defaultdict(list)
+        for run in experiment.runner.runs(SEARCH):
+            self._note_trace(run)
         self._pending = 0
         self._next_tick = 0.0
 
@@ -135,12 +165,21 @@ class _Trials(Workload[Request, Run]):
             return None
         trial, experiment = self._search.ask(), self._experiment
         self._pending += 1
-        job = Job(trial.config, self._members[trial.instance], trial.seed)
-        return experiment.targeted.request(job, SEARCH, trial.cap, trial.cap < experiment.cutoff)
+        job = WantedRun(trial.config, self._members[trial.instance], trial.seed)
+        cutoff, capped = experiment.cutoff, trial.cap < experiment.cutoff
+        request = experiment.targeted.request(job, SEARCH, trial.cap, capped)
+        if not capped or request.target is not None:
+            return request
+        rivals = self._finished[self._search.incumbent.id, trial.instance]
+        hurdles = experiment.objective.hurdles(
+            trial.cap, cutoff, rivals or self._references[trial.instance]
+        )
+        return replace(request, deadline=cutoff, hurdles=hurdles)
 
     def record(self, result: Run) -> None:
         self._pending -= 1
         self._made.add(result.key)
+        self._note_trace(result)
         self.outdated |= self._experiment.targets.review(result)
         if not self.outdated:
             _tell(self._search, result, self._experiment.objective)
@@ -161,6 +200,10 @@ class _Trials(Workload[Request, Run]):
         workers = self._experiment.runner.workers
         self._trajectory.advance(self._seconds, len(self._made), workers, leader)
         self._trajectory.write_now_and_then(self._experiment.path)
+
+    def _note_trace(self, run: Run) -> None:
+        if run.status == "finished":
+            self._finished[run.config.id, run.instance_hash].append(run)
 
     @property
     def _seconds(self) -> float:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eaxtune.scenario.space import Space, Vector
-from eaxtune.search.estimates import Floats, Hardness, Totals, fit_hardness
+from eaxtune.search.estimates import Floats, InstanceFactors, Totals, fit_hardness
 from eaxtune.search.history import Entrant, History
 from eaxtune.search.trend import Trend
 
@@ -21,7 +21,7 @@ class Checkpoint:
     moment: int
     entrants: int
     """The configurations up to this index had joined by then."""
-    hardness: Hardness
+    hardness: InstanceFactors
     trend: Trend | None
     """None while too few configurations have run."""
     vectors: Vector

@@ -1,6 +1,7 @@
 """The search: ask it for runs, and tell it how they ended."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from copy import deepcopy
 
 import numpy as np
 
@@ -8,11 +9,12 @@ from eaxtune.runs.solver import Configuration, Solver
 from eaxtune.scenario.space import Space
 from eaxtune.scoring.objective import Objective
 from eaxtune.search import capping
-from eaxtune.search.history import LEAST_COST, Entrant, History, Pair, Standing, Trial
+from eaxtune.search.history import Entrant, History, Pair, Standing, Trial
 from eaxtune.search.newcomers import Newcomers
 from eaxtune.search.pairs import run_seed, spread
 from eaxtune.search.proposers import SMAC, Proposer
 from eaxtune.search.race import Race
+from eaxtune.search.regret import Regret
 from eaxtune.search.scoreboard import Scoreboard
 
 _NEWCOMERS_PER_INSTANCE = 3
@@ -36,11 +38,13 @@ class Search:
         seed: int = 0,
         features: Mapping[str, Mapping[str, float]] | None = None,
         weights: Mapping[str, float] | None = None,
+        references: Mapping[str, float] | None = None,
         starters: Iterable[Configuration] | None = None,
         proposer: Proposer = SMAC,
     ) -> None:
         """Instances are any unique keys. `weights` scale their costs in the mean to minimise.
 
+        `references` are the costs of a good configuration, if the objective's are relative.
         The baseline runs first, then those `starters` that the space holds: by default, the
         solver's own and its `auto`.
         """
@@ -51,7 +55,8 @@ class Search:
         self.instances = spread(instances, features, self.seed)
         self.weights = {key: weights[key] if weights else 1.0 for key in self.instances}
         self._position = {key: index for index, key in enumerate(self.instances)}
-        self._history = History(space, solver, cutoff)
+        lowest = [(references or {}).get(key, np.inf) for key in self.instances]
+        self._history = History(space, solver, cutoff, Regret(objective.resolution, lowest))
         shares = np.array(list(self.weights.values()))
         self._scores = Scoreboard(space, self._history, shares, cutoff, model=proposer.learns)
         self._newcomers = Newcomers(space, self._history, self.seed, proposer)
@@ -77,11 +82,11 @@ class Search:
     def tell(
         self, config: Configuration, instance: str, seed: int, cost: float, capped: bool
     ) -> None:
-        """Record a run, asked for or not. If it was `capped`, its cost is a lower bound."""
+        """Record a run, asked for or not. If it was `capped`, its cost is only a bound."""
         pair = (self._position[instance], seed)
         entrant = self._history.entrant(config)
         entrant.running.discard(pair)
-        self._history.add(entrant, pair, max(cost, LEAST_COST), capped)
+        self._history.add(entrant, pair, cost, capped)
         self._count(entrant)
 
     @property
@@ -93,6 +98,12 @@ class Search:
     def incumbent(self) -> Configuration:
         """The best configuration so far, which has no capped runs; the baseline at first."""
         return self._history.entrants[self._scores.read()[1].leader()].config
+
+    def regrets(self, instances: Sequence[str], costs: Sequence[float]) -> list[float]:
+        """What runs that it is not told of would count for."""
+        regret, places = deepcopy(self._history.regret), [self._position[key] for key in instances]
+        regret.lower(places, costs)
+        return regret.of(places, costs).tolist()
 
     def standings(self, count: int) -> list[Standing]:
         """The incumbent and the next best, with their estimates and the instances they have met."""
@@ -151,7 +162,7 @@ class Search:
             reference=race.reference,
             lasted=entrant.capped.get(pair, 0.0),
         )
-        return self._objective.cap(allowed, self.cutoff)
+        return self._objective.cap(allowed, self.cutoff, again=pair in entrant.capped)
 
     def _count(self, entrant: Entrant) -> None:
         if entrant.index >= len(self._started):

@@ -3,13 +3,15 @@
 import math
 from dataclasses import dataclass
 
+from eaxtune.experiment.catching_up import MOST_DEADLINES
 from eaxtune.experiment.pilot import wall_time
 from eaxtune.runs.state import Pilot
 from eaxtune.scenario.scenario import Scenario
+from eaxtune.scoring.objective import OBJECTIVES
 from eaxtune.search.budget import Budget
 from eaxtune.search.loop import final_runs
 
-_TEST_RUNS = 200
+_TEST_RUNS, _DEADLINE_TEST_RUNS = 200, 30
 _SEARCH_RUN_SHARE = 0.6
 """A run of the search is capped or tuned, and so shorter than one of the baseline."""
 
@@ -23,8 +25,10 @@ class TimeEstimate:
 
 
 def default_test_seeds(scenario: Scenario) -> int:
-    """From 3 to 10 seeds: fewer when there are many test instances."""
-    return min(max(math.ceil(_TEST_RUNS / max(len(scenario.test), 1)), 3), 10)
+    """Fewer when there are many test instances. Lengths are less noisy than times."""
+    timed = OBJECTIVES[scenario.settings.objective].needs_target
+    runs, least, most = (_TEST_RUNS, 3, 10) if timed else (_DEADLINE_TEST_RUNS, 1, 3)
+    return min(max(math.ceil(runs / max(len(scenario.test), 1)), least), most)
 
 
 def estimate(
@@ -36,5 +40,9 @@ def estimate(
     tuned = 1 if settings.baseline.id == settings.solver.presets["auto"].id else 2
     per_run = max(wall_time(pilot, _SEARCH_RUN_SHARE, workers), 1e-6)
     search = min(budget.seconds or math.inf, per_run * (budget.runs or math.inf))
-    validation = per_run * (final_runs(round(search / per_run)) + tuned * test_pairs)
+    runs = final_runs(round(search / per_run)) + tuned * test_pairs
+    if OBJECTIVES[settings.objective].needs_target:
+        validation = per_run * runs
+    else:
+        validation = wall_time(pilot, runs + MOST_DEADLINES, workers)
     return TimeEstimate(search, validation + wall_time(pilot, test_pairs, workers))

@@ -7,10 +7,9 @@ each step would take five times the runs, and would pick the lucky ones.
 import math
 from collections import Counter
 from collections.abc import Mapping
-from statistics import fmean
 
 from eaxtune.experiment.experiment import Experiment
-from eaxtune.experiment.paired import Pairing, run_paired, shuffled_laps
+from eaxtune.experiment.paired import Pairing, cost_fields, effect_fields, run_paired, shuffled_laps
 from eaxtune.runs.solver import Configuration, differing_values
 from eaxtune.scenario.space import Space
 from eaxtune.studies.classes import Classes, Pace
@@ -56,8 +55,8 @@ def ablate(
         weights = pace.weights(Counter(instances.values()))
         for number, (parameter, config) in enumerate(steps):
             before = steps[max(number - 1, 0)][1]
-            total = made[name].compare(steps[0][1], config, weights)
-            step = made[name].compare(before, config, weights)
+            total = made[name].score(steps[0][1], config, weights)
+            step = made[name].score(before, config, weights)
             table.append(
                 Step(
                     config=name,
@@ -65,11 +64,7 @@ def ablate(
                     parameter=parameter,
                     old=before.to_dict()[parameter] if parameter else None,
                     new=config.to_dict()[parameter] if parameter else None,
-                    par10=fmean(made[name].costs(config, weights)),
-                    speedup=total.ratio,
-                    speedup_ci=total.interval,
-                    step_speedup=step.ratio,
-                    step_speedup_ci=step.interval,
+                    **cost_fields(total) | effect_fields(total) | effect_fields(step, "step_"),
                     runs=len(met[name]),
                 )
             )

@@ -24,7 +24,17 @@ from eaxtune.scenario.study_file import builtin_studies
 
 Groups = Group | Scenario | Sequence[Group | Scenario] | Mapping[str, Group | Scenario]
 
-_SHARED = ("clock", "gap", "space", "baseline", "seed", "keep_targets", "solver", "threads")
+_SHARED = (
+    "clock",
+    "gap",
+    "space",
+    "baseline",
+    "seed",
+    "keep_targets",
+    "solver",
+    "threads",
+    "objective",
+)
 """Settings that a group's scenario file may bring along, if all groups agree."""
 _SIZE_GAP = 1.2
 _BAND_WIDTH = 2

@@ -52,6 +52,11 @@ class Pace:
     @classmethod
     def measure(cls, experiment: Experiment, classes: Classes) -> "Pace":
         """On training instances, once per folder. A miss counts as one cutoff, not as ten."""
+        if not experiment.objective.needs_target:
+            per_run = experiment.pilot.wall_per_run + _TUNER_SECONDS_PER_RUN
+            return cls(
+                *(dict.fromkeys(classes.sides, each) for each in (experiment.cutoff, per_run))
+            )
         if (pace := experiment.state.pace) is None:
             baseline, seed = experiment.settings.baseline, experiment.settings.seed
             groups = [

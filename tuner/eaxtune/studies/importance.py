@@ -23,6 +23,7 @@ from eaxtune.runs.record import Run
 from eaxtune.runs.solver import Configuration
 from eaxtune.scoring.objective import Objective
 from eaxtune.search.loop import SEARCH
+from eaxtune.search.regret import Regret
 from eaxtune.studies.result import ForestFit, MarginalPoint, Share
 
 MIN_CONFIGS = 12
@@ -53,7 +54,7 @@ def fit_surrogate(runs: Sequence[Run], objective: Objective) -> "Surrogate | Non
     """None unless enough configurations ran, and some run ended by itself."""
     usable = [run for run in runs if run.status != "crashed"]
     enough = len({run.config.id for run in usable}) >= MIN_CONFIGS
-    if not enough or not any(run.solved for run in usable):
+    if not enough or all(run.missed for run in usable):
         return None
     return Surrogate(usable, objective, crashed=len(runs) - len(usable))
 
@@ -90,7 +91,10 @@ class Surrogate:
         config = pd.factorize(np.array([run.config.id for run in runs]))[0]
         instance = pd.factorize(np.array([run.instance_hash for run in runs]))[0]
         capped = np.array([run.status == "capped" for run in runs])
-        costs = [objective.cost(run) for run in runs]
+        regret = Regret(objective.resolution, np.full(instance.max() + 1, np.inf))
+        regret.lower(instance, told := [objective.cost(run) for run in runs])
+        costs = np.log(regret.of(instance, told))
+        bounded = capped & (not regret.relative)  # a capped run's length is no lower bound
         self._runs, self._capped = np.bincount(config), np.bincount(config, capped)
         self._forest = RandomForestRegressor(
             _TREES,
@@ -100,7 +104,7 @@ class Surrogate:
             oob_score=True,
             random_state=0,
         )
-        self._levels = self._fit(config, instance, np.log(np.maximum(costs, 1e-9)), capped)
+        self._levels = self._fit(config, instance, costs, bounded)
         r2 = float(self._forest.oob_score_)
         self.fit = ForestFit(
             r2=r2,

@@ -1,5 +1,9 @@
-"""What a study found. Its tables are lists of rows; docs/studies.md explains the columns."""
+"""What a study found. Its tables are lists of rows; docs/studies.md explains the columns.
 
+Without targets, the figures of time are NaN.
+"""
+
+import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -55,6 +59,7 @@ class Repeat:
     config: str
     repetition: int
     par10: float
+    excess: float = math.nan
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,6 +99,11 @@ class Cell:
     own_speedup_ci: Interval
     own_p_adjusted: float
     own_verdict: Verdict
+    excess: float = math.nan
+    gain: float = math.nan
+    gain_ci: Interval = None
+    own_gain: float = math.nan
+    own_gain_ci: Interval = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,6 +117,10 @@ class Overall:
     instances: int
     baseline_par10: float
     incumbent_par10: float
+    baseline_excess: float = math.nan
+    incumbent_excess: float = math.nan
+    gain: float = math.nan
+    gain_ci: Interval = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -124,6 +138,11 @@ class Step:
     step_speedup: float
     step_speedup_ci: Interval
     runs: int
+    excess: float = math.nan
+    gain: float = math.nan
+    gain_ci: Interval = None
+    step_gain: float = math.nan
+    step_gain_ci: Interval = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -180,7 +199,7 @@ class StudyResult:
     out: Path
     classes: list[str]
     transfer: dict[str, dict[str, float]]
-    """Test PAR10 by class, and then by configuration."""
+    """Test PAR10, or excess at a deadline, by class, and then by configuration."""
     configs: dict[str, Configuration]
     verdict: Verdict
     recommendation: Recommendation
@@ -205,6 +224,7 @@ class StudyResult:
     """Of all runs, the searches' included."""
     target_kinds: dict[str, int]
     target_findings: list[Finding]
+    objective: str
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""

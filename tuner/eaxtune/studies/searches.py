@@ -75,7 +75,7 @@ class Searches:
         ) as search:
             by_class = training_weights(self._layout, self._pace)
             weights = {m.hash: by_class[m.label] for m in members} if name == OVERALL else None
-            loop = SearchLoop(search, weights)
+            loop = SearchLoop(search, weights, study.references)
             choice = _choice(search, loop, self._share(name))
             incumbent = search.solver.configuration(choice.config)
             self._targets |= {member.hash: search.targets.get(member) for member in members}

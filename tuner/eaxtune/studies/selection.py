@@ -12,15 +12,13 @@ from numpy.typing import NDArray
 from scipy.special import stdtr, stdtrit
 
 from eaxtune.experiment.experiment import Experiment
-from eaxtune.experiment.paired import run_paired, shuffled_laps
+from eaxtune.experiment.paired import cost_fields, run_paired, shuffled_laps
 from eaxtune.scoring.corrections import ALPHA, holm
 from eaxtune.scoring.objective import Objective
 from eaxtune.studies.classes import OVERALL, Classes, Pace
 from eaxtune.studies.result import Gain, Repeat, SearchRow
 
 PHASE = "select"
-WORTHWHILE = 1.05
-"""A smaller gain is not worth a second configuration, however certain it is."""
 
 Costs = NDArray[np.float64]
 """With one row a repetition and one column an instance."""
@@ -49,7 +47,7 @@ def select(
     made = dict(zip(met, paired, strict=True))
 
     def costs(name: str, label: str) -> Costs:
-        return np.maximum([made[label].costs(config) for config in found[name]], 1e-9)
+        return np.array([made[label].costs(config) for config in found[name]])
 
     own = {label: costs(classes.own(label), label) for label in met}
     overall = {label: costs(OVERALL, label) for label in met}
@@ -58,10 +56,15 @@ def select(
     return Selection(
         [replace(s, chosen=s.repetition == int(scores[s.config].argmin()) + 1) for s in searches],
         [
-            Repeat(label=label, config=name, repetition=lap, par10=float(row.mean()))
+            Repeat(
+                label=label,
+                config=name,
+                repetition=lap,
+                **cost_fields(made[label].score(config, config)),
+            )
             for label in met
-            for name, rows in ((OVERALL, overall[label]), (classes.own(label), own[label]))
-            for lap, row in enumerate(rows, start=1)
+            for name in (OVERALL, classes.own(label))
+            for lap, config in enumerate(found[name], start=1)
         ],
         judge(own, overall, study.objective),
     )
@@ -75,7 +78,8 @@ def judge(
     All repetitions count, so picking the best of them flatters neither side. Both tests are
     one-sided, and corrected for the number of classes.
     """
-    logs = {key: np.log([own[key].mean(axis=1), overall[key].mean(axis=1)]) for key in own}
+    log_levels = np.vectorize(objective.log_level)
+    logs = {key: log_levels([own[key].mean(axis=1), overall[key].mean(axis=1)]) for key in own}
     gains = np.array([both[1].mean() - both[0].mean() for both in logs.values()])
     paired = [objective.compare(overall[key].mean(axis=0), own[key].mean(axis=0)) for key in own]
     p_instances = holm([s.p_value / 2 if s.ratio > 1 else 1 - s.p_value / 2 for s in paired])
@@ -87,7 +91,9 @@ def judge(
             noise=None,
             p_noise=None,
             p_instances=p,
-            deserves_own=p < ALPHA and math.exp(gain) >= WORTHWHILE and not test.underpowered,
+            deserves_own=p < ALPHA
+            and math.exp(gain) >= objective.worthwhile
+            and not test.underpowered,
         )
         for label, gain, p, test in zip(own, gains, p_instances, paired, strict=True)
     ]

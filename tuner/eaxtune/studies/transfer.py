@@ -2,10 +2,9 @@
 
 from collections.abc import Mapping
 
-from eaxtune.experiment.paired import PairedRuns, Score
+from eaxtune.experiment.paired import PairedRuns, Score, cost_fields, effect_fields
 from eaxtune.runs.solver import Configuration
 from eaxtune.scoring.corrections import corrected_verdict, holm
-from eaxtune.scoring.statistics import Speedup
 from eaxtune.studies.classes import BASELINE, OVERALL, Classes, Pace
 from eaxtune.studies.result import Cell, Overall
 
@@ -18,12 +17,12 @@ def transfer(
 ) -> tuple[list[Cell], Overall]:
     """The matrix row by row, and the overall configuration on all classes together."""
     over_baseline: dict[Place, Score] = {}
-    own_over: dict[Place, Speedup] = {}
+    own_over: dict[Place, Score] = {}
     for label, sides in classes.sides.items():
         row = tested.on(member.hash for member in sides.test)
         for score in row.scores(configs):
             over_baseline[label, score.name] = score
-            own_over[label, score.name] = row.compare(score.config, configs[classes.own(label)])
+            own_over[label, score.name] = row.score(score.config, configs[classes.own(label)])
     p_baseline = _adjusted(over_baseline, {(label, BASELINE) for label in classes.sides})
     p_own = _adjusted(own_over, {(label, classes.own(label)) for label in classes.sides})
     cells = []
@@ -33,18 +32,14 @@ def transfer(
             Cell(
                 label=at[0],
                 config=at[1],
-                par10=score.par10,
+                **cost_fields(score) | effect_fields(score) | effect_fields(own, "own_"),
                 solved=score.solved,
                 crashed=score.crashed,
                 runs=score.runs,
-                speedup=score.speedup,
-                speedup_ci=score.speedup_ci,
                 median_speedup=score.median_speedup,
                 p_value=score.p_value,
                 p_adjusted=p_baseline[at],
                 verdict=corrected_verdict(score.verdict, p_baseline[at]),
-                own_speedup=own.ratio,
-                own_speedup_ci=own.interval,
                 own_p_adjusted=p_own[at],
                 own_verdict=corrected_verdict(own.verdict, p_own[at]),
             )
@@ -52,17 +47,15 @@ def transfer(
     weights = pace.weights({label: len(sides.test) for label, sides in classes.sides.items()})
     baseline, pooled = tested.scores({name: configs[name] for name in (BASELINE, OVERALL)}, weights)
     return cells, Overall(
-        speedup=pooled.speedup,
-        speedup_ci=pooled.speedup_ci,
+        **effect_fields(pooled),
         median_speedup=pooled.median_speedup,
         verdict=pooled.verdict,
         instances=sum(len(sides.test) for sides in classes.sides.values()),
-        baseline_par10=baseline.par10,
-        incumbent_par10=pooled.par10,
+        **cost_fields(baseline, "baseline_") | cost_fields(pooled, "incumbent_"),
     )
 
 
-def _adjusted(tests: Mapping[Place, Score | Speedup], references: set[Place]) -> dict[Place, float]:
+def _adjusted(tests: Mapping[Place, Score], references: set[Place]) -> dict[Place, float]:
     """One family over the whole matrix. A reference against itself is no test."""
     family = [at for at in tests if at not in references]
     adjusted = holm([tests[at].p_value for at in family])

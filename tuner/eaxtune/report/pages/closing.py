@@ -2,19 +2,18 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from typing import get_args
 
 import pandas as pd
 
 from eaxtune.experiment.records import Records
 from eaxtune.instances.discovery import natural
 from eaxtune.report.blocks import Block, Page, Section, Table, TableCell, Warn
+from eaxtune.report.measures import Measure, measure_of
 from eaxtune.report.pages.repeat import repeat_section
-from eaxtune.runs.record import Run, Status
+from eaxtune.runs.record import Run, status_counts
 from eaxtune.runs.state import StoredInstance
 from eaxtune.text import counted, range_text
 
-_STATUSES: tuple[Status, ...] = get_args(Status)
 _FINDINGS_SHOWN = 10
 _KINDS = {
     "table": "listed in a table of optima",
@@ -24,10 +23,6 @@ _KINDS = {
     "best-known": "the shortest tour found by independent attempts; not proven optimal",
 }
 _TERMS = (
-    ("target", "The tour length at which a run stops and counts as solved."),
-    ("cutoff", "The time at which a run gives up: a timeout."),
-    ("speed-up", "The baseline's mean cost divided by the other's. Above 1 is faster."),
-    ("95% interval", "A t-interval on the log of the speed-up, jackknifed over instances."),
     ("CPU s, work s", "Seconds of CPU time; or counted operations, weighted to match them."),
     ("vanilla", "EAX with its usual settings: 100 tours, 30 children per pair, no filter."),
     ("auto", "The tuned preset that ships with eaxtune, and that solve uses by default."),
@@ -50,7 +45,7 @@ def unfinished(headline: str, answer: Sequence[Block], sections: Sequence[Sectio
 
 def closing_sections(folder: Records, parts: Sequence[Records] = ()) -> list[Section]:
     """The closing sections. `parts` are the tunings inside a study."""
-    terms = [(folder.objective.label, folder.objective.meaning), *_TERMS]
+    terms = [*measure_of(folder).terms, *_TERMS]
     return [
         _runs_section([folder, *parts]),
         _targets_section(folder),
@@ -83,10 +78,11 @@ def _runs_section(folders: Sequence[Records]) -> Section:
     runs = [run for folder in folders for run in folder.runs]
     if not runs:
         return Section("Crashed and capped runs", [])
-    counts = Counter((run.phase, run.status) for run in runs)
-    total = Counter(run.status for run in runs)
+    counts: Counter[tuple[str, str]] = Counter((run.phase, run.status) for run in runs)
+    total, timed = status_counts(runs), folders[0].objective.needs_target
+    statuses = list(total) if timed else ["finished", "capped", "crashed"]
     rows: list[Sequence[TableCell]] = [
-        (phase, *(counts[phase, status] for status in _STATUSES))
+        (phase, *(counts[phase, status] for status in statuses))
         for phase in dict.fromkeys(run.phase for run in runs)
     ]
     text = f"Of {counted(len(runs), 'run')}, {total['crashed']:,} crashed"
@@ -94,26 +90,28 @@ def _runs_section(folders: Sequence[Records]) -> Section:
     if total["capped"]:
         text += (
             " A capped run was stopped early, when its configuration had already lost to the "
-            "leader. Its time is only a lower bound. No speed-up here rests on one."
+            "leader. No comparison here rests on one."
         )
     if superseded := len(runs) - sum(len(folder.current) for folder in folders):
         text += f" {counted(superseded, 'run')} aimed at a target that changed, and do not count."
-    table = Table("runs", "Runs by phase", ("phase", *_STATUSES), rows)
-    return Section("Crashed and capped runs", [text, table, *_crashes(runs)])
+    table = Table("runs", "Runs by phase", ("phase", *statuses), rows)
+    return Section(
+        "Crashed and capped runs", [text, table, *_crashes(measure_of(folders[0]), runs)]
+    )
 
 
-def _crashes(runs: Sequence[Run]) -> list[Block]:
+def _crashes(measure: Measure, runs: Sequence[Run]) -> list[Block]:
     crashes = Counter((run.instance, run.error or "") for run in runs if run.status == "crashed")
     if not crashes:
         return []
     rows = [(instance, count, error) for (instance, error), count in crashes.most_common()]
     table = Table("crashes", "Crashes", ("instance", "runs", "cause"), rows, folded=len(rows) > 10)
-    return [Warn("A crashed run counts as one that missed its target."), table]
+    return [Warn(f"Crashed runs {measure.crash_rule}."), table]
 
 
 def _targets_section(folder: Records) -> Section:
     kinds = Counter(row.kind for row in folder.state.targets)
-    if not kinds:
+    if not kinds or not folder.objective.needs_target:
         return Section("Targets", [])
     gap = folder.state.gap
     within = f"within {100 * gap:g}% of" if gap else "no longer than"

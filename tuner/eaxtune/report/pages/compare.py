@@ -1,8 +1,8 @@
 """The report of `compare`."""
 
 from collections.abc import Sequence
-from functools import partial
 
+from eaxtune.experiment.catching_up import read_catch_up
 from eaxtune.experiment.paired import PairedRuns, Score
 from eaxtune.experiment.records import Records
 from eaxtune.instances.split import MIN_TEST_INSTANCES
@@ -13,15 +13,23 @@ from eaxtune.report.blocks import (
     Headlines,
     Page,
     Section,
+    Table,
     Tone,
     Warn,
     applicable,
 )
+from eaxtune.report.measures import LENGTHS, TIMES, Measure, measure_of
 from eaxtune.report.pages.closing import classes_table, closing_sections, unfinished
-from eaxtune.report.pages.configs import changes_table
-from eaxtune.report.pages.evidence import evidence, scores_table, speedup_numbers
-from eaxtune.report.plots import axes, times
-from eaxtune.report.wording import doubted_targets, solve_line
+from eaxtune.report.pages.configs import changes_table, solve_line
+from eaxtune.report.pages.evidence import effect_numbers, effects_drawing, evidence, scores_table
+from eaxtune.report.plots import axes
+from eaxtune.report.wording import (
+    all_tied,
+    best_proven,
+    catch_up_text,
+    doubted_targets,
+    lengths_tell_more,
+)
 from eaxtune.scenario.durations import show
 from eaxtune.text import counted
 
@@ -39,65 +47,85 @@ def compare_page(folder: Records) -> Page:
     closing = [Section("Instance coverage", classes_table(folder)), *closing_sections(folder)]
     if not runs:
         return unfinished("The configurations have not met on any instance", [], closing)
-    results = runs.scores(configs)
-    sections = [Section("Run times", _evidence(folder, results, runs)), *closing]
+    results, measure = runs.scores(configs), measure_of(folder)
+    sections = [Section("The runs", _evidence(folder, results, runs)), *closing]
     changes = changes_table(folder, configs, "How they differ")
     if done < wanted:
         table = scores_table(folder, results, "So far", verdicts=False)
         headline = f"{done:,} of {wanted:,} pairs of instance and seed are done"
         return unfinished(headline, [table, *changes], sections)
-    verdict, tone, headline, choice = _decision(results)
+    verdict, tone, headline, choice = _decision(measure, results)
     answer: list[Block] = [
-        *_numbers(results, choice),
+        *_numbers(measure, results, choice),
+        *_catch_up(folder, runs, results),
         *_caveats(folder, results, len(side)),
-        Command(f"Use {choice.name}", solve_line(choice.config, folder.solver)),
+        Command(f"Use {choice.name}", solve_line(folder, choice.config)),
         scores_table(folder, results, "Side by side"),
+        *_lengths_table(measure, results),
         *changes,
     ]
     return Page(f"Verdict: {verdict}", tone, headline, answer, sections)
 
 
-def _decision(results: Sequence[Score]) -> tuple[str, Tone, str, Score]:
+def _decision(measure: Measure, results: Sequence[Score]) -> tuple[str, Tone, str, Score]:
     """The verdict, its tone, the headline, and the configuration to use."""
     baseline, *others = results
     if not others:
         return "none", "neutral", f"{baseline.name} ran alone, with nothing to compare", baseline
-    if better := [score for score in others if score.verdict == "better"]:
-        best = min(better, key=lambda score: score.par10)
-        headline = f"{best.name} is {best.speedup:.2f} times as fast as {baseline.name}"
+    if best := best_proven(measure, others):
+        headline = f"{measure.of(best.name)} {measure.than(measure.effect(best), baseline.name)}"
         return "better", "good", headline, best
     if all(score.verdict == "worse" for score in others):
-        slower = f"{others[0].name} is" if len(others) == 1 else "all others are"
-        return "worse", "bad", f"Keep {baseline.name}: {slower} slower", baseline
+        subject = f"{others[0].name} is" if len(others) == 1 else "all others are"
+        return "worse", "bad", f"Keep {baseline.name}: {subject} {measure.worse}", baseline
     if baseline.underpowered:
         return "no-difference (underpowered)", "neutral", "Too few instances to tell", baseline
     return "no-difference", "neutral", f"Nothing is shown to beat {baseline.name}", baseline
 
 
-def _numbers(results: Sequence[Score], choice: Score) -> list[Headlines]:
+def _catch_up(folder: Records, runs: PairedRuns, results: Sequence[Score]) -> list[str]:
+    best = not folder.objective.needs_target and best_proven(measure_of(folder), results)
+    found = best and read_catch_up(folder, runs, results[0].config, best.config)
+    return catch_up_text(*found, folder.cutoff) if found else []
+
+
+def _lengths_table(measure: Measure, results: Sequence[Score]) -> list[Table]:
+    if not lengths_tell_more(measure, results):
+        return []
+    rows = [
+        (score.name, LENGTHS.cost(score), LENGTHS.effect(score), LENGTHS.interval(score))
+        for score in results
+    ]
+    header = ("configuration", "excess over the target (%)", "shorter by (%)", "95% interval")
+    return [Table("lengths", "Most runs timed out. Their tours at the cutoff", header, rows)]
+
+
+def _numbers(measure: Measure, results: Sequence[Score], choice: Score) -> list[Headlines]:
     """Of the choice, or else of the baseline's best rival."""
     baseline, *others = results
     if not others:
         return []
-    best = min(others, key=lambda score: score.par10) if choice is baseline else choice
-    return [Headlines(speedup_numbers(best.speedup, best.speedup_ci, f"speed-up of {best.name}"))]
+    best = min(others, key=measure.cost) if choice is baseline else choice
+    return [Headlines(effect_numbers(measure, best, f"{measure.effect_name} of {best.name}"))]
 
 
 def _caveats(folder: Records, results: Sequence[Score], instances: int) -> list[Block]:
     asked, crashed = folder.state.compared, sum(score.crashed for score in results)
+    measure = measure_of(folder)
     method = (
         f"Each configuration ran {counted(asked.seeds, 'time')} on each of "
-        f"{counted(instances, _SIDES[asked.split])}, with the same seeds and a cutoff of "
+        f"{counted(instances, _SIDES[asked.split])}, with the same seeds and a {measure.limit} of "
         f"{show(folder.cutoff)}."
     )
     if len(results) > 2:
         method += " Each interval is against the first, and is not corrected for their number."
     warnings = {
         f"A verdict needs {MIN_TEST_INSTANCES} instances.": results[0].underpowered,
-        "No run reached its target. Raise --cutoff, or allow a --gap.": not any(
-            score.solved for score in results
+        "No run reached its target. Raise --cutoff, allow a --gap, or use --objective quality.": (
+            measure is TIMES and not any(score.solved for score in results)
         ),
-        f"{counted(crashed, 'run')} crashed. A crash counts as a miss.": crashed,
+        **dict.fromkeys(all_tied(measure, (score.excess for score in results)), True),
+        f"{counted(crashed, 'run')} crashed. Crashes {measure.crash_rule}.": crashed,
     }
     doubts = map(Warn, doubted_targets(folder.state.target_findings))
     return [method, *applicable(warnings), *doubts]
@@ -113,8 +141,10 @@ def _evidence(folder: Records, results: Sequence[Score], runs: PairedRuns) -> li
     blocks = evidence(folder, configs, runs, duels)
     if len(results) < 3:
         return blocks
-    rows = [(score.name, score.speedup, score.speedup_ci) for score in results[1:]]
-    caption = "An interval that lies wholly to the right of 1 shows a real gain."
-    draw = partial(times.speedups, rows=rows, over=results[0].name)
+    measure = measure_of(folder)
+    rows = [(score.name, measure.effect(score), measure.interval(score)) for score in results[1:]]
+    caption = f"An interval that lies wholly to the right of {measure.neutral:g} shows a real gain."
+    draw = effects_drawing(measure, rows, results[0].name)
     size = axes.rows_size(len(rows))
-    return [Chart("speed-ups", "Speed-ups with 95% intervals", caption, draw, size), *blocks]
+    title = f"{measure.effect_name.capitalize()}s with 95% intervals"
+    return [Chart(f"{measure.effect_name}s", title, caption, draw, size), *blocks]

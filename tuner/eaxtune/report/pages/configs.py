@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from eaxtune.experiment.records import Records
 from eaxtune.report.blocks import Table
-from eaxtune.report.wording import differing_rows
+from eaxtune.report.wording import Usage, differing_rows
 from eaxtune.runs.solver import Configuration, config_name
 
 
@@ -25,3 +25,8 @@ def baseline_name(folder: Records, config: Configuration) -> str:
     if name == "auto":
         return "the preset auto"
     return f"{name} EAX" if name in folder.solver.presets else "the baseline"
+
+
+def solve_line(folder: Records, config: Configuration) -> str:
+    """The command that solves as this folder's runs did, and needs no file."""
+    return Usage.of(folder.state).line_for(config, folder.solver)

@@ -10,13 +10,12 @@ from typing import Any
 
 import pandas as pd
 
-from eax.parameters import Parameter
 from eaxtune.experiment.records import Records
-from eaxtune.report.blocks import Block, Chart, Interval, Table, Warn
-from eaxtune.report.pages.evidence import cost_title
+from eaxtune.report.blocks import Block, Chart, Table, Warn
+from eaxtune.report.measures import measure_of
+from eaxtune.report.pages.evidence import cost_title, effects_drawing
 from eaxtune.report.plots import axes, heat, search, times
 from eaxtune.report.plots.curves import Curve, curves
-from eaxtune.runs.solver import Solver
 from eaxtune.studies.importance import MIN_CONFIGS, effect_tables, fit_surrogate, search_runs
 
 Row = Mapping[str, Any]
@@ -25,17 +24,17 @@ _MATTERS = 0.05
 _MOST_CURVES = 4
 _MOST_LINES = 5
 _MOSTLY_CAPPED = 0.5
-_TOO_FEW = f"Importance needs a search of at least {MIN_CONFIGS} configurations that solved a run."
+_TOO_FEW = f"Importance needs a search of at least {MIN_CONFIGS} configurations whose runs ended."
 
 
 def search_effects(folder: Records, searches: Sequence[Records], name: str) -> list[Block]:
     """Importance and marginal curves, fitted now to the runs of these searches."""
     surrogate = fit_surrogate(search_runs(searches), folder.objective)
-    return effects(folder.solver, *effect_tables({name: surrogate}).values())
+    return effects(folder, *effect_tables({name: surrogate}).values())
 
 
 def effects(
-    solver: Solver, shares: Sequence[Row], points: Sequence[Row], fits: Sequence[Row]
+    folder: Records, shares: Sequence[Row], points: Sequence[Row], fits: Sequence[Row]
 ) -> list[Block]:
     """A bar chart for one search, and a heat map for several."""
     if not shares:
@@ -45,8 +44,9 @@ def effects(
     table = table.loc[table.mean(axis="columns").sort_values(ascending=False).index, names]
     about = (
         f"The parameter that matters most{' on average' * (len(fits) > 1)} is {table.index[0]}. "
-        "These are estimates from a random forest fitted to the runs of the search, in which a "
-        "capped run counts as a lower bound and not as a time."
+        "These are estimates from a random forest fitted to the runs of the search."
+        + " A capped run counts as a lower bound, and not as a time."
+        * folder.objective.needs_target
     )
     poor = [fit["config"] for fit in fits if not fit["reliable"]]
     whose = f" for {', '.join(poor)}" if len(fits) > 1 else ""
@@ -56,10 +56,7 @@ def effects(
         about,
         *doubt,
         _importance_chart(table),
-        *(
-            _marginal_chart(solver.parameters[str(name)], row, points)
-            for name, row in top.iterrows()
-        ),
+        *(_marginal_chart(folder, str(name), row, points) for name, row in top.iterrows()),
         *_effect_tables(table, points, fits),
     ]
 
@@ -77,34 +74,34 @@ def ablation(folder: Records, steps: Sequence[Row]) -> list[Block]:
         "adds one change to those above it. Where the marks stop moving right, the remaining "
         "changes do little."
     )
-    charts = []
+    charts, measure = [], measure_of(folder)
     for place, (name, route) in enumerate(routes.items(), start=1):
-        rows: list[times.Ratio] = [("baseline", 1.0, None)]
+        rows: list[times.Ratio] = [("baseline", measure.neutral, None)]
         rows += [
-            (f"{step['parameter']} = {step['new']}", step["speedup"], interval(step["speedup_ci"]))
+            (f"{step['parameter']} = {step['new']}", measure.effect(step), measure.interval(step))
             for step in route
         ]
-        draw = partial(times.speedups, rows=rows, over="the baseline", joined=True)
+        draw = effects_drawing(measure, rows, "the baseline", joined=True)
         caption = f"With 95% intervals, from {route[0]['runs']:,} runs a step."
         size = axes.rows_size(len(rows))
         charts.append(Chart(f"ablation-{place}", f"Ablation of {name}", caption, draw, size))
     header = ("configuration", "step", "parameter", "from", "to", cost_title(folder))
-    gains = ("speed-up so far", "its 95% interval", "speed-up of the step", "the step's interval")
+    gains = (
+        f"{measure.effect_title} so far",
+        "its 95% interval",
+        f"{measure.effect_title} of the step",
+        "the step's interval",
+    )
     cells = [
         (
             *(step["config"], step["step"], step["parameter"], str(step["old"]), str(step["new"])),
-            *(step["par10"], step["speedup"], interval(step["speedup_ci"])),
-            *(step["step_speedup"], interval(step["step_speedup_ci"])),
+            *(measure.cost(step), measure.effect(step), measure.interval(step)),
+            *(measure.effect(step, "step_"), measure.interval(step, "step_")),
         )
         for route in routes.values()
         for step in route
     ]
     return [about, *charts, Table("ablation", "Every step", header + gains, cells, folded=True)]
-
-
-def interval(ends: Sequence[float] | None) -> Interval | None:
-    """From JSON."""
-    return None if ends is None else (ends[0], ends[1])
 
 
 def _importance_chart(table: pd.DataFrame) -> Chart:
@@ -120,9 +117,11 @@ def _importance_chart(table: pd.DataFrame) -> Chart:
     return Chart("importance", "Importance", caption, draw, (width, height))
 
 
-def _marginal_chart(declared: Parameter, importance: pd.Series, points: Sequence[Row]) -> Chart:
+def _marginal_chart(
+    folder: Records, parameter: str, importance: pd.Series, points: Sequence[Row]
+) -> Chart:
     """For the searches in which the parameter matters most."""
-    parameter, chosen = declared.name, importance.dropna().nlargest(_MOST_LINES).index
+    chosen = importance.dropna().nlargest(_MOST_LINES).index
     lines = {}
     for name in (name for name in importance.index if name in chosen):
         own = [row for row in points if (row["config"], row["parameter"]) == (name, parameter)]
@@ -131,10 +130,15 @@ def _marginal_chart(declared: Parameter, importance: pd.Series, points: Sequence
             [row["relative_time"] for row in own],
             hollow=[row["capped_share"] > _MOSTLY_CAPPED for row in own],
         )
-    caption = f"{parameter}: {declared.meaning}. Lower is faster."
+    measure = measure_of(folder)
+    caption = (
+        f"{parameter}: {folder.solver.parameters[parameter].meaning}. Lower is {measure.better}."
+    )
     if any(any(line.hollow) for line in lines.values()):
-        caption += " At a hollow mark most runs were capped, so the true time is likely higher."
-    draw = partial(curves, lines=lines, titles=(parameter, "time, relative to the best"))
+        caption += " At a hollow mark most runs were capped, so it is less certain."
+    draw = partial(
+        curves, lines=lines, titles=(parameter, f"{measure.cost_name}, relative to the best")
+    )
     return Chart(f"marginal-{parameter}", f"Marginal curve of {parameter}", caption, draw)
 
 
@@ -146,7 +150,7 @@ def _effect_tables(table: pd.DataFrame, points: Sequence[Row], fits: Sequence[Ro
         )
         for row in points
     ]
-    curve_header = ("search", "parameter", "value", "relative time", "share capped", "runs")
+    curve_header = ("search", "parameter", "value", "relative cost", "share capped", "runs")
     fit_rows = [[fit[key] for key in ("config", "r2", "configs", "runs", "capped")] for fit in fits]
     fit_header = ("search", "variance explained out of bag", "configurations", "runs", "capped")
     shares = list(table.itertuples())

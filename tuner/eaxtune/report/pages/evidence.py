@@ -1,48 +1,68 @@
 """The tables and figures of configurations that ran side by side. The first is the baseline."""
 
+import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
+from statistics import fmean
+
+import numpy as np
+from matplotlib.axes import Axes
 
 from eaxtune.experiment.paired import PairedRuns, Score, costs_by_instance
 from eaxtune.experiment.records import Records
 from eaxtune.instances.discovery import natural
-from eaxtune.report.blocks import Block, Chart, Interval, Table
-from eaxtune.report.plots import times
-from eaxtune.report.text import times_text
-from eaxtune.report.wording import interval_text
+from eaxtune.report.blocks import Block, Chart, Table
+from eaxtune.report.measures import LENGTHS, Measure, measure_of
+from eaxtune.report.plots import lengths, times
+from eaxtune.report.text import short
 from eaxtune.runs.record import Run
 from eaxtune.runs.solver import Configuration
+from eaxtune.scoring.lengths import ANYTIME_SPAN, QUALITY, length_so_far
+
+_MOMENTS = 60
 
 
 def cost_title(folder: Records) -> str:
     """Of a column or an axis."""
-    return f"{folder.objective.label} ({folder.unit})"
+    return measure_of(folder).cost_title(folder.unit)
 
 
-def speedup_numbers(
-    ratio: float, interval: Interval | None, meaning: str = "speed-up"
-) -> list[tuple[str, str]]:
+def effect_numbers(measure: Measure, row: object, meaning: str = "") -> list[tuple[str, str]]:
     """For the first screen."""
-    return [(times_text(ratio), meaning), (interval_text(interval), "95% interval")]
+    return [
+        (measure.headline(measure.effect(row)), meaning or measure.lead),
+        (measure.interval_text(measure.interval(row)), "95% interval"),
+    ]
+
+
+def effects_drawing(
+    measure: Measure, rows: Sequence[times.Ratio], over: str, joined: bool = False
+) -> Callable[[Axes], None]:
+    """Of named effects with their intervals."""
+    title = f"{measure.effect_title} over {short(over, 16)}"
+    return partial(times.effects, rows=rows, title=title, neutral=measure.neutral, joined=joined)
 
 
 def scores_table(
     folder: Records, results: Sequence[Score], title: str, verdicts: bool = True
 ) -> Table:
     """One row a configuration. An unfinished comparison has no `verdicts`."""
-    header = ("configuration", "speed-up", "95% interval", cost_title(folder))
+    measure, timed = measure_of(folder), folder.objective.needs_target
+    header = ("configuration", measure.effect_title, "95% interval", cost_title(folder))
     rows = [
         (
-            score.name,
-            score.speedup,
-            score.speedup_ci if place else None,
-            *(score.par10, score.median_speedup, score.solved, score.runs),
+            *(score.name, measure.effect(score), measure.interval(score) if place else None),
+            measure.cost(score),
+            *(score.median_speedup, score.solved) * timed,
+            score.runs,
             "baseline" if not place else score.verdict if verdicts else None,
         )
         for place, score in enumerate(results)
     ]
-    return Table("scores", title, (*header, "median speed-up", "solved", "runs", "verdict"), rows)
+    more = ("median speed-up", "solved") * timed
+    return Table("scores", title, (*header, *more, "runs", "verdict"), rows)
 
 
 def evidence(
@@ -57,10 +77,10 @@ def evidence(
     """
     own = by_name(configs, runs)
     scatters = [duel_chart(folder, name, own, *pair) for name, pair in duels.items()]
+    course = course_chart(folder, own)
     return [
-        *scatters,
-        distributions_chart(folder, own),
-        *_class_table(configs, runs),
+        *([*scatters, course] if folder.objective.needs_target else [course, *scatters]),
+        *_class_table(measure_of(folder), configs, runs),
         instance_table(folder, own),
     ]
 
@@ -74,8 +94,8 @@ def duel_chart(
     folder: Records, name: str, own: Mapping[str, Sequence[Run]], first: str, second: str
 ) -> Chart:
     """The runs of `second` against those of `first`, on the same instances."""
-    across, up = (costs_by_instance(own[each], folder.objective) for each in (first, second))
-    missed = {run.instance_hash for run in (*own[first], *own[second]) if not run.solved}
+    across, up = (_shown_costs(folder, own[each]) for each in (first, second))
+    missed = {run.instance_hash for run in (*own[first], *own[second]) if run.missed}
     points = [(across[key], up[key], key in missed) for key in across]
     return scatter_chart(
         folder, name, f"Per instance: {second} against {first}", (first, second), points
@@ -88,52 +108,75 @@ def scatter_chart(
     """The second of `names` against the first."""
     wins = sum(up < across for across, up, _ in points)
     caption = (
-        f"One mark an instance. Below the diagonal, {names[1]} is faster: {wins:,} of "
-        f"{len(points):,}."
+        f"One mark an instance. Below the diagonal, {names[1]} is {measure_of(folder).better}: "
+        f"{wins:,} of {len(points):,}."
     )
     if any(missed for _, _, missed in points):
-        caption += " A cross marks an instance on which a run missed its target."
-    cutoff = folder.cutoff
+        fault = "missed its target" if folder.objective.needs_target else "crashed"
+        caption += f" A cross marks an instance on which a run {fault}."
+    cutoff = folder.cutoff if folder.objective.needs_target else None
     draw = partial(
         times.scatter, points=points, names=names, cutoff=cutoff, cost_title=cost_title(folder)
     )
     return Chart(name, title, caption, draw, (4.2, 3.9))
 
 
-def distributions_chart(folder: Records, own: Mapping[str, Sequence[Run]]) -> Chart:
-    """How soon each configuration's runs are solved."""
-    solved = {name: [run.time if run.solved else None for run in own[name]] for name in own}
-    return Chart(
-        "run-times",
-        "Run-time distributions",
-        "Further left is faster. A curve that ends below 100% had runs that missed their target.",
-        partial(times.distributions, runs=solved, cutoff=folder.cutoff, unit=folder.unit),
-        (4.2, 3.9 + 0.2 * max(len(own) - 4, 0)),
+def course_chart(folder: Records, own: Mapping[str, Sequence[Run]]) -> Chart:
+    """How soon each configuration's runs are solved, or how their tours shorten."""
+    size = 4.2, 3.9 + 0.2 * max(len(own) - 4, 0)
+    if folder.objective.needs_target:
+        solved = {name: [run.time if run.solved else None for run in own[name]] for name in own}
+        caption = "Further left is faster. "
+        caption += "A curve that ends below 100% had runs that missed their target."
+        draw = partial(times.distributions, runs=solved, cutoff=folder.cutoff, unit=folder.unit)
+        return Chart("run-times", "Run-time distributions", caption, draw, size)
+    moments = np.geomspace(folder.cutoff / ANYTIME_SPAN, folder.cutoff, _MOMENTS).tolist()
+    excesses = {name: [_excess_at(folder, own[name], time) for time in moments] for name in own}
+    caption = (
+        "Lower is better. A run plans for its deadline, so a shorter one may give a better tour "
+        "than the curve shows there."
     )
+    draw = partial(lengths.excess_over_time, times=moments, excesses=excesses, unit=folder.unit)
+    return Chart("excess-over-time", "Excess over time", caption, draw, size)
+
+
+def _excess_at(folder: Records, runs: Sequence[Run], time: float) -> float:
+    """In percent. The last moment has the final lengths, however late their traces date them."""
+    time = math.inf if time >= folder.cutoff else time
+    stopped = [replace(run, length=length_so_far(run, time)) for run in runs if not run.missed]
+    excesses = [folder.cost(run, QUALITY) for run in stopped]
+    return LENGTHS.of_cost(fmean(excesses)) if excesses else math.nan
 
 
 def instance_table(folder: Records, own: Mapping[str, Sequence[Run]]) -> Table:
     """Each configuration's mean cost on each instance."""
-    costs = [costs_by_instance(runs, folder.objective) for runs in own.values()]
+    costs = [_shown_costs(folder, runs) for runs in own.values()]
     rows = [
         (row.name, row.label, row.cities, *(each.get(row.hash) for each in costs))
         for row in folder.state.instances
         if row.hash in costs[0]
     ]
-    title = f"{folder.objective.label} on each instance ({folder.unit})"
+    title = f"Each instance's {cost_title(folder)}"
     return Table("per-instance", title, ("instance", "class", "cities", *own), rows, folded=True)
 
 
-def _class_table(configs: Mapping[str, Configuration], runs: PairedRuns) -> list[Table]:
+def _shown_costs(folder: Records, runs: Sequence[Run]) -> dict[str, float]:
+    costs, measure = costs_by_instance(runs, folder.cost), measure_of(folder)
+    return {key: measure.of_cost(cost) for key, cost in costs.items()}
+
+
+def _class_table(
+    measure: Measure, configs: Mapping[str, Configuration], runs: PairedRuns
+) -> list[Table]:
     by_class: dict[str, set[str]] = defaultdict(set)
     for run in runs.of(next(iter(configs.values()))):
         by_class[run.label].add(run.instance_hash)
     if len(by_class) < 2 or len(configs) < 2:
         return []
     rows = [
-        (label, score.name, score.speedup, score.speedup_ci, len(by_class[label]))
+        (label, score.name, measure.effect(score), measure.interval(score), len(by_class[label]))
         for label in sorted(by_class, key=natural)
         for score in runs.on(by_class[label]).scores(configs)[1:]
     ]
-    header = ("class", "configuration", "speed-up", "95% interval", "instances")
+    header = ("class", "configuration", measure.effect_title, "95% interval", "instances")
     return [Table("per-class", "By class (intervals not corrected for their number)", header, rows)]

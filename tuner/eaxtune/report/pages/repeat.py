@@ -12,6 +12,7 @@ from eaxtune.text import counted
 
 _SETTINGS = {
     "cutoff": "cutoff (s)",
+    "scored_by": "objective",
     "clock": "clock",
     "threads": "threads of a run",
     "seed": "seed",

@@ -7,6 +7,7 @@ from functools import partial
 from eaxtune.experiment.records import Records
 from eaxtune.experiment.validation import TEST
 from eaxtune.report.blocks import Block, Chart, Warn
+from eaxtune.report.measures import measure_of
 from eaxtune.report.pages.evidence import cost_title
 from eaxtune.report.plots import search
 from eaxtune.runs.solver import Configuration
@@ -18,7 +19,7 @@ def trajectory_chart(
 ) -> list[Chart]:
     """The cost over tuning time; no chart before any search has a leader."""
     courses = {
-        label: [(point.seconds, point.par10) for point in points]
+        label: [(point.seconds, measure_of(folder).of_cost(point.par10)) for point in points]
         for label, folder in searches.items()
         if (points := Trajectory.read(folder.path, folder.solver).points)
     }

@@ -17,14 +17,14 @@ from eaxtune.report.blocks import (
     Warn,
     applicable,
 )
+from eaxtune.report.measures import TIMES, Measure, measure_of
 from eaxtune.report.pages import transfer
 from eaxtune.report.pages.closing import classes_table, closing_sections, unfinished
-from eaxtune.report.pages.configs import baseline_name, changes_table
-from eaxtune.report.pages.effects import Row, ablation, effects, interval, search_effects
-from eaxtune.report.pages.evidence import speedup_numbers
+from eaxtune.report.pages.configs import baseline_name, changes_table, solve_line
+from eaxtune.report.pages.effects import Row, ablation, effects, search_effects
+from eaxtune.report.pages.evidence import effect_numbers
 from eaxtune.report.pages.searching import looks_note, training_runs, trajectory_chart, with_looks
-from eaxtune.report.text import times_text
-from eaxtune.report.wording import doubted_targets, solve_line, tuned_line
+from eaxtune.report.wording import Usage, doubted_targets
 from eaxtune.runs.solver import Configuration
 from eaxtune.search.loop import SEARCH
 from eaxtune.search.trajectory import search_leader
@@ -65,7 +65,7 @@ def study_page(folder: Records) -> Page:
     }
     advice = study["recommendation"]
     why = [*advice["details"], advice["basis"], *transfer.noise(folder, study)]
-    matter = effects(folder.solver, study["importance"], study["marginals"], study["fits"])
+    matter = effects(folder, study["importance"], study["marginals"], study["fits"])
     sections = [
         Section(
             "Transfer matrix", [*transfer.matrix(folder, study), *_all_configs(folder, configs)]
@@ -73,16 +73,16 @@ def study_page(folder: Records) -> Page:
         Section("The recommendation in full", [advice["headline"], *why]),
         Section("Parameters that matter", matter),
         Section("Ablation", ablation(folder, study["ablation"])),
-        Section("Run times", transfer.run_times(folder, study, configs)),
+        Section("The runs", transfer.run_times(folder, study, configs)),
         *closing,
     ]
     extended = sum(len(each.runs) for each in (folder, *parts)) > sum(study["statuses"].values())
     shipped = {name: configs[name] for name in (BASELINE, *advice["ship"].values())}
     answer = [
-        _numbers(study),
+        _numbers(measure_of(folder), study),
         *_caveats(folder, study, extended),
         _command(folder, study, configs[BASELINE]),
-        _ship_table(study),
+        _ship_table(measure_of(folder), study),
         *changes_table(folder, shipped),
     ]
     return Page(
@@ -100,7 +100,7 @@ def _headline(study: Row, baseline: str) -> str:
         keep = f"Keep {baseline}"
         if any(cell["verdict"] == "better" for cell in study["cells"]):
             return f"{keep} as the default: only some cells of the transfer matrix show a gain"
-        return f"{keep}: no tuned configuration is shown to be faster"
+        return f"{keep}: no tuned configuration is shown to be better"
     if (own := advice["own_classes"]) == study["classes"]:
         return f"Ship a separate configuration for each of the {classes}"
     if own:
@@ -112,23 +112,24 @@ def _headline(study: Row, baseline: str) -> str:
     return f"Ship one configuration for {whom} {classes}"
 
 
-def _numbers(study: Row) -> Headlines:
+def _numbers(measure: Measure, study: Row) -> Headlines:
     """Those of the overall configuration, unless classes are to have their own."""
     overall, own = study["overall"], study["recommendation"]["own_classes"]
-    ratio, ends = speedup_numbers(overall["speedup"], interval(overall["speedup_ci"]))
+    ratio, ends = effect_numbers(measure, overall)
     if not own:
-        return Headlines([(ratio[0], "overall speed-up"), ends])
+        return Headlines([(ratio[0], f"overall {measure.effect_name}"), ends])
     shared = (cell for cell in study["cells"] if cell["config"] == OVERALL)
-    gains = sorted(cell["own_speedup"] for cell in shared if cell["label"] in own)
-    span = " to ".join(dict.fromkeys(map(times_text, (gains[0], gains[-1]))))
-    pooled = f"overall speed-up (95% interval {ends[0]})"
+    gains = sorted(measure.effect(cell, "own_") for cell in shared if cell["label"] in own)
+    span = " to ".join(dict.fromkeys(map(measure.headline, (gains[0], gains[-1]))))
+    pooled = f"overall {measure.effect_name} (95% interval {ends[0]})"
     return Headlines([(span, "a class's own over the overall one"), (ratio[0], pooled)])
 
 
 def _caveats(folder: Records, study: Row, extended: bool) -> list[Block]:
+    measure = measure_of(folder)
     scope = (
-        f"Speed-ups are over {baseline_name(folder, folder.baseline)}, in mean time to the "
-        f"target ({folder.objective.label}) on "
+        f"Each {measure.effect_name} is over {baseline_name(folder, folder.baseline)}, in "
+        f"{measure.summary} on "
         f"{counted(study['overall']['instances'], 'held-out instance')}. The overall "
         "configuration was tuned on all classes."
     )
@@ -136,27 +137,32 @@ def _caveats(folder: Records, study: Row, extended: bool) -> list[Block]:
     warnings = {
         f"Underpowered in {counted(len(small), 'class')}: a verdict for a class needs "
         f"{MIN_TEST_INSTANCES} test instances.": small,
-        "No test run reached its target.": not any(cell["solved"] for cell in study["cells"]),
-        "Some test runs crashed, and count as misses.": any(c["crashed"] for c in study["cells"]),
+        "No test run reached its target.": measure is TIMES
+        and not any(cell["solved"] for cell in study["cells"]),
+        f"Some test runs crashed, and {measure.crash_rule}.": any(
+            c["crashed"] for c in study["cells"]
+        ),
         "An extension of the study is unfinished. This is the last complete result.": extended,
     }
     doubts = map(Warn, doubted_targets(folder.state.target_findings))
     return [*with_looks(scope, study["looks"]), *applicable(warnings), *doubts]
 
 
-def _ship_table(study: Row) -> Table:
+def _ship_table(measure: Measure, study: Row) -> Table:
     ship, own = study["recommendation"]["ship"], study["recommendation"]["own_classes"]
     rows = [
         (
             cell["label"],
             "its own" if cell["label"] in own else cell["config"],
-            cell["speedup"],
-            None if cell["config"] == BASELINE else interval(cell["speedup_ci"]),
+            measure.effect(cell),
+            None if cell["config"] == BASELINE else measure.interval(cell),
         )
         for cell in study["cells"]
         if cell["config"] == ship[cell["label"]]
     ]
-    return Table("ship", "What to ship", ("class", "use", "speed-up", "95% interval"), rows)
+    return Table(
+        "ship", "What to ship", ("class", "use", measure.effect_title, "95% interval"), rows
+    )
 
 
 def _command(folder: Records, study: Row, baseline: Configuration) -> Command:
@@ -164,8 +170,8 @@ def _command(folder: Records, study: Row, baseline: Configuration) -> Command:
     then, now = (f"eaxtune export {path}" for path in (shlex.quote(study["out"]), folder.quoted()))
     exports = [line.replace(then, now, 1) for line in study["recommendation"]["commands"]]
     if not exports:
-        return Command("Solve with the baseline", solve_line(baseline, folder.solver))
-    solve = tuned_line(f"--config {exports[0].rpartition(' ')[2]}")
+        return Command("Solve with the baseline", solve_line(folder, baseline))
+    solve = Usage.of(folder.state).line(f"--config {exports[0].rpartition(' ')[2]}")
     return Command("Use it", *exports, solve)
 
 
@@ -180,7 +186,7 @@ def _courses(folder: Records, searches: Searches) -> list[Block]:
         for place, (name, own) in enumerate(searches.items(), start=1)
         for chart in trajectory_chart(
             f"trajectory-{place}",
-            f"{folder.objective.label} over tuning time: {name}",
+            f"The leader's {measure_of(folder).cost_name} over tuning time: {name}",
             {f"repetition {lap}": part for lap, part in enumerate(own, start=1)},
             tested={},
         )

@@ -10,21 +10,21 @@ from eaxtune.experiment.records import Records
 from eaxtune.instances.split import MIN_TEST_INSTANCES
 from eaxtune.paper.sweep import Sweep, read_sweep
 from eaxtune.report.blocks import Block, Chart, Command, Headlines, Page, Section, Table, applicable
+from eaxtune.report.measures import MEASURES, TIMES, Measure, measure_of, shown_points
 from eaxtune.report.pages.closing import by_group, classes_table, closing_sections, unfinished
-from eaxtune.report.pages.configs import changes_table
+from eaxtune.report.pages.configs import changes_table, solve_line
 from eaxtune.report.pages.evidence import (
     by_name,
     cost_title,
-    distributions_chart,
+    course_chart,
+    effect_numbers,
     scatter_chart,
-    speedup_numbers,
 )
 from eaxtune.report.plots.curves import Curve, curves
-from eaxtune.report.wording import solve_line
 from eaxtune.scenario.durations import show
 from eaxtune.text import counted
 
-_CURVE_COLUMNS = ("value", "par10", "par10_low", "par10_high")
+_ENDS = ("", "_low", "_high")
 
 
 def sweep_page(folder: Records) -> Page:
@@ -33,16 +33,17 @@ def sweep_page(folder: Records) -> Page:
     closing = [Section("Instance coverage", classes_table(folder)), *closing_sections(folder)]
     if result is None:
         return unfinished("No instance has been run at every value", [], closing)
-    points = result.curves
-    default, best = points[points["default"]].iloc[0], _fastest(points)
+    measure = measure_of(folder)
+    points = shown_points(result)
+    default, best = points[points["default"]].iloc[0], _best(measure, points)
     known = {run.config.id: run.config for run in folder.current}
-    configs = {"default": known[default.config_id], "fastest": known[best.config_id]}
+    configs = {"default": known[default.config_id], measure.best: known[best.config_id]}
     runs = PairedRuns.read(folder, configs.values(), "sweep", result.seeds)
     sections = [
         Section("Curves", [*_curves(folder, result), _table(folder, result, points, "curves")]),
         Section(
-            "Run times",
-            [*_scatters(folder, result), distributions_chart(folder, by_name(configs, runs))],
+            "The runs",
+            [*_scatters(folder, result), course_chart(folder, by_name(configs, runs))],
         ),
         *closing,
     ]
@@ -51,59 +52,70 @@ def sweep_page(folder: Records) -> Page:
     score = runs.scores(configs)[1]
     where = f"“{best.variant}” with {result.parameter} = {best.value}"
     if best.config_id == default.config_id:
-        headline = f"The default is the fastest point: {where}"
+        headline = f"The default is the {measure.best} point: {where}"
     elif score.verdict == "better":
-        headline = f"The fastest point is {where}: {score.speedup:.2f} times as fast as the default"
+        lead = measure.than(measure.effect(score), "the default")
+        headline = f"The {measure.best} point is {where}: {lead}"
     else:
-        headline = f"The fastest point is {where}, but its lead could be luck"
-    fastest = points.loc[[rows["par10"].idxmin() for rows in by_group(points).values()]]
+        headline = f"The {measure.best} point is {where}, but its lead could be luck"
+    fastest = points.loc[[rows["cost"].idxmin() for rows in by_group(points).values()]]
     answer: list[Block] = [
-        Headlines(speedup_numbers(score.speedup, score.speedup_ci)),
+        Headlines(effect_numbers(measure, score)),
         *_caveats(result, f"“{default.variant}” with {result.parameter} = {default.value}"),
-        Command("Solve with the fastest point", solve_line(score.config, folder.solver)),
+        Command(
+            f"Solve with the {measure.best} point",
+            solve_line(folder, score.config),
+        ),
         *changes_table(folder, configs),
         *([_table(folder, result, fastest, "fastest")] if len(fastest) > 1 else []),
     ]
     return Page("Sweep: no held-out test", "neutral", headline, answer, sections)
 
 
-def _fastest(points: pd.DataFrame) -> pd.Series:
+def _best(measure: Measure, points: pd.DataFrame) -> pd.Series:
     """By the geometric mean over the groups, so that a slow group does not decide alone."""
-    gains = np.log(points["speedup"]).groupby(points["config_id"], sort=False).mean()
+    effects = points["effect"].map(np.log if measure.neutral else float)
+    gains = effects.groupby(points["config_id"], sort=False).mean()
     return points[points["config_id"] == gains.idxmax()].iloc[0]
 
 
 def _caveats(result: Sweep, default: str) -> list[Block]:
+    measure = MEASURES[result.objective]
     method = (
         f"The default is {default}. Each point ran {counted(result.seeds, 'time')} on each of "
-        f"{counted(result.instances, 'instance')}, with a cutoff of {show(result.cutoff)}. The "
-        f"fastest of {counted(result.curves['config_id'].nunique(), 'point')} was picked on those "
-        "same runs, so its speed-up is optimistic."
+        f"{counted(result.instances, 'instance')}, with a {measure.limit} of "
+        f"{show(result.cutoff)}. The {measure.best} of "
+        f"{counted(result.curves['config_id'].nunique(), 'point')} was picked on those same runs, "
+        f"so its {measure.effect_name} is optimistic."
     )
     warnings = {
         f"With fewer than {MIN_TEST_INSTANCES} instances the intervals are rough.": (
             result.instances < MIN_TEST_INSTANCES
         ),
-        "No run reached its target. Raise --cutoff.": not result.curves["solved"].any(),
-        "Some runs crashed, and count as misses.": result.curves["crashed"].any(),
+        "No run reached its target. Raise --cutoff.": measure is TIMES
+        and not result.curves["solved"].any(),
+        f"Some runs crashed, and {measure.crash_rule}.": result.curves["crashed"].any(),
     }
     return [method, *applicable(warnings)]
 
 
 def _curves(folder: Records, result: Sweep) -> list[Chart]:
-    caption = "Lower is faster. The bars are 95% intervals over the instances."
+    measure = measure_of(folder)
+    caption = f"Lower is {measure.better}. The bars are 95% intervals over the instances."
     titles = result.parameter, cost_title(folder)
     charts = []
-    for place, (label, rows) in enumerate(by_group(result.curves).items(), start=1):
+    for place, (label, rows) in enumerate(by_group(shown_points(result)).items(), start=1):
         lines = {
-            str(variant): Curve(*(own[key].tolist() for key in _CURVE_COLUMNS))
+            str(variant): Curve(
+                own["value"].tolist(), *(own[f"cost{end}"].tolist() for end in _ENDS)
+            )
             for variant, own in rows.groupby("variant", sort=False)
         }
         default = rows[rows["default"]].iloc[0]
-        draw = partial(curves, lines=lines, titles=titles, default=(default.value, default.par10))
+        draw = partial(curves, lines=lines, titles=titles, default=(default.value, default.cost))
         charts.append(
             Chart(
-                f"curves-{place}", f"{folder.objective.label} on {label}", caption, draw, (4.2, 3.7)
+                f"curves-{place}", f"Mean {measure.cost_name} on {label}", caption, draw, (4.2, 3.7)
             )
         )
     return charts
@@ -115,7 +127,8 @@ def _scatters(folder: Records, result: Sweep) -> list[Chart]:
     charts = []
     for place, (label, rows) in enumerate(by_group(result.scatter).items(), start=1):
         missed = rows["vanilla_timeouts"] + rows["ratio_based_timeouts"] > 0
-        marks = list(zip(rows["vanilla"], rows["ratio_based"], missed, strict=True))
+        costs = (rows[name].map(measure_of(folder).of_cost) for name in ("vanilla", "ratio_based"))
+        marks = list(zip(*costs, missed, strict=True))
         title = f"Ratio-based against vanilla on {label}"
         names = "vanilla", "ratio-based"
         charts.append(scatter_chart(folder, f"scatter-{place}", title, names, marks))
@@ -123,15 +136,22 @@ def _scatters(folder: Records, result: Sweep) -> list[Chart]:
 
 
 def _table(folder: Records, result: Sweep, points: pd.DataFrame, name: str) -> Table:
-    header: tuple[str, ...] = ("group", "variant", result.parameter, "speed-up", "95% interval")
-    header += (cost_title(folder), f"{folder.objective.label}'s 95% interval", "solved", "runs")
+    measure = measure_of(folder)
+    header: tuple[str, ...] = (
+        "group",
+        "variant",
+        result.parameter,
+        measure.effect_title,
+        "95% interval",
+    )
+    header += (cost_title(folder), f"{measure.cost_name}'s 95% interval", "solved", "runs")
     rows = [
         (
             *(row["group"], row["variant"], str(row["value"])),
-            *(row["speedup"], (row["speedup_low"], row["speedup_high"])),
-            *(row["par10"], (row["par10_low"], row["par10_high"]), row["solved"], row["runs"]),
+            *(row["effect"], (row["effect_low"], row["effect_high"])),
+            *(row["cost"], (row["cost_low"], row["cost_high"]), row["solved"], row["runs"]),
         )
         for row in points.to_dict("records")
     ]
-    title = "Every point" if name == "curves" else "The fastest point of each group"
+    title = "Every point" if name == "curves" else f"The {measure.best} point of each group"
     return Table(name, title, header, rows, folded=name == "curves")

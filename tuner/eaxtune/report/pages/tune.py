@@ -5,10 +5,11 @@ from eaxtune.experiment.records import Records
 from eaxtune.experiment.validation import TEST
 from eaxtune.instances.split import MIN_TEST_INSTANCES
 from eaxtune.report.blocks import Block, Command, Headlines, Page, Section, Tone, applicable
+from eaxtune.report.measures import TIMES, measure_of
 from eaxtune.report.pages.closing import classes_table, closing_sections, unfinished
-from eaxtune.report.pages.configs import baseline_name, changes_table
+from eaxtune.report.pages.configs import baseline_name, changes_table, solve_line
 from eaxtune.report.pages.effects import search_effects
-from eaxtune.report.pages.evidence import evidence, scores_table, speedup_numbers
+from eaxtune.report.pages.evidence import cost_title, effect_numbers, evidence, scores_table
 from eaxtune.report.pages.searching import (
     coverage_chart,
     looks_note,
@@ -18,7 +19,7 @@ from eaxtune.report.pages.searching import (
 )
 from eaxtune.report.text import number
 from eaxtune.report.tune_result import TuneResult, auto_text, faults, tune_result
-from eaxtune.report.wording import doubted_targets, solve_line, tuned_line
+from eaxtune.report.wording import Usage, catch_up_text
 from eaxtune.runs.solver import Configuration
 from eaxtune.scenario.durations import show
 from eaxtune.search.loop import SEARCH
@@ -35,19 +36,21 @@ def tune_page(folder: Records) -> Page:
     if result is None:
         return _unfinished(folder)
     configs = _distinct(result)
-    runs = PairedRuns(configs.values(), folder.phase(TEST), folder.objective)
-    test = result.test
+    runs = PairedRuns(configs.values(), folder.phase(TEST), folder)
+    test, measure = result.test, measure_of(folder)
     method = (
         f"Each configuration ran {counted(test.seeds, 'time')} on each of "
         f"{counted(test.instances, 'instance')} that the search never saw, with the same seeds "
-        f"and a cutoff of {show(result.cutoff)}."
+        f"and a {measure.limit} of {show(result.cutoff)}."
     )
     results = runs.scores(configs)
     table = scores_table(folder, results, "On the test instances, against the baseline")
     duels = {"scatter": ("baseline", "tuned")}
     if "auto" in configs:
         duels["scatter-auto"] = ("auto", "tuned")
-    tested = {f"{score.name}, on test": score.par10 for score in results}
+    tested = {
+        f"{score.name}, on test": measure.cost(score) for score in results if measure is TIMES
+    }
     sections = [
         Section("The test", [method, table, *evidence(folder, configs, runs, duels)]),
         *_search_sections(folder, result.incumbent, "tuned", tested),
@@ -55,6 +58,7 @@ def tune_page(folder: Records) -> Page:
     ]
     answer = [
         _numbers(folder, result),
+        *catch_up_text(test.baseline_needs, test.baseline_matched, result.cutoff),
         *_beside_auto(folder, result),
         *_caveats(folder, result),
         _command(folder, result),
@@ -74,31 +78,31 @@ def _distinct(result: TuneResult) -> dict[str, Configuration]:
 
 
 def _numbers(folder: Records, result: TuneResult) -> Headlines:
-    test = result.test
-    costs = f"{number(test.baseline_par10)} → {number(test.incumbent_par10)}"
-    gain = speedup_numbers(test.speedup, test.speedup_ci)
-    return Headlines([*gain, (costs, f"mean time ({folder.objective.label}, {folder.unit})")])
+    measure, test = measure_of(folder), result.test
+    costs = " → ".join(number(measure.cost(test, side)) for side in ("baseline_", "incumbent_"))
+    return Headlines([*effect_numbers(measure, test), (costs, f"mean {cost_title(folder)}")])
 
 
 def _beside_auto(folder: Records, result: TuneResult) -> list[Block]:
-    if result.auto is None or result.test.auto_par10 is None:
+    if result.auto is None:
         return []
-    text = auto_text(result.baseline, result.incumbent, result.auto, result.test, folder.solver)
-    cost = f"{number(result.test.auto_par10)} {folder.unit}"
-    return [f"{text} The {folder.objective.label} of auto is {cost}."]
+    measure = measure_of(folder)
+    text = auto_text(folder, result.baseline, result.incumbent, result.auto, result.test)
+    cost = measure.cost_text(measure.cost(result.test, "auto_"))
+    return [f"{text} The {measure.cost_name} of auto is {cost}."]
 
 
 def _headline(folder: Records, result: TuneResult) -> str:
-    baseline = baseline_name(folder, result.baseline)
+    baseline, measure = baseline_name(folder, result.baseline), measure_of(folder)
     if result.recommended == "incumbent":
-        return f"Use the tuned settings: {result.test.speedup:.2f} times as fast as {baseline}"
+        return f"Use the tuned settings: {measure.than(measure.effect(result.test), baseline)}"
     if result.recommended == "auto" and result.verdict == "better":
         return f"Use auto: the tuned settings beat {baseline}, but not auto"
     if result.test.underpowered:
         return f"Too few test instances to tell whether tuning beats {baseline}"
     advice = "Use auto" if result.recommended == "auto" else f"Keep {baseline}"
     if result.verdict == "worse":
-        return f"{advice}: the tuned settings are slower"
+        return f"{advice}: the tuned settings are {measure.worse}"
     if result.incumbent.id == result.baseline.id:
         return f"{advice}: the search found nothing better"
     return f"{advice} for now: the tuned settings' difference could be luck"
@@ -113,7 +117,7 @@ def _caveats(folder: Records, result: TuneResult) -> list[Block]:
     warnings = {
         f"A verdict needs {MIN_TEST_INSTANCES} test instances, or {2 * MIN_TEST_INSTANCES} "
         "instances in all.": test.underpowered,
-        **dict.fromkeys(faults(test) + doubted_targets(result.target_findings), True),
+        **dict.fromkeys(faults(folder, test), True),
         "An extension of the search is unfinished. This is the last validated result.": (
             sum(run.phase == SEARCH for run in folder.runs) > result.runs
         ),
@@ -125,11 +129,12 @@ def _command(folder: Records, result: TuneResult) -> Command:
     if result.recommended != "incumbent":
         whom = "auto" if result.recommended == "auto" else "the baseline"
         return Command(
-            f"Solve with {whom}", solve_line(getattr(result, result.recommended), folder.solver)
+            f"Solve with {whom}",
+            solve_line(folder, getattr(result, result.recommended)),
         )
     if not (folder.path / "tuned.toml").is_file():
-        return Command("Use it", solve_line(result.incumbent, folder.solver))
-    return Command("Use it", tuned_line(f"--config {folder.quoted('tuned.toml')}"))
+        return Command("Use it", solve_line(folder, result.incumbent))
+    return Command("Use it", Usage.of(folder.state).line(f"--config {folder.quoted('tuned.toml')}"))
 
 
 def _unfinished(folder: Records) -> Page:
@@ -140,7 +145,8 @@ def _unfinished(folder: Records) -> Page:
         configs = {"baseline": folder.baseline, "leader": best}
         answer += [
             Command(
-                "Try the leader so far, which is not validated", solve_line(best, folder.solver)
+                "Try the leader so far, which is not validated",
+                solve_line(folder, best),
             ),
             *changes_table(folder, configs, "The leader so far"),
         ]
@@ -159,7 +165,7 @@ def _search_sections(
     tried = counted(len({run.config.id for run in searched}), "configuration")
     seconds = max(run.spent.get(SEARCH, 0.0) for run in searched)
     effort = f"The search tried {tried} in {counted(len(searched), 'run')} and {show(seconds)}."
-    title = f"{folder.objective.label} over tuning time"
+    title = f"The leader's {measure_of(folder).cost_name} over tuning time"
     course = trajectory_chart("trajectory", title, {"search": folder}, tested)
     counts = training_runs(folder, chosen)
     met = (

@@ -16,6 +16,8 @@ BLUE, VERMILION = PALETTE[1:3]
 GREY = "#8a9097"
 SHORTEST = 1e-6
 """Where a time of zero goes on a logarithmic axis."""
+LEAST_EXCESS = 1e-4
+"""Likewise an excess of zero, in percent."""
 
 _DASHES = ("--", "-", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 _MARKERS = "osD^vP"

@@ -36,6 +36,12 @@ class Scale:
         return cls("RdBu", norm, "{:.2f}".format, (1 / end, 1, end))
 
     @classmethod
+    def differences(cls, values: ArrayLike) -> Self:
+        """Blue above 0 and red below."""
+        end = np.abs(_known(values)).max(initial=1e-4)
+        return cls("RdBu", Normalize(-1.4 * end, 1.4 * end), "{:.2g}".format, (-end, 0, end))
+
+    @classmethod
     def shares(cls, values: ArrayLike) -> Self:
         """From none to the largest."""
         largest = _known(values).max(initial=0.01)
@@ -55,7 +61,7 @@ def heat_map(
     mesh = _mesh(axes, values, scale)
     for (row, column), value in np.ndenumerate(values.to_numpy(dtype=float)):
         if not np.isnan(value):
-            red, green, blue, _ = mesh.cmap(scale.norm(max(value, 1e-9)))
+            red, green, blue, _ = mesh.cmap(scale.norm(value or 1e-9))
             ink = "black" if 0.3 * red + 0.59 * green + 0.11 * blue > 0.5 else "white"
             text = str(texts.iat[row, column])
             written = axes.text(column, row, text, ha="center", va="center", color=ink)

@@ -1,4 +1,4 @@
-"""Run times: instance by instance, as distributions, and as speed-ups with intervals."""
+"""Costs: instance by instance, as distributions of times, and as effects with intervals."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -12,6 +12,7 @@ from eaxtune.report.blocks import Interval
 from eaxtune.report.plots.axes import (
     BLUE,
     GREY,
+    LEAST_EXCESS,
     SHORTEST,
     VERMILION,
     legend,
@@ -24,7 +25,7 @@ from eaxtune.report.text import short
 Mark = tuple[float, float, bool]
 """An instance's cost under two configurations, and whether a run on it missed."""
 Ratio = tuple[str, float, Interval | None]
-"""A name, a speed-up and its interval."""
+"""A name, an effect and its interval."""
 
 _VECTOR_POINTS = 1500
 _CURVE_STEPS = 400
@@ -34,12 +35,12 @@ def scatter(
     axes: Axes,
     points: Sequence[Mark],
     names: tuple[str, str],
-    cutoff: float,
+    cutoff: float | None,
     cost_title: str,
 ) -> None:
-    """On logarithmic axes with the same range."""
+    """On logarithmic axes with the same range. Without a cutoff, the costs are excesses."""
     table = np.array(points, dtype=float)
-    times, missed = np.maximum(table[:, :2], SHORTEST), table[:, 2] > 0
+    times, missed = np.maximum(table[:, :2], SHORTEST if cutoff else LEAST_EXCESS), table[:, 2] > 0
     limits = times.min() / 1.4, times.max() * 1.4
     axes.plot(limits, limits, color=GREY, linewidth=1)
     dense: dict[str, Any] = {
@@ -49,12 +50,12 @@ def scatter(
     }
     entries: list[tuple[Artist, str]] = []
     for chosen, shape, colour, name in (
-        (~missed, "o", BLUE, "all runs solved"),
+        (~missed, "o", BLUE, "all runs solved" if cutoff else "an instance"),
         (missed, "x", VERMILION, "timeout or crash"),
     ):
         if chosen.any():
             entries.append((axes.plot(*times[chosen].T, shape, color=colour, **dense)[0], name))
-    if cutoff < limits[1]:
+    if cutoff and cutoff < limits[1]:
         axes.axvline(cutoff, color=GREY, linestyle=":")
         entries.append((axes.axhline(cutoff, color=GREY, linestyle=":"), "cutoff"))
     axes.set(xlim=limits, ylim=limits, box_aspect=1)
@@ -91,15 +92,23 @@ def distributions(
     legend(axes, entries)
 
 
-def speedups(axes: Axes, rows: Sequence[Ratio], over: str, joined: bool = False) -> None:
-    """Named speed-ups with their intervals, and a line at 1. Steps of one path are `joined`."""
-    ratios = [ratio for _, ratio, _ in rows]
-    low, high = min(1, *ratios) / 10, max(1, *ratios) * 10  # a wider interval says no more
-    axes.axvline(1, color=GREY, linewidth=1)
+def effects(
+    axes: Axes, rows: Sequence[Ratio], title: str, neutral: float, joined: bool = False
+) -> None:
+    """Named effects with their intervals, and a line at no change. Steps of one path are `joined`.
+
+    Ratios, whose `neutral` is 1, get a logarithmic axis.
+    """
+    values = [neutral, *(value for _, value, _ in rows)]
+    low, high = min(values), max(values)
+    reach = 3 * (high - low) or np.inf  # a wider interval says no more
+    low, high = (low / 10, high * 10) if neutral else (low - reach, high + reach)
+    axes.axvline(neutral, color=GREY, linewidth=1)
     for place, (_, _, interval) in enumerate(rows):
         if interval is not None:
             axes.plot(np.clip(interval, low, high), [place, place], color=BLUE, linewidth=2)
-    axes.plot(ratios, range(len(rows)), "o:" if joined else "o", color=BLUE, linewidth=1)
+    axes.plot(values[1:], range(len(rows)), "o:" if joined else "o", color=BLUE, linewidth=1)
     name_rows(axes, [name for name, _, _ in rows])
-    axes.set_xlabel(f"speed-up over {short(over, 16)}")
-    log_scale(axes, "x")
+    axes.set_xlabel(title)
+    if neutral:
+        log_scale(axes, "x")
