@@ -119,7 +119,7 @@ def test_version(cli):
 
 
 def test_names_stay_text_in_the_terminal(capsys):
-    terminal.show([terminal.Table(("[/red]",), [("[bold]a[/]\x1b[2J",)])])
+    terminal.show([terminal.TextTable(("[/red]",), [("[bold]a[/]\x1b[2J",)])])
     assert capsys.readouterr().out.split() == ["[/red]", "[bold]a[/]\\x1b[2J"]
 
 

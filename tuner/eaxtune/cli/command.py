@@ -35,7 +35,7 @@ class Output:
     """A command's result: `data` for programs, and `text` for people."""
 
     data: Mapping[str, Any]
-    text: Sequence[str | terminal.Table]
+    text: Sequence[str | terminal.TextTable]
     status: int = 0
 
 
