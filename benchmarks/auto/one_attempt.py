@@ -1,6 +1,6 @@
-"""The tour that `solve` gives with no target and no cutoff, against one attempt of vanilla.
+"""The tour that `solve` gives with no target and no cutoff, against one attempt of another.
 
-python -m benchmarks.auto.one_attempt GROUP... [--split test] [--seeds N]
+python -m benchmarks.auto.one_attempt GROUP... [--split test] [--seeds N] [--configs A B]
 """
 
 import numpy as np
@@ -21,13 +21,14 @@ def main() -> None:
     parser.add_argument("group", nargs="+")
     parser.add_argument("--split", choices=("train", "test"))
     parser.add_argument("--seeds", type=int, default=1)
+    parser.add_argument("--configs", nargs=2, default=["vanilla", "auto"])
     arguments = parser.parse_args()
 
     members = getattr(eaxtune.Scenario(arguments.group), arguments.split or "members")
-    names = ["vanilla", "auto"]
+    names = arguments.configs
     configs = [eax.Config.load(name) for name in names]
     cases = {
-        f"{member.hash} {configs[1].id} {seed}": (member, seed)
+        f"{member.hash} {configs[0].id} {configs[1].id} {seed}": (member, seed)
         for seed in range(1, arguments.seeds + 1)
         for member in members
     }
@@ -45,7 +46,7 @@ def main() -> None:
         ]
         for i, (name, own, times) in enumerate(zip(names, excess, seconds, strict=True))
     ]
-    header = ["", "At the target", "Mean excess, %", "Less vanilla's (95% interval)", "CPU, s"]
+    header = ["", "At the target", "Mean excess, %", "Less the first's (95% interval)", "CPU, s"]
     print_table(header, rows)
 
 

@@ -49,7 +49,7 @@ def collect(runs: Path) -> None:
         configs = {name: getattr(results.tuning, role) for role, name in names.items()}
         _publish(folder, results.runs.query("phase == 'test'"), configs)
         shutil.copy(runs / folder / "summary.json", PUBLISHED / f"{folder}.json")
-    configs = {name: eax.Config.load(name) for name in ("vanilla", "auto")}
+    configs = {"vanilla": eax.Config(), "auto": eax.Config.load("auto-0.1")}
     _publish("real", eaxtune.load(runs / "real").runs.query("phase == 'compare'"), configs)
 
 

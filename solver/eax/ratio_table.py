@@ -14,8 +14,9 @@ from pathlib import Path
 
 from eax.errors import InputError
 from eax.formats.paths import user_path
-from eax.formats.tables import column_name, split_table
+from eax.formats.tables import split_table
 from eax.formats.text import error_at, quoted, read_text
+from eax.problem.titles import column_name
 
 SHIPPED = "shipped"
 FILE_NAME = "ratio-table.csv"

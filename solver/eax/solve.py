@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike
 from eax.auto import with_fallback
 from eax.config import Config
 from eax.errors import InputError
+from eax.formats.source import Source
+from eax.formats.tours import read_start_tour
 from eax.problem.constraints import PathEnds
 from eax.problem.instance import Instance
 from eax.problem.metrics import to_solver_units
@@ -44,7 +46,7 @@ def solve(
     time_limit: float | None = None,
     callback: Callable[[Progress], object] | None = None,
     threads: int = 1,
-    start_tour: ArrayLike | None = None,
+    start_tour: ArrayLike | str | PathLike[str] | None = None,
     open: bool = False,
     first: int | None = None,
     last: int | None = None,
@@ -57,8 +59,8 @@ def solve(
     milliseconds. The best tour so far is returned in every case. Without a target, `auto` plans
     to use the time that the limits allow: see docs/deadlines.md.
 
-    The answer is never longer than `start_tour`, once that is completed. With `open`, `first` or
-    `last` it is a path, from and to those cities. Cities are 0-based row numbers.
+    The answer is never longer than `start_tour`, an order or a file, once that is completed. With
+    `open`, `first` or `last` it is a path, from and to those cities. Cities are 0-based rows.
     """
     started = time.monotonic()
     _check_arguments(instance, seed, target, clock, threads)
@@ -71,6 +73,8 @@ def solve(
     from eax.engine.driver import Driver
     from eax.engine.start_tour import completed_tour
 
+    if isinstance(start_tour, str | PathLike):
+        start_tour = read_start_tour(start_tour, Source(instance))
     start = None if start_tour is None else completed_tour(instance, start_tour)
     raw_target = None if target is None else to_solver_units(instance, target)
     rule = StoppingRule(raw_target, cutoff, clock, time_limit, started)

@@ -59,6 +59,15 @@ def test_one_attempt_has_at_least_vanillas_sizes_and_the_result_says_so():
     assert np.array_equal(eax.solve(instance, result.config).tour, result.tour)
 
 
+def test_auto_has_the_released_values_and_a_plan_and_runs_as_it_is():
+    auto = eax.Config.load("auto")
+    assert auto == AUTO.replace(plan="on")
+    assert all(with_fallback(auto, cities, False) is auto for cities in (5, 500, 50_000))
+    instance, limits = generate("uniform", 300, 0), {"target": 0, "cutoff": 0.05, "clock": "work"}
+    now, released = (eax.solve(instance, config, **limits) for config in (auto, AUTO))
+    assert np.array_equal(now.tour, released.tour) and now.work == released.work
+
+
 def test_auto_needs_less_than_half_of_vanillas_work():
     work = {"vanilla": 0.0, "auto": 0.0}
     for kind in ("uniform", "clustered", "drilling", "grid"):

@@ -192,6 +192,12 @@ def test_a_good_start_tour_is_improved_sooner_than_a_new_one_is_found(config):
     assert started.length < min(fresh.length, instance.length(start))
 
 
+def test_a_start_tour_may_be_a_file_with_the_cities_own_numbers(tmp_path):
+    instance, rows = uniform(6), [0, 3, 1, 5, 2, 4]
+    (path := tmp_path / "yesterday.txt").write_text("1\n4\n2\n6\n3\n5\n")
+    assert eax.solve(instance, start_tour=path, time_limit=0).length == instance.length(rows)
+
+
 @pytest.mark.parametrize(
     ("ends", "tour"),
     [

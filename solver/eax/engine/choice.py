@@ -21,7 +21,7 @@ _FEWEST_ATTEMPTS = 5
 """Plain restarts need the time for this many first attempts."""
 
 
-class Search(Protocol):
+class SlicedSearch(Protocol):
     """What the driver runs, a slice at a time. Lengths and orders are the kernel's."""
 
     @property

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import cached_property
 
 from eax.config import Config
-from eax.engine.choice import Search, method_for
+from eax.engine.choice import SlicedSearch, method_for
 from eax.engine.clocks import Clocks, StoppingRule
 from eax.engine.compiling import compiled_within
 from eax.engine.layout import curve_of, layout_of
@@ -47,10 +47,10 @@ class Driver:
         self._clocks = Clocks(rule, instance.cities)
         self._method = method_for(instance, config, rule, self._clocks.deadline())
         self._layout = curve_of(instance, narrow=self._method.narrow)
-        self._search: Search | None = None
+        self._search: SlicedSearch | None = None
 
     def run(self, callback: Callable[[Progress], object] | None) -> None:
-        """Search until there is a reason to stop, and note it in `stopped`."""
+        """SlicedSearch until there is a reason to stop, and note it in `stopped`."""
         try:
             with Threads(self.threads) as threads:
                 self.stopped = self._run(threads, callback)
@@ -94,7 +94,7 @@ class Driver:
                 return self._reason_to_stop(search) or "callback"
         return stop
 
-    def _set_up(self, threads: Threads) -> Search | None:
+    def _set_up(self, threads: Threads) -> SlicedSearch | None:
         """None if there is nothing to search, or if time runs out first."""
         method = self._method
         if self._layout.trivial or self._out_of_wall_time():
@@ -117,7 +117,7 @@ class Driver:
             start_order=layout.first_order if self._start is None else layout.order_of(self._start),
         )
 
-    def _reason_to_stop(self, search: Search) -> Stop | None:
+    def _reason_to_stop(self, search: SlicedSearch) -> Stop | None:
         target = self.rule.target
         if target is not None and search.length <= min(target - self._layout.extra, NO_TOUR - 1):
             return "target"
@@ -127,7 +127,7 @@ class Driver:
             return "attempt"
         return "time-limit" if self._out_of_wall_time() else None
 
-    def _slice(self, search: Search, threads: Threads) -> None:
+    def _slice(self, search: SlicedSearch, threads: Threads) -> None:
         """A few milliseconds of search. New bests are dated by their share of its work."""
         clocks, wall, cpu = self._clocks, time.monotonic(), threads.cpu_seconds()
         first, seconds = clocks.ticks, clocks.seconds

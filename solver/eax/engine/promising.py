@@ -16,7 +16,8 @@ def with_candidates_first(
 ) -> Steps[Geometry]:
     """Each list has the city's candidates, cheapest first, and is filled up with its nearest.
 
-    Unlike the nearest, candidates lead from one cluster to the next.
+    Unlike the nearest, candidates lead from one cluster to the next. The lists are no longer
+    sorted by length, so a scan that stops at a long arc may miss a move, but makes no wrong one.
     """
     cities, width = geometry.cities, geometry.width
     nearest = geometry.neighbors.reshape(cities, width)

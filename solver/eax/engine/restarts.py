@@ -108,9 +108,6 @@ class EaxSearch:
         return new_attempt(*shared, size, self.config.selection)
 
 
-Search = EaxSearch
-
-
 def compiled() -> Callable[[Attempt, int], None]:
     """The kernel's entry point, compiled or loaded on first use."""
     with _compiling:
