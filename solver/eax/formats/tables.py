@@ -11,7 +11,6 @@ from typing import NamedTuple
 from eax.formats.numbers import is_number
 from eax.formats.text import PathName, error_at
 from eax.problem.limits import MAX_CITIES
-from eax.problem.titles import column_name as column_name
 from eax.problem.titles import titles_name_axes
 
 _SEPARATORS = (";", "\t", "|", ",", " ")
