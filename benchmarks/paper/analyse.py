@@ -35,7 +35,9 @@ def census_sections(ended: Sequence[Part]) -> Iterator[Section]:
     yield "Census of training instances", _side_by_side(claims)
     table = RESULTS / "ratio-table.csv"
     census_tables.write_ratio_table(types, table)
-    yield "Ratio table of both groups, by portals/subtours", census_tables.beside_shipped(table)
+    both = census_tables.beside_shipped(table)
+    alike = f"{both.alike.sum()} of {len(both)} entries on the same side of 1"
+    yield f"Ratio table of both groups, by portals/subtours: {alike}", both
 
 
 def timed_sections(ended: Sequence[Part], data: Path) -> Iterator[Section]:
