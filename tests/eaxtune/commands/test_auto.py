@@ -4,6 +4,7 @@ import json
 import statistics
 import tomllib
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 import tomli_w
@@ -12,6 +13,8 @@ import eaxtune
 from eax.config import Config
 from eaxtune.cli.app import run
 from eaxtune.report import figures
+from eaxtune.report.measures import TIMES
+from eaxtune.report.tune_result import recommended
 from eaxtune.runs.folder import read_runs
 from tests.eaxtune import circles
 from tests.eaxtune.report.reading import Report, table
@@ -57,6 +60,7 @@ def test_auto_starts_the_search_and_the_gain_over_it_is_that_of_the_journal(tune
     for text in (words, answer):
         assert f"{auto / tuned:.2f} times as fast as the shipped preset auto" in text
         assert f"{low:.2f} to {high:.2f}" in text and f"{auto:.3g}" in text
+    assert f"Use the tuned settings: {auto / tuned:.2f} times as fast as auto, and" in answer
     assert float(table(Path("run"), "scores")[1]["PAR10 (work s)"]) == pytest.approx(auto)
 
 
@@ -84,6 +88,25 @@ def test_no_configuration_is_tested_twice(tune, populations, options, configs, a
     result, words, _ = tune(populations, *options)
     assert (len(runs_in("test")), result.recommended) == (20 * configs, advice)
     assert said in words
+
+
+@pytest.mark.parametrize(
+    ("auto_par10", "verdict", "over_auto", "advice"),
+    [
+        (1.03, "better", "no-difference", "auto"),
+        (1.5, "better", "better", "incumbent"),
+        (1.5, "no-difference", "better", "auto"),
+        (9.0, "better", "no-difference", "incumbent"),
+        (9.0, "no-difference", "better", "baseline"),
+    ],
+)
+def test_a_lower_mean_alone_does_not_replace_what_is_free(auto_par10, verdict, over_auto, advice):
+    scores = {
+        "baseline": SimpleNamespace(par10=3.0),
+        "incumbent": SimpleNamespace(par10=1.0, verdict=verdict),
+        "auto": SimpleNamespace(par10=auto_par10),
+    }
+    assert recommended(TIMES, scores, over_auto) == advice
 
 
 def test_an_auto_that_does_not_suit_the_instances_is_not_advised(tune):

@@ -185,7 +185,7 @@ def _result(
         out=records.path,
         verdict=incumbent.verdict,
         explanation=_explanation(records, table, test),
-        recommended=_recommended(measure_of(records), table),
+        recommended=recommended(measure_of(records), table, test.verdict_over_auto),
         incumbent=incumbent.config,
         baseline=table["baseline"].config,
         auto=table["auto"].config if "auto" in table else None,
@@ -207,13 +207,14 @@ def _result(
     )
 
 
-def _recommended(measure: Measure, table: Mapping[str, Score]) -> Contender:
-    """The better of the two that need no tuning, unless a proven incumbent is better still."""
+def recommended(
+    measure: Measure, table: Mapping[str, Score], verdict_over_auto: Verdict | None
+) -> Contender:
+    """The better of the two that need no tuning, unless the incumbent is shown to beat that."""
     baseline, incumbent = table["baseline"], table["incumbent"]
-    auto = table.get("auto", baseline)
-    if incumbent.verdict == "better" and measure.cost(incumbent) < measure.cost(auto):
-        return "incumbent"
-    return "auto" if measure.cost(auto) < measure.cost(baseline) else "baseline"
+    if measure.cost(table.get("auto", baseline)) < measure.cost(baseline):
+        return "incumbent" if incumbent.verdict == verdict_over_auto == "better" else "auto"
+    return "incumbent" if incumbent.verdict == "better" else "baseline"
 
 
 def _explanation(records: Records, table: Mapping[str, Score], test: Validation) -> str:

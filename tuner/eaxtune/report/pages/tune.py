@@ -95,9 +95,12 @@ def _beside_auto(folder: Records, result: TuneResult) -> list[Block]:
 def _headline(folder: Records, result: TuneResult) -> str:
     baseline, measure = baseline_name(folder, result.baseline), measure_of(folder)
     if result.recommended == "incumbent":
-        return f"Use the tuned settings: {measure.than(measure.effect(result.test), baseline)}"
+        gains = [measure.than(measure.effect(result.test), baseline)]
+        if "auto" in _distinct(result):
+            gains.insert(0, measure.than(measure.effect(result.test, suffix="_over_auto"), "auto"))
+        return f"Use the tuned settings: {', and '.join(gains)}"
     if result.recommended == "auto" and result.verdict == "better":
-        return f"Use auto: the tuned settings beat {baseline}, but not auto"
+        return f"Use auto: the tuned settings beat {baseline}, but are not shown to beat auto"
     if result.test.underpowered:
         return f"Too few test instances to tell whether tuning beats {baseline}"
     advice = "Use auto" if result.recommended == "auto" else f"Keep {baseline}"
