@@ -24,7 +24,7 @@ INSTANCES_PER_PART = 4
 CENSUS_INSTANCES = 24
 TIMED_INSTANCES = 60
 OFFSPRING_COUNTS = (10, 20, 30, 50)
-FIRST_LAPS = {LKH_FRIENDLY: (0,), EAX_FRIENDLY: (0, 1, 2)}
+FILTER_LAPS = {LKH_FRIENDLY: (0,), EAX_FRIENDLY: (0, 1, 2)}
 """A lap is one seed on each instance. Runs on EAX-friendly instances cost a tenth as much."""
 
 
@@ -34,7 +34,6 @@ def table_word(path: Path) -> str:
 
 
 def _curves() -> dict[str, dict[int, eax.Config]]:
-    ratio_based = eax.Config.load("ratio-based")
     return {
         "vanilla": {
             count: eax.Config(offspring_stage1=count, offspring_stage2=count)
@@ -44,18 +43,16 @@ def _curves() -> dict[str, dict[int, eax.Config]]:
             count: eax.Config(offspring_stage1=count, offspring_stage2=20)
             for count in OFFSPRING_COUNTS
         },
-        "ratio-based": {
-            count: ratio_based.replace(offspring_stage1=count) for count in OFFSPRING_COUNTS
-        },
     }
 
 
 CURVES = _curves()
 VANILLA = CURVES["vanilla"][30]
+_RATIO_BASED = eax.Config.load("ratio-based")
 FILTERS = {
-    "(4,2) admitted": CURVES["ratio-based"][30],
+    "(4,2) admitted": _RATIO_BASED,
     # A higher threshold would reject (8,3), (10,3) and others along with it.
-    "(4,2) rejected": CURVES["ratio-based"][30].replace(
+    "(4,2) rejected": _RATIO_BASED.replace(
         ratio_table=re.sub(r"^4/2:[\d.]+", "4/2:0", table_word(SHIPPED_TABLE))
     ),
 }
@@ -99,10 +96,9 @@ def parts() -> list[Part]:
     offspring = _points("vanilla", (10, 20, 50)) | _points("stage II at 20", (10, 30, 50))
     return [
         *_step("census", dict.fromkeys(GROUPS, (0,)), {"vanilla": VANILLA}),
-        *_step("filters", FIRST_LAPS, filters),
-        *_step("offspring", FIRST_LAPS, offspring),
-        *_step("filters-second-seed", {LKH_FRIENDLY: (1,)}, filters),
-        *_step("offspring-ratio-based", FIRST_LAPS, _points("ratio-based", (10, 20, 50))),
+        *_step("filters", FILTER_LAPS, filters),
+        *_step("offspring", {EAX_FRIENDLY: (0,)}, offspring),
+        *_step("offspring", {LKH_FRIENDLY: (0,)}, offspring),
     ]
 
 

@@ -50,7 +50,7 @@ class Driver:
         self._search: SlicedSearch | None = None
 
     def run(self, callback: Callable[[Progress], object] | None) -> None:
-        """SlicedSearch until there is a reason to stop, and note it in `stopped`."""
+        """Search until there is a reason to stop, and note it in `stopped`."""
         try:
             with Threads(self.threads) as threads:
                 self.stopped = self._run(threads, callback)
