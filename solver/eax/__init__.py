@@ -6,6 +6,7 @@ The names in `__all__` are public, and every module below this package is privat
 from eax.config import Config
 from eax.errors import InputError, InputWarning
 from eax.formats import read
+from eax.problem.features import features
 from eax.problem.instance import Instance
 from eax.result import Progress, Result
 from eax.solve import solve, warmup
@@ -17,6 +18,7 @@ __all__ = [
     "Instance",
     "Progress",
     "Result",
+    "features",
     "read",
     "solve",
     "warmup",

@@ -9,7 +9,7 @@ from eax.config import Config
 from eax.errors import InputError
 from eax.formats import read
 from eax.formats.tours import read_tour
-from eaxtune.instances.features import features
+from eax.problem.features import features
 from eaxtune.instances.generators import generate
 from eaxtune.instances.list_files import listed_names
 from eaxtune.optima.tables import read_length, read_optima

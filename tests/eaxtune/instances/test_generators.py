@@ -4,7 +4,7 @@ from scipy import stats
 from scipy.spatial import KDTree
 
 from eax.errors import InputError
-from eaxtune.instances.features import features
+from eax.problem.features import features
 from eaxtune.instances.generators import KINDS, POINT_KINDS, SIDE, Generated, generate, write_group
 from eaxtune.instances.group import load_group
 from eaxtune.instances.mutations import MUTATIONS

@@ -1,1 +1,1 @@
-"""Groups of instances: their files, targets, splits, features and generators."""
+"""Groups of instances: their files, targets, splits and generators."""

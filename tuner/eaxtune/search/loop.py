@@ -7,9 +7,9 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from eax.problem.features import features
 from eaxtune.experiment.experiment import Experiment
 from eaxtune.experiment.targeted import WantedRun
-from eaxtune.instances.features import features
 from eaxtune.runs.feeding import Workload
 from eaxtune.runs.record import Request, Run
 from eaxtune.runs.solver import Configuration

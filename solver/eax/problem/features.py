@@ -1,8 +1,8 @@
 """Cheap numbers that describe an instance, unchanged by scaling, shifting and reordering it.
 
-Points cost O(n log n) and are measured by Euclidean distance whatever their metric. Places on the
-globe are first drawn on a map. A matrix costs O(n^2), its own size, and two cities of an asymmetric
-one are as far apart as the mean of the two ways.
+Points are measured by Euclidean distance whatever their metric. Places on the globe are first drawn
+on a map. Two cities of an asymmetric matrix are as far apart as the mean of the two ways. Of a
+large instance only a patch in the middle is measured, which one pass over the data finds.
 """
 
 import math
@@ -12,20 +12,20 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import minimum_spanning_tree
-from scipy.spatial import Delaunay, KDTree, QhullError
 
+from eax.errors import InputError
 from eax.problem.instance import Instance
 from eax.problem.metrics import geom_unit_vectors
-from eaxtune.instances.portable import Floats
+
+Floats = NDArray[np.float64]
 
 FEATURES = (
     *("log_cities", "duplicate_share", "tied_share"),
     *("nearest_cv", "nearest_skew", "nearest_median", "nearest_to_second", "density_cv"),
     *("tree_length", "tree_cv", "tree_skew", "tree_longest", "nearest_to_tree"),
-    *("log_clusters", "cluster_gap_share"),
+    *("log_clusters", "cluster_gap_share", "asymmetric"),
 )
+_PATCH_POINTS, _PATCH_ROWS = 10_000, 2_000
 _NEIGHBORS = 8
 _TIED = 1e-6
 _CLUSTER_GAP = 4.321
@@ -43,17 +43,56 @@ class _Shape(NamedTuple):
 
 def features(instance: Instance) -> dict[str, float]:
     """A finite value for each of `FEATURES`; docs/groups.md defines them."""
+    if not isinstance(instance, Instance):
+        raise InputError(f"features needs an Instance, not {type(instance).__name__}.")
     if instance.points is not None:
         points = _on_a_map(instance.points) if instance.metric == "GEOM" else instance.points
-        shape = _shape_of_points(points)
+        shape = _shape_of_points(_patch_of_points(points))
     else:
         shape = _shape_of_matrix(instance)
-    values = dict.fromkeys(FEATURES, 0.0)
-    values["log_cities"] = math.log10(instance.cities)
-    values["duplicate_share"] = 1 - (len(shape.nearest) if shape else 1) / instance.cities
+    values = dict.fromkeys(FEATURES, 0.0) | free_features(instance)
+    values["duplicate_share"] = 1 - (len(shape.nearest) if shape else 1) / _measured(instance)
     if shape:
         values |= _of_neighbors(shape.nearest) | _of_tree(shape)
     return {name: float(value) for name, value in values.items()}
+
+
+def free_features(instance: Instance) -> dict[str, float]:
+    """Those that take no measuring."""
+    return {"log_cities": math.log10(instance.cities), "asymmetric": float(instance.asymmetric)}
+
+
+def feature_work(instance: Instance) -> float:
+    """What `features` costs on the work clock. benchmarks/solver/feature_clock.py checks it."""
+    cities, measured = instance.cities, _measured(instance)
+    if instance.points is not None:
+        return 1e-3 + 1e-5 * measured + 1.3e-7 * cities
+    return 5e-4 + 6e-5 * measured + 2e-8 * measured**2 + 7e-10 * cities**2
+
+
+def import_libraries() -> None:
+    """Before `features` is timed. They are slow to import, so `import eax` leaves them out."""
+    import scipy.sparse.csgraph
+    import scipy.spatial  # noqa: F401
+
+
+def _measured(instance: Instance) -> int:
+    return min(instance.cities, _PATCH_ROWS if instance.points is None else _PATCH_POINTS)
+
+
+def _patch_of_points(points: Floats) -> Floats:
+    if len(points) <= _PATCH_POINTS:
+        return points
+    remoteness = np.square(points - points.mean(axis=0)).sum(axis=1)
+    return points[np.argpartition(remoteness, _PATCH_POINTS)[:_PATCH_POINTS]]
+
+
+def _patch_of_matrix(matrix: NDArray[np.int32]) -> NDArray[np.int32]:
+    if len(matrix) <= _PATCH_ROWS:
+        return matrix
+    middle = matrix.sum(axis=1, dtype=np.int64).argmin()
+    nearest = np.argpartition(matrix[middle], _PATCH_ROWS)[:_PATCH_ROWS]
+    return matrix[np.ix_(nearest, nearest)]
 
 
 def _of_neighbors(nearest: Floats) -> dict[str, float]:
@@ -100,6 +139,10 @@ def _on_a_map(degrees: Floats) -> Floats:
 
 
 def _shape_of_points(points: Floats) -> _Shape | None:
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import minimum_spanning_tree
+    from scipy.spatial import KDTree
+
     sides = np.ptp(points, axis=0)
     if not sides.any():
         return None
@@ -113,6 +156,8 @@ def _shape_of_points(points: Floats) -> _Shape | None:
 
 def _candidate_edges(places: Floats, neighbors: NDArray[np.intp]) -> tuple[NDArray[np.int32], ...]:
     """Delaunay's edges hold the tree. The others stand in where points are collinear or flat."""
+    from scipy.spatial import Delaunay, QhullError
+
     count = len(places)
     chain = np.argsort(places[:, np.ptp(places, axis=0).argmax()], kind="stable")
     pairs = [(chain[:-1], chain[1:])]
@@ -126,9 +171,9 @@ def _candidate_edges(places: Floats, neighbors: NDArray[np.intp]) -> tuple[NDArr
 
 
 def _shape_of_matrix(instance: Instance) -> _Shape | None:
-    """Row by row, by Prim's algorithm, so that there is no copy of the matrix."""
-    matrix, longest = instance.matrix, math.inf
-    assert matrix is not None
+    """Row by row, by Prim's algorithm."""
+    assert instance.matrix is not None
+    matrix, longest = _patch_of_matrix(instance.matrix), math.inf
     if instance.no_road is not None:
         longest = max(row.max(where=row < instance.no_road, initial=1) for row in matrix)
 

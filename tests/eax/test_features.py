@@ -3,8 +3,8 @@ import pytest
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import pdist, squareform
 
+from eax.problem.features import FEATURES, features
 from eax.problem.instance import Instance
-from eaxtune.instances.features import FEATURES, features
 from eaxtune.instances.generators import generate
 
 RNG = np.random.default_rng(0)
@@ -69,7 +69,7 @@ def test_places_on_the_globe_are_measured_as_on_a_local_map():
 def test_an_asymmetric_matrix_counts_as_the_mean_of_its_two_ways():
     matrix = generate("asymmetric", 30, 0).matrix
     assert features(Instance.from_matrix(matrix)) == pytest.approx(
-        features(Instance.from_matrix(matrix + matrix.T))
+        features(Instance.from_matrix(matrix + matrix.T)) | {"asymmetric": 1}
     )
 
 
@@ -80,3 +80,18 @@ def test_a_missing_road_counts_as_the_longest():
     assert features(Instance.from_matrix(matrix)) == pytest.approx(
         features(Instance.from_matrix(capped))
     )
+
+
+def test_of_many_points_the_ten_thousand_in_the_middle_are_measured():
+    points = np.random.default_rng(1).random((30_000, 2))
+    middle = points[np.linalg.norm(points - points.mean(axis=0), axis=1).argsort()[:10_000]]
+    assert of(points) == pytest.approx(of(middle) | {"log_cities": np.log10(30_000)}, abs=1e-6)
+
+
+def test_of_a_large_matrix_the_cities_around_the_most_central_are_measured(monkeypatch):
+    monkeypatch.setattr("eax.problem.features._PATCH_ROWS", 60)
+    points = LAYOUTS["uniform"]
+    distances = squareform(pdist(points))
+    middle = points[distances[distances.sum(axis=1).argmin()].argsort()[:60]]
+    expected = of(middle) | {"log_cities": np.log10(150)}
+    assert features(Instance.from_matrix(distances)) == pytest.approx(expected, abs=1e-4)
