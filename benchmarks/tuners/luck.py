@@ -7,8 +7,8 @@ and exponential in the seed. A run that times out costs ten cutoffs.
 import numpy as np
 from numpy.typing import NDArray
 
-from eaxtune.scoring.par10 import penalised
-from eaxtune.scoring.statistics import speedup
+from eaxtune.scoring.par10 import penalised, unseen_penalty
+from eaxtune.scoring.statistics import Contrast, speedup
 
 CUTOFFS = {"none": 1000.0, "rare": 30.0, "common": 5.0}
 """By how many of the baseline's runs time out: none, 1 in 1,400, and 1 in 18."""
@@ -17,14 +17,20 @@ _HARDNESS = 0.8
 _SUITABILITY = 0.3
 
 
-def per_instance(
+def run_costs(
     rng: np.random.Generator, instances: int, seeds: int, factor: float, cutoff: float
 ) -> NDArray[np.float64]:
-    """Each instance's PAR10 for a baseline and for a configuration `factor` times as fast."""
+    """By instance and seed, for a baseline and for a configuration `factor` times as fast."""
     means = rng.lognormal(0, _HARDNESS, instances) * rng.lognormal(0, _SUITABILITY, (2, instances))
     means[1] /= factor
     times = means[:, :, None] * rng.exponential(size=(2, instances, seeds))
-    return penalised(times, times <= cutoff, cutoff).mean(axis=2)
+    return penalised(times, times <= cutoff, cutoff)
+
+
+def judged(costs: NDArray[np.float64], cutoff: float) -> Contrast:
+    """The comparison that a validation makes of these runs."""
+    slow, fast = (unseen_penalty(each.max(), cutoff, each.shape[1]) for each in costs)
+    return speedup(*costs.mean(axis=2), unseen=(slow, fast))
 
 
 def true_speedup(factor: float, cutoff: float) -> float:
@@ -42,7 +48,7 @@ def rates(
     """The shares of studies that say `better`, and whose interval holds the true speed-up."""
     rng, truth = np.random.default_rng(0), true_speedup(factor, cutoff)
     results = [
-        speedup(*per_instance(rng, instances, seeds, factor, cutoff)) for _ in range(studies)
+        judged(run_costs(rng, instances, seeds, factor, cutoff), cutoff) for _ in range(studies)
     ]
     better = sum(result.verdict == "better" for result in results)
     covered = sum(result.interval[0] <= truth <= result.interval[1] for result in results)

@@ -1,6 +1,7 @@
 """What release 0.1.0 stored is opened, reported, exported and resumed as it was then."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -24,6 +25,9 @@ MACHINE_TIMES = {"wall_seconds", "solver_seconds", "worker_utilization"}
 """Of a search that goes on here. All other values of a summary repeat on the work clock."""
 OTHER_METRICS = {"compare-degrees", "compare-geo", "tune-degrees-interrupted"}
 """Their reports hold nothing new, and are written when they resume."""
+LOWER_ENDS = re.compile(r"(speedup\w*_ci/0|_low)$")
+UPPER_ENDS = re.compile(r"(speedup\w*_ci/1|_high|p_value|p_adjusted|p_instances)$")
+INTERVAL_IN_WORDS = re.compile(r"\(95% interval [^)]*\)")
 
 
 @pytest.fixture(autouse=True)
@@ -63,6 +67,12 @@ def printed(capsys):
 
 def differences(old, new, ignored=(), where=""):
     """Where `new` departs from `old`. It may have more keys."""
+    if isinstance(old, float) and isinstance(new, float):
+        # Today's intervals also allow for timeouts that a test did not meet.
+        if (LOWER_ENDS.search(where) and new <= old) or (UPPER_ENDS.search(where) and new >= old):
+            return []
+    elif isinstance(old, str) and isinstance(new, str):
+        old, new = (INTERVAL_IN_WORDS.sub("", text) for text in (old, new))
     if isinstance(old, dict) and isinstance(new, dict):
         pairs = {key: (old[key], new.get(key, "<missing>")) for key in old if key not in ignored}
     elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):

@@ -6,7 +6,7 @@ from benchmarks.tuners import luck
 from eaxtune.scoring.par10 import par10
 from eaxtune.scoring.statistics import speedup
 
-SLOW, FAST = luck.per_instance(np.random.default_rng(1), 25, 5, 3.0, 30.0)
+SLOW, FAST = luck.run_costs(np.random.default_rng(1), 25, 5, 3.0, 30.0).mean(axis=2)
 
 
 def test_a_miss_costs_ten_cutoffs():
@@ -21,8 +21,8 @@ def test_the_interval_is_the_textbook_jackknife():
     error = stats.sem(25 * whole - 24 * logs)
     result = speedup(SLOW, FAST)
     assert result.ratio == pytest.approx(np.exp(whole))
-    assert result.interval == pytest.approx(np.exp(stats.t.interval(0.95, 24, whole, error)))
-    assert result.p_value == pytest.approx(2 * stats.t.sf(whole / error, 24))
+    assert result.interval == pytest.approx(np.exp(stats.t.interval(0.95, 0.8 * 24, whole, error)))
+    assert result.p_value == pytest.approx(2 * stats.t.sf(whole / error, 0.8 * 24))
     assert result.median == pytest.approx(sorted(SLOW / FAST)[12])
 
 
@@ -56,12 +56,28 @@ def test_unusable_times_are_refused(other):
         speedup([1.0, 2.0], other)
 
 
+def test_an_unseen_cost_moves_one_end_and_the_p_value_with_it():
+    plain = speedup(SLOW, FAST)
+    high, low = (speedup(SLOW, FAST, unseen) for unseen in ((SLOW.sum(), 0), (0, 9 * FAST.sum())))
+    assert (high.interval[0], low.interval[1]) == plain.interval
+    assert 2 * plain.ratio < high.interval[1] < 2 * plain.interval[1]
+    assert (high.verdict, high.p_value) == ("better", plain.p_value)
+    assert (low.verdict, low.p_value > 0.05) == ("no-difference", True)
+
+
+@pytest.mark.parametrize(
+    ("timeouts", "instances", "seeds"), [("common", 10, 5), ("common", 20, 5), ("rare", 50, 10)]
+)
+def test_the_interval_covers_a_true_speed_up_with_timeouts(timeouts, instances, seeds):
+    assert luck.rates(instances, seeds, 2.0, luck.CUTOFFS[timeouts], studies=1000)[1] >= 0.92
+
+
 @pytest.mark.parametrize("cutoff", luck.CUTOFFS.values())
 @pytest.mark.parametrize(("instances", "seeds"), [(10, 5), (50, 10)])
 def test_equal_configurations_are_seldom_called_better(instances, seeds, cutoff):
     better, covered = luck.rates(instances, seeds, 1.0, cutoff, studies=1000)
     assert better <= 0.05
-    assert covered >= 0.90
+    assert covered >= 0.92
 
 
 def test_the_interval_covers_a_true_speed_up_under_heavy_tails():

@@ -19,6 +19,7 @@ from eaxtune.runs.solver import Configuration
 from eaxtune.scoring.lengths import QUALITY
 from eaxtune.scoring.objective import Objective
 from eaxtune.scoring.statistics import Contrast, Verdict
+from eaxtune.scoring.timeouts import Footing, footing
 
 Weights = Mapping[str, float]
 """Factors on the costs of each class."""
@@ -55,6 +56,10 @@ class Score:
     gain_ci: tuple[float, float] | None
     excess: float
     """Over the best lengths known."""
+    firm_verdict: Verdict = "no-difference"
+    """The verdict, unless a few timeouts alone carry it. Advice goes by this one."""
+    rests_on_timeouts: int = 0
+    """The timeouts of both, if they make the speed-up or the verdict. Otherwise 0."""
 
 
 def lap_seed(phase: str, seed: int, instance_hash: str, lap: int) -> int:
@@ -122,6 +127,21 @@ class PairedRuns:
         """The mean on each instance, in the same order for all configurations."""
         return list(costs_by_instance(self.of(config), self._records.cost, weights).values())
 
+    def unseen(
+        self,
+        config: Configuration,
+        weights: Weights | None = None,
+        objective: Objective | None = None,
+    ) -> float:
+        """The most that bad luck which its runs escaped could add to one of its `costs`."""
+        objective, by_instance = objective or self._records.objective, defaultdict(list)
+        for run in self.of(config):
+            by_instance[run.instance_hash].append(run)
+        return max(
+            objective.unseen(runs) * (weights[runs[0].label] if weights else 1)
+            for runs in by_instance.values()
+        )
+
     def scores(
         self, configs: Mapping[str, Configuration], weights: Weights | None = None
     ) -> list[Score]:
@@ -130,7 +150,7 @@ class PairedRuns:
         table = []
         for name, config in configs.items():
             score = self.score(baseline, config, weights, name)
-            if self.costs(config, weights) == self.costs(baseline, weights):
+            if config.id == baseline.id:
                 timed = self._records.objective.needs_target
                 score = replace(score, speedup_ci=(1.0, 1.0) if timed else None)
             table.append(score)
@@ -165,6 +185,7 @@ class PairedRuns:
             median_speedup=contrast.median if timed else math.nan,
             p_value=contrast.p_value,
             verdict=contrast.verdict,
+            **self._footing(baseline, config, contrast, weights)._asdict(),
             underpowered=contrast.underpowered,
             gain=share_saved(shorter.ratio),
             gain_ci=low_and_high,
@@ -183,7 +204,27 @@ class PairedRuns:
             list(costs_by_instance(self.of(each), cost, weights).values())
             for each in (baseline, config)
         )
-        return fmean(ours), objective.compare(theirs, ours)
+        if config.id == baseline.id:
+            return fmean(ours), objective.compare(theirs, ours)
+        unseen = self.unseen(baseline, weights, objective), self.unseen(config, weights, objective)
+        return fmean(ours), objective.compare(theirs, ours, unseen)
+
+    def _footing(
+        self,
+        baseline: Configuration,
+        config: Configuration,
+        whole: Contrast,
+        weights: Weights | None,
+    ) -> Footing:
+        objective = self._records.objective
+        pairs = list(zip(self.of(baseline), self.of(config), strict=True))
+        misses = [run for pair in pairs for run in pair if run.missed]
+        if not misses or not objective.needs_target or config.id == baseline.id:
+            return Footing(0, whole.verdict)
+        clean = (run for pair in pairs if not any(run.missed for run in pair) for run in pair)
+        rest = PairedRuns((baseline, config), clean, self._records)
+        without = rest._against(baseline, config, objective, weights)[1] if rest else None
+        return footing(whole, without, misses)
 
 
 def share_saved(ratio: float) -> float:
@@ -192,12 +233,12 @@ def share_saved(ratio: float) -> float:
 
 
 def effect_fields(score: Score, prefix: str = "", suffix: str = "") -> dict[str, Any]:
-    """The speed-up and the gain with their intervals, as fields of another result."""
+    """The speed-up and the gain with all that must be said beside them, as fields of a result."""
     return {
         f"{prefix}{name}{suffix}{end}": getattr(score, name + end)
         for name in ("speedup", "gain")
         for end in ("", "_ci")
-    }
+    } | {f"{prefix}rests_on_timeouts{suffix}": score.rests_on_timeouts}
 
 
 def cost_fields(score: Score, prefix: str = "") -> dict[str, Any]:

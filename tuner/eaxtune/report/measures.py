@@ -11,6 +11,7 @@ from eaxtune.experiment.records import Records
 from eaxtune.paper.sweep import Sweep
 from eaxtune.scenario.durations import show
 from eaxtune.scoring.lengths import ANYTIME_SPAN
+from eaxtune.text import counted
 
 Ends = tuple[float, float] | None
 
@@ -36,7 +37,7 @@ class Measure:
         ("target", "The tour length at which a run stops and counts as solved."),
         ("cutoff", "The time at which a run gives up: a timeout."),
         ("speed-up", "The baseline's PAR10 divided by the other's. Above 1 is faster."),
-        ("95% interval", "A t-interval on the log of the speed-up, jackknifed over instances."),
+        ("95% interval", "A t-interval over instances, widened for timeouts that luck hid."),
     )
     crash_rule = "count as misses"
 
@@ -80,7 +81,14 @@ class Measure:
         return "-" if ends is None else " to ".join(map(self.effect_text, ends))
 
     def spread(self, row: object, prefix: str = "", suffix: str = "") -> str:
-        return f"95% interval {self.interval_text(self.interval(row, prefix, suffix))}"
+        """What goes beside an effect, such as "95% interval 1.20 to 9.88; rests on 1 timeout"."""
+        return f"95% interval {self.bounds(row, prefix, suffix)}"
+
+    def bounds(self, row: object, prefix: str = "", suffix: str = "") -> str:
+        """The same under a column's title."""
+        ends = self.interval_text(self.interval(row, prefix, suffix))
+        timeouts = _field(row, f"{prefix}rests_on_timeouts{suffix}")
+        return f"{ends}; rests on {counted(timeouts, 'timeout')}" if timeouts else ends
 
     def of(self, name: str) -> str:
         """The start of a sentence that `than` ends."""
@@ -149,7 +157,7 @@ class AnytimeMeasure(LengthMeasure):
 
 
 def _field(row: object, key: str) -> Any:
-    return row.get(key) if isinstance(row, Mapping) else getattr(row, key)
+    return row.get(key) if isinstance(row, Mapping) else getattr(row, key, None)
 
 
 TIMES, LENGTHS = Measure(), LengthMeasure()

@@ -42,6 +42,8 @@ class Validation:
     crashed: int
     speedup: float = math.nan
     speedup_ci: tuple[float, float] | None = None
+    rests_on_timeouts: int = 0
+    """The timeouts of both, if they make the speed-up or the verdict."""
     median_speedup: float = math.nan
     underpowered: bool
     looks: int
@@ -61,6 +63,7 @@ class Validation:
     auto_crashed: int | None = None
     speedup_over_auto: float | None = None
     speedup_over_auto_ci: tuple[float, float] | None = None
+    rests_on_timeouts_over_auto: int | None = None
     verdict_over_auto: Verdict | None = None
     auto_excess: float | None = None
     gain_over_auto: float | None = None

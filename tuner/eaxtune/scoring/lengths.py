@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from eaxtune.runs.record import Run
 from eaxtune.runs.solver import Hurdle
-from eaxtune.scoring.statistics import Contrast, length_ratio
+from eaxtune.scoring.statistics import Contrast, Unseen, length_ratio
 
 ANYTIME_SPAN = 100
 """`anytime` averages from the deadline divided by this."""
@@ -54,7 +54,12 @@ class Quality:
         )
         return tuple(each for each in hurdles if each.time < cutoff and each.length < math.inf)
 
-    def compare(self, baseline: Sequence[float], other: Sequence[float]) -> Contrast:
+    def unseen(self, runs: Sequence[Run]) -> float:
+        return 0.0
+
+    def compare(
+        self, baseline: Sequence[float], other: Sequence[float], unseen: Unseen = (0, 0)
+    ) -> Contrast:
         return length_ratio(baseline, other)
 
 

@@ -7,7 +7,7 @@ from eaxtune.runs.record import Run
 from eaxtune.runs.solver import Hurdle
 from eaxtune.scoring.lengths import ANYTIME, QUALITY
 from eaxtune.scoring.par10 import PAR10
-from eaxtune.scoring.statistics import Contrast
+from eaxtune.scoring.statistics import Contrast, Unseen
 
 
 class Objective(Protocol):
@@ -40,8 +40,16 @@ class Objective(Protocol):
     def hurdles(self, cap: float, cutoff: float, rivals: Sequence[Run]) -> tuple[Hurdle, ...]:
         """What a run must clear to go on past its `cap`, given the incumbent's runs there."""
 
-    def compare(self, baseline: Sequence[float], other: Sequence[float]) -> Contrast:
-        """From each one's mean of `above_best` on each instance, in the same order."""
+    def unseen(self, runs: Sequence[Run]) -> float:
+        """What bad luck could add to the mean of these uncapped runs on one instance."""
+
+    def compare(
+        self, baseline: Sequence[float], other: Sequence[float], unseen: Unseen = (0, 0)
+    ) -> Contrast:
+        """From each one's mean of `above_best` on each instance, in the same order.
+
+        `unseen` has each one's largest over the instances.
+        """
 
 
 OBJECTIVES: Mapping[str, Objective] = {each.name: each for each in (PAR10, QUALITY, ANYTIME)}

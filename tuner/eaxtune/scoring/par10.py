@@ -8,10 +8,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from eaxtune.runs.record import Run
 from eaxtune.runs.solver import Hurdle
-from eaxtune.scoring.statistics import Contrast, speedup
+from eaxtune.scoring.statistics import Contrast, Unseen, speedup
 
 PENALTY = 10
 """A run that misses its target counts as this many cutoffs."""
+_UNSEEN_MISSES = 3
+"""The rule of three: so many may be expected of a sample that happens to hold none."""
+_TAIL_POWER = 3
 _SHORTEST = 1e-9
 
 
@@ -41,11 +44,27 @@ class Par10:
     def hurdles(self, cap: float, cutoff: float, rivals: Sequence[Run]) -> tuple[Hurdle, ...]:
         return ()
 
-    def compare(self, baseline: Sequence[float], other: Sequence[float]) -> Contrast:
-        return speedup(baseline, other)
+    def unseen(self, runs: Sequence[Run]) -> float:
+        return max(
+            unseen_penalty(self.cost(run), run.cutoff or math.nan, len(runs)) for run in runs
+        )
+
+    def compare(
+        self, baseline: Sequence[float], other: Sequence[float], unseen: Unseen = (0, 0)
+    ) -> Contrast:
+        return speedup(baseline, other, unseen)
 
 
 PAR10 = Par10()
+
+
+def unseen_penalty(slowest: float, cutoff: float, seeds: int) -> float:
+    """What a few more misses would add to an instance's PAR10, as far as they are plausible.
+
+    They are fully so if the `slowest` run reached the cutoff, and hardly if it stayed far below.
+    """
+    misses = _UNSEEN_MISSES * min(slowest / cutoff, 1.0) ** _TAIL_POWER
+    return misses * PENALTY * cutoff / seeds
 
 
 def penalised(times: ArrayLike, solved: ArrayLike, cutoff: ArrayLike) -> NDArray[np.float64]:

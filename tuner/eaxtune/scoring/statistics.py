@@ -12,14 +12,17 @@ from eaxtune.instances.split import MIN_TEST_INSTANCES
 
 _CONFIDENCE = 0.95
 _LEAST_ERROR = 1e-12
-_FREEDOM_KEPT = 0.5
-"""Heavy tails make the spread of gains less certain than Student's t assumes."""
+_FREEDOM_OF_TIMES, _FREEDOM_OF_LENGTHS = 0.8, 0.5
+"""The shares kept, since heavy tails make a spread less certain than Student's t assumes."""
 _LOG_DIGITS = 13
 """Beyond these, a difference of log lengths is only rounding."""
 _SHORTEST = 1e-9
 """Stands in for a time of zero, which a coarse clock can report, so that ratios stay finite."""
 
 Verdict = Literal["better", "no-difference", "worse"]
+Unseen = tuple[float, float]
+"""What misses that the runs happened not to meet could add to the baseline's sum of costs over
+the instances, and to the other's."""
 
 
 @dataclass(frozen=True)
@@ -37,11 +40,12 @@ class Contrast:
     """Two-sided, for a ratio of 1, by the same method as the interval."""
 
 
-def speedup(baseline: ArrayLike, other: ArrayLike) -> Contrast:
+def speedup(baseline: ArrayLike, other: ArrayLike, unseen: Unseen = (0, 0)) -> Contrast:
     """Compare two costs per instance, given in the same order of instances.
 
     The interval is a t-interval on the log of the ratio of the means. Its standard error is
-    jackknifed over instances, so it speaks of new instances as well as of new seeds.
+    jackknifed over instances, so it speaks of new instances as well as of new seeds. Each side's
+    `unseen` cost is a second, independent error, which moves one end only.
     """
     slow, fast = _per_instance(baseline), _per_instance(other)
     if slow.shape != fast.shape:
@@ -53,9 +57,15 @@ def speedup(baseline: ArrayLike, other: ArrayLike) -> Contrast:
         return _contrast(count, ratio, None, median, 1.0)
     left_out = np.log(_sums_without_each(slow) / _sums_without_each(fast))
     error = max(math.sqrt((count - 1) * left_out.var()), _LEAST_ERROR)
-    margin = math.exp(min(error * _quantile(count - 1), 100))
-    p_value = _p_value(count - 1, math.log(ratio) / error)
-    return _contrast(count, ratio, (ratio / margin, ratio * margin), median, p_value)
+    freedom = max((count - 1) * _FREEDOM_OF_TIMES, 1)
+    limit = _quantile(freedom)
+    up, down = (
+        min(math.hypot(error * limit, math.log1p(extra / costs.sum())), 100)
+        for extra, costs in zip(unseen, (slow, fast), strict=True)
+    )
+    p_value = _p_value(freedom, limit * math.log(ratio) / (down if ratio > 1 else up))
+    interval = ratio * math.exp(-down), ratio * math.exp(up)
+    return _contrast(count, ratio, interval, median, p_value)
 
 
 def length_ratio(baseline: ArrayLike, other: ArrayLike) -> Contrast:
@@ -70,7 +80,7 @@ def length_ratio(baseline: ArrayLike, other: ArrayLike) -> Contrast:
         return _contrast(count, math.exp(mean), None, median, 1.0)
     spread = max(float(gains.std(ddof=1)), _LEAST_ERROR)
     bend = float(np.mean((gains - mean) ** 3)) / spread**3 / (3 * math.sqrt(count))
-    freedom = max((count - 1) * _FREEDOM_KEPT, 1)
+    freedom = max((count - 1) * _FREEDOM_OF_LENGTHS, 1)
     error, limit = spread / math.sqrt(count), _quantile(freedom)
     ends = [mean - error * t for end in (limit, -limit) for t in (end, _skewed(end, bend))]
     t = mean / error

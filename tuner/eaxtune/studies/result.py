@@ -104,6 +104,8 @@ class Cell:
     gain_ci: Interval = None
     own_gain: float = math.nan
     own_gain_ci: Interval = None
+    rests_on_timeouts: int = 0
+    own_rests_on_timeouts: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,6 +123,7 @@ class Overall:
     incumbent_excess: float = math.nan
     gain: float = math.nan
     gain_ci: Interval = None
+    rests_on_timeouts: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -138,6 +141,8 @@ class Step:
     step_speedup: float
     step_speedup_ci: Interval
     runs: int
+    rests_on_timeouts: int = 0
+    step_rests_on_timeouts: int = 0
     excess: float = math.nan
     gain: float = math.nan
     gain_ci: Interval = None

@@ -1,0 +1,72 @@
+from types import SimpleNamespace
+
+import pytest
+
+from eax import Config
+from eaxtune.experiment.paired import PairedRuns
+from eaxtune.report.measures import TIMES
+from eaxtune.runs.record import Run
+from eaxtune.scoring.par10 import PAR10
+
+OLD, NEW, CUTOFF = Config(), Config(population=7), 3.0
+RECORDS = SimpleNamespace(
+    objective=PAR10,
+    cost=lambda run, objective=PAR10: objective.above_best(objective.cost(run), 100),
+)
+
+
+def score(old_time, new_time, missed, instances=30, seeds=3):
+    """`missed` has the instances and seeds on which the baseline timed out."""
+    runs = [
+        Run(
+            phase="test",
+            config=config,
+            instance=str(place),
+            instance_hash=str(place),
+            label="",
+            cities=9,
+            seed=seed,
+            cutoff=CUTOFF,
+            target=100,
+            length=100,
+            clock="work",
+            status="timeout" if config is OLD and (place, seed) in missed else "solved",
+            work=time * (1 + (place + config.population) % 5 / 10),
+        )
+        for config, time in ((OLD, old_time), (NEW, new_time))
+        for place in range(instances)
+        for seed in range(seeds)
+    ]
+    return PairedRuns([OLD, NEW], runs, RECORDS).score(OLD, NEW)
+
+
+def on(instances, seeds=1):
+    return {(place, seed) for place in range(instances) for seed in range(seeds)}
+
+
+def test_a_few_timeouts_cannot_carry_advice_alone():
+    found = score(0.05, 0.05, on(5))
+    assert (found.verdict, found.firm_verdict) == ("better", "no-difference")
+    assert TIMES.claim(found, "it").endswith("; rests on 5 timeouts)")
+
+
+def test_a_gain_that_stands_without_them_is_firm_but_its_size_rests_on_them():
+    found = score(0.15, 0.05, on(5))
+    assert (found.firm_verdict, found.rests_on_timeouts) == ("better", 5)
+
+
+def test_many_timeouts_are_evidence():
+    found = score(0.05, 0.05, on(12, 2))
+    assert (found.firm_verdict, found.rests_on_timeouts) == ("better", 24)
+
+
+def test_a_timeout_that_hardly_moves_the_figure_is_not_mentioned():
+    found = score(2.0, 0.05, on(1), instances=100)
+    assert found.speedup == pytest.approx(40, rel=0.1)
+    assert "timeout" not in TIMES.claim(found, "it")
+
+
+def test_runs_near_the_cutoff_widen_the_interval():
+    far, near = score(0.015, 0.01, set()), score(1.5, 1.0, set())
+    assert far.speedup == pytest.approx(near.speedup)
+    assert near.speedup_ci[0] < far.speedup_ci[0] < far.speedup_ci[1] < near.speedup_ci[1]
