@@ -9,6 +9,7 @@ from eax.formats import read
 from eax.problem.features import features
 from eax.problem.instance import Instance
 from eax.result import Progress, Result
+from eax.selector import Selector
 from eax.solve import solve, warmup
 
 __all__ = [
@@ -18,6 +19,7 @@ __all__ = [
     "Instance",
     "Progress",
     "Result",
+    "Selector",
     "features",
     "read",
     "solve",

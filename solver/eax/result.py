@@ -57,12 +57,19 @@ class Result(Progress):
     threads: int = 1
     config: Config
     trace: tuple[Improvement, ...] = field(repr=False)
+    choice: str | None = None
+    """The name under which a selector holds `config`."""
+    unfamiliar: bool = False
+    """Whether that is its single best because the instance is unlike any in its training."""
 
     def __str__(self) -> str:
         summary = (
             f"{self.instance}: length {self.length} in {self.seconds:.3f} s (cities: "
             f"{len(self.tour)}, generations: {self.generations}, restarts: {self.restarts})"
         )
+        if self.choice is not None:
+            why = ", as the instance is unlike any in its training" * self.unfamiliar
+            summary += f"; the selector chose {self.choice}{why}"
         if self.target is None:
             return summary
         return f"{summary}; target {self.target} {'reached' if self.reached else 'missed'}"

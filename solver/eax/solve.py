@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING, get_args
 
 from numpy.typing import ArrayLike
 
-from eax.auto import with_fallback
-from eax.config import Config
 from eax.errors import InputError
 from eax.formats.source import Source
 from eax.formats.tours import read_start_tour
+from eax.policy import Policy, charged, cutoff_after, decide, load_policy
 from eax.problem.constraints import PathEnds
 from eax.problem.instance import Instance
 from eax.problem.metrics import to_solver_units
@@ -37,7 +36,7 @@ def warmup() -> None:
 
 def solve(
     instance: Instance,
-    config: Config | str | PathLike[str] = "auto",
+    config: Policy | str | PathLike[str] = "auto",
     *,
     seed: int = 0,
     target: float | None = None,
@@ -53,18 +52,18 @@ def solve(
 ) -> Result:
     """Find a short tour. With no target and no cutoff, make one attempt; otherwise restart.
 
-    `config` is a `Config`, a preset's name or an exported file. The run stops at a tour no longer
-    than `target`, after `cutoff` seconds on `clock`, after `time_limit` seconds of wall time for
-    the whole call, when `callback` returns true, or on Ctrl-C. The callback is called every few
-    milliseconds. The best tour so far is returned in every case. Without a target, `auto` plans
-    to use the time that the limits allow: see docs/deadlines.md.
+    `config` is a `Config`, a `Selector`, a preset's name or an exported file. The run stops at a
+    tour no longer than `target`, after `cutoff` seconds on `clock`, after `time_limit` seconds of
+    wall time for the whole call, when `callback` returns true, or on Ctrl-C. The callback is called
+    every few milliseconds. The best tour so far is returned in every case. Without a target, `auto`
+    plans to use the time that the limits allow: see docs/deadlines.md.
 
     The answer is never longer than `start_tour`, an order or a file, once that is completed. With
     `open`, `first` or `last` it is a path, from and to those cities. Cities are 0-based rows.
     """
     started = time.monotonic()
     _check_arguments(instance, seed, target, clock, threads)
-    config = with_fallback(Config.load(config), instance.cities, with_restarts(target, cutoff))
+    config, choice = decide(load_policy(config), instance, with_restarts(target, cutoff))
     cutoff, time_limit = _seconds("cutoff", cutoff), _seconds("time_limit", time_limit)
     instance = _with_ends(instance, open, first, last)
 
@@ -77,10 +76,10 @@ def solve(
         start_tour = read_start_tour(start_tour, Source(instance))
     start = None if start_tour is None else completed_tour(instance, start_tour)
     raw_target = None if target is None else to_solver_units(instance, target)
-    rule = StoppingRule(raw_target, cutoff, clock, time_limit, started)
+    rule = StoppingRule(raw_target, cutoff_after(choice, cutoff, clock), clock, time_limit, started)
     driver = Driver(instance, config, int(seed), rule, int(threads), start)
-    driver.run(callback)
-    result = _result(driver, target)
+    driver.run(None if callback is None else lambda state: callback(charged(state, choice)))
+    result = charged(_result(driver, target), choice)
     warn_of_missing_roads(instance, result.tour)
     return result
 

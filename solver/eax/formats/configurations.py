@@ -3,7 +3,7 @@
 import json
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -20,13 +20,19 @@ FORMAT = 1
 _TABLES = ("config", "provenance")
 
 
-def read_values(path: PathName, presets: Iterable[str]) -> dict[str, object]:
-    """The file's parameters, from its `config` table or its top level, not yet checked.
-
-    `presets` are the names that a word which names no file may have been meant for.
-    """
+def read_document(path: PathName, presets: Iterable[str] = ()) -> dict[str, Any]:
+    """The parsed file. `presets` are what a word that names no file may have been meant for."""
     _check_exists(path, presets)
-    document = _read_document(path)
+    return _read_document(path)
+
+
+def values_in(document: Mapping[str, Any], path: PathName) -> dict[str, object]:
+    """A file's parameters, from its `config` table or its top level, not yet checked."""
+    if "selector" in document:
+        raise InputError(
+            f"{path} holds a selector, which only solve and compare take. This needs one "
+            "configuration: export it without --selector."
+        )
     bare = {key: value for key, value in document.items() if key not in ("format", *_TABLES)}
     table = document.get("config", {})
     with blaming(path):
@@ -38,19 +44,28 @@ def read_values(path: PathName, presets: Iterable[str]) -> dict[str, object]:
         return {key: _tidied(key, value, path) for key, value in (bare | table).items()}
 
 
+def read_values(path: PathName, presets: Iterable[str]) -> dict[str, object]:
+    """The parameters of the configuration in a file."""
+    return values_in(read_document(path, presets), path)
+
+
 def read_provenance(path: PathName) -> dict[str, Any]:
     """What an exported file says about its tuning; empty for a hand-typed one."""
     return _read_document(path).get("provenance", {})
 
 
-def _tidied(key: str, value: object, path: PathName) -> object:
-    """Words lose their case; a table's path is relative to the file."""
-    if not isinstance(value, str):
+def anchored(key: str, value: object, path: PathName) -> object:
+    """A ratio table's path is relative to the file that names it."""
+    if key != "ratio_table" or not isinstance(value, str):
         return value
     word = value.strip().lower()
-    if key == "ratio_table" and word and names_a_file(word):
-        return Path(path).parent / user_path(value)
-    return word
+    return Path(path).parent / user_path(value) if word and names_a_file(word) else word
+
+
+def _tidied(key: str, value: object, path: PathName) -> object:
+    """Words lose their case."""
+    value = anchored(key, value, path)
+    return value.strip().lower() if isinstance(value, str) else value
 
 
 def _read_document(path: PathName) -> dict[str, Any]:

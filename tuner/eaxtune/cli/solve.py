@@ -16,6 +16,7 @@ from eax.formats import read_source
 from eax.formats.city_names import find_city
 from eax.formats.source import Source
 from eax.formats.tours import read_start_tour, write_tour
+from eax.policy import Policy, load_policy, mapped
 from eax.result import with_restarts
 from eaxtune import cli
 from eaxtune.cli import terminal, tour_plot, tour_summary
@@ -91,14 +92,16 @@ def solve(
         "seed": seed,
         "threads": threads or 1,
     }
-    base, changed = eax.Config.load(config), assignments(changes)
+    base, changed = load_policy(config), assignments(changes)
     source = _with_ends(read_source(file, metric=metric, scale=scale), open_path, first, last)
     instance = source.instance
     run["start_tour"] = read_start_tour(start_tour, source) if start_tour else None
     run["target"] = _target(target, file, instance)
     restarts = with_restarts(run["target"], run["cutoff"])
     settings = (
-        with_fallback(base, instance.cities, restarts).replace(**changed) if changed else base
+        mapped(base, lambda own: with_fallback(own, instance.cities, restarts).replace(**changed))
+        if changed
+        else base
     )
     as_listed = metric is scale is instance.path is None
     optimum = _listed_optimum(file, instance) if as_listed else None
@@ -233,9 +236,7 @@ def _look_up(file: Path, instance: eax.Instance) -> "Target | None":
     return with_targets([member])[0].target
 
 
-def _solve_with_progress(
-    instance: eax.Instance, config: eax.Config, run: dict[str, Any]
-) -> eax.Result:
+def _solve_with_progress(instance: eax.Instance, config: Policy, run: dict[str, Any]) -> eax.Result:
     with terminal.status_line() as show:
         due = 0.0
 

@@ -46,7 +46,10 @@ def record(instance: Instance, result: Result, optimum: float | None) -> dict[st
         "scale": instance.scale,
         "open": instance.path is not None,
         "asymmetric": instance.asymmetric,
-        **{key: getattr(result, key) for key in (*_COPIED, "seed", "threads")},
+        **{
+            key: getattr(result, key)
+            for key in (*_COPIED, "seed", "threads", "choice", "unfamiliar")
+        },
         "length_error": instance.length_error,
         "missing_roads": instance.labels[missing_roads(instance, result.tour)].tolist(),
         "optimum": optimum,

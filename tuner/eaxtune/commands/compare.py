@@ -18,6 +18,7 @@ from eaxtune.optima.findings import Finding
 from eaxtune.report.measures import MEASURES
 from eaxtune.report.wording import best_proven
 from eaxtune.runs.jsontext import plain
+from eaxtune.runs.policy import load_policy
 from eaxtune.runs.progress import ProgressCallback
 from eaxtune.runs.solver import ConfigSource, named_configs
 from eaxtune.runs.state import FolderState, NamedValues, Side, StoredComparison
@@ -67,7 +68,7 @@ def compare(
     progress: ProgressCallback | None = None,
     **settings: Any,
 ) -> Comparison:
-    """Measure presets, exported files or `Config`s. The first is the baseline.
+    """Measure presets, exported files, `Config`s or `Selector`s. The first is the baseline.
 
     `split` is "train" or "test"; by default all instances run. Other keywords, such as `cutoff`,
     are the settings of docs/scenarios.md. The same call again resumes.
@@ -76,11 +77,11 @@ def compare(
     if split not in (None, "train", "test"):
         raise InputError(f"split must be 'train' or 'test', not {split!r}.")
     scenario = as_scenario(group, **settings)
-    named_configs(configs, scenario.settings.solver)  # a wrong name is refused before any work
+    named_configs(configs, scenario.settings.solver, load_policy)  # refused before any work
     if not getattr(scenario, split or "members"):
         raise InputError(f"{scenario.name} has too few instances for a {split} side.")
     with Experiment(scenario, "compare", out, Resources(jobs, scheduler, progress)) as experiment:
-        named = named_configs(configs, experiment.solver)
+        named = named_configs(configs, experiment.solver, load_policy)
         members = getattr(experiment.scenario, split or "members")
         asked = [NamedValues(name=name, config=config.changes()) for name, config in named.items()]
         stored = StoredComparison(configs=asked, seeds=seeds, split=cast(Side, split) or "all")

@@ -8,6 +8,7 @@ from typing import Any, get_args
 
 from eax.parameters import Value
 from eax.result import Clock
+from eaxtune.runs.policy import stored_policy
 from eaxtune.runs.record import Key, Run, Status
 from eaxtune.runs.solver import Configuration, Hurdle, Solver
 
@@ -54,7 +55,7 @@ def decode(solver: Solver, line: dict[str, Any]) -> tuple[Key, Run]:
 
 @lru_cache(maxsize=1024)
 def _config(solver: Solver, items: tuple[tuple[str, Value], ...]) -> Configuration:
-    return solver.configuration(dict(items))
+    return stored_policy(solver, dict(items))
 
 
 def _number(value: Any) -> bool:

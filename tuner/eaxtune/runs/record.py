@@ -58,7 +58,7 @@ class Run:
     phase: str
     config: Configuration
     substitute: Configuration | None = None
-    """What the solver ran in place of `config`, as a preset with a fallback may."""
+    """What the solver ran in place of `config`, for a selector or a preset with a fallback."""
     instance: str
     """The member's name."""
     instance_hash: str

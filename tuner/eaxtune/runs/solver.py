@@ -1,6 +1,6 @@
 """The solver's seam: run these parameter values on this instance, with this seed and limits."""
 
-from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from typing import NamedTuple, Protocol, Self
@@ -143,16 +143,18 @@ def config_name(config: Configuration, solver: Solver) -> str:
 
 
 def named_configs(
-    sources: Sequence[ConfigSource] | Mapping[str, ConfigSource], solver: Solver
+    sources: Sequence[ConfigSource] | Mapping[str, ConfigSource],
+    solver: Solver,
+    load: Callable[[Solver, ConfigSource], Configuration] = lambda solver, each: solver.load(each),
 ) -> dict[str, Configuration]:
     """Each configuration under the name it was given by; a repeated name gets a number."""
     if not isinstance(sources, Iterable) or isinstance(sources, str) or not sources:
         raise InputError("compare needs a list of configurations; the first is the baseline.")
     if isinstance(sources, Mapping):
-        return {str(name): solver.load(source) for name, source in sources.items()}
+        return {str(name): load(solver, source) for name, source in sources.items()}
     named: dict[str, Configuration] = {}
     for source in sources:
-        config = solver.load(source)
+        config = load(solver, source)
         name = str(source) if isinstance(source, str | PathLike) else config_name(config, solver)
         named[f"{name} #{len(named) + 1}" if name in named else name] = config
     return named

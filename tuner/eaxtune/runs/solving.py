@@ -16,6 +16,7 @@ import numpy as np
 
 from eax.problem.instance import Instance
 from eax.result import Clock, Improvement
+from eaxtune.runs.policy import run_policy, single_best
 from eaxtune.runs.record import Request, Run, Status, Trace
 from eaxtune.runs.solver import Outcome, RunLimits, Solver
 from eaxtune.runs.worker import WorkerLost
@@ -29,6 +30,7 @@ def blank_run(request: Request, solver: Solver, clock: Clock, threads: int = 1) 
     return Run(
         phase=request.phase,
         config=request.config,
+        substitute=single_best(request.config),
         instance=member.name,
         instance_hash=member.hash,
         label=member.label,
@@ -58,7 +60,7 @@ def measure(instance: Instance, run: Run, beat: float | None, solver: Solver) ->
     )
     started = time.perf_counter()
     try:
-        outcome = solver.run(instance, run.config, run.seed, limits)
+        outcome = run_policy(solver, instance, run.config, run.seed, limits)
         wall_seconds = time.perf_counter() - started
         length = instance.length(outcome.tour)
     except (MemoryError, WorkerLost):

@@ -30,6 +30,7 @@ from eaxtune.report.wording import (
     doubted_targets,
     lengths_tell_more,
 )
+from eaxtune.runs.policy import stored_policy
 from eaxtune.scenario.durations import show
 from eaxtune.text import counted
 
@@ -40,7 +41,7 @@ _MOST_SCATTERS = 8
 def compare_page(folder: Records) -> Page:
     """The comparison that the folder was last asked for."""
     asked = folder.state.compared
-    configs = {row.name: folder.solver.configuration(row.config) for row in asked.configs}
+    configs = {row.name: stored_policy(folder.solver, row.config) for row in asked.configs}
     side = folder.state.hashes(asked.split)
     runs = PairedRuns.read(folder, configs.values(), "compare", asked.seeds).on(side)
     done, wanted = len(runs), len(side) * asked.seeds
@@ -59,7 +60,7 @@ def compare_page(folder: Records) -> Page:
         *_numbers(measure, results, choice),
         *_catch_up(folder, runs, results),
         *_caveats(folder, results, len(side)),
-        Command(f"Use {choice.name}", solve_line(folder, choice.config)),
+        Command(f"Use {choice.name}", solve_line(folder, choice.config, choice.name)),
         scores_table(folder, results, "Side by side"),
         *_lengths_table(measure, results),
         *changes,

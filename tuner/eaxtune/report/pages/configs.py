@@ -1,10 +1,12 @@
 """Configurations for a reader: their names, and how they differ."""
 
+import shlex
 from collections.abc import Mapping
 
 from eaxtune.experiment.records import Records
 from eaxtune.report.blocks import Table
 from eaxtune.report.wording import Usage, differing_rows
+from eaxtune.runs.policy import SelectorPolicy
 from eaxtune.runs.solver import Configuration, config_name
 
 
@@ -12,6 +14,9 @@ def changes_table(
     folder: Records, configs: Mapping[str, Configuration], title: str = "What changed"
 ) -> list[Table]:
     """The parameters in which any differs from the first; no table if there are none."""
+    configs = {name: own for name, own in configs.items() if not isinstance(own, SelectorPolicy)}
+    if not configs:
+        return []
     rows = [
         (*map(str, row), folder.solver.parameters[str(row[0])].meaning)
         for row in differing_rows(list(configs.values()))
@@ -27,6 +32,8 @@ def baseline_name(folder: Records, config: Configuration) -> str:
     return f"{name} EAX" if name in folder.solver.presets else "the baseline"
 
 
-def solve_line(folder: Records, config: Configuration) -> str:
-    """The command that solves as this folder's runs did, and needs no file."""
+def solve_line(folder: Records, config: Configuration, file: str = "") -> str:
+    """The command that solves as this folder's runs did. Only a selector needs its `file`."""
+    if isinstance(config, SelectorPolicy):
+        return Usage.of(folder.state).line(f"--config {shlex.quote(file)}")
     return Usage.of(folder.state).line_for(config, folder.solver)

@@ -1,0 +1,91 @@
+"""A selector: rules on an instance's features that pick one of a few configurations."""
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from os import PathLike
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from eax.config import PRESETS, Config
+from eax.errors import InputError
+from eax.formats.configurations import read_document
+from eax.formats.selectors import Ranges, Rule, selector_fields
+from eax.formats.text import blaming
+from eax.problem.features import feature_work, features, free_features, import_libraries
+from eax.problem.instance import Instance
+
+Member = TypeVar("Member")
+Features = Mapping[str, float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Selector(Generic[Member]):
+    """The first of `rules` that holds names a member of `portfolio`. See docs/studies.md."""
+
+    portfolio: Mapping[str, Member]
+    single_best: str
+    """The choice if no rule holds, or if the instance is unlike any in training."""
+    rules: tuple[Rule, ...] = ()
+    trained_on: Mapping[str, Ranges] = field(default_factory=dict, repr=False)
+    """For each class, the least and greatest value of each feature that counts as familiar."""
+
+    @staticmethod
+    def load(path: str | PathLike[str]) -> "Selector[Config]":
+        """The selector in an exported file."""
+        document = read_document(path, PRESETS)
+        if "selector" not in document:
+            raise InputError(f"{path} holds no selector. `eaxtune export --selector` writes one.")
+        return selector_in(document, path, lambda values: Config().replace(**values))
+
+    def choose(self, instance: Instance) -> str:
+        """The name of the configuration for this instance."""
+        return timed_choice(self, instance).name
+
+
+class Choice(NamedTuple):
+    """A member's name, and what it took to choose it on both clocks."""
+
+    name: str
+    unfamiliar: bool = False
+    seconds: float = 0.0
+    work: float = 0.0
+
+
+def selector_in(
+    document: Mapping[str, Any],
+    path: str | PathLike[str],
+    configuration: Callable[[Mapping[str, object]], Member],
+) -> Selector[Member]:
+    """From a parsed file. `configuration` makes a solver's configuration from its values."""
+    with blaming(path):
+        return Selector(**selector_fields(document, path, configuration))
+
+
+def timed_choice(selector: Selector[Any], instance: Instance) -> Choice:
+    """Features are measured only if they could change the answer."""
+    if not selector.rules:
+        return Choice(selector.single_best)
+    if not is_familiar(selector, free_features(instance)):
+        return Choice(selector.single_best, unfamiliar=True)
+    import_libraries()
+    started = time.thread_time()
+    measured = features(instance)
+    name, familiar = choice_by(selector, measured), is_familiar(selector, measured)
+    return Choice(name, not familiar, time.thread_time() - started, feature_work(instance))
+
+
+def choice_by(selector: Selector[Any], measured: Features) -> str:
+    """The choice for an instance with these features."""
+    if is_familiar(selector, measured):
+        for rule in selector.rules:
+            if rule.holds(measured):
+                return rule.use
+    return selector.single_best
+
+
+def is_familiar(selector: Selector[Any], measured: Features) -> bool:
+    """Whether these features lie within the ranges of some class."""
+    return not selector.trained_on or any(
+        all(low <= measured[name] <= high for name, (low, high) in own.items() if name in measured)
+        for own in selector.trained_on.values()
+    )
