@@ -14,7 +14,7 @@ from eax.config import Config
 from eaxtune.cli.app import run
 from eaxtune.report import figures
 from eaxtune.report.measures import TIMES
-from eaxtune.report.tune_result import recommended
+from eaxtune.report.tune_advice import recommended
 from eaxtune.runs.folder import read_runs
 from tests.eaxtune import circles
 from tests.eaxtune.report.reading import Report, table
@@ -60,7 +60,9 @@ def test_auto_starts_the_search_and_the_gain_over_it_is_that_of_the_journal(tune
     for text in (words, answer):
         assert f"{auto / tuned:.2f} times as fast as the shipped preset auto" in text
         assert f"{low:.2f} to {high:.2f}" in text and f"{auto:.3g}" in text
-    assert f"Use the tuned settings: {auto / tuned:.2f} times as fast as auto, and" in answer
+        assert text.startswith(
+            f"Use the tuned configuration: it is {auto / tuned:.2f} times as fast as auto (95% "
+        )
     assert float(table(Path("run"), "scores")[1]["PAR10 (work s)"]) == pytest.approx(auto)
 
 
@@ -70,9 +72,13 @@ def test_a_result_between_vanilla_and_auto_is_better_but_auto_is_advised(tune, c
     assert result.recommended == "auto"
     for text in (words, answer):
         assert "is slower than the shipped preset auto" in text and "Use it" not in text
-        assert "Use auto" in text and "eaxtune solve FILE --config auto" in text
+        assert text.startswith(
+            "Keep auto: the tuned configuration is slower, with a speed-up of 0."
+        )
+        assert "eaxtune solve FILE --config auto" in text
     assert run(["export", "run"]) == 0
-    assert "auto was faster" in capsys.readouterr().err
+    exported = capsys.readouterr()
+    assert exported.out.startswith("# Keep auto") and exported.err.startswith("warning: Keep auto")
 
 
 @pytest.mark.parametrize(
@@ -81,6 +87,7 @@ def test_a_result_between_vanilla_and_auto_is_better_but_auto_is_advised(tune, c
         ([60, 100], (), 2, "auto", "The search chose the shipped preset auto"),
         ([25, 100], ("--baseline", "auto"), 2, "incumbent", "The baseline is the shipped preset"),
         ([60, 100], ("--baseline", "auto"), 1, "baseline", "Keep the baseline: "),
+        ([80, 100], ("--baseline", "vanilla"), 3, "auto", "as fast as vanilla EAX (95% interval"),
         ([100, 200], (), 2, "auto", "The baseline is slower than the shipped preset auto"),
     ],
 )
@@ -91,22 +98,28 @@ def test_no_configuration_is_tested_twice(tune, populations, options, configs, a
 
 
 @pytest.mark.parametrize(
-    ("auto_par10", "verdict", "over_auto", "advice"),
+    ("have", "proven", "beats_baseline", "advice"),
     [
-        (1.03, "better", "no-difference", "auto"),
-        (1.5, "better", "better", "incumbent"),
-        (1.5, "no-difference", "better", "auto"),
-        (9.0, "better", "no-difference", "incumbent"),
-        (9.0, "no-difference", "better", "baseline"),
+        ("auto", {}, True, "auto"),
+        ("auto", {"incumbent": 1.0}, False, "incumbent"),
+        ("auto", {"incumbent": 1.0, "baseline": 1.1}, False, "baseline"),
+        ("auto", {"incumbent": 1.0, "baseline": 2.0}, True, "incumbent"),
+        ("baseline", {"incumbent": 1.0}, True, "incumbent"),
+        ("baseline", {"incumbent": 1.0, "auto": 1.0}, True, "auto"),
     ],
 )
-def test_a_lower_mean_alone_does_not_replace_what_is_free(auto_par10, verdict, over_auto, advice):
+def test_a_lower_mean_alone_does_not_replace_what_the_user_has(
+    have, proven, beats_baseline, advice
+):
     scores = {
-        "baseline": SimpleNamespace(par10=3.0),
-        "incumbent": SimpleNamespace(par10=1.0, verdict=verdict),
-        "auto": SimpleNamespace(par10=auto_par10),
+        name: SimpleNamespace(
+            underpowered=False,
+            par10=proven.get(name, 0.1),
+            firm_verdict="better" if name in proven else "no-difference",
+        )
+        for name in ("baseline", "incumbent", "auto")
     }
-    assert recommended(TIMES, scores, over_auto) == advice
+    assert recommended(TIMES, have, scores, beats_baseline) == advice
 
 
 def test_an_auto_that_does_not_suit_the_instances_is_not_advised(tune):

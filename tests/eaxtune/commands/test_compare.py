@@ -15,12 +15,26 @@ FAST, SLOW = Config(population=circles.BEST_POPULATION), Config(population=1000)
 def test_speedups_are_those_of_the_simulated_solver():
     instances = [circles.circle(index) for index in range(12)]
     configs = {"vanilla": "vanilla", "fast": FAST, "slow": SLOW}
-    table = harness.compare(instances, configs, seeds=4).table
+    result = harness.compare(instances, configs, seeds=4)
+    table = result.table
+    assert result.recommended == "fast"
+    assert result.advice.startswith(f"Use fast: it is {table.speedup['fast']:.2f} times as fast")
     assert list(table.verdict) == ["no-difference", "better", "worse"]
     assert list(table.runs) == [48] * 3
     truth = circles.mean_time(Config()) / circles.mean_time(FAST)
     assert table.speedup["fast"] == pytest.approx(truth, rel=0.2)
     assert table.speedup_ci["vanilla"] == [1, 1]
+
+
+def test_a_cutoff_too_short_for_anyone_gives_no_speed_up(tmp_path, capsys):
+    circles.write_circles(tmp_path / "data", 10)
+    line = "compare data --config vanilla --config auto --cutoff 0.001 --seeds 1 --out run"
+    assert harness.run(line.split()) == 0
+    words = capsys.readouterr().out
+    assert (
+        words.startswith("Keep vanilla for now: the cutoff was too short") and "1.00" not in words
+    )
+    assert [row["speedup"] for row in eaxtune.load("run").summary["configs"]] == [None, None]
 
 
 def test_a_miss_costs_ten_cutoffs_and_a_crash_is_counted_apart(tmp_path):

@@ -1,6 +1,7 @@
 import json
 import runpy
 import tomllib
+import warnings
 from pathlib import Path
 
 import pytest
@@ -83,3 +84,19 @@ def test_an_export_needs_only_the_summary_or_only_the_journal(tmp_path):
     Path("run/runs.jsonl").write_text(journal)
     Path("run/summary.json").write_text('{"verdict": "better"}')
     assert tomllib.loads(eaxtune.export("run")) == tomllib.loads(expected)
+
+
+def test_an_export_that_is_tested_on_its_training_instances_gets_a_warning(tmp_path):
+    tune(tmp_path, max_runs=20)
+    trained = {member.name for member in eaxtune.Scenario("data").train}
+    rows = tomllib.loads(Path("run/tuned.toml").read_text())["provenance"]["trained_on"]
+    assert {row["name"] for row in rows} == trained
+    usual = {"clock": "work", "cutoff": 3, "test_seeds": 1, "max_runs": 5}
+    seen = trained & {member.name for member in eaxtune.Scenario("data", seed=1).test}
+    with pytest.warns(InputWarning, match=f"trained on {len(seen)} of the 10 instances"):
+        other = harness.tune("data", out="other", seed=1, baseline="run/tuned.toml", **usual)
+    assert "was trained on" in other.explanation
+    with pytest.warns(InputWarning, match="trained on 10 of the 20"):
+        harness.compare("data", ["vanilla", "run/tuned.toml"], seeds=1, cutoff=3)
+    with warnings.catch_warnings(action="error"):
+        harness.compare("data", ["vanilla", "run/tuned.toml"], seeds=1, cutoff=3, split="test")

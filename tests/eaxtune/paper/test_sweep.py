@@ -67,6 +67,9 @@ def test_a_curve_is_the_par10_of_its_runs_and_finds_the_best_value(data):
     result = harness.sweep(data, "population", [25, 50, 400], cutoff=0.2, clock="work", out="s")
     runs = pd.read_csv("s/runs.csv")
     cost = runs["time"].where(runs["status"] == "solved", 2.0).groupby(runs["population"]).mean()
+    over_auto = cost.pop(circles.AUTO.population) / cost[25]
+    assert f"population = 25, has a speed-up of {over_auto:.2f} (95%" in result.advice
+    assert result.advice.startswith("Keep auto") and result.advice.endswith("too few to tell.")
     curve = pd.read_csv("s/curves.csv").set_index("value")
     assert curve["par10"].to_dict() == pytest.approx(cost.to_dict())
     assert curve["speedup"].to_dict() == pytest.approx((cost[100] / cost).to_dict())
@@ -82,11 +85,11 @@ def test_the_command_writes_the_scatter_and_adds_to_its_folder(data, capsys):
     assert harness.run([*line, "--values", "20"]) == 0
     assert "30 (default)" in capsys.readouterr().out
     journal = Path("s/runs.jsonl").read_text()
-    assert len(journal.splitlines()) == 4 * 7  # two variants coincide at 20
+    assert len(journal.splitlines()) == 4 * 8  # two variants coincide at 20, and auto runs too
     assert harness.run([*line, "--values", "10,20", "--json"]) == 0
     assert len(json.loads(capsys.readouterr().out)["curves"]) == 4 * 3
     extended = Path("s/runs.jsonl").read_text()
-    assert extended.startswith(journal) and len(extended.splitlines()) == 4 * 11
+    assert extended.startswith(journal) and len(extended.splitlines()) == 4 * 12
     runs, scatter = pd.read_csv("s/runs.csv"), pd.read_csv("s/scatter.csv", index_col="instance")
     for column, preset in (("vanilla", "vanilla"), ("ratio_based", "ratio-based")):
         own = runs[runs["config_id"] == Config.load(preset).id].set_index("instance")
@@ -99,7 +102,7 @@ def test_an_unfinished_folder_shows_only_the_instances_that_met_every_point(data
     ).finished
     journal = Path("s/runs.jsonl")
     lines = journal.read_text().splitlines(keepends=True)
-    journal.write_text("".join(lines[:5]))
+    journal.write_text("".join(lines[:7]))
     partial = read_sweep(Records.read(Path("s")))
     assert (partial.finished, partial.instances, set(partial.curves["runs"])) == (False, 2, {2})
     journal.write_text(lines[0])

@@ -22,7 +22,7 @@ class Report(HTMLParser):
         if tag == "main":
             self.text = ""
         if tag == "nav":
-            self.answer = self.text
+            self.answer = self.text.strip()
 
     def handle_data(self, data):
         self.text = " ".join((self.text, *data.split()))

@@ -38,7 +38,7 @@ def test_the_first_screen_of_a_tuning_answers_the_question(tuned):
     result, answer = summary(tuned), Report(tuned).answer
     low, high = result["test"]["speedup_ci"]
     assert "Verdict: better" in answer
-    assert f"{result['test']['speedup']:.2f} times as fast as vanilla EAX" in answer
+    assert f"{result['test']['speedup']:.2f} times as fast as the baseline" in answer
     assert f"{low:.2f} to {high:.2f}" in answer
     assert f"{result['test']['speedup_over_auto']:.2f} times as fast as the shipped" in answer
     assert f"population 100 60 {result['incumbent']['population']}" in answer
@@ -85,7 +85,7 @@ def test_a_comparison_shows_its_scores_timeouts_and_crashes(compared):
     for row, score in zip(table(compared, "scores"), summary(compared)["configs"], strict=True):
         assert float(row["PAR10 (work s)"]) == pytest.approx(score["par10"])
         assert float(row["speed-up"]) == pytest.approx(score["speedup"])
-    assert "Nothing is shown to beat <script>" in Report(compared).answer
+    assert "Keep <script>: =1+1 is not shown to beat it" in Report(compared).answer
     assert "6 runs crashed" in Report(compared).answer
     assert "the simulated solver broke" in table(compared, "crashes")[0]["cause"]
     assert {"timeout or crash", "cutoff"} <= set(figure_texts(compared, "scatter-1"))
@@ -94,9 +94,9 @@ def test_a_comparison_shows_its_scores_timeouts_and_crashes(compared):
 @pytest.mark.parametrize(
     ("sizes", "headline", "command"),
     [
-        ((100, 60, 25), "25 is", "--config vanilla --set population=25"),
+        ((100, 60, 25), "Use 25: it is", "--config vanilla --set population=25"),
         ((25, 100), "Keep 25: 100 is slower", "--config vanilla --set population=25"),
-        ((100,), "100 ran alone", "--config vanilla"),
+        ((100,), "Keep 100: it ran alone", "--config vanilla"),
     ],
 )
 def test_a_comparison_recommends_the_fastest(

@@ -56,4 +56,4 @@ def test_a_study_s_values_are_only_those_given():
     assert take_design(values).by == ("folder", "size")
     assert values == {"budget": 60}
     values = checked_values({"solver": OtherSolver(), "baseline": "mine"})
-    assert values["baseline"] == Config(elites=3)
+    assert overridden(Settings(), values).baseline == Config(elites=3)

@@ -1,9 +1,11 @@
+from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
 
 from eax import Config
 from eaxtune.experiment.paired import PairedRuns
+from eaxtune.report.advice import best_proven, comparison_advice
 from eaxtune.report.measures import TIMES
 from eaxtune.runs.record import Run
 from eaxtune.scoring.par10 import PAR10
@@ -48,6 +50,17 @@ def test_a_few_timeouts_cannot_carry_advice_alone():
     found = score(0.05, 0.05, on(5))
     assert (found.verdict, found.firm_verdict) == ("better", "no-difference")
     assert TIMES.claim(found, "it").endswith("; rests on 5 timeouts)")
+    have = replace(found, name="old", config=OLD)
+    choice, advice = comparison_advice(TIMES, [have, replace(found, name="new")])
+    assert choice is have and advice.startswith("Keep old") and "rests on 5 timeouts" in advice
+
+
+def test_the_best_of_many_needs_more_evidence_than_one_alone():
+    found = replace(score(0.1, 0.05, set()), p_value=0.02)
+    have = replace(found, config=OLD)
+    others = [replace(found, config=Config(population=n), p_value=0.5) for n in (8, 9)]
+    assert best_proven(TIMES, [have, found]) is found
+    assert best_proven(TIMES, [have, found, *others]) is None
 
 
 def test_a_gain_that_stands_without_them_is_firm_but_its_size_rests_on_them():

@@ -60,6 +60,8 @@ def _text(result: "Comparison") -> list[str | TextTable]:
 
     measure, scores = MEASURES[result.objective], result.configs
     lines: list[str | TextTable] = [
+        result.advice,
+        "",
         _table(measure, scores, timed=measure is TIMES),
         "",
         f"Instances: {result.instances}. Seeds: {result.seeds}. {measure.limit.capitalize()}: "
@@ -90,7 +92,7 @@ def _table(
             *[f"{score.solved}/{score.runs}"] * timed,
             score.crashed,
             measure.effect_text(measure.effect(score)),
-            measure.interval_text(measure.interval(score)) if place else "",
+            measure.bounds(score) if place else "",
             *[score.verdict if place else "baseline"] * verdicts,
         )
         for place, score in enumerate(scores)

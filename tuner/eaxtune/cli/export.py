@@ -37,21 +37,29 @@ def export(
     """
     from eaxtune.commands.export import format_for, read_exported, write_export
     from eaxtune.report.exports import render
+    from eaxtune.report.measures import MEASURES
+    from eaxtune.scenario.leaks import TRAINED_ON
 
     found = read_exported(folder, class_name=class_name, force=force)
+    if advice := found.provenance.get("advice"):
+        against = found.provenance.get("recommended", "incumbent") != "incumbent"
+        terminal.tell("warning: " * against + advice)
     if found.provenance["verdict"] != "better":
         terminal.tell(f"warning: the verdict is '{found.provenance['verdict']}'.")
     if class_name is not None and found.provenance.get("tuned_for") == "overall":
         terminal.tell(f"This is the overall configuration, as recommended for {class_name}.")
-    if (gain := found.provenance.get("speedup_over_auto", 1)) < 1:
-        terminal.tell(f"warning: auto was faster in its test: the speed-up over it is {gain:.2f}.")
-    if (gain := found.provenance.get("gain_over_auto", 0)) < 0:
-        terminal.tell(f"warning: auto gave tours {-gain:.3%} shorter in its test.")
+    measure = MEASURES[found.provenance["objective"]]
+    if measure.effect(found.provenance, suffix="_over_auto") < measure.neutral:
+        claim = measure.claim(found.provenance, "auto", suffix="_over_auto")
+        terminal.tell(
+            f"warning: auto was {measure.better} in its test. {measure.of('This')} {claim}."
+        )
     chosen = form.value if form else format_for(to)
     text = render(found, chosen)
     if to is not None:
         write_export(to, text)
     if chosen == "args":  # a shell would take a comment among them for more arguments
-        terminal.tell(f"provenance: {to_json(found.provenance)}")
+        brief = {key: value for key, value in found.provenance.items() if key != TRAINED_ON}
+        terminal.tell(f"provenance: {to_json(brief)}")
     data = {"config": found.config, "provenance": found.provenance, "text": text, "to": to}
     return Output(data, [f"Wrote {to}" if to else text.rstrip("\n")])

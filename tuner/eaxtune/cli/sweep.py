@@ -37,7 +37,7 @@ def sweep(
 
     Example: eaxtune sweep quickstart --parameter population --values 25,50,100
     """
-    from eaxtune.report.measures import MEASURES, TIMES, shown_points
+    from eaxtune.report.measures import MEASURES, TIMES, shown_points, timeouts_text
 
     result = eaxtune.sweep(
         group,
@@ -61,7 +61,8 @@ def sweep(
             measure.effect_text(row["effect"]),
             measure.interval_text(
                 None if math.isnan(row["effect_low"]) else (row["effect_low"], row["effect_high"])
-            ),
+            )
+            + timeouts_text(row["rests_on_timeouts"]),
         )
         for row in shown_points(result).to_dict("records")
     ]
@@ -75,6 +76,8 @@ def sweep(
         "95% interval",
     )
     lines: list[str | TextTable] = [
+        result.advice,
+        "",
         TextTable(header, rows),
         "",
         f"Each {measure.effect_name} is over the default. Instances: {result.instances}. Seeds: "

@@ -34,7 +34,7 @@ def tune(
 ) -> Output:
     """Tune EAX on a group of instances, and test the result on held-out ones.
 
-    The baseline and the shipped preset auto run beside it, and the verdict is against the baseline.
+    The advice is against the preset auto, or a --baseline; the verdict is against the baseline.
     A pilot chooses the cutoff and the budget if they are left out. The same command again
     resumes, and a larger budget extends a finished run.
 
@@ -59,13 +59,11 @@ def _text(result: "TuneResult", solver: "Solver | None") -> list[str | TextTable
     from eaxtune.report.measures import MEASURES, TIMES
     from eaxtune.runs.embedded import EMBEDDED
 
-    test, measure = result.test, MEASURES[result.objective]
+    measure = MEASURES[result.objective]
     timed = measure is TIMES
     targets = f" Targets: {counts_text(result.target_kinds)}." * timed
     return [
         str(result),
-        *[f"The median speed-up per instance, over the baseline, is {test.median_speedup:.2f}."]
-        * timed,
         "",
         _side_by_side(result),
         "",

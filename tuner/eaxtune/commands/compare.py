@@ -15,14 +15,15 @@ from eaxtune.experiment.experiment import Experiment, Resources
 from eaxtune.experiment.invocation import noting_call
 from eaxtune.experiment.paired import Score, full_laps, run_paired
 from eaxtune.optima.findings import Finding
+from eaxtune.report.advice import best_proven, comparison_advice
 from eaxtune.report.measures import MEASURES
-from eaxtune.report.wording import best_proven
 from eaxtune.runs.jsontext import plain
 from eaxtune.runs.policy import load_policy
 from eaxtune.runs.progress import ProgressCallback
 from eaxtune.runs.solver import ConfigSource, named_configs
 from eaxtune.runs.state import FolderState, NamedValues, Side, StoredComparison
 from eaxtune.scenario.groups import Group
+from eaxtune.scenario.leaks import warn_of_leaks
 from eaxtune.scenario.scenario import Scenario, as_scenario
 from eaxtune.scenario.settings import whole
 
@@ -44,6 +45,10 @@ class Comparison:
     """At a deadline: its seconds for tours as short as those of the best that beat it."""
     baseline_matched: bool | None
     """If false, it needs more than that."""
+    recommended: str = ""
+    """The name of the one to use."""
+    advice: str = ""
+    """Whether any should replace the first."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -85,12 +90,15 @@ def compare(
         members = getattr(experiment.scenario, split or "members")
         asked = [NamedValues(name=name, config=config.changes()) for name, config in named.items()]
         stored = StoredComparison(configs=asked, seeds=seeds, split=cast(Side, split) or "all")
-        experiment.note(FolderState(compared=stored))
+        sources = configs.values() if isinstance(configs, Mapping) else configs
+        leaks = warn_of_leaks(sources, members, experiment.solver)
+        experiment.note(FolderState(compared=stored, leaks=leaks))
         experiment.require_targets(members)
         pairings = full_laps(members, seeds, "compare", scenario.settings.seed)
         [runs] = run_paired(experiment, [(named.values(), pairings)], "compare", "Comparing")
         baseline, *_ = scores = runs.scores(named)
-        winner = best_proven(MEASURES[experiment.objective.name], scores)
+        measure = MEASURES[experiment.objective.name]
+        winner, (choice, advice) = best_proven(measure, scores), comparison_advice(measure, scores)
         catch_up = winner and run_catch_up(experiment, runs, baseline.config, winner.config)
         result = Comparison(
             out=experiment.path,
@@ -104,6 +112,8 @@ def compare(
             objective=experiment.objective.name,
             baseline_needs=catch_up.seconds if catch_up else None,
             baseline_matched=catch_up.matched if catch_up else None,
+            recommended=choice.name,
+            advice=advice,
         )
         experiment.write_results(result.to_dict())
     try_to_report(experiment.records())

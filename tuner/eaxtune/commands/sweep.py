@@ -1,6 +1,7 @@
 """`eaxtune.sweep`."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from os import PathLike
 from typing import Any
@@ -12,6 +13,7 @@ from eaxtune.experiment.invocation import noting_call
 from eaxtune.experiment.paired import full_laps, run_paired
 from eaxtune.paper.sweep import PHASE, Sweep, read_sweep
 from eaxtune.paper.sweep_plan import OFFSPRING, plan_sweep
+from eaxtune.report.sweep_advice import sweep_advice
 from eaxtune.runs.progress import ProgressCallback
 from eaxtune.runs.solver import ConfigSource
 from eaxtune.runs.state import FolderState
@@ -51,12 +53,16 @@ def sweep(
         Resources(jobs, scheduler, progress),
         pinned=lambda *_: FolderState(parameter=parameter),
     ) as experiment:
-        plan = plan_for(experiment.solver)
+        plan, earlier = plan_for(experiment.solver), experiment.state.sweep
+        without_auto = replace(plan, auto=None)
+        if earlier is not None and earlier.model_dump() == without_auto.stored(seeds).model_dump():
+            plan = without_auto  # a sweep that began without it resumes so
         experiment.note(FolderState(sweep=plan.stored(seeds)))
         pairings = full_laps(experiment.scenario.members, seeds, PHASE, scenario.settings.seed)
         run_paired(experiment, [(plan.configs, pairings)], PHASE, "Sweeping")
         result = read_sweep(experiment.records())
         assert result is not None
+        result = replace(result, advice=sweep_advice(experiment.records(), result).sentence)
         write_csv(result.out / "curves.csv", result.curves)
         if result.scatter is None:
             (result.out / "scatter.csv").unlink(missing_ok=True)

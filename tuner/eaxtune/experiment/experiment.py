@@ -36,6 +36,7 @@ from eaxtune.runs.state import FolderState, Pilot
 from eaxtune.runs.storage import write_atomically
 from eaxtune.runs.tables import write_csv
 from eaxtune.scenario.durations import show
+from eaxtune.scenario.leaks import warn_of_leaks
 from eaxtune.scenario.scenario import Scenario
 from eaxtune.scenario.stored_instances import STAYS_FLAT, changed_readings
 from eaxtune.scoring.objective import OBJECTIVES
@@ -112,6 +113,8 @@ class Experiment:
             self.note(FolderState(name=name, versions=versions(), invocation=invocation))
             if settings.open:
                 self.note(FolderState(open=True))
+            if self.command in ("tune", "study"):
+                self._note_what_advice_needs()
             if self.auto.id != settings.solver.presets["auto"].id:
                 log.info(f"In {self.path}, auto means the values that the folder was made with.")
             self.targeted = TargetedRunner(runner, self.targets, self.objective)
@@ -178,6 +181,16 @@ class Experiment:
         write_csv(self.path / "runs.csv", self.records().runs_table())
         document = {"format": SUMMARY_FORMAT, "command": self.command, **summary}
         write_atomically(self.path / SUMMARY, to_json(document, indent=2) + "\n")
+
+    def _note_what_advice_needs(self) -> None:
+        scenario, source = self.scenario, self.settings.baseline_source
+        self.note(
+            FolderState(
+                baseline_named=source is not None,
+                fingerprints={member.hash: member.fingerprint for member in scenario.members},
+                leaks=warn_of_leaks([source], scenario.test, self.solver),
+            )
+        )
 
     @contextmanager
     def _target_runner(self) -> Iterator[Runner]:

@@ -45,6 +45,7 @@ class Score:
     crashed: int
     runs: int
     speedup: float
+    """NaN if neither solved a single run."""
     speedup_ci: tuple[float, float] | None
     """The 95% interval; a single instance gives none."""
     median_speedup: float
@@ -151,7 +152,7 @@ class PairedRuns:
         for name, config in configs.items():
             score = self.score(baseline, config, weights, name)
             if config.id == baseline.id:
-                timed = self._records.objective.needs_target
+                timed = not math.isnan(score.speedup)
                 score = replace(score, speedup_ci=(1.0, 1.0) if timed else None)
             table.append(score)
         return table
@@ -173,6 +174,7 @@ class PairedRuns:
             share_saved(shorter.interval[0]),
             share_saved(shorter.interval[1]),
         )
+        any_time = timed and any(run.solved for run in (*own, *self.of(baseline)))
         return Score(
             name=name,
             config=config,
@@ -180,9 +182,9 @@ class PairedRuns:
             solved=sum(run.solved for run in own),
             crashed=sum(run.status == "crashed" for run in own),
             runs=len(own),
-            speedup=contrast.ratio if timed else math.nan,
-            speedup_ci=contrast.interval if timed else None,
-            median_speedup=contrast.median if timed else math.nan,
+            speedup=contrast.ratio if any_time else math.nan,
+            speedup_ci=contrast.interval if any_time else None,
+            median_speedup=contrast.median if any_time else math.nan,
             p_value=contrast.p_value,
             verdict=contrast.verdict,
             **self._footing(baseline, config, contrast, weights)._asdict(),
@@ -219,7 +221,8 @@ class PairedRuns:
         objective = self._records.objective
         pairs = list(zip(self.of(baseline), self.of(config), strict=True))
         misses = [run for pair in pairs for run in pair if run.missed]
-        if not misses or not objective.needs_target or config.id == baseline.id:
+        some = 0 < len(misses) < 2 * len(pairs)
+        if not some or not objective.needs_target or config.id == baseline.id:
             return Footing(0, whole.verdict)
         clean = (run for pair in pairs if not any(run.missed for run in pair) for run in pair)
         rest = PairedRuns((baseline, config), clean, self._records)

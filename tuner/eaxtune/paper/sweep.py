@@ -40,6 +40,8 @@ class Sweep:
     """A row for each group, variant and value, with 95% intervals."""
     scatter: pd.DataFrame | None
     """Each instance's cost with vanilla and ratio-based, in the paper's experiment."""
+    advice: str = ""
+    """Whether the best point should replace `auto`, or the first configuration that was named."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -83,7 +85,8 @@ def _curves(
         group = runs.on(row.hash for row in rows if row.label == label)
         for point in plan.points:
             own, costs = group.of(point.config), group.costs(point.config)
-            mean = speedup(costs, [1.0] * len(costs))  # a ratio to 1 is the mean, with its interval
+            # A ratio to 1 is the mean, with its interval.
+            mean = speedup(costs, [1.0] * len(costs), (group.unseen(point.config), 0))
             score = group.score(plan.default.config, point.config)
             low, high = map(float if timed else math.expm1, mean.interval or _NO_INTERVAL)
             least, most = getattr(score, f"{effect}_ci") or _NO_INTERVAL
@@ -103,6 +106,7 @@ def _curves(
                 effect: getattr(score, effect),
                 f"{effect}_low": least,
                 f"{effect}_high": most,
+                "rests_on_timeouts": score.rests_on_timeouts,
             }
 
 

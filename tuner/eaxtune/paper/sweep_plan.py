@@ -38,6 +38,8 @@ class SweepPlan:
     default: SweepPoint
     ratio_based: SweepPoint | None
     """In the paper's experiment, the ratio-based variant at the default's value."""
+    auto: Configuration | None = None
+    """It runs beside the points, unless the user named configurations."""
 
     def stored(self, seeds: int) -> StoredSweep:
         """For a run folder."""
@@ -47,7 +49,10 @@ class SweepPlan:
         ]
         ratio_based = None if self.ratio_based is None else self.points.index(self.ratio_based)
         default = self.points.index(self.default)
-        return StoredSweep(points=points, default=default, ratio_based=ratio_based, seeds=seeds)
+        auto = None if self.auto is None else self.auto.changes()
+        return StoredSweep(
+            points=points, default=default, ratio_based=ratio_based, auto=auto, seeds=seeds
+        )
 
     @classmethod
     def restored(cls, stored: StoredSweep, solver: Solver) -> Self:
@@ -57,7 +62,8 @@ class SweepPlan:
             for point in stored.points
         ]
         ratio_based = None if stored.ratio_based is None else points[stored.ratio_based]
-        return cls(points, points[stored.default], ratio_based)
+        auto = None if stored.auto is None else solver.configuration(stored.auto)
+        return cls(points, points[stored.default], ratio_based, auto)
 
     @property
     def values(self) -> list[Value]:
@@ -67,7 +73,8 @@ class SweepPlan:
     @property
     def configs(self) -> list[Configuration]:
         """Each once, since curves may meet."""
-        return list({point.config.id: point.config for point in self.points}.values())
+        configs = [*(point.config for point in self.points), self.auto]
+        return list({each.id: each for each in configs if each is not None}.values())
 
 
 def plan_sweep(
@@ -100,7 +107,8 @@ def plan_sweep(
     if len(checked) > 1 and len({point.config.id for point in points.values()}) <= len(variants):
         raise InputError(f"{parameter} has no effect in {first}. Name another --config.")
     ratio_based = points[RATIO_BASED, own] if paper else None
-    return SweepPlan(list(points.values()), points[first, own], ratio_based)
+    auto = None if configs else solver.presets["auto"]
+    return SweepPlan(list(points.values()), points[first, own], ratio_based, auto)
 
 
 def _paper(solver: Solver) -> dict[str, _Variant]:

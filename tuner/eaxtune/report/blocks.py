@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-from matplotlib.axes import Axes
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 Interval = tuple[float, float]
 TableCell = str | int | float | Interval | None
@@ -56,7 +57,7 @@ class Chart:
     name: str
     title: str
     caption: str
-    draw: Callable[[Axes], None]
+    draw: Callable[["Axes"], None]
     size: tuple[float, float] = (4.2, 3.2)
     """In inches. The usual width suits a phone, and a column of a paper."""
 

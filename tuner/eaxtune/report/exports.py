@@ -10,12 +10,14 @@ import tomli_w
 
 from eax.errors import InputError, did_you_mean
 from eax.formats.configurations import FORMAT
-from eaxtune.report.measures import MEASURES, Measure
+from eaxtune.report.measures import MEASURES, TIMES, Measure
+from eaxtune.report.text import printable
 from eaxtune.report.tune_result import TuneResult
 from eaxtune.report.wording import as_arguments
 from eaxtune.runs.jsontext import plain, to_json
 from eaxtune.runs.solver import Configuration, Solver
 from eaxtune.runs.state import FolderState
+from eaxtune.scenario.leaks import TRAINED_ON
 from eaxtune.scoring.objective import OBJECTIVES
 from eaxtune.search.trajectory import search_leader
 
@@ -36,6 +38,8 @@ def export_of_tuning(state: FolderState, result: TuneResult, solver: Solver) -> 
     """The incumbent of a validated tuning, given its folder's scenario.toml."""
     test = result.test
     evidence = {
+        "advice": result.advice,
+        "recommended": result.recommended,
         "verdict": result.verdict,
         **evidence_of(MEASURES[result.objective], vars(test)),
         "test_instances": test.instances,
@@ -49,7 +53,7 @@ def export_of_tuning(state: FolderState, result: TuneResult, solver: Solver) -> 
 
 def evidence_of(measure: Measure, figures: Mapping[str, Any]) -> dict[str, Any]:
     """Those of a test's figures that are in the objective's own terms."""
-    keys = measure.cost_key, measure.effect_key
+    keys = measure.cost_key, measure.effect_key, *["rests_on_timeouts"] * (measure is TIMES)
     return {name: value for name, value in figures.items() if any(key in name for key in keys)}
 
 
@@ -84,7 +88,7 @@ def render(found: Exported, format: str) -> str:
     """The text of an export in one of `FORMATS`."""
     values = found.config.to_dict()
     document = {"format": FORMAT, "config": values, "provenance": found.provenance}
-    headline = f"# Tuned by eaxtune. Verdict: {found.provenance['verdict']}.\n"
+    headline = _comment(found.provenance)
     match format:
         case "toml":
             return headline + tomli_w.dumps(document)
@@ -121,4 +125,16 @@ def _provenance(state: FolderState, solver: Solver) -> dict[str, Any]:
         "space": state.space_name,
         "baseline": solver.configuration(state.baseline).to_dict(),
         "versions": state.versions,
+        TRAINED_ON: [
+            {"name": row.name, "hash": row.hash}
+            | ({"fingerprint": known} if (known := state.fingerprints.get(row.hash)) else {})
+            for row in state.instances
+            if row.split == "train"
+        ],
     }
+
+
+def _comment(provenance: Mapping[str, Any]) -> str:
+    """The advice may hold a user's names, which must not end the comment."""
+    lines = provenance.get("advice"), f"Tuned by eaxtune. Verdict: {provenance['verdict']}."
+    return "".join(f"# {printable(line)}\n" for line in lines if line)

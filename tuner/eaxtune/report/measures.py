@@ -67,11 +67,11 @@ class Measure:
         return show(cost)
 
     def effect_text(self, effect: float) -> str:
-        return f"{effect:.2f}"
+        return "-" if math.isnan(effect) else f"{effect:.2f}"
 
     def headline(self, effect: float) -> str:
         """For the first screen."""
-        return f"{effect:.2f}\N{MULTIPLICATION SIGN}"
+        return "-" if math.isnan(effect) else f"{effect:.2f}\N{MULTIPLICATION SIGN}"
 
     def than(self, effect: float, other: str) -> str:
         return f"{self.effect_text(effect)} times as fast as {other}"
@@ -87,8 +87,7 @@ class Measure:
     def bounds(self, row: object, prefix: str = "", suffix: str = "") -> str:
         """The same under a column's title."""
         ends = self.interval_text(self.interval(row, prefix, suffix))
-        timeouts = _field(row, f"{prefix}rests_on_timeouts{suffix}")
-        return f"{ends}; rests on {counted(timeouts, 'timeout')}" if timeouts else ends
+        return ends + timeouts_text(_field(row, f"{prefix}rests_on_timeouts{suffix}"))
 
     def of(self, name: str) -> str:
         """The start of a sentence that `than` ends."""
@@ -154,6 +153,11 @@ class AnytimeMeasure(LengthMeasure):
     """Lengths over the whole time."""
 
     summary = f"tour length, averaged over log time from 1/{ANYTIME_SPAN} of the deadline on"
+
+
+def timeouts_text(count: int | None) -> str:
+    """What follows the interval of a speed-up that rests on so many timeouts, if on any."""
+    return f"; rests on {counted(count, 'timeout')}" if count else ""
 
 
 def _field(row: object, key: str) -> Any:

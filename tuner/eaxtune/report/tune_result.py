@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import Any, get_args
 
 from pydantic import TypeAdapter
 
@@ -14,7 +14,8 @@ from eaxtune.experiment.paired import PairedRuns, Score, cost_fields, effect_fie
 from eaxtune.experiment.records import Records, read_summary
 from eaxtune.experiment.validation import read_validation
 from eaxtune.optima.findings import Finding
-from eaxtune.report.measures import Measure, measure_of
+from eaxtune.report.measures import measure_of
+from eaxtune.report.tune_advice import Contender, TuningAdvice, tuning_advice
 from eaxtune.report.wording import all_tied, catch_up_text, doubted_targets, verdict_text
 from eaxtune.runs.jsontext import plain
 from eaxtune.runs.record import status_counts
@@ -22,8 +23,6 @@ from eaxtune.runs.solver import Configuration, Solver
 from eaxtune.runs.state import FolderState, TuningLook
 from eaxtune.scoring.statistics import Verdict
 from eaxtune.search.loop import SEARCH
-
-Contender = Literal["baseline", "incumbent", "auto"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,13 +99,15 @@ class TuneResult:
     target_kinds: dict[str, int]
     target_findings: list[Finding]
     objective: str
+    advice: str = ""
+    """Whether to use the incumbent in place of `auto`, or of a baseline that was named."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         return plain(self)
 
     def __str__(self) -> str:
-        return f"Verdict: {self.verdict}. {self.explanation}"
+        return f"{self.advice}\nVerdict: {self.verdict}. {self.explanation}"
 
 
 def contenders(records: Records, look: TuningLook) -> dict[str, Configuration]:
@@ -125,7 +126,8 @@ def tune_result(records: Records) -> TuneResult | None:
         configs = contenders(records, look)
         if tested := read_validation(records, configs.values()):
             table = {score.name: score for score in tested.scores(configs)}
-            return _result(records, look, table, _validation(records, table, tested))
+            advice = tuning_advice(records, tested, configs)
+            return _result(records, look, table, _validation(records, table, tested), advice)
     return None
 
 
@@ -178,7 +180,11 @@ def _validation(records: Records, table: Mapping[str, Score], tested: PairedRuns
 
 
 def _result(
-    records: Records, look: TuningLook, table: Mapping[str, Score], test: Validation
+    records: Records,
+    look: TuningLook,
+    table: Mapping[str, Score],
+    test: Validation,
+    advice: TuningAdvice,
 ) -> TuneResult:
     incumbent, state, runs = table["incumbent"], records.state, records.runs
     searched = [run for run in runs if run.phase == SEARCH][: look.search_runs]
@@ -188,7 +194,8 @@ def _result(
         out=records.path,
         verdict=incumbent.verdict,
         explanation=_explanation(records, table, test),
-        recommended=recommended(measure_of(records), table, test.verdict_over_auto),
+        recommended=advice.recommended,
+        advice=advice.sentence,
         incumbent=incumbent.config,
         baseline=table["baseline"].config,
         auto=table["auto"].config if "auto" in table else None,
@@ -208,16 +215,6 @@ def _result(
         target_findings=state.target_findings,
         objective=state.scored_by,
     )
-
-
-def recommended(
-    measure: Measure, table: Mapping[str, Score], verdict_over_auto: Verdict | None
-) -> Contender:
-    """The better of the two that need no tuning, unless the incumbent is shown to beat that."""
-    baseline, incumbent = table["baseline"], table["incumbent"]
-    if measure.cost(table.get("auto", baseline)) < measure.cost(baseline):
-        return "incumbent" if incumbent.verdict == verdict_over_auto == "better" else "auto"
-    return "incumbent" if incumbent.verdict == "better" else "baseline"
 
 
 def _explanation(records: Records, table: Mapping[str, Score], test: Validation) -> str:
@@ -255,6 +252,7 @@ def faults(records: Records, test: Validation) -> list[str]:
         *(text for text, applies in sentences.items() if applies),
         *all_tied(measure, (test.baseline_excess, test.incumbent_excess, test.auto_excess)),
         *doubted_targets(records.state.target_findings),
+        *records.state.leaks,
     ]
 
 
@@ -273,6 +271,8 @@ def auto_text(
     if auto.id == incumbent.id:
         return f"The search chose {name}, having found nothing better."
     subject = "The baseline" if incumbent.id == baseline.id else "The tuned configuration"
+    if math.isnan(measure.effect(test, suffix="_over_auto")):
+        return f"Neither {subject.lower()} nor {name} reached a target."
     if test.verdict_over_auto == "better":
         return f"{measure.of(subject)} {measure.claim(test, name, suffix='_over_auto')}."
     how = (

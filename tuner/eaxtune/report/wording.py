@@ -1,5 +1,6 @@
 """Results in plain words."""
 
+import math
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple, Self
@@ -61,6 +62,8 @@ def verdict_text(measure: Measure, verdict: str, row: object, instances: int) ->
     """What a validation on held-out instances has shown, and no more."""
     where, spread = f"On {instances} held-out instances", measure.spread(row)
     effect = measure.effect_text(measure.effect(row))
+    if math.isnan(measure.effect(row)):
+        return f"{where} neither it nor the baseline reached a target."
     if verdict == "better":
         return f"{where} {measure.of('it')} {measure.claim(row, 'the baseline')}."
     if verdict == "worse":
@@ -106,12 +109,6 @@ def doubted_targets(findings: Iterable[Finding]) -> list[str]:
         f"This rests on {counted(len(names), 'target')} that may be wrong ({shown}). Misses "
         "there count against every configuration, which can hide a real difference."
     ]
-
-
-def best_proven(measure: Measure, scores: Sequence[Score]) -> Score | None:
-    """The best of those that are shown to beat the baseline."""
-    better = (score for score in scores if score.verdict == "better")
-    return min(better, key=measure.cost, default=None)
 
 
 def lengths_tell_more(measure: Measure, scores: Sequence[Score]) -> bool:

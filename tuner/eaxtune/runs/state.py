@@ -135,6 +135,8 @@ class StoredSweep(_Stored):
     default: int
     ratio_based: int | None = None
     """Like `default`, a position among the points."""
+    auto: Values | None = None
+    """What ran beside the points."""
     seeds: int
 
 
@@ -181,6 +183,11 @@ class FolderState(_Stored):
     """Whether the instances were made paths. Their hashes tie the folder to that."""
     versions: dict[str, str] = {}
     invocation: str | None = None
+    baseline_named: bool = False
+    fingerprints: dict[str, str] = {}
+    """By hash. They also know an instance whose cities are in another order."""
+    leaks: list[str] = []
+    """A sentence for each configuration that is tested on instances it was trained on."""
 
     # Targets and the pilot.
     listed_targets: dict[str, int | float | None] = {}
@@ -217,6 +224,11 @@ class FolderState(_Stored):
 
     def __or__(self, other: "FolderState") -> "FolderState":
         return self.model_copy(update={key: getattr(other, key) for key in other.model_fields_set})
+
+    @property
+    def names_baseline(self) -> bool:
+        """Whether advice is against the baseline. Otherwise the user is taken to have `auto`."""
+        return self.baseline_named or bool(self.baseline)
 
     def hashes(self, side: Side | Literal["all"] = "all") -> list[str]:
         """Of the instances on one side of the split."""

@@ -13,7 +13,7 @@ from eax.formats.toml import read_toml
 from eaxtune.instances.generators import Generated
 from eaxtune.runs.embedded import EMBEDDED
 from eaxtune.scenario.builtin import builtin_folder, builtin_spaces
-from eaxtune.scenario.settings import KEYS, Count, Seed, Settings, whole
+from eaxtune.scenario.settings import KEYS, Count, Seed, Settings, overridden, whole
 from eaxtune.scenario.validation import KNOWN_KEYS_ONLY, checked_by, validated
 
 FORMAT = 1
@@ -53,6 +53,7 @@ def read_scenario_file(path: Path) -> ScenarioFile:
         if "train" in sources and (unused := document.keys() & {"test_share", "split_seed"}):
             raise InputError(f"'{min(unused)}' has no effect beside 'train' and 'test'.")
     settings = Settings(**{key: getattr(content, key) for key in KEYS})
+    settings = overridden(settings, {"baseline": values.get("baseline")})
     return ScenarioFile(base=path.parent, settings=settings, **sources)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import field
 from numbers import Real
 from os import PathLike
 from pathlib import Path
@@ -156,6 +157,8 @@ class Settings:
         default=None, validate_default=True, kw_only=True
     )
     """Read by `solver`, so it comes after it."""
+    baseline_source: str | None = field(default=None, metadata={"derived": True})
+    """The preset or file that the user named as the baseline; empty if it came as values."""
 
 
 KEYS = keys_of(Settings)
@@ -177,4 +180,7 @@ def overridden(settings: Settings, values: Mapping[str, Any]) -> Settings:
         del kept["budget"], kept["max_runs"]
     if changes.get("solver", settings.solver) != settings.solver:
         kept["baseline"] = settings.baseline.changes()
+    kept["baseline_source"] = settings.baseline_source
+    if (named := changes.get("baseline")) is not None:
+        kept["baseline_source"] = str(named) if isinstance(named, str | PathLike) else ""
     return validated(Settings, kept | changes)

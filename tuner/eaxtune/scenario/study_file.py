@@ -69,7 +69,13 @@ class _StudyDocument(_StudySettings):
 
 def checked_values(values: Mapping[str, Any]) -> dict[str, Any]:
     """Those of a `Design` and those of a scenario, in their proper types. None is left out."""
-    return given_values(validated(_StudySettings, values), values)
+    return _checked(_StudySettings, values)
+
+
+def _checked(model: type[_StudySettings], values: Mapping[str, Any]) -> dict[str, Any]:
+    """The baseline stays as it was given, so that the scenario knows its file."""
+    checked = given_values(validated(model, values), values)
+    return checked | {"baseline": values["baseline"]} if "baseline" in checked else checked
 
 
 def take_design(values: dict[str, Any]) -> Design:
@@ -110,7 +116,7 @@ def read_study_file(path: Path) -> StudyFile:
     with blaming(path):
         check_format(document)
         given = {"name": path.stem} | anchored_paths(document, path.parent)
-        values = given_values(validated(_StudyDocument, given), given)
+        values = _checked(_StudyDocument, given)
         values.pop("format", None)
         listed = values.pop("groups", None)
         if not listed:

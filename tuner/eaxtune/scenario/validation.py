@@ -25,7 +25,7 @@ def checked_by(check: Check) -> PlainValidator:
 
 def keys_of(model: "type[DataclassInstance]") -> tuple[str, ...]:
     """The keys that a model takes."""
-    return tuple(spec.name for spec in fields(model))
+    return tuple(spec.name for spec in fields(model) if not spec.metadata.get("derived"))
 
 
 def validated(

@@ -1,11 +1,13 @@
 """The report of `compare`."""
 
+import math
 from collections.abc import Sequence
 
 from eaxtune.experiment.catching_up import read_catch_up
 from eaxtune.experiment.paired import PairedRuns, Score
 from eaxtune.experiment.records import Records
 from eaxtune.instances.split import MIN_TEST_INSTANCES
+from eaxtune.report.advice import best_proven, best_rival, comparison_advice
 from eaxtune.report.blocks import (
     Block,
     Chart,
@@ -25,7 +27,6 @@ from eaxtune.report.pages.evidence import effect_numbers, effects_drawing, evide
 from eaxtune.report.plots import axes
 from eaxtune.report.wording import (
     all_tied,
-    best_proven,
     catch_up_text,
     doubted_targets,
     lengths_tell_more,
@@ -55,9 +56,10 @@ def compare_page(folder: Records) -> Page:
         table = scores_table(folder, results, "So far", verdicts=False)
         headline = f"{done:,} of {wanted:,} pairs of instance and seed are done"
         return unfinished(headline, [table, *changes], sections)
-    verdict, tone, headline, choice = _decision(measure, results)
+    choice, headline = comparison_advice(measure, results)
+    verdict, tone = _verdict(results, choice)
     answer: list[Block] = [
-        *_numbers(measure, results, choice),
+        *_numbers(measure, results),
         *_catch_up(folder, runs, results),
         *_caveats(folder, results, len(side)),
         Command(f"Use {choice.name}", solve_line(folder, choice.config, choice.name)),
@@ -68,20 +70,17 @@ def compare_page(folder: Records) -> Page:
     return Page(f"Verdict: {verdict}", tone, headline, answer, sections)
 
 
-def _decision(measure: Measure, results: Sequence[Score]) -> tuple[str, Tone, str, Score]:
-    """The verdict, its tone, the headline, and the configuration to use."""
+def _verdict(results: Sequence[Score], choice: Score) -> tuple[str, Tone]:
+    """That of the best of the others."""
     baseline, *others = results
+    verdicts = {score.verdict for score in others}
     if not others:
-        return "none", "neutral", f"{baseline.name} ran alone, with nothing to compare", baseline
-    if best := best_proven(measure, others):
-        headline = f"{measure.of(best.name)} {measure.than(measure.effect(best), baseline.name)}"
-        return "better", "good", headline, best
-    if all(score.verdict == "worse" for score in others):
-        subject = f"{others[0].name} is" if len(others) == 1 else "all others are"
-        return "worse", "bad", f"Keep {baseline.name}: {subject} {measure.worse}", baseline
-    if baseline.underpowered:
-        return "no-difference (underpowered)", "neutral", "Too few instances to tell", baseline
-    return "no-difference", "neutral", f"Nothing is shown to beat {baseline.name}", baseline
+        return "none", "neutral"
+    if "better" in verdicts:
+        return "better", "neutral" if choice is baseline else "good"
+    if verdicts == {"worse"}:
+        return "worse", "bad"
+    return "no-difference" + " (underpowered)" * baseline.underpowered, "neutral"
 
 
 def _catch_up(folder: Records, runs: PairedRuns, results: Sequence[Score]) -> list[str]:
@@ -101,12 +100,10 @@ def _lengths_table(measure: Measure, results: Sequence[Score]) -> list[Table]:
     return [Table("lengths", "Most runs timed out. Their tours at the cutoff", header, rows)]
 
 
-def _numbers(measure: Measure, results: Sequence[Score], choice: Score) -> list[Headlines]:
-    """Of the choice, or else of the baseline's best rival."""
-    baseline, *others = results
-    if not others:
+def _numbers(measure: Measure, results: Sequence[Score]) -> list[Headlines]:
+    best = best_rival(measure, results)
+    if best is None or math.isnan(measure.effect(best)):
         return []
-    best = min(others, key=measure.cost) if choice is baseline else choice
     return [Headlines(effect_numbers(measure, best, f"{measure.effect_name} of {best.name}"))]
 
 
@@ -119,7 +116,7 @@ def _caveats(folder: Records, results: Sequence[Score], instances: int) -> list[
         f"{show(folder.cutoff)}."
     )
     if len(results) > 2:
-        method += " Each interval is against the first, and is not corrected for their number."
+        method += " Each interval is against the first. Only the advice allows for their number."
     warnings = {
         f"A verdict needs {MIN_TEST_INSTANCES} instances.": results[0].underpowered,
         "No run reached its target. Raise --cutoff, allow a --gap, or use --objective quality.": (
@@ -128,7 +125,7 @@ def _caveats(folder: Records, results: Sequence[Score], instances: int) -> list[
         **dict.fromkeys(all_tied(measure, (score.excess for score in results)), True),
         f"{counted(crashed, 'run')} crashed. Crashes {measure.crash_rule}.": crashed,
     }
-    doubts = map(Warn, doubted_targets(folder.state.target_findings))
+    doubts = map(Warn, [*doubted_targets(folder.state.target_findings), *folder.state.leaks])
     return [method, *applicable(warnings), *doubts]
 
 

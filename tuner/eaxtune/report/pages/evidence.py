@@ -33,7 +33,7 @@ def effect_numbers(measure: Measure, row: object, meaning: str = "") -> list[tup
     """For the first screen."""
     return [
         (measure.headline(measure.effect(row)), meaning or measure.lead),
-        (measure.interval_text(measure.interval(row)), "95% interval"),
+        (measure.bounds(row), "95% interval"),
     ]
 
 
@@ -55,14 +55,27 @@ def scores_table(
         (
             *(score.name, measure.effect(score), measure.interval(score) if place else None),
             measure.cost(score),
-            *(score.median_speedup, score.solved) * timed,
+            *[score.solved] * timed,
             score.runs,
             "baseline" if not place else score.verdict if verdicts else None,
         )
         for place, score in enumerate(results)
     ]
-    more = ("median speed-up", "solved") * timed
-    return Table("scores", title, (*header, *more, "runs", "verdict"), rows)
+    more = ["solved"] * timed
+    table = Table("scores", title, (*header, *more, "runs", "verdict"), rows)
+    return with_timeouts(table, [score.rests_on_timeouts for score in results])
+
+
+def with_timeouts(table: Table, counts: Sequence[int]) -> Table:
+    """With a column after the first interval, if any row's speed-up rests on timeouts."""
+    if not any(counts):
+        return table
+    at = list(table.header).index("95% interval") + 1
+    header = (*table.header[:at], "rests on timeouts", *table.header[at:])
+    rows = [
+        (*row[:at], count or None, *row[at:]) for row, count in zip(table.rows, counts, strict=True)
+    ]
+    return replace(table, header=header, rows=rows)
 
 
 def evidence(
@@ -173,10 +186,15 @@ def _class_table(
         by_class[run.label].add(run.instance_hash)
     if len(by_class) < 2 or len(configs) < 2:
         return []
-    rows = [
-        (label, score.name, measure.effect(score), measure.interval(score), len(by_class[label]))
+    scores = [
+        (label, score)
         for label in sorted(by_class, key=natural)
         for score in runs.on(by_class[label]).scores(configs)[1:]
     ]
+    rows = [
+        (label, score.name, measure.effect(score), measure.interval(score), len(by_class[label]))
+        for label, score in scores
+    ]
     header = ("class", "configuration", measure.effect_title, "95% interval", "instances")
-    return [Table("per-class", "By class (intervals not corrected for their number)", header, rows)]
+    table = Table("per-class", "By class (intervals not corrected for their number)", header, rows)
+    return [with_timeouts(table, [score.rests_on_timeouts for _, score in scores])]

@@ -2,7 +2,6 @@
 
 from functools import partial
 
-import numpy as np
 import pandas as pd
 
 from eaxtune.experiment.paired import PairedRuns
@@ -10,7 +9,7 @@ from eaxtune.experiment.records import Records
 from eaxtune.instances.split import MIN_TEST_INSTANCES
 from eaxtune.paper.sweep import Sweep, read_sweep
 from eaxtune.report.blocks import Block, Chart, Command, Headlines, Page, Section, Table, applicable
-from eaxtune.report.measures import MEASURES, TIMES, Measure, measure_of, shown_points
+from eaxtune.report.measures import MEASURES, TIMES, measure_of, shown_points
 from eaxtune.report.pages.closing import by_group, classes_table, closing_sections, unfinished
 from eaxtune.report.pages.configs import changes_table, solve_line
 from eaxtune.report.pages.evidence import (
@@ -19,8 +18,10 @@ from eaxtune.report.pages.evidence import (
     course_chart,
     effect_numbers,
     scatter_chart,
+    with_timeouts,
 )
 from eaxtune.report.plots.curves import Curve, curves
+from eaxtune.report.sweep_advice import sweep_advice
 from eaxtune.scenario.durations import show
 from eaxtune.text import counted
 
@@ -35,9 +36,9 @@ def sweep_page(folder: Records) -> Page:
         return unfinished("No instance has been run at every value", [], closing)
     measure = measure_of(folder)
     points = shown_points(result)
-    default, best = points[points["default"]].iloc[0], _best(measure, points)
+    default, advice = points[points["default"]].iloc[0], sweep_advice(folder, result)
     known = {run.config.id: run.config for run in folder.current}
-    configs = {"default": known[default.config_id], measure.best: known[best.config_id]}
+    configs = {"default": known[default.config_id], measure.best: advice.best.config}
     runs = PairedRuns.read(folder, configs.values(), "sweep", result.seeds)
     sections = [
         Section("Curves", [*_curves(folder, result), _table(folder, result, points, "curves")]),
@@ -49,34 +50,16 @@ def sweep_page(folder: Records) -> Page:
     ]
     if not result.finished:
         return unfinished("The curves show the instances that are done so far", [], sections)
-    score = runs.scores(configs)[1]
-    where = f"“{best.variant}” with {result.parameter} = {best.value}"
-    if best.config_id == default.config_id:
-        headline = f"The default is the {measure.best} point: {where}"
-    elif score.verdict == "better":
-        lead = measure.than(measure.effect(score), "the default")
-        headline = f"The {measure.best} point is {where}: {lead}"
-    else:
-        headline = f"The {measure.best} point is {where}, but its lead could be luck"
     fastest = points.loc[[rows["cost"].idxmin() for rows in by_group(points).values()]]
+    whom = f"the {measure.best} point" if advice.recommended is advice.best.config else advice.have
     answer: list[Block] = [
-        Headlines(effect_numbers(measure, score)),
+        Headlines(effect_numbers(measure, advice.best, f"{measure.lead} over {advice.have}")),
         *_caveats(result, f"“{default.variant}” with {result.parameter} = {default.value}"),
-        Command(
-            f"Solve with the {measure.best} point",
-            solve_line(folder, score.config),
-        ),
+        Command(f"Solve with {whom}", solve_line(folder, advice.recommended)),
         *changes_table(folder, configs),
         *([_table(folder, result, fastest, "fastest")] if len(fastest) > 1 else []),
     ]
-    return Page("Sweep: no held-out test", "neutral", headline, answer, sections)
-
-
-def _best(measure: Measure, points: pd.DataFrame) -> pd.Series:
-    """By the geometric mean over the groups, so that a slow group does not decide alone."""
-    effects = points["effect"].map(np.log if measure.neutral else float)
-    gains = effects.groupby(points["config_id"], sort=False).mean()
-    return points[points["config_id"] == gains.idxmax()].iloc[0]
+    return Page("Sweep: no held-out test", "neutral", advice.sentence, answer, sections)
 
 
 def _caveats(result: Sweep, default: str) -> list[Block]:
@@ -154,4 +137,5 @@ def _table(folder: Records, result: Sweep, points: pd.DataFrame, name: str) -> T
         for row in points.to_dict("records")
     ]
     title = "Every point" if name == "curves" else f"The {measure.best} point of each group"
-    return Table(name, title, header, rows, folded=name == "curves")
+    table = Table(name, title, header, rows, folded=name == "curves")
+    return with_timeouts(table, points["rests_on_timeouts"].tolist())

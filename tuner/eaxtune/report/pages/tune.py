@@ -1,5 +1,7 @@
 """The report of `tune`."""
 
+from typing import get_args
+
 from eaxtune.experiment.paired import PairedRuns
 from eaxtune.experiment.records import Records
 from eaxtune.experiment.validation import TEST
@@ -9,7 +11,7 @@ from eaxtune.report.measures import TIMES, measure_of
 from eaxtune.report.pages.closing import classes_table, closing_sections, unfinished
 from eaxtune.report.pages.configs import baseline_name, changes_table, solve_line
 from eaxtune.report.pages.effects import search_effects
-from eaxtune.report.pages.evidence import cost_title, effect_numbers, evidence, scores_table
+from eaxtune.report.pages.evidence import effect_numbers, evidence, scores_table
 from eaxtune.report.pages.searching import (
     coverage_chart,
     looks_note,
@@ -17,16 +19,15 @@ from eaxtune.report.pages.searching import (
     trajectory_chart,
     with_looks,
 )
-from eaxtune.report.text import number
+from eaxtune.report.tune_advice import Contender, TuningAdvice, tuning_advice
 from eaxtune.report.tune_result import TuneResult, auto_text, faults, tune_result
-from eaxtune.report.wording import Usage, catch_up_text
+from eaxtune.report.wording import Usage, catch_up_text, verdict_text
 from eaxtune.runs.solver import Configuration
 from eaxtune.scenario.durations import show
 from eaxtune.search.loop import SEARCH
 from eaxtune.search.trajectory import search_leader
 from eaxtune.text import counted, range_text
 
-_TONES: dict[str, Tone] = {"better": "good", "no-difference": "neutral", "worse": "bad"}
 _NO_ABLATION = "eaxtune study also measures each change with real runs, in an ablation."
 
 
@@ -56,10 +57,12 @@ def tune_page(folder: Records) -> Page:
         *_search_sections(folder, result.incumbent, "tuned", tested),
         *closing_sections(folder),
     ]
+    sides = {side: getattr(result, side) for side in get_args(Contender) if getattr(result, side)}
+    advice = tuning_advice(folder, runs, sides)
     answer = [
-        _numbers(folder, result),
+        _numbers(folder, advice),
+        _findings(folder, result),
         *catch_up_text(test.baseline_needs, test.baseline_matched, result.cutoff),
-        *_beside_auto(folder, result),
         *_caveats(folder, result),
         _command(folder, result),
         *changes_table(
@@ -67,7 +70,15 @@ def tune_page(folder: Records) -> Page:
         ),
     ]
     verdict = f"Verdict: {result.verdict}" + " (underpowered)" * test.underpowered
-    return Page(verdict, _TONES[result.verdict], _headline(folder, result), answer, sections)
+    verdict += f", against {baseline_name(folder, result.baseline)}"
+    return Page(verdict, _tone(result), result.advice, answer, sections)
+
+
+def _tone(result: TuneResult) -> Tone:
+    """A verdict of `better` is no good news if the user has something as good."""
+    if result.recommended == "incumbent":
+        return "good"
+    return "bad" if result.verdict == "worse" else "neutral"
 
 
 def _distinct(result: TuneResult) -> dict[str, Configuration]:
@@ -77,38 +88,25 @@ def _distinct(result: TuneResult) -> dict[str, Configuration]:
     return {"baseline": result.baseline, **between, "tuned": result.incumbent}
 
 
-def _numbers(folder: Records, result: TuneResult) -> Headlines:
-    measure, test = measure_of(folder), result.test
-    costs = " → ".join(number(measure.cost(test, side)) for side in ("baseline_", "incumbent_"))
-    return Headlines([*effect_numbers(measure, test), (costs, f"mean {cost_title(folder)}")])
-
-
-def _beside_auto(folder: Records, result: TuneResult) -> list[Block]:
-    if result.auto is None:
-        return []
+def _numbers(folder: Records, advice: TuningAdvice) -> Headlines:
     measure = measure_of(folder)
-    text = auto_text(folder, result.baseline, result.incumbent, result.auto, result.test)
-    cost = measure.cost_text(measure.cost(result.test, "auto_"))
-    return [f"{text} The {measure.cost_name} of auto is {cost}."]
+    return Headlines(
+        effect_numbers(measure, advice.tuned, f"{measure.lead} of the tuning over {advice.have}")
+    )
 
 
-def _headline(folder: Records, result: TuneResult) -> str:
-    baseline, measure = baseline_name(folder, result.baseline), measure_of(folder)
-    if result.recommended == "incumbent":
-        gains = [measure.than(measure.effect(result.test), baseline)]
-        if "auto" in _distinct(result):
-            gains.insert(0, measure.than(measure.effect(result.test, suffix="_over_auto"), "auto"))
-        return f"Use the tuned settings: {', and '.join(gains)}"
-    if result.recommended == "auto" and result.verdict == "better":
-        return f"Use auto: the tuned settings beat {baseline}, but are not shown to beat auto"
-    if result.test.underpowered:
-        return f"Too few test instances to tell whether tuning beats {baseline}"
-    advice = "Use auto" if result.recommended == "auto" else f"Keep {baseline}"
-    if result.verdict == "worse":
-        return f"{advice}: the tuned settings are {measure.worse}"
-    if result.incumbent.id == result.baseline.id:
-        return f"{advice}: the search found nothing better"
-    return f"{advice} for now: the tuned settings' difference could be luck"
+def _findings(folder: Records, result: TuneResult) -> str:
+    measure, test = measure_of(folder), result.test
+    sentences = [verdict_text(measure, result.verdict, test, test.instances)]
+    sentences *= result.incumbent.id != result.baseline.id
+    sides = {"baseline": "the baseline", "incumbent": "the tuned configuration"}
+    if result.auto is not None:
+        sentences.append(auto_text(folder, result.baseline, result.incumbent, result.auto, test))
+        sides["auto"] = "auto"
+    costs = (
+        f"{measure.cost_text(measure.cost(test, f'{key}_'))} for {sides[key]}" for key in sides
+    )
+    return " ".join([*sentences, f"The mean {measure.cost_name} is {', '.join(costs)}."])
 
 
 def _caveats(folder: Records, result: TuneResult) -> list[Block]:
