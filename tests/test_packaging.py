@@ -14,6 +14,7 @@ SHIPPED = {
     "tuner/eaxtune": "eaxtune",
     "spaces": "eaxtune/_data/spaces",
     "scenarios": "eaxtune/_data/scenarios",
+    "solvers": "eaxtune/_data/solvers",
 }
 
 

@@ -17,6 +17,8 @@ from eax.problem.limits import MAX_SETTINGS_BYTES
 from eax.ratio_table import names_a_file
 
 FORMAT = 1
+PROGRAM = "program"
+"""The table in which an export describes the outside solver that it is for."""
 _TABLES = ("config", "provenance")
 
 
@@ -33,6 +35,8 @@ def values_in(document: Mapping[str, Any], path: PathName) -> dict[str, object]:
             f"{path} holds a selector, which only solve and compare take. This needs one "
             "configuration: export it without --selector."
         )
+    if isinstance(document.get(PROGRAM), dict):
+        raise InputError(f"{path} holds values for another program than EAX.")
     bare = {key: value for key, value in document.items() if key not in ("format", *_TABLES)}
     table = document.get("config", {})
     with blaming(path):

@@ -58,6 +58,8 @@ def _complete(
     if len(numbers) == cities + 1:
         closed, counted = numbers[0] == numbers[-1], numbers[0] == cities
         readings = [(0, numbers[:-1])] * int(closed) + [(1, numbers[1:])] * int(counted)
+    if len(numbers) == 3 * cities + 2 and (numbers[:2] == cities).all():
+        readings = [(2, numbers[2::3])]  # linkern's edges, each with its length
     numberings = [labels, np.arange(cities), np.arange(1, cities + 1)]
     if dated and np.ptp(labels) >= cities and 2 * np.isin(numbers, labels).sum() > len(numbers):
         del numberings[1:]  # yesterday's 1 to n, before cities came and went

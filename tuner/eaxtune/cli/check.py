@@ -23,6 +23,7 @@ def check(
     baseline: options.Baseline = None,
     test_seeds: options.TestSeeds = None,
     objective: options.Objective = None,
+    solver: options.Solver = None,
     *,
     common: options.Common,
 ) -> Output:
@@ -41,13 +42,13 @@ def check(
         baseline=baseline,
         test_seeds=test_seeds,
         objective=objective,
-        **common,
+        **options.with_solver(solver, common),
     )
     cities = result.cities
     sizes = range_text(cities["min"], cities["max"])
     basis = "proposed" if result.estimated_seconds["search"] == result.budget else "given"
     steps = {name: show(math.ceil(value)) for name, value in result.estimated_seconds.items()}
-    kept = {key: value for key, value in common.items() if key != "out"}
+    kept = {"solver": solver} | {key: value for key, value in common.items() if key != "out"}
     kept |= {"space": space, "baseline": baseline, "test_seeds": test_seeds, "objective": objective}
     proposal = _flags(kept | {"cutoff": f"{result.cutoff:g}", "budget": f"{result.budget:g}"})
     lines = [
@@ -55,6 +56,7 @@ def check(
         f"{result.test_instances} to test), of {sizes} cities.",
         f"Classes: {counts_text(result.classes)}.",
         *(_with_targets(result) if result.objective == "par10" else _with_deadline(result)),
+        *_command(result),
         *result.remarks,
         f"Proposed: a cutoff of {show(result.cutoff)} and a budget of {show(result.budget)}.",
         f"Estimated time under the {basis} budget, {result.workers} at a time: {steps['total']} "
@@ -63,6 +65,14 @@ def check(
         f"Next: {shlex.join(['eaxtune', 'tune', *group, *proposal])}",
     ]
     return Output(result.to_dict(), lines)
+
+
+def _command(result: "Checkup") -> list[str]:
+    from eaxtune.report.programs import command_text
+
+    if result.command is None:
+        return []
+    return [f"Command: {command_text(result.command, result.command_settings)}"]
 
 
 def _with_targets(result: "Checkup") -> list[str]:

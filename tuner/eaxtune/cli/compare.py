@@ -26,7 +26,7 @@ def compare(
     group: options.Group,
     configs: Annotated[
         list[str],
-        Option("--config", metavar="CONFIG", help="A preset or an exported file; repeats."),
+        Option("--config", metavar="CONFIG", help="A preset, an export or a solver; repeats."),
     ],
     seeds: Annotated[int, Option(metavar="N", min=1, help="Runs on each instance.")] = 5,
     split: Annotated[
@@ -34,6 +34,7 @@ def compare(
     ] = None,
     threads: options.Threads = None,
     objective: options.Objective = None,
+    solver: options.Solver = None,
     *,
     common: options.Common,
 ) -> Output:
@@ -48,7 +49,7 @@ def compare(
         split=split and split.value,
         threads=threads,
         objective=objective,
-        **common,
+        **options.with_solver(solver, common),
     )
     return Output(result.to_dict(), _text(result))
 

@@ -52,6 +52,10 @@ Objective = Annotated[
         help="par10, or quality or anytime with --cutoff as the deadline.  [default: par10]",
     ),
 ]
+Solver = Annotated[
+    str | None,
+    Option(metavar="NAME|FILE", help="A program in place of EAX: lkh, or a solver file."),
+]
 Threads = Annotated[
     int | None, Option(metavar="N", min=1, help="Threads for each run.  [default: 1]")
 ]
@@ -69,6 +73,11 @@ def assignments(texts: list[str] | None) -> dict[str, str]:
             raise InputError(f"--set takes KEY=VALUE, such as population=50, not {text!r}.")
         values[key.strip()] = value.strip()
     return values
+
+
+def with_solver(solver: str | None, common: Common) -> Common:
+    """`common` with the value of `--solver`, unless the application has fixed one."""
+    return {"solver": solver} | common
 
 
 def many_runs(

@@ -53,6 +53,7 @@ def study(
     baseline: options.Baseline = None,
     threads: options.Threads = None,
     objective: options.Objective = None,
+    solver: options.Solver = None,
     *,
     common: options.Common,
 ) -> Output:
@@ -75,7 +76,7 @@ def study(
         baseline=baseline,
         threads=threads,
         objective=objective,
-        **common,
+        **options.with_solver(solver, common),
     )
     return Output(result.to_dict(), _text(result))
 

@@ -14,7 +14,6 @@ from eaxtune.text import counted, counts_text
 
 if TYPE_CHECKING:
     from eaxtune.report.tune_result import TuneResult
-    from eaxtune.runs.solver import Solver
 
 
 def tune(
@@ -29,6 +28,7 @@ def tune(
     ] = False,
     threads: options.Threads = None,
     objective: options.Objective = None,
+    solver: options.Solver = None,
     *,
     common: options.Common,
 ) -> Output:
@@ -50,14 +50,13 @@ def tune(
         keep_targets=keep_targets or None,
         threads=threads,
         objective=objective,
-        **common,
+        **options.with_solver(solver, common),
     )
-    return Output(result.to_dict(), _text(result, common.get("solver")))
+    return Output(result.to_dict(), _text(result))
 
 
-def _text(result: "TuneResult", solver: "Solver | None") -> list[str | TextTable]:
+def _text(result: "TuneResult") -> list[str | TextTable]:
     from eaxtune.report.measures import MEASURES, TIMES
-    from eaxtune.runs.embedded import EMBEDDED
 
     measure = MEASURES[result.objective]
     timed = measure is TIMES
@@ -75,7 +74,7 @@ def _text(result: "TuneResult", solver: "Solver | None") -> list[str | TextTable
         f"{show(result.cutoff)} on the {result.clock} clock.{targets}",
         *map(str, result.target_findings),
         f"Results are in {result.out}",
-        *_advice(result, solver or EMBEDDED),
+        *_advice(result),
     ]
 
 
@@ -96,12 +95,14 @@ def _side_by_side(result: "TuneResult") -> TextTable:
     return TextTable(("", *sides[:-1], "tuned"), rows)
 
 
-def _advice(result: "TuneResult", solver: "Solver") -> list[str]:
+def _advice(result: "TuneResult") -> list[str]:
     from eaxtune.report.wording import Usage
     from eaxtune.runs.folder import read_state
+    from eaxtune.runs.outside.lineup import stored_solver
 
-    usage = Usage.of(read_state(result.out))
-    tuned = usage.line(f"--config {shlex.quote(str(result.out / 'tuned.toml'))}")
+    state = read_state(result.out)
+    usage, solver = Usage.of(state), stored_solver(state)
+    tuned = usage.line_with_file(result.incumbent, shlex.quote(str(result.out / "tuned.toml")))
     if result.recommended == "incumbent":
         return [f"Use it: {tuned}"]
     verb = "Use auto" if result.recommended == "auto" else "Keep the baseline"

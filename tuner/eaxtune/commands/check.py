@@ -14,6 +14,7 @@ from eaxtune.experiment.pilot import proposed_budget, wall_time
 from eaxtune.instances.split import require_enough, underpowered
 from eaxtune.optima.findings import Finding
 from eaxtune.runs.jsontext import plain
+from eaxtune.runs.outside.program import ProgramConfig
 from eaxtune.runs.progress import ProgressCallback
 from eaxtune.runs.state import Pilot
 from eaxtune.scenario.groups import Group
@@ -45,6 +46,10 @@ class Checkup:
     """Wall time of `tune` under the given settings: `targets`, `search`, `validation`, `total`."""
     remarks: list[str]
     objective: str
+    command: list[str] | None = None
+    """The words of a program's baseline, with the placeholders of a run left in."""
+    command_settings: str | None = None
+    """Likewise the file that `{settings}` names."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -63,7 +68,8 @@ def check(
 ) -> Checkup:
     """Run the baseline on a sample of the training instances, and propose a cutoff and a budget."""
     scenario = as_scenario(group, **settings)
-    search_space(scenario)  # a faulty space file is found now, not at the start of the tuning
+    if scenario.settings.solver.parameters:
+        search_space(scenario)  # a faulty space file is found now, not at the start of the tuning
     with Experiment(scenario, "check", out, Resources(jobs, scheduler, progress)) as experiment:
         if experiment.objective.needs_target:
             experiment.targets.warn_if_slow(experiment.scenario.members)
@@ -88,6 +94,7 @@ def _checkup(experiment: Experiment) -> Checkup:
         "search": duration.search_seconds,
         "validation": duration.validation_seconds,
     }
+    program = settings.baseline if isinstance(settings.baseline, ProgramConfig) else None
     return Checkup(
         out=experiment.path,
         instances=len(sizes),
@@ -104,6 +111,8 @@ def _checkup(experiment: Experiment) -> Checkup:
         estimated_seconds=seconds | {"total": sum(seconds.values())},
         remarks=_remarks(scenario),
         objective=settings.objective,
+        command=(program.words() or None) if program is not None else None,
+        command_settings=program.settings() if program is not None else None,
     )
 
 

@@ -22,6 +22,7 @@ from eaxtune.runs.policy import load_policy
 from eaxtune.runs.progress import ProgressCallback
 from eaxtune.runs.solver import ConfigSource, named_configs
 from eaxtune.runs.state import FolderState, NamedValues, Side, StoredComparison
+from eaxtune.scenario.contestants import with_programs
 from eaxtune.scenario.groups import Group
 from eaxtune.scenario.leaks import warn_of_leaks
 from eaxtune.scenario.scenario import Scenario, as_scenario
@@ -73,7 +74,7 @@ def compare(
     progress: ProgressCallback | None = None,
     **settings: Any,
 ) -> Comparison:
-    """Measure presets, exported files, `Config`s or `Selector`s. The first is the baseline.
+    """Measure presets, exports, `Config`s, `Selector`s or solvers. The first is the baseline.
 
     `split` is "train" or "test"; by default all instances run. Other keywords, such as `cutoff`,
     are the settings of docs/scenarios.md. The same call again resumes.
@@ -81,7 +82,7 @@ def compare(
     seeds = whole(1, 10_000)(seeds, "seeds")
     if split not in (None, "train", "test"):
         raise InputError(f"split must be 'train' or 'test', not {split!r}.")
-    scenario = as_scenario(group, **settings)
+    scenario, configs = with_programs(as_scenario(group, **settings), configs)
     named_configs(configs, scenario.settings.solver, load_policy)  # refused before any work
     if not getattr(scenario, split or "members"):
         raise InputError(f"{scenario.name} has too few instances for a {split} side.")

@@ -15,9 +15,9 @@ from eaxtune.report.exports import (
     render,
 )
 from eaxtune.report.tune_result import summarised_result, tune_result
-from eaxtune.runs.embedded import EMBEDDED
 from eaxtune.runs.folder import JOURNAL, SCENARIO, read_state
 from eaxtune.runs.outputs import check_writable
+from eaxtune.runs.outside.lineup import stored_solver
 from eaxtune.runs.storage import write_atomically
 
 
@@ -60,7 +60,7 @@ def read_exported(
 ) -> Exported:
     """What a tuning or a study has to export."""
     path = user_path(folder)
-    state, solver = read_state(path), EMBEDDED
+    solver = stored_solver(state := read_state(path))
     if state.command == "study":
         found = export_of_study(path, state, class_name, solver)
     elif class_name is not None:

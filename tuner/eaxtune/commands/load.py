@@ -18,6 +18,7 @@ from eaxtune.report.tune_result import TuneResult, tune_result
 from eaxtune.runs.record import Run
 from eaxtune.runs.solver import Solver
 from eaxtune.runs.state import FolderState
+from eaxtune.runs.tables import column_of
 from eaxtune.search.trajectory import Trajectory
 
 
@@ -114,9 +115,10 @@ def _with_searches(study: Records, own: pd.DataFrame, searches: list[Records]) -
 def _configs(runs: list[Run], solver: Solver) -> pd.DataFrame:
     first = {run.config.id: run.config for run in reversed(runs)}
     counts = Counter(run.config.id for run in runs)
-    rows = [first[key].to_dict() | {"runs": count} for key, count in counts.items()]
+    rows = [first[key].to_dict() for key in counts]
     index = pd.Index(list(counts), name="config_id")
-    return pd.DataFrame(rows, index, columns=[*solver.parameters, "runs"])
+    table = pd.DataFrame(rows, index, columns=list(solver.parameters)).rename(columns=column_of)
+    return table.assign(runs=list(counts.values()))
 
 
 def _summaries(runs: pd.DataFrame, cost: str) -> pd.DataFrame:

@@ -90,11 +90,12 @@ def _search(experiment: Experiment, loop: SearchLoop, test_seeds: int) -> None:
     left = Budget(budget.seconds and budget.seconds - seconds, budget.runs and budget.runs - runs)
     workers = experiment.runner.workers
     duration = estimate(scenario, pilot, left, test_seeds, workers)
+    rivals = "the baseline" if experiment.state.programs else "the baseline and auto"
     log.info(
         f"{'Resuming' if runs else 'Tuning'} in {experiment.path}: {len(scenario.train)} "
         f"training instances, a cutoff of {show(cutoff)}, {workers} at a time. The search "
-        f"takes about {show(math.ceil(duration.search_seconds))}. Validation against the baseline "
-        f"and auto on {len(scenario.test)} test instances with {counted(test_seeds, 'seed')} comes "
+        f"takes about {show(math.ceil(duration.search_seconds))}. Validation against {rivals} "
+        f"on {len(scenario.test)} test instances with {counted(test_seeds, 'seed')} comes "
         f"on top: an estimated {show(math.ceil(duration.validation_seconds))}."
     )
     loop.search(budget)
@@ -114,7 +115,7 @@ def _looks(experiment: Experiment, loop: SearchLoop) -> list[TuningLook]:
     auto = experiment.settings.solver.presets["auto"] if looks else experiment.auto
     look = TuningLook(
         incumbent=loop.choose().changes(),
-        auto=auto.changes(),
+        auto=None if experiment.state.programs else auto.changes(),
         search_runs=len(loop.runs),
         wall_seconds=loop.seconds,
         worker_seconds=loop.worker_seconds,

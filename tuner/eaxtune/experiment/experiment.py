@@ -27,6 +27,7 @@ from eaxtune.experiment.target_book import TargetBook
 from eaxtune.experiment.targeted import TargetedRunner, WantedRun
 from eaxtune.instances.member import Member
 from eaxtune.runs.jsontext import to_json
+from eaxtune.runs.outside.lineup import target_solver
 from eaxtune.runs.pool import Pool
 from eaxtune.runs.progress import ProgressCallback
 from eaxtune.runs.record import Run
@@ -37,6 +38,7 @@ from eaxtune.runs.storage import write_atomically
 from eaxtune.runs.tables import write_csv
 from eaxtune.scenario.durations import show
 from eaxtune.scenario.leaks import warn_of_leaks
+from eaxtune.scenario.program_checks import check_programs
 from eaxtune.scenario.scenario import Scenario
 from eaxtune.scenario.stored_instances import STAYS_FLAT, changed_readings
 from eaxtune.scoring.objective import OBJECTIVES
@@ -82,6 +84,7 @@ class Experiment:
                 f"The objective {self.objective.name} needs a deadline: give --cutoff the time "
                 "that one run will have."
             )
+        check_programs(scenario.settings, scenario.members, command)
         self.path = default_folder(command, scenario, pinned) if out is None else user_path(out)
         self.scenario, self.solver, self._pinned = identity_in(self.path, scenario, pinned)
         if [each.hash for each in self.scenario.members] != [m.hash for m in scenario.members]:
@@ -199,7 +202,7 @@ class Experiment:
         Its time is no part of a search's budget.
         """
         head, folder = FolderState(command="attempts", clock="work"), self.path / "targets"
-        runner = Runner(folder, head, self.solver, self.pool, self._progress)
+        runner = Runner(folder, head, target_solver(self.solver), self.pool, self._progress)
         with self.runner.stopwatch.paused(), runner:
             yield runner
 

@@ -12,6 +12,7 @@ from typing import NamedTuple, cast
 from eax.errors import InputError
 from eaxtune.runs.folder import read_state
 from eaxtune.runs.jsontext import to_json
+from eaxtune.runs.outside.lineup import programs_of
 from eaxtune.runs.solver import Solver
 from eaxtune.runs.state import IMPLIED, FolderState, ObjectiveName, StoredInstance
 from eaxtune.scenario.scenario import Scenario, as_stored, search_space
@@ -34,7 +35,7 @@ class Identity(NamedTuple):
 def identity_in(folder: Path | None, scenario: Scenario, pinned: Pinned) -> Identity:
     """A folder that has begun keeps its `auto` and its built-in space, whatever ships now."""
     solver, state = scenario.settings.solver, _begun(folder)
-    if state is not None:
+    if state is not None and state.programs == programs_of(solver):  # or else it is refused
         solver = solver.with_auto(solver.configuration(state.auto))
         scenario = as_stored(scenario, state)
     return Identity(scenario, solver, _of_scenario(scenario) | pinned(scenario, solver))
@@ -44,7 +45,8 @@ def default_folder(command: str, scenario: Scenario, pinned: Pinned) -> Path:
     """A tuning has one folder, so that a changed resume is refused and not started afresh."""
     if not os.access(_RESULTS if _RESULTS.exists() else ".", os.W_OK):
         raise InputError("Cannot write results/ in this folder. Choose another with --out.")
-    stem = command + "-" + re.sub(r"[^\w.-]+", "_", scenario.name)[:80]
+    name = "-".join([scenario.name, *programs_of(scenario.settings.solver)])
+    stem = command + "-" + re.sub(r"[^\w.-]+", "_", name)[:80]
     if command == "tune":
         return _RESULTS / stem
     for folder in sorted(_RESULTS.glob(f"{glob.escape(stem)}-{'?' * _DIGITS}")):
@@ -89,6 +91,7 @@ def _of_scenario(scenario: Scenario) -> FolderState:
         instances=instances,
         threads=settings.threads,
         scored_by=cast(ObjectiveName, settings.objective),
+        programs=programs_of(settings.solver),
     )
     return state if settings.cutoff is None else state | FolderState(cutoff=settings.cutoff)
 

@@ -11,8 +11,8 @@ from typing import Any, Self
 import pandas as pd
 
 from eaxtune.optima.findings import goal
-from eaxtune.runs.embedded import EMBEDDED
 from eaxtune.runs.folder import SCENARIO, read_runs, read_state
+from eaxtune.runs.outside.lineup import stored_solver
 from eaxtune.runs.record import Run
 from eaxtune.runs.solver import Configuration, Solver
 from eaxtune.runs.state import FolderState
@@ -33,8 +33,9 @@ class Records:
     solver: Solver
 
     @classmethod
-    def read(cls, path: Path, solver: Solver = EMBEDDED) -> Self:
+    def read(cls, path: Path, solver: Solver | None = None) -> Self:
         """The journal comes first, so that the state covers all its runs while more come in."""
+        solver = solver or stored_solver(read_state(path))
         runs = read_runs(path, solver)
         return cls(path, read_state(path), runs, solver)
 

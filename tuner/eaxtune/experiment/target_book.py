@@ -16,6 +16,7 @@ from eaxtune.instances.member import Member, Target
 from eaxtune.optima.best_known import BestKnown
 from eaxtune.optima.findings import Finding, TargetProblem, goal
 from eaxtune.runs.folder import RunFolder
+from eaxtune.runs.outside.program import ProgramConfig
 from eaxtune.runs.record import Run
 from eaxtune.runs.runner import Runner
 from eaxtune.runs.state import FolderState, StoredTarget
@@ -27,7 +28,9 @@ log = logging.getLogger("eaxtune")
 
 _SLOW_SECONDS = 3600
 _DOUBT_AFTER_RESTARTS = 3
-"""A run that restarted this often had time to converge, so a short cutoff is not to blame."""
+"""A run that restarted this often had time to converge, so a short cutoff is not to blame.
+
+A program tells of no restarts, so each of its timeouts counts as one."""
 
 
 class TargetBook:
@@ -128,7 +131,8 @@ class TargetBook:
             self._settled.add(member.hash)
             self._acquit(member)
         elif run.status == "timeout" and member.hash not in self._settled:
-            self._futile_restarts[member.hash] += run.restarts
+            is_outside = isinstance(run.config, ProgramConfig)
+            self._futile_restarts[member.hash] += 1 if is_outside else run.restarts
             if self._futile_restarts[member.hash] >= _DOUBT_AFTER_RESTARTS:
                 return self._doubt(member, run)
         return False

@@ -9,12 +9,14 @@ from typing import Any
 import tomli_w
 
 from eax.errors import InputError, did_you_mean
-from eax.formats.configurations import FORMAT
+from eax.formats.configurations import FORMAT, PROGRAM
 from eaxtune.report.measures import MEASURES, TIMES, Measure
+from eaxtune.report.programs import program_table, use_of
 from eaxtune.report.text import printable
 from eaxtune.report.tune_result import TuneResult
 from eaxtune.report.wording import as_arguments
 from eaxtune.runs.jsontext import plain, to_json
+from eaxtune.runs.outside.program import ProgramConfig
 from eaxtune.runs.solver import Configuration, Solver
 from eaxtune.runs.state import FolderState
 from eaxtune.scenario.leaks import TRAINED_ON
@@ -89,11 +91,22 @@ def render(found: Exported, format: str) -> str:
     values = found.config.to_dict()
     document = {"format": FORMAT, "config": values, "provenance": found.provenance}
     headline = _comment(found.provenance)
+    program = found.config if isinstance(found.config, ProgramConfig) else None
+    if program is not None:
+        document[PROGRAM] = program_table(program)
     match format:
         case "toml":
-            return headline + tomli_w.dumps(document)
+            return headline + tomli_w.dumps(document, multiline_strings=True)
         case "json":
             return to_json(document, indent=2) + "\n"
+        case "python" if program is not None:
+            tables = ("config", PROGRAM, "provenance")
+            texts = (
+                f"{key} = {pprint.pformat(document[key], sort_dicts=False)}\n" for key in tables
+            )
+            return headline + "\n".join(texts)
+        case "args" if program is not None:
+            return use_of(program) + "\n"
         case "python":
             arguments = "".join(f"    {name}={value!r},\n" for name, value in values.items())
             provenance = pprint.pformat(found.provenance, sort_dicts=False)

@@ -10,6 +10,8 @@ from eaxtune.experiment.paired import Score
 from eaxtune.instances.split import MIN_TEST_INSTANCES
 from eaxtune.optima.findings import Finding
 from eaxtune.report.measures import TIMES, Measure
+from eaxtune.report.programs import use_of
+from eaxtune.runs.outside.program import ProgramConfig
 from eaxtune.runs.solver import Configuration, Solver, config_name, differing_values
 from eaxtune.runs.state import FolderState
 from eaxtune.scenario.durations import show
@@ -23,7 +25,8 @@ def differing_rows(configs: Sequence[Configuration]) -> list[tuple[Value, ...]]:
     """Each parameter in which any differs from the first: its name, and then all their values."""
     changed = {name for config in configs for name in differing_values(configs[0], config)}
     values = [config.to_dict() for config in configs]
-    return [(name, *(each[name] for each in values)) for name in values[0] if name in changed]
+    names = dict.fromkeys(name for each in values for name in each if name in changed)
+    return [(name, *(each.get(name, "") for each in values)) for name in names]
 
 
 class Usage(NamedTuple):
@@ -45,8 +48,16 @@ class Usage(NamedTuple):
         words += [f"--threads {self.threads}"] * (self.threads > 1)
         return " ".join(["eaxtune solve FILE", options, *words])
 
+    def line_with_file(self, config: Configuration, file: str) -> str:
+        """The command that solves with `config`, which is exported to the quoted `file`."""
+        return (
+            use_of(config) if isinstance(config, ProgramConfig) else self.line(f"--config {file}")
+        )
+
     def line_for(self, config: Configuration, solver: Solver) -> str:
         """The command that solves with `config`, and needs no file."""
+        if isinstance(config, ProgramConfig):
+            return use_of(config)
         if (name := config_name(config, solver)) in solver.presets:
             return self.line(f"--config {name}", cutoff="")
         return self.line(as_arguments(config.changes()))

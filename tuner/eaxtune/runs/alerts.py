@@ -4,7 +4,10 @@ import warnings
 from collections.abc import Hashable
 
 from eax.errors import InputWarning
+from eaxtune.runs.outside.program import ProgramConfig
 from eaxtune.runs.record import Run
+
+_LATE, _TICKS = 1.25, 0.05
 
 
 class RunAlerts:
@@ -25,6 +28,14 @@ class RunAlerts:
                 f"Runs were timed on different CPUs ({'; '.join(sorted(self._cpu_models))}), so "
                 "their times do not compare. Use --clock work on mixed hardware.",
             )
+        is_outside = isinstance(run.config, ProgramConfig)
+        if is_outside and run.deadline and run.cpu_seconds > _LATE * run.deadline + _TICKS:
+            self._warn(
+                "late",
+                f"A run on {run.instance} took {run.cpu_seconds:.2g} s at a deadline of "
+                f"{run.deadline:g} s, and its tour counts in full. To hold the program to its "
+                "deadline, lower 'grace' in its solver file.",
+            )
         if run.cpu_seconds == 0 < run.work:
             self._warn(
                 "clock",
@@ -36,7 +47,7 @@ class RunAlerts:
         """Once for each cause."""
         if run.error is not None:
             message = f"A run on {run.instance} (seed {run.seed}) crashed: {run.error}"
-            self._warn(("crash", run.error), message)
+            self._warn(("crash", run.error.partition("\n")[0]), message)
 
     def _warn(self, topic: Hashable, message: str) -> None:
         if topic not in self._given:

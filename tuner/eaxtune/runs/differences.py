@@ -1,5 +1,6 @@
 """How a folder's stored settings differ from those that it is asked to resume with."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -22,7 +23,9 @@ def differences_text(stored: Mapping[str, Any], wanted: Mapping[str, Any]) -> st
 def _differences(key: str, old: Any, new: Any) -> Iterator[str]:
     if old == new:
         return
-    if _named(old) and _named(new):
+    if program := re.fullmatch(r"programs\.(.+?)\.content\.(.+)", key):
+        yield f"the program {program[1]} has changed ({program[2]})"
+    elif _named(old) and _named(new):
         yield from _row_differences(key, old, new)
     elif isinstance(old, dict) and isinstance(new, dict):
         for name in old | new:

@@ -14,9 +14,9 @@ from pydantic import ValidationError
 from eax.errors import InputError
 from eax.formats.toml import read_toml
 from eaxtune.runs.differences import differences_text
-from eaxtune.runs.embedded import EMBEDDED
 from eaxtune.runs.journal import read_journal
 from eaxtune.runs.journal_lines import decode
+from eaxtune.runs.outside.lineup import stored_solver
 from eaxtune.runs.record import Run
 from eaxtune.runs.solver import Solver
 from eaxtune.runs.state import FORMAT, IMPLIED, FolderState
@@ -50,9 +50,10 @@ def read_state(folder: str | PathLike[str]) -> FolderState:
         raise InputError(f"{path} is damaged at '{key}': {fault['msg']}.") from None
 
 
-def read_runs(folder: str | PathLike[str], solver: Solver = EMBEDDED) -> list[Run]:
+def read_runs(folder: str | PathLike[str], solver: Solver | None = None) -> list[Run]:
     """A run folder's runs so far, in the order written. Needs no lock."""
-    read_state(folder)
+    state = read_state(folder)
+    solver = solver or stored_solver(state)
     return list(read_journal(Path(folder) / JOURNAL, partial(decode, solver)).values())
 
 
@@ -103,7 +104,7 @@ class RunFolder:
         stored = self.state.to_dict()
         stored.pop("space_name", None)  # the same space may come from another file
         if self.state.instances:
-            stored |= self.state.model_dump(include=IMPLIED)
+            stored = self.state.model_dump(include=IMPLIED) | stored
         wanted = {key: _storable(value) for key, value in settings.to_dict().items()}
         if differences := differences_text(stored, wanted):
             raise InputError(
@@ -115,6 +116,8 @@ class RunFolder:
     def note(self, changes: FolderState) -> None:
         """Store fields that may change. None removes one."""
         document = _storable((self.state | changes).to_dict())
+        if not document.get("programs"):
+            document.pop("programs", None)
         if document != self.state.to_dict():
             write_atomically(self.path / SCENARIO, tomli_w.dumps(document))
             self.state = FolderState.model_validate(document)

@@ -15,10 +15,10 @@ def to_json(data: Mapping[str, Any], indent: int | None = None) -> str:
 
 def plain(value: Any) -> Any:
     """Dataclasses become dictionaries, paths become text, and what is not finite becomes None."""
-    if is_dataclass(value):
-        return {spec.name: plain(getattr(value, spec.name)) for spec in fields(value)}
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
+    if is_dataclass(value):
+        return {spec.name: plain(getattr(value, spec.name)) for spec in fields(value)}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
     if isinstance(value, float) and not math.isfinite(value):

@@ -2,9 +2,11 @@
 
 import math
 import multiprocessing
+import os
 import signal
 import sys
 import threading
+import time
 import warnings
 from concurrent.futures import BrokenExecutor, Future
 from contextlib import suppress
@@ -23,6 +25,7 @@ _ONE_THREAD = {
     "BLIS_NUM_THREADS": "1",
     "VECLIB_MAXIMUM_THREADS": "1",
 }
+_TIDYING_SECONDS = 2.0
 _spawning = threading.Lock()
 
 
@@ -87,7 +90,7 @@ class LocalWorker:
     def reset(self) -> None:
         """Kill the process, and with it the calls that it holds."""
         if self._process is not None:
-            _kill(self._process)
+            _await_end(_kill(self._process))
         if self._executor is not None:
             self._executor.shutdown(kill_workers=True)
             self._lifeline.close()
@@ -144,8 +147,24 @@ def _family(process: psutil.Process) -> list[psutil.Process]:
     return [*process.children(recursive=True), process]
 
 
-def _kill(process: psutil.Process) -> None:
+def _kill(process: psutil.Process) -> list[psutil.Process]:
+    """Gives those it spared: a keeper has a session of its own, and then ends its program."""
+    spared = []
     with suppress(psutil.Error):
         for member in _family(process):
-            with suppress(psutil.Error):
-                member.kill()
+            with suppress(psutil.Error, OSError):
+                if sys.platform == "win32" or os.getsid(member.pid) == os.getsid(process.pid):
+                    member.kill()
+                else:
+                    spared.append(member)
+    return spared
+
+
+def _await_end(processes: list[psutil.Process]) -> None:
+    """Whatever is still there after a moment is killed too."""
+    patience = time.monotonic() + _TIDYING_SECONDS
+    for process in processes:
+        with suppress(psutil.Error):
+            while process.status() != psutil.STATUS_ZOMBIE and time.monotonic() < patience:
+                time.sleep(0.005)
+            process.kill()

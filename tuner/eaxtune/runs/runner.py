@@ -14,6 +14,7 @@ from eaxtune.runs.folder import RunFolder
 from eaxtune.runs.journal import Journal
 from eaxtune.runs.journal_lines import decode, encode
 from eaxtune.runs.local import available_cores
+from eaxtune.runs.outside.lineup import programs_of
 from eaxtune.runs.pool import Pool
 from eaxtune.runs.progress import ProgressCallback, silent
 from eaxtune.runs.record import Key, Request, Run
@@ -46,7 +47,7 @@ class Runner:
     ) -> None:
         self.folder, self.solver, self.pool = RunFolder(folder), solver, pool
         self.progress = progress or silent
-        self._settings = FolderState(search_version=solver.version) | settings
+        self._settings = _tied_to(solver) | settings
         self._running: dict[Key, Future[Run]] = {}
         self.stopwatch = Stopwatch()
         self._alerts = RunAlerts()
@@ -142,6 +143,10 @@ def pool_for(solver: Solver, jobs: int | None, scheduler: Any, threads: int = 1)
     if jobs is None and threads > 1:
         jobs = max(1, available_cores() // threads)
     return Pool(jobs, scheduler, prepare=solver.prepare, solver_version=partial(_version, solver))
+
+
+def _tied_to(solver: Solver) -> FolderState:
+    return FolderState(search_version=solver.version, programs=programs_of(solver))
 
 
 def _version(solver: Solver) -> str:

@@ -37,6 +37,14 @@ ConfigSource = Configuration | str | PathLike[str]
 """A configuration, the name of a preset, or an exported file."""
 
 
+class Crashed(Exception):
+    """A run has failed. The first line is the cause, and any further lines are its details."""
+
+
+class CannotRun(InputError):
+    """No run can be made, so the command ends, and nothing is recorded as crashed."""
+
+
 class Hurdle(NamedTuple):
     """A run whose tour is longer than `length` at `time` may be stopped there."""
 
@@ -56,13 +64,15 @@ class RunLimits:
     clock: Clock
     threads: int = 1
     hurdles: Sequence[Hurdle] = ()
+    capped: bool = False
+    """Whether a miss is expected, and then needs no tour."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Outcome:
     """What a solver says of its run. The harness measures the tour again."""
 
-    tour: ArrayLike
+    tour: ArrayLike | None
     length: float
     config: Configuration
     """The values that really ran."""
@@ -123,18 +133,17 @@ class Solver(Hashable, Protocol):
     def run(
         self, instance: Instance, config: Configuration, seed: int, limits: RunLimits
     ) -> Outcome:
-        """Make one run. Ctrl-C raises `KeyboardInterrupt`; any other error is a crashed run."""
+        """Make one run. Any error but `KeyboardInterrupt` and `CannotRun` is a crashed run."""
 
 
 def differing_values(
     baseline: Configuration, config: Configuration
 ) -> dict[str, tuple[Value, Value]]:
-    """The old and new value of each parameter that differs and has an effect."""
+    """The old and new value of each parameter that differs and has an effect. "" is none."""
     old, new = baseline.to_dict(), config.to_dict()
     active = baseline.changes() | config.changes()
-    return {
-        name: (old[name], new[name]) for name in old if name in active and old[name] != new[name]
-    }
+    pairs = {name: (old.get(name, ""), new.get(name, "")) for name in old | new if name in active}
+    return {name: pair for name, pair in pairs.items() if pair[0] != pair[1]}
 
 
 def config_name(config: Configuration, solver: Solver) -> str:

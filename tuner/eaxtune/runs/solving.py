@@ -18,7 +18,7 @@ from eax.problem.instance import Instance
 from eax.result import Clock, Improvement
 from eaxtune.runs.policy import run_policy, single_best
 from eaxtune.runs.record import Request, Run, Status, Trace
-from eaxtune.runs.solver import Outcome, RunLimits, Solver
+from eaxtune.runs.solver import CannotRun, Crashed, Outcome, RunLimits, Solver
 from eaxtune.runs.worker import WorkerLost
 
 _TRACE_RATIO = 1.1
@@ -57,14 +57,17 @@ def measure(instance: Instance, run: Run, beat: float | None, solver: Solver) ->
         clock=run.clock,
         threads=run.threads,
         hurdles=run.hurdles,
+        capped=run.capped,
     )
     started = time.perf_counter()
     try:
         outcome = run_policy(solver, instance, run.config, run.seed, limits)
         wall_seconds = time.perf_counter() - started
-        length = instance.length(outcome.tour)
-    except (MemoryError, WorkerLost):
+        length = math.inf if outcome.tour is None else instance.length(outcome.tour)
+    except (MemoryError, WorkerLost, CannotRun):
         raise
+    except Crashed as error:
+        return filled(error=str(error))
     except Exception as error:
         return filled(error=f"{type(error).__name__}: {error}")
     if length != outcome.length:
@@ -73,7 +76,7 @@ def measure(instance: Instance, run: Run, beat: float | None, solver: Solver) ->
     return filled(
         substitute=None if outcome.config.id == run.config.id else outcome.config,
         status=_status(run, outcome),
-        length=length,
+        length=None if outcome.tour is None else length,
         cpu_seconds=float(outcome.seconds),
         wall_seconds=round(wall_seconds, 6),
         work=float(outcome.work),

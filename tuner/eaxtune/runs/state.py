@@ -13,10 +13,11 @@ from eax.result import Clock
 from eaxtune.instances.member import TargetKind
 from eaxtune.optima.findings import Finding
 from eaxtune.runs.embedded import EMBEDDED
+from eaxtune.runs.outside.program import Program
 from eaxtune.runs.solver import Values
 
 FORMAT = 1
-IMPLIED = {"threads", "scored_by"}
+IMPLIED = {"threads", "scored_by", "programs"}
 """A folder that has begun without these fields is tied to their defaults."""
 ObjectiveName = Literal["par10", "quality", "anytime"]
 Side = Literal["train", "test"]
@@ -176,6 +177,8 @@ class FolderState(_Stored):
     solvers: list[Values] = []
     auto: Values = EMBEDDED.presets["auto-0.1"].changes()
     """The preset as it was when the folder was made."""
+    programs: dict[str, Program] = {}
+    """By name: the one that runs in place of EAX, or in a comparison those beside it."""
 
     # The last sitting.
     name: str = ""

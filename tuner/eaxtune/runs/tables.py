@@ -15,6 +15,7 @@ _COLUMNS = (
     *("status", "time", "length", "cpu_seconds", "wall_seconds", "work", "generations"),
     *("restarts", "host", "cpu_model", "instance_hash", "search_version", "error", "threads"),
 )
+_ADDED_COLUMNS = ("config_id", "superseded", "search", "runs", "par10", "excess")
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
@@ -22,11 +23,16 @@ def runs_table(runs: Iterable[Run], solver: Solver) -> pd.DataFrame:
     """One row a run: `config_id`, the run's fields without trace and tour, then the parameters."""
     parameters = list(solver.parameters)
     rows = [
-        (run.config.id, *(getattr(run, name) for name in _COLUMNS), *run.values.values())
+        (run.config.id, *(getattr(run, key) for key in _COLUMNS), *map(run.values.get, parameters))
         for run in runs
     ]
-    table = pd.DataFrame(rows, columns=["config_id", *_COLUMNS, *parameters])
+    table = pd.DataFrame(rows, columns=["config_id", *_COLUMNS, *map(column_of, parameters)])
     return table.astype({"cutoff": float, "target": float, "length": float})
+
+
+def column_of(parameter: str) -> str:
+    """A program's parameter may have the name of another column."""
+    return f"parameter_{parameter}" if parameter in (*_COLUMNS, *_ADDED_COLUMNS) else parameter
 
 
 def write_csv(path: str | PathLike[str], table: pd.DataFrame) -> None:

@@ -23,6 +23,7 @@ from eaxtune.runs.state import FolderState
 from eaxtune.scenario.builtin import builtin_spaces
 from eaxtune.scenario.durations import Duration, to_seconds
 from eaxtune.scenario.groups import Group, describe
+from eaxtune.scenario.program_checks import check_programs, space_source
 from eaxtune.scenario.scenario_file import Source
 from eaxtune.scenario.settings import Settings, SpaceSource, overridden, split_seed, whole
 from eaxtune.scenario.stored_instances import read_as_stored
@@ -128,6 +129,7 @@ class Scenario:
             raise InputError(f"{self.name} sets no cutoff, so evaluate needs one.")
         limit = to_seconds(self.cutoff if cutoff is None else cutoff, "cutoff")
         settings, solver = self.settings, self.settings.solver
+        check_programs(settings, [member], "evaluate")
         request = Request(
             config=solver.load(config),
             member=member,
@@ -156,8 +158,9 @@ class Scenario:
         from eaxtune.scenario.space import load_space
 
         settings = self.settings
-        space = load_space(settings.space, settings.baseline, settings.solver)
-        if not _is_built_in(settings.space):
+        source = space_source(settings)
+        space = load_space(source, settings.baseline, settings.solver)
+        if not _is_built_in(source):
             return space
         most_cities = max(member.instance.cities for member in self.members)
         deadline = not OBJECTIVES[settings.objective].needs_target
@@ -226,7 +229,8 @@ def as_stored(scenario: Scenario, state: FolderState) -> Scenario:
         scenario.members, scenario._sides = reading
     if settings.baseline is settings.solver.presets["auto"]:
         scenario = scenario.replace(baseline=settings.solver.configuration(state.auto))
-    if _is_built_in(settings.space) and state.space and state.space_name in ("", settings.space):
+    built_in = _is_built_in(settings.space) and not state.programs
+    if built_in and state.space and state.space_name in ("", settings.space):
         from eaxtune.scenario.space import restore_space
 
         stored = str(settings.space), state.space, state.space_rules

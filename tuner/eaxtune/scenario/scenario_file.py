@@ -12,7 +12,8 @@ from eax.formats.text import blaming
 from eax.formats.toml import read_toml
 from eaxtune.instances.generators import Generated
 from eaxtune.runs.embedded import EMBEDDED
-from eaxtune.scenario.builtin import builtin_folder, builtin_spaces
+from eaxtune.runs.outside.solver import DEFAULTS
+from eaxtune.scenario.builtin import builtin_folder, builtin_solvers, builtin_spaces
 from eaxtune.scenario.settings import KEYS, Count, Seed, Settings, overridden, whole
 from eaxtune.scenario.validation import KNOWN_KEYS_ONLY, checked_by, validated
 
@@ -68,7 +69,12 @@ def check_format(document: dict[str, Any]) -> None:
 
 def anchored_paths(document: dict[str, Any], base: Path) -> dict[str, Any]:
     """Settings that name a file, as opposed to a preset or a built-in space, start at `base`."""
-    names = {"optima": [], "space": list(builtin_spaces()), "baseline": list(EMBEDDED.presets)}
+    names = {
+        "optima": [],
+        "space": list(builtin_spaces()),
+        "solver": list(builtin_solvers()),
+        "baseline": [*EMBEDDED.presets, *[DEFAULTS] * ("solver" in document)],
+    }
     anchored = dict(document)
     for key, known in names.items():
         value = document.get(key)

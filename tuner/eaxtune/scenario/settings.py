@@ -18,8 +18,11 @@ from eax.solve import MAX_THREADS
 from eaxtune.runs.embedded import EMBEDDED
 from eaxtune.runs.solver import Configuration, Solver
 from eaxtune.scenario.durations import to_seconds
+from eaxtune.scenario.solver_file import outside_solver
 from eaxtune.scenario.validation import KNOWN_KEYS_ONLY, Check, checked_by, keys_of, validated
 
+FULL_SPACE = "full"
+"""For a program, this name means its own space."""
 SpaceSource = str | PathLike[str] | Mapping[str, Any]
 """A built-in space's name, a file, or a `ConfigurationSpace`, which is a mapping."""
 
@@ -95,10 +98,16 @@ def _space(value: Any, key: str) -> SpaceSource:
     return value if isinstance(value, ConfigurationSpace) else _text(value, key)
 
 
-def _solver(value: Any, key: str) -> Any:
-    if not callable(getattr(value, "run", None)):
-        raise InputError(f"{key} must be a solver object, given in Python, not {value!r}.")
-    return value
+def _solver(value: Any, info: ValidationInfo) -> Any:
+    if _is_solver(value):
+        return value
+    space = info.data.get("space", FULL_SPACE)
+    source = value if callable(value) else _text(value, "solver")
+    return outside_solver(source, None if space == FULL_SPACE else space)
+
+
+def _is_solver(value: Any) -> bool:
+    return callable(getattr(value, "run", None)) and hasattr(value, "presets")
 
 
 def _baseline(value: Any, info: ValidationInfo) -> Configuration:
@@ -151,8 +160,9 @@ class Settings:
     target_budget: _Seconds | None = None
     test_seeds: Annotated[int, checked_by(whole(1, 10_000))] | None = None
     threads: Annotated[int, checked_by(whole(1, MAX_THREADS))] = 1
-    space: Annotated[SpaceSource, checked_by(_space)] = "full"
-    solver: Annotated[Solver, checked_by(_solver)] = EMBEDDED
+    space: Annotated[SpaceSource, checked_by(_space)] = FULL_SPACE
+    solver: Annotated[Solver, PlainValidator(_solver)] = EMBEDDED
+    """A function gets its parameters from `space`, so it comes after that."""
     baseline: Annotated[Configuration, PlainValidator(_baseline)] = Field(
         default=None, validate_default=True, kw_only=True
     )
@@ -176,11 +186,13 @@ def overridden(settings: Settings, values: Mapping[str, Any]) -> Settings:
     """
     changes = {key: value for key, value in values.items() if value is not None or key not in KEYS}
     kept = {key: getattr(settings, key) for key in KEYS}
+    kept["baseline_source"] = settings.baseline_source
     if changes.keys() & {"budget", "max_runs"}:
         del kept["budget"], kept["max_runs"]
     if changes.get("solver", settings.solver) != settings.solver:
         kept["baseline"] = settings.baseline.changes()
-    kept["baseline_source"] = settings.baseline_source
+        if settings.solver is EMBEDDED and not _is_solver(changes["solver"]):
+            del kept["baseline"], kept["baseline_source"]
     if (named := changes.get("baseline")) is not None:
         kept["baseline_source"] = str(named) if isinstance(named, str | PathLike) else ""
     return validated(Settings, kept | changes)

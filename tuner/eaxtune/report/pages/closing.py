@@ -45,7 +45,8 @@ def unfinished(headline: str, answer: Sequence[Block], sections: Sequence[Sectio
 
 def closing_sections(folder: Records, parts: Sequence[Records] = ()) -> list[Section]:
     """The closing sections. `parts` are the tunings inside a study."""
-    terms = [*measure_of(folder).terms, *_TERMS]
+    runs_eax = not folder.state.programs or folder.command == "compare"
+    terms = [*measure_of(folder).terms, *(_TERMS if runs_eax else _TERMS[:1])]
     return [
         _runs_section([folder, *parts]),
         _targets_section(folder),
@@ -101,7 +102,8 @@ def _runs_section(folders: Sequence[Records]) -> Section:
 
 
 def _crashes(measure: Measure, runs: Sequence[Run]) -> list[Block]:
-    crashes = Counter((run.instance, run.error or "") for run in runs if run.status == "crashed")
+    crashed = (run for run in runs if run.status == "crashed")
+    crashes = Counter((run.instance, (run.error or "").replace("\n", " ")) for run in crashed)
     if not crashes:
         return []
     rows = [(instance, count, error) for (instance, error), count in crashes.most_common()]

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from eaxtune.experiment.records import Records
 from eaxtune.report.blocks import Table
 from eaxtune.report.wording import Usage, differing_rows
+from eaxtune.runs.outside.program import ProgramConfig
 from eaxtune.runs.policy import SelectorPolicy
 from eaxtune.runs.solver import Configuration, config_name
 
@@ -26,6 +27,8 @@ def changes_table(
 
 def baseline_name(folder: Records, config: Configuration) -> str:
     """Such as "vanilla EAX", for a sentence."""
+    if isinstance(config, ProgramConfig):
+        return "the baseline" if config.own_changes() else f"the defaults of {config.name}"
     name = config_name(config, folder.solver)
     if name == "auto":
         return "the preset auto"

@@ -1,6 +1,7 @@
 """All that is needed to repeat a run: its command, settings, space, software and instances."""
 
 import re
+import shlex
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -34,6 +35,8 @@ def repeat_section(folder: Records, parts: Sequence[Records]) -> Section:
         "The work clock gives the same time for the same run on any machine. A search repeats "
         "exactly with --jobs 1 and --max-runs."
         if folder.state.clock == "work"
+        else "CPU times differ from one machine and run to the next."
+        if folder.state.programs
         else "CPU times differ from one machine and run to the next; --clock work repeats exactly."
     )
     return Section(
@@ -64,6 +67,9 @@ def _settings(folder: Records, parts: Sequence[Records]) -> list[tuple[str, str]
     stored = folder.state.to_dict()
     rows = [(name, str(stored[key])) for key, name in _SETTINGS.items() if key in stored]
     rows += [(key.replace("_", " "), str(value)) for key, value in stored.get("design", {}).items()]
+    for name, program in folder.state.programs.items():
+        hashes = ", ".join(f"{word} {digest}" for word, digest in program.content.items())
+        rows.append((f"program {name}", f"{shlex.join(program.command)} (SHA-256: {hashes})"))
     if versions := folder.state.versions:
         rows.append(("software", ", ".join(f"{name} {each}" for name, each in versions.items())))
     machines = Counter(run.cpu_model for each in (folder, *parts) for run in each.runs)

@@ -171,6 +171,8 @@ def _command(folder: Records, study: Row, baseline: Configuration) -> Command:
     exports = [line.replace(then, now, 1) for line in study["recommendation"]["commands"]]
     if not exports:
         return Command("Solve with the baseline", solve_line(folder, baseline))
+    if folder.state.programs:
+        return Command("Export the values and the command", *exports)
     solve = Usage.of(folder.state).line(f"--config {exports[0].rpartition(' ')[2]}")
     return Command("Use it", *exports, solve)
 

@@ -135,7 +135,8 @@ def _command(folder: Records, result: TuneResult) -> Command:
         )
     if not (folder.path / "tuned.toml").is_file():
         return Command("Use it", solve_line(folder, result.incumbent))
-    return Command("Use it", Usage.of(folder.state).line(f"--config {folder.quoted('tuned.toml')}"))
+    line = Usage.of(folder.state).line_with_file(result.incumbent, folder.quoted("tuned.toml"))
+    return Command("Use it", line)
 
 
 def _unfinished(folder: Records) -> Page:

@@ -1,0 +1,94 @@
+"""What `compare` is asked to run: configurations of EAX, of programs, or of both."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from os import PathLike
+from typing import Any, cast
+
+from eax.errors import InputError
+from eax.formats.configurations import read_document
+from eax.selector import selector_in
+from eaxtune.runs.outside.lineup import Lineup, outside_solvers, target_solver
+from eaxtune.runs.outside.program import ProgramConfig
+from eaxtune.runs.outside.solver import DEFAULTS, OutsideSolver, program_named_in
+from eaxtune.runs.policy import load_policy
+from eaxtune.runs.solver import Solver, Values, config_name
+from eaxtune.scenario.scenario import Scenario
+from eaxtune.scenario.solver_file import names_a_solver, outside_solver
+
+Sources = Sequence[Any] | Mapping[str, Any]
+
+
+def with_programs(scenario: Scenario, sources: Sources) -> tuple[Scenario, Sources]:
+    """The scenario with a solver for all of `sources`, and those in a form that it loads.
+
+    A solver among them stands for its defaults. The scenario's own program goes first if none of
+    them is for it.
+    """
+    if isinstance(sources, str) or not isinstance(sources, Sequence | Mapping):
+        return scenario, sources
+    solver = scenario.settings.solver
+    items = list(sources.values() if isinstance(sources, Mapping) else sources)
+    listed = [outside_solver(each) if names_a_solver(each) else each for each in items]
+    lineup = Lineup(target_solver(solver), _programs(solver, listed))
+    own = solver.name if isinstance(solver, OutsideSolver) else None
+    owners = [_owner(each, lineup, own) for each in listed]
+    if not lineup.programs:
+        return scenario, sources
+    loaded = [_loaded(each, owner, lineup) for each, owner in zip(listed, owners, strict=True)]
+    names = [_name(*pair, lineup) for pair in zip(items, loaded, strict=True)]
+    pairs = list(zip(sources if isinstance(sources, Mapping) else names, loaded, strict=True))
+    if own is not None and own not in owners:
+        pairs.insert(0, (own, scenario.settings.baseline))
+    named: dict[str, Any] = {}
+    for name, each in pairs:
+        named[f"{name} #{len(named) + 1}" if name in named else name] = each
+    baseline: Values | None = None if own is None else {}
+    return scenario.replace(solver=lineup, baseline=baseline), named
+
+
+def _programs(solver: Solver, listed: Sequence[Any]) -> dict[str, OutsideSolver]:
+    programs = dict(outside_solvers(solver))
+    for new in (each for each in listed if isinstance(each, OutsideSolver)):
+        if programs.setdefault(new.name, new).program != new.program:
+            raise InputError(f"Two programs are called {new.name}. Give one another 'name'.")
+    return programs
+
+
+def _owner(source: Any, lineup: Lineup, own: str | None) -> str | None:
+    """The program that `source` is for, and None for EAX. Typed values are for the scenario's."""
+    if isinstance(source, OutsideSolver | ProgramConfig):
+        name: object = source.name
+    elif isinstance(source, str | PathLike) and source not in lineup.presets:
+        document = _document(source)
+        name = program_named_in(document) or (None if "provenance" in document else own)
+    else:
+        name = own if isinstance(source, dict) else None
+    if name is not None and str(name) not in lineup.programs:
+        raise InputError(f"{source} is for the program {name}. Name its file with --solver.")
+    return None if name is None else str(name)
+
+
+def _document(source: Any) -> dict[str, Any]:
+    with suppress(InputError):  # whoever loads it says what is wrong
+        if isinstance(source, str | PathLike) and source != DEFAULTS:
+            return read_document(source)
+    return {}
+
+
+def _loaded(source: Any, owner: str | None, lineup: Lineup) -> Any:
+    if owner is None:
+        return source
+    program = lineup.programs[owner]
+    if "selector" in (document := _document(source)):
+        return selector_in(document, source, lambda own: lineup.load(program.configuration(own)))
+    return program.default if isinstance(source, OutsideSolver) else program.load(source)
+
+
+def _name(source: Any, loaded: Any, lineup: Lineup) -> str:
+    if isinstance(source, str | PathLike):
+        return str(source)
+    if isinstance(loaded, ProgramConfig):
+        return f"{loaded.name} {loaded.id}" if loaded.own_changes() else loaded.name
+    solver = cast(Solver, lineup)
+    return config_name(load_policy(solver, loaded), solver)

@@ -1,0 +1,44 @@
+"""What an outside solver cannot do, refused before any work."""
+
+from collections.abc import Sequence
+
+from eax.errors import InputError
+from eaxtune.instances.member import Member
+from eaxtune.runs.outside.command import as_posed
+from eaxtune.runs.outside.lineup import programs_of
+from eaxtune.runs.outside.solver import OutsideSolver
+from eaxtune.scenario.settings import FULL_SPACE, Settings, SpaceSource
+
+
+def space_source(settings: Settings) -> SpaceSource:
+    """The space to search. A program without one can be compared, but not tuned."""
+    solver = settings.solver
+    if not isinstance(solver, OutsideSolver) or settings.space != FULL_SPACE:
+        return settings.space
+    if solver.space is None:
+        where = "in its solver file" if solver.program.command else "as a keyword"
+        raise InputError(f"{solver.name} has no parameters to tune. Give it a 'space' {where}.")
+    return solver.space
+
+
+def check_programs(settings: Settings, members: Sequence[Member], command: str) -> None:
+    """Raise unless each program can run on these instances, under this clock and objective."""
+    for name, program in programs_of(settings.solver).items():
+        if command == "targets":
+            return
+        if command in ("census", "sweep"):
+            raise InputError(f"`{command}` studies the embedded EAX, and cannot run {name}.")
+        if settings.clock == "work":
+            raise InputError(
+                f"The work clock counts the steps of the embedded EAX, so it cannot time {name}. "
+                "Use --clock cpu."
+            )
+        if settings.objective == "anytime" and program.progress is None:
+            need = (
+                "its solver file needs 'progress', a pattern for the lengths in its output"
+                if program.command
+                else "it has to yield each better tour"
+            )
+            raise InputError(f"The objective anytime must see {name} improve: {need}.")
+        if program.command:
+            as_posed(max((member.instance for member in members), key=lambda each: each.cities))
