@@ -7,10 +7,6 @@ not reading the file. LKH's is that of its processes, so it includes both.
 """
 
 import argparse
-import os
-import re
-import subprocess
-import tempfile
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -19,8 +15,18 @@ from statistics import mean
 import eax
 from eaxtune.instances.group import load_group
 from eaxtune.optima.lookup import with_targets
+from eaxtune.runs.outside.command import Command
+from eaxtune.runs.outside.program import Program
+from eaxtune.runs.solver import RunLimits
 from eaxtune.runs.solving import cpu_model
 
+LKH_SETTINGS = """PROBLEM_FILE = {instance}
+TOUR_FILE = {tour}
+OPTIMUM = {target}
+RUNS = 1
+SEED = {seed}
+TIME_LIMIT = {cutoff}
+"""
 Outcome = tuple[float, bool]
 """CPU seconds, and whether the optimum was reached."""
 
@@ -32,27 +38,16 @@ def run_ours(instance: eax.Instance, optimum: float, seed: int, cutoff: float) -
     return time.process_time() - began, result.reached
 
 
-def run_lkh(binary: Path, problem: Path, optimum: float, seed: int, cutoff: float) -> Outcome:
+def run_lkh(lkh: Path, instance: eax.Instance, optimum: float, seed: int, cutoff: float) -> Outcome:
     """LKH's defaults, with runs repeated until the optimum or the cutoff."""
-    with tempfile.TemporaryDirectory() as folder:
-        settings = Path(folder) / "run.par"
-        lines = [f"PROBLEM_FILE = {problem}", f"OPTIMUM = {optimum}", "RUNS = 1"]
-        seconds, reached, run = 0.0, False, 0
-        while not reached and seconds < cutoff:
-            run += 1
-            own = [f"SEED = {1000 * seed + run}", f"TIME_LIMIT = {cutoff - seconds}"]
-            settings.write_text("\n".join([*lines, *own, ""]), encoding="utf-8")
-            with subprocess.Popen(
-                [binary, settings], stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True
-            ) as process:
-                assert process.stdout is not None
-                output = process.stdout.read()
-                usage = os.wait4(process.pid, 0)[2]
-            cost = re.search(r"Cost\.min = (\d+)", output)
-            if cost is None:
-                raise SystemExit(f"LKH gave no length for {problem}:\n{output[-500:]}")
-            seconds += usage.ru_utime + usage.ru_stime
-            reached = int(cost[1]) <= optimum
+    words = [str(lkh.absolute()), "{settings}"]
+    command = Command(Program(command=words, settings=LKH_SETTINGS, grace=cutoff))
+    seconds, reached, count = 0.0, False, 0
+    while not reached and seconds < cutoff:
+        count += 1
+        limits = RunLimits(target=optimum, cutoff=cutoff - seconds, clock="cpu")
+        run = command(instance, {}, 1000 * seed + count, limits)
+        seconds, reached = seconds + run.seconds, run.length <= optimum
     return seconds, reached
 
 
@@ -82,7 +77,7 @@ def main() -> None:
         optimum, ours, theirs = member.target.length, [], []
         for seed in range(arguments.seeds):
             ours.append(run_ours(member.instance, optimum, seed, arguments.cutoff))
-            theirs.append(run_lkh(arguments.lkh, member.path, optimum, seed, arguments.cutoff))
+            theirs.append(run_lkh(arguments.lkh, member.instance, optimum, seed, arguments.cutoff))
         row = [member.path.stem, str(optimum), *cells(ours), *cells(theirs)]
         print("| " + " | ".join(row) + " |", flush=True)
     print(f"\n{cpu_model()}")

@@ -47,7 +47,12 @@ def parse_tsplib(
 
 
 def write_instance(path: PathName, instance: Instance, comment: str = "") -> None:
-    """Write a TSPLIB file with the instance's distances in solver units, to the last bit.
+    """Write the file of `tsplib_text`."""
+    write_text(path, tsplib_text(instance, comment))
+
+
+def tsplib_text(instance: Instance, comment: str = "") -> str:
+    """A TSPLIB file with the instance's distances in solver units, to the last bit.
 
     What the format cannot say is written as a matrix: see `in_tsplib_form`.
     """
@@ -74,7 +79,7 @@ def write_instance(path: PathName, instance: Instance, comment: str = "") -> Non
     if len(instance.fixed_edges):
         pairs = instance.labels[instance.fixed_edges].tolist()
         lines += ["FIXED_EDGES_SECTION", *(f"{start} {end}" for start, end in pairs), "-1"]
-    write_text(path, "\n".join([*lines, "EOF", ""]))
+    return "\n".join([*lines, "EOF", ""])
 
 
 def _check_problem(document: Document) -> None:

@@ -12,9 +12,9 @@ from eaxtune.paper.lkh import LKH
 def test_lkh_is_never_started_without_time_for_a_trial(monkeypatch, cutoff, limits):
     given = []
 
-    def one_second(problem, settings):
+    def one_second(instance, settings):
         given.append(dict(line.split(" = ") for line in settings.splitlines()))
-        return 1.0, range(10)
+        return 1.0, 10
 
     monkeypatch.setattr(lkh, "_in_process", one_second)
     seconds, _ = LKH().run(generate("uniform", 10, 0), 1, 0, cutoff)

@@ -75,6 +75,8 @@ class ProcessTree:
     def __init__(self, start: Start, by_line: bool = False) -> None:
         self.status: int | None = None
         """The program's own, once it has ended: negative for a signal."""
+        self.megabytes = 0.0
+        """The most memory that all were seen to hold."""
         self._start, self._by_line = start, by_line
         self._members: list[psutil.Process] = []
         self._finding = Throttle()
@@ -114,6 +116,9 @@ class ProcessTree:
         if self._finding.due:
             with self._finding.doing():
                 self._members = psutil.Process().children(recursive=True)
+                with suppress(psutil.Error):
+                    held = sum(member.memory_info().rss for member in self._members)
+                    self.megabytes = max(self.megabytes, held / 1e6)
         seconds = _reaped_seconds() - self._reaped_before
         for member in self._members:  # parents first, so that no child is counted twice
             with suppress(psutil.Error, OSError):
@@ -158,13 +163,6 @@ class ProcessTree:
         *lines, rest = re.split(rb"[\r\n]+", self._open_line + chunk)
         self._open_line = rest[-_CHUNK_BYTES:]
         return [line.decode(errors="replace") for line in lines]
-
-
-def peak_megabytes() -> float:
-    """Of the largest process that has ended, and no less than the keeper's own size."""
-    import resource
-
-    return resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024 / 1e6
 
 
 def _cpu_seconds(process: psutil.Process) -> float:

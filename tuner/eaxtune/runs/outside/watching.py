@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from eax.errors import InputError
 from eax.problem.instance import Instance
 from eax.result import Improvement
-from eaxtune.runs.outside.process_tree import ProcessTree, Start, Throttle, peak_megabytes
+from eaxtune.runs.outside.process_tree import ProcessTree, Start, Throttle
 from eaxtune.runs.solver import Crashed, RunLimits
 
 Tour = NDArray[np.int64]
@@ -26,6 +26,8 @@ IDLE_SECONDS = 5.0
 """A program hangs if it uses no CPU time for this long."""
 _WALL_SECONDS, _WALL_FACTOR = 30, 10
 _GRACE_SECONDS, _GRACE_SHARE = 0.3, 0.05
+_WRITING_SECONDS = 0.02
+"""A tour file that changed this lately may be half written."""
 _LINGER_SECONDS = 0.05
 """With a tour at the target, a program has this long to end by itself and give its status."""
 _LAST_CPU_SECONDS, _LAST_WALL_SECONDS = 0.05, 1.0
@@ -80,7 +82,7 @@ class _Watcher:
         self._length = self._claimed = math.inf
         self._lengths: list[tuple[float, float]] = []
         self._seconds = self._tour_seconds = 0.0
-        self._began = self._busy_at = self._tour_at = time.monotonic()
+        self._began = self._busy_at = self._tour_at = self._written_at = time.monotonic()
 
     def result(self) -> Watched:
         tree = self._tree
@@ -99,7 +101,7 @@ class _Watcher:
             seconds=self._tour_seconds if ending == "target" else self._seconds,
             trace=self._trace(),
             fell=ending == "hurdle",
-            megabytes=peak_megabytes(),
+            megabytes=tree.megabytes,
         )
 
     @property
@@ -125,6 +127,11 @@ class _Watcher:
         """It is for writing a tour, so the first one after the cutoff ends it."""
         if self._is_capped or self._seconds >= self._cutoff + self._grace:
             return False
+        if (
+            self._unread_since is not None
+            and time.monotonic() < self._written_at + _WRITING_SECONDS
+        ):
+            return True
         plans = self._habits.knows_cutoff and self._limits.target is None
         return self._tour is None or (plans and self._tour_seconds < self._cutoff)
 
@@ -142,6 +149,7 @@ class _Watcher:
             self._note_claim(line)
         if stamp != self._stamp:
             self._stamp, self._unread_since = stamp, self._seconds
+            self._written_at = time.monotonic()
         if self._unread_since is not None and (at_last or self._reading.due):
             with self._reading.doing():
                 self._measure_tour(self._unread_since)
@@ -161,7 +169,7 @@ class _Watcher:
                     self._claimed = min(self._claimed, length)
                     self._lengths.append((self._seconds, length))
 
-    def _measure_tour(self, written_at: float) -> None:
+    def _measure_tour(self, seconds: float) -> None:
         """A file that is being written is no fault yet."""
         try:
             tour = self._habits.read_tour(self._habits.tour_file)
@@ -172,8 +180,8 @@ class _Watcher:
         self._fault = None
         if length < self._length:
             self._tour, self._length = tour, length
-            self._tour_seconds, self._tour_at = written_at, time.monotonic()
-            self._lengths.append((written_at, length))
+            self._tour_seconds, self._tour_at = seconds, time.monotonic()
+            self._lengths.append((seconds, length))
 
     def _crash(self, ending: Ending) -> str | None:
         """A program that was ended in mid-write keeps its last whole tour."""
