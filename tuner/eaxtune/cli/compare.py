@@ -1,6 +1,7 @@
 """`eaxtune compare`."""
 
 from enum import StrEnum
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -32,6 +33,9 @@ def compare(
     split: Annotated[
         SideOption | None, Option(help="Only this side of tune's split.  [default: all instances]")
     ] = None,
+    start_from: Annotated[
+        Path | None, Option("--from", metavar="DIR", help="Split as in this tuning or study.")
+    ] = None,
     threads: options.Threads = None,
     objective: options.Objective = None,
     solver: options.Solver = None,
@@ -47,6 +51,7 @@ def compare(
         configs,
         seeds=seeds,
         split=split and split.value,
+        start_from=start_from,
         threads=threads,
         objective=objective,
         **options.with_solver(solver, common),

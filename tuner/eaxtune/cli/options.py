@@ -56,6 +56,10 @@ Solver = Annotated[
     str | None,
     Option(metavar="NAME|FILE", help="A program in place of EAX: lkh, or a solver file."),
 ]
+StartFrom = Annotated[
+    Path | None,
+    Option("--from", metavar="DIR", help="Go on from this earlier run folder, in a new one."),
+]
 Threads = Annotated[
     int | None, Option(metavar="N", min=1, help="Threads for each run.  [default: 1]")
 ]

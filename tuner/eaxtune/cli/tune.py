@@ -23,6 +23,7 @@ def tune(
     space: options.Space = None,
     baseline: options.Baseline = None,
     test_seeds: options.TestSeeds = None,
+    start_from: options.StartFrom = None,
     keep_targets: Annotated[
         bool, Option("--keep-targets", help="Do not replace targets that look unreachable.")
     ] = False,
@@ -47,6 +48,7 @@ def tune(
         space=space,
         baseline=baseline,
         test_seeds=test_seeds,
+        start_from=start_from,
         keep_targets=keep_targets or None,
         threads=threads,
         objective=objective,
@@ -70,6 +72,8 @@ def _text(result: "TuneResult") -> list[str | TextTable]:
         f"{counted(result.configs_tried, 'configuration')} in "
         f"{show(result.wall_seconds)}, with workers {result.worker_utilization:.0%} busy. The "
         f"choice met {result.train_instances_met} of {result.train_instances} training instances.",
+        *[f"It also reused {counted(result.reused_runs, 'earlier run')}."]
+        * bool(result.reused_runs),
         f"All runs: {counts_text(result.statuses)}. {measure.limit.capitalize()}: "
         f"{show(result.cutoff)} on the {result.clock} clock.{targets}",
         *map(str, result.target_findings),

@@ -14,6 +14,8 @@ from eaxtune.experiment.catching_up import run_catch_up
 from eaxtune.experiment.experiment import Experiment, Resources
 from eaxtune.experiment.invocation import noting_call
 from eaxtune.experiment.paired import Score, full_laps, run_paired
+from eaxtune.lineage.origin import earlier_instances, read_earlier
+from eaxtune.lineage.sides import with_kept_sides
 from eaxtune.optima.findings import Finding
 from eaxtune.report.advice import best_proven, comparison_advice
 from eaxtune.report.measures import MEASURES
@@ -84,6 +86,8 @@ def compare(
         raise InputError(f"split must be 'train' or 'test', not {split!r}.")
     scenario, configs = with_programs(as_scenario(group, **settings), configs)
     named_configs(configs, scenario.settings.solver, load_policy)  # refused before any work
+    if (earlier := scenario.settings.start_from) is not None:
+        scenario = with_kept_sides(scenario, earlier_instances(read_earlier(earlier)))
     if not getattr(scenario, split or "members"):
         raise InputError(f"{scenario.name} has too few instances for a {split} side.")
     with Experiment(scenario, "compare", out, Resources(jobs, scheduler, progress)) as experiment:

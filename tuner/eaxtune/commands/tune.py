@@ -15,6 +15,8 @@ from eaxtune.experiment.invocation import noting_call
 from eaxtune.experiment.pilot import proposed_budget
 from eaxtune.experiment.validation import validate
 from eaxtune.instances.split import require_enough, underpowered
+from eaxtune.lineage.reuse import Inheritance, copy_earlier_runs
+from eaxtune.lineage.start import start_of
 from eaxtune.report.exports import export_of_tuning, render
 from eaxtune.report.tune_result import TuneResult, contenders, tune_result
 from eaxtune.runs.progress import ProgressCallback
@@ -45,25 +47,29 @@ def tune(
 
     Other keywords, such as `budget`, `max_runs` and `cutoff`, are the settings of
     docs/scenarios.md. The same call again resumes, and a larger budget extends the search.
+    `start_from` names an earlier run folder to go on from, in a new one.
     """
-    scenario = as_scenario(group, **settings)
+    start = start_of(as_scenario(group, **settings), "tune", out)
+    scenario = start.scenario
     require_enough(sides_of(scenario))
     if (message := underpowered(sides_of(scenario))) is not None:
         warnings.warn(message, InputWarning, stacklevel=2)
     with Experiment(
         scenario,
         "tune",
-        out,
+        start.out,
         Resources(jobs, scheduler, progress),
-        pinned=with_space,
+        pinned=lambda *known: with_space(*known) | start.pinned,
         mend_targets=not scenario.settings.keep_targets,
     ) as experiment:
+        copy_earlier_runs(experiment, start.earlier)
         seeds = experiment.state.test_seeds or default_test_seeds(scenario)
         experiment.note(FolderState(test_seeds=seeds))
         experiment.require_targets(experiment.scenario.members)
-        loop = SearchLoop(experiment)
+        inheritance = Inheritance(experiment)
+        loop = SearchLoop(experiment, prior=inheritance.prior(experiment))
         _search(experiment, loop, seeds)
-        looks = _looks(experiment, loop)
+        looks = _looks(experiment, loop, inheritance)
         configs = contenders(experiment.records(), looks[-1])
         tested = validate(experiment, FolderState(looks=looks), configs.values(), "Validating")
         if tested.score(configs["baseline"], configs["incumbent"]).verdict == "better":
@@ -107,17 +113,20 @@ def _proposed(experiment: Experiment) -> Budget:
     return Budget(seconds, None)
 
 
-def _looks(experiment: Experiment, loop: SearchLoop) -> list[TuningLook]:
+def _looks(experiment: Experiment, loop: SearchLoop, inheritance: Inheritance) -> list[TuningLook]:
     """A search that has grown makes a new choice. An extension's meets the `auto` of today."""
     looks = experiment.state.looks
     if looks and looks[-1].search_runs == len(loop.runs):
         return looks
     auto = experiment.settings.solver.presets["auto"] if looks else experiment.auto
+    choice, reused = loop.choose(), inheritance.reused
     look = TuningLook(
-        incumbent=loop.choose().changes(),
+        incumbent=choice.changes(),
         auto=None if experiment.state.programs else auto.changes(),
         search_runs=len(loop.runs),
         wall_seconds=loop.seconds,
         worker_seconds=loop.worker_seconds,
+        reused_runs=len(reused),
+        met_earlier=sorted({run.instance_hash for run in reused if run.config.id == choice.id}),
     )
     return [*looks, look]

@@ -34,19 +34,25 @@ class Identity(NamedTuple):
 
 def identity_in(folder: Path | None, scenario: Scenario, pinned: Pinned) -> Identity:
     """A folder that has begun keeps its `auto` and its built-in space, whatever ships now."""
-    solver, state = scenario.settings.solver, _begun(folder)
+    solver, state = scenario.settings.solver, begun_state(folder)
     if state is not None and state.programs == programs_of(solver):  # or else it is refused
         solver = solver.with_auto(solver.configuration(state.auto))
         scenario = as_stored(scenario, state)
     return Identity(scenario, solver, _of_scenario(scenario) | pinned(scenario, solver))
 
 
-def default_folder(command: str, scenario: Scenario, pinned: Pinned) -> Path:
-    """A tuning has one folder, so that a changed resume is refused and not started afresh."""
+def folder_stem(command: str, scenario: Scenario) -> Path:
+    """The default folder of a tuning, and the start of that of any other command."""
     if not os.access(_RESULTS if _RESULTS.exists() else ".", os.W_OK):
         raise InputError("Cannot write results/ in this folder. Choose another with --out.")
     name = "-".join([scenario.name, *programs_of(scenario.settings.solver)])
     stem = command + "-" + re.sub(r"[^\w.-]+", "_", name)[:80]
+    return _RESULTS / stem
+
+
+def default_folder(command: str, scenario: Scenario, pinned: Pinned) -> Path:
+    """A tuning has one folder, so that a changed resume is refused and not started afresh."""
+    stem = folder_stem(command, scenario).name
     if command == "tune":
         return _RESULTS / stem
     for folder in sorted(_RESULTS.glob(f"{glob.escape(stem)}-{'?' * _DIGITS}")):
@@ -63,7 +69,7 @@ def with_space(scenario: Scenario, _: Solver) -> FolderState:
     return state | FolderState(test_seeds=seeds) if seeds else state
 
 
-def _begun(folder: Path | None) -> FolderState | None:
+def begun_state(folder: Path | None) -> FolderState | None:
     """A folder that cannot be read is refused when it is opened."""
     with suppress(InputError):
         if folder is not None and (state := read_state(folder)).instances:

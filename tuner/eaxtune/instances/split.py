@@ -1,7 +1,7 @@
 """Dividing a group into training and test instances."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -38,6 +38,27 @@ def split(members: Sequence[Member], *, seed: int = 0, test_share: float = 0.5) 
         seen += len(mates)
         quota = math.floor(seen * test_share + 1e-9) - len(test)
         test |= _spread_over_sizes(mates, quota, seed)
+    return _divided(members, test)
+
+
+def extended_split(
+    members: Sequence[Member], fresh: Split, is_test: Mapping[str, bool], seed: int
+) -> Split:
+    """Members whose fingerprint is in `is_test` go where that says.
+
+    The others bring each class as near as they can to its test share in the `fresh` split.
+    """
+    distinct = {member.fingerprint: member for member in sorted(members, key=lambda m: m.label)}
+    test = {key for key in distinct if is_test.get(key)}
+    usual = {member.fingerprint for member in fresh.test}
+    for mates in by_class(distinct.values()).values():
+        new = [member for member in mates if member.fingerprint not in is_test]
+        lacking = sum((m.fingerprint in usual) - (m.fingerprint in test) for m in mates)
+        test |= _spread_over_sizes(new, min(max(lacking, 0), len(new)), seed)
+    return _divided(members, test)
+
+
+def _divided(members: Sequence[Member], test: set[str]) -> Split:
     return Split(
         tuple(member for member in members if member.fingerprint not in test),
         tuple(member for member in members if member.fingerprint in test),

@@ -10,6 +10,7 @@ import tomli_w
 
 from eax.errors import InputError, did_you_mean
 from eax.formats.configurations import FORMAT, PROGRAM
+from eaxtune.lineage.origin import earlier_instances
 from eaxtune.report.measures import MEASURES, TIMES, Measure
 from eaxtune.report.programs import program_table, use_of
 from eaxtune.report.text import printable
@@ -139,9 +140,8 @@ def _provenance(state: FolderState, solver: Solver) -> dict[str, Any]:
         "baseline": solver.configuration(state.baseline).to_dict(),
         "versions": state.versions,
         TRAINED_ON: [
-            {"name": row.name, "hash": row.hash}
-            | ({"fingerprint": known} if (known := state.fingerprints.get(row.hash)) else {})
-            for row in state.instances
+            row.model_dump(exclude={"split"}, exclude_none=True)
+            for row in earlier_instances(state)
             if row.split == "train"
         ],
     }

@@ -46,7 +46,7 @@ class Validation:
     median_speedup: float = math.nan
     underpowered: bool
     looks: int
-    """How often this folder has gone to the test set: once, and once more per extension."""
+    """How often the test set was used: once for each tuning that led here, and each extension."""
     gain: float = math.nan
     """The share by which the incumbent's tours are shorter than the baseline's."""
     gain_ci: tuple[float, float] | None = None
@@ -99,6 +99,8 @@ class TuneResult:
     target_kinds: dict[str, int]
     target_findings: list[Finding]
     objective: str
+    reused_runs: int = 0
+    """Of the folder that it was started from. They are in no other count."""
     advice: str = ""
     """Whether to use the incumbent in place of `auto`, or of a baseline that was named."""
 
@@ -143,7 +145,7 @@ def summarised_result(folder: Path, state: FolderState, solver: Solver) -> TuneR
         values["test"] = test = TypeAdapter(Validation).validate_python(known)
     except (KeyError, TypeError, ValueError):
         return None
-    return TuneResult(**values) if test.looks == len(state.looks) else None
+    return TuneResult(**values) if test.looks == state.looks_taken else None
 
 
 def _validation(records: Records, table: Mapping[str, Score], tested: PairedRuns) -> Validation:
@@ -165,7 +167,7 @@ def _validation(records: Records, table: Mapping[str, Score], tested: PairedRuns
         baseline_matched=catch_up.matched if catch_up else None,
         median_speedup=incumbent.median_speedup,
         underpowered=incumbent.underpowered,
-        looks=len(state.looks),
+        looks=state.looks_taken,
     )
     if "auto" not in table:
         return test
@@ -190,6 +192,7 @@ def _result(
     searched = [run for run in runs if run.phase == SEARCH][: look.search_runs]
     solver_seconds = sum(run.wall_seconds for run in searched)
     trained = {run.instance_hash for run in runs if run.config.id == incumbent.config.id}
+    trained.update(look.met_earlier)
     return TuneResult(
         out=records.path,
         verdict=incumbent.verdict,
@@ -202,6 +205,7 @@ def _result(
         test=test,
         runs=len(searched),
         total_runs=len(runs),
+        reused_runs=look.reused_runs,
         configs_tried=len({run.config.id for run in searched}),
         statuses=status_counts(runs),
         train_instances=len(state.hashes("train")),

@@ -4,13 +4,13 @@ import codecs
 import json
 import os
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, Generic, Self, TypeVar
 
 from eax.errors import InputError
-from eaxtune.runs.storage import writing
+from eaxtune.runs.storage import write_atomically, writing
 
 K = TypeVar("K")
 T = TypeVar("T")
@@ -24,6 +24,15 @@ _SYNC_SECONDS = 1.0
 def read_journal(path: Path, decode: Decode[K, T]) -> dict[K, T]:
     """The entries in the order written, each key once. Safe while another process appends."""
     return _parse(path, decode)[0]
+
+
+def write_journal(path: Path, entries: Iterable[Mapping[str, Any]]) -> None:
+    """A whole journal in one step, from the fields of each line."""
+    write_atomically(path, b"".join(map(_line, entries)))
+
+
+def _line(fields: Mapping[str, Any]) -> bytes:
+    return json.dumps({"format": FORMAT, **fields}, separators=(",", ":")).encode() + b"\n"
 
 
 def _parse(path: Path, decode: Decode[K, T]) -> tuple[dict[K, T], int, bool]:
@@ -100,8 +109,7 @@ class Journal(Generic[K, T]):
 
     def append(self, key: K, entry: T, fields: Mapping[str, Any]) -> None:
         """Add an entry as a line of `fields`, whole or not at all."""
-        text = json.dumps({"format": FORMAT, **fields}, separators=(",", ":"))
-        line = b"\n" * self._unterminated + text.encode() + b"\n"
+        line = b"\n" * self._unterminated + _line(fields)
         with writing(self._path):
             if self._sync_error is not None:
                 raise self._sync_error

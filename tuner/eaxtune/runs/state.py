@@ -71,6 +71,38 @@ class TuningLook(_Stored):
     search_runs: int
     wall_seconds: float
     worker_seconds: float
+    reused_runs: int = 0
+    met_earlier: list[str] = []
+    """The instances on which the incumbent has reused runs, by hash."""
+
+
+class EarlierInstance(_Stored):
+    name: str
+    hash: str
+    fingerprint: str | None = None
+    split: Side
+
+
+class EarlierSearch(_Stored):
+    label: str
+    """Its class; empty if it was for all."""
+    repetition: int
+    incumbent: Values | None = None
+
+
+class Origin(_Stored):
+    """All that a folder needs of the one it was started from, besides the copy of its runs."""
+
+    path: str
+    resolved: str
+    id: str
+    generation: int
+    """How many folders came before."""
+    looks: int
+    """At the test set, in all of them."""
+    incumbent: Values | None = None
+    searches: list[EarlierSearch]
+    instances: list[EarlierInstance]
 
 
 class StudyLook(_Stored):
@@ -180,6 +212,8 @@ class FolderState(_Stored):
     programs: dict[str, Program] = {}
     """By name: the one that runs in place of EAX, or in a comparison those beside it."""
 
+    origin: Origin | None = None
+
     # The last sitting.
     name: str = ""
     open: bool = False
@@ -232,6 +266,16 @@ class FolderState(_Stored):
     def names_baseline(self) -> bool:
         """Whether advice is against the baseline. Otherwise the user is taken to have `auto`."""
         return self.baseline_named or bool(self.baseline)
+
+    @property
+    def generation(self) -> int:
+        """How many folders came before this one."""
+        return self.origin.generation if self.origin else 0
+
+    @property
+    def looks_taken(self) -> int:
+        """At the test set, with those of the folders before."""
+        return (self.origin.looks if self.origin else 0) + len(self.looks) + len(self.study_looks)
 
     def hashes(self, side: Side | Literal["all"] = "all") -> list[str]:
         """Of the instances on one side of the split."""

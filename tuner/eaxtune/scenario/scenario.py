@@ -1,7 +1,7 @@
 """A tuning problem: instances, their split, a space, and how runs are measured."""
 
 import copy
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
@@ -57,6 +57,8 @@ class Scenario:
     Keywords override the scenario file, and None counts as left out.
     """
 
+    _placed: frozenset[str] = frozenset()
+
     def __init__(self, group: Group, **settings: Any) -> None:
         file, given = describe(group)
         self.settings = overridden(file.settings, settings)
@@ -64,6 +66,7 @@ class Scenario:
         if file.train:
             self._sides = explicit_split(self._load(file.train), self._load(file.test))
             members = [*self._sides.train, *self._sides.test]
+            self._placed = frozenset(member.hash for member in members)
         else:
             members = self._prepare(given) if given else self._load(file.instances)
         self.members: tuple[Member, ...] = tuple(members)
@@ -200,7 +203,10 @@ class Scenario:
 class Assembled(Scenario):
     """A scenario of instances that have been read and split already."""
 
-    def __init__(self, sides: Split, settings: Settings) -> None:
+    def __init__(
+        self, sides: Split, settings: Settings, placed: frozenset[str] = frozenset()
+    ) -> None:
+        self._placed = placed
         self.settings, self._sides, self.members = settings, sides, (*sides.train, *sides.test)
 
 
@@ -209,6 +215,25 @@ def with_sides(scenario: Scenario, sides: Split, settings: Settings) -> Scenario
     other = Assembled(sides, settings)
     other._space = scenario._space
     return other
+
+
+def resplit(scenario: Scenario, sides: Split) -> Scenario:
+    """The same instances on other sides."""
+    other = copy.copy(scenario)
+    other._sides = sides
+    return other
+
+
+def with_members(scenario: Scenario, change: Callable[[Member], Member]) -> Scenario:
+    """With each member changed, on the side that it has."""
+    other = resplit(scenario, Split(*(tuple(map(change, side)) for side in sides_of(scenario))))
+    other.members = tuple(map(change, scenario.members))
+    return other
+
+
+def placed_by_user(scenario: Scenario) -> frozenset[str]:
+    """The hashes of the instances that a file lists under `train` or `test`."""
+    return scenario._placed
 
 
 def sides_of(scenario: Scenario) -> Split:

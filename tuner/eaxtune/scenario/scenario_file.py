@@ -71,6 +71,7 @@ def anchored_paths(document: dict[str, Any], base: Path) -> dict[str, Any]:
     """Settings that name a file, as opposed to a preset or a built-in space, start at `base`."""
     names = {
         "optima": [],
+        "start_from": [],
         "space": list(builtin_spaces()),
         "solver": list(builtin_solvers()),
         "baseline": [*EMBEDDED.presets, *[DEFAULTS] * ("solver" in document)],

@@ -2,10 +2,10 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from eax.problem.features import features
 from eaxtune.experiment.experiment import Experiment
@@ -24,6 +24,17 @@ if TYPE_CHECKING:
 SEARCH, FINAL = "search", "final"
 _FINALISTS = 4
 _TICK_SECONDS = 0.25
+_SEEDS_PER_GENERATION = 2**20
+
+
+class Prior(NamedTuple):
+    """What a search takes over from an earlier one, at no cost to its budget."""
+
+    incumbent: Configuration | None = None
+    runs: Callable[[], Sequence[Run]] = tuple
+    """Those that are valid under the targets in force."""
+    generation: int = 0
+    """It moves the seeds of the final choice away from those that the `runs` have."""
 
 
 def final_runs(search_runs: int) -> int:
@@ -42,7 +53,9 @@ class SearchLoop:
         experiment: Experiment,
         weights: Mapping[str, float] | None = None,
         references: Sequence[Run] | None = None,
+        prior: Prior | None = None,
     ) -> None:
+        self._prior = prior or Prior()
         self._experiment, self._runner = experiment, experiment.runner
         self._weights, self._given_references = weights, references
         self._members = {member.hash: member for member in experiment.scenario.train}
@@ -89,22 +102,28 @@ class SearchLoop:
         from eaxtune.search.final import FinalChoice
 
         experiment, targets = self._experiment, self._experiment.targets
+        shift = self._prior.generation * _SEEDS_PER_GENERATION
         while True:
             changes = targets.changes
             choice = FinalChoice(
                 self._replayed(), finalists=_FINALISTS, runs=final_runs(len(self.runs))
             )
             while targets.changes == changes and (trials := choice.next_round()):
-                jobs = [WantedRun(t.config, self._members[t.instance], t.seed) for t in trials]
+                jobs = [
+                    WantedRun(t.config, self._members[t.instance], t.seed + shift) for t in trials
+                ]
                 for run in experiment.run(jobs, FINAL, "Choosing among the finalists"):
                     cost = experiment.objective.cost(run)
-                    choice.tell(run.config, run.instance_hash, run.seed, cost)
+                    choice.tell(run.config, run.instance_hash, run.seed - shift, cost)
             if targets.changes == changes:
                 return choice.winner
 
     def _trials(self, budget: Budget) -> "_Trials":
         search = self._replayed()
-        return _Trials(self._experiment, search, budget, self._trajectory, self._references)
+        trials = _Trials(self._experiment, search, budget, self._trajectory, self._references)
+        for run in (*self._prior.runs(), *self.runs):
+            trials.note_trace(run)
+        return trials
 
     @property
     def _references(self) -> Sequence[Run]:
@@ -128,11 +147,12 @@ class SearchLoop:
             seed=experiment.settings.seed,
             features=self._features,
             weights=self._weights,
+            starters=[self._prior.incumbent] if self._prior.incumbent else None,
             references={
                 run.instance_hash: experiment.objective.cost(run) for run in self._references
             },
         )
-        for run in experiment.records().phase(SEARCH):
+        for run in (*self._prior.runs(), *experiment.records().phase(SEARCH)):
             _tell(search, run, experiment.objective)
         return search
 
@@ -155,8 +175,6 @@ class _Trials(Workload[Request, Run]):
         self._made = {run.key for run in experiment.runner.runs(SEARCH)}
         self._references = {run.instance_hash: [run] for run in references}
         self._finished: dict[tuple[str, str], list[Run]] = defaultdict(list)
-        for run in experiment.runner.runs(SEARCH):
-            self._note_trace(run)
         self._pending = 0
         self._next_tick = 0.0
 
@@ -179,7 +197,7 @@ class _Trials(Workload[Request, Run]):
     def record(self, result: Run) -> None:
         self._pending -= 1
         self._made.add(result.key)
-        self._note_trace(result)
+        self.note_trace(result)
         self.outdated |= self._experiment.targets.review(result)
         if not self.outdated:
             _tell(self._search, result, self._experiment.objective)
@@ -201,7 +219,8 @@ class _Trials(Workload[Request, Run]):
         self._trajectory.advance(self._seconds, len(self._made), workers, leader)
         self._trajectory.write_now_and_then(self._experiment.path)
 
-    def _note_trace(self, run: Run) -> None:
+    def note_trace(self, run: Run) -> None:
+        """A finished run may set the hurdles of others."""
         if run.status == "finished":
             self._finished[run.config.id, run.instance_hash].append(run)
 

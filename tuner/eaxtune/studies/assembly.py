@@ -17,7 +17,7 @@ from eaxtune.instances.list_files import listed_names
 from eaxtune.instances.member import Member
 from eaxtune.instances.split import MIN_INSTANCES, Split, require_enough, split
 from eaxtune.scenario.groups import Group, describe
-from eaxtune.scenario.scenario import Assembled, Scenario, as_scenario, sides_of
+from eaxtune.scenario.scenario import Assembled, Scenario, as_scenario, placed_by_user, sides_of
 from eaxtune.scenario.scenario_file import builtin_scenarios
 from eaxtune.scenario.settings import Settings, overridden, split_seed
 from eaxtune.scenario.study_file import builtin_studies
@@ -62,7 +62,8 @@ def assemble(groups: Groups, by: Sequence[str], values: Mapping[str, Any]) -> Sc
     _refuse_shared_instances([*train, *test])
     title = names[0] + f"-and-{len(names) - 1}-more" * (len(names) > 1)
     settings = overridden(Settings(name=title, **_agreed(scenarios)), values)
-    scenario = Assembled(_named_apart(train, test), settings)
+    placed = frozenset(key for each in scenarios for key in placed_by_user(each))
+    scenario = Assembled(_named_apart(train, test), settings, placed)
     _require_classes(scenario)
     return scenario
 

@@ -62,6 +62,6 @@ def looks_note(looks: int) -> Block:
     if looks == 1:
         return "The test set has been looked at once, after the choice was made."
     return Warn(
-        f"The test set has been looked at {looks} times, once for each extension of the search. "
+        f"The test set has been looked at {looks} times, once for each tuning or extension. "
         "The interval does not allow for that, so it overstates the evidence."
     )

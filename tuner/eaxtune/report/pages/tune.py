@@ -142,7 +142,7 @@ def _command(folder: Records, result: TuneResult) -> Command:
 def _unfinished(folder: Records) -> Page:
     """Test runs are not shown before all are made, so that nobody stops at a lucky moment."""
     looks, best = folder.state.looks, search_leader(folder.path, folder.state, folder.solver)
-    answer: list[Block] = [looks_note(len(looks))]
+    answer: list[Block] = [looks_note(folder.state.looks_taken)]
     if best is not None:
         configs = {"baseline": folder.baseline, "leader": best}
         answer += [
@@ -167,6 +167,9 @@ def _search_sections(
     tried = counted(len({run.config.id for run in searched}), "configuration")
     seconds = max(run.spent.get(SEARCH, 0.0) for run in searched)
     effort = f"The search tried {tried} in {counted(len(searched), 'run')} and {show(seconds)}."
+    if (origin := folder.state.origin) is not None and folder.state.looks:
+        reused = counted(folder.state.looks[-1].reused_runs, "run")
+        effort += f" It began with {reused} of {origin.path}, which this page does not show."
     title = f"The leader's {measure_of(folder).cost_name} over tuning time"
     course = trajectory_chart("trajectory", title, {"search": folder}, tested)
     counts = training_runs(folder, chosen)
