@@ -16,7 +16,6 @@ from eax.config import PRESETS, Config
 from eaxtune.scenario.space import Space
 from eaxtune.scoring.par10 import PENALTY
 from eaxtune.search.final import FinalChoice
-from eaxtune.search.proposers import RANDOM, SMAC, Proposer
 from examples.irace_tuner import Values, run_irace
 
 STARTERS = [config for name, config in PRESETS.items() if name != "auto"]
@@ -70,11 +69,11 @@ class Meter:
         return [config for bill, config in self.answers if bill <= share * self.budget][-1]
 
 
-def eaxtune_search(space: Space, meter: Meter, seed: int, *, proposer: Proposer = SMAC) -> float:
+def eaxtune_search(space: Space, meter: Meter, seed: int, *, tuner: str = "smac") -> float:
     """The search and the final choice. Like all tuners here, it returns its own CPU time."""
     cutoff = meter.problem.cutoff
     search = par10_search(
-        space, meter.problem.train, cutoff=cutoff, seed=seed, starters=STARTERS, proposer=proposer
+        space, meter.problem.train, cutoff=cutoff, seed=seed, starters=STARTERS, tuner=tuner
     )
     while meter.spent < _SEARCH_SHARE * meter.budget:
         trial = search.ask()
@@ -156,5 +155,5 @@ TUNERS = {
     "eaxtune": eaxtune_search,
     "irace": irace,
     "smac": stock_smac,
-    "random": partial(eaxtune_search, proposer=RANDOM),
+    "random": partial(eaxtune_search, tuner="random"),
 }

@@ -4,7 +4,7 @@ import hashlib
 import json
 import tomllib
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -49,11 +49,11 @@ class Config(ParameterValues):
 
     def to_dict(self) -> dict[str, Value]:
         """Every parameter by name."""
-        return asdict(self)
+        return {name: getattr(self, name) for name in PARAMETERS}
 
     def changes(self) -> dict[str, Value]:
         """The parameters that differ from vanilla and have an effect."""
-        values = {name: getattr(self, name) for name in PARAMETERS}
+        values = self.to_dict()
         return {
             name: values[name]
             for name, parameter in PARAMETERS.items()

@@ -16,7 +16,6 @@ from eaxtune.scenario.space import load_space
 from eaxtune.scoring.par10 import par10
 from eaxtune.scoring.statistics import speedup
 from eaxtune.search.final import FinalChoice
-from eaxtune.search.proposers import RANDOM
 from examples import irace_tuner, optuna_tuner
 
 SOLVER = Synthetic()
@@ -45,7 +44,7 @@ def test_whole_studies_of_equal_configurations_seldom_say_better():
             told = outcome(seconds, solved, trial.cap, 10)
             receiver.tell(*trial[:3], *told[: 1 if isinstance(receiver, FinalChoice) else 2])
 
-        search = par10_search(space, solver.train, cutoff=10, seed=seed, proposer=RANDOM)
+        search = par10_search(space, solver.train, cutoff=10, seed=seed, tuner="random")
         for _ in range(60):
             finish(search, search.ask())
         final = FinalChoice(search, runs=24)

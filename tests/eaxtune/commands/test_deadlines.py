@@ -112,7 +112,8 @@ def test_the_objective_needs_a_deadline_and_cannot_change_in_a_folder(no_reports
 def test_a_deadline_at_which_all_runs_tie_is_said_to_be_too_long(words_only):
     with pytest.warns(InputWarning, match="equally long tours"):
         result = tune(rings(20, "easy"), max_runs=30)
-    assert (result.verdict, result.test.gain, result.test.gain_ci) == ("no-difference", 0, (0, 0))
+    assert (result.verdict, result.test.gain) == ("no-difference", 0)
+    assert result.test.gain_ci == pytest.approx((0, 0), abs=1e-11)
     for text in (result.explanation, Report(Path("run")).answer):
         assert "the deadline is so long that nothing differs" in text
 

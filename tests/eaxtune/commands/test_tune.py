@@ -56,6 +56,31 @@ def test_finds_the_best_setting_and_reports_what_the_journal_holds(data):
     assert len(Path("run/runs.csv").read_text().splitlines()) == result.total_runs + 1
 
 
+def test_the_random_tuner_is_kept_on_resuming_and_proposes_other_configurations(data):
+    tune(data, tuner="random", max_runs=15)
+    tune(data, max_runs=30)
+    tune(data, tuner="random", max_runs=30, out="whole")
+    tune(data, max_runs=30, out="smac")
+    resumed, whole, smac = (
+        {run.config.id for run in read_runs(out) if run.phase == "search"}
+        for out in ("run", "whole", "smac")
+    )
+    assert resumed == whole != smac
+
+
+def test_load_gives_smac_s_run_history(data):
+    result, results = tune(data), eaxtune.load("run")
+    searched = results.runs[results.runs["phase"] == "search"]
+    own = searched[searched["config_id"] == result.incumbent.id]
+    own = own.drop_duplicates(["instance", "seed"], keep="last")
+    history = results.runhistory
+    (point,) = (c for c in history.get_configs() if c["population"] == result.incumbent.population)
+    assert history.finished == len(searched.drop_duplicates(["config_id", "instance", "seed"]))
+    assert history.get_cost(point) == pytest.approx(own["work"].mean())
+    history.save(Path("history.json"))
+    assert len(json.loads(Path("history.json").read_text())["data"]) == history.finished
+
+
 def test_no_test_instance_is_run_before_the_final_choice(data):
     tune(data)
     held_out = {member.hash for member in eaxtune.Scenario(data).test}

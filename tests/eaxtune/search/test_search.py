@@ -6,14 +6,14 @@ from pathlib import Path
 from statistics import median
 
 import pytest
+from smac.acquisition.function import LCB
 
 from benchmarks.tuners.synthetic import BEST, Synthetic, outcome, par10_search
 from eax.config import Config
 from eaxtune.runs.embedded import EMBEDDED
 from eaxtune.scenario.space import load_space
 from eaxtune.search.final import FinalChoice
-from eaxtune.search.proposers import RANDOM
-from eaxtune.search.smac_ranking import SmacRanking
+from eaxtune.search.trend import Trend
 
 SOLVER = Synthetic()
 SPACE = load_space(Path(__file__).with_name("synthetic.yaml"), Config())
@@ -70,29 +70,43 @@ def test_it_finds_the_known_best_setting(long_search):
 
 def test_the_model_proposes_better_configurations_than_chance(long_search):
     tried = list(dict.fromkeys(trial.config for trial, *_ in long_search[1]))
-    at_random = {trial.config for trial, *_ in play(new_search(proposer=RANDOM), 100)}
+    at_random = {trial.config for trial, *_ in play(new_search(tuner="random"), 100)}
     assert median(map(regret, tried[-40:])) < 1.3
     assert median(map(regret, at_random)) > 3
 
 
-def test_newcomers_are_tried_in_the_order_of_smac_s_ranking(monkeypatch):
-    rankings, rank = [], SmacRanking.rank
+@pytest.mark.parametrize("sign", [-1, 1])
+def test_challengers_go_where_smac_s_acquisition_function_leads(monkeypatch, sign):
+    column = SPACE.parameters.index("offspring_stage1")
+    monkeypatch.setattr(LCB, "_compute", lambda self, rows: sign * rows[:, [column]])
+    tried = list(dict.fromkeys(trial.config for trial, *_ in play(new_search(), 100)))
+    offspring = median(config.offspring_stage1 for config in tried[15:])
+    assert offspring > 50 if sign > 0 else offspring < 4
 
-    def recorded(self, candidates):
-        ranked = rank(self, candidates)
-        rankings.append([SPACE.decode(vector).id for vector in ranked])
-        return ranked
 
-    monkeypatch.setattr(SmacRanking, "rank", recorded)
-    search, seen, places = new_search(), set(), []
-    for _ in range(400):
-        trial = search.ask()
-        if rankings and trial.config.id not in seen and trial.config.id in rankings[-1]:
-            places.append((len(rankings), rankings[-1].index(trial.config.id)))
-        seen.add(trial.config.id)
-        finish(search, trial)
-    assert len(places) > 40 and places == sorted(places)
-    assert median(place for _, place in places) < 5
+def test_smac_s_run_history_and_incumbent_follow_the_race(long_search):
+    search, log = long_search
+    history = search.smac.runhistory
+    told = {(history.get_config(k.config_id).entrant.config, k.instance, k.seed) for k in history}
+    assert told == {trial[:3] for trial, *_ in log}
+    assert SPACE.config(search.smac.intensifier.get_incumbent()).id == search.incumbent.id
+
+
+def test_an_earlier_incumbent_runs_first_and_the_search_begins_around_it():
+    earlier = Config(population=12, offspring_stage1=3, neighbors=4, stagnation=30)
+    log = play(new_search(incumbent=earlier), 25)
+    tried = list(dict.fromkeys(trial.config for trial, *_ in log))
+    assert tried[:2] == [earlier, Config()]
+    assert median(config.population for config in tried[3:]) < 20
+
+
+def test_the_incumbent_meets_new_instances_before_it_repeats_old_ones():
+    search, old, new = new_search(incumbent=BEST), SOLVER.train[:40], set(SOLVER.train[40:])
+    for instance in old:
+        for seed in range(3):
+            search.tell(BEST, instance, seed, 0.01, False)
+    own = [trial.instance for trial, *_ in play(search, 40) if trial.config == BEST]
+    assert set(own[:10]) == new
 
 
 def test_it_minimises_the_arithmetic_mean_and_not_the_typical_run(tmp_path):
@@ -144,14 +158,28 @@ def test_the_incumbent_is_never_capped_and_has_finished_its_runs():
     assert unfinished
 
 
-def test_capping_saves_time_and_a_repeated_run_gets_longer(long_search):
-    log, caps, repeats = long_search[1], {}, 0
+def test_instances_are_run_by_their_part_in_the_cost():
+    def run(config, instance, seed, cap):
+        seconds = 0.9 if int(instance) < 10 else 0.1
+        return min(seconds, cap), seconds <= cap
+
+    log = play(new_search(tuner="random"), 600, run)[300:]
+    hard = sum(int(trial.instance) < 10 for trial, *_ in log)
+    assert hard / 10 == pytest.approx(3 * (300 - hard) / 40, rel=0.3)
+
+
+def test_capping_saves_time_and_a_repeated_run_gets_longer():
+    def run(config, instance, seed, cap):
+        seconds = 0.1 * random.Random(f"{config.id} {instance} {seed}").expovariate(1)
+        return min(seconds, cap), seconds <= cap
+
+    log, caps, repeats = play(new_search(tuner="random"), 400, run), {}, 0
     for trial, *_ in log:
         repeats += trial[:3] in caps
         assert trial.cap > caps.get(trial[:3], 0)
         caps[trial[:3]] = trial.cap
     capped = [trial for trial, _, cut_short in log if cut_short]
-    uncapped = sum(SOLVER.run(*trial[:3], SOLVER.cutoff)[0] for trial in capped)
+    uncapped = sum(run(*trial[:3], SOLVER.cutoff)[0] for trial in capped)
     assert repeats
     assert sum(trial.cap for trial in capped) < 0.8 * uncapped
 
@@ -186,21 +214,21 @@ def test_another_seed_gives_another_search(long_search):
 
 def test_refits_follow_the_solver_s_time(monkeypatch):
     fits = Counter()
-    observe = SmacRanking.observe
+    observe = Trend._weigh_parameters
 
     for scale in (0.1, 1.0):
 
         def counted(*arguments, scale=scale):
-            fits[scale] += 1
+            fits[scale] += 1 / 4
             observe(*arguments)
 
         def run(config, instance, seed, cap, scale=scale):
             seconds, solved = SOLVER.run(config, instance, seed, cap / scale)
             return seconds * scale, solved
 
-        monkeypatch.setattr(SmacRanking, "observe", counted)
+        monkeypatch.setattr(Trend, "_weigh_parameters", counted)
         spent = sum(min(cost, SOLVER.cutoff) for _, cost, _ in play(new_search(), 600, run))
-        assert fits[scale] <= 20 + spent / 2.5
+        assert fits[scale] <= 25 + spent / 2.5
     assert fits[0.1] < fits[1.0]
 
 

@@ -5,6 +5,7 @@ import pytest
 
 from eax.config import Config
 from eaxtune.scenario.space import load_space
+from eaxtune.search.estimates import fit_hardness
 from eaxtune.search.pairs import spread
 from eaxtune.search.trend import Trend
 
@@ -13,18 +14,32 @@ VECTORS = SPACE.sample_vectors(300, 0)
 TRUTH = np.exp(2 * VECTORS[:, SPACE.parameters.index("population")])
 
 
-def test_it_recovers_arithmetic_means_from_two_exponential_runs_each():
+def fitted(vectors, levels, runs):
+    return Trend(SPACE).train(vectors, np.column_stack((levels, np.full(len(levels), 1 / runs))))
+
+
+def test_it_recovers_arithmetic_means_and_what_matters_from_two_exponential_runs_each():
     seen = TRUTH * np.random.default_rng(0).exponential(size=(2, 300)).mean(axis=0)
-    errors = np.log(Trend(SPACE, VECTORS, seen, np.full(300, 2.0)).levels(VECTORS) / TRUTH)
+    trend = fitted(VECTORS, seen, 2)
+    errors = np.log(trend.levels(VECTORS) / TRUTH)
     assert np.log(seen / TRUTH).mean() < -0.2  # where a fit to logs would land
     assert errors.mean() == pytest.approx(0, abs=0.12)
     assert errors.std() < np.log(seen / TRUTH).std() / 2.5
+    assert SPACE.parameters[trend.effects.argmax()] == "population"
+    assert trend.effects.max() > 3 * np.median(trend.effects)
 
 
-def test_hope_exceeds_the_estimate_most_where_nothing_has_run():
-    trend = Trend(SPACE, VECTORS[:20], TRUTH[:20], np.full(20, 100.0))
-    bonus = np.log(trend.levels(VECTORS)) - trend.lower_bounds(VECTORS)
-    assert 0 < bonus[:20].max() < bonus[20:].min()
+def test_it_is_least_sure_where_nothing_has_run():
+    variance = fitted(VECTORS[:20], TRUTH[:20], 100).predict_marginalized(VECTORS)[1]
+    assert 0 < variance[:20].max() < variance[20:].min()
+
+
+def test_features_tell_how_hard_an_instance_is_before_it_has_run():
+    sizes = np.linspace(-1.7, 1.7, 200)
+    fields = [("entrant", int), ("instance", int), ("cost", float), ("capped", bool)]
+    runs = np.array([(0, i, np.exp(sizes[i]), False) for i in range(0, 200, 2)], fields)
+    factor = fit_hardness(runs, np.ones(200), sizes[:, None], 100).factor
+    assert np.polyfit(sizes[1::2], np.log(factor[1::2]), 1)[0] > 0.6
 
 
 def test_any_few_neighbouring_instances_span_the_features():

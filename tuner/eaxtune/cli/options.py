@@ -60,6 +60,10 @@ StartFrom = Annotated[
     Path | None,
     Option("--from", metavar="DIR", help="Go on from this earlier run folder, in a new one."),
 ]
+Tuner = Annotated[
+    str | None,
+    Option(metavar="NAME", help="Who proposes configurations: smac or random.  [default: smac]"),
+]
 Threads = Annotated[
     int | None, Option(metavar="N", min=1, help="Threads for each run.  [default: 1]")
 ]

@@ -53,6 +53,7 @@ def study(
     baseline: options.Baseline = None,
     threads: options.Threads = None,
     objective: options.Objective = None,
+    tuner: options.Tuner = None,
     solver: options.Solver = None,
     *,
     common: options.Common,
@@ -76,6 +77,7 @@ def study(
         baseline=baseline,
         threads=threads,
         objective=objective,
+        tuner=tuner,
         **options.with_solver(solver, common),
     )
     return Output(result.to_dict(), _text(result))

@@ -29,6 +29,7 @@ def tune(
     ] = False,
     threads: options.Threads = None,
     objective: options.Objective = None,
+    tuner: options.Tuner = None,
     solver: options.Solver = None,
     *,
     common: options.Common,
@@ -52,6 +53,7 @@ def tune(
         keep_targets=keep_targets or None,
         threads=threads,
         objective=objective,
+        tuner=tuner,
         **options.with_solver(solver, common),
     )
     return Output(result.to_dict(), _text(result))

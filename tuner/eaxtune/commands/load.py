@@ -3,9 +3,10 @@
 import math
 from collections import Counter
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -19,7 +20,12 @@ from eaxtune.runs.record import Run
 from eaxtune.runs.solver import Solver
 from eaxtune.runs.state import FolderState
 from eaxtune.runs.tables import column_of
+from eaxtune.scoring.objective import OBJECTIVES
+from eaxtune.search.loop import SEARCH
 from eaxtune.search.trajectory import Trajectory
+
+if TYPE_CHECKING:
+    from smac.runhistory import RunHistory
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -43,6 +49,23 @@ class Results:
     """One row an instance, with its class, side and target."""
     trajectory: pd.DataFrame = field(repr=False)
     """The incumbent over the time of the search."""
+
+    @cached_property
+    def runhistory(self) -> "RunHistory":
+        """The search's runs, as SMAC holds them. In a study, load one of its `searches/`."""
+        from eaxtune.scenario.space import restore_space
+        from eaxtune.search.run_history import run_history
+
+        records = Records.read(self.path)
+        state, solver = records.state, records.solver
+        if records.command not in ("tune", "search"):
+            raise InputError(
+                f"{self.path} is a folder of {records.command}. Only one of tune, or one under a "
+                "study's searches/, has a run history."
+            )
+        stored = state.space_name, state.space, state.space_rules
+        space = restore_space(*stored, solver.configuration(state.baseline), solver)
+        return run_history(records.phase(SEARCH), space, OBJECTIVES[state.scored_by], state.cutoff)
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:

@@ -236,6 +236,7 @@ class FolderState(_Stored):
     space_name: str = ""
     budget: float | None = None
     max_runs: int | None = None
+    tuner: Literal["smac", "random"] = "smac"
     looks: list[TuningLook] = []
     choice: SearchChoice | None = None
 

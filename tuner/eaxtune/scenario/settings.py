@@ -157,6 +157,7 @@ class Settings:
     cutoff: _Seconds | None = None
     budget: _Seconds | None = None
     max_runs: Count | None = None
+    tuner: Annotated[str, checked_by(_one_of("smac", "random"))] | None = None
     start_from: Annotated[Path, checked_by(_path)] | None = None
     target_budget: _Seconds | None = None
     test_seeds: Annotated[int, checked_by(whole(1, 10_000))] | None = None

@@ -2,12 +2,12 @@
 
 import hashlib
 import json
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
-import ConfigSpace
 import numpy as np
 from ConfigSpace import ConfigurationSpace
 from ConfigSpace.hyperparameters import (
@@ -41,7 +41,7 @@ class Space:
     configspace: ConfigurationSpace
     baseline: Configuration
 
-    @property
+    @cached_property
     def parameters(self) -> tuple[str, ...]:
         """The names of the tuned parameters, parents before their children."""
         return tuple(self.configspace)
@@ -118,30 +118,20 @@ class Space:
 
     def encode(self, config: Configuration) -> Vector:
         """The nearest point of the space, so that a baseline outside the ranges has one too."""
-        parameters, values = self.configspace.values(), config.to_dict()
-        vector = np.array([_nearest(each, values[each.name]) for each in parameters])
+        values = config.to_dict()
+        vector = np.array([self._place(name, values[name]) for name in self.parameters])
         return self.deactivate(vector[None])[0]
 
     def decode(self, vector: Vector) -> Configuration | None:
         """The configuration at this point, or None if the space forbids it."""
-        values = dict(ConfigSpace.Configuration(self.configspace, vector=vector))
-        config = self.config({k: _tidy(self.configspace[k], v) for k, v in values.items()})
+        places = zip(self.parameters, vector.tolist(), strict=True)
+        config = self.config({k: self._value(k, at) for k, at in places if not math.isnan(at)})
         return None if self._forbids(config) else config
 
     def deactivate(self, vectors: Vector) -> Vector:
         """A copy of the rows, with NaN for each parameter whose condition does not hold."""
-        vectors = vectors.copy()
-        parents: dict[str, list[Any]] = {}
-        for index, (name, parameter) in enumerate(self.configspace.items()):
-            for condition in self.configspace.parent_conditions_of[name]:
-                rows = (
-                    dict(zip(parents, row, strict=True))
-                    for row in zip(*parents.values(), strict=True)
-                )
-                vectors[[not condition.satisfied_by_value(row) for row in rows], index] = np.nan
-            if self.configspace.children_of[name]:
-                parents[name] = _values(parameter, vectors[:, index])
-        return vectors
+        masks = [self._inactive(row.tobytes()) for row in vectors[:, self._parents]]
+        return np.where(np.reshape(masks, vectors.shape), np.nan, vectors)
 
     def project(self, config: Configuration) -> Configuration | None:
         """The baseline with `config`'s values for the tuned parameters, if the space has those."""
@@ -150,6 +140,34 @@ class Space:
         values = {name: value for name, value in config.to_dict().items() if name in names}
         legal = all(self.configspace[name].legal_value(value) for name, value in values.items())
         return self.config(values) if legal and not self._forbids(config) else None
+
+    @cached_property
+    def _parents(self) -> list[int]:
+        children = self.configspace.children_of
+        return [index for index, name in enumerate(self.parameters) if children[name]]
+
+    @lru_cache(maxsize=1024)  # noqa: B019
+    def _inactive(self, parents: bytes) -> NDArray[np.bool_]:
+        """Conditions go by what the solver would get, not by the unrounded vector."""
+        places = dict(zip(self._parents, np.frombuffer(parents), strict=True))
+        values: dict[str, Any] = {}
+        inactive = np.zeros(len(self.parameters), dtype=bool)
+        for index, name in enumerate(self.parameters):
+            conditions = self.configspace.parent_conditions_of[name]
+            inactive[index] = not all(each.satisfied_by_value(values) for each in conditions)
+            if index in places:
+                off = inactive[index] or np.isnan(places[index])
+                values[name] = NotSet if off else self._value(name, places[index])
+        return inactive
+
+    @lru_cache(maxsize=4096)  # noqa: B019
+    def _value(self, name: str, place: float) -> Any:
+        parameter = self.configspace[name]
+        return _tidy(parameter, np.asarray(parameter.to_value(place)).item())
+
+    @lru_cache(maxsize=4096, typed=True)  # noqa: B019
+    def _place(self, name: str, value: Value) -> float:
+        return _nearest(self.configspace[name], value)
 
     def _forbids(self, config: Configuration) -> bool:
         clauses = self.configspace.forbidden_clauses
@@ -194,13 +212,6 @@ def listed_values(parameter: Hyperparameter) -> tuple[Any, ...] | None:
     if isinstance(parameter, OrdinalHyperparameter):
         return tuple(parameter.sequence)
     return (parameter.value,) if isinstance(parameter, Constant) else None
-
-
-def _values(parameter: Hyperparameter, column: Vector) -> list[Any]:
-    """What the solver would get in each row. Conditions go by this, not by the unrounded vector."""
-    active = ~np.isnan(column)
-    values = iter(parameter.to_value(column[active]).tolist() if active.any() else ())
-    return [_tidy(parameter, next(values)) if on else NotSet for on in active]
 
 
 def _nearest(parameter: Hyperparameter, value: Value) -> float:

@@ -13,11 +13,14 @@ Floats = NDArray[np.float64]
 
 _SWEEPS = 5
 _PRIOR_RUNS = 1.0
-_PESSIMISM = 1.0
+_PESSIMISM = 1.1
 _PROVEN = 4
 """The leader has at least one in this many of the runs of the best known configuration."""
-_TREND_RUNS = 60.0
-"""The trend's estimate of a configuration is worth this many of its own runs."""
+_UNEXPLAINED = 0.115
+"""A configuration's own runs outweigh the trend once their relative error is below this."""
+_TYPICAL_VARIANCE, _TYPICAL_RUNS = 0.8, 4.0
+_LARGEST_RESIDUAL = 5.0
+_FEATURE_RIDGE = 20.0
 
 
 @dataclass(frozen=True)
@@ -28,8 +31,13 @@ class InstanceFactors:
     seen: NDArray[np.bool_]
 
 
-def fit_hardness(runs: NDArray[np.void], weights: Floats, cutoff: float) -> InstanceFactors:
-    """Fit levels and hardness in turn. Good configurations with many runs have the most say."""
+def fit_hardness(
+    runs: NDArray[np.void], weights: Floats, features: Floats, cutoff: float
+) -> InstanceFactors:
+    """Fit levels and hardness in turn. Good configurations with many runs have the most say.
+
+    An instance with few runs is taken to be as hard as its features suggest.
+    """
     instance, entrant, instances = runs["instance"].copy(), runs["entrant"].copy(), len(weights)
     factor = np.ones(instances)
     seen = np.bincount(instance, minlength=instances) > 0
@@ -43,9 +51,17 @@ def fit_hardness(runs: NDArray[np.void], weights: Floats, cutoff: float) -> Inst
         say = (count - 0.9) / (count + 1) * np.minimum(np.median(level) / level, 1)
         evidence = np.bincount(instance, say, instances)[seen]
         logs = np.log(np.bincount(instance, say * cost / level, instances)[seen] / evidence)
-        centre = np.average(logs, weights=evidence)
-        factor[seen] = np.exp((logs - centre) * evidence / (evidence + _PRIOR_RUNS))
+        logs -= np.average(logs, weights=evidence)
+        trust = evidence / (evidence + _PRIOR_RUNS)
+        suggested = features @ _ridge(features[seen], logs, trust)
+        factor = np.exp(suggested.clip(logs.min(), logs.max()))
+        factor[seen] = np.exp(trust * logs) * factor[seen] ** (1 - trust)
     return InstanceFactors(factor / np.average(factor, weights=weights), seen)
+
+
+def _ridge(rows: Floats, goal: Floats, weights: Floats) -> Floats:
+    gram = np.einsum("i,ij,ik->jk", weights, rows, rows) + _FEATURE_RIDGE * np.eye(rows.shape[1])
+    return np.linalg.solve(gram, (weights * goal) @ rows)
 
 
 class Totals:
@@ -61,6 +77,8 @@ class Totals:
         self.capped_exposure = np.bincount(entrant, exposure * runs["capped"]).astype(float)
         self.expected = np.zeros(len(self.runs))
         """The level that the trend gives it, or 0 if there is no trend."""
+        self.variance = _TYPICAL_VARIANCE
+        """Of one run's cost, as a share of its squared mean."""
 
     def extend(self, expected: Floats) -> None:
         """Add configurations without runs."""
@@ -86,11 +104,15 @@ class Totals:
 
     def scores(self, reference: float) -> Floats:
         """The levels, drawn towards the trend: the more, the fewer runs they rest on."""
-        return self._blend(reference, _TREND_RUNS if self.expected.any() else 0.0)
+        return self._blend(reference, self.variance / _UNEXPLAINED**2 * self.expected.any())
+
+    def errors(self) -> Floats:
+        """The relative standard error of each level."""
+        return np.sqrt(self.variance / np.maximum(self.runs, 1))
 
     def cautious_scores(self, reference: float) -> Floats:
         """Scores raised by their uncertainty, so that a few lucky runs do not lead."""
-        return self.scores(reference) * np.exp(_PESSIMISM / np.sqrt(np.maximum(self.runs, 1)))
+        return self.scores(reference) * np.exp(_PESSIMISM * self.errors())
 
     def leader(self) -> int:
         """The best configuration that has no capped runs, among those with many runs."""
@@ -102,3 +124,15 @@ class Totals:
         cost = self.spent + reference * self.capped_exposure + trend_runs * self.expected
         unknown = np.full(len(cost), np.inf)
         return np.divide(cost, self.exposure + trend_runs, unknown, where=self.runs > 0)
+
+
+def run_variance(runs: NDArray[np.void], totals: Totals, factor: Floats, weights: Floats) -> float:
+    """How runs scatter about their configuration's level, among those that have no capped one."""
+    entrant, instance = runs["entrant"], runs["instance"]
+    count = totals.runs[entrant]
+    usable = (count > 1) & (totals.capped_exposure[entrant] == 0)
+    expected = totals.levels(0.0)[entrant] * factor[instance]
+    exposure = (weights * factor)[instance]
+    residuals = np.minimum(runs["cost"] / expected - 1, _LARGEST_RESIDUAL) * exposure
+    scatter = (residuals[usable] ** 2).sum() + _TYPICAL_RUNS * _TYPICAL_VARIANCE
+    return float(scatter / ((exposure * (1 - 1 / count))[usable].sum() + _TYPICAL_RUNS))

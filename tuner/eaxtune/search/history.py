@@ -15,7 +15,7 @@ Pair = tuple[int, int]
 
 _REFIT_SECONDS = 2.5
 _REFIT_MIN_RUNS = 8
-_REFIT_EARLY_SHARE = 0.15
+_REFIT_EARLY_SHARE = 0.2
 _REFIT_LATE_SHARE = 0.02
 
 _RUN = np.dtype(
@@ -60,8 +60,8 @@ class Entrant:
     capped: dict[Pair, float] = field(default_factory=dict)
     """How long each of its unfinished runs lasted."""
     running: set[Pair] = field(default_factory=set)
-    cursor: int = 0
-    """It has results for this many pairs at the head of its own order."""
+    instances: list[int] = field(default_factory=list)
+    """The instance of each of those pairs."""
 
 
 class History:
@@ -75,7 +75,7 @@ class History:
         self.entrants: list[Entrant] = []
         self.checkpoint = 0
         """The latest moment at which the models were due to be fitted again."""
-        self._space, self._solver, self._cutoff = space, solver, cutoff
+        self._space, self._solver, self.cutoff = space, solver, cutoff
         self._seconds = self._due = 0.0
         self._vectors = np.empty((0, len(space.parameters)))
         self._by_id: dict[str, Entrant] = {}
@@ -112,6 +112,8 @@ class History:
                 return
             self._table["replaced_at"][entrant.rows[pair]] = self._length
             del entrant.capped[pair]
+        else:
+            entrant.instances.append(pair[0])
         if self._length == len(self._table):
             self._table = np.concatenate((self._table, np.zeros_like(self._table)))
         self._table[self._length] = (
@@ -126,7 +128,7 @@ class History:
         self._length += 1
         if capped:
             entrant.capped[pair] = float(self.regret.of(pair[0], cost))
-        self._advance(self._cutoff if self.regret.relative else min(cost, self._cutoff))
+        self._advance(self.cutoff if self.regret.relative else min(cost, self.cutoff))
 
     def runs(self, moment: int) -> NDArray[np.void]:
         """The runs in force when the history had `moment` rows."""
@@ -152,6 +154,7 @@ class History:
         if self._seconds >= self._due and waited >= min(_REFIT_MIN_RUNS, self.checkpoint // 2):
             self.checkpoint, table = self._length, self._table[: self._length]
             self.regret.lower(table["instance"], table["told"])
+            self.regret.widen(table["instance"], table["told"])
             table["cost"] = self.regret.of(table["instance"], table["told"])
             step = min(_REFIT_SECONDS, _REFIT_EARLY_SHARE * self._seconds)
             self._due = self._seconds + max(step, _REFIT_LATE_SHARE * self._seconds)

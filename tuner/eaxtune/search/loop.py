@@ -13,6 +13,7 @@ from eaxtune.experiment.targeted import WantedRun
 from eaxtune.runs.feeding import Workload
 from eaxtune.runs.record import Request, Run
 from eaxtune.runs.solver import Configuration
+from eaxtune.runs.state import FolderState
 from eaxtune.scenario.scenario import search_space
 from eaxtune.scoring.objective import Objective
 from eaxtune.search.budget import Budget
@@ -82,6 +83,8 @@ class SearchLoop:
         if budget.share_used(self.seconds, len(self.runs)) >= 1:
             return
         runner = self._runner
+        if (tuner := self._experiment.settings.tuner) is not None:
+            self._experiment.note(FolderState.model_validate({"tuner": tuner}))
         runner.progress("Preparing the search", 0, None)
         trials = self._trials(budget)
         runner.pool.start(runner.progress)
@@ -147,7 +150,8 @@ class SearchLoop:
             seed=experiment.settings.seed,
             features=self._features,
             weights=self._weights,
-            starters=[self._prior.incumbent] if self._prior.incumbent else None,
+            incumbent=self._prior.incumbent,
+            tuner=experiment.settings.tuner or experiment.state.tuner,
             references={
                 run.instance_hash: experiment.objective.cost(run) for run in self._references
             },

@@ -1,11 +1,16 @@
-"""The order in which a configuration meets instances and seeds."""
+"""How often, and in which order, a configuration meets instances and seeds."""
 
 import hashlib
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
+
+from eaxtune.search.estimates import Floats
 
 _GOLDEN = (5**0.5 - 1) / 2
+_NEWCOMERS_PER_INSTANCE = 3
+_LEAST_SHARE, _MOST_SHARE = 0.3, 3.0
 _SEEDS = 2**29
 _FIRST_SEED = {"search": _SEEDS, "final": 2 * _SEEDS}
 
@@ -29,11 +34,40 @@ def spread(
     """
     rng = np.random.default_rng(seed)
     ranked = [instances[index] for index in rng.permutation(len(instances))]
-    if features and (names := sorted(features[ranked[0]])):
-        table = np.nan_to_num([[features[each][name] for name in names] for each in ranked])
-        table = (table - table.mean(axis=0)) / np.maximum(table.std(axis=0), 1e-12)
+    if (table := feature_table(ranked, features)).size:
         axis = np.linalg.svd(table, full_matrices=False).Vh[0]
         position = (table @ axis * np.sign(axis[np.abs(axis).round(6).argmax()])).round(6)
         ranked = [ranked[index] for index in np.argsort(position, kind="stable")]
     strides = (rng.random() + _GOLDEN * np.arange(len(ranked))) % 1
     return [ranked[rank] for rank in strides.argsort().argsort()]
+
+
+def feature_table(
+    instances: Sequence[str], features: Mapping[str, Mapping[str, float]] | None
+) -> Floats:
+    """A row for each instance, and a standardised column for each feature."""
+    names = sorted(features[instances[0]]) if features else []
+    rows = [[features[each][name] for name in names] if features else [] for each in instances]
+    table = np.nan_to_num(np.array(rows, dtype=float))
+    return (table - table.mean(axis=0)) / np.maximum(table.std(axis=0), 1e-12)
+
+
+def run_shares(stakes: Floats, *, timed: bool) -> Floats:
+    """How often to run each instance, 1 on average, given its part in the mean cost.
+
+    Noise grows with that part. So does the price of a `timed` run, and Neyman's allocation then
+    takes the square root. The bounds keep every instance in the race.
+    """
+    shares = stakes ** (0.5 if timed else 1.0)
+    shares = np.clip(shares / shares.mean(), _LEAST_SHARE, _MOST_SHARE)
+    return shares / shares.mean()
+
+
+def next_instance(visits: NDArray[np.intp], shares: Floats, entrant: int) -> int:
+    """The instance whose turn comes first, when each has turns at the rate of its share.
+
+    With equal shares these are laps. Their start moves on, so the first rung favours no instance.
+    """
+    places = (np.arange(len(shares)) + 0.5) / len(shares)
+    start = entrant // _NEWCOMERS_PER_INSTANCE * (1 + 1 / len(shares))
+    return int(((visits + (places - start * shares) % 1) / shares).argmin())

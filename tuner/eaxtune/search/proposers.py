@@ -1,111 +1,160 @@
-"""The proposer's seam: which configuration next?"""
+"""The proposer's seam: which configuration next? Each proposer is a `ConfigSelector` of SMAC."""
 
 from collections.abc import Iterator
-from typing import Protocol
+from typing import Any
 
 import numpy as np
+from ConfigSpace import Configuration
+from smac import Scenario
+from smac.acquisition.maximizer import AbstractAcquisitionMaximizer
+from smac.initial_design import AbstractInitialDesign
+from smac.main.config_selector import ConfigSelector
+from smac.random_design import AbstractRandomDesign, ProbabilityRandomDesign
+from smac.runhistory.encoder import AbstractRunHistoryEncoder
 
 from eaxtune.scenario.space import Space, Vector
-from eaxtune.search.scoreboard import Checkpoint
-from eaxtune.search.smac_ranking import SmacRanking
-from eaxtune.search.trend import Trend
+from eaxtune.search import moves
+from eaxtune.search.estimates import Floats
+from eaxtune.search.scoreboard import Scoreboard
 
-_RANDOM_SHARE = 0.1
-_START_SPREAD = 0.7
-_ELITES = 8
-_CANDIDATES = 200
-_SHORTLIST = 40
+_RANDOM_SHARE = 0.03
+_INITIAL = 10
+_PARENTS = 8
+_CANDIDATES = 150
 _ROUNDS = 2
-_STEP = 0.15
+_BATCH = 12
+_EXCHANGED_SHARE = 0.3
+_NEVER = 2**62
 
 
-class Proposer(Protocol):
-    """It has no state, so that a search resumes from its journal alone."""
+class Candidate(Configuration):  # type: ignore[misc]
+    """A point that equals no other. The race tells repeats, by the values that have an effect."""
+
+    def __eq__(self, other: object) -> bool:
+        return self is other
+
+    def __hash__(self) -> int:
+        return id(self)
+
+
+def candidates(space: Space, vectors: Vector) -> list[Candidate]:
+    """The rows, as SMAC takes them."""
+    return [Candidate(space.configspace, vector=row) for row in vectors]
+
+
+class NearTheStart(AbstractInitialDesign):  # type: ignore[misc]
+    """Moves from the anchor, or without one, points away from the ends of the ranges."""
+
+    def __init__(self, scenario: Scenario, space: Space, anchor: Vector | None) -> None:
+        super().__init__(scenario, n_configs=_INITIAL)
+        self._space, self._anchor = space, anchor
+
+    def _select_configurations(self) -> list[Candidate]:
+        space, rng = self._space, np.random.default_rng(self._seed)
+        if self._anchor is None:
+            return candidates(
+                space, moves.inside(space, space.encode(space.baseline), _INITIAL, rng)
+            )
+        return candidates(space, moves.around(space, self._anchor[None], _INITIAL, rng))
+
+
+class LevelEncoder(AbstractRunHistoryEncoder):  # type: ignore[misc]
+    """A row for each configuration, not each run, so that the cost of a fit stays flat.
+
+    The instances' hardness is divided out, and capped runs are imputed.
+    """
+
+    def __init__(self, scenario: Scenario, board: Scoreboard) -> None:
+        super().__init__(scenario)
+        self._board = board
+
+    def transform(self, budget_subset: Any = None) -> tuple[Vector, Floats]:
+        fit = self._board.read()[0]
+        return fit.vectors, fit.observed
+
+    def get_configurations(self, budget_subset: Any = None) -> Vector:
+        """SMAC looks for the best among these, with a prediction for each."""
+        return self._board.read()[0].best[:1]
+
+
+class BlendingSearch(AbstractAcquisitionMaximizer):  # type: ignore[misc]
+    """Climbs the acquisition function from the best configurations, a generation at a time.
+
+    SMAC's local search moves one parameter and makes one prediction at a time, which costs more
+    than short runs do. Some of the results get one parameter exchanged, or the model would never
+    learn that it is wrong about it.
+    """
+
+    def __init__(self, scenario: Scenario, space: Space, board: Scoreboard) -> None:
+        super().__init__(scenario.configspace, challengers=_BATCH)
+        self._space, self._board = space, board
+        self.generator = np.random.default_rng(0)
+
+    def maximize(
+        self,
+        previous_configs: list[Configuration],
+        n_points: int | None = None,
+        random_design: AbstractRandomDesign | None = None,
+    ) -> Iterator[Configuration]:
+        """Batch after batch, since the model changes only at a checkpoint."""
+        while True:
+            yield from super().maximize(previous_configs, n_points, random_design)
+
+    def _maximize(
+        self, previous_configs: list[Configuration], n_points: int
+    ) -> list[tuple[float, Configuration]]:
+        parents = self._board.read()[0].best
+        for _ in range(_ROUNDS):
+            vectors = moves.around(self._space, parents[:_PARENTS], _CANDIDATES, self.generator)
+            points = candidates(self._space, vectors)
+            promise = self.acquisition_function(points).ravel()
+            order = np.argsort(-promise, kind="stable")
+            parents = vectors[order]
+        for place in order[:n_points]:
+            if self.generator.random() < _EXCHANGED_SHARE:
+                vector = moves.exchanged(self._space, vectors[place], self.generator)
+                points[place] = candidates(self._space, vector[None])[0]
+        return [(promise[place], points[place]) for place in order[:n_points]]
+
+
+class Proposer(ConfigSelector):  # type: ignore[misc]
+    """Its points may repeat, and never end. They depend only on `seed` and the checkpoint."""
 
     learns: bool
     """Whether a trend is to be fitted, for it and for the race."""
 
-    def propose(
-        self, space: Space, baseline: Vector, checkpoint: Checkpoint, rng: np.random.Generator
-    ) -> Iterator[Vector]:
-        """Points of the space, without end. They may repeat."""
+    def __init__(self, scenario: Scenario, space: Space) -> None:
+        super().__init__(scenario, retrain_after=_NEVER, max_new_config_tries=_NEVER)
+        self._space, self.seed = space, 0
 
 
-class RandomProposer:
+class RandomProposer(Proposer):
     """Anywhere in the space: the control for any other."""
 
     learns = False
 
-    def propose(
-        self, space: Space, baseline: Vector, checkpoint: Checkpoint, rng: np.random.Generator
-    ) -> Iterator[Vector]:
-        return _random(space, rng)
+    def __iter__(self) -> Iterator[Configuration]:
+        return at_random(self._space, self.seed)
 
 
-class SmacProposer:
-    """An initial design, and then candidates around the best, in the order of SMAC's ranking."""
+class SmacProposer(Proposer):
+    """SMAC's loop: train the model, update the acquisition function, maximise it."""
 
     learns = True
 
-    def propose(
-        self, space: Space, baseline: Vector, checkpoint: Checkpoint, rng: np.random.Generator
-    ) -> Iterator[Vector]:
-        if checkpoint.trend is None:
-            return _start(space, baseline, rng)
-        return _guided(space, checkpoint, checkpoint.trend, rng)
+    def __iter__(self) -> Iterator[Configuration]:
+        self._previous_entries = -1  # or SMAC would not train on as many rows as last time
+        self._scenario.configspace.seed(self.seed)
+        self._random_design = ProbabilityRandomDesign(_RANDOM_SHARE, self.seed)
+        self._acquisition_maximizer.generator = np.random.default_rng(self.seed)
+        yield from super().__iter__()
 
 
-RANDOM, SMAC = RandomProposer(), SmacProposer()
+PROPOSERS: dict[str, type[Proposer]] = {"smac": SmacProposer, "random": RandomProposer}
 
 
-def _random(space: Space, rng: np.random.Generator) -> Iterator[Vector]:
+def at_random(space: Space, seed: int) -> Iterator[Candidate]:
+    """Uniform points, without end."""
+    rng = np.random.default_rng(seed)
     while True:
-        yield from space.deactivate(_anywhere(space, _SHORTLIST, rng))
-
-
-def _start(space: Space, baseline: Vector, rng: np.random.Generator) -> Iterator[Vector]:
-    """The initial design: away from the ends of ranges, with half the baseline's choices."""
-    while True:
-        drawn = _anywhere(space, _SHORTLIST, rng)
-        keep = (rng.random(drawn.shape) < 0.5) & ~np.isnan(baseline)
-        inner = 0.5 + (drawn - 0.5) * _START_SPREAD
-        vectors = np.where(space.choices > 0, np.where(keep, baseline, drawn), inner)
-        yield from space.deactivate(vectors)
-
-
-def _guided(
-    space: Space, checkpoint: Checkpoint, trend: Trend, rng: np.random.Generator
-) -> Iterator[Vector]:
-    """SMAC's pick of the candidates that the trend favours; now and then, any."""
-    ranking = SmacRanking(space, int(rng.integers(2**31)))
-    ranking.observe(checkpoint.vectors, checkpoint.scores)
-    at_random = _random(space, rng)
-    while True:
-        best = checkpoint.vectors
-        for _ in range(_ROUNDS):
-            near = _around(space, best[:_ELITES], rng)
-            best = near[np.argsort(trend.lower_bounds(near), kind="stable")[:_SHORTLIST]]
-        for vector in ranking.rank(best)[: _SHORTLIST // 2]:
-            if rng.random() < _RANDOM_SHARE:
-                yield next(at_random)
-            yield vector
-
-
-def _anywhere(space: Space, count: int, rng: np.random.Generator) -> Vector:
-    drawn = rng.random((count, len(space.parameters)))
-    return np.where(space.choices > 0, np.floor(drawn * space.choices), drawn)
-
-
-def _around(space: Space, elites: Vector, rng: np.random.Generator) -> Vector:
-    """Blends of two elites, moved a little. Blending averages out the luck of each."""
-    anywhere = _anywhere(space, _CANDIDATES, rng)
-    shape, listed = anywhere.shape, space.choices > 0
-    picks = (len(elites) * rng.random((2, _CANDIDATES)) ** 1.5).astype(int)
-    first, second = (np.where(np.isnan(rows), anywhere, rows) for rows in elites[picks])
-    share = rng.random(shape)
-    steps = rng.normal(0, _STEP, shape) * np.maximum(space.choices, 1)
-    highest = np.where(listed, space.choices - 1, 1)
-    moved = np.clip(share * first + (1 - share) * second + steps, 0, highest)
-    chosen = np.where(rng.random(shape) < _STEP, anywhere, np.where(share < 0.5, first, second))
-    vectors = np.where(space.unordered, chosen, np.where(listed, moved.round(), moved))
-    return space.deactivate(vectors)
+        yield from candidates(space, space.deactivate(moves.anywhere(space, _BATCH, rng)))

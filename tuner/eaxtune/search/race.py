@@ -16,7 +16,7 @@ RUNGS = 3 ** np.arange(20, dtype=np.int64)
 _RUNG_CLOSES_AFTER = (120, 300, 900)
 """After so many configurations, newcomers skip a rung: what is left to find needs more runs."""
 _ONE_IN = 3.5
-_PATIENCE = 1.5
+_PATIENCE = 1.7
 _FINISH_FROM_RUNG = 2
 _STARTER_RUNS = 2
 
@@ -32,7 +32,7 @@ class Race:
         self.reference = totals.reference()
         self._levels = totals.levels(self.reference)
         self._scores = totals.scores(self.reference)
-        self._runs = totals.runs
+        self._runs, self._errors = totals.runs, totals.errors()
         self._started = started
         self._starters = starters
         first = np.searchsorted(_RUNG_CLOSES_AFTER, np.arange(len(started)))
@@ -68,7 +68,7 @@ class Race:
 
     def _still_in_reach(self) -> NDArray[np.bool_]:
         """Those whose distance from the incumbent could still be bad luck."""
-        limit = self.reference * np.exp(_PATIENCE / np.sqrt(np.maximum(self._runs, 1)))
+        limit = self.reference * np.exp(_PATIENCE * self._errors)
         alive = (self._levels <= limit) | (self._runs == 0)
         alive[: self._starters] |= self._runs[: self._starters] < _STARTER_RUNS
         alive[self.incumbent] = True

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike, NDArray
 _LEAST = 1e-9
 """Stands in for a cost of zero, which a coarse clock can report."""
 _MOST_RELATIVE = 1.0
+_GOOD_RUNS = 0.25
 
 
 class Regret:
@@ -18,7 +19,7 @@ class Regret:
     def __init__(self, resolution: float | None, lowest: ArrayLike) -> None:
         """`lowest` is by the instances' positions."""
         self.relative = resolution is not None
-        self._resolution = resolution or 0.0
+        self._resolution = self._floor = resolution or 0.0
         self._lowest = np.array(lowest, dtype=float)
 
     def of(self, instances: ArrayLike, costs: ArrayLike) -> NDArray[np.float64]:
@@ -26,8 +27,17 @@ class Regret:
         if not self.relative:
             return np.maximum(costs, _LEAST)
         lowest = np.nan_to_num(self._lowest[np.asarray(instances)])  # a crash stays the worst
-        return np.clip(costs - lowest, 0, _MOST_RELATIVE) + self._resolution
+        return np.clip(costs - lowest, 0, _MOST_RELATIVE) + self._floor
 
     def lower(self, instances: ArrayLike, costs: ArrayLike) -> None:
         """Take note of runs that may be the best on their instances."""
         np.minimum.at(self._lowest, np.asarray(instances), np.asarray(costs))
+
+    def widen(self, instances: ArrayLike, costs: ArrayLike) -> None:
+        """Add to every regret that of a good run, since the lowest known is no optimum.
+
+        Without it, the noise of the best configurations would be out of proportion to their size.
+        """
+        if self.relative:
+            above = self.of(instances, costs) - self._floor
+            self._floor = self._resolution + float(np.quantile(above, _GOOD_RUNS, method="lower"))

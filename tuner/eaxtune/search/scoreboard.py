@@ -5,13 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from eaxtune.scenario.space import Space, Vector
-from eaxtune.search.estimates import Floats, InstanceFactors, Totals, fit_hardness
+from eaxtune.scenario.space import Vector
+from eaxtune.search.estimates import Floats, InstanceFactors, Totals, fit_hardness, run_variance
 from eaxtune.search.history import Entrant, History
+from eaxtune.search.pairs import run_shares
 from eaxtune.search.trend import Trend
 
-_MODEL_FROM = 8
 _MAX_ROWS = 300
+_HOPELESS = 5.0
+"""The trend need not learn by how much more than this a configuration trails the incumbent."""
+_CAPPED_LENGTH = 3.0
+"""A run stopped before its deadline is far from its final length. Its regret counts as at most this
+many times the incumbent's."""
+_DISREGARD = 0.3
+"""It may miss this share of a configuration's lag, so that it fits best near the incumbent."""
 
 
 @dataclass(frozen=True)
@@ -22,11 +29,16 @@ class Checkpoint:
     entrants: int
     """The configurations up to this index had joined by then."""
     hardness: InstanceFactors
-    trend: Trend | None
-    """None while too few configurations have run."""
+    shares: Floats
+    """How often each instance is to be run; 1 on average."""
+    weights: Floats
+    """What a run on each instance counts for, which makes up for its share."""
     vectors: Vector
-    """The configurations behind the trend, best first."""
-    scores: Floats
+    """The configurations behind the trend."""
+    observed: Floats
+    """What the trend is told of them."""
+    best: Vector
+    """The same, best first."""
 
 
 class Scoreboard:
@@ -36,46 +48,64 @@ class Scoreboard:
     """
 
     def __init__(
-        self, space: Space, history: History, weights: Floats, cutoff: float, *, model: bool
+        self, history: History, weights: Floats, features: Floats, trend: Trend, *, learns: bool
     ) -> None:
-        self.weights = weights / weights.mean()
-        self._space, self._history, self._cutoff, self._model = space, history, cutoff, model
+        """`weights` and `features` are by instance. Unless it `learns`, the trend is not used."""
+        self.history, self.trend = history, trend
+        self._weights, self._features, self._learns = weights / weights.mean(), features, learns
         self._counted = 0
         self._refit(0)
 
     def read(self) -> tuple[Checkpoint, Totals]:
         """Bring both up to date."""
-        history = self._history
+        history = self.history
         if history.checkpoint != self._fit.moment:
             self._refit(history.checkpoint)
-        known, trend = len(self._totals.runs), self._fit.trend
-        if known < len(history.entrants):
-            joined = history.vectors[known:]
-            self._totals.extend(trend.levels(joined) if trend else np.zeros(len(joined)))
+        if (known := len(self._totals.runs)) < len(history.entrants):
+            self._totals.extend(self._expected(history.vectors[known:], self._fit.moment))
         for index in history.entrants_since(self._counted):
             self._recount(history.entrants[index])
         self._counted = len(history)
         return self._fit, self._totals
 
     def _refit(self, moment: int) -> None:
-        runs = self._history.runs(moment)
-        hardness = fit_hardness(runs, self.weights, self._cutoff)
-        totals = Totals(runs, hardness.factor, self.weights)
-        vectors = self._history.vectors[: len(totals.runs)]
+        history = self.history
+        runs = history.runs(moment)
+        hardness = fit_hardness(runs, self._weights, self._features, history.cutoff)
+        shares = run_shares(self._weights * hardness.factor, timed=not history.regret.relative)
+        weights = self._weights / shares
+        typical = Totals(runs, hardness.factor, weights).reference() * hardness.factor
+        bounded = history.regret.relative and typical.all()
+        self._ceilings = _CAPPED_LENGTH * typical if bounded else np.full(len(typical), np.inf)
+        totals = Totals(self._bounded(runs), hardness.factor, weights)
+        totals.variance = run_variance(runs, totals, hardness.factor, weights)
+        vectors = history.vectors[: len(totals.runs)]
         rows, reference = _most_telling(totals.runs), totals.reference()
-        trend = None
-        if self._model and len(rows) >= _MODEL_FROM:
-            levels = totals.levels(reference)
-            trend = Trend(self._space, vectors[rows], levels[rows], totals.exposure[rows])
-            totals.expected = trend.levels(vectors)
-        scores = totals.scores(reference)
-        rows = rows[np.argsort(scores[rows], kind="stable")]
-        self._fit = Checkpoint(moment, len(vectors), hardness, trend, vectors[rows], scores[rows])
+        levels = np.minimum(totals.levels(reference)[rows], _HOPELESS * reference or np.inf)
+        behind = np.log(np.maximum(levels / reference, 1)) if reference else 0.0
+        noise = totals.variance / totals.exposure[rows] + (_DISREGARD * behind) ** 2
+        observed = np.column_stack((levels, noise))
+        if self._learns and moment:
+            self.trend.train(vectors[rows], observed)
+        totals.expected = self._expected(vectors, moment)
+        best = vectors[rows[np.argsort(totals.scores(reference)[rows], kind="stable")]]
+        self._fit = Checkpoint(
+            moment, len(vectors), hardness, shares, weights, vectors[rows], observed, best
+        )
         self._totals, self._counted = totals, moment
 
+    def _bounded(self, runs: NDArray[np.void]) -> NDArray[np.void]:
+        bounded = runs.copy()
+        ceilings = np.where(runs["capped"], self._ceilings[runs["instance"]], np.inf)
+        bounded["cost"] = np.minimum(runs["cost"], ceilings)
+        return bounded
+
+    def _expected(self, vectors: Vector, moment: int) -> Floats:
+        return self.trend.levels(vectors) if self._learns and moment else np.zeros(len(vectors))
+
     def _recount(self, entrant: Entrant) -> None:
-        runs = self._history.runs_of(entrant)
-        weights = self.weights[runs["instance"]]
+        runs = self._bounded(self.history.runs_of(entrant))
+        weights = self._fit.weights[runs["instance"]]
         exposure = weights * self._fit.hardness.factor[runs["instance"]]
         totals, index = self._totals, entrant.index
         totals.runs[index] = len(runs)

@@ -1,0 +1,66 @@
+"""SMAC's `RunHistory`, at a cost per run that does not grow with the search."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import ConfigSpace
+from smac.runhistory import RunHistory, StatusType
+
+from eaxtune.runs.record import Run
+from eaxtune.scenario.space import Space
+from eaxtune.scoring.objective import Objective
+
+_STATUS = {"solved": StatusType.SUCCESS, "finished": StatusType.SUCCESS}
+_STATUS |= {"crashed": StatusType.CRASHED}
+
+
+class DeferringRunHistory(RunHistory):  # type: ignore[misc]
+    """The stock one goes over all runs for each that is added. This one waits for `settle`."""
+
+    _settled = False
+
+    def settle(self) -> None:
+        """Work out the mean costs and the bounds, and from now on keep them up to date."""
+        self._settled = True
+        self._update_objective_bounds()
+        for config in self.get_configs():
+            self.update_cost(config)
+
+    def update_cost(self, config: ConfigSpace.Configuration) -> None:
+        if self._settled:
+            super().update_cost(config)
+
+    def _update_objective_bounds(self) -> None:
+        if self._settled:
+            super()._update_objective_bounds()
+
+    def _check_json_serializable(self, *arguments: Any) -> None:
+        if self._settled:
+            super()._check_json_serializable(*arguments)
+
+
+def run_history(
+    runs: Iterable[Run], space: Space, objective: Objective, cutoff: float | None
+) -> RunHistory:
+    """The runs of configurations that the space holds. A later run replaces a capped one."""
+    history, points = DeferringRunHistory(), dict[str, ConfigSpace.Configuration | None]()
+    for run in runs:
+        if (key := run.config.id) not in points:
+            held = space.project(run.config)
+            vector = space.encode(run.config)
+            point = ConfigSpace.Configuration(space.configspace, vector=vector)
+            points[key] = point if held is not None and held.id == key else None
+        if points[key] is not None:
+            history.add(
+                points[key],
+                objective.cost(run, cutoff),
+                time=run.time,
+                cpu_time=run.cpu_seconds,
+                status=_STATUS.get(run.status, StatusType.TIMEOUT),
+                instance=run.instance,
+                seed=run.seed,
+                additional_info={"config_id": key, "capped": run.status == "capped"},
+                force_update=True,
+            )
+    history.settle()
+    return history
