@@ -92,6 +92,8 @@ def run_toml(text):
     keys = tomllib.loads(text).keys()
     if "groups" in keys:
         run_command("eaxtune study example.toml")
+    elif "command" in keys:
+        run_command("eaxtune check my-instances --solver example.toml")
     elif keys & {"instances", "train"}:
         run_command("eaxtune check example.toml")
     else:

@@ -32,6 +32,10 @@ def write_user_files(folder):
     write("archive/old/0.tsp.gz", gzip.open)
     np.savetxt(folder / "cities.csv", points(), "%d", ",", header="x,y", comments="")
     (folder / "cities.toml").write_text('instances = "cities/"')
+    (folder / "my-solver").write_text(f'#!/bin/sh\nseq {CITIES} > "$5"\n')
+    (folder / "my-solver").chmod(0o755)
+    kicks = "{name: kicks, type: uniform_int, lower: 1, upper: 9, default_value: 1}"
+    (folder / "my-space.yaml").write_text(f"hyperparameters: [{kicks}]")
 
     training = str(folder / "my-training")  # large enough for a census to see repairs
     assert run(["generate", "uniform", "--cities", "100", "--count", "4", "--out", training]) == 0

@@ -3,22 +3,27 @@
 import itertools
 import math
 import os
+import pickle
 import signal
-import subprocess
-import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
+import cloudpickle
 import numpy as np
 import psutil
 import pytest
 
 import eax
 from eax import Instance
+from eaxtune.runs import local
 from eaxtune.runs.outside import watching
+from eaxtune.runs.outside.keeper import fork
 from eaxtune.runs.solver import CannotRun, Crashed, Hurdle, RunLimits
+from eaxtune.runs.worker import WorkerLost, abandon, answer
 from eaxtune.scenario.solver_file import outside_solver
 from tests.eaxtune import circles
 from tests.eaxtune.outside.programs import solver_file
@@ -138,13 +143,13 @@ def test_a_capped_run_needs_no_tour():
     ("words", "grace", "swaps"),
     [
         (("late", "{cutoff}"), 5, 1),
-        (("late", "0.4"), 5, 2),
+        (("late", "9"), 5, 2),
         (("on-sigterm",), 0, 0),
         (("half-written",), 0, 1),
     ],
 )
 def test_the_tour_that_counts_at_the_cutoff(words, grace, swaps):
-    assert run(solver_file(*words, grace=grace), cutoff=0.2).length == swapped(swaps)
+    assert run(solver_file(*words, grace=grace), cutoff=0.12).length == swapped(swaps)
 
 
 def test_a_program_is_ended_at_the_target_or_a_hurdle_and_its_false_claim_is_dropped():
@@ -152,7 +157,7 @@ def test_a_program_is_ended_at_the_target_or_a_hurdle_and_its_false_claim_is_dro
     reached = run(program, cutoff=600, target=swapped(1))
     assert [point.length for point in reached.trace] == [swapped(3), swapped(2), swapped(1)]
     program = solver_file("improve", progress=r"length (\d\d+)")
-    assert run(program, cutoff=600, hurdles=[Hurdle(0.2, OPTIMUM)]).fell
+    assert run(program, cutoff=600, hurdles=[Hurdle(0.15, OPTIMUM)]).fell
 
 
 def test_a_daemon_s_time_counts_and_it_is_ended():
@@ -160,30 +165,46 @@ def test_a_daemon_s_time_counts_and_it_is_ended():
     assert outcome.seconds >= 0.15 and len(daemons()) == 1 and nothing_is_left()
 
 
-def test_nothing_is_left_after_a_killed_worker_or_ctrl_c():
+def _reset(worker):
+    local._await_end(local._kill(worker))
+
+
+@pytest.mark.parametrize(
+    "blow",
+    [
+        _reset,
+        lambda worker: os.killpg(worker.pid, signal.SIGKILL),
+        lambda worker: os.killpg(worker.pid, signal.SIGINT),
+    ],
+    ids=["the pool closes", "the worker is killed", "Ctrl-C"],
+)
+def test_nothing_is_left_when_a_run_is_cut_short(blow):
     program = solver_file("daemon", str(Path("log").absolute()))
-    script = (
-        "import eax\nfrom eaxtune.runs.pool import Pool\n"
-        "from eaxtune.runs.solver import RunLimits\n"
-        "from eaxtune.scenario.solver_file import outside_solver\n"
-        f"solver = outside_solver({str(program)!r})\n"
-        "limits = RunLimits(target=None, cutoff=60, clock='cpu')\n"
-        "instance = eax.Instance.from_points([[0, 0], [3, 4], [9, 9], [5, 0]])\n"
-        "with Pool(1) as pool:\n"
-        "    pool.submit(solver.run, instance, solver.default, 0, limits).result()\n"
-    )
-    with subprocess.Popen([sys.executable, "-c", script], start_new_session=True) as harness:
+    if (worker := fork()) == 0:
         try:
-            [(first, folder)] = eventually(daemons)
-            worker = next(
-                each for each in psutil.Process(harness.pid).children() if each.children()
-            )
-            worker.kill()
-            eventually(lambda: len(daemons()) == 2)
-            assert not psutil.pid_exists(first) and not folder.exists()
+            os.setpgid(0, 0)
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+            run(program, cutoff=60)
         finally:
-            os.killpg(harness.pid, signal.SIGINT)
+            os._exit(0)
+    eventually(daemons)
+    blow(psutil.Process(worker))
+    os.waitpid(worker, 0)
     eventually(nothing_is_left)
+
+
+@pytest.mark.parametrize("abandoned", [True, False], ids=["by a cluster", "its keeper is killed"])
+def test_a_run_that_is_given_up_is_lost_and_not_crashed(abandoned):
+    program = solver_file("logged", str(Path("log").absolute()))
+    with ThreadPoolExecutor(1) as thread:
+        call = thread.submit(answer, cloudpickle.dumps(partial(run, program, cutoff=60)), "ticket")
+        [(pid, folder)] = eventually(daemons)
+        process = psutil.Process(pid)
+        abandon("ticket") if abandoned else process.parent().kill()
+        assert isinstance(pickle.loads(call.result())[1], WorkerLost)
+    with suppress(psutil.NoSuchProcess):
+        eventually(lambda: process.status() == psutil.STATUS_ZOMBIE)
+    assert not folder.exists()
 
 
 def test_a_function_gets_what_it_asks_for_and_may_yield():

@@ -55,6 +55,12 @@ def spin(until=math.inf):
         pass
 
 
+def log_and_spin():
+    with open(words[0], "a") as file:  # noqa: PTH123
+        print(os.getpid(), tour_file, file=file)
+    spin()
+
+
 def muddled(swaps):
     """The cities of a circle, in their order but for so many swaps of neighbours."""
     tour = cities.copy()
@@ -92,7 +98,7 @@ match mode:
         spin()
     case "half-written":
         write(muddled(1))
-        spin(time.process_time() + 0.1)
+        time.sleep(0.3)
         write(cities[:3])
         spin()
     case "daemon":  # a grandchild in a session of its own does the work, and ignores SIGTERM
@@ -101,11 +107,11 @@ match mode:
             os.setsid()
             if os.fork() == 0:
                 signal.signal(signal.SIGTERM, signal.SIG_IGN)
-                with open(words[0], "a") as file:  # noqa: PTH123
-                    print(os.getpid(), tour_file, file=file)
-                spin()
+                log_and_spin()
             os._exit(0)
         time.sleep(600)
+    case "logged":
+        log_and_spin()
     case "fail":
         write(cities)
         sys.exit("x" * 100_000 + " out of cheese")
