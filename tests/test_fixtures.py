@@ -52,6 +52,16 @@ def test_a_stored_folder_exports_the_same_configuration(folder, tmp_path):
     assert eax.Config.load(tmp_path / "again.toml") == eax.Config.load(folder / "tuned.toml")
 
 
+def test_a_program_s_folder_opens_and_exports_without_the_program():
+    folder = FIXTURES / "program-folder-1"
+    lines = [json.loads(line) for line in (folder / "runs.jsonl").read_text().splitlines()]
+    results = eaxtune.load(folder)
+    assert results.runs["config_id"].tolist() == [line["config_id"] for line in lines]
+    stored = tomllib.loads((folder / "tuned.toml").read_text())
+    again = tomllib.loads(eaxtune.export(folder, force=True))
+    assert (again["config"], again["program"]) == (stored["config"], stored["program"])
+
+
 @pytest.mark.parametrize("file", sorted(FIXTURES.glob("exported-*")), ids=lambda path: path.name)
 def test_an_exported_file_configures_the_solver(file):
     stored = (json if file.suffix == ".json" else tomllib).loads(file.read_text())

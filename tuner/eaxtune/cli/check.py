@@ -92,9 +92,13 @@ def _with_targets(result: "Checkup") -> list[str]:
 
 def _with_deadline(result: "Checkup") -> list[str]:
     pilot = result.pilot
+    ties = (
+        f". On {pilot.ties} of {counted(pilot.instances, 'instance')}, two configurations gave "
+        "equally long tours"
+    )
     return [
-        f"Pilot: a run takes {show(pilot.wall_per_run)} of wall time. On {pilot.ties} of "
-        f"{counted(pilot.instances, 'instance')}, two configurations gave equally long tours"
+        f"Pilot: a run takes {show(pilot.wall_per_run)} of wall time"
+        + ties * (result.command is None)
         + (f", and {pilot.crashed} runs crashed." if pilot.crashed else ".")
     ]
 

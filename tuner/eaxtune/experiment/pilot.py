@@ -78,6 +78,7 @@ def run_deadline_pilot(auto: Configuration, runner: TargetedRunner, scenario: Sc
         for config in (settings.baseline, rival)
     )
     finished = [run for run in runs if run.status != "crashed"]
+    ties = sum(ours.length == theirs.length for ours, theirs in zip(runs, others, strict=True))
     return Pilot(
         instances=len(members),
         runs=len(runs),
@@ -87,7 +88,7 @@ def run_deadline_pilot(auto: Configuration, runner: TargetedRunner, scenario: Sc
         times=_distribution([run.time for run in finished]),
         wall_per_run=statistics.fmean(run.wall_seconds for run in finished),
         proposed_cutoff=settings.cutoff,
-        ties=sum(ours.length == theirs.length for ours, theirs in zip(runs, others, strict=True)),
+        ties=ties if rival.id != settings.baseline.id else 0,  # a program has no second preset
     )
 
 

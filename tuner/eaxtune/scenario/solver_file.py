@@ -23,7 +23,7 @@ from eaxtune.runs.outside import function as functions
 from eaxtune.runs.outside.command import Command, content_hash
 from eaxtune.runs.outside.program import SOLVER_KEY, Declaration, Program
 from eaxtune.runs.outside.solver import OutsideSolver
-from eaxtune.runs.outside.templates import OF_A_RUN, placeholders
+from eaxtune.runs.outside.templates import OF_A_RUN, filled, placeholders
 from eaxtune.scenario.builtin import builtin_solvers
 from eaxtune.scenario.durations import to_seconds
 from eaxtune.scenario.validation import KNOWN_KEYS_ONLY, checked_by, validated
@@ -173,7 +173,8 @@ def _checked_placeholders(document: _SolverDocument, parameters: dict[str, Any])
 def _paths(document: _SolverDocument, folder: Path) -> dict[str, str]:
     """A run has a folder of its own, so words that name files beside the solver file are mended."""
     first, *others = document.command
-    beside = {word: folder / user_path(word) for word in (first, *others, *(document.files or ()))}
+    words = first, *others, *(document.files or ())
+    beside = {word: folder / user_path(filled(word, {"folder": folder})) for word in words}
     paths = {word: str(path) for word, path in beside.items() if os.path.isfile(path)}  # noqa: PTH113 (never raises)
     for word in document.files or ():
         if word not in paths:

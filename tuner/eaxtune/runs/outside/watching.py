@@ -23,7 +23,8 @@ Tour = NDArray[np.int64]
 Ending = Literal["exit", "target", "hurdle", "cutoff", "hang"]
 
 IDLE_SECONDS = 5.0
-"""A program hangs if it uses no CPU time for this long."""
+"""A program hangs if it uses next to no CPU time for this long."""
+_IDLE_CPU_SECONDS = 0.03
 _WALL_SECONDS, _WALL_FACTOR = 30, 10
 _GRACE_SECONDS, _GRACE_SHARE = 0.3, 0.05
 _WRITING_SECONDS = 0.02
@@ -81,7 +82,7 @@ class _Watcher:
         self._tour: Tour | None = None
         self._length = self._claimed = math.inf
         self._lengths: list[tuple[float, float]] = []
-        self._seconds = self._tour_seconds = 0.0
+        self._seconds = self._tour_seconds = self._busy_seconds = 0.0
         self._began = self._busy_at = self._tour_at = self._written_at = time.monotonic()
 
     def result(self) -> Watched:
@@ -143,8 +144,9 @@ class _Watcher:
 
     def _observe(self, lines: list[str], at_last: bool = False) -> None:
         stamp = self._file_stamp()
-        if (seconds := self._tree.cpu_seconds()) > self._seconds:
-            self._seconds, self._busy_at = seconds, time.monotonic()
+        self._seconds = self._tree.cpu_seconds()
+        if self._seconds > self._busy_seconds + _IDLE_CPU_SECONDS:
+            self._busy_seconds, self._busy_at = self._seconds, time.monotonic()
         for line in lines if self._habits.progress else ():
             self._note_claim(line)
         if stamp != self._stamp:
