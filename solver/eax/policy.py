@@ -14,7 +14,7 @@ from eax.formats.configurations import read_document, values_in
 from eax.formats.text import blaming
 from eax.problem.instance import Instance
 from eax.result import Clock, Improvement, Progress, Result
-from eax.selector import Choice, Selector, selector_in, timed_choice
+from eax.selector import Choice, Selector, eax_selector_in, timed_choice
 
 Policy = Config | Selector[Config]
 State = TypeVar("State", bound=Progress)
@@ -28,7 +28,7 @@ def load_policy(source: Policy | str | PathLike[str]) -> Policy:
         return PRESETS[source]
     document = read_document(source, PRESETS)
     if "selector" in document:
-        return selector_in(document, source, lambda values: Config().replace(**values))
+        return eax_selector_in(document, source)
     values = values_in(document, source)
     with blaming(source):
         return Config().replace(**values)

@@ -8,7 +8,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from eax.config import PRESETS, Config
 from eax.errors import InputError
-from eax.formats.configurations import read_document
+from eax.formats.configurations import PROGRAM, read_document
 from eax.formats.selectors import Ranges, Rule, selector_fields
 from eax.formats.text import blaming
 from eax.problem.features import feature_work, features, free_features, import_libraries
@@ -35,7 +35,7 @@ class Selector(Generic[Member]):
         document = read_document(path, PRESETS)
         if "selector" not in document:
             raise InputError(f"{path} holds no selector. `eaxtune export --selector` writes one.")
-        return selector_in(document, path, lambda values: Config().replace(**values))
+        return eax_selector_in(document, path)
 
     def choose(self, instance: Instance) -> str:
         """The name of the configuration for this instance."""
@@ -59,6 +59,13 @@ def selector_in(
     """From a parsed file. `configuration` makes a solver's configuration from its values."""
     with blaming(path):
         return Selector(**selector_fields(document, path, configuration))
+
+
+def eax_selector_in(document: Mapping[str, Any], path: str | PathLike[str]) -> Selector[Config]:
+    """The same for EAX."""
+    if PROGRAM in document:
+        raise InputError(f"{path} holds values for another program than EAX.")
+    return selector_in(document, path, lambda values: Config().replace(**values))
 
 
 def timed_choice(selector: Selector[Any], instance: Instance) -> Choice:

@@ -27,6 +27,8 @@ OTHER_METRICS = {"compare-degrees", "compare-geo", "tune-degrees-interrupted"}
 """Their reports hold nothing new, and are written when they resume."""
 LOWER_ENDS = re.compile(r"(speedup\w*_ci/0|_low)$")
 UPPER_ENDS = re.compile(r"(speedup\w*_ci/1|_high|p_value|p_adjusted|p_instances)$")
+STUDY_ADVICE = re.compile(r"^/recommendation/(headline|details|basis)")
+"""Its wording follows the advice of today."""
 INTERVAL_IN_WORDS = re.compile(r"\(95% interval [^)]*\)")
 
 
@@ -77,6 +79,8 @@ def differences(old, new, ignored=(), where=""):
         pairs = {key: (old[key], new.get(key, "<missing>")) for key in old if key not in ignored}
     elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
         pairs = dict(enumerate(zip(old, new, strict=True)))
+    elif STUDY_ADVICE.search(where):
+        return []
     elif where == "/explanation":
         # The auto that ran was the shipped one only then.
         return differences(old, new.replace("another release's", "the shipped preset"))
@@ -135,6 +139,17 @@ def in_any_test_order(journals):
     }
 
 
+def without_auto_and_selector(made, wanted, summary):
+    """A study that ends today also tests `auto`, advises against it, and trains a selector."""
+    assert summary["recommendation"]["current"] == "auto" and summary["selector"]
+    own, expected = made["runs.jsonl"], wanted["runs.jsonl"]
+    assert {line.split()[0] for line in set(own) - set(expected)} <= {"select", "test"}
+    cells = [cell for cell in summary["cells"] if cell["config"] != "auto"]
+    return made | {"runs.jsonl": [line for line in own if line in expected]}, summary | {
+        "cells": cells
+    }
+
+
 @pytest.mark.parametrize("name", INTERRUPTED)
 def test_an_interrupted_folder_ends_as_an_undisturbed_run_did(
     name, folder, expected, inputs, printed
@@ -145,8 +160,11 @@ def test_an_interrupted_folder_ends_as_an_undisturbed_run_did(
     assert Path(summary["out"]) == folder
     assert all(path.read_bytes().startswith(lines) for path, lines in before.items())
     made, wanted = journals(folder), expected["journals"]
+    if name == "study-interrupted":
+        made, summary = without_auto_and_selector(made, wanted, summary)
     assert in_any_test_order(made) == in_any_test_order(wanted)
-    assert differences(expected["summary"], summary, ignored=MACHINE_TIMES) == []
+    grown = {"recommendation", "statuses"} if name == "study-interrupted" else set()
+    assert differences(expected["summary"], summary, ignored=MACHINE_TIMES | grown) == []
 
 
 @pytest.mark.parametrize("file", EXPORTS.values())

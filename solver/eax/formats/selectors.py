@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from eax.errors import InputError, did_you_mean
-from eax.formats.configurations import anchored
+from eax.formats.configurations import PROGRAM, anchored
 from eax.formats.text import PathName
 from eax.problem.features import FEATURES
 
@@ -33,7 +33,7 @@ def selector_fields(
     configuration: Callable[[Mapping[str, object]], object],
 ) -> dict[str, Any]:
     """The checked arguments of a `Selector`."""
-    _table(document, "the file", ("format", "selector", "provenance"))
+    _table(document, "the file", ("format", "selector", "provenance", PROGRAM))
     table = _table(document["selector"], "selector", _KEYS)
     portfolio = {}
     for name, values in _table(table.get("portfolio"), "selector.portfolio").items():

@@ -153,7 +153,7 @@ def test_a_study_ships_by_lengths_and_explains_them(capsys):
     sizes = {"max_runs": 240, "selection_runs": 10, "ablation_runs": 10, "repetitions": 2}
     result = harness.study(groups, space="space.yaml", **USUAL | sizes)
     assert (result.objective, result.recommendation.kind) == ("quality", "one-for-all")
-    assert re.search(r"gives tours \d\.\d\d% shorter than the baseline", str(result))
+    assert re.search(r"gives tours \d\.\d\d% shorter than auto", str(result))
     assert result.transfer["a"]["overall"] < result.transfer["a"]["baseline"] / 2
     assert result.ablation[1].step_gain == pytest.approx(result.overall.gain, rel=0.3)
     assert result.importance[0]["parameter"] == "population"

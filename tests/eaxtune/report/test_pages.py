@@ -13,7 +13,6 @@ import eaxtune
 from eax import Config
 from eaxtune.cli.app import run
 from eaxtune.report import figures
-from eaxtune.report.pages.study import _headline
 from tests.eaxtune import circles
 from tests.eaxtune.report.reading import Report, figure_texts, keep_lines, records_of, table
 
@@ -190,10 +189,3 @@ def test_runs_with_little_to_show_are_drawn(command, count, options, said, simul
     simulate(getattr(circles.harness, command), data, out=out, **options)
     assert said in Report(out).answer
     assert "could not be drawn" not in Report(out).text and any(out.glob("figures/*.pdf"))
-
-
-@pytest.mark.parametrize(("verdict", "words"), [("better", "only some"), ("worse", "no tuned")])
-def test_keeping_the_baseline_does_not_deny_a_gain_in_the_matrix(verdict, words):
-    advice, cells = {"kind": "baseline"}, [{"verdict": verdict}]
-    study = {"recommendation": advice, "classes": ["a"], "cells": cells}
-    assert words in _headline(study, Config())

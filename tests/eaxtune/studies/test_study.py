@@ -21,6 +21,7 @@ from tests.eaxtune.studies.tastes import harness
 home = tastes.home
 QUICK = {"clock": "work", "cutoff": 100, "space": "space.yaml", "test_seeds": 1}
 SPLIT = QUICK | {"max_runs": 360, "selection_runs": 20, "ablation_runs": 10}
+FITTED = QUICK | {"max_runs": 480, "test_seeds": None}
 TINY = QUICK | {"max_runs": 30, "repetitions": 1, "selection_runs": 10, "ablation_runs": 4}
 
 
@@ -43,7 +44,8 @@ def test_classes_that_want_different_settings_get_their_own(differing):
     )
     advice = differing.recommendation
     assert (advice.kind, advice.ship) == ("per-class", {"few": "few", "many-heavy": "many-heavy"})
-    assert "each of few and many-heavy" in advice.headline
+    assert "its own for each of the 2 classes, in place of auto." in advice.headline
+    assert differing.selector.rules == []  # the classes look alike
     for cell in differing.cells:
         truth = tastes.mean_time(cell.label, differing.configs[cell.config])
         assert cell.par10 == pytest.approx(truth, rel=0.25)
@@ -62,11 +64,16 @@ def test_a_slow_class_does_not_drown_the_fast_one(differing):
     assert few.weight * few.baseline_seconds == pytest.approx(heavy.weight * heavy.baseline_seconds)
 
 
-def test_classes_that_want_the_same_share_one_configuration(alike):
-    result = harness.study([alike / "a", alike / "overall"], out="same", **SPLIT)
+def test_classes_that_want_the_same_share_one_configuration_at_a_bounded_cost(alike):
+    result = harness.study([alike / "a", alike / "overall"], out="same", **FITTED)
+    runs = eaxtune.load("same").runs
+    seconds = runs.groupby("phase")["work"].sum()
+    after = seconds.drop(["search", "pilot", "weights"], errors="ignore").sum()
+    assert 0.5 * seconds["search"] < after <= seconds["search"]
+    assert result.follow_up_seconds == pytest.approx(after)
     assert (result.recommendation.kind, result.verdict) == ("one-for-all", "better")
-    assert result.recommendation.headline.startswith("Ship one configuration for all 2 classes.")
-    assert list(result.configs) == ["baseline", "overall", "a", "overall (class)"]
+    assert result.recommendation.headline.startswith("Ship one configuration for all 2 classes, in")
+    assert list(result.configs) == ["baseline", "auto", "overall", "a", "overall (class)"]
     truth = tastes.mean_time("", Config()) / tastes.mean_time("", result.configs["overall"])
     assert result.overall.speedup == pytest.approx(truth, rel=0.2)
     assert Config.load("same/tuned.toml") == result.configs["overall"]
@@ -95,7 +102,7 @@ def test_test_instances_meet_only_the_chosen_and_only_at_the_end(differing):
     assert tested[runs["search"] == ""].is_monotonic_increasing
     assert (runs["phase"] == "search").sum() == 360
     assert runs[runs["phase"] == "search"].groupby("search")["seed"].first().is_unique
-    assert len(results.tables["cells"]) == 8
+    assert len(results.tables["cells"]) == 10
     assert results.summary == differing.to_dict() | {"format": 1, "command": "study"}
 
 
@@ -123,21 +130,24 @@ def test_export_gives_each_class_its_configuration_from_a_moved_folder(differing
     assert Config.load("02-many-heavy.toml") == differing.configs["many-heavy"]
 
 
+def judged(cell, verdict):
+    speedup = 2 if verdict == "better" else 0.5
+    values = {"verdict": verdict, "firm_verdict": verdict, "speedup": speedup}
+    return replace(cell, **values, **{f"{key}_over_auto": each for key, each in values.items()})
+
+
 def test_an_overall_configuration_that_passes_on_one_class_alone_is_exported_for_it(
     differing, capsys
 ):
     shutil.copytree("split", "partly")
     cells = [
-        replace(
-            cell, verdict="better" if (cell.label, cell.config) == ("few", "overall") else "worse"
-        )
+        judged(cell, "better" if (cell.label, cell.config) == ("few", "overall") else "worse")
         for cell in differing.cells
     ]
-    pooled = replace(differing.overall, verdict="no-difference")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("eaxtune.commands.study.transfer", lambda *_: (cells, pooled))
+        patch.setattr("eaxtune.commands.study.transfer", lambda *_: cells)
         advice = harness.study("differing", out="partly", **SPLIT).recommendation
-    assert advice.ship == {"few": "overall", "many-heavy": "baseline"}
+    assert advice.ship == {"few": "overall", "many-heavy": "auto"}
     (command,) = advice.commands
     assert harness.run(shlex.split(command)[1:]) == 0
     assert "This is the overall configuration" in capsys.readouterr().err
@@ -191,7 +201,8 @@ def test_the_command_prints_the_matrix_and_vanilla_beside_another_baseline(alike
     printed = capsys.readouterr()
     result = json.loads(printed.out)
     assert (result["out"], result["classes"]) == ("cli", ["a", "overall"])
-    assert list(result["transfer"]["a"])[:3] == ["baseline", "vanilla", "overall"]
+    assert list(result["transfer"]["a"])[:4] == ["baseline", "vanilla", "auto", "overall"]
+    assert result["recommendation"]["current"] == "baseline"
     assert all(math.isfinite(par10) for par10 in result["transfer"]["overall"].values())
     assert "Underpowered" in printed.err and "come on top" in printed.err
     assert harness.run(line.split()) == 0

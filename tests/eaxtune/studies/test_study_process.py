@@ -27,5 +27,6 @@ def test_a_killed_study_keeps_its_runs_and_makes_each_once(tmp_path, tmp_path_fa
     assert result["classes"] == list(result["transfer"]) == ["clustered-30", "uniform-30"]
     assert [row["runs"] for row in result["searches"]] == [10, 10, 10]
     tested = [run for run in journal(tmp_path / "out") if run["phase"] == "test"]
-    assert len(tested) == 8 * len({str(config) for config in result["configs"].values()})
+    for_the_oracle = len(result["selector"]["portfolio"])
+    assert len(tested) == 8 * (len(set(map(str, result["configs"].values()))) + for_the_oracle)
     assert all(cell["solved"] == cell["runs"] == 4 for cell in result["cells"])

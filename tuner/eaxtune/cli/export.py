@@ -28,6 +28,9 @@ def export(
         str | None, Option("--class", metavar="NAME", help="One class of a study.")
     ] = None,
     force: Annotated[bool, Option("--force", help="Export even if it is not better.")] = False,
+    selector: Annotated[
+        bool, Option("--selector", help="A study's rule that picks one for each instance.")
+    ] = False,
 ) -> Output:
     """Write a tuned configuration with its provenance.
 
@@ -40,7 +43,7 @@ def export(
     from eaxtune.report.measures import MEASURES
     from eaxtune.scenario.leaks import TRAINED_ON
 
-    found = read_exported(folder, class_name=class_name, force=force)
+    found = read_exported(folder, class_name=class_name, force=force, selector=selector)
     if advice := found.provenance.get("advice"):
         against = found.provenance.get("recommended", "incumbent") != "incumbent"
         terminal.tell("warning: " * against + advice)

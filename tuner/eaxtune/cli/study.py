@@ -40,11 +40,11 @@ def study(
     ] = None,
     selection_runs: Annotated[
         int | None,
-        Option(metavar="N", min=1, help="Training runs per repetition and class.  [default: 60]"),
+        Option(metavar="N", min=1, help="Training runs per class.  [default: 10 to 60]"),
     ] = None,
     ablation_runs: Annotated[
         int | None,
-        Option(metavar="N", min=0, help="Training runs per step; 0 for none.  [default: 30]"),
+        Option(metavar="N", min=0, help="Training runs per step; 0 for none.  [default: 0 to 30]"),
     ] = None,
     test_seeds: Annotated[
         int | None, Option(metavar="N", min=1, help="Runs per test instance.  [default: 1 to 10]")
@@ -85,15 +85,16 @@ def study(
 
 def _text(result: "StudyResult") -> list[str | TextTable]:
     from eaxtune.report.measures import MEASURES, TIMES
+    from eaxtune.report.recommendation import WITHOUT_AUTO
     from eaxtune.text import counts_text
 
     advice, measure = result.recommendation, MEASURES[result.objective]
     targets = f" Targets: {counts_text(result.target_kinds)}." * (measure is TIMES)
     return [
         advice.headline,
+        *[WITHOUT_AUTO] * (result.selector is None),
         "",
-        f"Test {measure.cost_name}, and the {measure.effect_name} over the baseline "
-        "(+ better, - worse):",
+        f"Test {measure.cost_name} (+ shown better than {advice.current}, - shown worse):",
         _matrix(measure, result),
         "",
         *advice.details,
@@ -110,11 +111,13 @@ def _text(result: "StudyResult") -> list[str | TextTable]:
 
 def _matrix(measure: "Measure", result: "StudyResult") -> TextTable:
     """Only a class's own configuration is shown if all of them would not fit a terminal."""
+    from eaxtune.studies.shipping import SUFFIX
+
     own = {row.label: row.config for row in result.class_rows}
+    verdict = "firm_verdict" + SUFFIX[result.recommendation.current]
     shared = [name for name in result.configs if name not in own.values()]
     cells = {
-        (c.label, c.config): f"{measure.cost_text(measure.cost(c))} "
-        f"{measure.effect_text(measure.effect(c)):>5}{_MARKS[c.verdict]}"
+        (c.label, c.config): measure.cost_text(measure.cost(c)) + _MARKS[getattr(c, verdict)]
         for c in result.cells
     }
     if len(own) > 4:
@@ -130,7 +133,7 @@ def _effects(measure: "Measure", result: "StudyResult", name: str) -> str | None
     largest = [
         f"{step.parameter} {step.old} -> {step.new} gives "
         f"{measure.effect_text(measure.effect(step, 'step_'))} "
-        f"({measure.interval_text(measure.interval(step, 'step_'))})"
+        f"({measure.bounds(step, 'step_')})"
         for step in sorted(steps, key=lambda step: -measure.effect(step, "step_"))[:2]
     ]
     return f"Largest steps towards {name}: {'; '.join(largest)}." if largest else None

@@ -10,6 +10,7 @@ from eaxtune.experiment.records import Records
 from eaxtune.report.exports import (
     Exported,
     export_of_search,
+    export_of_selector,
     export_of_study,
     export_of_tuning,
     render,
@@ -28,12 +29,14 @@ def export(
     to: str | PathLike[str] | None = None,
     class_name: str | None = None,
     force: bool = False,
+    selector: bool = False,
 ) -> str:
     """The tuned configuration of a run folder as text, which is also written `to` a file.
 
-    Raises `ExportRefused`, unless forced, when the verdict is not `better`.
+    With `selector`, a study's selector. Raises `ExportRefused`, unless forced, when the verdict is
+    not `better`.
     """
-    found = read_exported(folder, class_name=class_name, force=force)
+    found = read_exported(folder, class_name=class_name, force=force, selector=selector)
     text = render(found, format or format_for(to))
     if to is not None:
         write_export(Path(to), text)
@@ -56,15 +59,26 @@ def write_export(path: Path, text: str) -> None:
 
 
 def read_exported(
-    folder: str | PathLike[str], *, class_name: str | None = None, force: bool = False
+    folder: str | PathLike[str],
+    *,
+    class_name: str | None = None,
+    force: bool = False,
+    selector: bool = False,
 ) -> Exported:
     """What a tuning or a study has to export."""
     path = user_path(folder)
     solver = stored_solver(state := read_state(path))
+    if selector and class_name is not None:
+        raise InputError("A selector is for all classes: leave out --class or --selector.")
     if state.command == "study":
-        found = export_of_study(path, state, class_name, solver)
-    elif class_name is not None:
-        raise InputError(f"--class needs a study, and {folder} is not one.")
+        found = (
+            export_of_selector(path, state, solver)
+            if selector
+            else export_of_study(path, state, class_name, solver)
+        )
+    elif selector or class_name is not None:
+        option = "--selector" if selector else "--class"
+        raise InputError(f"{option} needs a study, and {folder} is not one.")
     elif state.command != "tune":
         raise InputError(f"{folder} holds no tuning: `{state.command}` made it.")
     elif result := summarised_result(path, state, solver) or tune_result(Records.read(path)):

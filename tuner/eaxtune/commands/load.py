@@ -12,6 +12,7 @@ import pandas as pd
 
 from eax.errors import InputError
 from eax.formats.paths import user_path
+from eaxtune.experiment.features import read_features
 from eaxtune.experiment.records import Records, read_summary
 from eaxtune.optima.findings import goal
 from eaxtune.report.measures import measure_of
@@ -47,6 +48,8 @@ class Results:
     """One row for each phase and configuration, with the mean cost of its uncapped runs."""
     instances: pd.DataFrame = field(repr=False)
     """One row an instance, with its class, side and target."""
+    features: pd.DataFrame = field(repr=False)
+    """One row an instance, by hash, in a folder of `tune` or `study`."""
     trajectory: pd.DataFrame = field(repr=False)
     """The incumbent over the time of the search."""
 
@@ -112,6 +115,7 @@ def load(folder: str | PathLike[str]) -> Results:
         ),
         summaries=_summaries(table, measure_of(records).cost_key),
         instances=_instances(records.state),
+        features=read_features(records.path),
         trajectory=pd.DataFrame(
             [(point.seconds, point.runs, point.config.id, point.par10) for point in points],
             columns=["seconds", "runs", "config_id", measure_of(records).cost_key],

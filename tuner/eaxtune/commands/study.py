@@ -4,20 +4,23 @@ import logging
 import math
 import warnings
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from typing import Any
 
 from eax.errors import InputWarning
+from eax.selector import Features
 from eaxtune.commands.reporting import try_to_report
 from eaxtune.experiment.experiment import Experiment, Resources
+from eaxtune.experiment.features import store_features
 from eaxtune.experiment.identity import with_space
 from eaxtune.experiment.invocation import noting_call
-from eaxtune.experiment.validation import validate
+from eaxtune.experiment.paired import Weights
+from eaxtune.experiment.records import Records
 from eaxtune.instances.split import MIN_TEST_INSTANCES
 from eaxtune.report.exports import export_of_study, render
 from eaxtune.report.measures import MEASURES
-from eaxtune.report.recommendation import recommend
+from eaxtune.report.recommendation import Circumstances, recommend
 from eaxtune.report.study_verdicts import study_verdicts
 from eaxtune.runs.progress import ProgressCallback
 from eaxtune.runs.record import status_counts
@@ -27,25 +30,30 @@ from eaxtune.runs.storage import write_atomically
 from eaxtune.scenario.durations import show
 from eaxtune.scenario.scenario import search_space
 from eaxtune.scenario.study_file import (
+    SELECTION_RUNS,
     Design,
     checked_values,
     find_study_file,
     read_study_file,
     take_design,
 )
-from eaxtune.search.loop import final_runs
 from eaxtune.studies.ablation import ablate, route
+from eaxtune.studies.allowance import Allowance, Size
 from eaxtune.studies.assembly import Groups, assemble, class_splits
-from eaxtune.studies.classes import BASELINE, OVERALL, VANILLA, Classes, Pace, class_rows
-from eaxtune.studies.importance import effect_tables, fit_surrogate, search_runs
+from eaxtune.studies.classes import AUTO, BASELINE, OVERALL, VANILLA, Classes, Pace, class_rows
+from eaxtune.studies.held_out import Tested, ended_without_auto, expected_laps, run_test
+from eaxtune.studies.importance import Surrogate, effect_tables, fit_surrogate, search_runs
+from eaxtune.studies.oracle import selector_result
+from eaxtune.studies.portfolio import Trained, train_selector
 from eaxtune.studies.result import StudyResult
 from eaxtune.studies.searches import Searches, require_runs
-from eaxtune.studies.selection import Selection, select
-from eaxtune.studies.transfer import transfer
+from eaxtune.studies.selection import select
+from eaxtune.studies.shipping import Evidence
+from eaxtune.studies.sizes import Sizes, plan_test
+from eaxtune.studies.transfer import pooled, transfer
 
 log = logging.getLogger("eaxtune")
 
-_TEST_RUNS_PER_CELL, _DEADLINE_RUNS_PER_CELL = 100, 20
 _TUNED_RUN_SHARE = 0.6
 
 
@@ -72,7 +80,9 @@ def study(
     require_runs(scenario.settings.max_runs, classes, design.repetitions)
     _warn_of_small_classes(classes)
     # The classes are pinned as labels. The ablation decides nothing, so its size may change.
-    fixed = StudyDesign(repetitions=design.repetitions, selection_runs=design.selection_runs)
+    fixed = StudyDesign(
+        repetitions=design.repetitions, selection_runs=design.selection_runs or SELECTION_RUNS
+    )
     with Experiment(
         scenario,
         "study",
@@ -81,8 +91,8 @@ def study(
         pinned=lambda *known: with_space(*known) | FolderState(design=fixed),
         mend_targets=not scenario.settings.keep_targets,
     ) as experiment:
-        result = _conduct(experiment, Classes(class_splits(experiment.scenario)), design)
-        experiment.note(study_verdicts(result))
+        result, trained = _conduct(experiment, Classes(class_splits(experiment.scenario)), design)
+        experiment.note(study_verdicts(result, trained.selector if trained else None))
         overall = export_of_study(experiment.path, experiment.state, None, experiment.solver)
         assert overall is not None
         write_atomically(experiment.path / "tuned.toml", render(overall, "toml"))
@@ -114,33 +124,56 @@ def _warn_of_small_classes(classes: Classes) -> None:
         )
 
 
-def _conduct(study: Experiment, classes: Classes, design: Design) -> StudyResult:
-    space, seeds = search_space(study.scenario), _open(study, classes, design)
-    pace = Pace.measure(study, classes)
+def _conduct(
+    study: Experiment, classes: Classes, design: Design
+) -> tuple[StudyResult, Trained | None]:
+    features = _open(study, classes, design)
+    pace, sizes = Pace.measure(study, classes), Sizes.of(study, classes, design)
     searches = Searches(study, classes, pace, design.repetitions)
-    _announce(study, classes, design, searches, seeds)
-    selection = select(study, classes, pace, searches.run(), design.selection_runs)
+    _announce(study, classes, design.repetitions, searches, sizes)
+    found = searches.run()
+    folders = study.records().searches()
+    allowance = Allowance(search for own in folders.values() for search in own)
+
+    selection = select(study, classes, pace, found, allowance, sizes.selection)
     chosen = {row.config: row.incumbent for row in selection.searches if row.chosen}
     tuned = {name: chosen[name] for name in classes.tuned}
-    folders, surrogates = study.records().searches(), {}
-    for done, name in enumerate(tuned):
-        study.runner.progress("Fitting the parameters' effects", done, len(tuned))
-        surrogates[name] = fit_surrogate(search_runs(folders[name]), study.objective)
-    routes = {name: route(space, tuned[name], surrogates[name]) for name in tuned}
-    steps = (
-        ablate(study, classes, pace, routes, design.ablation_runs) if design.ablation_runs else []
+    choices = StudyLook(
+        configs=[config.changes() for config in tuned.values()],
+        deserves_own=[gain.deserves_own for gain in selection.gains],
     )
-    vanilla = {VANILLA: study.solver.default} if space.baseline.changes() else {}
-    configs = {BASELINE: space.baseline} | vanilla | tuned
-    looks = _looks(study, tuned, selection)
-    tested = validate(study, FolderState(study_looks=looks), configs.values(), "Testing")
-    cells, overall = transfer(tested, classes, pace, configs)
+    auto, trained = {}, None
+    if not ended_without_auto(study, choices):
+        auto = {AUTO: study.solver.presets[AUTO]} if not study.state.programs else {}
+        size = Size(sizes.selection.least, selection.runs)
+        trained = train_selector(study, classes, pace, auto | tuned, features, allowance, size)
+    configs = _baselines(study) | auto | tuned
+    plan = plan_test(sizes, classes, expected_laps(configs, trained, pace), allowance.left)
 
+    surrogates = _surrogates(study, folders)
+    space = search_space(study.scenario)
+    routes = {name: route(space, tuned[name], surrogates[name]) for name in tuned}
+    steps = ablate(study, classes, pace, routes, allowance, sizes.ablation, kept=plan.seconds)
+
+    tested = run_test(study, classes, configs, trained, plan, choices)
+    allowance.pay([*tested.paired.runs(), *tested.spare])
+    evidence = _evidence(
+        study, classes, configs, trained, tested, pace.weights(plan.instances), features
+    )
+
+    cells, overall = list(evidence.cells.values()), evidence.pooled[OVERALL]
     searched = (run for own in folders.values() for search in own for run in search.runs)
-    statuses = status_counts((*study.runner.runs(), *searched))
     cost_key = MEASURES[study.objective.name].cost_key
-    findings = study.targets.findings
-    shortest = min(row.runs for row in selection.searches)
+    rows = class_rows(classes, pace, plan.instances)
+    circumstances = Circumstances(
+        looks=len(study.state.study_looks),
+        shortest_search=min(row.runs for row in selection.searches),
+        untested=sum(row.test_instances - row.tested_instances for row in rows),
+        no_ablation=not steps and not sizes.ablation.is_fixed,
+        overrun=allowance.spent / allowance.total if sizes.all_fitted and allowance.total else 0,
+        findings=study.targets.findings,
+        leaks=study.state.leaks,
+    )
     return StudyResult(
         out=study.path,
         classes=list(classes.sides),
@@ -151,18 +184,10 @@ def _conduct(study: Experiment, classes: Classes, design: Design) -> StudyResult
         configs=configs,
         verdict=overall.verdict,
         recommendation=recommend(
-            study.path,
-            study.objective,
-            classes,
-            selection.gains,
-            cells,
-            overall,
-            len(looks),
-            shortest,
-            findings,
+            study.path, study.objective, evidence, selection.gains, circumstances
         ),
         overall=overall,
-        class_rows=class_rows(classes, pace),
+        class_rows=rows,
         cells=cells,
         searches=selection.searches,
         repeats=selection.repeats,
@@ -172,28 +197,29 @@ def _conduct(study: Experiment, classes: Classes, design: Design) -> StudyResult
         cutoff=study.cutoff,
         clock=study.settings.clock,
         repetitions=design.repetitions,
-        test_seeds=seeds,
-        looks=len(looks),
+        test_seeds=plan.seeds,
+        looks=circumstances.looks,
         budget=searches.budget.seconds,
-        statuses=statuses,
+        statuses=status_counts((*study.runner.runs(), *searched)),
         target_kinds=dict(Counter(row.kind for row in study.state.targets)),
-        target_findings=findings,
+        target_findings=study.targets.findings,
         objective=study.objective.name,
-    )
+        selector=evidence.selector,
+        selection_runs=selection.runs,
+        search_seconds=allowance.total,
+        follow_up_seconds=allowance.spent,
+    ), trained
 
 
-def _open(study: Experiment, classes: Classes, design: Design) -> int:
-    """Store what an unfinished study is read by, and get the targets. Returns the test's seeds."""
+def _open(study: Experiment, classes: Classes, design: Design) -> Mapping[str, Features]:
+    """Store what an unfinished study is read by, and get the targets and the features."""
     laps = range(1, design.repetitions + 1)
     folders = {name: [classes.folder(name, lap) for lap in laps] for name in classes.tuned}
-    fewest = min(len(sides.test) for sides in classes.sides.values())
-    per_cell = _TEST_RUNS_PER_CELL if study.objective.needs_target else _DEADLINE_RUNS_PER_CELL
-    seeds = study.state.test_seeds or min(math.ceil(per_cell / fewest), 10)
     study.note(
         FolderState(
             by=list(design.by),
             ablation_runs=design.ablation_runs,
-            test_seeds=seeds,
+            fitted_sizes=study.state.fitted_sizes or not study.state.search_folders,
             search_folders=folders,
             overall_folder=folders[OVERALL][0],
             class_folders={label: folders[classes.own(label)][0] for label in classes.sides},
@@ -201,37 +227,71 @@ def _open(study: Experiment, classes: Classes, design: Design) -> int:
     )
     study.require_targets(study.scenario.members)
     _ = study.pilot  # it warns of a cutoff that is too short
-    return seeds
+    return store_features(study)
 
 
 def _announce(
-    study: Experiment, classes: Classes, design: Design, searches: Searches, seeds: int
+    study: Experiment, classes: Classes, repetitions: int, searches: Searches, sizes: Sizes
 ) -> None:
     """A rough estimate, for tuned configurations that are somewhat faster than the baseline."""
     wall, workers = searches.wall_per_run, study.runner.workers
     steps = len(search_space(study.scenario).parameters) + 1
-    each = design.repetitions * final_runs(100) + design.ablation_runs * steps
-    seconds = each * sum(wall.values())
+    seconds = sizes.ablation.least * sizes.ablation.is_fixed * steps * sum(wall.values())
     for label, sides in classes.sides.items():
-        tested = (len(classes.tuned) + 2) * len(sides.test) * seeds
-        selected = 2 * design.repetitions * design.selection_runs
+        tested = (len(classes.tuned) + 3) * len(sides.test) * max(sizes.seeds.least, 2)
+        selected = (2 * repetitions + len(classes.sides)) * sizes.selection.least
         seconds += (tested + selected) * wall[classes.own(label)]
     share = _TUNED_RUN_SHARE if study.objective.needs_target else 1
+    rest = (
+        "they are sized to take no longer"
+        if sizes.all_fitted
+        else f"an estimated {show(math.ceil(share * seconds / workers))} at the least"
+    )
     log.info(
         f"Study in {study.path}: {len(classes.sides)} classes, a cutoff of {show(study.cutoff)}, "
-        f"{workers} at a time. Its {design.repetitions * len(classes.tuned)} searches take about "
+        f"{workers} at a time. Its {repetitions * len(classes.tuned)} searches take about "
         f"{show(math.ceil(searches.seconds()))} in all. Selection, ablation and the test come on "
-        f"top: an estimated {show(math.ceil(share * seconds / workers))}."
+        f"top: {rest}."
     )
 
 
-def _looks(
-    study: Experiment, tuned: Mapping[str, Configuration], selection: Selection
-) -> list[StudyLook]:
-    """One more than are stored, if any choice has changed."""
-    look = StudyLook(
-        configs=[config.changes() for config in tuned.values()],
-        deserves_own=[gain.deserves_own for gain in selection.gains],
+def _baselines(study: Experiment) -> dict[str, Configuration]:
+    baseline = search_space(study.scenario).baseline
+    return {BASELINE: baseline} | ({VANILLA: study.solver.default} if baseline.changes() else {})
+
+
+def _surrogates(
+    study: Experiment, folders: Mapping[str, Sequence[Records]]
+) -> dict[str, Surrogate | None]:
+    surrogates = {}
+    for done, (name, own) in enumerate(folders.items()):
+        study.runner.progress("Fitting the parameters' effects", done, len(folders))
+        surrogates[name] = fit_surrogate(search_runs(own), study.objective)
+    return surrogates
+
+
+def _evidence(
+    study: Experiment,
+    classes: Classes,
+    configs: Mapping[str, Configuration],
+    trained: Trained | None,
+    tested: Tested,
+    weights: Weights,
+    features: Mapping[str, Features],
+) -> Evidence:
+    paired, named = tested.paired, study.state.names_baseline
+    return Evidence(
+        classes,
+        current=BASELINE if named or AUTO not in configs else AUTO,
+        cells={(cell.label, cell.config): cell for cell in transfer(paired, classes, configs)},
+        pooled={
+            name: pooled(paired, config, configs, weights)
+            for name, config in configs.items()
+            if name in (BASELINE, AUTO, OVERALL)
+        },
+        selector=None
+        if trained is None
+        else selector_result(
+            study.records(), trained, configs, paired.runs(), tested.spare, weights, features
+        ),
     )
-    looks = study.state.study_looks
-    return looks if look in looks[-1:] else [*looks, look]

@@ -10,6 +10,7 @@ from eax.errors import InputWarning
 from eaxtune.commands.reporting import try_to_report
 from eaxtune.experiment.catching_up import run_catch_up
 from eaxtune.experiment.experiment import Experiment, Resources
+from eaxtune.experiment.features import store_features
 from eaxtune.experiment.identity import with_space
 from eaxtune.experiment.invocation import noting_call
 from eaxtune.experiment.pilot import proposed_budget
@@ -63,6 +64,7 @@ def tune(
         mend_targets=not scenario.settings.keep_targets,
     ) as experiment:
         copy_earlier_runs(experiment, start.earlier)
+        store_features(experiment)
         seeds = experiment.state.test_seeds or default_test_seeds(scenario)
         experiment.note(FolderState(test_seeds=seeds))
         experiment.require_targets(experiment.scenario.members)

@@ -120,6 +120,10 @@ class PairedRuns:
         runs = (run for row in self._rows for run in row.values() if run.instance_hash in wanted)
         return PairedRuns(self._configs.values(), runs, self._records)
 
+    def runs(self) -> list[Run]:
+        """Of all the configurations."""
+        return [run for row in self._rows for run in row.values()]
+
     def of(self, config: Configuration) -> list[Run]:
         """One run a pairing."""
         return [row[config.id] for row in self._rows]

@@ -1,9 +1,9 @@
 """The one validation of `tune` and `study`: their choices meet the test instances."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from eaxtune.experiment.experiment import Experiment
-from eaxtune.experiment.paired import PairedRuns, full_laps, run_paired
+from eaxtune.experiment.paired import PairedRuns, Pairing, full_laps, run_paired
 from eaxtune.experiment.records import Records
 from eaxtune.runs.solver import Configuration
 from eaxtune.runs.state import FolderState
@@ -12,12 +12,21 @@ TEST = "test"
 
 
 def validate(
-    experiment: Experiment, looks: FolderState, contenders: Iterable[Configuration], task: str
+    experiment: Experiment,
+    looks: FolderState,
+    contenders: Iterable[Configuration],
+    task: str,
+    pairings: Sequence[Pairing] = (),
 ) -> PairedRuns:
-    """Store the `looks` at the test set, with this one last, and only then make the test runs."""
+    """Store the `looks` at the test set, with this one last, and only then make the test runs.
+
+    Without `pairings`, each test instance gets the folder's number of seeds.
+    """
     experiment.note(looks)
     seeds = experiment.state.test_seeds or 0
-    pairings = full_laps(experiment.scenario.test, seeds, TEST, experiment.settings.seed)
+    pairings = pairings or full_laps(
+        experiment.scenario.test, seeds, TEST, experiment.settings.seed
+    )
     return run_paired(experiment, [(contenders, pairings)], TEST, task)[0]
 
 

@@ -10,14 +10,17 @@ import tomli_w
 
 from eax.errors import InputError, did_you_mean
 from eax.formats.configurations import FORMAT, PROGRAM
+from eax.selector import selector_in
 from eaxtune.lineage.origin import earlier_instances
 from eaxtune.report.measures import MEASURES, TIMES, Measure
 from eaxtune.report.programs import program_table, use_of
 from eaxtune.report.text import printable
 from eaxtune.report.tune_result import TuneResult
 from eaxtune.report.wording import as_arguments
+from eaxtune.runs.folder import SCENARIO
 from eaxtune.runs.jsontext import plain, to_json
 from eaxtune.runs.outside.program import ProgramConfig
+from eaxtune.runs.policy import SelectorPolicy, selector_data
 from eaxtune.runs.solver import Configuration, Solver
 from eaxtune.runs.state import FolderState
 from eaxtune.scenario.leaks import TRAINED_ON
@@ -79,6 +82,22 @@ def export_of_study(
     return Exported(solver.configuration(verdict.config), provenance, verdict.explanation)
 
 
+def export_of_selector(folder: Path, state: FolderState, solver: Solver) -> Exported:
+    """That of a study which has ended."""
+    if (verdict := state.selector_verdict) is None:
+        raise InputError(
+            f"{folder} has no selector yet. "
+            + (
+                "A larger budget adds one."
+                if state.overall_verdict
+                else "The same command resumes it."
+            )
+        )
+    selector = selector_in({"selector": state.selector}, folder / SCENARIO, solver.configuration)
+    provenance = verdict.evidence | _provenance(state, solver)
+    return Exported(SelectorPolicy.of(selector), provenance, verdict.explanation)
+
+
 def export_of_search(folder: Path, state: FolderState, solver: Solver) -> Exported | None:
     """The best configuration so far of the search in that folder, if it has one."""
     if (config := search_leader(folder, state, solver)) is None:
@@ -91,6 +110,17 @@ def render(found: Exported, format: str) -> str:
     """The text of an export in one of `FORMATS`."""
     values = found.config.to_dict()
     document = {"format": FORMAT, "config": values, "provenance": found.provenance}
+    if isinstance(found.config, SelectorPolicy) and (selector := found.config.selector):
+        if format in ("python", "args"):
+            raise InputError(f"A selector can be written as toml or json, not as {format}.")
+        document = {
+            "format": FORMAT,
+            "selector": selector_data(selector),
+            "provenance": found.provenance,
+        }
+        member = next(iter(selector.portfolio.values()))
+        if isinstance(member, ProgramConfig):
+            document[PROGRAM] = {"name": member.name, "content": member.program.content}
     headline = _comment(found.provenance)
     program = found.config if isinstance(found.config, ProgramConfig) else None
     if program is not None:

@@ -110,6 +110,9 @@ class StudyLook(_Stored):
 
     configs: list[Values]
     deserves_own: list[bool]
+    selector: str = ""
+    """Its id. A look of release 0.1 has none, and did not test `auto`."""
+    pairings: int = 0
 
 
 class SearchChoice(_Stored):
@@ -243,6 +246,8 @@ class FolderState(_Stored):
     # A study.
     by: list[str] = []
     ablation_runs: int | None = None
+    fitted_sizes: bool = False
+    """Whether the phases after the searches are sized by what those cost."""
     pace: StoredPace | None = None
     search_folders: dict[str, list[str]] = {}
     overall_folder: str | None = None
@@ -250,6 +255,9 @@ class FolderState(_Stored):
     study_looks: list[StudyLook] = []
     overall_verdict: StudyVerdict | None = None
     class_verdicts: dict[str, StudyVerdict] = {}
+    selector: dict[str, Any] = {}
+    """As an export holds it."""
+    selector_verdict: StudyVerdict | None = None
 
     # What the other commands were last asked for.
     compared: StoredComparison = StoredComparison()

@@ -32,6 +32,8 @@ from eaxtune.scenario.validation import (
     validated,
 )
 
+SELECTION_RUNS = 60
+"""The most that a study makes unless told."""
 _WAYS = ("folder", "size")
 
 
@@ -48,12 +50,12 @@ def _by(value: Any, key: str) -> tuple[str, ...]:
 
 @pydantic.dataclasses.dataclass(frozen=True, kw_only=True, config=KNOWN_KEYS_ONLY)
 class Design:
-    """The settings that only a study has. See docs/studies.md."""
+    """The settings that only a study has; None is sized by the searches. See docs/studies.md."""
 
     by: Annotated[tuple[str, ...], checked_by(_by)] = ()
     repetitions: Annotated[int, checked_by(whole(1, 100))] = 2
-    selection_runs: Annotated[int, checked_by(whole(1, 100_000))] = 60
-    ablation_runs: Annotated[int, checked_by(whole(0, 100_000))] = 30
+    selection_runs: Annotated[int, checked_by(whole(1, 100_000))] | None = None
+    ablation_runs: Annotated[int, checked_by(whole(0, 100_000))] | None = None
 
 
 @pydantic.dataclasses.dataclass(frozen=True, kw_only=True, config=KNOWN_KEYS_ONLY)

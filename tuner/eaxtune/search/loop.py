@@ -100,17 +100,16 @@ class SearchLoop:
             raise
         self._trajectory.write(self._experiment.path)
 
-    def choose(self) -> Configuration:
+    def choose(self, most_runs: int | None = None) -> Configuration:
         """Pick among the finalists, on fresh seeds. A change of target starts the choice again."""
         from eaxtune.search.final import FinalChoice
 
         experiment, targets = self._experiment, self._experiment.targets
         shift = self._prior.generation * _SEEDS_PER_GENERATION
+        runs = min(final_runs(len(self.runs)), len(self.runs) if most_runs is None else most_runs)
         while True:
             changes = targets.changes
-            choice = FinalChoice(
-                self._replayed(), finalists=_FINALISTS, runs=final_runs(len(self.runs))
-            )
+            choice = FinalChoice(self._replayed(), finalists=_FINALISTS, runs=runs)
             while targets.changes == changes and (trials := choice.next_round()):
                 jobs = [
                     WantedRun(t.config, self._members[t.instance], t.seed + shift) for t in trials

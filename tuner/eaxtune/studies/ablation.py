@@ -9,9 +9,17 @@ from collections import Counter
 from collections.abc import Mapping
 
 from eaxtune.experiment.experiment import Experiment
-from eaxtune.experiment.paired import Pairing, cost_fields, effect_fields, run_paired, shuffled_laps
+from eaxtune.experiment.paired import (
+    PairedRuns,
+    Pairing,
+    cost_fields,
+    effect_fields,
+    run_paired,
+    shuffled_laps,
+)
 from eaxtune.runs.solver import Configuration, differing_values
 from eaxtune.scenario.space import Space
+from eaxtune.studies.allowance import Allowance, Size
 from eaxtune.studies.classes import Classes, Pace
 from eaxtune.studies.importance import Surrogate
 from eaxtune.studies.result import Step
@@ -39,16 +47,45 @@ def route(space: Space, tuned: Configuration, surrogate: Surrogate | None) -> Ro
 
 
 def ablate(
-    study: Experiment, classes: Classes, pace: Pace, routes: Mapping[str, Route], runs: int
+    study: Experiment,
+    classes: Classes,
+    pace: Pace,
+    routes: Mapping[str, Route],
+    allowance: Allowance,
+    size: Size,
+    kept: float,
 ) -> list[Step]:
-    """Run each step of each route about `runs` times, on the classes that it was tuned on."""
-    met: dict[str, list[Pairing]] = {name: [] for name in routes}
-    for name, labels in classes.tuned.items():
-        for label in labels:
-            count, seed = math.ceil(runs / len(labels)), study.settings.seed
-            met[name] += shuffled_laps(classes.sides[label].train, count, PHASE, seed)
-    groups = [([config for _, config in routes[name]], met[name]) for name in routes]
-    made = dict(zip(routes, run_paired(study, groups, PHASE, "Ablation"), strict=True))
+    """Run each step of each route on the classes that it was tuned on.
+
+    Unless its size is fixed it leaves `kept` seconds of the allowance, and is skipped if it cannot.
+    """
+
+    def pairings(name: str, runs: int) -> list[Pairing]:
+        labels, seed = classes.tuned[name], study.settings.seed
+        count = math.ceil(runs / len(labels))
+        return [
+            each
+            for key in labels
+            for each in shuffled_laps(classes.sides[key].train, count, PHASE, seed)
+        ]
+
+    def run(runs: int) -> list[PairedRuns]:
+        groups = [([own for _, own in routes[name]], pairings(name, runs)) for name in routes]
+        return run_paired(study, groups, PHASE, "Ablation")
+
+    seconds = allowance.left - kept
+    at_baseline_pace = sum(
+        len(steps) * pace.seconds[each.member.label]
+        for name, steps in routes.items()
+        for each in pairings(name, size.least)
+    )
+    if not size.most or (not size.is_fixed and at_baseline_pace > seconds):
+        return []
+    runs, paired = allowance.grow(size, seconds, run)
+    made, met = (
+        dict(zip(routes, paired, strict=True)),
+        {name: pairings(name, runs) for name in routes},
+    )
     table = []
     for name, steps in routes.items():
         instances = {each.member.hash: each.member.label for each in met[name]}

@@ -11,7 +11,7 @@ from eaxtune.instances.split import Split
 from eaxtune.runs.state import FolderState, StoredPace
 from eaxtune.studies.result import ClassRow
 
-BASELINE, VANILLA, OVERALL = "baseline", "vanilla", "overall"
+BASELINE, VANILLA, AUTO, OVERALL = "baseline", "vanilla", "auto", "overall"
 _PHASE = "weights"
 _RUNS_PER_CLASS = 12
 _TUNER_SECONDS_PER_RUN = 0.005
@@ -25,7 +25,11 @@ class Classes:
 
     def own(self, label: str) -> str:
         """The name of the class's configuration: its label, unless that is taken."""
-        return f"{label} (class)" if label in (BASELINE, VANILLA, OVERALL) else label
+        return f"{label} (class)" if label in (BASELINE, VANILLA, AUTO, OVERALL) else label
+
+    def stem(self, name: str) -> str:
+        """What its searches' folders and seeds go by. In release 0.1 a class could be `auto`."""
+        return AUTO if name == self.own(AUTO) else name
 
     @property
     def tuned(self) -> dict[str, list[str]]:
@@ -38,7 +42,7 @@ class Classes:
 
     def folder(self, name: str, repetition: int) -> str:
         """The number keeps apart names that differ only in case or punctuation."""
-        safe = re.sub(r"[^A-Za-z0-9-]+", "_", name)[:60]
+        safe = re.sub(r"[^A-Za-z0-9-]+", "_", self.stem(name))[:60]
         return f"searches/{list(self.tuned).index(name):02d}-{safe}-{repetition}"
 
 
@@ -93,8 +97,8 @@ def training_weights(classes: Classes, pace: Pace) -> dict[str, float]:
     return pace.weights({label: len(sides.train) for label, sides in classes.sides.items()})
 
 
-def class_rows(classes: Classes, pace: Pace) -> list[ClassRow]:
-    """The classes as a table."""
+def class_rows(classes: Classes, pace: Pace, tested: dict[str, int]) -> list[ClassRow]:
+    """The classes as a table, given how many instances of each the test has met."""
     weights = training_weights(classes, pace)
     return [
         ClassRow(
@@ -104,6 +108,7 @@ def class_rows(classes: Classes, pace: Pace) -> list[ClassRow]:
             max_cities=max(member.instance.cities for member in train + test),
             train_instances=len(train),
             test_instances=len(test),
+            tested_instances=tested[label],
             baseline_seconds=pace.seconds[label],
             weight=weights[label],
         )

@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from eax.formats.selectors import Rule
 from eax.parameters import Value
 from eaxtune.optima.findings import Finding
 from eaxtune.runs.jsontext import plain
@@ -30,6 +31,8 @@ class ClassRow:
     max_cities: int
     train_instances: int
     test_instances: int
+    tested_instances: int
+    """Fewer, if the test was thinned to fit the searches' time."""
     baseline_seconds: float
     """The baseline's mean time on training instances, where a miss counts as one cutoff."""
     weight: float
@@ -70,6 +73,8 @@ class Gain:
     gain: float
     gain_ci: Interval
     """The 95% interval from the tuner's noise; one repetition gives none."""
+    instances_ci: Interval
+    """That from the noise of instances and seeds."""
     noise: float | None
     """The factor by which a repetition typically departs from the mean of its fellows."""
     p_noise: float | None
@@ -78,7 +83,20 @@ class Gain:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Cell:
+class _OverAuto:
+    """None where `auto` did not run."""
+
+    speedup_over_auto: float | None = None
+    speedup_over_auto_ci: Interval = None
+    gain_over_auto: float | None = None
+    gain_over_auto_ci: Interval = None
+    rests_on_timeouts_over_auto: int | None = None
+    verdict_over_auto: Verdict | None = None
+    firm_verdict_over_auto: Verdict | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cell(_OverAuto):
     """One configuration on one class's test instances."""
 
     label: str
@@ -106,11 +124,13 @@ class Cell:
     own_gain_ci: Interval = None
     rests_on_timeouts: int = 0
     own_rests_on_timeouts: int = 0
+    firm_verdict: Verdict
+    own_firm_verdict: Verdict
 
 
 @dataclass(frozen=True, kw_only=True)
-class Overall:
-    """The overall configuration against the baseline on all test instances, under the weights."""
+class Overall(_OverAuto):
+    """One configuration against the baseline on all test instances, under the weights."""
 
     speedup: float
     speedup_ci: Interval
@@ -124,6 +144,46 @@ class Overall:
     gain: float = math.nan
     gain_ci: Interval = None
     rests_on_timeouts: int = 0
+    firm_verdict: Verdict
+
+
+@dataclass(frozen=True, kw_only=True)
+class SelectorResult:
+    """The selector on all test instances, under the weights."""
+
+    cost: float
+    """Its PAR10, or its excess at a deadline; likewise the next two."""
+    single_best: float
+    oracle: float
+    speedup: float
+    """Over the single best, as are all effects below."""
+    speedup_ci: Interval
+    gain: float
+    gain_ci: Interval
+    rests_on_timeouts: int
+    verdict: Verdict
+    firm_verdict: Verdict
+    oracle_speedup: float
+    oracle_speedup_ci: Interval
+    oracle_gain: float
+    oracle_gain_ci: Interval
+    oracle_rests_on_timeouts: int
+    gap_closed: float | None
+    """The share of the oracle's lead that the selector has, if that lead is shown."""
+    cv_speedup: float = math.nan
+    """Of the best rules found, in cross-validation on the training instances."""
+    cv_speedup_ci: Interval = None
+    cv_gain: float = math.nan
+    cv_gain_ci: Interval = None
+    single_best_config: str
+    portfolio: list[str]
+    rules: list[Rule]
+    train_instances: int
+    choices: dict[str, dict[str, int]]
+    """How many test instances of each class got each configuration."""
+    unfamiliar: int
+    pooled: dict[str, Overall]
+    """`selector`, `single_best` and `oracle`, against the baseline and `auto`."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -187,7 +247,7 @@ class ForestFit:
 class Recommendation:
     """What to ship."""
 
-    kind: Literal["one-for-all", "per-class", "baseline"]
+    kind: Literal["one-for-all", "per-class", "selector", "auto", "baseline"]
     headline: str
     details: list[str]
     basis: str
@@ -195,6 +255,9 @@ class Recommendation:
     ship: dict[str, str]
     """The name of the configuration for each class."""
     commands: list[str]
+    current: str
+    """What the advice is against: `auto`, or the `baseline` if one was named."""
+    use_selector: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -230,6 +293,13 @@ class StudyResult:
     target_kinds: dict[str, int]
     target_findings: list[Finding]
     objective: str
+    selector: SelectorResult | None
+    """None only if release 0.1 finished the study."""
+    selection_runs: int
+    search_seconds: float
+    """Solver time on the runs' clock, as is the next."""
+    follow_up_seconds: float
+    """Of all that came after the searches."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""

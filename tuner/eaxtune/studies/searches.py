@@ -16,6 +16,7 @@ from eaxtune.studies.classes import OVERALL, Classes, Pace, training_weights
 from eaxtune.studies.result import SearchRow
 
 _DEFAULT_RUNS_PER_SEARCH = 400
+_SEARCH_RUNS_PER_FINAL_RUN = 6
 
 
 class Searches:
@@ -57,7 +58,9 @@ class Searches:
             name=name,
             cutoff=study.cutoff,
             solver=study.solver,
-            seed=derive_seed("repetition", study.settings.seed, name, repetition),
+            seed=derive_seed(
+                "repetition", study.settings.seed, self._layout.stem(name), repetition
+            ),
         )
         title = f"Search {place + 1} of {len(self._todo)}, {name}"
         folder = self._layout.folder(name, repetition)
@@ -76,7 +79,7 @@ class Searches:
             by_class = training_weights(self._layout, self._pace)
             weights = {m.hash: by_class[m.label] for m in members} if name == OVERALL else None
             loop = SearchLoop(search, weights, study.references)
-            choice = _choice(search, loop, self._share(name))
+            choice = _choice(search, loop, self._share(name), study.state.fitted_sizes)
             incumbent = search.solver.configuration(choice.config)
             self._targets |= {member.hash: search.targets.get(member) for member in members}
             own = [run for run in search.runner.runs() if run.config.id == incumbent.id]
@@ -101,14 +104,15 @@ def require_runs(max_runs: int | None, classes: Classes, repetitions: int) -> No
         )
 
 
-def _choice(search: Experiment, loop: SearchLoop, budget: Budget) -> SearchChoice:
+def _choice(search: Experiment, loop: SearchLoop, budget: Budget, fitted: bool) -> SearchChoice:
     """It is stored, and stands until a larger budget adds runs."""
     choice = search.state.choice
     seconds = max(loop.seconds, choice.wall_seconds if choice else 0)
     if budget.share_used(seconds, len(loop.runs)) < 1:
         loop.search(budget)
     if choice is None or choice.runs != len(loop.runs):
-        winner = loop.choose() if loop.runs else search.settings.baseline
+        most = len(loop.runs) // _SEARCH_RUNS_PER_FINAL_RUN if fitted else None
+        winner = loop.choose(most) if loop.runs else search.settings.baseline
         choice = SearchChoice(
             config=winner.changes(), runs=len(loop.runs), wall_seconds=loop.seconds
         )

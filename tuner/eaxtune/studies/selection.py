@@ -12,13 +12,16 @@ from numpy.typing import NDArray
 from scipy.special import stdtr, stdtrit
 
 from eaxtune.experiment.experiment import Experiment
-from eaxtune.experiment.paired import cost_fields, run_paired, shuffled_laps
+from eaxtune.experiment.paired import PairedRuns, cost_fields, run_paired, shuffled_laps
 from eaxtune.scoring.corrections import ALPHA, holm
 from eaxtune.scoring.objective import Objective
+from eaxtune.studies.allowance import Allowance, Size
 from eaxtune.studies.classes import OVERALL, Classes, Pace
 from eaxtune.studies.result import Gain, Repeat, SearchRow
 
 PHASE = "select"
+_SHARE = 0.25
+"""Of the allowance that is left."""
 
 Costs = NDArray[np.float64]
 """With one row a repetition and one column an instance."""
@@ -31,19 +34,30 @@ class Selection:
     searches: list[SearchRow]
     repeats: list[Repeat]
     gains: list[Gain]
+    runs: int
+    """Of each repetition on each class."""
 
 
 def select(
-    study: Experiment, classes: Classes, pace: Pace, searches: Sequence[SearchRow], runs: int
+    study: Experiment,
+    classes: Classes,
+    pace: Pace,
+    searches: Sequence[SearchRow],
+    allowance: Allowance,
+    size: Size,
 ) -> Selection:
-    """On each class, its own repetitions and the overall ones meet the same `runs` pairs."""
+    """On each class, its own repetitions and the overall ones meet the same instances and seeds."""
     found = {name: [s.incumbent for s in searches if s.config == name] for name in classes.tuned}
-    met = {
-        label: shuffled_laps(sides.train, runs, PHASE, study.settings.seed)
-        for label, sides in classes.sides.items()
-    }
-    groups = [(found[classes.own(label)] + found[OVERALL], met[label]) for label in met]
-    paired = run_paired(study, groups, PHASE, "Comparing the repetitions")
+    met, seed = classes.sides, study.settings.seed
+
+    def run(count: int) -> list[PairedRuns]:
+        groups = [
+            (found[classes.own(label)] + found[OVERALL], shuffled_laps(train, count, PHASE, seed))
+            for label, (train, _) in met.items()
+        ]
+        return run_paired(study, groups, PHASE, "Comparing the repetitions")
+
+    runs, paired = allowance.grow(size, _SHARE * allowance.left, run)
     made = dict(zip(met, paired, strict=True))
 
     def costs(name: str, label: str) -> Costs:
@@ -67,6 +81,7 @@ def select(
             for lap, config in enumerate(found[name], start=1)
         ],
         judge(own, overall, study.objective),
+        runs,
     )
 
 
@@ -88,6 +103,7 @@ def judge(
             label=label,
             gain=math.exp(gain),
             gain_ci=None,
+            instances_ci=test.interval,
             noise=None,
             p_noise=None,
             p_instances=p,

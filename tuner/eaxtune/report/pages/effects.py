@@ -11,8 +11,8 @@ from typing import Any
 import pandas as pd
 
 from eaxtune.experiment.records import Records
-from eaxtune.report.blocks import Block, Chart, Table, Warn
-from eaxtune.report.measures import measure_of
+from eaxtune.report.blocks import Block, Chart, Table, TableCell, Warn
+from eaxtune.report.measures import Measure, measure_of
 from eaxtune.report.pages.evidence import cost_title, effects_drawing
 from eaxtune.report.plots import axes, heat, search, times
 from eaxtune.report.plots.curves import Curve, curves
@@ -41,17 +41,20 @@ def effects(
         return [_TOO_FEW]
     names = [fit["config"] for fit in fits]
     table = pd.DataFrame(shares).pivot(index="parameter", columns="config", values="importance")
-    table = table.loc[table.mean(axis="columns").sort_values(ascending=False).index, names]
+    sound, poor = (
+        [fit["config"] for fit in fits if fit["reliable"] == each] for each in (True, False)
+    )
+    ranking = table[sound or names[:1]].mean(axis="columns").sort_values(ascending=False)
+    table = table.loc[ranking.index, names]
     about = (
-        f"The parameter that matters most{' on average' * (len(fits) > 1)} is {table.index[0]}. "
-        "These are estimates from a random forest fitted to the runs of the search."
+        f"The parameter that matters most{_where(sound, names)} is {table.index[0]}. " * bool(sound)
+        + "These are estimates from a random forest fitted to the runs of the search."
         + " A capped run counts as a lower bound, and not as a time."
         * folder.objective.needs_target
     )
-    poor = [fit["config"] for fit in fits if not fit["reliable"]]
     whose = f" for {', '.join(poor)}" if len(fits) > 1 else ""
-    doubt = [Warn(f"The forest predicts poorly{whose}, so read this as a hint.")] if poor else []
-    top = table[table.max(axis="columns") >= _MATTERS].head(_MOST_CURVES)
+    doubt = [Warn(f"The forest predicts poorly{whose}, so read that as a hint.")] if poor else []
+    top = table[table[sound or names].max(axis="columns") >= _MATTERS].head(_MOST_CURVES)
     return [
         about,
         *doubt,
@@ -59,6 +62,12 @@ def effects(
         *(_marginal_chart(folder, str(name), row, points) for name, row in top.iterrows()),
         *_effect_tables(table, points, fits),
     ]
+
+
+def bounds_cell(measure: Measure, row: Row, prefix: str = "", suffix: str = "") -> TableCell:
+    """An effect's interval: as numbers, unless it has to say that it rests on timeouts."""
+    rests = row.get(f"{prefix}rests_on_timeouts{suffix}")
+    return (measure.bounds if rests else measure.interval)(row, prefix, suffix)
 
 
 def ablation(folder: Records, steps: Sequence[Row]) -> list[Block]:
@@ -83,6 +92,8 @@ def ablation(folder: Records, steps: Sequence[Row]) -> list[Block]:
         ]
         draw = effects_drawing(measure, rows, "the baseline", joined=True)
         caption = f"With 95% intervals, from {route[0]['runs']:,} runs a step."
+        if any(step.get("rests_on_timeouts") for step in route):
+            caption += " Some figures rest on timeouts: the table says which."
         size = axes.rows_size(len(rows))
         charts.append(Chart(f"ablation-{place}", f"Ablation of {name}", caption, draw, size))
     header = ("configuration", "step", "parameter", "from", "to", cost_title(folder))
@@ -95,13 +106,20 @@ def ablation(folder: Records, steps: Sequence[Row]) -> list[Block]:
     cells = [
         (
             *(step["config"], step["step"], step["parameter"], str(step["old"]), str(step["new"])),
-            *(measure.cost(step), measure.effect(step), measure.interval(step)),
-            *(measure.effect(step, "step_"), measure.interval(step, "step_")),
+            *(measure.cost(step), measure.effect(step), bounds_cell(measure, step)),
+            *(measure.effect(step, "step_"), bounds_cell(measure, step, "step_")),
         )
         for route in routes.values()
         for step in route
     ]
     return [about, *charts, Table("ablation", "Every step", header + gains, cells, folded=True)]
+
+
+def _where(sound: Sequence[str], names: Sequence[str]) -> str:
+    """Only forests that predict well have a say."""
+    if len(sound) == len(names):
+        return " on average" * (len(names) > 1)
+    return f" for {sound[0]}" if len(sound) == 1 else f" on average over {', '.join(sound)}"
 
 
 def _importance_chart(table: pd.DataFrame) -> Chart:

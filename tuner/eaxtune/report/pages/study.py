@@ -17,29 +17,27 @@ from eaxtune.report.blocks import (
     Warn,
     applicable,
 )
-from eaxtune.report.measures import TIMES, Measure, measure_of
+from eaxtune.report.measures import TIMES, measure_of
 from eaxtune.report.pages import transfer
 from eaxtune.report.pages.closing import classes_table, closing_sections, unfinished
 from eaxtune.report.pages.configs import baseline_name, changes_table, solve_line
-from eaxtune.report.pages.effects import Row, ablation, effects, search_effects
-from eaxtune.report.pages.evidence import effect_numbers
+from eaxtune.report.pages.effects import Row, ablation, bounds_cell, effects, search_effects
 from eaxtune.report.pages.searching import looks_note, training_runs, trajectory_chart, with_looks
+from eaxtune.report.pages.selector import selector_blocks
+from eaxtune.report.recommendation import WITHOUT_AUTO, answer
 from eaxtune.report.wording import Usage, doubted_targets
 from eaxtune.runs.solver import Configuration
 from eaxtune.search.loop import SEARCH
 from eaxtune.search.trajectory import search_leader
-from eaxtune.studies.classes import BASELINE, OVERALL
+from eaxtune.studies.classes import AUTO, BASELINE, OVERALL
 from eaxtune.text import counted
 
 Searches = Mapping[str, Sequence[Records]]
 """The repetitions that have begun, by the name of the configuration that they look for."""
 
-_VERDICTS = {
-    "one-for-all": "one for all",
-    "per-class": "per class",
-    "baseline": "keep the baseline",
-}
-_CLASSES_NAMED = 2
+_TUNED = {"one-for-all": "one for all", "per-class": "per class", "selector": "the selector"}
+_UNTUNED = {AUTO: "auto", BASELINE: "the baseline"}
+_MOST_NUMBERS = 3
 
 
 def study_page(folder: Records) -> Page:
@@ -70,6 +68,7 @@ def study_page(folder: Records) -> Page:
         Section(
             "Transfer matrix", [*transfer.matrix(folder, study), *_all_configs(folder, configs)]
         ),
+        Section("A selector", selector_blocks(folder, study)),
         Section("The recommendation in full", [advice["headline"], *why]),
         Section("Parameters that matter", matter),
         Section("Ablation", ablation(folder, study["ablation"])),
@@ -77,59 +76,57 @@ def study_page(folder: Records) -> Page:
         *closing,
     ]
     extended = sum(len(each.runs) for each in (folder, *parts)) > sum(study["statuses"].values())
-    shipped = {name: configs[name] for name in (BASELINE, *advice["ship"].values())}
-    answer = [
-        _numbers(measure_of(folder), study),
+    current, kind = transfer.current_of(study), advice["kind"]
+    shipped = {name: configs[name] for name in (current, *advice["ship"].values())}
+    first_screen = [
+        _numbers(folder, study),
         *_caveats(folder, study, extended),
-        _command(folder, study, configs[BASELINE]),
-        _ship_table(measure_of(folder), study),
+        _command(folder, study, configs),
+        _ship_table(folder, study),
         *changes_table(folder, shipped),
     ]
+    names = {AUTO: AUTO, BASELINE: baseline_name(folder, folder.baseline)}
+    verdict = (
+        f"{'keep' if kind == current else 'use'} {_UNTUNED[kind]}"
+        if kind in _UNTUNED
+        else _TUNED[kind]
+    )
     return Page(
-        f"Verdict: {_VERDICTS[advice['kind']]}",
-        "neutral" if advice["kind"] == "baseline" else "good",
-        _headline(study, baseline_name(folder, folder.baseline)),
-        answer,
+        f"Advice: {verdict}",
+        "neutral" if kind in _UNTUNED else "good",
+        answer(kind, advice["ship"], current, names),
+        first_screen,
         sections,
     )
 
 
-def _headline(study: Row, baseline: str) -> str:
-    advice, classes = study["recommendation"], counted(len(study["classes"]), "class")
-    if advice["kind"] == "baseline":
-        keep = f"Keep {baseline}"
-        if any(cell["verdict"] == "better" for cell in study["cells"]):
-            return f"{keep} as the default: only some cells of the transfer matrix show a gain"
-        return f"{keep}: no tuned configuration is shown to be better"
-    if (own := advice["own_classes"]) == study["classes"]:
-        return f"Ship a separate configuration for each of the {classes}"
-    if own:
-        whom = " and ".join(own) if len(own) <= _CLASSES_NAMED else f"{len(own)} of the {classes}"
-        what = "separate configurations" if len(own) > 1 else "a separate configuration"
-        return f"Ship {what} for {whom}"
-    shared = sum(name == OVERALL for name in advice["ship"].values())
-    whom = "all" if shared == len(study["classes"]) else f"{shared} of the"
-    return f"Ship one configuration for {whom} {classes}"
-
-
-def _numbers(measure: Measure, study: Row) -> Headlines:
-    """Those of the overall configuration, unless classes are to have their own."""
-    overall, own = study["overall"], study["recommendation"]["own_classes"]
-    ratio, ends = effect_numbers(measure, overall)
-    if not own:
-        return Headlines([(ratio[0], f"overall {measure.effect_name}"), ends])
-    shared = (cell for cell in study["cells"] if cell["config"] == OVERALL)
-    gains = sorted(measure.effect(cell, "own_") for cell in shared if cell["label"] in own)
-    span = " to ".join(dict.fromkeys(map(measure.headline, (gains[0], gains[-1]))))
-    pooled = f"overall {measure.effect_name} (95% interval {ends[0]})"
-    return Headlines([(span, "a class's own over the overall one"), (ratio[0], pooled)])
+def _numbers(folder: Records, study: Row) -> Headlines:
+    """Of what is advised, if that is one thing or a few, and else of the overall configuration."""
+    measure, (have, suffix) = measure_of(folder), transfer.reference_of(folder, study)
+    advice, rows = study["recommendation"], {"the overall configuration": study["overall"]}
+    if 0 < len(own := advice["own_classes"]) <= _MOST_NUMBERS:
+        rows = {
+            f"its own on {cell['label']}": cell
+            for cell in study["cells"]
+            if cell["label"] in own and cell["config"] == advice["ship"][cell["label"]]
+        }
+    if advice.get("use_selector"):
+        rows = {"the selector": study["selector"]["pooled"]["selector"]} | rows
+    return Headlines(
+        [
+            (
+                measure.headline(measure.effect(row, suffix=suffix)),
+                f"{name}: {measure.lead} over {have}, {measure.spread(row, suffix=suffix)}",
+            )
+            for name, row in list(rows.items())[:_MOST_NUMBERS]
+        ]
+    )
 
 
 def _caveats(folder: Records, study: Row, extended: bool) -> list[Block]:
     measure = measure_of(folder)
     scope = (
-        f"Each {measure.effect_name} is over {baseline_name(folder, folder.baseline)}, in "
-        f"{measure.summary} on "
+        f"Each {measure.effect_name} is in {measure.summary}. The test had "
         f"{counted(study['overall']['instances'], 'held-out instance')}. The overall "
         "configuration was tuned on all classes."
     )
@@ -142,35 +139,44 @@ def _caveats(folder: Records, study: Row, extended: bool) -> list[Block]:
         f"Some test runs crashed, and {measure.crash_rule}.": any(
             c["crashed"] for c in study["cells"]
         ),
+        WITHOUT_AUTO: study.get("selector") is None,
         "An extension of the study is unfinished. This is the last complete result.": extended,
     }
-    doubts = map(Warn, doubted_targets(folder.state.target_findings))
+    doubts = map(Warn, [*doubted_targets(folder.state.target_findings), *folder.state.leaks])
     return [*with_looks(scope, study["looks"]), *applicable(warnings), *doubts]
 
 
-def _ship_table(measure: Measure, study: Row) -> Table:
+def _ship_table(folder: Records, study: Row) -> Table:
+    measure, (have, suffix) = measure_of(folder), transfer.reference_of(folder, study)
     ship, own = study["recommendation"]["ship"], study["recommendation"]["own_classes"]
     rows = [
         (
             cell["label"],
             "its own" if cell["label"] in own else cell["config"],
-            measure.effect(cell),
-            None if cell["config"] == BASELINE else measure.interval(cell),
+            *(
+                (None, None)
+                if cell["config"] == transfer.current_of(study)
+                else (
+                    measure.effect(cell, suffix=suffix),
+                    bounds_cell(measure, cell, suffix=suffix),
+                )
+            ),
         )
         for cell in study["cells"]
         if cell["config"] == ship[cell["label"]]
     ]
-    return Table(
-        "ship", "What to ship", ("class", "use", measure.effect_title, "95% interval"), rows
-    )
+    header = ("class", "use", f"{measure.effect_title} over {have}", "95% interval")
+    return Table("ship", "What to use", header, rows)
 
 
-def _command(folder: Records, study: Row, baseline: Configuration) -> Command:
+def _command(folder: Records, study: Row, configs: Mapping[str, Configuration]) -> Command:
     """The study's own commands name the folder where it was then."""
     then, now = (f"eaxtune export {path}" for path in (shlex.quote(study["out"]), folder.quoted()))
-    exports = [line.replace(then, now, 1) for line in study["recommendation"]["commands"]]
+    advice = study["recommendation"]
+    exports = [line.replace(then, now, 1) for line in advice["commands"]]
     if not exports:
-        return Command("Solve with the baseline", solve_line(folder, baseline))
+        names = dict.fromkeys(advice["ship"].values())
+        return Command("Solve", *(solve_line(folder, configs[name]) for name in names))
     if folder.state.programs:
         return Command("Export the values and the command", *exports)
     solve = Usage.of(folder.state).line(f"--config {exports[0].rpartition(' ')[2]}")

@@ -10,7 +10,8 @@ from eaxtune.experiment.records import Records
 from eaxtune.experiment.validation import TEST
 from eaxtune.report.blocks import Block, Chart, Table
 from eaxtune.report.measures import Measure, measure_of
-from eaxtune.report.pages.effects import Row
+from eaxtune.report.pages.configs import baseline_name
+from eaxtune.report.pages.effects import Row, bounds_cell
 from eaxtune.report.pages.evidence import (
     by_name,
     cost_title,
@@ -22,19 +23,32 @@ from eaxtune.report.pages.evidence import (
 from eaxtune.report.plots import axes, heat
 from eaxtune.report.recommendation import training_effect
 from eaxtune.runs.solver import Configuration
-from eaxtune.studies.classes import BASELINE, OVERALL
+from eaxtune.studies.classes import AUTO, BASELINE, OVERALL
+from eaxtune.studies.shipping import SUFFIX
 
 _RATIO_COLOURS = 10.0
 _COLUMNS_WITH_INTERVALS = 10
+_DAGGER = "\N{DAGGER}"
+
+
+def current_of(study: Row) -> str:
+    """What the user has: `AUTO` or `BASELINE`."""
+    return str(study["recommendation"].get("current", BASELINE))
+
+
+def reference_of(folder: Records, study: Row) -> tuple[str, str]:
+    """What to call that, and the suffix of the fields that compare with it."""
+    current = current_of(study)
+    return (AUTO if current == AUTO else baseline_name(folder, folder.baseline)), SUFFIX[current]
 
 
 def matrix(folder: Records, study: Row) -> list[Block]:
     """Every configuration on every class, as a heat map and in full."""
     roomy = len(study["configs"]) <= _COLUMNS_WITH_INTERVALS
-    measure = measure_of(folder)
+    measure, (have, suffix) = measure_of(folder), reference_of(folder, study)
     cells = pd.DataFrame(study["cells"]).assign(
-        effect=[measure.effect(cell) for cell in study["cells"]],
-        text=[_cell_text(measure, cell, roomy) for cell in study["cells"]],
+        effect=[measure.effect(cell, suffix=suffix) for cell in study["cells"]],
+        text=[_cell_text(measure, cell, current_of(study), roomy) for cell in study["cells"]],
     )
     values, texts = (
         cells.pivot(index="label", columns="config", values=column)
@@ -54,10 +68,12 @@ def matrix(folder: Records, study: Row) -> list[Block]:
         heat.outline(plot, values, own)
 
     caption = (
-        f"The {measure.effect_title} over the baseline on test instances"
+        f"The {measure.effect_title} over {have} on test instances"
         f"{', with its 95% interval' * roomy}. Blue is {measure.better} and red {measure.worse}. "
         "A star marks a difference that holds after correction for the "
         "whole matrix (Holm). A frame marks the class's own configuration."
+    ) + " A dagger marks a figure that rests on timeouts." * any(
+        _DAGGER in t for t in cells["text"]
     )
     width, height = (0.7, 0.55) if roomy else (0.45, 0.32)
     size = max(4.7, 1.5 + width * values.shape[1]), 1.0 + height * values.shape[0]
@@ -76,7 +92,7 @@ def noise(folder: Records, study: Row) -> list[Block]:
     gains = [(row["label"], *training_effect(measure, row)) for row in study["gains"]]
     caption = (
         "On training instances, over all repetitions of the searches. The 95% intervals show the "
-        "tuner's noise; one repetition gives none."
+        "tuner's noise, or with one repetition that of the runs."
     )
     draw = effects_drawing(measure, gains, OVERALL)
     title = "Gain from tuning for the class alone"
@@ -105,9 +121,10 @@ def noise(folder: Records, study: Row) -> list[Block]:
 
 
 def run_times(folder: Records, study: Row, configs: dict[str, Configuration]) -> list[Block]:
-    """The baseline, the overall configuration and each class's own, on all test instances."""
-    runs = PairedRuns(configs.values(), folder.phase(TEST), folder)
-    named = by_name({name: configs[name] for name in (BASELINE, OVERALL)}, runs)
+    """What needs no tuning, the overall configuration and each class's own, in the test."""
+    runs = PairedRuns.read(folder, configs.values(), TEST, study["test_seeds"])
+    current = current_of(study)
+    named = by_name({name: configs[name] for name in (BASELINE, current, OVERALL)}, runs)
     named["class's own"] = [
         run
         for row in study["class_rows"]
@@ -115,16 +132,22 @@ def run_times(folder: Records, study: Row, configs: dict[str, Configuration]) ->
         if run.label == row["label"]
     ]
     scatters = [
-        duel_chart(folder, "scatter-1", named, BASELINE, OVERALL),
+        duel_chart(folder, "scatter-1", named, current, OVERALL),
         duel_chart(folder, "scatter-2", named, OVERALL, "class's own"),
     ]
     everything = instance_table(folder, by_name(configs, runs))
     return [*scatters, course_chart(folder, named), everything]
 
 
-def _cell_text(measure: Measure, cell: Row, with_interval: bool) -> str:
-    text = measure.effect_text(measure.effect(cell)) + "*" * (cell["verdict"] != "no-difference")
-    if not with_interval or cell["config"] == BASELINE or not (interval := measure.interval(cell)):
+def _cell_text(measure: Measure, cell: Row, current: str, roomy: bool) -> str:
+    """A figure is written only together with its interval."""
+    suffix = SUFFIX[current]
+    marks = "*" * (cell["verdict" + suffix] != "no-difference")
+    marks += _DAGGER * bool(cell.get("rests_on_timeouts" + suffix))
+    if not roomy:
+        return marks
+    text = measure.effect_text(measure.effect(cell, suffix=suffix)) + marks
+    if cell["config"] == current or not (interval := measure.interval(cell, suffix=suffix)):
         return text
     ends = (f"{end:.2f}" if end < 10 else f"{min(end, 9999):.0f}" for end in interval)
     return text + "\n" + "\N{EN DASH}".join(ends)
@@ -136,28 +159,28 @@ def _matrix_tables(folder: Records, study: Row) -> Sequence[Table]:
         (label, *(measure.factor * cost for cost in row.values()))
         for label, row in study["transfer"].items()
     ]
-    header = (
-        "class",
-        "configuration",
-        measure.effect_title,
-        "95% interval",
-        "corrected p",
-        "verdict",
-    )
-    against = (
-        f"{measure.effect_title} of the class's own over it",
-        "its interval",
-        "its corrected p",
-    )
+    effect = measure.effect_title
+    header = ["class", "configuration", f"{effect} over the baseline", "95% interval"]
+    header += ["corrected p", "verdict", "solved", "runs"]
+    header += [f"{effect} of the class's own over it", "its interval", "its corrected p"]
+    with_auto = study["cells"][0].get("verdict_over_auto") is not None
+    header += [f"{effect} over auto", "interval over auto", "verdict over auto"] * with_auto
     cells = [
         (
-            *(cell["label"], cell["config"], measure.effect(cell), measure.interval(cell)),
+            *(cell["label"], cell["config"], measure.effect(cell), bounds_cell(measure, cell)),
             *(cell["p_adjusted"], cell["verdict"], cell["solved"], cell["runs"]),
-            *(measure.effect(cell, "own_"), measure.interval(cell, "own_"), cell["own_p_adjusted"]),
+            *(measure.effect(cell, "own_"), bounds_cell(measure, cell, "own_")),
+            cell["own_p_adjusted"],
+            *(
+                measure.effect(cell, suffix=SUFFIX[AUTO]),
+                bounds_cell(measure, cell, suffix=SUFFIX[AUTO]),
+                cell.get("verdict_over_auto"),
+            )
+            * with_auto,
         )
         for cell in study["cells"]
     ]
     return [
         Table("transfer", f"Test {cost_title(folder)}", ("class", *study["configs"]), costs),
-        Table("cells", "Every cell's tests", (*header, "solved", "runs", *against), cells, True),
+        Table("cells", "Every cell's tests", header, cells, folded=True),
     ]

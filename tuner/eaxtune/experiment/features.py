@@ -1,0 +1,32 @@
+"""The features of a folder's instances, which it keeps as a table."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from eax.problem.features import FEATURES, features
+from eaxtune.experiment.experiment import Experiment
+from eaxtune.runs.tables import write_csv
+
+_FILE = "features.csv"
+
+
+def store_features(experiment: Experiment) -> dict[str, dict[str, float]]:
+    """Measure every instance, and write the table. Returns the features by instance hash."""
+    members, measured = experiment.scenario.members, {}
+    for done, member in enumerate(members):
+        experiment.runner.progress("Measuring features", done, len(members))
+        measured[member.hash] = features(member.instance)
+    rows = [{"name": each.name, "hash": each.hash, **measured[each.hash]} for each in members]
+    write_csv(experiment.path / _FILE, pd.DataFrame(rows))
+    return measured
+
+
+def read_features(folder: Path) -> pd.DataFrame:
+    """By instance hash. The file is derived, so a missing or damaged one gives no rows."""
+    types = {"hash": str} | dict.fromkeys(FEATURES, float)
+    try:
+        table = pd.read_csv(folder / _FILE, usecols=list(types), dtype=types)
+    except (OSError, ValueError):
+        table = pd.DataFrame(columns=list(types))
+    return table.set_index("hash")

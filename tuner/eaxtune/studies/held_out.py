@@ -1,0 +1,89 @@
+"""A study's test: who meets which held-out instances, once all its choices are stored."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from eaxtune.experiment.experiment import Experiment
+from eaxtune.experiment.paired import PairedRuns, full_laps, run_paired
+from eaxtune.experiment.validation import TEST, validate
+from eaxtune.instances.seeds import derive_seed
+from eaxtune.runs.policy import SelectorPolicy
+from eaxtune.runs.record import Run
+from eaxtune.runs.solver import Configuration
+from eaxtune.runs.state import FolderState, StudyLook
+from eaxtune.studies.classes import Classes, Pace
+from eaxtune.studies.oracle import contender
+from eaxtune.studies.portfolio import Trained
+from eaxtune.studies.sizes import HeldOutPlan, Lap
+
+
+@dataclass(frozen=True)
+class Tested:
+    """`spare` are the portfolio's runs on one more seed, which a test of one seed has."""
+
+    paired: PairedRuns
+    spare: list[Run]
+
+
+def expected_laps(
+    configs: Mapping[str, Configuration], trained: Trained | None, pace: Pace
+) -> dict[str, Lap]:
+    """By the training runs. What is outside the portfolio counts as the baseline does."""
+    if trained is None:
+        return {label: Lap(len(configs) * each, 0) for label, each in pace.seconds.items()}
+    selector = trained.selector
+    ids = {config.id for config in configs.values()}
+    others = len(ids - {config.id for config in selector.portfolio.values()})
+    return {
+        label: Lap(
+            sum(own.values())
+            + others * pace.seconds[label]
+            + bool(selector.rules) * own[selector.single_best],
+            sum(own.values()),
+        )
+        for label, own in trained.seconds.items()
+    }
+
+
+def ended_without_auto(study: Experiment, choices: StudyLook) -> bool:
+    """Whether release 0.1 finished the study with these very choices. Its result then stands."""
+    looks = study.state.study_looks
+    return study.state.overall_verdict is not None and choices in looks[-1:]
+
+
+def run_test(
+    study: Experiment,
+    classes: Classes,
+    configs: Mapping[str, Configuration],
+    trained: Trained | None,
+    plan: HeldOutPlan,
+    choices: StudyLook,
+) -> Tested:
+    """It counts as another look if any choice, or the test's size, has changed."""
+    seed, kept = study.settings.seed, set()
+    for label, sides in classes.sides.items():
+        hashes = (member.hash for member in sides.test)
+        kept |= set(
+            sorted(hashes, key=lambda key: derive_seed(TEST, seed, key))[: plan.instances[label]]
+        )
+    members = [member for member in study.scenario.test if member.hash in kept]
+    pairings, contenders, look = (
+        full_laps(members, plan.seeds, TEST, seed),
+        [*configs.values()],
+        choices,
+    )
+    if trained is not None:
+        contenders.append(contender(trained))
+        look = StudyLook(
+            configs=choices.configs,
+            deserves_own=choices.deserves_own,
+            selector=SelectorPolicy.of(trained.selector).id,
+            pairings=len(pairings),
+        )
+    looks = study.state.study_looks
+    stored = FolderState(study_looks=looks if look in looks[-1:] else [*looks, look])
+    paired = validate(study, stored, contenders, "Testing", pairings)
+    if trained is None or plan.seeds > 1:
+        return Tested(paired, [])
+    group = trained.selector.portfolio.values(), full_laps(members, 2, TEST, seed)[len(members) :]
+    return Tested(paired, run_paired(study, [group], TEST, "Finding the oracle")[0].runs())
