@@ -131,6 +131,17 @@ def test_a_finished_folder_resumes_with_no_new_run(name, folder, inputs, printed
     assert differences(summary, again, ignored={"format", "command", *of_this_call}) == []
 
 
+@pytest.mark.parametrize("name", ["tune", "tune-interrupted"])
+def test_a_new_tuning_starts_from_a_folder(name, folder, inputs, printed, monkeypatch):
+    monkeypatch.setattr("eaxtune.commands.tune.try_to_report", lambda records: None)
+    old = eaxtune.load(folder)
+    summary = printed(f"{COMMANDS[name]} --from {folder} --seed 9 --max-runs 4")
+    assert eaxtune.load(summary["out"]).instances.equals(old.instances)
+    on_training = old.runs["phase"] != "test"
+    assert (old.runs["phase"] == "search").sum() <= summary["reused_runs"] <= on_training.sum()
+    assert summary["test"]["looks"] == (2 if name in FINISHED else 1)
+
+
 def in_any_test_order(journals):
     """Test runs come last, and none depends on another."""
     return {

@@ -18,7 +18,7 @@ from eaxtune.report import build
 from eaxtune.runs.folder import read_runs, read_state
 from eaxtune.runs.state import EarlierInstance
 from eaxtune.search.search import Search
-from tests.eaxtune import circles, simulation
+from tests.eaxtune import circles, deadlines, simulation
 from tests.eaxtune.circles import circle, harness
 
 pytestmark = pytest.mark.usefixtures("workplace", "no_reports")
@@ -63,7 +63,8 @@ def sides(folder):
 
 
 def still_for_training(old, new="new"):
-    return [run for run in read_runs(old) if sides(new).get(run.instance_hash) == "train"]
+    now = sides(new)
+    return [run for run in read_runs(old) if now.get(run.instance_hash) == "train"]
 
 
 def course(folder):
@@ -89,6 +90,7 @@ def test_sides_runs_incumbent_cutoff_and_looks_carry_over(old, monkeypatch):
     assert told >= {(r.config.id, r.instance_hash, r.seed, r.status == "capped") for r in valid}
     assert {now[instance] for _, instance, _, _ in told} == {"train"}
     made = [run for run in read_runs("new") if run.phase in ("search", "final")]
+    assert made[0].config == eaxtune.load(old).tuning.incumbent and made[0].instance_hash not in was
     finished = {(r.config.id, r.instance_hash, r.seed) for r in valid if r.status != "capped"}
     assert not finished & {(run.config.id, run.instance_hash, run.seed) for run in made}
     assert result.test.looks == 2 and "looked at 2 times" in result.explanation
@@ -149,7 +151,7 @@ def test_runs_under_other_conditions_are_not_reused(old, change, cause):
     assert any(f"No run of old is reused: {cause}" in str(each.message) for each in caught)
     assert (result.reused_runs, result.test.looks) == (0, 2)
     first = [run.config for run in read_runs("new") if run.phase == "search"]
-    assert eaxtune.load(old).tuning.incumbent in first
+    assert first[0] == eaxtune.load(old).tuning.incumbent
 
 
 def test_runs_outside_the_space_or_against_another_target_are_not_reused(old):
@@ -225,3 +227,15 @@ def test_compare_can_keep_to_an_earlier_tuning_s_test_side(old):
     options = {"split": "test", "start_from": old, "seeds": 1, "cutoff": 3}
     result = harness.compare("data", ["vanilla", "old/tuned.toml"], **options)
     assert "train" not in {sides(old).get(run.instance_hash) for run in read_runs(result.out)}
+
+
+def test_runs_to_a_deadline_serve_both_of_its_objectives():
+    write_space()
+    first = {"objective": "quality", "cutoff": 1, "max_runs": 30}
+    with warnings.catch_warnings(action="ignore"):
+        deadlines.harness.tune(deadlines.rings(8), out="old", **USUAL | first)
+        result = deadlines.harness.tune(
+            deadlines.rings(10), out="new", start_from="old", objective="anytime", **USUAL
+        )
+    assert (result.cutoff, result.reused_runs) == (1, len(still_for_training("old")))
+    assert any(run.status == "capped" for run in still_for_training("old"))
