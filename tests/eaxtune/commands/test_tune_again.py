@@ -239,3 +239,20 @@ def test_runs_to_a_deadline_serve_both_of_its_objectives():
         )
     assert (result.cutoff, result.reused_runs) == (1, len(still_for_training("old")))
     assert any(run.status == "capped" for run in still_for_training("old"))
+
+
+def test_a_study_goes_on_from_a_tuning_and_each_search_from_its_namesake(old):
+    small = {"repetitions": 1, "selection_runs": 1, "ablation_runs": 0, "max_runs": 9}
+    files = sorted(Path("data").glob("*.tsp"))
+    groups = {"first": files[:14], "second": files[14:]}
+    with warnings.catch_warnings(action="ignore"):
+        first = harness.study(groups, out="one", start_from=old, **USUAL | small)
+        second = harness.study(groups, out="two", start_from="one", **USUAL | small)
+    assert sides("one") == sides("two")
+    assert all(side == sides("one").get(key, side) for key, side in sides(old).items())
+    assert (first.reused_runs, second.looks) == (len(still_for_training(old, "one")), 3)
+    added = {run.key for row in first.searches for run in read_runs(Path("one", row.folder))}
+    assert second.reused_runs == first.reused_runs + len(added)
+    origin = read_state("two").origin
+    chosen = [row.incumbent.changes() for row in first.searches]
+    assert [search.incumbent for search in origin.searches] == chosen

@@ -18,6 +18,8 @@ from eaxtune.experiment.invocation import noting_call
 from eaxtune.experiment.paired import Weights
 from eaxtune.experiment.records import Records
 from eaxtune.instances.split import MIN_TEST_INSTANCES
+from eaxtune.lineage.reuse import copy_earlier_runs
+from eaxtune.lineage.start import start_of
 from eaxtune.report.exports import export_of_study, render
 from eaxtune.report.measures import MEASURES
 from eaxtune.report.recommendation import Circumstances, recommend
@@ -75,7 +77,8 @@ def study(
     """
     groups, values = _with_study_file(groups, checked_values(settings))
     design = take_design(values)
-    scenario = assemble(groups, design.by, values)
+    start = start_of(assemble(groups, design.by, values), "study", out)
+    scenario = start.scenario
     classes = Classes(class_splits(scenario))
     require_runs(scenario.settings.max_runs, classes, design.repetitions)
     _warn_of_small_classes(classes)
@@ -86,11 +89,12 @@ def study(
     with Experiment(
         scenario,
         "study",
-        out,
+        start.out,
         Resources(jobs, scheduler, progress),
-        pinned=lambda *known: with_space(*known) | FolderState(design=fixed),
+        pinned=lambda *known: with_space(*known) | FolderState(design=fixed) | start.pinned,
         mend_targets=not scenario.settings.keep_targets,
     ) as experiment:
+        copy_earlier_runs(experiment, start.earlier)
         result, trained = _conduct(experiment, Classes(class_splits(experiment.scenario)), design)
         experiment.note(study_verdicts(result, trained.selector if trained else None))
         overall = export_of_study(experiment.path, experiment.state, None, experiment.solver)
@@ -166,7 +170,7 @@ def _conduct(
     cost_key = MEASURES[study.objective.name].cost_key
     rows = class_rows(classes, pace, plan.instances)
     circumstances = Circumstances(
-        looks=len(study.state.study_looks),
+        looks=study.state.looks_taken,
         shortest_search=min(row.runs for row in selection.searches),
         untested=sum(row.test_instances - row.tested_instances for row in rows),
         no_ablation=not steps and not sizes.ablation.is_fixed,
@@ -208,6 +212,7 @@ def _conduct(
         selection_runs=selection.runs,
         search_seconds=allowance.total,
         follow_up_seconds=allowance.spent,
+        reused_runs=len(searches.inheritance.reused),
     ), trained
 
 

@@ -68,10 +68,10 @@ class Inheritance:
         """Each run that any search was last given, once."""
         return list({run.key: run for runs in self._reused.values() for run in runs}.values())
 
-    def prior(self, search: Experiment, name: SearchName | None = None) -> Prior | None:
+    def prior(self, search: Experiment, name: SearchName | None = None) -> Prior:
         """A search of a study goes on from its namesake, and a tuning from all."""
         if (origin := self._origin) is None:
-            return None
+            return Prior()
         known = {(each.label, each.repetition): each.incumbent for each in origin.searches}
         values = known.get(name) if name else None
         incumbent = self._within(search, origin.incumbent if values is None else values)

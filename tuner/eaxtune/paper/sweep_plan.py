@@ -107,7 +107,8 @@ def plan_sweep(
     if len(checked) > 1 and len({point.config.id for point in points.values()}) <= len(variants):
         raise InputError(f"{parameter} has no effect in {first}. Name another --config.")
     ratio_based = points[RATIO_BASED, own] if paper else None
-    auto = None if configs else solver.presets["auto"]
+    shipped = solver.presets["auto"]  # a program has only its defaults
+    auto = None if configs or shipped.id == solver.default.id else shipped
     return SweepPlan(list(points.values()), points[first, own], ratio_based, auto)
 
 

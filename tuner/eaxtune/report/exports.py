@@ -26,6 +26,7 @@ from eaxtune.runs.state import FolderState
 from eaxtune.scenario.leaks import TRAINED_ON
 from eaxtune.scoring.objective import OBJECTIVES
 from eaxtune.search.trajectory import search_leader
+from eaxtune.studies.classes import OVERALL
 
 FORMATS = ("toml", "json", "python", "args")
 _UNVALIDATED = "unvalidated"
@@ -70,6 +71,7 @@ def export_of_study(
     search, verdict = state.overall_folder, state.overall_verdict
     if search is None:
         return None
+    everything = _trained_on(state)
     if class_name is not None:
         classes = state.class_folders
         if class_name not in classes:
@@ -79,6 +81,8 @@ def export_of_study(
     if verdict is None:
         return export_of_search(folder / search, state, solver)
     provenance = verdict.evidence | _provenance(state, solver)
+    if provenance.get("tuned_for") == OVERALL:
+        provenance[TRAINED_ON] = everything
     return Exported(solver.configuration(verdict.config), provenance, verdict.explanation)
 
 
@@ -169,12 +173,13 @@ def _provenance(state: FolderState, solver: Solver) -> dict[str, Any]:
         "space": state.space_name,
         "baseline": solver.configuration(state.baseline).to_dict(),
         "versions": state.versions,
-        TRAINED_ON: [
-            row.model_dump(exclude={"split"}, exclude_none=True)
-            for row in earlier_instances(state)
-            if row.split == "train"
-        ],
+        TRAINED_ON: _trained_on(state),
     }
+
+
+def _trained_on(state: FolderState) -> list[dict[str, str]]:
+    rows = (row for row in earlier_instances(state) if row.split == "train")
+    return [row.model_dump(exclude={"split"}, exclude_none=True) for row in rows]
 
 
 def _comment(provenance: Mapping[str, Any]) -> str:

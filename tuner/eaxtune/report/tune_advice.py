@@ -7,7 +7,7 @@ from eaxtune.experiment.paired import PairedRuns, Score
 from eaxtune.experiment.records import Records
 from eaxtune.report.advice import keep_text, switch_text
 from eaxtune.report.measures import Measure, measure_of
-from eaxtune.report.pages.configs import baseline_name
+from eaxtune.report.wording import baseline_name
 from eaxtune.runs.solver import Configuration
 from eaxtune.scoring.corrections import ALPHA
 

@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 
 from eax.parameters import Value
 from eaxtune.experiment.paired import Score
+from eaxtune.experiment.records import Records
 from eaxtune.instances.split import MIN_TEST_INSTANCES
 from eaxtune.optima.findings import Finding
 from eaxtune.report.measures import TIMES, Measure
@@ -67,6 +68,16 @@ def as_arguments(values: Mapping[str, Value]) -> str:
     """Options of `solve`. They start from vanilla, since its default may change with a release."""
     pairs = (shlex.quote(f"{name}={value}") for name, value in values.items())
     return " ".join(["--config vanilla", *(f"--set {pair}" for pair in pairs)])
+
+
+def baseline_name(folder: Records, config: Configuration) -> str:
+    """Such as "vanilla EAX", for a sentence."""
+    if isinstance(config, ProgramConfig):
+        return "the baseline" if config.own_changes() else f"the defaults of {config.name}"
+    name = config_name(config, folder.solver)
+    if name == "auto":
+        return "the preset auto"
+    return f"{name} EAX" if name in folder.solver.presets else "the baseline"
 
 
 def verdict_text(measure: Measure, verdict: str, row: object, instances: int) -> str:

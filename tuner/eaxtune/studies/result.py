@@ -300,6 +300,8 @@ class StudyResult:
     """Solver time on the runs' clock, as is the next."""
     follow_up_seconds: float
     """Of all that came after the searches."""
+    reused_runs: int = 0
+    """Of the folder that it was started from. They are in no other count."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""

@@ -8,6 +8,8 @@ from eaxtune.experiment.experiment import Experiment, Resources
 from eaxtune.experiment.identity import with_space
 from eaxtune.instances.seeds import derive_seed
 from eaxtune.instances.split import Split
+from eaxtune.lineage.origin import ALL_CLASSES
+from eaxtune.lineage.reuse import Inheritance
 from eaxtune.runs.state import FolderState, SearchChoice
 from eaxtune.scenario.scenario import with_sides
 from eaxtune.search.budget import Budget, given_budget
@@ -24,6 +26,7 @@ class Searches:
 
     def __init__(self, study: Experiment, classes: Classes, pace: Pace, repetitions: int) -> None:
         self._study, self._layout, self._pace = study, classes, pace
+        self.inheritance = Inheritance(study)
         self._todo = [(name, lap + 1) for lap in range(repetitions) for name in classes.tuned]
         self._targets = {m.hash: study.targets.get(m) for m in study.scenario.train}
         self.wall_per_run = {name: pace.wall_per_run(classes.train(name)) for name in classes.tuned}
@@ -78,11 +81,14 @@ class Searches:
         ) as search:
             by_class = training_weights(self._layout, self._pace)
             weights = {m.hash: by_class[m.label] for m in members} if name == OVERALL else None
-            loop = SearchLoop(search, weights, study.references)
+            namesake = ALL_CLASSES if name == OVERALL else name, repetition
+            prior = self.inheritance.prior(search, namesake)
+            loop = SearchLoop(search, weights, study.references, prior)
             choice = _choice(search, loop, self._share(name), study.state.fitted_sizes)
             incumbent = search.solver.configuration(choice.config)
             self._targets |= {member.hash: search.targets.get(member) for member in members}
-            own = [run for run in search.runner.runs() if run.config.id == incumbent.id]
+            known = (*prior.runs(), *search.runner.runs())
+            own = [run for run in known if run.config.id == incumbent.id]
             return SearchRow(
                 config=name,
                 repetition=repetition,

@@ -10,9 +10,9 @@ from eaxtune.experiment.records import Records
 from eaxtune.paper.census import Census, read_census
 from eaxtune.report.blocks import Block, Chart, Command, Headlines, Page, Section, Table, Warn
 from eaxtune.report.pages.closing import by_group, classes_table, closing_sections, unfinished
-from eaxtune.report.pages.configs import baseline_name
 from eaxtune.report.plots import heat
 from eaxtune.report.text import times_text
+from eaxtune.report.wording import baseline_name
 from eaxtune.text import counted
 
 _MOST_PORTALS = 20

@@ -6,9 +6,8 @@ from collections.abc import Mapping
 from eaxtune.experiment.records import Records
 from eaxtune.report.blocks import Table
 from eaxtune.report.wording import Usage, differing_rows
-from eaxtune.runs.outside.program import ProgramConfig
 from eaxtune.runs.policy import SelectorPolicy
-from eaxtune.runs.solver import Configuration, config_name
+from eaxtune.runs.solver import Configuration
 
 
 def changes_table(
@@ -23,16 +22,6 @@ def changes_table(
         for row in differing_rows(list(configs.values()))
     ]
     return [Table("changes", title, ("parameter", *configs, "meaning"), rows)] if rows else []
-
-
-def baseline_name(folder: Records, config: Configuration) -> str:
-    """Such as "vanilla EAX", for a sentence."""
-    if isinstance(config, ProgramConfig):
-        return "the baseline" if config.own_changes() else f"the defaults of {config.name}"
-    name = config_name(config, folder.solver)
-    if name == "auto":
-        return "the preset auto"
-    return f"{name} EAX" if name in folder.solver.presets else "the baseline"
 
 
 def solve_line(folder: Records, config: Configuration, file: str = "") -> str:

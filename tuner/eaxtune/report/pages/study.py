@@ -20,12 +20,12 @@ from eaxtune.report.blocks import (
 from eaxtune.report.measures import TIMES, measure_of
 from eaxtune.report.pages import transfer
 from eaxtune.report.pages.closing import classes_table, closing_sections, unfinished
-from eaxtune.report.pages.configs import baseline_name, changes_table, solve_line
+from eaxtune.report.pages.configs import changes_table, solve_line
 from eaxtune.report.pages.effects import Row, ablation, bounds_cell, effects, search_effects
 from eaxtune.report.pages.searching import looks_note, training_runs, trajectory_chart, with_looks
 from eaxtune.report.pages.selector import selector_blocks
 from eaxtune.report.recommendation import WITHOUT_AUTO, answer
-from eaxtune.report.wording import Usage, doubted_targets
+from eaxtune.report.wording import Usage, baseline_name, doubted_targets
 from eaxtune.runs.solver import Configuration
 from eaxtune.search.loop import SEARCH
 from eaxtune.search.trajectory import search_leader
@@ -56,7 +56,7 @@ def study_page(folder: Records) -> Page:
             "Parameters that matter",
             search_effects(folder, searches.get(OVERALL, []), OVERALL),
         )
-        looks = looks_note(len(folder.state.study_looks))
+        looks = looks_note(folder.state.looks_taken)
         return unfinished(headline, [looks], [so_far, *closing])
     configs = {
         name: folder.solver.configuration(values) for name, values in study["configs"].items()

@@ -10,7 +10,6 @@ from eaxtune.experiment.records import Records
 from eaxtune.experiment.validation import TEST
 from eaxtune.report.blocks import Block, Chart, Table
 from eaxtune.report.measures import Measure, measure_of
-from eaxtune.report.pages.configs import baseline_name
 from eaxtune.report.pages.effects import Row, bounds_cell
 from eaxtune.report.pages.evidence import (
     by_name,
@@ -22,6 +21,7 @@ from eaxtune.report.pages.evidence import (
 )
 from eaxtune.report.plots import axes, heat
 from eaxtune.report.recommendation import training_effect
+from eaxtune.report.wording import baseline_name
 from eaxtune.runs.solver import Configuration
 from eaxtune.studies.classes import AUTO, BASELINE, OVERALL
 from eaxtune.studies.shipping import SUFFIX

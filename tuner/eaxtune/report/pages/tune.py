@@ -9,7 +9,7 @@ from eaxtune.instances.split import MIN_TEST_INSTANCES
 from eaxtune.report.blocks import Block, Command, Headlines, Page, Section, Tone, applicable
 from eaxtune.report.measures import TIMES, measure_of
 from eaxtune.report.pages.closing import classes_table, closing_sections, unfinished
-from eaxtune.report.pages.configs import baseline_name, changes_table, solve_line
+from eaxtune.report.pages.configs import changes_table, solve_line
 from eaxtune.report.pages.effects import search_effects
 from eaxtune.report.pages.evidence import effect_numbers, evidence, scores_table
 from eaxtune.report.pages.searching import (
@@ -21,7 +21,7 @@ from eaxtune.report.pages.searching import (
 )
 from eaxtune.report.tune_advice import Contender, TuningAdvice, tuning_advice
 from eaxtune.report.tune_result import TuneResult, auto_text, faults, tune_result
-from eaxtune.report.wording import Usage, catch_up_text, verdict_text
+from eaxtune.report.wording import Usage, baseline_name, catch_up_text, verdict_text
 from eaxtune.runs.solver import Configuration
 from eaxtune.scenario.durations import show
 from eaxtune.search.loop import SEARCH
