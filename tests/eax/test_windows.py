@@ -58,11 +58,12 @@ def test_a_window_keeps_the_neighbours_that_are_in_it():
 
 
 @pytest.mark.parametrize("kind", ["plane", "globe", "matrix"])
-@pytest.mark.parametrize(("largest", "parts"), [(301, 1), (300, 2), (76, 4), (75, 8)])
-def test_a_partition_has_each_city_once_and_no_part_too_large(kind, largest, parts):
+@pytest.mark.parametrize(("share", "parts"), [(1, 1), (0.999, 2), (0.26, 4), (0.24, 8)])
+def test_a_partition_has_each_city_once_and_no_part_too_large(kind, share, parts):
     rng = np.random.default_rng(2)
     whole = layout_of(problem(rng, 301, kind), narrow=True).geometry
-    assert window_count(301, largest) == parts
-    found = list(partition(whole, rng.permutation(301), parts, rng))
-    assert sorted(np.concatenate(found)) == list(range(301))
+    largest = int(share * whole.cities)
+    assert window_count(whole.cities, largest) == parts
+    found = list(partition(whole, rng.permutation(whole.cities), parts, rng))
+    assert sorted(np.concatenate(found)) == list(range(whole.cities))
     assert max(map(len, found)) <= largest

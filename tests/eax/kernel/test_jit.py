@@ -22,6 +22,16 @@ for cities in (4, 5, 8, 63, 64, 65, 200):
             print(eax.solve(instance, config, cutoff=0.02, clock="work").length)
         config = config.replace(first_tours="nearest", repair="promising", elites=2)
         print(eax.solve(instance, config, cutoff=0.02, clock="work").length)
+        if cities >= 65:
+            planned = eax.Config(plan="on", plan_from=1, eax_from=0, largest_population=6)
+            for changes in (
+                {"variants_below": 1e6},
+                {"window": 50},
+                {"brood_selection": "entropy", "repair_reach": 3},
+                {"eax_from": 1e6},
+            ):
+                config = planned.replace(**changes)
+                print(eax.solve(instance, config, cutoff=0.02, clock="work", threads=2).length)
 """
 
 
@@ -54,20 +64,33 @@ for index in range(-1, 4):
     assert output.split() == ["caught", "1", "2", "3", "caught"]
 
 
-def test_with_index_checks_two_compiling_processes_give_the_same_tours_and_one_cache(tmp_path):
-    def start(**variables):
-        return subprocess.Popen(
-            [sys.executable, "-c", CHECKED_RUNS],
-            env=os.environ | variables,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            text=True,
-        )
+def start(code, folder, **variables):
+    return subprocess.Popen(
+        [sys.executable, "-c", code],
+        cwd=folder,
+        env=os.environ | variables,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+    )
 
-    checked = {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
-    outputs = [process.communicate() for process in (start(**checked), start(**checked))]
-    cached, unchecked = start(**checked).communicate(), start().communicate()
-    assert all("compiling" in errors and "Error" not in errors for _, errors in outputs), outputs
-    assert cached[1] == ""
-    assert len(unchecked[0].split()) == 56
-    assert outputs[0][0] == outputs[1][0] == cached[0] == unchecked[0]
+
+def test_with_index_checks_the_tours_are_the_same(tmp_path):
+    checks = {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
+    checked, errors = start(CHECKED_RUNS, tmp_path, **checks).communicate()
+    assert "compiling" in errors and "Error" not in errors, errors
+    assert len(checked.split()) == 56 + 16
+    assert checked == start(CHECKED_RUNS, tmp_path).communicate()[0]
+
+
+def test_two_processes_can_fill_the_cache_at_once(tmp_path):
+    (tmp_path / "tiny.py").write_text("def double(x):\n    return 2 * x\n")
+    code = """
+import logging, tiny
+from eax.kernel.jit import compile_entry
+logging.basicConfig(level=logging.INFO)
+print(compile_entry(tiny.double, 1)(21))
+"""
+    both = [start(code, tmp_path), start(code, tmp_path)]
+    assert [process.communicate()[0] for process in both] == ["42\n", "42\n"]
+    assert start(code, tmp_path).communicate() == ("42\n", "")
