@@ -145,7 +145,7 @@ def test_an_overall_configuration_that_passes_on_one_class_alone_is_exported_for
         for cell in differing.cells
     ]
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("eaxtune.commands.study.transfer", lambda *_: cells)
+        patch.setattr("eaxtune.studies.held_out.transfer", lambda *_: cells)
         advice = harness.study("differing", out="partly", **SPLIT).recommendation
     assert advice.ship == {"few": "overall", "many-heavy": "auto"}
     (command,) = advice.commands

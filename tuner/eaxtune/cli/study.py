@@ -87,14 +87,12 @@ def study(
 
 def _text(result: "StudyResult") -> list[str | TextTable]:
     from eaxtune.report.measures import MEASURES, TIMES
-    from eaxtune.report.recommendation import WITHOUT_AUTO
     from eaxtune.text import counts_text
 
     advice, measure = result.recommendation, MEASURES[result.objective]
     targets = f" Targets: {counts_text(result.target_kinds)}." * (measure is TIMES)
     return [
         advice.headline,
-        *[WITHOUT_AUTO] * (result.selector is None),
         "",
         f"Test {measure.cost_name} (+ shown better than {advice.current}, - shown worse):",
         _matrix(measure, result),

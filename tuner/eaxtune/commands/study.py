@@ -1,7 +1,5 @@
 """`eaxtune.study`: searches, selection and ablation, and only then the test instances."""
 
-import logging
-import math
 import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -15,7 +13,6 @@ from eaxtune.experiment.experiment import Experiment, Resources
 from eaxtune.experiment.features import store_features
 from eaxtune.experiment.identity import with_space
 from eaxtune.experiment.invocation import noting_call
-from eaxtune.experiment.paired import Weights
 from eaxtune.experiment.records import Records
 from eaxtune.instances.split import MIN_TEST_INSTANCES
 from eaxtune.lineage.reuse import copy_earlier_runs
@@ -29,7 +26,6 @@ from eaxtune.runs.record import status_counts
 from eaxtune.runs.solver import Configuration
 from eaxtune.runs.state import FolderState, StudyDesign, StudyLook
 from eaxtune.runs.storage import write_atomically
-from eaxtune.scenario.durations import show
 from eaxtune.scenario.scenario import search_space
 from eaxtune.scenario.study_file import (
     SELECTION_RUNS,
@@ -41,22 +37,16 @@ from eaxtune.scenario.study_file import (
 )
 from eaxtune.studies.ablation import ablate, route
 from eaxtune.studies.allowance import Allowance, Size
+from eaxtune.studies.announcement import announce
 from eaxtune.studies.assembly import Groups, assemble, class_splits
 from eaxtune.studies.classes import AUTO, BASELINE, OVERALL, VANILLA, Classes, Pace, class_rows
-from eaxtune.studies.held_out import Tested, ended_without_auto, expected_laps, run_test
+from eaxtune.studies.held_out import ended_without_auto, evidence_of_test, expected_laps, run_test
 from eaxtune.studies.importance import Surrogate, effect_tables, fit_surrogate, search_runs
-from eaxtune.studies.oracle import selector_result
 from eaxtune.studies.portfolio import Trained, train_selector
 from eaxtune.studies.result import StudyResult
 from eaxtune.studies.searches import Searches, require_runs
 from eaxtune.studies.selection import select
-from eaxtune.studies.shipping import Evidence
 from eaxtune.studies.sizes import Sizes, plan_test
-from eaxtune.studies.transfer import pooled, transfer
-
-log = logging.getLogger("eaxtune")
-
-_TUNED_RUN_SHARE = 0.6
 
 
 @noting_call
@@ -134,7 +124,7 @@ def _conduct(
     features = _open(study, classes, design)
     pace, sizes = Pace.measure(study, classes), Sizes.of(study, classes, design)
     searches = Searches(study, classes, pace, design.repetitions)
-    _announce(study, classes, design.repetitions, searches, sizes)
+    announce(study, classes, design.repetitions, searches, sizes)
     found = searches.run()
     folders = study.records().searches()
     allowance = Allowance(search for own in folders.values() for search in own)
@@ -148,7 +138,7 @@ def _conduct(
     )
     auto, trained = {}, None
     if not ended_without_auto(study, choices):
-        auto = {AUTO: study.solver.presets[AUTO]} if not study.state.programs else {}
+        auto = {} if study.state.programs else {AUTO: study.auto}
         size = Size(sizes.selection.least, selection.runs)
         trained = train_selector(study, classes, pace, auto | tuned, features, allowance, size)
     configs = _baselines(study) | auto | tuned
@@ -161,7 +151,7 @@ def _conduct(
 
     tested = run_test(study, classes, configs, trained, plan, choices)
     allowance.pay([*tested.paired.runs(), *tested.spare])
-    evidence = _evidence(
+    evidence = evidence_of_test(
         study, classes, configs, trained, tested, pace.weights(plan.instances), features
     )
 
@@ -235,31 +225,6 @@ def _open(study: Experiment, classes: Classes, design: Design) -> Mapping[str, F
     return store_features(study)
 
 
-def _announce(
-    study: Experiment, classes: Classes, repetitions: int, searches: Searches, sizes: Sizes
-) -> None:
-    """A rough estimate, for tuned configurations that are somewhat faster than the baseline."""
-    wall, workers = searches.wall_per_run, study.runner.workers
-    steps = len(search_space(study.scenario).parameters) + 1
-    seconds = sizes.ablation.least * sizes.ablation.is_fixed * steps * sum(wall.values())
-    for label, sides in classes.sides.items():
-        tested = (len(classes.tuned) + 3) * len(sides.test) * max(sizes.seeds.least, 2)
-        selected = (2 * repetitions + len(classes.sides)) * sizes.selection.least
-        seconds += (tested + selected) * wall[classes.own(label)]
-    share = _TUNED_RUN_SHARE if study.objective.needs_target else 1
-    rest = (
-        "they are sized to take no longer"
-        if sizes.all_fitted
-        else f"an estimated {show(math.ceil(share * seconds / workers))} at the least"
-    )
-    log.info(
-        f"Study in {study.path}: {len(classes.sides)} classes, a cutoff of {show(study.cutoff)}, "
-        f"{workers} at a time. Its {repetitions * len(classes.tuned)} searches take about "
-        f"{show(math.ceil(searches.seconds()))} in all. Selection, ablation and the test come on "
-        f"top: {rest}."
-    )
-
-
 def _baselines(study: Experiment) -> dict[str, Configuration]:
     baseline = search_space(study.scenario).baseline
     return {BASELINE: baseline} | ({VANILLA: study.solver.default} if baseline.changes() else {})
@@ -273,30 +238,3 @@ def _surrogates(
         study.runner.progress("Fitting the parameters' effects", done, len(folders))
         surrogates[name] = fit_surrogate(search_runs(own), study.objective)
     return surrogates
-
-
-def _evidence(
-    study: Experiment,
-    classes: Classes,
-    configs: Mapping[str, Configuration],
-    trained: Trained | None,
-    tested: Tested,
-    weights: Weights,
-    features: Mapping[str, Features],
-) -> Evidence:
-    paired, named = tested.paired, study.state.names_baseline
-    return Evidence(
-        classes,
-        current=BASELINE if named or AUTO not in configs else AUTO,
-        cells={(cell.label, cell.config): cell for cell in transfer(paired, classes, configs)},
-        pooled={
-            name: pooled(paired, config, configs, weights)
-            for name, config in configs.items()
-            if name in (BASELINE, AUTO, OVERALL)
-        },
-        selector=None
-        if trained is None
-        else selector_result(
-            study.records(), trained, configs, paired.runs(), tested.spare, weights, features
-        ),
-    )

@@ -168,7 +168,7 @@ def _grounds(
     if evidence.selector and evidence.selector_passes:
         claim = _claim(measure, evidence, evidence.selector.pooled["selector"], current)
         sentences.append(f"The selector, which needs no class, {measure.of('').strip()} {claim}.")
-    return sentences
+    return sentences + [WITHOUT_AUTO] * (evidence.selector is None)
 
 
 def _doubt(measure: Measure, overall: Overall, reference: str) -> str:

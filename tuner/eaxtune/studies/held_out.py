@@ -2,19 +2,24 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
+from eax.selector import Features
 from eaxtune.experiment.experiment import Experiment
-from eaxtune.experiment.paired import PairedRuns, full_laps, run_paired
+from eaxtune.experiment.paired import PairedRuns, Weights, full_laps, run_paired
 from eaxtune.experiment.validation import TEST, validate
+from eaxtune.instances.member import Member
 from eaxtune.instances.seeds import derive_seed
 from eaxtune.runs.policy import SelectorPolicy
 from eaxtune.runs.record import Run
 from eaxtune.runs.solver import Configuration
 from eaxtune.runs.state import FolderState, StudyLook
-from eaxtune.studies.classes import Classes, Pace
-from eaxtune.studies.oracle import contender
+from eaxtune.studies.classes import AUTO, BASELINE, OVERALL, Classes, Pace
+from eaxtune.studies.oracle import contender, selector_result
 from eaxtune.studies.portfolio import Trained
+from eaxtune.studies.shipping import Evidence
 from eaxtune.studies.sizes import HeldOutPlan, Lap
+from eaxtune.studies.transfer import pooled, transfer
 
 
 @dataclass(frozen=True)
@@ -60,18 +65,9 @@ def run_test(
     choices: StudyLook,
 ) -> Tested:
     """It counts as another look if any choice, or the test's size, has changed."""
-    seed, kept = study.settings.seed, set()
-    for label, sides in classes.sides.items():
-        hashes = (member.hash for member in sides.test)
-        kept |= set(
-            sorted(hashes, key=lambda key: derive_seed(TEST, seed, key))[: plan.instances[label]]
-        )
-    members = [member for member in study.scenario.test if member.hash in kept]
-    pairings, contenders, look = (
-        full_laps(members, plan.seeds, TEST, seed),
-        [*configs.values()],
-        choices,
-    )
+    seed, members = study.settings.seed, _tested_members(study, classes, plan)
+    pairings = full_laps(members, plan.seeds, TEST, seed)
+    contenders, look = [*configs.values()], choices
     if trained is not None:
         contenders.append(contender(trained))
         look = StudyLook(
@@ -85,5 +81,46 @@ def run_test(
     paired = validate(study, stored, contenders, "Testing", pairings)
     if trained is None or plan.seeds > 1:
         return Tested(paired, [])
-    group = trained.selector.portfolio.values(), full_laps(members, 2, TEST, seed)[len(members) :]
-    return Tested(paired, run_paired(study, [group], TEST, "Finding the oracle")[0].runs())
+    # The first group is asked for again, since a spare run may beat a target.
+    spare = trained.selector.portfolio.values(), full_laps(members, 2, TEST, seed)[len(members) :]
+    paired, extra = run_paired(study, [(contenders, pairings), spare], TEST, "Finding the oracle")
+    return Tested(paired, extra.runs())
+
+
+def evidence_of_test(
+    study: Experiment,
+    classes: Classes,
+    configs: Mapping[str, Configuration],
+    trained: Trained | None,
+    tested: Tested,
+    weights: Weights,
+    features: Mapping[str, Features],
+) -> Evidence:
+    """All the comparisons that advice goes by."""
+    paired, named = tested.paired, study.state.names_baseline
+    return Evidence(
+        classes,
+        current=BASELINE if named or AUTO not in configs else AUTO,
+        cells={(cell.label, cell.config): cell for cell in transfer(paired, classes, configs)},
+        pooled={
+            name: pooled(paired, config, configs, weights)
+            for name, config in configs.items()
+            if name in (BASELINE, AUTO, OVERALL)
+        },
+        selector=None
+        if trained is None
+        else selector_result(
+            study.records(), trained, configs, paired.runs(), tested.spare, weights, features
+        ),
+    )
+
+
+def _tested_members(study: Experiment, classes: Classes, plan: HeldOutPlan) -> list[Member]:
+    """A random part of each class. A larger part holds a smaller one."""
+    shuffled = partial(derive_seed, TEST, study.settings.seed)
+    kept = {
+        key
+        for label, sides in classes.sides.items()
+        for key in sorted((each.hash for each in sides.test), key=shuffled)[: plan.instances[label]]
+    }
+    return [member for member in study.scenario.test if member.hash in kept]

@@ -116,7 +116,7 @@ def _numbers(folder: Records, study: Row) -> Headlines:
         [
             (
                 measure.headline(measure.effect(row, suffix=suffix)),
-                f"{name}: {measure.lead} over {have}, {measure.spread(row, suffix=suffix)}",
+                f"{name}: {measure.effect_name} over {have}, {measure.spread(row, suffix=suffix)}",
             )
             for name, row in list(rows.items())[:_MOST_NUMBERS]
         ]

@@ -75,7 +75,7 @@ def matrix(folder: Records, study: Row) -> list[Block]:
     ) + " A dagger marks a figure that rests on timeouts." * any(
         _DAGGER in t for t in cells["text"]
     )
-    width, height = (0.7, 0.55) if roomy else (0.45, 0.32)
+    width, height = (0.7 if measure.neutral else 0.9, 0.55) if roomy else (0.45, 0.32)
     size = max(4.7, 1.5 + width * values.shape[1]), 1.0 + height * values.shape[0]
     chart = Chart("transfer", "Every configuration on every class", caption, draw, size)
     about = (
@@ -150,7 +150,7 @@ def _cell_text(measure: Measure, cell: Row, current: str, roomy: bool) -> str:
     if cell["config"] == current or not (interval := measure.interval(cell, suffix=suffix)):
         return text
     ends = (f"{end:.2f}" if end < 10 else f"{min(end, 9999):.0f}" for end in interval)
-    return text + "\n" + "\N{EN DASH}".join(ends)
+    return text + "\n" + ("\N{EN DASH}" if measure.neutral else " to ").join(ends)
 
 
 def _matrix_tables(folder: Records, study: Row) -> Sequence[Table]:

@@ -111,7 +111,8 @@ def _facet_grid(panels: int) -> tuple[int, int]:
 
 def _mesh(axes: Axes, values: pd.DataFrame, scale: Scale, every: int = 1) -> QuadMesh:
     rows, columns = values.shape
-    cells = np.ma.masked_invalid(np.maximum(values.to_numpy(dtype=float), 1e-9))
+    least = 1e-9 if isinstance(scale.norm, LogNorm) else -np.inf
+    cells = np.ma.masked_invalid(np.maximum(values.to_numpy(dtype=float), least))
     edges = np.arange(columns + 1) - 0.5, np.arange(rows + 1) - 0.5
     mesh = axes.pcolormesh(*edges, cells, cmap=scale.colours, norm=scale.norm, ec="white", lw=0.5)
     for axis, labels in ((axes.xaxis, values.columns), (axes.yaxis, values.index)):
