@@ -1,7 +1,8 @@
 #!/bin/sh
 # The study of docs/studies.md, from the top of a checkout: reproduce.sh DATA RUNS [full]
 # DATA is as benchmarks/study/classes.py says. The run folder goes under RUNS, and resumes.
-# The files beside this one are of the small version; `full` takes about two hours on two cores.
+# `full` is sized for two hours on two cores, and the default for ten CPU minutes. The result is
+# written beside this file.
 set -eu
 data=$1 runs=$2 size=${3:-small} here=$(dirname "$0")
 case $size in
