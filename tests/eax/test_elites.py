@@ -4,8 +4,7 @@ import pytest
 import eax
 from eax.engine.layout import layout_of
 from eax.engine.restarts import EaxSearch
-from eax.kernel.attempt import START
-from tests.eax.kernel.parents import random_instance
+from tests.eax.kernel.parents import finish_first_tours, random_instance
 
 SMALL = eax.Config(population=8, offspring_stage1=8, stagnation=40, first_tours="nearest")
 
@@ -16,9 +15,7 @@ def attempts(config, cities=700):
         layout_of(random_instance(np.random.default_rng(0), cities)).geometry, config, 0
     )
     for _ in range(6):
-        while search.attempt.state.stage == START:
-            search.advance(search.ticks + 1)
-        first = search.attempt.population.lengths.tolist()
+        first = finish_first_tours(search).lengths.tolist()
         while not search.attempt_ended:
             search.advance(2**60)
         yield first, search.attempt.population.lengths.tolist(), search.attempt.state.elites

@@ -8,6 +8,7 @@ import numpy as np
 import eax
 from eax.engine.layout import layout_of
 from eax.engine.restarts import EaxSearch
+from eax.kernel.attempt import START
 from eax.kernel.block2 import apply_set, find_contacts, search_set
 from eax.kernel.check import find_subtours
 from eax.kernel.child import lay, lift
@@ -154,3 +155,11 @@ class Parents:
 
     def length(self, edges):
         return sum(self.lengths[a][b] * count for (a, b), count in edges.items())
+
+
+def finish_first_tours(search):
+    """The population just before its first generation. Only the last tour needs small steps."""
+    state, population = search.attempt.state, search.attempt.population
+    while state.stage == START:
+        search.advance(search.ticks + (10**6 if state.index < len(population.lengths) - 2 else 1))
+    return population

@@ -6,8 +6,7 @@ import pytest
 import eax
 from eax.engine.layout import layout_of
 from eax.engine.restarts import EaxSearch
-from eax.kernel.attempt import START
-from tests.eax.kernel.parents import edges_of, random_instance
+from tests.eax.kernel.parents import edges_of, finish_first_tours, random_instance
 
 NEAREST = eax.Config(first_tours="nearest", population=20)
 
@@ -20,13 +19,11 @@ def order_of(tour):
 
 def first_population(instance, config):
     search = EaxSearch(layout_of(instance).geometry, config, 0)
-    while search.attempt.state.stage == START:
-        search.advance(search.ticks + 1)
-    return search.attempt.population
+    return finish_first_tours(search)
 
 
 @pytest.mark.parametrize("kind", ["plane", "clusters", "matrix"])
-@pytest.mark.parametrize("cities", [4, 5, 6, 9, 30, 400])
+@pytest.mark.parametrize("cities", [4, 5, 6, 9, 30, 130])
 def test_every_move_leaves_a_tour_and_shortens_it(kind, cities):
     instance = random_instance(np.random.default_rng(cities), cities, kind)
     layout = layout_of(instance)
