@@ -3,6 +3,7 @@
 import json
 import shutil
 import tomllib
+from functools import partial
 from pathlib import Path
 from statistics import mean
 
@@ -11,6 +12,10 @@ import pytest
 import eax
 import eaxtune
 from eaxtune.cli.app import run
+from eaxtune.lineage.origin import origin_of, read_earlier
+from eaxtune.runs.embedded import EMBEDDED
+from eaxtune.runs.journal import read_journal
+from eaxtune.runs.journal_lines import decode
 
 FIXTURES = Path(__file__).parent / "fixtures"
 
@@ -69,3 +74,13 @@ def test_an_exported_file_configures_the_solver(file):
     result = eax.solve(line, file)
     assert result.config.to_dict().items() >= stored["config"].items()
     assert result.length == 2 * 590
+
+
+def test_a_folder_that_started_from_another_opens_and_can_be_started_from():
+    folder = FIXTURES / "started-from-1"
+    copied = read_journal(folder / "earlier" / "00.jsonl", partial(decode, EMBEDDED))
+    tuning, state = eaxtune.load(folder).tuning, read_earlier(folder)
+    assert (tuning.reused_runs, tuning.test.looks) == (len(copied), 2)
+    assert {run.instance_hash for run in copied.values()} < set(state.hashes("train"))
+    origin = origin_of(folder, state)
+    assert (origin.generation, origin.looks, len(origin.instances)) == (2, 2, 24)

@@ -97,6 +97,7 @@ def test_an_export_that_is_tested_on_its_training_instances_gets_a_warning(tmp_p
         other = harness.tune("data", out="other", seed=1, baseline="run/tuned.toml", **usual)
     assert "was trained on" in other.explanation
     with pytest.warns(InputWarning, match="trained on 10 of the 20"):
-        harness.compare("data", ["vanilla", "run/tuned.toml"], seeds=1, cutoff=3)
+        flattered = harness.compare("data", ["vanilla", "run/tuned.toml"], seeds=1, cutoff=3)
+    assert "But run/tuned.toml was trained on" in flattered.advice
     with warnings.catch_warnings(action="error"):
         harness.compare("data", ["vanilla", "run/tuned.toml"], seeds=1, cutoff=3, split="test")

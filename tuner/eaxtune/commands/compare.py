@@ -103,7 +103,10 @@ def compare(
         [runs] = run_paired(experiment, [(named.values(), pairings)], "compare", "Comparing")
         baseline, *_ = scores = runs.scores(named)
         measure = MEASURES[experiment.objective.name]
-        winner, (choice, advice) = best_proven(measure, scores), comparison_advice(measure, scores)
+        winner, (choice, advice) = (
+            best_proven(measure, scores),
+            comparison_advice(measure, scores, leaks),
+        )
         catch_up = winner and run_catch_up(experiment, runs, baseline.config, winner.config)
         result = Comparison(
             out=experiment.path,

@@ -57,11 +57,16 @@ def best_rival(measure: Measure, scores: Sequence[Score]) -> Score | None:
     return best_proven(measure, scores) or nearest
 
 
-def comparison_advice(measure: Measure, scores: Sequence[Score]) -> tuple[Score, str]:
-    """What to use, and the sentence that says so. The user has the first."""
+def comparison_advice(
+    measure: Measure, scores: Sequence[Score], leaks: Sequence[str] = ()
+) -> tuple[Score, str]:
+    """What to use, and the sentence that says so. The user has the first.
+
+    Advice to switch comes with the `leaks`, which may be all that it rests on.
+    """
     have, rival = scores[0], best_rival(measure, scores)
     if rival is None:
         return have, f"Keep {have.name}: it ran alone, with nothing to compare."
     if rival is best_proven(measure, scores):
-        return rival, switch_text(measure, rival.name, have.name, rival)
+        return rival, " But ".join([switch_text(measure, rival.name, have.name, rival), *leaks])
     return have, keep_text(measure, rival.name, have.name, rival)

@@ -141,6 +141,9 @@ class LengthMeasure(Measure):
     def headline(self, effect: float) -> str:
         return self.effect_text(effect)
 
+    def bounds(self, row: object, prefix: str = "", suffix: str = "") -> str:
+        return self.interval_text(self.interval(row, prefix, suffix))
+
     def of(self, name: str) -> str:
         return f"{name} gives tours"
 

@@ -56,7 +56,7 @@ def compare_page(folder: Records) -> Page:
         table = scores_table(folder, results, "So far", verdicts=False)
         headline = f"{done:,} of {wanted:,} pairs of instance and seed are done"
         return unfinished(headline, [table, *changes], sections)
-    choice, headline = comparison_advice(measure, results)
+    choice, headline = comparison_advice(measure, results, folder.state.leaks)
     verdict, tone = _verdict(results, choice)
     answer: list[Block] = [
         *_numbers(measure, results),
