@@ -83,7 +83,8 @@ class _Watcher:
         self._length = self._claimed = math.inf
         self._lengths: list[tuple[float, float]] = []
         self._seconds = self._tour_seconds = self._busy_seconds = 0.0
-        self._began = self._busy_at = self._tour_at = self._written_at = time.monotonic()
+        self._began = self._busy_at = self._tour_at = time.monotonic()
+        self._written_at = -math.inf
 
     def result(self) -> Watched:
         tree = self._tree
@@ -109,6 +110,10 @@ class _Watcher:
     def _is_capped(self) -> bool:
         return self._limits.capped and self._limits.target is not None
 
+    @property
+    def _may_be_writing(self) -> bool:
+        return time.monotonic() < self._written_at + _WRITING_SECONDS
+
     def _ending(self) -> Ending | None:
         now, target = time.monotonic(), self._limits.target
         if self._tree.status is not None:
@@ -128,10 +133,7 @@ class _Watcher:
         """It is for writing a tour, so the first one after the cutoff ends it."""
         if self._is_capped or self._seconds >= self._cutoff + self._grace:
             return False
-        if (
-            self._unread_since is not None
-            and time.monotonic() < self._written_at + _WRITING_SECONDS
-        ):
+        if self._may_be_writing and self._seconds < (1 + _GRACE_SHARE) * self._cutoff:
             return True
         plans = self._habits.knows_cutoff and self._limits.target is None
         return self._tour is None or (plans and self._tour_seconds < self._cutoff)
@@ -153,9 +155,10 @@ class _Watcher:
             self._stamp, self._unread_since = stamp, self._seconds
             self._written_at = time.monotonic()
         if self._unread_since is not None and (at_last or self._reading.due):
+            is_fresh = self._may_be_writing  # a write in the same tick would leave the same stamp
             with self._reading.doing():
                 self._measure_tour(self._unread_since)
-            self._unread_since = None
+            self._unread_since = self._seconds if is_fresh else None
 
     def _file_stamp(self) -> tuple[int, int, int] | None:
         with suppress(OSError):
