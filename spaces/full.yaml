@@ -36,6 +36,17 @@ hyperparameters:
   - {name: repair_reach, type: uniform_int, lower: 10, upper: 1000, log: true, default_value: 50}
   - {name: stage1_generations, type: uniform_int, lower: 3, upper: 60, log: true, default_value: 14}
   - {name: polish_share, type: uniform_float, lower: 0.0, upper: 0.5, default_value: 0.15}
+  - {name: archive, type: categorical, choices: ["off", "on"], default_value: "off"}
+  - {name: archive_from, type: uniform_int, lower: 100, upper: 3000, log: true, default_value: 800}
+  - {name: round_population, type: uniform_int, lower: 8, upper: 60, log: true, default_value: 16}
+  - {name: round_growth, type: uniform_float, lower: 1.05, upper: 2.0, log: true, default_value: 1.25}
+  - {name: stock_share, type: uniform_float, lower: 0.2, upper: 1.0, default_value: 0.8}
+  - {name: stock_renewal, type: uniform_float, lower: 0.05, upper: 1.0, default_value: 0.25}
+  - {name: stock_kicks, type: uniform_float, lower: 0.2, upper: 10.0, log: true, default_value: 1.5}
+  - {name: result_kicks, type: uniform_float, lower: 0.0, upper: 1.0, default_value: 0.25}
+  - {name: merge, type: categorical, choices: [eax, gpx], default_value: eax}
+  - {name: merge_size, type: uniform_int, lower: 2, upper: 32, log: true, default_value: 8}
+  - {name: plain_share, type: uniform_float, lower: 0.0, upper: 0.5, default_value: 0.1}
 conditions:
   - {child: ratio_threshold, parent: filter, type: EQ, value: ratio}
   - {child: offspring_stage2, parent: stage2, type: NEQ, value: "off"}
@@ -58,3 +69,14 @@ conditions:
   - {child: repair_reach, parent: plan, type: EQ, value: "on"}
   - {child: stage1_generations, parent: plan, type: EQ, value: "on"}
   - {child: polish_share, parent: plan, type: EQ, value: "on"}
+  - {child: archive, parent: plan, type: EQ, value: "on"}
+  - {child: archive_from, parent: archive, type: EQ, value: "on"}
+  - {child: round_population, parent: archive, type: EQ, value: "on"}
+  - {child: round_growth, parent: archive, type: EQ, value: "on"}
+  - {child: stock_share, parent: archive, type: EQ, value: "on"}
+  - {child: stock_renewal, parent: archive, type: EQ, value: "on"}
+  - {child: stock_kicks, parent: archive, type: EQ, value: "on"}
+  - {child: result_kicks, parent: archive, type: EQ, value: "on"}
+  - {child: merge, parent: archive, type: EQ, value: "on"}
+  - {child: merge_size, parent: archive, type: EQ, value: "on"}
+  - {child: plain_share, parent: archive, type: EQ, value: "on"}

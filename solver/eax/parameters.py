@@ -85,6 +85,7 @@ def _choice(choices: tuple[str, ...], meaning: str, when: Condition | None = Non
 _WITH_RATIO_FILTER = Condition("filter", ("ratio",))
 _WITH_STAGE_TWO = Condition("stage2", ("block2", "guided"))
 _WITH_PLAN = Condition("plan", ("on",))
+_WITH_ARCHIVE = Condition("archive", ("on",))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -156,6 +157,29 @@ class ParameterValues:
         14, 0, 10_000, "generations before the two stages take turns", _WITH_PLAN
     )
     polish_share: float = _number(0.15, 0, 0.9, "share of the time for kicks after EAX", _WITH_PLAN)
+    archive: str = _choice(
+        ("off", "on"), "whether a run with a target merges an archive of results", _WITH_PLAN
+    )
+    archive_from: int = _number(800, 1, 1_000_000, "cities from which it does", _WITH_ARCHIVE)
+    round_population: int = _number(
+        16, 4, 10_000, "tours of the first round, at 1,000 cities", _WITH_ARCHIVE
+    )
+    round_growth: float = _number(1.25, 1, 10, "factor on the tours at each round", _WITH_ARCHIVE)
+    stock_share: float = _number(
+        0.8, 0.01, 1, "share of a round's tours that come from the stock", _WITH_ARCHIVE
+    )
+    stock_renewal: float = _number(0.25, 0, 1, "least share of those that are new", _WITH_ARCHIVE)
+    stock_kicks: float = _number(
+        1.5, 0, 1000, "microseconds per city of kicks on a new tour", _WITH_ARCHIVE
+    )
+    result_kicks: float = _number(
+        0.25, 0, 10, "kicks on results, as a share of their round's work", _WITH_ARCHIVE
+    )
+    merge: str = _choice(("eax", "gpx"), "the crossover that merges results", _WITH_ARCHIVE)
+    merge_size: int = _number(8, 2, 64, "most tours of a merge", _WITH_ARCHIVE)
+    plain_share: float = _number(
+        0.1, 0, 0.9, "share of the work below which a plain attempt is due", _WITH_ARCHIVE
+    )
 
 
 PARAMETERS: Mapping[str, Parameter] = {

@@ -122,7 +122,8 @@ def test_each_parameter_of_the_plan_changes_the_search():
     instance = uniform(500)
     runs = [by_work(instance, PLANNED.replace(**change), 0.09) for change in [{}, *PLAN_CHANGES]]
     assert len({repr(course(run)) for run in runs}) == len(runs)
-    assert PLAN_PARAMETERS.difference(*PLAN_CHANGES) == {"single_population", "plan_always_from"}
+    untried = PLAN_PARAMETERS.difference(*PLAN_CHANGES)
+    assert untried == {"single_population", "plan_always_from", "archive"}
 
 
 def test_a_small_instance_gets_plain_eax_unless_time_is_short():

@@ -18,6 +18,9 @@ from eax.problem.metrics import METRICS, edge_lengths
 PLAN_PARAMETERS = {"plan"} | {  # see test_plan.py
     name for name, each in PARAMETERS.items() if each.condition == ("plan", ("on",))
 }
+ARCHIVE_PARAMETERS = {  # see test_archive.py
+    name for name, each in PARAMETERS.items() if each.condition == ("archive", ("on",))
+}
 SMALL = eax.Config(population=12, offspring_stage1=8, stagnation=24)
 
 
@@ -124,7 +127,7 @@ def test_each_parameter_changes_the_search():
         return result.generations, result.restarts, tuple(point.length for point in result.trace)
 
     assert len({course(change) for change in [{}, *CHANGES]}) == len(CHANGES) + 1
-    untried = set(PARAMETERS).difference(*CHANGES, PLAN_PARAMETERS)
+    untried = set(PARAMETERS).difference(*CHANGES, PLAN_PARAMETERS, ARCHIVE_PARAMETERS)
     assert all(name.startswith("ratio_") for name in untried)  # see test_filters.py
 
 

@@ -1,6 +1,6 @@
 """From neighbour lists to candidates: a sparse graph, penalties on it, and its best edges."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from eax.kernel.candidates import (
 from eax.kernel.distance import CITY_BITS, DIRECTED, EXPLICIT, Geometry
 from eax.kernel.graph import Graph, add_near_edges, new_graph
 from eax.kernel.memory import Span
+from eax.kernel.meter import TICKS
 from eax.kernel.proximity import new_query
 from eax.kernel.spanning import (
     EDGE_BITS,
@@ -42,6 +43,7 @@ _NOISE = 0.06
 """The most that shaking adds to an edge, as a share of the spacing at both its cities."""
 _TIE_BITS = 7
 """Among edges of about the same alpha, the cheaper wins."""
+_TICKS_PER_COUNTED_EDGE = 2000
 
 
 def near_graph(geometry: Geometry, meter: Span) -> Steps[Graph]:
@@ -78,6 +80,32 @@ def choose_candidates(
     yield from in_chunks(offer_edges, offers, meter, items=edges.size, chunk=2 * _CHUNK)
     yield from in_chunks(sort_by_cost, (candidates, geometry), meter, items=cities, chunk=_CHUNK)
     return candidates, tree
+
+
+def common_candidates(
+    geometry: Geometry, like: Candidates, orders: Sequence[Span], meter: Span
+) -> Candidates:
+    """The edges that most of these tours have at each city, with another's width and penalties."""
+    cities, here = geometry.cities, np.array(orders, np.int64)
+    there = np.roll(here, 1, axis=1)
+    keys = np.minimum(here, there) * cities + np.maximum(here, there)
+    keys, counts = np.unique(keys, return_counts=True)
+    one, other = np.array(np.divmod(keys, cities), np.int32)
+    edges = Edges(cities, len(keys), one, other, np.zeros(len(keys), np.int64))
+    ranks = np.where(geometry.partner[one] == other, NEVER, -counts)
+    candidates = new_candidates(like.width, like.penalty)
+    call(offer_edges, (candidates, edges, ranks), meter, 0, edges.size)
+    call(sort_by_cost, (candidates, geometry), meter, 0, cities)
+    meter[TICKS] += _TICKS_PER_COUNTED_EDGE * here.size
+    return candidates
+
+
+def step_lengths(geometry: Geometry, order: Span, meter: Span) -> Span:
+    """Per city, the length of the edge to the next one: the cost of its only candidate."""
+    following = new_candidates(1, np.zeros(geometry.cities, np.int64))
+    following.city[order], following.cost[:] = np.roll(order, -1), 0
+    call(sort_by_cost, (following, geometry), meter, 0, geometry.cities)
+    return following.cost // PRECISION
 
 
 def shaken_tree(

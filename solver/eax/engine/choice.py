@@ -1,10 +1,11 @@
-"""Which search a run gets: plain EAX with restarts, or a planned one."""
+"""Which search a run gets: plain EAX with restarts, an archive search, or a planned one."""
 
 import math
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 from eax.config import Config
+from eax.engine.archive_search import compile_archive_search
 from eax.engine.clocks import StoppingRule
 from eax.engine.layout import KernelLayout, curve_of
 from eax.engine.plan import FEWEST_CITIES, PlannedSearch, compile_plan
@@ -60,7 +61,15 @@ def method_for(instance: Instance, config: Config, rule: StoppingRule, deadline:
             if len(curve_of(instance, narrow=narrow).rows) >= FEWEST_CITIES:
                 return Method(PlannedSearch, config, compile_plan, narrow)
     check_population(plain, len(curve_of(instance).rows))
-    return Method(Portfolio, plain, compiled, narrow=False)
+    if _gets_archive(instance, config, rule):
+        return Method(Portfolio, config, compile_archive_search, narrow=False)
+    return Method(Portfolio, plain.replace(archive="off"), compiled, narrow=False)
+
+
+def _gets_archive(instance: Instance, config: Config, rule: StoppingRule) -> bool:
+    wanted = config.plan == config.archive == "on" and rule.target is not None
+    large = len(curve_of(instance).rows) >= max(config.archive_from, FEWEST_CITIES)
+    return wanted and large and not instance.asymmetric
 
 
 def _ticks_for_plain(config: Config, cities: int, rule: StoppingRule) -> float:

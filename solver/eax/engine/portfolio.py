@@ -1,14 +1,17 @@
-"""Plain EAX with restarts: one search for each thread, of which the best counts."""
+"""Independent searches, one for each thread, of which the best counts."""
 
 from functools import partial
 
 import numpy as np
 
 from eax.config import Config
+from eax.engine.archive_search import ArchiveSearch
 from eax.engine.restarts import EaxSearch
 from eax.engine.threads import Threads
 from eax.kernel.distance import Geometry
 from eax.problem.constraints import Rows
+
+_Search = EaxSearch | ArchiveSearch
 
 
 class Portfolio:
@@ -29,8 +32,9 @@ class Portfolio:
             seed,
             *np.random.default_rng(seed).integers(2**63, size=threads.count - 1).tolist(),
         ]
-        self._searches = [
-            EaxSearch(geometry, config, each, target, start_order=start_order) for each in seeds
+        kind = ArchiveSearch if config.archive == "on" else EaxSearch
+        self._searches: list[_Search] = [
+            kind(geometry, config, each, target, start_order=start_order) for each in seeds
         ]
         self._threads, self._restarting = threads, restarts
 
@@ -38,17 +42,17 @@ class Portfolio:
     def ticks(self) -> int:
         """The work clock: that of the search which met the target, or else of the busiest."""
         leader = self._leader()
-        return leader.ticks if _reached(leader) else max(each.ticks for each in self._searches)
+        return leader.ticks if leader.reached else max(each.ticks for each in self._searches)
 
     @property
     def length(self) -> int:
         """The best tour's, or `NO_TOUR`."""
-        return int(self._leader().run.state.best)
+        return self._leader().length
 
     @property
     def generations(self) -> int:
         """Of all searches."""
-        return sum(int(search.run.state.generations) for search in self._searches)
+        return sum(search.generations for search in self._searches)
 
     @property
     def restarts(self) -> int:
@@ -58,11 +62,13 @@ class Portfolio:
     @property
     def ended(self) -> bool:
         """Whether each has made the one attempt that was asked for."""
-        return not self._restarting and all(search.attempt_ended for search in self._searches)
+        return not self._restarting and all(
+            isinstance(search, EaxSearch) and search.attempt_ended for search in self._searches
+        )
 
     def order(self) -> Rows:
         """The best tour, once there is a `length`."""
-        return self._leader().run.best_order
+        return self._leader().order()
 
     def advance(self, until: int, deadline: float) -> list[list[int]]:
         """Search until about this many ticks; returns each new best as [ticks, length]."""
@@ -75,21 +81,17 @@ class Portfolio:
                 bests.append([ticks, length])
         return bests
 
-    def _advance(self, search: EaxSearch, until: int, found: list[list[int]]) -> None:
-        while search.ticks < until and not _reached(search):
-            if search.attempt_ended:
+    def _advance(self, search: _Search, until: int, found: list[list[int]]) -> None:
+        while search.ticks < until and not search.reached:
+            if isinstance(search, EaxSearch) and search.attempt_ended:
                 if not self._restarting:
                     return
                 search.restart()
             found += search.advance(until)
 
-    def _leader(self) -> EaxSearch:
+    def _leader(self) -> _Search:
         """The first to meet the target, or else the one with the best tour."""
         return min(
             self._searches,
-            key=lambda each: (0, each.ticks) if _reached(each) else (1, each.run.state.best),
+            key=lambda each: (0, each.ticks) if each.reached else (1, each.length),
         )
-
-
-def _reached(search: EaxSearch) -> bool:
-    return bool(search.run.state.best <= search.run.state.target)

@@ -1,13 +1,13 @@
 """The compiled search with its restarts, driven from Python one slice at a time."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 
 import numpy as np
 
 from eax.config import Config, scaled_population
-from eax.engine.elites import Elites, enter_start
+from eax.engine.elites import Elites, enter_start, enter_tours
 from eax.engine.filters import cycle_filter_of
 from eax.engine.layout import example_geometry
 from eax.errors import InputError
@@ -71,11 +71,11 @@ class EaxSearch:
         self.geometry, self.config = geometry, config
         self.run = new_run_state(geometry.cities, seed, target, census or new_census())
         self.restarts = 0
-        self._elites = Elites(config.elites)
+        self.elites = Elites(config.elites)
         self._parameters = parameter_record(config.to_dict())
         self._cycle_filter = cycle_filter_of(config)
         self._workspace = new_workspace(geometry, config.neighbors)
-        self.attempt = self._new_attempt(spare_tours=0 if start_order is None else 1)
+        self.attempt = self._new_attempt(self._size() + (start_order is not None))
         if start_order is not None:
             enter_start(self.attempt, start_order)
 
@@ -83,6 +83,25 @@ class EaxSearch:
     def ticks(self) -> int:
         """The work clock."""
         return int(self.run.meter[TICKS])
+
+    @property
+    def length(self) -> int:
+        """The best tour's, or `NO_TOUR`."""
+        return int(self.run.state.best)
+
+    @property
+    def reached(self) -> bool:
+        """Whether the best tour meets the target."""
+        return bool(self.run.state.best <= self.run.state.target)
+
+    @property
+    def generations(self) -> int:
+        """Of all attempts."""
+        return int(self.run.state.generations)
+
+    def order(self) -> Rows:
+        """The best tour, once there is a `length`. A later one overwrites it."""
+        return self.run.best_order
 
     @property
     def attempt_ended(self) -> bool:
@@ -98,12 +117,19 @@ class EaxSearch:
     def restart(self) -> None:
         """Begin again from a population that is fresh but for its elites."""
         self.restarts += 1
-        self._elites.collect(self.attempt)
-        self.attempt = self._new_attempt()
-        self._elites.enter(self.attempt)
+        self.elites.collect(self.attempt)
+        self.attempt = self._new_attempt(self._size())
+        self.elites.enter(self.attempt)
 
-    def _new_attempt(self, spare_tours: int = 0) -> Attempt:
-        size = population_size(self.config, self.geometry.cities, self.restarts) + spare_tours
+    def restart_from(self, orders: Sequence[Rows], size: int) -> None:
+        """Begin again from these tours, and from as many fresh ones as make up the `size`."""
+        self.attempt = self._new_attempt(size)
+        enter_tours(self.attempt, orders)
+
+    def _size(self) -> int:
+        return population_size(self.config, self.geometry.cities, self.restarts)
+
+    def _new_attempt(self, size: int) -> Attempt:
         shared = self.geometry, self._parameters, self._cycle_filter, self.run, self._workspace
         return new_attempt(*shared, size, self.config.selection)
 

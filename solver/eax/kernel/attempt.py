@@ -27,7 +27,7 @@ LOG_SIZE = 256
 _RUN = record_type("best target generations logged")
 _ATTEMPT = record_type(
     "stage index busy counted children best generations stalled patience cycle row elites "
-    "unpolished fixed"
+    "given unpolished fixed"
 )
 
 
@@ -71,8 +71,9 @@ class Attempt(NamedTuple):
     """`index` is the tour being made or the pair being crossed, `busy` once that has begun, with
     edges `counted` or `children` made so far. The stage has run `generations`, the last `stalled`
     without a new `best`, and ends after `patience` of those. The champion has this `cycle` and
-    this census `row`. The first `elites` tours are given, and the first `unpolished` of those have
-    yet to see a local search. `fixed` is set after `START` if there are fixed edges."""
+    this census `row`. The first `given` tours come from outside. Of those, the first `elites` have
+    no say in when a stage ends, and the first `unpolished` have yet to see a local search. `fixed`
+    is set after `START` if there are fixed edges."""
     geometry: Geometry
     parameters: Record
     cycle_filter: CycleFilter

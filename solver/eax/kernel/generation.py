@@ -24,7 +24,7 @@ _NEAREST, _OFF = word_code("nearest"), word_code("off")
 def _first_order(attempt: Attempt, tour: Tour, begun: int, until: int) -> bool:
     """Go on with a first tour until its order is written (True) or the meter reads `until`."""
     geometry, rng, meter = attempt.geometry, attempt.run.rng, attempt.run.meter
-    given = attempt.state.index < attempt.state.elites
+    given = attempt.state.index < attempt.state.given
     nearest = attempt.parameters.first_tours == _NEAREST
     if not (begun or given):
         if nearest:
@@ -54,7 +54,7 @@ def _make_tour(attempt: Attempt, until: int) -> bool:
     if not begun:
         state.busy, state.counted = 1, 0
     if not state.counted:
-        ready = state.unpolished <= state.index < state.elites
+        ready = state.unpolished <= state.index < state.given
         if not ready and not _first_order(attempt, tour, begun, until):
             return False
         attempt.population.lengths[state.index] = index_tour(tour, geometry)
