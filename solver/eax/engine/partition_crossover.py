@@ -11,6 +11,7 @@ from collections.abc import Collection, Iterator
 from itertools import islice
 
 import numpy as np
+from numpy.typing import NDArray
 
 from eax.problem.constraints import Rows
 
@@ -41,11 +42,11 @@ class Partition:
         self._portals, self._inner_b = along_a, inner_b.tolist()
         self._owner = self._component[along_a].tolist()
 
-    def has_two_portals(self) -> Rows:
+    def has_two_portals(self) -> NDArray[np.bool_]:
         """Per component, whether it passes the first GPX's test. A lone one, with none, does."""
         return np.bincount(self._component[self._portals], minlength=self.count) <= 2
 
-    def connects_alike(self) -> Rows:
+    def connects_alike(self) -> NDArray[np.bool_]:
         """Per component, GPX2's test: both parents have the same inner connections."""
         differs = np.array(self._inner_b, np.int64) != np.arange(len(self._portals)) ^ 1
         return np.bincount(self._component[self._portals[differs]], minlength=self.count) == 0

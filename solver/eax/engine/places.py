@@ -42,14 +42,14 @@ class Places:
         """Whether there are fewer places than cities."""
         return len(self._hidden) > 0
 
-    def expanded(self, order: Rows) -> Rows:
+    def expanded(self, order: Span) -> Span:
         """The order of all cities for an order of the places."""
         if not self.hides_cities:
             return order
         after = np.argsort(order)[self._number[self._hidden]] + 1
         return np.insert(self._seen[order], after, self._hidden).astype(np.int32)
 
-    def reduced(self, order: Rows) -> Rows:
+    def reduced(self, order: Span) -> Span:
         """A new order of the places for an order of all cities."""
         return self._number[order[self._hosts[order] == order]]
 
