@@ -1,5 +1,6 @@
 """What a class is advised to use, and what an export may be called, from the test's figures."""
 
+import math
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -65,6 +66,11 @@ def advice(*, deserves=False, current="auto", whole=None, timed_out=None, **on_a
         ({"overall": 4.1, "a": 4.1, "current": "baseline"}, "auto", "use auto"),
         ({"baseline": 1}, "baseline", "use vanilla"),
         ({"baseline": 1, "current": "baseline"}, "baseline", "keep the baseline"),
+        (
+            {"overall": math.nan, "a": math.nan, "whole": {"overall": 3.9}},
+            "auto",
+            "not comparable with auto",
+        ),
         ({"baseline": 3.9, "overall": 5, "a": 5}, "auto", "keep auto"),
         ({"whole": {"overall": 3.9}, "auto": 40, "timed_out": "auto"}, "auto", "rests on 1 time"),
     ],

@@ -12,6 +12,7 @@ import eaxtune
 from eax.problem.features import feature_work
 from eaxtune.experiment.records import Records
 from eaxtune.instances.member import Member, Target
+from eaxtune.report.pages.effects import effects
 from eaxtune.report.pages.study import study_page
 from tests.eaxtune import circles, simulation
 from tests.eaxtune.studies import tastes
@@ -113,3 +114,22 @@ def test_compare_takes_it_and_resumes(study):
     ran = eaxtune.load("compared").runs
     assert len(ran) == 20
     assert set(ran["population"]) == {study.configs[name].population for name in ("auto", *GROUPS)}
+
+
+@pytest.mark.parametrize(
+    ("reliable", "said"),
+    [((False, True, False), "most for few is population."), ((False, False, False), None)],
+)
+def test_only_reliable_forests_say_what_matters_most(study, reliable, said):
+    names = ["overall", "few", "many"]
+    shares = [
+        {"config": name, "parameter": parameter, "importance": share}
+        for name in names
+        for parameter, share in (("population", 0.7 * (name == "few")), ("neighbors", 0.3))
+    ]
+    counts = dict.fromkeys(("r2", "configs", "runs", "capped"), 1)
+    fits = [
+        counts | {"config": n, "reliable": each} for n, each in zip(names, reliable, strict=True)
+    ]
+    about = effects(Records.read(Path("planted")), shares, [], fits)[0]
+    assert said in about if said else "matters most" not in about

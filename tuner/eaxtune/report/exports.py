@@ -86,17 +86,12 @@ def export_of_study(
     return Exported(solver.configuration(verdict.config), provenance, verdict.explanation)
 
 
-def export_of_selector(folder: Path, state: FolderState, solver: Solver) -> Exported:
-    """That of a study which has ended."""
+def export_of_selector(folder: Path, state: FolderState, solver: Solver) -> Exported | None:
+    """A study has none until it ends."""
+    if state.overall_verdict is None:
+        return None
     if (verdict := state.selector_verdict) is None:
-        raise InputError(
-            f"{folder} has no selector yet. "
-            + (
-                "A larger budget adds one."
-                if state.overall_verdict
-                else "The same command resumes it."
-            )
-        )
+        raise InputError(f"{folder} has no selector. A larger budget extends it, and adds one.")
     selector = selector_in({"selector": state.selector}, folder / SCENARIO, solver.configuration)
     provenance = verdict.evidence | _provenance(state, solver)
     return Exported(SelectorPolicy.of(selector), provenance, verdict.explanation)

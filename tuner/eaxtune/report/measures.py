@@ -95,7 +95,9 @@ class Measure:
 
     def claim(self, row: object, other: str, prefix: str = "", suffix: str = "") -> str:
         """Such as "1.50 times as fast as vanilla (95% interval 1.20 to 1.88)"."""
-        than = self.than(self.effect(row, prefix, suffix), other)
+        if math.isnan(effect := self.effect(row, prefix, suffix)):
+            return f"not comparable with {other}, as neither reached a target"
+        than = self.than(effect, other)
         return f"{than} ({self.spread(row, prefix, suffix)})"
 
     def _number(self, row: object, key: str) -> float:

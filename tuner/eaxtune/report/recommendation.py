@@ -1,5 +1,6 @@
 """What a study advises, in plain words. `studies.shipping` has the rule."""
 
+import math
 import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -173,7 +174,9 @@ def _grounds(
 
 def _doubt(measure: Measure, overall: Overall, reference: str) -> str:
     suffix = SUFFIX[reference]
-    if measure.effect(overall, suffix=suffix) == measure.neutral:
+    if math.isnan(effect := measure.effect(overall, suffix=suffix)):
+        return ""
+    if effect == measure.neutral:
         return ": its searches found nothing better"
     if overall.instances < MIN_TEST_INSTANCES:
         return f", but a verdict needs {MIN_TEST_INSTANCES} test instances"
@@ -205,6 +208,8 @@ def _detail(objective: Objective, evidence: Evidence, gain: Gain, shipped: str) 
         text += f", but {_claim(measure, evidence, cell, other)}." if only_other else "."
     elif shipped != first:
         text += f" The first choice was {names[first]}: {tested(first, untuned)}."
+    if math.isnan(measure.effect(shared, "own_")):
+        return text
     effect, ends = training_effect(measure, vars(gain))
     text += (
         f" In training, tuning for this class alone gave a {measure.effect_name} of "
