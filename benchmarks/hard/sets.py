@@ -6,13 +6,19 @@ from pathlib import Path
 from typing import NamedTuple
 
 CUTOFF = 60.0
-LATTICES = ("tsplib/u2319", "tsplib/fl3795", "national/nu3496", "tsplib/pla7397")
+_LATTICE_SEEDS = {
+    "tsplib/u2319": 10,
+    "tsplib/fl3795": 10,
+    "national/nu3496": 10,
+    "tsplib/pla7397": 4,
+}
 _SPLIT = Path(__file__).parents[1] / "paper" / "split.csv"
 _DEVELOPED_ON = 12
 """Of each uniform, clustered and morphed group, the first so many by name are not held out."""
 _VLSI_DEVELOPED_ON = "xqf131 dcb2086 xpr2308 dea2382 pds2566 bch2762 lsm2854 lta3140 fjs3649"
 _ORDINARY = {1000: 12, 2000: 4}
 """Per number of cities, the instances of each kind."""
+_WITH_LKH = 24
 _BOTH = ("auto", "auto-0.1")
 
 
@@ -36,8 +42,9 @@ def evolved(data: Path, group: str, half: str) -> list[Path]:
 
 def cases(data: Path) -> Iterator[Case]:
     """The solvers take turns on each instance, so that they meet the same load."""
-    for file in evolved(data, "lkh-friendly-1000", "test")[:40]:
-        yield from (Case("lkh-friendly", file, solver, 1) for solver in (*_BOTH, "LKH"))
+    for index, file in enumerate(evolved(data, "lkh-friendly-1000", "test")[:40]):
+        solvers = (*_BOTH, "LKH") if index < _WITH_LKH else _BOTH
+        yield from (Case("lkh-friendly", file, solver, 1) for solver in solvers)
     for file in evolved(data, "eax-friendly-1000", "test")[:30]:
         yield from (Case("eax-friendly", file, solver, 1) for solver in _BOTH)
     for kind in ("uniform", "clustered", "morphed"):
@@ -47,9 +54,9 @@ def cases(data: Path) -> Iterator[Case]:
     for file in sorted(data.glob("vlsi/*.tsp")):
         cities = int(file.stem[3:])
         if cities <= 5000 and file.stem not in _VLSI_DEVELOPED_ON.split():
-            yield from (Case("vlsi", file, "auto", seed) for seed in (1, 2))
+            yield Case("vlsi", file, "auto", 1)
             if 2000 <= cities <= 3700:
-                yield from (Case("vlsi", file, "auto-0.1", seed) for seed in (1, 2))
-    for name in LATTICES:
+                yield Case("vlsi", file, "auto-0.1", 1)
+    for name, seeds in _LATTICE_SEEDS.items():
         file = data / f"{name}.tsp"
-        yield from (Case(file.stem, file, "auto", seed) for seed in range(1, 11))
+        yield from (Case(file.stem, file, "auto", seed) for seed in range(1, seeds + 1))
