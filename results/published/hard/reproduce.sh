@@ -1,0 +1,9 @@
+#!/bin/sh
+# The figures of docs/hard-instances.md, from the top of a checkout: reproduce.sh DATA RUNS LKH.
+# The run folder goes under RUNS, and resumes. About 25 CPU minutes.
+set -eu
+data=$1 runs=$2 lkh=$3 published=results/published/hard
+
+python -m benchmarks.hard.components "$data" >$published/components.txt
+python -m benchmarks.hard.run "$data" "$lkh" --out "$runs/hard" >$published/runs.csv
+python -m benchmarks.hard.tables
