@@ -1,10 +1,9 @@
-"""eaxtune against irace, stock SMAC and random search with racing, at equal CPU budgets.
+"""eaxtune against other tuners and against `auto`, at equal CPU budgets. See docs/tuner.md.
 
-    python -m benchmarks.tuners.compare GROUP --out results/tuners
-    python -m benchmarks.tuners.compare benchmarks/tuners/surrogates/NAME.json --out DIR
+    python -m benchmarks.tuners.compare benchmarks/tuners/groups/roads.toml --to FILE.jsonl
 
-The same command resumes, and several copies of it share the work. Each is one process, and only
-CPU time is billed. See docs/tuner.md for the method.
+The file gets the settings, and then a line for each tuning. With an existing file the command
+makes only the tunings that it lacks, with its settings, its space and its `auto`.
 """
 
 import argparse
@@ -13,165 +12,124 @@ import os
 import shutil
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from filelock import FileLock, Timeout
 from scipy import stats
 from threadpoolctl import threadpool_limits
 
-import eax
 import eaxtune
-from benchmarks.tuners.contestants import TUNERS, Meter, Problem
-from benchmarks.tuners.surrogate import Surrogate
+from benchmarks.tuners.contestants import TUNERS, Meter, Problem, Start
+from benchmarks.tuners.real import Real
 from benchmarks.tuners.synthetic import Synthetic
-from eax.config import SEARCH_VERSION, Config
-from eaxtune.runs.storage import write_atomically
-from eaxtune.scenario.space import load_space
+from eax.config import PRESETS, SEARCH_VERSION, Config
+from eaxtune.scenario.scenario import search_space
+from eaxtune.scenario.space import load_space, restore_space
 
-MARKS = {"third": 1 / 3, "full": 1.0}
-_PINNED = ("problem", "budget", "cutoff", "space", "clock", "test_seeds")
+Row = dict[str, Any]
 
-
-class Real:
-    """The solver, through the public `Scenario`."""
-
-    def __init__(self, options: argparse.Namespace) -> None:
-        self._scenario = eaxtune.Scenario(
-            options.problem, cutoff=options.cutoff, clock=options.clock, space=options.space
-        )
-        self._seeds, self.cutoff = range(options.test_seeds), options.cutoff
-        self.train = [member.name for member in self._scenario.train]
-        eax.warmup()
-
-    def run(self, config: Config, instance: str, seed: int, cap: float) -> tuple[float, bool]:
-        run = self._scenario.evaluate(config, instance, seed, cap)
-        return run.time, run.solved
-
-    def held_out(self, config: Config) -> float:
-        evaluate = partial(self._scenario.evaluate, config, cutoff=self.cutoff)
-        costs = [evaluate(each, seed).cost for each in self._scenario.test for seed in self._seeds]
-        return float(np.mean(costs))
+_DEFAULTS = {"budget": 5.0, "test_seeds": 4, "without_auto": False}
 
 
-class Study:
-    """Jobs, each stored in a file of its own when it ends."""
-
-    def __init__(self, options: argparse.Namespace) -> None:
-        self._options, self._out = options, options.out
-        self._real = cache(partial(Real, options))
-        self._simulated = options.problem == "synthetic" or options.problem.endswith(".json")
-        self._space = load_space(options.space, Config())
-        self._out.mkdir(parents=True, exist_ok=True)
-        settings = {key: getattr(options, key) for key in _PINNED}
-        settings |= {"search_version": SEARCH_VERSION, "fingerprint": self._space.fingerprint}
-        for key, value in self._stored("settings", lambda: settings, wait=True).items():
-            if settings.get(key) != value:
-                raise eax.InputError(f"{self._out} holds a comparison with {key} = {value}.")
-
-    def results(self, *, wait: bool) -> Iterator[dict[str, Any]]:
-        """One row a job. Without `wait`, jobs that another process holds are passed over."""
-        for seed in range(self._options.repetitions):
-            for tuner in self._options.tuners:
-                with suppress(Timeout):
-                    job = self._stored(f"{tuner}-{seed}", partial(self._tune, tuner, seed), wait)
-                    answers = {mark: Config().replace(**job[mark]) for mark in MARKS}
-                    yield job | {k: self._held_out(v, seed, wait) for k, v in answers.items()}
-
-    def vanilla(self) -> float:
-        seeds = range(self._options.repetitions)
-        return float(np.mean([self._held_out(Config(), seed, True) for seed in seeds]))
-
-    def _problem(self, seed: int) -> Problem:
-        name, cutoff = self._options.problem, self._options.cutoff
-        if name == "synthetic":
-            return Synthetic(cutoff=cutoff, seed=seed)
-        if self._simulated:
-            return Surrogate(json.loads(Path(name).read_text()), cutoff=cutoff, seed=seed)
-        return self._real()
-
-    def _tune(self, tuner: str, seed: int) -> dict[str, Any]:
-        print(f"Tuning with {tuner}, repetition {seed + 1}", file=sys.stderr)
-        extra = {"rscript": self._options.rscript} if tuner == "irace" else {}
-        meter = Meter(self._problem(seed), self._options.budget)
-        own = TUNERS[tuner](self._space, meter, seed, **extra)
-        answers = {mark: meter.answer_at(share).changes() for mark, share in MARKS.items()}
-        return {
-            "tuner": tuner,
-            "runs": len(meter.bills),
-            "solver": meter.solver,
-            "own": own,
-        } | answers
-
-    def _held_out(self, config: Config, seed: int, wait: bool) -> float:
-        name = f"test-{config.id}-{seed}" if self._simulated else f"test-{config.id}"
-        return self._stored(name, lambda: self._problem(seed).held_out(config), wait)
-
-    def _stored(self, name: str, compute: Callable[[], Any], wait: bool) -> Any:
-        path = self._out / f"{name}.json"
-        with FileLock(path.with_suffix(".lock"), timeout=-1 if wait else 0):
-            if not path.exists():
-                write_atomically(path, json.dumps(compute()))
-        return json.loads(path.read_text())
+def new_settings(options: argparse.Namespace) -> Row:
+    if options.problem == "synthetic":
+        space = load_space("benchmarks/classic.yaml", Config())  # what the simulation knows of
+    else:
+        space = search_space(eaxtune.Scenario(options.problem))
+    given = {key: getattr(options, key) or default for key, default in _DEFAULTS.items()}
+    pinned = {"search_version": SEARCH_VERSION, "auto": PRESETS["auto"].changes()}
+    return {"problem": Path(options.problem).stem} | given | pinned | space.stored()
 
 
-def table(rows: list[dict[str, Any]]) -> str:
-    """Geometric means over the repetitions, and their ratios with Welch's 95% interval."""
+def tunings(options: argparse.Namespace, settings: Row, done: list[Row]) -> Iterator[Row]:
+    """Those that are not `done`, a repetition at a time."""
+    auto = Config().replace(**settings["auto"])
+    space = restore_space("stored", settings["space"], settings["space_rules"], Config())
+    start = Start(space, None if settings["without_auto"] else auto)
+    real = cache(lambda: Real(eaxtune.Scenario(options.problem), auto, settings["test_seeds"]))
+    made = {(row["tuner"], row["repetition"]) for row in done}
+    for repetition in range(options.repetitions):
+        for tuner in options.tuners:
+            if (tuner, repetition) in made:
+                continue
+            if settings["search_version"] != SEARCH_VERSION:
+                raise SystemExit(f"{options.to} was made by another version of the solver.")
+            print(f"Tuning with {tuner}, repetition {repetition + 1}", file=sys.stderr)
+            problem = Synthetic(seed=repetition) if options.problem == "synthetic" else real()
+            row = {"tuner": tuner, "repetition": repetition}
+            if tuner == "auto":
+                yield row | {"cost": problem.held_out(auto, repetition)}
+                continue
+            extra = {"rscript": options.rscript} if tuner == "irace" else {}
+            tune = partial(TUNERS[tuner], start, **extra)
+            yield row | _scored(tune, problem, settings["budget"], repetition, tuner == "eaxtune")
 
-    def column(tuner: str, key: str) -> np.ndarray:
-        return np.array([row[key] for row in rows if row["tuner"] == tuner])
 
-    def summary(values: np.ndarray) -> str:
-        return f"{stats.gmean(values):.3f} ({values.min():.3f}-{values.max():.3f})"
+def _scored(tune: Callable, problem: Problem, budget: float, seed: int, third: bool) -> Row:
+    meter = Meter(problem, budget)
+    own = tune(meter, seed)
+    held_out = cache(lambda config: problem.held_out(config, seed))
+    row = {"runs": len(meter.bills), "solver": round(meter.solver, 2), "own": round(own, 2)}
+    row |= {"third": held_out(meter.answer_at(1 / 3))} if third else {}
+    return row | {"cost": held_out(meter.answer_at(1)), "config": meter.answer_at(1).changes()}
 
-    def ratio(theirs: np.ndarray, ours: np.ndarray) -> str:
-        if min(len(theirs), len(ours)) < 2:
+
+def table(rows: list[Row]) -> str:
+    """Geometric means over the repetitions, and paired ratios with their 95% t-interval."""
+    ours = {row["repetition"]: row for row in rows if row["tuner"] == "eaxtune"}
+
+    def ratio(own: list[Row], key: str) -> str:
+        shared = [row for row in own if row["repetition"] in ours and row["tuner"] != "eaxtune"]
+        logs = np.log([row["cost"] / ours[row["repetition"]][key] for row in shared])
+        if len(logs) < 2:
             return ""
-        test = stats.ttest_ind(np.log(theirs), np.log(ours), equal_var=False)
-        low, high = np.exp(test.confidence_interval())
-        return f"{stats.gmean(theirs) / stats.gmean(ours):.2f} [{low:.2f}, {high:.2f}]"
+        low, high = np.exp(stats.ttest_1samp(logs, 0).confidence_interval())
+        return f"{np.exp(logs.mean()):.2f} ({low:.2f} to {high:.2f})"
 
     lines = [
-        "| Tuner | PAR10 at a third, s | PAR10 at the end, s | Its end / our end "
-        "| Its end / our third | Runs | Solver CPU, s | Own CPU, s |",
+        "| Tuner | Repetitions | Held-out cost | Times eaxtune's | Times eaxtune's after a third "
+        "| Runs | Solver, s | Tuner, s |",
         "|---" * 8 + "|",
     ]
     for tuner in dict.fromkeys(row["tuner"] for row in rows):
-        full = column(tuner, "full")
-        cells = [tuner, summary(column(tuner, "third")), summary(full)]
-        for mark in ("full", "third"):
-            cells.append("" if tuner == "eaxtune" else ratio(full, column("eaxtune", mark)))
-        cells.append(f"{column(tuner, 'runs').mean():.0f}")
-        cells += [f"{column(tuner, key).mean():.1f}" for key in ("solver", "own")]
+        own = [row for row in rows if row["tuner"] == tuner]
+        cells = [tuner, str(len(own)), f"{stats.gmean([row['cost'] for row in own]):.3g}"]
+        cells += [ratio(own, "cost"), ratio(own, "third")]
+        for key, digits in (("runs", 0), ("solver", 1), ("own", 1)):
+            cells.append(f"{np.mean([r[key] for r in own]):.{digits}f}" if key in own[0] else "")
         lines.append(f"| {' | '.join(cells)} |")
     return "\n".join(lines)
 
 
 def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("problem", help="a group, a surrogate's .json file, or 'synthetic'")
-    parser.add_argument("--out", type=Path, required=True)
-    parser.add_argument("--budget", type=float, default=120, help="CPU seconds per repetition")
-    parser.add_argument("--cutoff", type=float, default=10)
-    parser.add_argument("--repetitions", type=int, default=5)
-    parser.add_argument("--test-seeds", type=int, default=3)
-    parser.add_argument("--tuners", nargs="+", choices=TUNERS, default=list(TUNERS))
-    parser.add_argument("--space", default="full")
-    parser.add_argument("--clock", choices=("cpu", "work"), default="cpu")
+    parser.add_argument("problem", help="a scenario with a cutoff and targets, or 'synthetic'")
+    parser.add_argument("--to", type=Path, required=True)
+    parser.add_argument("--repetitions", type=int, default=20, help="0 prints the table")
+    parser.add_argument(
+        "--tuners", nargs="+", choices=[*TUNERS, "auto"], default=["eaxtune", "random", "auto"]
+    )
+    parser.add_argument("--budget", type=float, help="CPU seconds of a tuning; 5 in a new file")
+    parser.add_argument("--test-seeds", type=int, help="4 in a new file")
+    parser.add_argument("--without-auto", action="store_true", help="among the starters")
     parser.add_argument("--rscript", default="Rscript")
     options = parser.parse_args(arguments)
     if "irace" in options.tuners and not shutil.which(options.rscript):
         parser.error(f"{options.rscript} was not found. Give --rscript, or leave irace out.")
-    try:
-        study = Study(options)
-        list(study.results(wait=False))
-        print(table(list(study.results(wait=True))))
-        print(f"\nVanilla's held-out PAR10: {study.vanilla():.3f} s")
-    except eax.InputError as error:
-        parser.error(str(error))
+    if not options.to.exists():
+        options.to.write_text(json.dumps(new_settings(options)) + "\n")
+    settings, *rows = map(json.loads, options.to.read_text().splitlines())
+    given = {key: getattr(options, key) for key in _DEFAULTS}
+    for key, value in (given | {"problem": Path(options.problem).stem}).items():
+        if value and value != settings[key]:
+            parser.error(f"{options.to} holds a comparison with {key} = {settings[key]}.")
+    for row in tunings(options, settings, list(rows)):
+        rows.append(row)
+        with options.to.open("a") as file:
+            file.write(json.dumps(row) + "\n")
+    print(table(rows))
 
 
 if __name__ == "__main__":

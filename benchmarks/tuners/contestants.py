@@ -2,35 +2,58 @@
 
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
+from unittest.mock import patch
 
+import numpy as np
 from ConfigSpace import Configuration
 from smac import AlgorithmConfigurationFacade, Scenario
+from smac.model.random_forest import RandomForest
 from smac.runhistory import TrialValue
 
-from benchmarks.tuners.synthetic import outcome, par10_search
+from benchmarks.tuners.synthetic import Told
 from eax.config import PRESETS, Config
-from eaxtune.scenario.space import Space
-from eaxtune.scoring.par10 import PENALTY
+from eaxtune.runs.embedded import EMBEDDED
+from eaxtune.scenario.space import Space, Vector
+from eaxtune.scoring.objective import Objective
 from eaxtune.search.final import FinalChoice
+from eaxtune.search.history import Trial
+from eaxtune.search.proposers import PROPOSERS, SmacProposer
+from eaxtune.search.search import Search
 from examples.irace_tuner import Values, run_irace
 
-STARTERS = [config for name, config in PRESETS.items() if name != "auto"]
-"""Every tuner starts from these. `auto` is left out, being the result of earlier tuning."""
-
 _SEARCH_SHARE = 0.88
+_IRACE_BUDGET = 120.0
+"""irace rounds times, so it is told them on a scale on which the budget is this many seconds."""
+
+
+class Start(NamedTuple):
+    """What every tuner is given."""
+
+    space: Space
+    auto: Config | None
+
+    @property
+    def starters(self) -> list[Config]:
+        """Two, since irace 4.4 crashes if more use up its time for estimates."""
+        return [Config(), self.space.project(self.auto or PRESETS["ratio-based"])]
 
 
 class Problem(Protocol):
+    objective: Objective
     cutoff: float
     train: Sequence[str]
+    features: Mapping[str, Mapping[str, float]] | None
+    references: Mapping[str, float] | None
 
-    def run(self, config: Config, instance: str, seed: int, cap: float) -> tuple[float, bool]: ...
+    def begin(self) -> None: ...
 
-    def held_out(self, config: Config) -> float: ...
+    def make(self, trial: Trial, incumbent: Config | None = None) -> Told: ...
+
+    def held_out(self, config: Config, repetition: int = 0) -> float: ...
 
 
 class Meter:
@@ -38,6 +61,7 @@ class Meter:
 
     def __init__(self, problem: Problem, budget: float) -> None:
         self.problem, self.budget = problem, budget
+        problem.begin()
         self.solver = 0.0
         self.bills: list[float] = []
         """The solver's total after each run."""
@@ -53,13 +77,13 @@ class Meter:
     def spent(self) -> float:
         return self.solver + self.own
 
-    def run(self, config: Config, instance: str, seed: int, cap: float) -> tuple[float, bool]:
+    def make(self, trial: Trial, incumbent: Config | None = None) -> Told:
         started = time.process_time()
-        seconds, solved = self.problem.run(config, instance, seed, cap)
+        told = self.problem.make(trial, incumbent)
         self._unbilled += time.process_time() - started
-        self.solver += seconds
+        self.solver += told.seconds
         self.bills.append(self.solver)
-        return seconds, solved
+        return told
 
     def answer(self, config: Config) -> None:
         self.answers.append((self.spent, config))
@@ -69,30 +93,59 @@ class Meter:
         return [config for bill, config in self.answers if bill <= share * self.budget][-1]
 
 
-def eaxtune_search(space: Space, meter: Meter, seed: int, *, tuner: str = "smac") -> float:
+class _Forest(RandomForest):
+    def _train(self, X: Vector, Y: Vector) -> RandomForest:
+        return super()._train(X, np.log(Y[:, 0]))
+
+
+class _ForestProposer(SmacProposer):
+    """Our search, with SMAC's forest in place of the trend behind the acquisition function."""
+
+    def __iter__(self) -> Iterator[Configuration]:
+        self._model = _Forest(
+            self._space.configspace, pca_components=None, max_leaf_nodes=None, n_jobs=1
+        )
+        return super().__iter__()
+
+
+def eaxtune_search(start: Start, meter: Meter, seed: int, *, tuner: str = "smac") -> float:
     """The search and the final choice. Like all tuners here, it returns its own CPU time."""
-    cutoff = meter.problem.cutoff
-    search = par10_search(
-        space, meter.problem.train, cutoff=cutoff, seed=seed, starters=STARTERS, tuner=tuner
+    problem = meter.problem
+    search = Search(
+        start.space,
+        problem.train,
+        solver=EMBEDDED.with_auto(start.auto) if start.auto else EMBEDDED,
+        objective=problem.objective,
+        cutoff=problem.cutoff,
+        seed=seed,
+        features=problem.features,
+        references=problem.references,
+        starters=[start.auto] if start.auto else start.starters,
+        tuner=tuner,
     )
+    incumbent = search.incumbent
     while meter.spent < _SEARCH_SHARE * meter.budget:
         trial = search.ask()
-        seconds, solved = meter.run(*trial)
-        search.tell(*trial[:3], *outcome(seconds, solved, trial.cap, cutoff))
-        meter.answer(search.incumbent)
-    affordable = 0.8 * (meter.budget - meter.spent) / search.standings(1)[0].cost
-    final = FinalChoice(search, runs=int(affordable))
+        search.tell(*trial[:3], *meter.make(trial, incumbent)[1:])
+        meter.answer(incumbent := search.incumbent)
+    run = search.standings(1)[0].cost if problem.objective.needs_target else problem.cutoff
+    final = FinalChoice(search, runs=int(0.8 * (meter.budget - meter.spent) / run))
     while meter.spent < meter.budget and (trials := final.next_round()):
         for trial in trials:
-            seconds, solved = meter.run(*trial)
-            final.tell(*trial[:3], outcome(seconds, solved, trial.cap, cutoff)[0])
+            final.tell(*trial[:3], meter.make(trial).cost)
         meter.answer(final.winner)
     return meter.own
 
 
-def stock_smac(space: Space, meter: Meter, seed: int) -> float:
+def forest_search(start: Start, meter: Meter, seed: int) -> float:
+    """As `eaxtune_search`, with SMAC's own model."""
+    with patch.dict(PROPOSERS, forest=_ForestProposer):
+        return eaxtune_search(start, meter, seed, tuner="forest")
+
+
+def stock_smac(start: Start, meter: Meter, seed: int) -> float:
     """The facade as it comes, except that it is spared saving itself after every run."""
-    problem = meter.problem
+    problem, space = meter.problem, start.space
     with tempfile.TemporaryDirectory() as folder:
         scenario = Scenario(
             space.configspace,
@@ -102,7 +155,9 @@ def stock_smac(space: Space, meter: Meter, seed: int) -> float:
             seed=seed,
             output_directory=Path(folder),
         )
-        starters = [Configuration(space.configspace, _values(space, each)) for each in STARTERS]
+        starters = [
+            Configuration(space.configspace, _values(space, each)) for each in start.starters
+        ]
         design = AlgorithmConfigurationFacade.get_initial_design(
             scenario, additional_configs=starters[1:]
         )
@@ -112,37 +167,33 @@ def stock_smac(space: Space, meter: Meter, seed: int) -> float:
         while meter.spent < meter.budget:
             trial = smac.ask()
             config = space.config(trial.config)
-            seconds, solved = meter.run(config, trial.instance, trial.seed, problem.cutoff)
-            cost = seconds if solved else PENALTY * problem.cutoff
+            seconds, cost, _ = meter.make(Trial(config, trial.instance, trial.seed, problem.cutoff))
             smac.tell(trial, TrialValue(cost=cost, time=seconds), save=False)
             meter.answer(space.config(smac.intensifier.get_incumbent()))
     return meter.own
 
 
-def irace(space: Space, meter: Meter, seed: int, *, rscript: str = "Rscript") -> float:
-    """irace with capping. Only R's CPU time is its own; passing runs to the solver is free.
-
-    It cannot stop on the dot, so its last answer counts even if it overran the budget.
-    It gets the two best starters: with three, 4.4.1 crashes if they use up its time for estimates.
-    """
-    problem = meter.problem
+def irace(start: Start, meter: Meter, seed: int, *, rscript: str = "Rscript") -> float:
+    """irace with capping, under PAR10. It cannot stop on the dot, so its own time is not billed,
+    and its last answer counts even if it overran the budget."""
+    problem, space, scale = meter.problem, start.space, _IRACE_BUDGET / meter.budget
 
     def evaluate(values: Values, instance: int, seed: int, cap: float) -> tuple[float, bool]:
-        return meter.run(space.config(values), problem.train[instance], seed, cap)
+        cap = min(cap / scale, problem.cutoff)
+        told = meter.make(Trial(space.config(values), problem.train[instance], seed, cap))
+        return told.seconds * scale, not told.capped and told.cost <= cap
 
     outcome = run_irace(
         space.configspace,
         len(problem.train),
         evaluate,
-        budget=1.1 * meter.budget + 15,  # it leaves about this much of `maxTime` unspent
-        cutoff=problem.cutoff,
+        budget=1.1 * _IRACE_BUDGET + 15,  # it leaves about this much of `maxTime` unspent
+        cutoff=problem.cutoff * scale,
         seed=seed,
-        starters=[_values(space, PRESETS[name]) for name in ("vanilla", "ratio-based")],
+        starters=[_values(space, config) for config in start.starters],
         rscript=rscript,
     )
-    for runs, values in outcome.elites:
-        bill = meter.bills[runs - 1] + outcome.own_seconds[runs - 1]
-        meter.answers.append((min(bill, meter.budget), space.config(values)))
+    meter.answers.append((meter.budget, space.config(outcome.elites[-1][1])))
     return outcome.own_seconds[-1]
 
 
@@ -153,6 +204,7 @@ def _values(space: Space, config: Config) -> dict[str, Any]:
 
 TUNERS = {
     "eaxtune": eaxtune_search,
+    "forest": forest_search,
     "irace": irace,
     "smac": stock_smac,
     "random": partial(eaxtune_search, tuner="random"),

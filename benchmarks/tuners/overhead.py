@@ -8,9 +8,9 @@ import heapq
 import itertools
 import time
 
-from benchmarks.tuners.contestants import STARTERS
 from benchmarks.tuners.synthetic import BEST, Synthetic, outcome, par10_search
 from eax.config import Config
+from eaxtune.runs.embedded import EMBEDDED
 from eaxtune.scenario.space import load_space
 from eaxtune.search.history import Trial
 from eaxtune.search.search import Search
@@ -20,7 +20,9 @@ _WINDOW = 1000
 
 def new_search(solver: Synthetic, scale: float = 1.0) -> Search:
     space = load_space("benchmarks/classic.yaml", Config())  # what the simulation knows of
-    return par10_search(space, solver.train, cutoff=solver.cutoff * scale, starters=STARTERS)
+    return par10_search(
+        space, solver.train, cutoff=solver.cutoff * scale, starters=EMBEDDED.starters
+    )
 
 
 def cost_per_trial(marks: tuple[int, ...]) -> list[tuple[int, float, float]]:

@@ -10,7 +10,16 @@ from eax.config import Config
 from eaxtune.runs.embedded import EMBEDDED
 from eaxtune.scenario.space import Space
 from eaxtune.scoring.par10 import PAR10, PENALTY
+from eaxtune.search.history import Trial
 from eaxtune.search.search import Search
+
+
+class Told(NamedTuple):
+    """What a tuner learns of a run."""
+
+    seconds: float
+    cost: float
+    capped: bool
 
 
 class Attempt(NamedTuple):
@@ -27,6 +36,7 @@ class Simulated(ABC):
     cutoff: float
     train: Sequence[str]
     test: Sequence[str]
+    objective, features, references = PAR10, None, None
 
     @abstractmethod
     def attempts(self, config: Config, instance: str) -> Iterator[Attempt]:
@@ -41,6 +51,13 @@ class Simulated(ABC):
                 return min(seconds, cap), seconds <= cap
         return cap, False
 
+    def begin(self) -> None:  # noqa: B027
+        """It remembers nothing of earlier tunings."""
+
+    def make(self, trial: Trial, incumbent: Config | None = None) -> Told:
+        seconds, solved = self.run(*trial)
+        return Told(seconds, *outcome(seconds, solved, trial.cap, self.cutoff))
+
     def par10(self, config: Config, instances: Sequence[str]) -> float:
         """The expected PAR10, with each attempt taken at its mean length."""
         total = 0.0
@@ -54,7 +71,7 @@ class Simulated(ABC):
             total += unsolved * PENALTY * self.cutoff
         return total / len(instances)
 
-    def held_out(self, config: Config) -> float:
+    def held_out(self, config: Config, repetition: int = 0) -> float:
         """The PAR10 on the test instances."""
         return self.par10(config, self.test)
 

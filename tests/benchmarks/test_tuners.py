@@ -8,8 +8,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from benchmarks.tuners import compare, surrogate
-from benchmarks.tuners.contestants import Meter, eaxtune_search, irace
+from benchmarks.tuners import compare
+from benchmarks.tuners.contestants import Meter, Start, eaxtune_search, irace
 from benchmarks.tuners.synthetic import BEST, Synthetic, outcome, par10_search
 from eax.config import Config
 from eaxtune.scenario.space import load_space
@@ -55,55 +55,39 @@ def test_whole_studies_of_equal_configurations_seldom_say_better():
             for config in (Config(), final.winner)
         ]
         verdicts.append(speedup(*means).verdict)
-    assert verdicts.count("better") <= 2
+    assert verdicts.count("better") <= 3  # at 2.5% each, more has a chance of 1 in 60
 
 
 def test_an_answer_counts_only_once_it_is_paid_for():
     meter = Meter(SOLVER, 30)
-    own = eaxtune_search(SPACE, meter, 0)
+    own = eaxtune_search(Start(SPACE, None), meter, 0)
     assert meter.answer_at(0) == Config()
     assert meter.solver == meter.bills[-1] < meter.solver + own <= meter.spent
     assert SOLVER.held_out(meter.answer_at(1)) < SOLVER.held_out(Config()) / 1.5
 
 
 def test_the_comparison_resumes_and_refuses_other_settings(tmp_path, capsys):
-    arguments = ["synthetic", "--out", str(tmp_path), "--repetitions", "2", "--budget", "1"]
-    arguments += ["--tuners", "eaxtune", "smac", "random"]
-    compare.main(arguments)
-    first = capsys.readouterr()
-    compare.main(arguments)
-    second = capsys.readouterr()
-    assert (first.err.count("Tuning with"), second.err.count("Tuning with")) == (6, 0)
-    assert first.out == second.out
-    assert json.loads((tmp_path / "smac-1.json").read_text())["runs"] > 0
+    arguments = ["synthetic", "--to", str(tmp_path / "rows.jsonl"), "--repetitions", "1"]
+    compare.main([*arguments, "--budget", "1", "--tuners", "eaxtune", "smac"])
+    compare.main([*arguments, "--tuners", "eaxtune", "random", "forest", "auto"])
+    assert capsys.readouterr().err.count("Tuning with") == 5
+    _, *rows = map(json.loads, (tmp_path / "rows.jsonl").read_text().splitlines())
+    assert [row["tuner"] for row in rows] == ["eaxtune", "smac", "random", "forest", "auto"]
+    assert all(row["runs"] > 0 for row in rows[:4])
     with pytest.raises(SystemExit):
         compare.main([*arguments, "--budget", "3"])
     assert "budget = 1" in capsys.readouterr().err
 
 
-def test_the_surrogate_recovers_a_solver_from_capped_runs():
-    truth = {
-        "format": 1,
-        "cities": 1000,
-        "weights": np.zeros((len(surrogate.terms(BEST, 1)), 3)),
-        "instances": [[1, 0, 0], [-1, 0.2, 0]],
-    }
-    truth["weights"][:3] = [[0.5, -7, 0.3], [2, 0, 0], [0.3, 0.4, 0]]
-    solver, rng, runs = surrogate.Surrogate(truth, 10), np.random.default_rng(0), []
-    configs = [Config(population=p, offspring_stage1=o) for p in (20, 40, 80) for o in (5, 15, 40)]
-    for config in configs * 60:
-        key, time, restarts = str(rng.choice(solver.train)), 0.0, 0
-        for attempt in solver.attempts(config, key):
-            solved = rng.random() < attempt.chance
-            time += attempt[1 if solved else 2] * rng.lognormal(0, 0.2)
-            if solved or time > 0.2:
-                break
-            restarts += 1
-        run = {"time": min(time, 0.2), "solved": time <= 0.2, "restarts": restarts, "cities": 1000}
-        runs.append(SimpleNamespace(config=config, instance_hash=key, **run))
-    fitted = surrogate.Surrogate(surrogate.fit(runs), 100)
-    errors = [fitted.held_out(each) / solver.par10(each, solver.train) for each in configs]
-    assert np.median(np.abs(np.log(errors))) < 0.2
+def test_the_table_pairs_tuners_by_repetition():
+    costs = [1.0, 10.0, 100.0]
+    rows = [
+        {"tuner": "eaxtune", "repetition": i, "cost": cost, "third": 4 * cost}
+        for i, cost in enumerate(costs)
+    ]
+    rows += [{"tuner": "auto", "repetition": i, "cost": costs[i] * (i + 2)} for i in (2, 0)]
+    low, high = 8**0.5 * 2 ** (np.array([-0.5, 0.5]) * 12.7062047)
+    assert f"| 2.83 ({low:.2f} to {high:.2f}) | 0.71 (" in compare.table(rows)
 
 
 def test_the_optuna_example_improves_on_vanilla():
@@ -130,5 +114,5 @@ def test_irace_improves_on_vanilla():
     if not shutil.which("Rscript") or subprocess.run(probe, capture_output=True).returncode:
         pytest.skip("needs R with irace")
     meter = Meter(SOLVER, 60)
-    irace(SPACE, meter, 0)
+    irace(Start(SPACE, None), meter, 0)
     assert SOLVER.held_out(meter.answer_at(1)) < SOLVER.held_out(Config()) / 1.5

@@ -1,1 +1,1 @@
-"""The search for a configuration: proposals, the race, capping, and the final choice."""
+"""The search for a configuration: SMAC's loop, the race, capping, and the final choice."""
