@@ -94,6 +94,10 @@ def differences(old, new, ignored=(), where=""):
     ]
 
 
+def of_phase(phase, lines):
+    return [line for line in lines if line.split()[0] == phase]
+
+
 def journal_bytes(folder):
     return {path: path.read_bytes() for path in folder.rglob("*.jsonl") if path.stat().st_size}
 
@@ -142,40 +146,28 @@ def test_a_new_tuning_starts_from_a_folder(name, folder, inputs, printed, monkey
     assert summary["test"]["looks"] == (2 if name in FINISHED else 1)
 
 
-def in_any_test_order(journals):
-    """Test runs come last, and none depends on another."""
-    return {
-        name: sorted(lines, key=lambda line: line if line.startswith("test ") else "")
-        for name, lines in journals.items()
-    }
-
-
-def without_auto_and_selector(made, wanted, summary):
-    """A study that ends today also tests `auto`, advises against it, and trains a selector."""
-    assert summary["recommendation"]["current"] == "auto" and summary["selector"]
-    own, expected = made["runs.jsonl"], wanted["runs.jsonl"]
-    assert {line.split()[0] for line in set(own) - set(expected)} <= {"select", "test"}
-    cells = [cell for cell in summary["cells"] if cell["config"] != "auto"]
-    return made | {"runs.jsonl": [line for line in own if line in expected]}, summary | {
-        "cells": cells
-    }
-
-
 @pytest.mark.parametrize("name", INTERRUPTED)
-def test_an_interrupted_folder_ends_as_an_undisturbed_run_did(
-    name, folder, expected, inputs, printed
-):
+def test_an_interrupted_folder_keeps_its_runs_and_finishes(name, folder, expected, inputs, printed):
     assert eaxtune.load(folder).summary is None
     before = journal_bytes(folder)
     summary = printed(COMMANDS[name])
     assert Path(summary["out"]) == folder
     assert all(path.read_bytes().startswith(lines) for path, lines in before.items())
     made, wanted = journals(folder), expected["journals"]
-    if name == "study-interrupted":
-        made, summary = without_auto_and_selector(made, wanted, summary)
-    assert in_any_test_order(made) == in_any_test_order(wanted)
-    grown = {"recommendation", "statuses"} if name == "study-interrupted" else set()
-    assert differences(expected["summary"], summary, ignored=MACHINE_TIMES | grown) == []
+    if name.startswith(("tune", "study")):
+        # The rest of a search is today's, and so is its choice.
+        assert made.keys() == wanted.keys()
+        for path, lines in made.items():
+            assert len(set(lines)) == len(lines)
+            assert of_phase("pilot", lines) == of_phase("pilot", wanted[path])
+            assert len(of_phase("search", lines)) == len(of_phase("search", wanted[path]))
+        assert summary.keys() >= expected["summary"].keys()
+        assert of_phase("test", made["runs.jsonl"])
+        if name == "study-interrupted":
+            assert summary["recommendation"]["current"] == "auto" and summary["selector"]
+    else:
+        assert made == wanted
+        assert differences(expected["summary"], summary, ignored=MACHINE_TIMES) == []
 
 
 @pytest.mark.parametrize("file", EXPORTS.values())

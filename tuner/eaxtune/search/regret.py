@@ -12,8 +12,8 @@ _GOOD_RUNS = 0.25
 class Regret:
     """A cost that means something by itself stays as it is.
 
-    Any other counts above the lowest known on its instance, plus a floor. Its noise is then about in
-    proportion to it, as that of times is, so the same race serves both.
+    Any other counts above the lowest known on its instance, plus a floor. Its noise is then about
+    in proportion to it, as that of times is, so the same race serves both.
     """
 
     def __init__(self, resolution: float | None, lowest: ArrayLike) -> None:
