@@ -89,7 +89,7 @@ def test_other_settings_keep_each_instance_on_its_side(tmp_path):
         ('instances = {generator = "uniform", cities = 9}', "in 'instances' lacks 'count'"),
         ('instances = "data"\nthreads = 0', "threads must be a whole number of at least 1"),
         ('instances = "data"\nobjective = "qualty"', "Did you mean 'quality'"),
-        ('instances = "data"\nsolver = "lkh"', "solver must be a solver object"),
+        ('instances = "data"\nsolver = "mine.tom"', "mine.tom"),
         ("instances = data", "line 1"),
     ],
 )
