@@ -32,6 +32,20 @@ _TARGET_ATTEMPTS = (
 _TARGET_SECONDS_AT_1000 = 6.0
 """From docs/targets.md. An attempt grows more slowly, but larger instances need more of them."""
 
+_WITHOUT_DEADLINE = ("archive", "plan_always_from", "single_population")
+_WITHOUT_TARGET = (
+    *("plan_from", "single_population"),
+    *("eax_from", "variants_below", "first_tours_share"),
+)
+_PLAIN_EAX = (
+    *("plan_from", "offspring_stage1", "filter", "population", "population_exponent"),
+    *("restart_growth", "stagnation", "selection", "first_tours", "repair", "elites"),
+)
+_WIDE_EAX = (
+    *("plan_always_from", "window", "largest_population", "brood_span", "brood_selection"),
+    *("repair_reach", "stage1_generations", "polish_share"),
+)
+
 
 @dataclass(frozen=True)
 class EmbeddedEax:
@@ -52,9 +66,14 @@ class EmbeddedEax:
     def presets(self) -> Mapping[str, Config]:
         return {**PRESETS, "auto": self.auto}
 
-    def idle_parameters(self, most_cities: int, *, deadline: bool) -> Collection[str]:
-        """The plan is for deadlines and large instances. Its conditions name the rest."""
-        return () if deadline or most_cities >= self.default.plan_from else ("plan",)
+    def idle_parameters(self, cities: Collection[int], *, deadline: bool) -> Collection[str]:
+        """Those that depend on one of them go with it."""
+        if deadline:
+            all_planned = min(cities) >= self.default.plan_from
+            return (*_WITHOUT_DEADLINE, *(_PLAIN_EAX if all_planned else ()))
+        if max(cities) < self.default.archive_from:
+            return ("plan",)
+        return (*_WITHOUT_TARGET, *(_WIDE_EAX if max(cities) < self.default.plan_from else ()))
 
     def target_seconds(self, cities: int) -> float:
         return _TARGET_SECONDS_AT_1000 * (cities / 1000) ** 2

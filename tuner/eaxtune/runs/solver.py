@@ -112,8 +112,8 @@ class Solver(Hashable, Protocol):
     def target_attempts(self) -> Sequence[Configuration]:
         """The configurations that compute a target, one attempt each, in the order of use."""
 
-    def idle_parameters(self, most_cities: int, *, deadline: bool) -> Collection[str]:
-        """Those that a built-in space leaves out, since they are not meant for such runs."""
+    def idle_parameters(self, cities: Collection[int], *, deadline: bool) -> Collection[str]:
+        """Those that a built-in space leaves out, as no run on instances of these sizes uses them."""
 
     def target_seconds(self, cities: int) -> float:
         """Roughly the CPU time that computing one target takes."""

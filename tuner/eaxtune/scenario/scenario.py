@@ -165,9 +165,9 @@ class Scenario:
         space = load_space(source, settings.baseline, settings.solver)
         if not _is_built_in(source):
             return space
-        most_cities = max(member.instance.cities for member in self.members)
+        cities = [member.instance.cities for member in self.members]
         deadline = not OBJECTIVES[settings.objective].needs_target
-        idle = settings.solver.idle_parameters(most_cities, deadline=deadline)
+        idle = settings.solver.idle_parameters(cities, deadline=deadline)
         return space.without(idle, settings.solver)
 
     def _load(self, sources: Sequence[Source]) -> list[Member]:

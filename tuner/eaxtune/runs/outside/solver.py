@@ -57,7 +57,7 @@ class OutsideSolver:
         """Without tuning, a user gets the defaults."""
         return {DEFAULTS: self.default, "auto": self.default}
 
-    def idle_parameters(self, most_cities: int, *, deadline: bool) -> Collection[str]:
+    def idle_parameters(self, cities: Collection[int], *, deadline: bool) -> Collection[str]:
         return ()
 
     def target_seconds(self, cities: int) -> float:
