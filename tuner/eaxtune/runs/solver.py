@@ -113,7 +113,7 @@ class Solver(Hashable, Protocol):
         """The configurations that compute a target, one attempt each, in the order of use."""
 
     def idle_parameters(self, cities: Collection[int], *, deadline: bool) -> Collection[str]:
-        """Those that a built-in space leaves out, as no run on instances of these sizes uses them."""
+        """Those that a built-in space leaves out, as runs on these sizes have no use for them."""
 
     def target_seconds(self, cities: int) -> float:
         """Roughly the CPU time that computing one target takes."""
