@@ -18,7 +18,7 @@ run $(files rl5915 bnd7168 ja9847 usa13509 xrb14233 fma21553 sw24978 icx28698 bb
 [ -d "$work/million" ] || eaxtune generate uniform --cities 1000000 --count 1 --out "$work/million"
 run "$work"/million/*.tsp --deadline 60 --seed 1 --clock wall --to $here/million.csv
 
-run $(files rl5915 ja9847 xrb14233 sw24978 bby34656 pla85900) --deadline 60 --lkh "$lkh" \
-    --to $here/runs.csv
+run $(files rl5915 ja9847 xrb14233 sw24978 bby34656 pla85900) --deadline 60 --seed 1 \
+    --lkh "$lkh" --to $here/runs.csv
 
 python -m benchmarks.deadlines.report $here/runs.csv "$data"/*/optima.csv --plot $here/excess.svg
