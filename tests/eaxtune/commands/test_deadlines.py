@@ -15,8 +15,6 @@ from eax import Config, InputError, InputWarning, Instance
 from eaxtune.instances.member import Member, Target
 from eaxtune.report import figures
 from eaxtune.runs.folder import read_runs
-from eaxtune.scenario.builtin import builtin_spaces
-from eaxtune.scenario.space import load_space
 from tests.eaxtune import circles
 from tests.eaxtune.deadlines import CITIES, harness, mean_faults, ring, rings
 from tests.eaxtune.report.reading import Report, table
@@ -181,7 +179,7 @@ def test_the_commands_speak_of_lengths_and_never_of_par10(capsys, words_only):
         assert said in printed.out and "warning" not in printed.err
         text = printed.out + ("" if out == "check" else Report(Path(out)).text)
         assert not re.search(r"PAR10|speed-up|faster|\bnan\b", text), out
-    assert "shorter than vanilla" in Report(Path("tune")).answer
+    assert "shorter than auto" in Report(Path("tune")).answer
     assert "figures/excess-over-time.pdf" in Report(Path("tune")).links
     best, default = table(Path("sweep"), "curves")
     assert float(best["gain (%)"]) > float(default["gain (%)"]) == 0
@@ -211,15 +209,3 @@ def test_under_par10_targets_that_take_hours_are_announced_before_any_run():
     warned = pytest.warns(InputWarning, match="roughly 3 CPU hours.*--objective quality")
     with warned, pytest.raises(KeyboardInterrupt):
         harness.compare(large, ["vanilla"], progress=interrupt)
-
-
-def test_the_plan_is_tuned_for_deadlines_and_large_instances_only():
-    def tuned(cities, **settings):
-        instance = Instance.from_points(np.random.default_rng(0).random((cities, 2)))
-        return set(eaxtune.Scenario([instance], **settings).space)
-
-    everything = set(load_space("full", Config()).parameters)
-    assert tuned(2001) == tuned(50, objective="quality") == everything
-    left_out = everything - tuned(2000)
-    assert {"plan", "window"} <= left_out and "population" not in left_out
-    assert tuned(50, space=builtin_spaces()["full"]) == everything

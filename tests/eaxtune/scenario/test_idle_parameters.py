@@ -5,7 +5,9 @@ import pytest
 import eax
 import eaxtune
 from eaxtune.instances.generators import generate
+from eaxtune.scenario.builtin import builtin_spaces
 from eaxtune.scenario.scenario import search_space
+from eaxtune.scenario.space import load_space
 
 
 @pytest.mark.parametrize(
@@ -26,3 +28,9 @@ def test_the_space_holds_a_configuration_that_runs_just_as_auto_does(cities, obj
     auto = eax.Config.load("auto")
     runs = [eax.solve(group[0], config, **limits) for config in (auto, space.project(auto))]
     assert (runs[0].length, runs[0].work) == (runs[1].length, runs[1].work)
+
+
+def test_a_space_file_keeps_all_its_parameters():
+    file = builtin_spaces()["full"]
+    scenario = eaxtune.Scenario([generate("uniform", 50, 0)], space=file)
+    assert set(scenario.space) == set(load_space("full", eax.Config()).parameters)

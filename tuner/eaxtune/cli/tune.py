@@ -111,7 +111,9 @@ def _advice(result: "TuneResult") -> list[str]:
     tuned = usage.line_with_file(result.incumbent, shlex.quote(str(result.out / "tuned.toml")))
     if result.recommended == "incumbent":
         return [f"Use it: {tuned}"]
-    verb = "Use auto" if result.recommended == "auto" else "Keep the baseline"
+    verb = "Keep the baseline"
+    if result.auto is not None and result.recommended == "auto":
+        verb, solver = "Use auto", solver.with_auto(result.auto)
     advice = f"{verb}: {usage.line_for(getattr(result, result.recommended), solver)}"
     return [
         advice,
