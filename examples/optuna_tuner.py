@@ -19,6 +19,8 @@ def suggest(trial: optuna.trial.BaseTrial, space: cs.ConfigurationSpace) -> dict
     """A value for each parameter whose conditions hold. The space lists parents first."""
     values: dict[str, Any] = {}
     for name, parameter in space.items():
+        if not all(parent.name in values for parent in space.parents_of[name]):
+            continue
         if not all(each.satisfied_by_value(values) for each in space.parent_conditions_of[name]):
             continue
         if isinstance(parameter, cs.CategoricalHyperparameter):

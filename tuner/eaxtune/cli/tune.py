@@ -14,6 +14,7 @@ from eaxtune.text import counted, counts_text
 
 if TYPE_CHECKING:
     from eaxtune.report.tune_result import TuneResult
+    from eaxtune.runs.solver import Solver
 
 
 def tune(
@@ -56,10 +57,10 @@ def tune(
         tuner=tuner,
         **options.with_solver(solver, common),
     )
-    return Output(result.to_dict(), _text(result))
+    return Output(result.to_dict(), _text(result, common.get("solver")))
 
 
-def _text(result: "TuneResult") -> list[str | TextTable]:
+def _text(result: "TuneResult", fixed: "Solver | None") -> list[str | TextTable]:
     from eaxtune.report.measures import MEASURES, TIMES
 
     measure = MEASURES[result.objective]
@@ -80,7 +81,7 @@ def _text(result: "TuneResult") -> list[str | TextTable]:
         f"{show(result.cutoff)} on the {result.clock} clock.{targets}",
         *map(str, result.target_findings),
         f"Results are in {result.out}",
-        *_advice(result),
+        *_advice(result, fixed),
     ]
 
 
@@ -101,19 +102,18 @@ def _side_by_side(result: "TuneResult") -> TextTable:
     return TextTable(("", *sides[:-1], "tuned"), rows)
 
 
-def _advice(result: "TuneResult") -> list[str]:
+def _advice(result: "TuneResult", fixed: "Solver | None") -> list[str]:
+    """`fixed` is the application's own solver, whose presets may differ from the folder's."""
     from eaxtune.report.wording import Usage
     from eaxtune.runs.folder import read_state
     from eaxtune.runs.outside.lineup import stored_solver
 
     state = read_state(result.out)
-    usage, solver = Usage.of(state), stored_solver(state)
+    usage, solver = Usage.of(state), fixed or stored_solver(state)
     tuned = usage.line_with_file(result.incumbent, shlex.quote(str(result.out / "tuned.toml")))
     if result.recommended == "incumbent":
         return [f"Use it: {tuned}"]
-    verb = "Keep the baseline"
-    if result.auto is not None and result.recommended == "auto":
-        verb, solver = "Use auto", solver.with_auto(result.auto)
+    verb = "Use auto" if result.recommended == "auto" else "Keep the baseline"
     advice = f"{verb}: {usage.line_for(getattr(result, result.recommended), solver)}"
     return [
         advice,
