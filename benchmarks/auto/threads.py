@@ -2,8 +2,8 @@
 
     python -m benchmarks.auto.threads FILE... [--runs 1x10 1x6 2x6 16x1] [--seeds N] [--clock wall]
 
-`2x6` is two threads for 6 s. The wall clock needs a free core for each thread. The CPU clock does
-not: it counts the busiest thread of each slice, and leaves out the time that waking them takes.
+`2x6` is two threads for 6 s. The wall clock needs a free core for each thread. The other clocks do
+not: they count the busiest thread, and the work clock leaves out that threads slow each other.
 """
 
 import numpy as np
@@ -28,7 +28,7 @@ def main() -> None:
     parser.add_argument("files", nargs="+")
     parser.add_argument("--runs", nargs="+", default=["1x10", "1x6", "2x6", "16x1"])
     parser.add_argument("--seeds", type=int, default=2)
-    parser.add_argument("--clock", choices=["cpu", "wall"], default="cpu")
+    parser.add_argument("--clock", choices=["cpu", "wall", "work"], default="cpu")
     arguments = parser.parse_args()
 
     members, clock = with_targets(load_group(arguments.files)), arguments.clock
