@@ -1,4 +1,4 @@
-"""Prints the figures of docs/paper.md from the tables beside this file."""
+"""Prints the figures of docs/paper.md that come from the tables of reproduce.sh."""
 
 from pathlib import Path
 
@@ -31,23 +31,19 @@ def census():
     show("4. Seconds a run", times[["check_seconds", "repair_seconds", "ratio"]])
 
 
-def sweeps():
-    for name in ("offspring", "threshold", "guided", "evolved"):
-        curves = pd.read_csv(HERE / name / "curves.csv").set_index(["group", "variant", "value"])
-        show(name, curves[["par10", "solved", "runs", "speedup", "speedup_low", "speedup_high"]])
-        if name == "offspring":
-            par10 = curves.par10.groupby(["group", "variant"])
-            show("6. Highest PAR10 / lowest", (par10.max() / par10.min()).unstack())
+def guided():
+    curves = pd.read_csv(HERE / "guided/curves.csv").set_index(["group", "variant", "value"])
+    show("Guided", curves[["par10", "solved", "runs", "speedup", "speedup_low", "speedup_high"]])
 
 
 def evolved():
     for path in sorted(HERE.glob("evolve/*.csv")):
         stages = pd.read_csv(path).groupby("stage")[["slow_par10", "fast_par10", "score"]]
-        show(f"7. {path.stem}", stages.agg(["min", "median", "max"]))
+        show(path.stem, stages.agg(["min", "median", "max"]))
         print(stages.apply(lambda rows: f"{(rows.score > 1).sum()} of {len(rows)} score above 1"))
 
 
 if __name__ == "__main__":
     census()
     evolved()
-    sweeps()
+    guided()

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Makes the tables and figures of docs/paper.md: reproduce.sh DATA RUNS [OPTION]...
+# The census by size and the guided stage of docs/paper.md: reproduce.sh DATA RUNS [OPTION]...
 # DATA holds the folders uniform-500 to morphed-2000. Run folders go under RUNS, and resume.
 set -eu
 data=$(cd "$1" && pwd) runs=$2 here=$(dirname "$0")
@@ -21,11 +21,5 @@ publish() {
 
 publish census census "$data"/uniform-* "$data"/clustered-* "$data"/morphed-* \
     --sample 2 --seeds 1 --cutoff 10 "$@"
-publish offspring sweep "$data"/uniform-500 "$data"/clustered-500 "$data"/morphed-500 \
-    --sample 10 --seeds 1 --cutoff 8 --values 5,10,20,50 "$@"
-publish threshold sweep "$data"/uniform-500 "$data"/clustered-500 "$data"/morphed-500 \
-    --sample 10 --seeds 2 --cutoff 8 --parameter ratio_threshold --values 1.15 "$@"
 publish guided sweep "$data"/uniform-500 "$data"/clustered-500 "$data"/morphed-500 \
     --sample 10 --seeds 2 --cutoff 8 --parameter stage2 --values guided --set stagnation=100 "$@"
-publish evolved sweep "$here"/../../../scenarios/instances --seeds 4 --cutoff 10 \
-    --parameter ratio_threshold --values 1.15 --config vanilla --config ratio-based "$@"
