@@ -1,7 +1,8 @@
 #!/bin/sh
 # The best tour in the time allowed, from the top of a checkout: reproduce.sh DATA LINKERN LKH WORK
 # DATA holds tsplib, national, vlsi and art, each with its optima.csv. LINKERN and LKH are the
-# peers' binaries. WORK gets a generated instance. It resumes: delete the tables to begin afresh.
+# peers' binaries. WORK gets a generated instance and a run folder.
+# It resumes: delete the tables to begin afresh.
 set -eu
 data=$1 linkern=$2 lkh=$3 work=$4 here=results/published/deadlines
 
@@ -20,5 +21,10 @@ run "$work"/million/*.tsp --deadline 60 --seed 1 --clock wall --to $here/million
 
 run $(files rl5915 ja9847 xrb14233 sw24978 bby34656 pla85900) --deadline 60 --seed 1 \
     --lkh "$lkh" --to $here/runs.csv
+
+for clock in work wall; do
+    python -m benchmarks.auto.threads $(files d18512 xrh24104 ics39603 ch71009) --runs 1x10 2x6 \
+        --clock $clock --out "$work/threads"
+done >$here/threads.txt
 
 python -m benchmarks.deadlines.report $here/runs.csv "$data"/*/optima.csv --plot $here/excess.svg
