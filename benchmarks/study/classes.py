@@ -14,7 +14,7 @@ from pathlib import Path
 import tomli_w
 
 HERE = Path(__file__).parent
-MOST_VLSI_CITIES = 3000
+MOST_VLSI_CITIES = 2800
 
 Sides = dict[str, list[Path]]
 
