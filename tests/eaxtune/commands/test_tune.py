@@ -290,6 +290,23 @@ def test_a_solver_that_always_crashes_gives_no_verdict(data, tmp_path):
         tune(broken)
 
 
+class CrashesOrMisses(circles.Circles):
+    def run(self, instance, config, seed, limits):
+        if instance.cities > 11:
+            return super().run(instance, circles.AUTO, seed, limits)
+        if config.population > 40:
+            raise RuntimeError("too many tours")
+        return circles.outcome(instance, config, limits.cutoff, faults=2)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.filterwarnings("ignore:.*crashed")
+def test_a_configuration_that_misses_is_preferred_to_one_that_crashes(data, seed):
+    settings = {"space": "space.yaml", "clock": "work", "cutoff": 1, "keep_targets": True}
+    result = Harness(CrashesOrMisses()).tune(data, max_runs=80, test_seeds=1, seed=seed, **settings)
+    assert result.incumbent.population <= 40
+
+
 def test_a_moved_folder_loads_without_its_instances(data):
     result = tune(data)
     shutil.rmtree(data)

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 SEARCH, FINAL = "search", "final"
 _FINALISTS = 4
+_CRASH_FACTOR = 2
 _TICK_SECONDS = 0.25
 _SEEDS_PER_GENERATION = 2**20
 
@@ -115,7 +116,7 @@ class SearchLoop:
                     WantedRun(t.config, self._members[t.instance], t.seed + shift) for t in trials
                 ]
                 for run in experiment.run(jobs, FINAL, "Choosing among the finalists"):
-                    cost = experiment.objective.cost(run)
+                    cost = _ranking_cost(run, experiment.objective)
                     choice.tell(run.config, run.instance_hash, run.seed - shift, cost)
             if targets.changes == changes:
                 return choice.winner
@@ -232,6 +233,11 @@ class _Trials(Workload[Request, Run]):
         return self._experiment.runner.stopwatch.spent(SEARCH)
 
 
+def _ranking_cost(run: Run, objective: Objective, cutoff: float | None = None) -> float:
+    """An objective may score a crash like a miss, but a miss still leaves the user a tour."""
+    return objective.cost(run, cutoff) * (_CRASH_FACTOR if run.status == "crashed" else 1)
+
+
 def _tell(search: "Search", run: Run, objective: Objective) -> None:
-    cost = objective.cost(run, search.cutoff)
+    cost = _ranking_cost(run, objective, search.cutoff)
     search.tell(run.config, run.instance_hash, run.seed, cost, run.status == "capped")
