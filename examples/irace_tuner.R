@@ -16,30 +16,39 @@ say <- function(kind, numbers, configuration) {
   flush(stdout())
 }
 
+budget <- as.numeric(arguments[2])
+cutoff <- as.numeric(arguments[3])
+capping <- arguments[5] == "time"
+
 runner <- function(experiment, scenario) {
-  say("run", c(experiment$instance, experiment$seed, experiment$bound), experiment$configuration)
-  answer <- scan(answers, nlines = 1, quiet = TRUE)
-  list(cost = answer[1], time = answer[2])
+  bound <- if (capping) experiment$bound else cutoff
+  say("run", c(experiment$instance, experiment$seed, bound), experiment$configuration)
+  cost <- scan(answers, nlines = 1, quiet = TRUE)
+  if (capping) list(cost = cost, time = cost) else list(cost = cost)
 }
 
-elites <- irace(list(
+for_time <- list(
+  maxTime = ceiling(budget),
+  # irace lowers boundMax to a tenth of its time for estimates. At the default of 0.05 and a short
+  # budget that is below an ordinary run, and it tunes worse.
+  budgetEstimation = 0.2,
+  capping = TRUE,
+  boundMax = cutoff,
+  boundPar = 10,
+  boundDigits = 3, # by default, caps are rounded up to whole seconds
+  minMeasurableTime = 0.001
+)
+for_length <- list(maxExperiments = floor(budget / cutoff))
+
+elites <- irace(c(if (capping) for_time else for_length, list(
   parameters = parameters,
   instances = readLines("instances.txt"),
   configurationsFile = "starters.txt",
   targetRunner = runner,
-  maxTime = ceiling(as.numeric(arguments[2])),
-  # irace lowers boundMax to a tenth of its time for estimates. At the default of 0.05 and a short
-  # budget that is below an ordinary run, and it tunes worse.
-  budgetEstimation = 0.2,
   seed = as.integer(arguments[4]),
-  capping = TRUE,
-  boundMax = as.numeric(arguments[3]),
-  boundPar = 10,
-  boundDigits = 3, # by default, caps are rounded up to whole seconds
-  minMeasurableTime = 0.001,
   logFile = "irace.Rdata",
   quiet = TRUE
-))
+)))
 
 log <- read_logfile("irace.Rdata")
 for (iteration in seq_along(log$iterationElites)) {

@@ -19,7 +19,7 @@ import eaxtune
 
 Values = Mapping[str, Any]
 Evaluate = Callable[[Values, int, int, float], tuple[float, bool]]
-"""(values, instance's position, seed, cap) -> (seconds, solved)"""
+"""(values, instance's position, seed, cap) -> (seconds or length, solved)"""
 
 _OPERATORS = {
     cs.EqualsCondition: "==",
@@ -90,8 +90,12 @@ def run_irace(
     seed: int = 0,
     starters: Sequence[Values] = (),
     rscript: str = "Rscript",
+    deadline: bool = False,
 ) -> Outcome:
-    """Run irace with capping for `budget` seconds of the solver's time."""
+    """Run irace with capping for `budget` seconds of the solver's time.
+
+    If the cutoff is a `deadline`, runs give their length, and irace cannot cap them.
+    """
     rows = [dict(each) for each in starters or [space.get_default_configuration()]]
     table = [list(space), *([str(row.get(name, "NA")) for name in space] for row in rows)]
     outcome = Outcome([], [])
@@ -100,7 +104,8 @@ def run_irace(
         Path(folder, "instances.txt").write_text("".join(f"{i}\n" for i in range(instances)))
         Path(folder, "starters.txt").write_text("".join(" ".join(row) + "\n" for row in table))
         script = Path(__file__).with_suffix(".R")
-        command = [rscript, *map(str, (script, folder, budget, cutoff, seed + 1))]
+        goal = "length" if deadline else "time"
+        command = [rscript, *map(str, (script, folder, budget, cutoff, seed + 1, goal))]
         pipe = subprocess.PIPE
         with subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True) as irace:
             for line in irace.stdout:
@@ -114,10 +119,10 @@ def run_irace(
                     outcome.elites.append((int(words[0]), values))
                     continue
                 cap = float(words[2])
-                seconds, solved = evaluate(values, int(words[0]), int(float(words[1])), cap)
-                seconds = min(max(seconds, 1e-6), cap) if solved else cap
-                # irace itself multiplies the cost of a run that reaches its largest cap by ten.
-                print(seconds, seconds, file=irace.stdin, flush=True)
+                cost, solved = evaluate(values, int(words[0]), int(float(words[1])), cap)
+                if not deadline:  # irace itself counts a run that reaches the cutoff ten times
+                    cost = min(max(cost, 1e-6), cap) if solved else cap
+                print(cost, file=irace.stdin, flush=True)
     if irace.returncode:
         raise SystemExit("irace failed; its message is above.")
     return outcome

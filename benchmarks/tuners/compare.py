@@ -44,7 +44,7 @@ def new_settings(options: argparse.Namespace) -> Row:
 
 
 def tunings(options: argparse.Namespace, settings: Row, done: list[Row]) -> Iterator[Row]:
-    """Those that are not `done`, a repetition at a time."""
+    """Those that are not `done`, a repetition at a time. The caller adds each to `done`."""
     auto = Config().replace(**settings["auto"])
     space = restore_space("stored", settings["space"], settings["space_rules"], Config())
     start = Start(space, None if settings["without_auto"] else auto)
@@ -62,9 +62,17 @@ def tunings(options: argparse.Namespace, settings: Row, done: list[Row]) -> Iter
             if tuner == "auto":
                 yield row | {"cost": problem.held_out(auto, repetition)}
                 continue
-            extra = {"rscript": options.rscript} if tuner == "irace" else {}
-            tune = partial(TUNERS[tuner], start, **extra)
+            tune = partial(TUNERS[tuner], start)
+            if tuner == "irace":
+                tune = partial(tune, rscript=options.rscript, solver_share=solver_share(done))
             yield row | _scored(tune, problem, settings["budget"], repetition, tuner == "eaxtune")
+
+
+def solver_share(rows: list[Row]) -> float:
+    """The share of irace's CPU time that went to the solver so far; all of it, at first."""
+    spent = [(row["solver"], row["own"]) for row in rows if row["tuner"] == "irace"]
+    solver, own = np.sum(spent, axis=0) if spent else (1, 0)
+    return float(solver / (solver + own))
 
 
 def _scored(tune: Callable, problem: Problem, budget: float, seed: int, third: bool) -> Row:
@@ -125,7 +133,7 @@ def main(arguments: list[str] | None = None) -> None:
     for key, value in (given | {"problem": Path(options.problem).stem}).items():
         if value and value != settings[key]:
             parser.error(f"{options.to} holds a comparison with {key} = {settings[key]}.")
-    for row in tunings(options, settings, list(rows)):
+    for row in tunings(options, settings, rows):
         rows.append(row)
         with options.to.open("a") as file:
             file.write(json.dumps(row) + "\n")

@@ -173,25 +173,32 @@ def stock_smac(start: Start, meter: Meter, seed: int) -> float:
     return meter.own
 
 
-def irace(start: Start, meter: Meter, seed: int, *, rscript: str = "Rscript") -> float:
-    """irace with capping, under PAR10. It cannot stop on the dot, so its own time is not billed,
-    and its last answer counts even if it overran the budget."""
-    problem, space, scale = meter.problem, start.space, _IRACE_BUDGET / meter.budget
+def irace(
+    start: Start, meter: Meter, seed: int, *, rscript: str = "Rscript", solver_share: float = 1.0
+) -> float:
+    """irace, with capping under PAR10. It plans only the solver's time, so it gets that share of
+    the budget, and its last answer counts even if it overran."""
+    problem, space = meter.problem, start.space
+    scale, deadline = (
+        _IRACE_BUDGET / solver_share / meter.budget,
+        not problem.objective.needs_target,
+    )
 
     def evaluate(values: Values, instance: int, seed: int, cap: float) -> tuple[float, bool]:
-        cap = min(cap / scale, problem.cutoff)
+        cap = problem.cutoff if deadline else min(cap / scale, problem.cutoff)
         told = meter.make(Trial(space.config(values), problem.train[instance], seed, cap))
-        return told.seconds * scale, not told.capped and told.cost <= cap
+        return told.cost if deadline else told.seconds * scale, not told.capped and told.cost <= cap
 
     outcome = run_irace(
         space.configspace,
         len(problem.train),
         evaluate,
-        budget=1.1 * _IRACE_BUDGET + 15,  # it leaves about this much of `maxTime` unspent
+        budget=_IRACE_BUDGET if deadline else 1.1 * _IRACE_BUDGET + 15,  # the excess stays unspent
         cutoff=problem.cutoff * scale,
         seed=seed,
         starters=[_values(space, config) for config in start.starters],
         rscript=rscript,
+        deadline=deadline,
     )
     meter.answers.append((meter.budget, space.config(outcome.elites[-1][1])))
     return outcome.own_seconds[-1]

@@ -90,6 +90,12 @@ def test_the_table_pairs_tuners_by_repetition():
     assert f"| 2.83 ({low:.2f} to {high:.2f}) | 0.71 (" in compare.table(rows)
 
 
+def test_irace_s_own_time_comes_out_of_its_budget():
+    rows = [{"tuner": "irace", "solver": solver, "own": 2} for solver in (5, 7)]
+    assert compare.solver_share([*rows, {"tuner": "auto"}]) == 0.75
+    assert compare.solver_share([]) == 1
+
+
 def test_the_optuna_example_improves_on_vanilla():
     def evaluate(values, member, seed, cutoff):
         seconds, solved = SOLVER.run(SPACE.config(values), member, seed, cutoff)
