@@ -37,8 +37,8 @@ class Progress:
     """The work clock, in nominal seconds."""
     generations: int
     restarts: int
-    left: float | None = None
-    """The seconds until the cutoff or the time limit, if there is one."""
+    seconds_left: float | None = None
+    """Until the cutoff or the time limit, if there is one."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -166,7 +166,7 @@ def test_a_plan_follows_the_wall_clock_of_a_slow_machine(monkeypatch, limit):
     result = eax.solve(instance, "auto", callback=seen.append, **limit)
     assert 0.06 < result.work < 0.102 and result.generations > 10
     assert result.stopped == "cutoff" if "cutoff" in limit else result.restarts == 0
-    assert [now.left for now in seen[:-1]] == pytest.approx(
+    assert [now.seconds_left for now in seen[:-1]] == pytest.approx(
         [1 - 10 * now.work for now in seen[:-1]], abs=0.01
     )
 

@@ -66,7 +66,7 @@ class Driver:
             work=search.ticks / TICKS_PER_SECOND if search else 0.0,
             generations=search.generations if search else 0,
             restarts=search.restarts if search else 0,
-            left=self._clocks.seconds_left(),
+            seconds_left=self._clocks.seconds_left(),
         )
 
     def tour(self) -> Rows:

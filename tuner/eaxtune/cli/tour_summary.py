@@ -66,7 +66,7 @@ def tour_line(instance: Instance, result: Result) -> str:
 
 def progress_line(state: Progress) -> str:
     """The best length so far, and the time left if a limit will stop the run."""
-    if state.left is None:
+    if state.seconds_left is None:
         return f"Length {state.length}, generation {state.generations}"
-    minutes, seconds = divmod(math.ceil(state.left), 60)
+    minutes, seconds = divmod(math.ceil(state.seconds_left), 60)
     return f"Length {state.length}, {minutes}:{seconds:02} left"
