@@ -2,11 +2,13 @@
 # Tuning against auto on classes that it was not tuned for, from the top of a checkout:
 # reproduce.sh RUNS [CLASS...]. Run folders go under RUNS, and resume. Each class takes about half
 # an hour on one core.
+#
+# roads-600.csv has the lengths that the excess is over. It is from `eaxtune targets --budget 4m`.
 set -eu
 runs=$1 here=results/published/unlike
 shift
 
-for class in ${*:-asymmetric-100}; do
+for class in ${*:-asymmetric-100 roads-600}; do
     eaxtune tune "$here/$class.toml" --baseline auto --budget 15m --jobs 1 --out "$runs/$class"
     cp "$runs/$class/summary.json" "$here/$class.json"
 done
