@@ -4,6 +4,9 @@
 
 A component is counted if its pair has others, since a lone one only turns A into B. It is usable
 if A with that one component of B is a tour. "Combined" is the best child of all combinations.
+All tests see the same components, with shared paths inside a component counted as inner. GPX2's
+splitting of cities with four edges, and its fusions, are left out; they would find some of the
+combined children.
 """
 
 import itertools

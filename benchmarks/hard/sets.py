@@ -1,4 +1,4 @@
-"""The held-out instances of docs/hard-instances.md, with the solvers and seeds that each gets."""
+"""The held-out instances of docs/performance.md, with the solvers and seeds that each gets."""
 
 import csv
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""The tables of docs/hard-instances.md, from the committed runs: python -m benchmarks.hard.tables
+"""The tables of docs/performance.md, from the committed runs: python -m benchmarks.hard.tables
 
 A miss counts as the cutoff.
 """

@@ -4,6 +4,20 @@
 
 The kernel notes its phase in the meter, and another thread samples that while it runs. The last
 column is the same attempt with all distances in a table, as a multiple of the time without.
+A table pays only under GEO, which gets one up to 1,000 cities.
+
+Before optimising the kernels further:
+
+- The repair's time goes to finding a subtour's border, bounding each pair of neighbours there, and
+  pricing the few that survive. The profile within it is flat.
+- The hot loops hold no reference counts, index checks or calls. Unpredictable branches are replaced
+  by compaction (`count += flag`) and `choose`.
+- Vector code helps in comparing two parents. In the repair it is slower: the loops are about ten
+  long, and gathers cost more than scalar loads. `keep_loops_plain` turns it off.
+- The cache misses are in parent A's arcs and the neighbour lists, hence the packed copy in
+  `Repair`. Software prefetching and huge pages gain nothing measurable.
+- Waking fewer neighbours in 2-opt halves the start, but its tours lag those of GA-EAX-restart by
+  several generations, which is no longer vanilla.
 """
 
 import argparse

@@ -2,6 +2,9 @@
 
 A configuration holds a table as one word, such as `4/2:1.14,6/3:0.92,any/2:1.2,other:0.9`, so that
 its id, a journal and an export carry the table itself and never a path.
+
+Rare types take the pooled ratio of all rare types with as many subtours (`any/2`). Where that pool
+has too few edges as well, and beyond 16 subtours, they take the pooled ratio of the rest (`other`).
 """
 
 import re

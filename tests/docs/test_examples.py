@@ -44,7 +44,6 @@ NOT_RUN = {
     r"SLURMCluster": "needs Slurm",
     r"\bDATA\b": "needs instances that are not ours to ship",
     r"^python (-m )?benchmarks": "a long benchmark",
-    r"ratio-training\.toml": "takes minutes to compute its targets",
     r"lkh-friendly|eax-friendly": "needs LKH",
 }
 """Of these, eaxtune's commands still go through its parser, and Python through its compiler."""
@@ -125,7 +124,7 @@ def overriding(function, keywords):
 
 @pytest.fixture(scope="module")
 def user_folder(tmp_path_factory):
-    """Only `eaxtune report` writes reports, which take longer than all the rest."""
+    """No command writes its report, which takes longer than all the rest."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("EAXTUNE_CACHE", str(tmp_path_factory.mktemp("cache")))
         for name in ("tune", "compare", "study", "census", "sweep"):

@@ -7,16 +7,14 @@ import numpy as np
 
 import eax
 from eaxtune.cli.app import run
-from tests.docs.pages import ROOT
 from tests.eaxtune.circles import tsplib_text
 
 CITIES = 20
-GROUPS = ("my-instances", "boards/2023", "boards/2024", "cities", "tree/north", "tree/south")
-FILES = ("a.tsp", "berlin52.tsp", "big.tsp", "cities.tsp")
+GROUPS = ("my-instances", "boards/2023", "boards/2024", "cities")
+FILES = ("a.tsp", "berlin52.tsp", "big.tsp", "cities.tsp", "usa13509.tsp")
 
 
 def write_user_files(folder):
-    """Also a finished quickstart and its export, which the README has the user make first."""
     seeds = count()
 
     def points():
@@ -31,7 +29,6 @@ def write_user_files(folder):
         write(name)
     write("archive/old/0.tsp.gz", gzip.open)
     np.savetxt(folder / "cities.csv", points(), "%d", ",", header="x,y", comments="")
-    (folder / "cities.toml").write_text('instances = "cities/"')
     (folder / "my-solver").write_text(f'#!/bin/sh\nseq {CITIES} > "$5"\n')
     (folder / "my-solver").chmod(0o755)
     kicks = "{name: kicks, type: uniform_int, lower: 1, upper: 9, default_value: 1}"
@@ -39,8 +36,3 @@ def write_user_files(folder):
 
     training = str(folder / "my-training")  # large enough for a census to see repairs
     assert run(["generate", "uniform", "--cities", "100", "--count", "4", "--out", training]) == 0
-
-    quickstart = folder / "results" / "tune-quickstart"
-    assert run(["tune", "quickstart", "--out", str(quickstart)]) == 0
-    assert run(["export", str(quickstart), "--force", "--to", str(folder / "tuned.toml")]) == 0
-    (folder / "results" / "published").symlink_to(ROOT / "results" / "published")

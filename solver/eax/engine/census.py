@@ -1,4 +1,8 @@
-"""One run that counts its stage-I children by type, and times the check and the repair."""
+"""One run that counts its stage-I children by type, and times the check and the repair.
+
+The check's time includes linking the cycle's ends, and the repair's includes pricing the child and
+undoing it. Both are over both stages. Counting does not change the search.
+"""
 
 import threading
 import time

@@ -42,7 +42,11 @@ class _Shape(NamedTuple):
 
 
 def features(instance: Instance) -> dict[str, float]:
-    """A finite value for each of `FEATURES`; docs/groups.md defines them."""
+    """A finite value for each of `FEATURES`; docs/scenarios.md defines them.
+
+    Cities in one place count once, except in `log_cities` and `duplicate_share`. Fixed edges and
+    open ends change nothing, and a missing road counts as the longest one there is.
+    """
     if not isinstance(instance, Instance):
         raise InputError(f"features needs an Instance, not {type(instance).__name__}.")
     if instance.points is not None:

@@ -148,7 +148,7 @@ def _runs(
 
 
 def _generous_cutoff(cities: int) -> float:
-    """A few dozen attempts of vanilla, but no more than ten minutes."""
+    """A few dozen attempts of vanilla, but no more than 500 s."""
     return _rounded_up(min(max(8 * (cities / 500) ** 1.8, 1), 500))
 
 

@@ -1,6 +1,8 @@
 """Latitude and longitude taken for a flat plane, as older run folders and tables have them.
 
 Samples and splits go by that reading, so they are the same for a group on the plane and the globe.
+A folder of release 0.1.0 resumes on the plane, with its targets in degrees. So that it can, a group
+gets a warning where `solve` refuses `--metric GEO` as too coarse or a `--scale` as too large.
 """
 
 import warnings

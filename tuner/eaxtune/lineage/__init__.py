@@ -1,1 +1,1 @@
-"""Tuning again: what a new run folder takes over from an earlier one. See docs/tuning.md."""
+"""Tuning again: what a run folder takes over from an earlier one. See docs/tuning-again.md."""

@@ -1,4 +1,7 @@
-"""A tour of the target's length for each instance, whose edges a census calls optimal."""
+"""A tour of the target's length for each instance, whose edges a census calls optimal.
+
+If no attempt finds a tour of that length, the census warns and uses the best. No gap applies.
+"""
 
 import warnings
 from collections.abc import Sequence

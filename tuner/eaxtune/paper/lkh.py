@@ -1,4 +1,9 @@
-"""Helsgaun's LKH with restarts, as the rival of EAX. Its licence allows no commercial use."""
+"""Helsgaun's LKH with restarts, as the rival of EAX. Its licence allows no commercial use.
+
+It has its default moves and candidates, and no work clock. Its CPU time includes its preprocessing
+at each restart, whereas EAX's leaves out the neighbour lists. A binary must have the same path on
+every worker.
+"""
 
 import shutil
 import time
