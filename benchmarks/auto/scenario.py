@@ -10,12 +10,15 @@ the two never meet. Generated instances differ by their seed.
 import argparse
 import os
 from pathlib import Path
+from typing import Any
 
 import tomli_w
 
 from benchmarks.solver.common import KINDS
 from eaxtune.instances.mutations import MUTATIONS
 from eaxtune.scenario.builtin import builtin_folder
+
+Source = Path | dict[str, Any]
 
 TARGETS = Path("results/published/auto/targets.csv")
 CUTOFF = 120
@@ -34,16 +37,16 @@ GENERATED = [
 EVOLVED = ("eax-friendly-500", "lkh-friendly-500")
 
 
-def sources(data: Path, side: str, base: Path) -> list[object]:
-    """One side's files, relative to `base`, and generators."""
+def sources(data: Path, side: str) -> list[Source]:
+    """One side's files and generators."""
     test = side == "test"
     folders = {
         data / f"{kind}-{cities}": counts[test]
         for kind in KINDS
         for cities, counts in FROM_DATA.items()
     } | {builtin_folder("scenarios") / "instances" / name: None for name in EVOLVED}
-    files = [
-        os.path.relpath(path, base)
+    files: list[Source] = [
+        path
         for folder, count in folders.items()
         for path in sorted(folder.glob("*.tsp"), reverse=test)[::2][:count]
     ]
@@ -51,6 +54,11 @@ def sources(data: Path, side: str, base: Path) -> list[object]:
         {"generator": kind, "cities": cities, "count": counts[test], "seed": SEEDS[side]}
         for kind, cities, counts in GENERATED
     ]
+
+
+def listed(instances: list[Source], base: Path) -> list[object]:
+    """As a scenario file in the folder `base` has them."""
+    return [each if isinstance(each, dict) else os.path.relpath(each, base) for each in instances]
 
 
 def main() -> None:
@@ -61,7 +69,7 @@ def main() -> None:
     base = arguments.file.parent
     scenario = {"format": 1, "name": "auto", "cutoff": CUTOFF, "keep_targets": True}
     scenario |= {"optima": os.path.relpath(TARGETS, base)} if TARGETS.exists() else {}
-    scenario |= {side: sources(arguments.data, side, base) for side in SEEDS}
+    scenario |= {side: listed(sources(arguments.data, side), base) for side in SEEDS}
     base.mkdir(parents=True, exist_ok=True)
     arguments.file.write_text(tomli_w.dumps(scenario))
 

@@ -15,7 +15,7 @@ _LATTICE_SEEDS = {
 _SPLIT = Path(__file__).parents[1] / "paper" / "split.csv"
 _DEVELOPED_ON = 12
 """Of each uniform, clustered and morphed group, the first so many by name are not held out."""
-_VLSI_DEVELOPED_ON = "xqf131 dcb2086 xpr2308 dea2382 pds2566 bch2762 lsm2854 lta3140 fjs3649"
+VLSI_DEVELOPED_ON = "xqf131 dcb2086 xpr2308 dea2382 pds2566 bch2762 lsm2854 lta3140 fjs3649"
 _ORDINARY = {1000: 12, 2000: 4}
 """Per number of cities, the instances of each kind."""
 _WITH_LKH = 24
@@ -53,7 +53,7 @@ def cases(data: Path) -> Iterator[Case]:
                 yield from (Case(f"ordinary-{cities}", file, solver, 1) for solver in _BOTH)
     for file in sorted(data.glob("vlsi/*.tsp")):
         cities = int(file.stem[3:])
-        if cities <= 5000 and file.stem not in _VLSI_DEVELOPED_ON.split():
+        if cities <= 5000 and file.stem not in VLSI_DEVELOPED_ON.split():
             yield Case("vlsi", file, "auto", 1)
             if 2000 <= cities <= 3700:
                 yield Case("vlsi", file, "auto-0.1", 1)

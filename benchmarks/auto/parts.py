@@ -1,0 +1,113 @@
+"""Writes the scenarios and spaces of the tunings behind `auto`.
+
+    python -m benchmarks.auto.parts DATA FOLDER
+
+Each part tunes the parameters of one of `auto`'s searches, on the runs that use it. No part holds
+an instance that `auto` is tested on: the test side of scenario.py, the evolved, VLSI and lattice
+cases of benchmarks/hard, or the files of results/published/deadlines. So a part's own test may
+decide whether its answer is kept.
+"""
+
+import argparse
+import os
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import tomli_w
+import yaml
+
+from benchmarks.auto.scenario import SEEDS, TARGETS, Source, listed, sources
+from benchmarks.hard.sets import VLSI_DEVELOPED_ON, evolved
+from benchmarks.solver.common import KINDS
+from eaxtune.scenario.builtin import builtin_spaces
+
+_PLAIN = "population population_exponent restart_growth elites archive_from"
+_CROSSOVER = (
+    "offspring_stage1 offspring_stage2 filter ratio_threshold neighbors tabu_iterations stagnation "
+    "selection"
+)
+_KICKS = "lk_candidates lk_depth lk_patience kick_reach ascent"
+_ARCHIVE = (
+    "round_population round_growth stock_share stock_renewal stock_kicks result_kicks merge_size "
+    "plain_share"
+)
+_PLAN = (
+    "eax_from variants_below window largest_population first_tours_share brood_span "
+    "brood_selection repair_reach stage1_generations polish_share"
+)
+_LARGE_FROM = 800
+_EVOLVED = 12
+_REAL_AT_A_DEADLINE = "vlsi/fea5557 vlsi/ida8197 vlsi/xmc10150 vlsi/pjh17845 vlsi/fnc19402"
+
+
+class Part(NamedTuple):
+    """A tuning's instances, the names of its parameters, and its other settings."""
+
+    instances: list[Source]
+    parameters: str
+    settings: dict[str, Any]
+
+
+def generated(kinds: tuple[str, ...], sizes: tuple[int, ...], count: int) -> list[Source]:
+    return [
+        {"generator": kind, "cities": cities, "count": count, "seed": SEEDS["train"]}
+        for kind in kinds
+        for cities in sizes
+    ]
+
+
+def _cities(source: Source) -> int:
+    """The folders of the training side end in their number of cities."""
+    return source["cities"] if isinstance(source, dict) else int(source.parent.name.split("-")[-1])
+
+
+def parts(data: Path) -> dict[str, Part]:
+    """In the order in which they are tuned."""
+    ordinary = sources(data, "train")
+    large = [source for source in ordinary if _cities(source) >= _LARGE_FROM]
+    for group in ("lkh-friendly-1000", "eax-friendly-1000"):
+        large += evolved(data, group, "train")[:_EVOLVED]
+    large += [data / "vlsi" / f"{name}.tsp" for name in VLSI_DEVELOPED_ON.split()[1:]]
+    small = [source for source in ordinary if _cities(source) < _LARGE_FROM]
+    small += generated(KINDS, (100,), 4) + generated(("roads", "asymmetric"), (100,), 12)
+    real = [data / f"{name}.tsp" for name in _REAL_AT_A_DEADLINE.split()]
+    kinds = (*KINDS, "drilling")
+    deadlines = {
+        "0.1s": generated(kinds, (2100, 5000, 10_000), 4) + real[:3],
+        "1s": generated(kinds, (3000, 10_000, 30_000), 3) + real,
+        "10s": generated(kinds, (10_000, 30_000, 100_000), 2) + real[2:],
+    }
+    for_time = {"cutoff": "60s", "keep_targets": True, "test_share": 0.3, "test_seeds": 3}
+    return {
+        "large": Part(large, f"{_CROSSOVER} {_KICKS} {_ARCHIVE}", for_time),
+        "small": Part(small, _PLAIN, for_time),
+    } | {
+        f"deadline-{cutoff}": Part(instances, _PLAN, {"objective": "quality", "cutoff": cutoff})
+        for cutoff, instances in deadlines.items()
+    }
+
+
+def subspace(names: set[str]) -> dict[str, Any]:
+    """These parameters of the space `full`, with its ranges and the conditions among them."""
+    full = yaml.safe_load(builtin_spaces()["full"].read_text())
+    kept = [each for each in full["hyperparameters"] if each["name"] in names]
+    among = [each for each in full["conditions"] if {each["child"], each["parent"]} <= names]
+    return {"hyperparameters": kept, "conditions": among}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("folder", type=Path)
+    arguments = parser.parse_args()
+    folder = arguments.folder
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, part in parts(arguments.data.resolve()).items():
+        (folder / f"{name}.yaml").write_text(yaml.safe_dump(subspace({*part.parameters.split()})))
+        scenario = {"instances": listed(part.instances, folder), "space": f"{name}.yaml"}
+        scenario |= {"optima": os.path.relpath(TARGETS, folder), **part.settings}
+        (folder / f"{name}.toml").write_text(tomli_w.dumps(scenario))
+
+
+if __name__ == "__main__":
+    main()
