@@ -6,7 +6,7 @@ import numba
 import pytest
 
 import eax
-from eax.kernel.jit import compile_entry
+from eax.kernel import jit
 
 
 @pytest.fixture
@@ -16,11 +16,12 @@ def double(tmp_path, monkeypatch):
     (path := tmp_path / "tiny.py").write_text("def double(x):\n    return 2 * x\n")
 
     def load():
+        monkeypatch.setattr(jit, "_ANNOUNCER", jit._Announcer())
         spec = importlib.util.spec_from_file_location("tiny", path)
         module = importlib.util.module_from_spec(spec)
         monkeypatch.setitem(sys.modules, "tiny", module)
         spec.loader.exec_module(module)
-        return compile_entry(module.double, 1)
+        return jit.compile_entry(module.double, 1)
 
     return load
 
@@ -35,6 +36,13 @@ def test_a_cache_file_that_was_cut_short_is_made_again(double, tmp_path, caplog,
     with caplog.at_level(logging.INFO, "eax"):
         assert double()(4) == 8
     assert "compiling" not in caplog.text
+
+
+def test_compiling_is_announced_once_for_all_entries(double, caplog):
+    with caplog.at_level(logging.INFO, "eax"):
+        double()
+        jit.compile_entry(sys.modules["tiny"].double, 1.5)
+    assert caplog.text.count("compiling") == 1
 
 
 def test_disabling_the_compiler_is_named_as_the_cause(double, monkeypatch):

@@ -64,6 +64,9 @@ class _Announcer(event.Listener):
         """Nothing to add."""
 
 
+_ANNOUNCER = _Announcer()
+
+
 def _load_cached(dispatcher: Any, signature: tuple[Any, ...]) -> Any:
     """numba would first import its whole compiler and scipy.linalg, half of our start-up time."""
     rtsys.initialize(dispatcher.targetctx)
@@ -86,7 +89,7 @@ def compile_entry(function: Function, *examples: object) -> Function:
     signature = tuple(map(numba.typeof, examples))
     with suppress(Exception):  # whatever goes wrong here, numba's own way follows
         return _load_cached(dispatcher, signature)
-    with event.install_listener("numba:compile", _Announcer()):
+    with event.install_listener("numba:compile", _ANNOUNCER):
         try:
             return _compile_and_save(dispatcher, signature)
         except OSError:  # the disk is full: the code is there, or can be made, only not saved
