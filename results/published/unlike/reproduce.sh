@@ -10,5 +10,5 @@ shift
 
 for class in ${*:-asymmetric-100 roads-600}; do
     eaxtune tune "$here/$class.toml" --baseline auto --budget 15m --jobs 1 --out "$runs/$class"
-    cp "$runs/$class/summary.json" "$here/$class.json"
+    sed "s|$runs/|results/|" "$runs/$class/summary.json" >"$here/$class.json"
 done

@@ -9,5 +9,5 @@ data=$1 runs=$2 part=$3 from=$4 budget=$5 here=$(dirname "$0")
 python -m benchmarks.auto.parts "$data" "$runs"
 eaxtune tune "$runs/$part.toml" --baseline "$here/$from.toml" --budget "$budget" --jobs 1 \
     --out "$runs/$part"
-cp "$runs/$part/summary.json" "$here/$part.json"
+sed "s|$runs/|results/|" "$runs/$part/summary.json" >"$here/$part.json"
 eaxtune export "$runs/$part" --force --to "$here/$part.toml"
