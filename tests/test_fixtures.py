@@ -16,6 +16,7 @@ from eaxtune.lineage.origin import origin_of, read_earlier
 from eaxtune.runs.embedded import EMBEDDED
 from eaxtune.runs.journal import read_journal
 from eaxtune.runs.journal_lines import decode
+from eaxtune.scenario.leaks import warn_of_leaks
 
 FIXTURES = Path(__file__).parent / "fixtures"
 
@@ -84,3 +85,27 @@ def test_a_folder_that_started_from_another_opens_and_can_be_started_from():
     assert {run.instance_hash for run in copied.values()} < set(state.hashes("train"))
     origin = origin_of(folder, state)
     assert (origin.generation, origin.looks, len(origin.instances)) == (2, 2, 24)
+
+
+def test_a_study_s_folder_gives_its_advice_and_its_selector_again(tmp_path):
+    folder = shutil.copytree(FIXTURES / "study-folder-1", tmp_path / "moved")
+    summary = json.loads((folder / "summary.json").read_text())
+    (folder / "summary.json").unlink()
+    stored = tomllib.loads((FIXTURES / "with-training-1.toml").read_text())
+    again = tomllib.loads(eaxtune.export(folder, force=True))
+    assert again["config"].items() >= stored["config"].items()
+    assert again["provenance"]["recommended"] == stored["provenance"]["recommended"]
+    assert again["provenance"]["gain"] == pytest.approx(stored["provenance"]["gain"])
+    to = tmp_path / "selector.toml"
+    assert run(["export", str(folder), "--selector", "--force", "--to", str(to)]) == 0
+    portfolio = tomllib.loads(to.read_text())["selector"]["portfolio"]
+    assert portfolio["overall"].items() >= summary["configs"]["overall"].items()
+
+
+def test_an_export_still_knows_the_instances_that_it_was_trained_on(tmp_path):
+    stored = FIXTURES / "with-training-1.toml"
+    generate = ["generate", "uniform", "--cities", "40", "--count", "8", "--seed", "1"]
+    assert run([*generate, "--out", str(tmp_path / "plain")]) == 0
+    members = eaxtune.Scenario(tmp_path / "plain", objective="quality", cutoff=1).members
+    with pytest.warns(eax.InputWarning, match="trained on 4 of the 8 instances"):
+        warn_of_leaks([stored], members, EMBEDDED)

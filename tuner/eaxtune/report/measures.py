@@ -137,8 +137,9 @@ class LengthMeasure(Measure):
         return self.effect_text(cost)
 
     def effect_text(self, effect: float) -> str:
-        digits = 2 if abs(effect) >= 0.1 or effect == 0 else 3 if abs(effect) >= 0.01 else 4
-        return f"{effect + 0.0:.{digits}f}%"
+        size = round(abs(effect), 8)
+        digits = 2 if size >= 0.1 or size == 0 else 3 if size >= 0.01 else 4
+        return f"{effect:z.{digits}f}%"
 
     def headline(self, effect: float) -> str:
         return self.effect_text(effect)

@@ -1,0 +1,11 @@
+import pytest
+
+from eaxtune.report.measures import LENGTHS
+
+
+@pytest.mark.parametrize(
+    ("percent", "text"),
+    [(-1e-10, "0.00%"), (-0.0, "0.00%"), (-2e-5, "0.0000%"), (-0.002, "-0.0020%"), (1.5, "1.50%")],
+)
+def test_a_gain_that_rounds_to_zero_has_no_sign(percent, text):
+    assert LENGTHS.effect_text(percent) == text
