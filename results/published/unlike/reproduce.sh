@@ -3,7 +3,8 @@
 # reproduce.sh RUNS [CLASS...]. Run folders go under RUNS, and resume. Each class takes about half
 # an hour on one core.
 #
-# roads-600.csv has the lengths that the excess is over. It is from `eaxtune targets --budget 4m`.
+# roads-600.csv has the lengths that the excess is over. They are the unconfirmed targets that
+# `eaxtune targets --budget 4m` prints.
 set -eu
 runs=$1 here=results/published/unlike
 shift

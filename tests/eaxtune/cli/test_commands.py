@@ -57,6 +57,14 @@ def test_a_refused_export_exits_with_3(cli):
     assert "--set population=" in printed.out and '"max_cities"' in printed.err
 
 
+def test_a_table_of_targets_says_when_it_is_not_whole(cli):
+    cli("generate uniform --cities 50 --count 8 --out fresh")
+    printed = cli("targets fresh --budget 0.000001 --jobs 1 --to optima.csv").out
+    assert "Wrote optima.csv, without the unconfirmed" in printed
+    assert len(Path("optima.csv").read_text().splitlines()) < 1 + 8
+    assert cli("targets data --to whole.csv").out.endswith("Wrote whole.csv\n")
+
+
 def test_compare_check_and_targets_print_tables_and_json(cli):
     compare = "compare data --config vanilla --config ratio-based --seeds 1 --split test"
     first, second = json.loads(cli(f"{compare} --json").out)["configs"]

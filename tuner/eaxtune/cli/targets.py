@@ -44,5 +44,6 @@ def targets(
     if not result.complete:
         lines.append("The budget ran out. The same command goes on from here.")
     if to is not None:
-        lines.append(f"Wrote {to}")
+        left_out = "" if result.complete else ", without the unconfirmed and missing targets"
+        lines.append(f"Wrote {to}{left_out}")
     return Output(result.to_dict(), lines)
