@@ -6,6 +6,7 @@ Needs R with the package irace. This process keeps the compiled solver and answe
 """
 
 import argparse
+import math
 import shutil
 import subprocess
 import tempfile
@@ -105,7 +106,8 @@ def run_irace(
         Path(folder, "starters.txt").write_text("".join(" ".join(row) + "\n" for row in table))
         script = Path(__file__).with_suffix(".R")
         goal = "length" if deadline else "time"
-        command = [rscript, *map(str, (script, folder, budget, cutoff, seed + 1, goal))]
+        bound = cutoff if deadline else math.ceil(cutoff)  # irace takes only whole seconds
+        command = [rscript, *map(str, (script, folder, budget, bound, seed + 1, goal))]
         pipe = subprocess.PIPE
         with subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True) as irace:
             for line in irace.stdout:
@@ -118,8 +120,8 @@ def run_irace(
                 if kind == "elite":
                     outcome.elites.append((int(words[0]), values))
                     continue
-                cap = float(words[2])
-                cost, solved = evaluate(values, int(words[0]), int(float(words[1])), cap)
+                instance, run_seed, cap = int(words[0]), int(float(words[1])), float(words[2])
+                cost, solved = evaluate(values, instance, run_seed, min(cap, cutoff))
                 if not deadline:  # irace itself counts a run that reaches the cutoff ten times
                     cost = min(max(cost, 1e-6), cap) if solved else cap
                 print(cost, file=irace.stdin, flush=True)
