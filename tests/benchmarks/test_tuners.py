@@ -18,6 +18,8 @@ from eaxtune.scoring.statistics import speedup
 from eaxtune.search.final import FinalChoice
 from examples import irace_tuner, optuna_tuner
 
+pytestmark = pytest.mark.slow
+
 SOLVER = Synthetic()
 SPACE = load_space("full", Config())
 

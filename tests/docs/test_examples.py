@@ -22,6 +22,8 @@ from tests.docs.pages import blocks, each_page
 from tests.docs.user_files import CITIES, write_user_files
 from tests.eaxtune.runs.dask_cluster import DaskCluster
 
+pytestmark = pytest.mark.slow
+
 FEW = {"jobs": 1, "sample": 8, "gap": 0.2}
 SHORTENED = {
     "tune": FEW | {"max_runs": 40, "test_seeds": 1},

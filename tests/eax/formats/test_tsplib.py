@@ -174,6 +174,7 @@ def test_what_is_written_is_read_to_the_last_bit(tmp_path, seed):
 
 
 @pytest.mark.filterwarnings("error")
+@pytest.mark.slow
 def test_every_real_instance_is_read_with_its_own_rounding(shared_data):
     paths = sorted(shared_data.glob("*/*.*tsp"))
     assert len(paths) > 800

@@ -4,6 +4,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import eax.kernel
 from eax.kernel.jit import source_digest
 
@@ -75,8 +77,9 @@ def start(code, folder, **variables):
     )
 
 
+@pytest.mark.slow
 def test_with_index_checks_the_tours_are_the_same(tmp_path):
-    checks = {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
+    checks = {"NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "0", "NUMBA_CACHE_DIR": str(tmp_path)}
     checked, errors = start(CHECKED_RUNS, tmp_path, **checks).communicate()
     assert "compiling" in errors and "Error" not in errors, errors
     assert len(checked.split()) == 56 + 16

@@ -152,6 +152,7 @@ def test_a_length_copied_from_tsplib_gains_the_fixed_edge(shared_data, folder_wi
         assert targets(folder) == [(expected, "table")]
 
 
+@pytest.mark.slow
 def test_every_real_group_has_its_targets(shared_data):
     members = with_targets(load_group([shared_data]))
     assert len(members) == len(list(shared_data.glob("*/*.*tsp")))

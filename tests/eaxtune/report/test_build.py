@@ -18,6 +18,7 @@ from tests.eaxtune import circles
 from tests.eaxtune.report.reading import Report, records_of, table
 
 
+@pytest.mark.slow
 def test_50_000_runs_make_a_page_under_5_mb(tuned, tmp_path):
     """Half are a search of 500 configurations, and half a test on 6,250 instances."""
     folder, rng = records_of(tuned, tmp_path / "large"), random.Random(1)

@@ -40,7 +40,10 @@ except ConnectionError as error:
     sys.exit(str(error))
 """
 
-pytestmark = pytest.mark.filterwarnings("ignore:The Dask cluster has no workers")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.filterwarnings("ignore:The Dask cluster has no workers"),
+]
 
 
 @pytest.fixture(scope="module")

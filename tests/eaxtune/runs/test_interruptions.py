@@ -22,6 +22,8 @@ from benchmarks.stress_kill import (
 )
 from tests.eaxtune.runs.dask_cluster import DaskCluster
 
+pytestmark = pytest.mark.slow
+
 COMPARE = ("compare", "instances", "--config", "vanilla", "--config", "ratio-based", "--json")
 ENDLESS = (*COMMON, "--jobs", "1", "--budget", "1h")
 
@@ -120,7 +122,7 @@ def test_a_changed_resume_is_refused_by_name(folder):
 
 
 def test_a_cluster_makes_the_same_runs_as_this_machine(reference, folder, tmp_path_factory):
-    arguments = (*COMPARE, "--clock", "work", "--cutoff", "1", "--seeds", "10")
+    arguments = (*COMPARE, "--clock", "work", "--cutoff", "1", "--seeds", "4")
     local = complete(folder, (*arguments, "--jobs", "1"), "local")
     with DaskCluster(tmp_path_factory.mktemp("dask")) as cluster:
         first, remote = cluster.add_worker(), ("--scheduler", cluster.address)

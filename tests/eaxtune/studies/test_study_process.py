@@ -1,8 +1,12 @@
 """The real command on the real solver, killed, and resumed on a cluster."""
 
+import pytest
+
 from benchmarks.stress_kill import Command, complete, journal, whole_lines
 from eaxtune.instances.generators import Generated, write_group
 from tests.eaxtune.runs.dask_cluster import DaskCluster
+
+pytestmark = pytest.mark.slow
 
 STUDY = [
     *("study", "tree", "--by", "folder,size", "--clock", "work", "--cutoff", "1", "--jobs", "1"),
