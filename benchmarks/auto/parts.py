@@ -21,7 +21,7 @@ from benchmarks.hard.sets import VLSI_DEVELOPED_ON, evolved
 from benchmarks.solver.common import KINDS
 from eaxtune.scenario.builtin import builtin_spaces
 
-_PLAIN = "population population_exponent restart_growth elites archive_from"
+_PLAIN = "population population_exponent restart_growth elites"
 _CROSSOVER = (
     "offspring_stage1 offspring_stage2 filter ratio_threshold neighbors tabu_iterations stagnation "
     "selection"
@@ -69,7 +69,9 @@ def parts(data: Path) -> dict[str, Part]:
         large += evolved(data, group, "train")[:_EVOLVED]
     large += [data / "vlsi" / f"{name}.tsp" for name in VLSI_DEVELOPED_ON.split()[1:]]
     small = [source for source in ordinary if _cities(source) < _LARGE_FROM]
-    small += generated(KINDS, (100,), 4) + generated(("roads", "asymmetric"), (100,), 12)
+    small += generated(KINDS, (100,), 4)
+    directed = generated(("roads",), (100, 200, 400), 12)
+    directed += generated(("asymmetric",), (50, 100), 18)
     real = [data / f"{name}.tsp" for name in _REAL_AT_A_DEADLINE.split()]
     kinds = (*KINDS, "drilling")
     deadlines = {
@@ -80,7 +82,10 @@ def parts(data: Path) -> dict[str, Part]:
     for_time = {"cutoff": "60s", "keep_targets": True, "test_share": 0.3, "test_seeds": 3}
     return {
         "large": Part(large, f"{_CROSSOVER} {_KICKS} {_ARCHIVE}", for_time),
-        "small": Part(small, _PLAIN, for_time),
+        "small": Part(small, f"{_PLAIN} archive_from", for_time),
+        "asymmetric": Part(
+            directed, f"{_PLAIN} {_CROSSOVER} stage2 first_tours", for_time | {"cutoff": "20s"}
+        ),
     } | {
         f"deadline-{cutoff}": Part(instances, _PLAN, {"objective": "quality", "cutoff": cutoff})
         for cutoff, instances in deadlines.items()
