@@ -68,6 +68,10 @@ def parts(data: Path) -> dict[str, Part]:
     for group in ("lkh-friendly-1000", "eax-friendly-1000"):
         large += evolved(data, group, "train")[:_EVOLVED]
     large += [data / "vlsi" / f"{name}.tsp" for name in VLSI_DEVELOPED_ON.split()[1:]]
+    medium: list[Source] = [
+        path for kind in KINDS for path in sorted(data.glob(f"{kind}-1000/*.tsp"))[::2]
+    ]
+    medium += [each for each in ordinary if isinstance(each, dict) and each["cities"] == 1000]
     small = [source for source in ordinary if _cities(source) < _LARGE_FROM]
     small += generated(KINDS, (100,), 4)
     directed = generated(("roads",), (100, 200, 400), 12)
@@ -82,6 +86,7 @@ def parts(data: Path) -> dict[str, Part]:
     for_time = {"cutoff": "60s", "keep_targets": True, "test_share": 0.3, "test_seeds": 3}
     return {
         "large": Part(large, f"{_CROSSOVER} {_KICKS} {_ARCHIVE}", for_time),
+        "medium": Part(medium, f"{_CROSSOVER} stage2 {_KICKS} {_ARCHIVE}", for_time),
         "small": Part(small, f"{_PLAIN} archive_from", for_time),
         "asymmetric": Part(
             directed, f"{_PLAIN} {_CROSSOVER} stage2 first_tours", for_time | {"cutoff": "20s"}

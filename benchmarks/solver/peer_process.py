@@ -31,10 +31,18 @@ def _run(
     return in_keeper(run)
 
 
-def run_to_target(binary: str, instance: eax.Instance, target: int, cutoff: int, seed: int) -> dict:
+def run_to_target(
+    binary: str,
+    instance: eax.Instance,
+    target: int,
+    cutoff: int,
+    seed: int,
+    population: int = POPULATION,
+    offspring: int = OFFSPRING,
+) -> dict:
     """CPU seconds less those of a run that only sets up, and the attempts that it took."""
     set_up, _ = _run(binary, instance, 2, 1, _ANY_LENGTH, cutoff, seed)
-    seconds, output = _run(binary, instance, POPULATION, OFFSPRING, target, cutoff, seed)
+    seconds, output = _run(binary, instance, population, offspring, target, cutoff, seed)
     best = int(re.search(r"bestval = (\d+)", output)[1])
     attempts = len(re.findall(r"^Run \d+", output, re.MULTILINE))
     return {"seconds": seconds - set_up, "solved": best <= target, "attempts": attempts}
