@@ -87,6 +87,7 @@ def parts(data: Path) -> dict[str, Part]:
     return {
         "large": Part(large, f"{_CROSSOVER} {_KICKS} {_ARCHIVE}", for_time),
         "medium": Part(medium, f"{_CROSSOVER} stage2 {_KICKS} {_ARCHIVE}", for_time),
+        "large-again": Part(large, f"{_CROSSOVER} {_KICKS} {_ARCHIVE}", for_time),
         "small": Part(small, f"{_PLAIN} archive_from", for_time),
         "asymmetric": Part(
             directed, f"{_PLAIN} {_CROSSOVER} stage2 first_tours", for_time | {"cutoff": "20s"}

@@ -5,9 +5,10 @@
 # beside this file. The next part begins with that answer if it did better in the part's own test.
 set -eu
 data=$1 runs=$2 part=$3 from=$4 budget=$5 here=$(dirname "$0")
+shift 5
 
 python -m benchmarks.auto.parts "$data" "$runs"
 eaxtune tune "$runs/$part.toml" --baseline "$here/$from.toml" --budget "$budget" --jobs 1 \
-    --out "$runs/$part"
+    --out "$runs/$part" "$@"
 sed "s|$runs/|results/|" "$runs/$part/summary.json" >"$here/$part.json"
 eaxtune export "$runs/$part" --force --to "$here/$part.toml"
