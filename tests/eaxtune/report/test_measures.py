@@ -9,3 +9,15 @@ from eaxtune.report.measures import LENGTHS
 )
 def test_a_gain_that_rounds_to_zero_has_no_sign(percent, text):
     assert LENGTHS.effect_text(percent) == text
+
+
+@pytest.mark.parametrize(
+    ("gain", "ends", "text"),
+    [
+        (0.002, (-0.001, 0.005), "0.20% shorter than auto (95% interval -0.10% to 0.50%)"),
+        (-0.002, (-0.005, -0.001), "0.20% longer than auto (95% interval 0.10% to 0.50%)"),
+        (-0.002, (-0.005, 0.001), "0.20% longer than auto (95% interval -0.10% to 0.50%)"),
+    ],
+)
+def test_a_claims_interval_holds_the_figure_that_it_states(gain, ends, text):
+    assert LENGTHS.claim({"gain": gain, "gain_ci": ends}, "auto") == text

@@ -154,6 +154,14 @@ class LengthMeasure(Measure):
         how = "longer" if effect < 0 else "shorter"
         return f"{self.effect_text(abs(effect))} {how} than {other}"
 
+    def claim(self, row: object, other: str, prefix: str = "", suffix: str = "") -> str:
+        """The interval has the sign of the words: after "longer", above 0 is longer."""
+        effect, ends = self.effect(row, prefix, suffix), self.interval(row, prefix, suffix)
+        if not effect < 0 or ends is None:
+            return super().claim(row, other, prefix, suffix)
+        longer = self.interval_text((-ends[1], -ends[0]))
+        return f"{self.than(effect, other)} (95% interval {longer})"
+
 
 class AnytimeMeasure(LengthMeasure):
     """Lengths over the whole time."""
