@@ -2,13 +2,14 @@
 
     python -m benchmarks.auto.held_out SCENARIO CONFIG... [--peer BINARY [--peer-tuned EXPORT]]
 
-The peer is GA-EAX-restart, at its defaults and at those of an export. All take turns on each
-instance, so that they meet the same load, and no time includes set-up. Prints a CSV table of the
-runs, for `benchmarks.auto.tables`.
+The peer is GA-EAX-restart, at its defaults and at those of an export. Its runs are long, so it has
+one seed. All take turns on each instance, so that they meet the same load, and no time includes
+set-up. Prints a CSV table of the runs, for `benchmarks.auto.tables`.
 """
 
 import sys
 import tomllib
+from itertools import product
 from pathlib import Path
 
 import pandas as pd
@@ -53,10 +54,10 @@ def main() -> None:
         solvers["peer-tuned"] = {"binary": arguments.peer, **values}
     scenario = eaxtune.Scenario(arguments.scenario)
     cutoff, rows, calls = int(scenario.cutoff), [], {}
-    for seed in range(1, arguments.seeds + 1):
-        for member in scenario.test:
-            instance, target = member.instance, int(member.target.length)
-            for name, solver in solvers.items():
+    for member in scenario.test:
+        instance, target = member.instance, int(member.target.length)
+        for seed, (name, solver) in product(range(1, arguments.seeds + 1), solvers.items()):
+            if seed == 1 or isinstance(solver, eax.Config):
                 key = f"{member.hash} {target} {getattr(solver, 'id', solver)} {name} {seed}"
                 calls[key] = solver, instance, target, cutoff, seed
                 rows.append((name, member.name, member.label, instance.cities, seed, cutoff))

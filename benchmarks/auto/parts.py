@@ -26,7 +26,8 @@ _CROSSOVER = (
     "offspring_stage1 offspring_stage2 filter ratio_threshold neighbors tabu_iterations stagnation "
     "selection"
 )
-_KICKS = "lk_candidates lk_depth lk_patience kick_reach ascent"
+SHARED_WITH_THE_PLAN = "lk_candidates lk_depth lk_patience kick_reach ascent"
+"""The values that suit the archive search lengthen the plan's tours, so `auto` keeps its own."""
 _ARCHIVE = (
     "round_population round_growth stock_share stock_renewal stock_kicks result_kicks merge_size "
     "plain_share"
@@ -41,7 +42,10 @@ _REAL_AT_A_DEADLINE = "vlsi/fea5557 vlsi/ida8197 vlsi/xmc10150 vlsi/pjh17845 vls
 
 
 class Part(NamedTuple):
-    """A tuning's instances, the names of its parameters, and its other settings."""
+    """A tuning's instances, the names of its parameters, and its other settings.
+
+    A rival has no names here, since its solver file gives its space.
+    """
 
     instances: list[Source]
     parameters: str
@@ -62,7 +66,7 @@ def _cities(source: Source) -> int:
 
 
 def parts(data: Path) -> dict[str, Part]:
-    """In the order in which they are tuned."""
+    """Those of `auto`, and then those of its rivals."""
     ordinary = sources(data, "train")
     large = [source for source in ordinary if _cities(source) >= _LARGE_FROM]
     for group in ("lkh-friendly-1000", "eax-friendly-1000"):
@@ -84,17 +88,23 @@ def parts(data: Path) -> dict[str, Part]:
         "10s": generated(kinds, (10_000, 30_000, 100_000), 2) + real[2:],
     }
     for_time = {"cutoff": "60s", "keep_targets": True, "test_share": 0.3, "test_seeds": 3}
+    rivals = for_time | {"test_seeds": 1}
+    archive = f"{_CROSSOVER} {_ARCHIVE}"
+    lkh_friendly: list[Source] = [*evolved(data, "lkh-friendly-1000", "train")[:40]]
     return {
-        "large": Part(large, f"{_CROSSOVER} {_KICKS} {_ARCHIVE}", for_time),
-        "medium": Part(medium, f"{_CROSSOVER} stage2 {_KICKS} {_ARCHIVE}", for_time),
-        "large-again": Part(large, f"{_CROSSOVER} {_KICKS} {_ARCHIVE}", for_time),
+        "large": Part(large, f"{archive} {SHARED_WITH_THE_PLAN}", for_time),
+        "medium": Part(medium, f"{archive} {SHARED_WITH_THE_PLAN} stage2", for_time),
+        "large-again": Part(large, archive, for_time),
         "small": Part(small, f"{_PLAIN} archive_from", for_time),
         "asymmetric": Part(
             directed, f"{_PLAIN} {_CROSSOVER} stage2 first_tours", for_time | {"cutoff": "20s"}
         ),
-    } | {
-        f"deadline-{cutoff}": Part(instances, _PLAN, {"objective": "quality", "cutoff": cutoff})
-        for cutoff, instances in deadlines.items()
+        **{
+            f"deadline-{cutoff}": Part(instances, _PLAN, {"objective": "quality", "cutoff": cutoff})
+            for cutoff, instances in deadlines.items()
+        },
+        "peer": Part(medium, "", rivals | {"test_share": 0.15}),
+        "lkh": Part(lkh_friendly, "", rivals | {"cutoff": "10s"}),
     }
 
 
@@ -114,9 +124,12 @@ def main() -> None:
     folder = arguments.folder
     folder.mkdir(parents=True, exist_ok=True)
     for name, part in parts(arguments.data.resolve()).items():
-        (folder / f"{name}.yaml").write_text(yaml.safe_dump(subspace({*part.parameters.split()})))
-        scenario = {"instances": listed(part.instances, folder), "space": f"{name}.yaml"}
-        scenario |= {"optima": os.path.relpath(TARGETS, folder), **part.settings}
+        scenario = {"instances": listed(part.instances, folder), **part.settings}
+        scenario["optima"] = os.path.relpath(TARGETS, folder)
+        if part.parameters:
+            scenario["space"] = f"{name}.yaml"
+            space = subspace({*part.parameters.split()})
+            (folder / f"{name}.yaml").write_text(yaml.safe_dump(space))
         (folder / f"{name}.toml").write_text(tomli_w.dumps(scenario))
 
 

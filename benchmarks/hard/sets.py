@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,13 +14,10 @@ _LATTICE_SEEDS = {
     "tsplib/pla7397": 4,
 }
 _SPLIT = Path(__file__).parents[1] / "paper" / "split.csv"
-_DEVELOPED_ON = 12
-"""Of each uniform, clustered and morphed group, the first so many by name are not held out."""
 VLSI_DEVELOPED_ON = "xqf131 dcb2086 xpr2308 dea2382 pds2566 bch2762 lsm2854 lta3140 fjs3649"
-_ORDINARY = {1000: 12, 2000: 4}
-"""Per number of cities, the instances of each kind."""
 _WITH_LKH = 24
-_BOTH = ("auto", "auto-0.1")
+_OURS = ("auto", "start", "auto-0.1")
+"""`start` is `auto` before its tuning."""
 
 
 class Case(NamedTuple):
@@ -43,20 +41,16 @@ def evolved(data: Path, group: str, half: str) -> list[Path]:
 def cases(data: Path) -> Iterator[Case]:
     """The solvers take turns on each instance, so that they meet the same load."""
     for index, file in enumerate(evolved(data, "lkh-friendly-1000", "test")[:40]):
-        solvers = (*_BOTH, "LKH") if index < _WITH_LKH else _BOTH
+        solvers = (*_OURS, "LKH", "LKH-tuned") if index < _WITH_LKH else _OURS
         yield from (Case("lkh-friendly", file, solver, 1) for solver in solvers)
+        yield from (Case("lkh-friendly", file, solver, 2) for solver in _OURS[:2])
     for file in evolved(data, "eax-friendly-1000", "test")[:30]:
-        yield from (Case("eax-friendly", file, solver, 1) for solver in _BOTH)
-    for kind in ("uniform", "clustered", "morphed"):
-        for cities, count in _ORDINARY.items():
-            for file in sorted(data.glob(f"{kind}-{cities}/*.tsp"))[_DEVELOPED_ON:][:count]:
-                yield from (Case(f"ordinary-{cities}", file, solver, 1) for solver in _BOTH)
+        for seed, solver in product((1, 2), _OURS):
+            yield Case("eax-friendly", file, solver, seed)
     for file in sorted(data.glob("vlsi/*.tsp")):
-        cities = int(file.stem[3:])
-        if cities <= 5000 and file.stem not in VLSI_DEVELOPED_ON.split():
-            yield Case("vlsi", file, "auto", 1)
-            if 2000 <= cities <= 3700:
-                yield Case("vlsi", file, "auto-0.1", 1)
+        if int(file.stem[3:]) <= 5000 and file.stem not in VLSI_DEVELOPED_ON.split():
+            yield from (Case("vlsi", file, solver, 1) for solver in _OURS[:2])
     for name, seeds in _LATTICE_SEEDS.items():
         file = data / f"{name}.tsp"
-        yield from (Case(file.stem, file, "auto", seed) for seed in range(1, seeds + 1))
+        for seed, solver in product(range(1, seeds + 1), _OURS[:2]):
+            yield Case(file.stem, file, solver, seed)

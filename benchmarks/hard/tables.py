@@ -28,9 +28,8 @@ def comparison(title: str, runs: pd.DataFrame, rival: str) -> str:
     return _row(title, len(seconds), rival, *sides, ratio, f"{gain.median:.1f}")
 
 
-def successes(title: str, runs: pd.DataFrame) -> str:
-    """The runs of `auto` within the cutoff."""
-    own = runs[runs.solver == "auto"]
+def successes(title: str, own: pd.DataFrame) -> str:
+    """The runs of one solver within the cutoff."""
     reached = ((own.excess <= 0) & (own.seconds < CUTOFF)).sum()
     times = (f"{seconds:.2g} s" for seconds in (own.seconds.median(), own.seconds.max()))
     return _row(title, f"{reached} of {len(own)}", *times)
@@ -44,14 +43,16 @@ def main() -> None:
     runs = pd.read_csv(RUNS)
     runs["seconds"] = runs.seconds.clip(upper=CUTOFF)
     groups = {str(name): own for name, own in runs.groupby("group", sort=False)}
-    ordinary = runs[runs.group.str.startswith(("ordinary", "eax-friendly"))]
+    singles = runs[runs.groupby("group").instance.transform("nunique") == 1]
+    classes = {name: own for name, own in groups.items() if own.instance.nunique() > 1}
     print("Instances, count, rival, its and auto's mean, median and misses, speed-up, median one")
-    for title, own in (groups | {"eax-friendly and ordinary": ordinary}).items():
+    for title, own in (classes | {"lattices": singles}).items():
         for rival in own.solver[own.solver != "auto"].unique():
             print(comparison(title, own, rival))
     print("\nInstances, runs at the optimum, median, slowest")
     for title, own in groups.items():
-        print(successes(title, own))
+        for solver in ("start", "auto"):
+            print(successes(f"{title}, {solver}", own[own.solver == solver]))
 
 
 if __name__ == "__main__":

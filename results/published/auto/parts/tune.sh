@@ -1,14 +1,15 @@
 #!/bin/sh
-# One part of the tuning of `auto`, from the top of a checkout: tune.sh DATA RUNS PART FROM BUDGET
+# One part of the tuning of `auto`, from the top of a checkout:
+#     tune.sh DATA RUNS PART FROM BUDGET [FLAG...]
 # PART is one of benchmarks/auto/parts.py, and FROM the name of the values beside this file that it
 # begins with. Its run folder goes under RUNS, and resumes. Its summary and its answer are written
-# beside this file. The next part begins with that answer if it did better in the part's own test.
+# beside this file.
 set -eu
 data=$1 runs=$2 part=$3 from=$4 budget=$5 here=$(dirname "$0")
 shift 5
+if [ "$from" != defaults ]; then set -- --baseline "$here/$from.toml" "$@"; fi
 
 python -m benchmarks.auto.parts "$data" "$runs"
-eaxtune tune "$runs/$part.toml" --baseline "$here/$from.toml" --budget "$budget" --jobs 1 \
-    --out "$runs/$part" "$@"
+eaxtune tune "$runs/$part.toml" --budget "$budget" --jobs 1 --out "$runs/$part" "$@"
 sed "s|$runs/|results/|" "$runs/$part/summary.json" >"$here/$part.json"
 eaxtune export "$runs/$part" --force --to "$here/$part.toml"
