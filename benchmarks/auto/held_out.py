@@ -25,7 +25,7 @@ Outcome = tuple[float, bool]
 
 
 def time_to_target(
-    solver: eax.Config | dict, instance: eax.Instance, target: int, cutoff: int, seed: int
+    instance: eax.Instance, solver: eax.Config | dict, target: int, cutoff: int, seed: int
 ) -> Outcome:
     """A `dict` has the peer's binary and its settings."""
     if isinstance(solver, eax.Config):
@@ -59,7 +59,7 @@ def main() -> None:
         for seed, (name, solver) in product(range(1, arguments.seeds + 1), solvers.items()):
             if seed == 1 or isinstance(solver, eax.Config):
                 key = f"{member.hash} {target} {getattr(solver, 'id', solver)} {name} {seed}"
-                calls[key] = solver, instance, target, cutoff, seed
+                calls[key] = instance, solver, target, cutoff, seed
                 rows.append((name, member.name, member.label, instance.cities, seed, cutoff))
     results = measure(arguments, time_to_target, calls)
     table = [(*row, *results[key]) for row, key in zip(rows, calls, strict=True)]

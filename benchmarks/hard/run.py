@@ -37,7 +37,8 @@ def run(instance: eax.Instance, solver: str, seed: int, target: float, lkh: LKH)
     if solver == "LKH":
         seconds, length = lkh.run(instance, seed, target, CUTOFF)
     elif solver == "LKH-tuned":
-        theirs = tuned_lkh(lkh.binary)(instance, {}, seed, RunLimits(target, CUTOFF, "cpu"))
+        limits = RunLimits(target=target, cutoff=CUTOFF, clock="cpu")
+        theirs = tuned_lkh(lkh.binary)(instance, {}, seed, limits)
         seconds, length = theirs.seconds, theirs.length
     else:
         config = eax.Config.load(_FILES.get(solver, solver))
