@@ -3,13 +3,12 @@
     python -m benchmarks.hard.run DATA LKH [--groups NAME...] > runs.csv
 
 Our time is that of the whole call of `eax.solve` on an instance just read, with the solver loaded.
-LKH's is that of its processes. At its defaults it is restarted; tuned, it repeats its own runs.
+LKH's is that of its processes, which are restarted until one reaches the optimum.
 """
 
 import csv
 import sys
 import time
-import tomllib
 from dataclasses import replace
 from pathlib import Path
 
@@ -20,26 +19,14 @@ from benchmarks.solver.common import measure, parser_for
 from eaxtune.instances.group import load_group
 from eaxtune.optima.lookup import with_targets
 from eaxtune.paper.lkh import LKH
-from eaxtune.runs.outside.command import Command
-from eaxtune.runs.outside.program import Program
-from eaxtune.runs.solver import RunLimits
 
 _FILES = {"start": PARTS / "start.toml"}
-
-
-def tuned_lkh(binary: str) -> Command:
-    settings = tomllib.loads((PARTS / "lkh.toml").read_text())["program"]["settings"]
-    return Command(Program(command=[binary, "{settings}"], settings=settings))
 
 
 def run(instance: eax.Instance, solver: str, seed: int, target: float, lkh: LKH) -> list[float]:
     """CPU seconds, and the excess over the target."""
     if solver == "LKH":
         seconds, length = lkh.run(instance, seed, target, CUTOFF)
-    elif solver == "LKH-tuned":
-        limits = RunLimits(target=target, cutoff=CUTOFF, clock="cpu")
-        theirs = tuned_lkh(lkh.binary)(instance, {}, seed, limits)
-        seconds, length = theirs.seconds, theirs.length
     else:
         config = eax.Config.load(_FILES.get(solver, solver))
         unprepared, began = replace(instance), time.process_time()

@@ -41,7 +41,7 @@ def evolved(data: Path, group: str, half: str) -> list[Path]:
 def cases(data: Path) -> Iterator[Case]:
     """The solvers take turns on each instance, so that they meet the same load."""
     for index, file in enumerate(evolved(data, "lkh-friendly-1000", "test")[:40]):
-        solvers = (*_OURS, "LKH", "LKH-tuned") if index < _WITH_LKH else _OURS
+        solvers = (*_OURS, "LKH") if index < _WITH_LKH else _OURS
         yield from (Case("lkh-friendly", file, solver, 1) for solver in solvers)
         yield from (Case("lkh-friendly", file, solver, 2) for solver in _OURS[:2])
     for file in evolved(data, "eax-friendly-1000", "test")[:30]:

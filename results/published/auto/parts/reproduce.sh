@@ -16,7 +16,7 @@ part large-again second-start 30m --test-seeds 2
 part asymmetric start 18m
 part deadline-0.1s start 12m
 part deadline-1s start 22m
-part deadline-10s second-start 16m --test-seeds 1
+part deadline-10s start 16m --test-seeds 1
 python -m benchmarks.auto.assemble
 
 part peer defaults 8m --solver benchmarks/auto/peer.toml
