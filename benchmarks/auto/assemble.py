@@ -3,7 +3,8 @@
     python -m benchmarks.auto.assemble
 
 A part's changes are kept if its own test puts them ahead of its baseline by a margin that is
-worthwhile. That need not be significant: the held-out test comes afterwards.
+worthwhile. That need not be significant: the held-out test comes afterwards. A part tests one
+search, so it does not change the parameters that other searches share.
 """
 
 import json
@@ -14,13 +15,16 @@ from typing import Any
 import tomli_w
 
 import eax
-from benchmarks.auto.parts import SHARED_WITH_THE_PLAN
+from benchmarks.auto.parts import SHARED
 from benchmarks.solver.common import print_table
 from eaxtune.scoring.objective import OBJECTIVES
 
 PARTS = Path("results/published/auto/parts")
 PRESET = Path("solver/eax/auto.toml")
-ORDER = ("medium", "large", "large-again", "small", "deadline-0.1s", "deadline-1s", "deadline-10s")
+ORDER = (
+    *("medium", "large", "large-again", "small", "asymmetric"),
+    *("deadline-0.1s", "deadline-1s", "deadline-10s"),
+)
 _HEAD = "# The preset auto, written by benchmarks/auto/assemble.py. See docs/auto.md.\n"
 _OF_AN_EXPORT = (
     "objective cutoff instances min_cities max_cities search_runs test_instances verdict"
@@ -36,7 +40,7 @@ def changes_to_keep(summary: Table, values: Table) -> Table:
     changes = {
         name: value
         for name, value in summary["incumbent"].items()
-        if value != baseline.get(name) and name not in SHARED_WITH_THE_PLAN.split()
+        if value != baseline.get(name) and name not in SHARED
     }
     ratio = test["speedup"] or 1 / (1 - test["gain"])
     current = all(values.get(name) == baseline.get(name) for name in changes)

@@ -26,8 +26,9 @@ _CROSSOVER = (
     "offspring_stage1 offspring_stage2 filter ratio_threshold neighbors tabu_iterations stagnation "
     "selection"
 )
-SHARED_WITH_THE_PLAN = "lk_candidates lk_depth lk_patience kick_reach ascent"
-"""The values that suit the archive search lengthen the plan's tours, so `auto` keeps its own."""
+_CHAIN = "lk_candidates lk_depth lk_patience kick_reach ascent"
+SHARED = f"{_CROSSOVER} stage2 {_CHAIN}".split()
+"""Several searches use these. The values that suit the archive search lengthen the plan's tours."""
 _ARCHIVE = (
     "round_population round_growth stock_share stock_renewal stock_kicks result_kicks merge_size "
     "plain_share"
@@ -92,8 +93,8 @@ def parts(data: Path) -> dict[str, Part]:
     archive = f"{_CROSSOVER} {_ARCHIVE}"
     lkh_friendly: list[Source] = [*evolved(data, "lkh-friendly-1000", "train")[:40]]
     return {
-        "large": Part(large, f"{archive} {SHARED_WITH_THE_PLAN}", for_time),
-        "medium": Part(medium, f"{archive} {SHARED_WITH_THE_PLAN} stage2", for_time),
+        "large": Part(large, f"{archive} {_CHAIN}", for_time),
+        "medium": Part(medium, f"{archive} {_CHAIN} stage2", for_time),
         "large-again": Part(large, archive, for_time),
         "small": Part(small, f"{_PLAIN} archive_from", for_time),
         "asymmetric": Part(

@@ -21,7 +21,7 @@ CHANGES = [
     {"archive_from": 5000, "population": 12},
     {"round_population": 12},
     {"round_growth": 2},
-    {"stock_share": 1},
+    {"stock_share": 0.5},
     {"stock_renewal": 1},
     {"stock_kicks": 0},
     {"result_kicks": 0},

@@ -59,9 +59,8 @@ def test_one_attempt_has_at_least_vanillas_sizes_and_the_result_says_so():
     assert np.array_equal(eax.solve(instance, result.config).tour, result.tour)
 
 
-def test_auto_has_the_released_values_a_plan_and_an_archive_and_runs_as_it_is():
+def test_auto_runs_as_it_is_and_as_released_where_neither_plan_nor_archive_applies():
     auto = eax.Config.load("auto")
-    assert auto == AUTO.replace(plan="on", archive="on")
     assert all(with_fallback(auto, cities, False) is auto for cities in (5, 500, 50_000))
     instance, limits = generate("uniform", 300, 0), {"target": 0, "cutoff": 0.05, "clock": "work"}
     now, released = (eax.solve(instance, config, **limits) for config in (auto, AUTO))

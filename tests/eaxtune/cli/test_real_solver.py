@@ -120,7 +120,9 @@ def test_a_tuned_file_warns_of_other_sizes_and_of_one_attempt(cli):
         assert "restarts" not in cli(f"solve c0.tsp --config tuned.toml {limit}")[1]
     Path("typed.toml").write_text("population = 7")
     shutil.copy(Path(eax.__file__).with_name("auto-0.1.toml"), "auto.toml")
-    for file in ("typed.toml", "auto.toml"):
+    shipped = Path(eax.__file__).with_name("auto.toml").read_text()
+    Path("edited.toml").write_text(shipped.replace("[config]", "[config]\nwindow = 5000"))
+    for file in ("typed.toml", "auto.toml", "edited.toml"):
         assert "warning" not in cli(f"solve c0.tsp --config {file}")[1]
 
 

@@ -175,7 +175,7 @@ def _warn_of_other_use(config: str, cities: int, run: dict[str, Any]) -> None:
         )
     if provenance.get("objective", "par10") != "par10":
         _warn_of_other_deadline(config, provenance.get("deadline"), run)
-    elif provenance and not with_restarts(run["target"], run["cutoff"]):
+    elif "verdict" in provenance and not with_restarts(run["target"], run["cutoff"]):
         terminal.tell(
             f"warning: {config} was tuned with restarts, and one attempt of it may give a longer "
             "tour than the default does. Add --cutoff or --target."
