@@ -50,6 +50,15 @@ def test_tune_prints_the_fixed_keys_or_plain_words_and_export_follows(cli):
     assert json.loads(cli("export run --json").out)["config"] == result["incumbent"]
 
 
+def test_the_table_of_a_tuning_has_the_parameters_that_it_changed(cli):
+    line = f"{TUNE} --space paper"
+    result = json.loads(cli(f"{line} --json").out)
+    baseline, tuned = result["baseline"], result["incumbent"]
+    shown = baseline.keys() & set(re.findall(r"^\w+", cli(line).out, re.MULTILINE))
+    assert shown == {name for name in tuned if tuned[name] != baseline[name]} != set()
+    assert any(result["auto"][name] != baseline[name] for name in baseline.keys() - shown)
+
+
 def test_a_refused_export_exits_with_3(cli):
     assert "warning" in cli(f"{TUNE} --sample 8").err
     assert "--force" in cli("export run", 3).err

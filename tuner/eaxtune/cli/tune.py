@@ -94,10 +94,11 @@ def _side_by_side(result: "TuneResult") -> TextTable:
     runs = test.instances * test.seeds
     solved = ("solved", *(f"{getattr(test, f'{side}_solved')}/{runs}" for side in sides))
     costs = (measure.cost_text(measure.cost(test, f"{side}_")) for side in sides)
+    parameters = differing_rows([getattr(result, side) for side in sides])
     rows = [
         (f"test {measure.cost_name}", *costs),
         *[solved] * (measure is TIMES),
-        *differing_rows([getattr(result, side) for side in sides]),
+        *(row for row in parameters if row[1] != row[-1]),  # those that the tuning changed
     ]
     return TextTable(("", *sides[:-1], "tuned"), rows)
 
