@@ -1,7 +1,7 @@
 #!/bin/sh
 # The study of docs/studies.md, from the top of a checkout: reproduce.sh DATA RUNS
 # DATA is as benchmarks/study/classes.py says. The run folder goes under RUNS, and resumes. It takes
-# about 70 minutes on one core, and the result is written beside this file.
+# about 60 minutes on one core, and the result is written beside this file.
 set -eu
 data=$1 runs=$2 here=$(dirname "$0")
 
