@@ -1,7 +1,7 @@
 #!/bin/sh
 # The times to the optimum of docs/performance.md, and the partition crossover of docs/paper.md.
 # From the top of a checkout: reproduce.sh DATA RUNS LKH.
-# The run folder goes under RUNS, and resumes. About 40 CPU minutes.
+# The run folder goes under RUNS, and resumes. About 30 CPU minutes.
 set -eu
 data=$1 runs=$2 lkh=$3 published=results/published/hard
 
