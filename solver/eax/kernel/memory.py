@@ -28,9 +28,21 @@ def integers(size: int, fill: int = 0) -> Span:
     return np.full(size, fill, np.int32) if fill else np.zeros(size, np.int32)
 
 
+class Fields(np.void):  # type: ignore[misc]
+    """Like `np.record`, but it runs no Python when a kernel takes it, which would lose a Ctrl-C."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in (self.dtype.fields or ()):
+            raise AttributeError(name)
+        return self[name]
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        self[name] = value
+
+
 def record_type(names: str) -> np.dtype:
     """The type of a `Record` with these space-separated fields."""
-    return np.dtype((np.record, [(name, np.int64) for name in names.split()]), align=True)
+    return np.dtype((Fields, [(name, np.int64) for name in names.split()]), align=True)
 
 
 def record(dtype: np.dtype) -> Record:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from eax.kernel.memory import Record, record
+from eax.kernel.memory import Fields, Record, record
 
 
 def word_code(word: str) -> int:
@@ -16,7 +16,7 @@ def word_code(word: str) -> int:
 def parameter_record(values: Mapping[str, float | str]) -> Record:
     """Numbers as they are, and words as their `word_code`."""
     kinds = [(name, "f8" if isinstance(value, float) else "i8") for name, value in values.items()]
-    parameters = record(np.dtype((np.record, kinds), align=True))
+    parameters = record(np.dtype((Fields, kinds), align=True))
     for name, value in values.items():
         parameters[name] = word_code(value) if isinstance(value, str) else value
     return parameters
