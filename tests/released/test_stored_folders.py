@@ -110,6 +110,7 @@ def test_a_folder_opens_without_its_instances(folder, expected):
 
 
 @pytest.mark.parametrize("name", [name for name in COMMANDS if name not in OTHER_METRICS])
+@pytest.mark.slow
 def test_a_folder_is_reported_without_its_instances(folder, printed):
     before = journal_bytes(folder)
     page = Path(printed(f"report {folder}")["report"]).read_text(encoding="utf-8")
@@ -125,6 +126,7 @@ def test_a_folder_exports_the_same_configuration_and_provenance(folder, expected
 
 
 @pytest.mark.parametrize("name", FINISHED)
+@pytest.mark.slow
 def test_a_finished_folder_resumes_with_no_new_run(name, folder, inputs, printed):
     before = journal_bytes(folder)
     summary = json.loads((folder / "summary.json").read_text())
@@ -147,6 +149,7 @@ def test_a_new_tuning_starts_from_a_folder(name, folder, inputs, printed, monkey
 
 
 @pytest.mark.parametrize("name", INTERRUPTED)
+@pytest.mark.slow
 def test_an_interrupted_folder_keeps_its_runs_and_finishes(name, folder, expected, inputs, printed):
     assert eaxtune.load(folder).summary is None
     before = journal_bytes(folder)

@@ -18,6 +18,7 @@ def subtours(parents, chosen):
 
 
 @pytest.mark.parametrize(("guided", "objective"), [(False, c_vertices), (True, subtours)])
+@pytest.mark.slow
 def test_the_tabu_search_improves_on_its_start_and_nearly_always_finds_the_best(guided, objective):
     rng = np.random.default_rng(0)
     instance, found, improved = random_instance(rng, 40), [], 0

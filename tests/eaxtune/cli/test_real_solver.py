@@ -86,6 +86,7 @@ def test_solve_loads_neither_smac_nor_pandas(cli):
     assert printed.splitlines()[-1] == "0 []"
 
 
+@pytest.mark.slow
 def test_a_read_only_mixed_folder_without_optima_reaches_a_verdict_and_its_export_runs(cli):
     cli("generate uniform --cities 60 --count 10 --out data")
     data, rng = Path("data"), np.random.default_rng(1)

@@ -82,6 +82,7 @@ def test_capping_saves_time_and_spares_the_incumbent_and_the_test(no_reports):
 
 
 @pytest.mark.parametrize("step", ["Measuring auto", "Searching", "Validating", "Giving"])
+@pytest.mark.slow
 def test_an_interrupted_tuning_resumes_to_the_same_journal(step, no_reports):
     def interrupt(task, done, total):
         if task.startswith(step) and (done >= 3 or step == "Searching"):
@@ -146,6 +147,7 @@ def test_a_crash_is_worse_than_any_tour(no_reports):
     assert (scores.configs[1].crashed, scores.configs[1].verdict) == (50, "worse")
 
 
+@pytest.mark.slow
 def test_a_study_ships_by_lengths_and_explains_them(capsys):
     groups = {"a": rings(20), "b": [ring(index) for index in range(20, 40)]}
     sizes = {"max_runs": 240, "selection_runs": 10, "ablation_runs": 10, "repetitions": 2}

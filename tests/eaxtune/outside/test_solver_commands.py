@@ -38,6 +38,7 @@ def result(tuned, tmp_path, monkeypatch):
     return tuned[1]
 
 
+@pytest.mark.slow
 def test_a_tuning_finds_the_planted_gain_over_the_defaults(result):
     assert result.out == Path("results/tune-circles-toy")
     assert result.to_dict()["baseline"] == {"swaps": 3, "restarts": "Never"}

@@ -106,6 +106,7 @@ def test_a_mistyped_name_gets_a_suggestion_and_a_local_folder_comes_first():
 
 
 @pytest.mark.parametrize("name", builtin_scenarios())
+@pytest.mark.slow
 def test_built_in_scenarios_have_their_targets_and_enough_test_instances(name):
     loaded = eaxtune.Scenario(name)
     if loaded.settings.objective == "par10":

@@ -48,6 +48,7 @@ def runs(study):
     return eaxtune.load("planted").runs
 
 
+@pytest.mark.slow
 def test_the_selector_finds_the_planted_difference(study):
     selector = study.to_dict()["selector"]
     assert selector["choices"] == {"few": {"few": 10}, "many": {"many": 10}}

@@ -64,6 +64,7 @@ def test_a_slow_class_does_not_drown_the_fast_one(differing):
     assert few.weight * few.baseline_seconds == pytest.approx(heavy.weight * heavy.baseline_seconds)
 
 
+@pytest.mark.slow
 def test_classes_that_want_the_same_share_one_configuration_at_a_bounded_cost(alike):
     result = harness.study([alike / "a", alike / "overall"], out="same", **FITTED)
     runs = eaxtune.load("same").runs
@@ -161,6 +162,7 @@ def test_an_overall_configuration_that_passes_on_one_class_alone_is_exported_for
     )
 
 
+@pytest.mark.slow
 def test_interruptions_change_nothing_and_a_larger_budget_extends(alike):
     whole = harness.study(alike, out="whole", **TINY)
     for moment in ("Weighing", "Search 2 of 3, a: Choosing", "Comparing", "Ablation", "Testing"):
