@@ -138,6 +138,7 @@ def test_a_finished_folder_resumes_with_no_new_run(name, folder, inputs, printed
 
 
 @pytest.mark.parametrize("name", ["tune", "tune-interrupted"])
+@pytest.mark.slow
 def test_a_new_tuning_starts_from_a_folder(name, folder, inputs, printed, monkeypatch):
     monkeypatch.setattr("eaxtune.commands.tune.try_to_report", lambda records: None)
     old = eaxtune.load(folder)

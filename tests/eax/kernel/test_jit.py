@@ -86,6 +86,7 @@ def test_with_index_checks_the_tours_are_the_same(tmp_path):
     assert checked == start(CHECKED_RUNS, tmp_path).communicate()[0]
 
 
+@pytest.mark.slow
 def test_two_processes_can_fill_the_cache_at_once(tmp_path):
     (tmp_path / "tiny.py").write_text("def double(x):\n    return 2 * x\n")
     code = """

@@ -91,6 +91,7 @@ def test_a_result_between_vanilla_and_auto_is_better_but_auto_is_advised(tune, c
         ([100, 200], (), 2, "auto", "The baseline is slower than the shipped preset auto"),
     ],
 )
+@pytest.mark.slow
 def test_no_configuration_is_tested_twice(tune, populations, options, configs, advice, said):
     result, words, _ = tune(populations, *options)
     assert (len(runs_in("test")), result.recommended) == (20 * configs, advice)

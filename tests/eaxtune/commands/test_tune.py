@@ -116,6 +116,7 @@ def test_the_estimate_of_the_validation_comes_before_the_search(data, caplog):
 
 
 @pytest.mark.parametrize("step", ["Pilot", "Searching", "Choosing", "Validating"])
+@pytest.mark.slow
 def test_an_interrupted_run_resumes_to_the_same_journal(data, step):
     def interrupt(task, done, total):
         if task.startswith(step) and (done >= 3 or step == "Searching"):

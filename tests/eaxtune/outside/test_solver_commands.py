@@ -77,6 +77,7 @@ def test_a_moved_program_resumes_and_a_changed_one_is_refused(result):
     assert (result.out / "runs.jsonl").read_text() == journal
 
 
+@pytest.mark.slow
 def test_compare_mixes_eax_programs_and_functions_and_a_crash_is_worst(result, capsys):
     def in_order(instance):
         return range(instance.cities)

@@ -9,6 +9,7 @@ from eaxtune.report.tables import latex
 from tests.eaxtune.report.reading import HOSTILE, Report, figure_texts, table
 
 
+@pytest.mark.slow
 def test_in_the_page(compared, studied):
     page = Report(compared)
     for name in (*HOSTILE, "broken<b>"):
@@ -16,6 +17,7 @@ def test_in_the_page(compared, studied):
     assert not {"script", "b"} & (page.tags | Report(studied).tags)
 
 
+@pytest.mark.slow
 def test_in_the_figures(compared, studied, counted):
     assert set(HOSTILE[:3]) <= set(figure_texts(compared, "run-times"))
     assert {"=1+1 few", "<script>many_$%$"} <= set(figure_texts(studied, "transfer"))

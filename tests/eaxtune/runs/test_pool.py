@@ -56,12 +56,14 @@ def test_workers_hold_numerical_libraries_to_one_thread(pool):
     assert in_order(pool, lambda _: os.environ["OPENBLAS_NUM_THREADS"], [(INSTANCE,)]) == ["1"]
 
 
+@pytest.mark.slow
 def test_a_call_that_never_ends_is_given_up(pool):
     future = pool.submit(lambda _: misbehave("spin"), INSTANCE, limit=0.2)
     with pytest.raises(WorkerLost, match="hung, in 3 attempts"):
         future.result()
 
 
+@pytest.mark.slow
 def test_a_worker_frozen_while_idle_cannot_block_a_large_call(pool, monkeypatch):
     [(pid, _)] = in_order(pool, whereabouts, [(INSTANCE,)])
     monkeypatch.setattr(watchdog, "STALL_SECONDS", 1.0)
@@ -92,6 +94,7 @@ def test_a_worker_that_dies_in_the_middle_of_its_answer_is_replaced(pool, tmp_pa
     assert in_order(pool, answer_by_half, [(INSTANCE,)]) == ["whole"]
 
 
+@pytest.mark.slow
 def test_a_worker_that_keeps_much_in_memory_stays(pool):
     def grow(_):
         sys.ballast = b"x" * 320_000_000
@@ -195,6 +198,7 @@ def test_a_busy_worker_and_its_program_end_when_their_parent_is_killed():
         parent.communicate(timeout=120)  # the pipe closes only when all who hold it have ended
 
 
+@pytest.mark.slow
 def test_a_worker_that_waits_for_a_busy_program_is_not_taken_for_hung(pool, monkeypatch):
     monkeypatch.setattr(watchdog, "STALL_SECONDS", 1.0)
     busy = [sys.executable, "-c", "import time\nwhile time.process_time() < 2: pass"]

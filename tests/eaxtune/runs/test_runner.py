@@ -121,6 +121,7 @@ def test_spent_time_is_remembered_up_to_the_last_run(runner):
 
 
 @pytest.mark.parametrize("fault", ["die", "freeze", "memory"])
+@pytest.mark.slow
 def test_a_lost_worker_is_replaced_and_the_order_is_kept(runner, log, fault, monkeypatch):
     monkeypatch.setattr(watchdog, "STALL_SECONDS", 1.0)
     with runner(fault=fault, at=2) as active:

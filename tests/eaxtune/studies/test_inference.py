@@ -109,6 +109,7 @@ def test_too_few_configurations_give_no_importance():
 
 
 @pytest.mark.parametrize("baseline", ["vanilla", "ratio-based"])
+@pytest.mark.slow
 def test_each_step_of_a_route_changes_one_parameter_that_has_an_effect(baseline):
     space = load_space("full", Config.load(baseline))
     for tuned in space.sample(15):

@@ -185,6 +185,7 @@ def test_interruptions_change_nothing_and_a_larger_budget_extends(alike):
     assert longer.looks == 2 and "looked at 2 times" in str(longer)
 
 
+@pytest.mark.slow
 def test_the_budget_is_the_total_of_all_searches(alike):
     with pytest.raises(InputError, match="total of 6 searches"):
         harness.study(alike, max_runs=5)
