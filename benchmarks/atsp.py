@@ -15,10 +15,10 @@ from statistics import mean
 import eax
 from eaxtune.instances.group import load_group
 from eaxtune.optima.lookup import with_targets
-from eaxtune.runs.outside.command import Command
-from eaxtune.runs.outside.program import Program
-from eaxtune.runs.solver import RunLimits
 from eaxtune.runs.solving import cpu_model
+from eaxtune.solvers.outside.command import Command
+from eaxtune.solvers.outside.program import Program
+from eaxtune.solvers.solver import RunLimits
 
 LKH_SETTINGS = """PROBLEM_FILE = {instance}
 TOUR_FILE = {tour}

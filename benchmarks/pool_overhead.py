@@ -12,10 +12,10 @@ import time
 
 import eax
 from eaxtune.instances.generators import Generated
-from eaxtune.runs.embedded import EMBEDDED
-from eaxtune.runs.record import Request
 from eaxtune.runs.runner import Runner, pool_for
-from eaxtune.runs.state import FolderState
+from eaxtune.solvers.embedded import EMBEDDED
+from eaxtune.store.record import Request
+from eaxtune.store.state import FolderState
 
 
 def main() -> None:

@@ -17,8 +17,8 @@ import eaxtune
 from eaxtune.instances.group import load_group, sample
 from eaxtune.optima.best_known import CACHE_VARIABLE
 from eaxtune.optima.lookup import with_targets
-from eaxtune.runs.folder import read_runs
 from eaxtune.runs.solving import cpu_model
+from eaxtune.store.folder import read_runs
 
 
 def measure(folder: Path, out: Path, per_class: int | None, jobs: int | None) -> dict:

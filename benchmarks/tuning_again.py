@@ -22,11 +22,11 @@ import eax
 import eaxtune
 from eaxtune.instances.generators import generate
 from eaxtune.instances.split import Split
-from eaxtune.runs.embedded import EMBEDDED
-from eaxtune.runs.folder import read_runs
-from eaxtune.runs.pool import Pool
 from eaxtune.runs.runner import pool_for
 from eaxtune.scenario.scenario import Assembled
+from eaxtune.solvers.embedded import EMBEDDED
+from eaxtune.store.folder import read_runs
+from eaxtune.workers.pool import Pool
 
 EARLIER, ADDED, HELD_OUT, POOL = 20, 5, 40, 60
 """Training instances before and since; instances to judge on; those that repetitions draw from."""

@@ -13,10 +13,10 @@ import eax
 import eaxtune
 from eaxtune.cli.app import run
 from eaxtune.lineage.origin import origin_of, read_earlier
-from eaxtune.runs.embedded import EMBEDDED
-from eaxtune.runs.journal import read_journal
-from eaxtune.runs.journal_lines import decode
 from eaxtune.scenario.leaks import warn_of_leaks
+from eaxtune.solvers.embedded import EMBEDDED
+from eaxtune.store.journal import read_journal
+from eaxtune.store.journal_lines import decode
 
 FIXTURES = Path(__file__).parent / "fixtures"
 

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 import eax
-from eaxtune.runs.outside.command import Command
-from eaxtune.runs.outside.program import Program
-from eaxtune.runs.outside.watching import Watched
-from eaxtune.runs.solver import RunLimits
+from eaxtune.solvers.outside.command import Command
+from eaxtune.solvers.outside.program import Program
+from eaxtune.solvers.outside.watching import Watched
+from eaxtune.solvers.solver import RunLimits
 
 _ENDLESS = 10**9
 _LKH_SETTINGS = (

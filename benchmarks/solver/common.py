@@ -13,11 +13,11 @@ from scipy import stats
 from eaxtune.instances.group import load_group, sample
 from eaxtune.instances.member import Member
 from eaxtune.optima.lookup import with_targets
-from eaxtune.runs.embedded import EMBEDDED
 from eaxtune.runs.results import journalled_map
 from eaxtune.runs.runner import Runner, pool_for
 from eaxtune.runs.solving import cpu_model
-from eaxtune.runs.state import FolderState
+from eaxtune.solvers.embedded import EMBEDDED
+from eaxtune.store.state import FolderState
 
 KINDS = ("uniform", "clustered", "morphed")
 

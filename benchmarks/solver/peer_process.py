@@ -5,8 +5,8 @@ from pathlib import Path
 
 import eax
 from eax.formats.tsplib import write_instance
-from eaxtune.runs.outside.keeper import in_keeper
-from eaxtune.runs.outside.process_tree import ProcessTree, spawning
+from eaxtune.solvers.outside.keeper import in_keeper
+from eaxtune.solvers.outside.process_tree import ProcessTree, spawning
 
 POPULATION, OFFSPRING = 100, 30
 REPORT_EVERY = 50

@@ -16,13 +16,13 @@ from smac.runhistory import TrialValue
 
 from benchmarks.tuners.synthetic import Told
 from eax.config import PRESETS, Config
-from eaxtune.runs.embedded import EMBEDDED
 from eaxtune.scenario.space import Space, Vector
 from eaxtune.scoring.objective import Objective
 from eaxtune.search.final import FinalChoice
 from eaxtune.search.history import Trial
 from eaxtune.search.proposers import PROPOSERS, SmacProposer
 from eaxtune.search.search import Search
+from eaxtune.solvers.embedded import EMBEDDED
 from examples.irace_tuner import Values, run_irace
 
 _SEARCH_SHARE = 0.88

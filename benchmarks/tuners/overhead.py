@@ -10,10 +10,10 @@ import time
 
 from benchmarks.tuners.synthetic import BEST, Synthetic, outcome, par10_search
 from eax.config import Config
-from eaxtune.runs.embedded import EMBEDDED
 from eaxtune.scenario.space import load_space
 from eaxtune.search.history import Trial
 from eaxtune.search.search import Search
+from eaxtune.solvers.embedded import EMBEDDED
 
 _WINDOW = 1000
 

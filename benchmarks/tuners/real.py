@@ -8,10 +8,10 @@ import eax
 import eaxtune
 from benchmarks.tuners.synthetic import Told
 from eax.config import Config
-from eaxtune.runs.record import Request, Run
 from eaxtune.runs.solving import blank_run, measure
 from eaxtune.scoring.objective import OBJECTIVES
 from eaxtune.search.history import Trial
+from eaxtune.store.record import Request, Run
 
 
 class Real:

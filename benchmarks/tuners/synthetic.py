@@ -7,11 +7,11 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from eax.config import Config
-from eaxtune.runs.embedded import EMBEDDED
 from eaxtune.scenario.space import Space
 from eaxtune.scoring.par10 import PAR10, PENALTY
 from eaxtune.search.history import Trial
 from eaxtune.search.search import Search
+from eaxtune.solvers.embedded import EMBEDDED
 
 
 class Told(NamedTuple):

@@ -20,7 +20,7 @@ from eaxtune.cli import command
 from eaxtune.cli.app import run
 from tests.docs.pages import blocks, each_page
 from tests.docs.user_files import CITIES, write_user_files
-from tests.eaxtune.runs.dask_cluster import DaskCluster
+from tests.eaxtune.workers.dask_cluster import DaskCluster
 
 pytestmark = pytest.mark.slow
 

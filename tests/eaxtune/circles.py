@@ -13,7 +13,7 @@ import numpy as np
 from eax.config import Config
 from eax.problem.instance import Instance
 from eax.result import Improvement
-from eaxtune.runs.solver import Outcome
+from eaxtune.solvers.solver import Outcome
 from tests.eaxtune.simulation import Harness, Simulated
 
 BEST_POPULATION = 25

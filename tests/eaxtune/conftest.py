@@ -1,6 +1,7 @@
 import pytest
 
 from eaxtune.report import build
+from eaxtune.workers.pool import Pool
 from tests.eaxtune import simulation
 
 
@@ -8,6 +9,13 @@ from tests.eaxtune import simulation
 def shared_worker():
     with simulation.POOL:
         yield
+
+
+@pytest.fixture(scope="module")
+def pool():
+    """One real worker process, which tests may kill."""
+    with Pool(1) as pool:
+        yield pool
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ import numpy as np
 
 from eax import Instance
 from eax.result import Improvement
-from eaxtune.runs.solver import Outcome
+from eaxtune.solvers.solver import Outcome
 from tests.eaxtune import circles
 from tests.eaxtune.simulation import Harness, Simulated
 

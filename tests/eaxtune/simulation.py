@@ -5,8 +5,8 @@ from functools import partial
 
 import eaxtune
 from eaxtune.cli import app
-from eaxtune.runs.embedded import EmbeddedEax
-from eaxtune.runs.pool import Pool
+from eaxtune.solvers.embedded import EmbeddedEax
+from eaxtune.workers.pool import Pool
 
 POOL = Pool(1)
 """It starts with its first run, and conftest.py closes it."""

@@ -15,7 +15,7 @@ from eaxtune.cli.app import run
 from eaxtune.report import figures
 from eaxtune.report.measures import TIMES
 from eaxtune.report.tune_advice import recommended
-from eaxtune.runs.folder import read_runs
+from eaxtune.store.folder import read_runs
 from tests.eaxtune import circles
 from tests.eaxtune.report.reading import Report, table
 from tests.eaxtune.simulation import Harness

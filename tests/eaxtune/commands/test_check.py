@@ -6,7 +6,7 @@ import eaxtune
 from eax.config import Config
 from eax.errors import InputWarning
 from eaxtune.experiment.pilot import MAX_INSTANCES
-from eaxtune.runs.folder import read_runs
+from eaxtune.store.folder import read_runs
 from tests.eaxtune import circles
 from tests.eaxtune.circles import harness
 

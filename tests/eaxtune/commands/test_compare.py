@@ -3,7 +3,7 @@ import pytest
 import eaxtune
 from eax.config import Config
 from eax.errors import InputError, InputWarning
-from eaxtune.runs.folder import read_runs
+from eaxtune.store.folder import read_runs
 from tests.eaxtune import circles
 from tests.eaxtune.circles import harness
 

@@ -14,7 +14,7 @@ import eaxtune
 from eax import Config, InputError, InputWarning, Instance
 from eaxtune.instances.member import Member, Target
 from eaxtune.report import figures
-from eaxtune.runs.folder import read_runs
+from eaxtune.store.folder import read_runs
 from tests.eaxtune import circles
 from tests.eaxtune.deadlines import CITIES, harness, mean_faults, ring, rings
 from tests.eaxtune.report.reading import Report, table

@@ -5,8 +5,8 @@ import pytest
 import eaxtune
 from eax.errors import InputError, InputWarning
 from eaxtune.optima.attempts import attempts_due
-from eaxtune.runs.embedded import EMBEDDED
-from eaxtune.runs.folder import read_runs
+from eaxtune.solvers.embedded import EMBEDDED
+from eaxtune.store.folder import read_runs
 from tests.eaxtune import circles
 from tests.eaxtune.circles import harness
 

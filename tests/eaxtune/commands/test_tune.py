@@ -12,8 +12,8 @@ import pytest
 import eaxtune
 from eax.errors import InputError, InputWarning
 from eaxtune.errors import RunsFailed
-from eaxtune.runs import stopwatch
-from eaxtune.runs.folder import read_runs
+from eaxtune.store import stopwatch
+from eaxtune.store.folder import read_runs
 from tests.eaxtune import circles
 from tests.eaxtune.circles import harness
 from tests.eaxtune.simulation import Harness

@@ -15,9 +15,9 @@ from eax.errors import InputError, InputWarning
 from eax.problem.instance import Instance
 from eaxtune.lineage.sides import with_kept_sides
 from eaxtune.report import build
-from eaxtune.runs.folder import read_runs, read_state
-from eaxtune.runs.state import EarlierInstance
 from eaxtune.search.search import Search
+from eaxtune.store.folder import read_runs, read_state
+from eaxtune.store.state import EarlierInstance
 from tests.eaxtune import circles, deadlines, simulation
 from tests.eaxtune.circles import circle, harness
 

@@ -10,7 +10,7 @@ from eax import Config, InputError
 from eaxtune.experiment.records import Records
 from eaxtune.paper.sweep import read_sweep
 from eaxtune.paper.sweep_plan import plan_sweep
-from eaxtune.runs.embedded import EMBEDDED
+from eaxtune.solvers.embedded import EMBEDDED
 from tests.eaxtune import circles
 from tests.eaxtune.circles import harness
 

@@ -12,9 +12,9 @@ from eax.config import Config
 from eax.problem.instance import Instance
 from eax.result import Improvement
 from eaxtune.instances.member import Member
-from eaxtune.runs.record import Request, Run
-from eaxtune.runs.solver import Outcome
-from eaxtune.runs.worker import WorkerLost, stop_callback
+from eaxtune.solvers.solver import Outcome
+from eaxtune.store.record import Request, Run
+from eaxtune.workers.worker import WorkerLost, stop_callback
 from tests.eaxtune.simulation import Simulated
 
 

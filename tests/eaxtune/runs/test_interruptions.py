@@ -20,7 +20,7 @@ from benchmarks.stress_kill import (
     repeatable_part,
     whole_lines,
 )
-from tests.eaxtune.runs.dask_cluster import DaskCluster
+from tests.eaxtune.workers.dask_cluster import DaskCluster
 
 pytestmark = pytest.mark.slow
 

@@ -6,13 +6,13 @@ from dataclasses import replace
 import pytest
 
 from eax.errors import InputWarning
-from eaxtune.runs import watchdog
-from eaxtune.runs.feeding import Workload
-from eaxtune.runs.folder import read_runs
-from eaxtune.runs.pool import Pool
 from eaxtune.runs.results import journalled_map, read_results
 from eaxtune.runs.runner import Runner
-from eaxtune.runs.state import FolderState
+from eaxtune.store.folder import read_runs
+from eaxtune.store.state import FolderState
+from eaxtune.workers import watchdog
+from eaxtune.workers.feeding import Workload
+from eaxtune.workers.pool import Pool
 from tests.eaxtune.runs.fakes import MEMBER, Solver, eventually, logged, request, scaled_cities
 
 

@@ -6,10 +6,10 @@ from ConfigSpace import ConfigurationSpace
 from eax.config import PRESETS, Config
 from eax.errors import InputError
 from eax.parameters import PARAMETERS
-from eaxtune.runs.embedded import EmbeddedEax
 from eaxtune.scenario.settings import Settings, overridden
 from eaxtune.scenario.space import load_space
 from eaxtune.scenario.study_file import checked_values, take_design
+from eaxtune.solvers.embedded import EmbeddedEax
 
 
 @dataclass(frozen=True)

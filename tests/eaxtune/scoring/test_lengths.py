@@ -9,10 +9,10 @@ from scipy import stats
 import eax
 from benchmarks.tuners.luck_lengths import simulate
 from eaxtune.instances.generators import generate
-from eaxtune.runs.embedded import EMBEDDED
-from eaxtune.runs.solver import Hurdle, RunLimits
 from eaxtune.scoring.lengths import ANYTIME, QUALITY
 from eaxtune.scoring.statistics import length_ratio
+from eaxtune.solvers.embedded import EMBEDDED
+from eaxtune.solvers.solver import Hurdle, RunLimits
 from tests.eaxtune.runs.fakes import run
 
 

@@ -7,8 +7,8 @@ from eax import Config
 from eaxtune.experiment.paired import PairedRuns
 from eaxtune.report.advice import best_proven, comparison_advice
 from eaxtune.report.measures import TIMES
-from eaxtune.runs.record import Run
 from eaxtune.scoring.par10 import PAR10
+from eaxtune.store.record import Run
 
 OLD, NEW, CUTOFF = Config(), Config(population=7), 3.0
 RECORDS = SimpleNamespace(

@@ -10,10 +10,10 @@ from smac.acquisition.function import LCB
 
 from benchmarks.tuners.synthetic import BEST, Synthetic, outcome, par10_search
 from eax.config import Config
-from eaxtune.runs.embedded import EMBEDDED
 from eaxtune.scenario.space import load_space
 from eaxtune.search.final import FinalChoice
 from eaxtune.search.trend import Trend
+from eaxtune.solvers.embedded import EMBEDDED
 
 SOLVER = Synthetic()
 SPACE = load_space(Path(__file__).with_name("synthetic.yaml"), Config())

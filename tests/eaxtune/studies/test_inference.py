@@ -8,10 +8,10 @@ import pytest
 from scipy import stats
 
 from eax import Config
-from eaxtune.runs.record import Run
 from eaxtune.scenario.space import load_space
 from eaxtune.scoring.corrections import holm
 from eaxtune.scoring.par10 import PAR10
+from eaxtune.store.record import Run
 from eaxtune.studies.ablation import route
 from eaxtune.studies.importance import fit_surrogate
 from eaxtune.studies.selection import judge

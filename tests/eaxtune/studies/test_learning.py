@@ -7,8 +7,8 @@ import pytest
 
 from eax import Config
 from eax.problem.features import FEATURES
-from eaxtune.runs.record import Run
 from eaxtune.scoring.objective import OBJECTIVES
+from eaxtune.store.record import Run
 from eaxtune.studies.learning import Training, learn
 from eaxtune.studies.oracle import oracle_runs
 

@@ -4,7 +4,7 @@ import pytest
 
 from benchmarks.stress_kill import Command, complete, journal, whole_lines
 from eaxtune.instances.generators import Generated, write_group
-from tests.eaxtune.runs.dask_cluster import DaskCluster
+from tests.eaxtune.workers.dask_cluster import DaskCluster
 
 pytestmark = pytest.mark.slow
 

@@ -20,7 +20,7 @@ import typer
 from eax.errors import InputError
 from eaxtune.cli import BAD_INPUT, FAILED, INTERRUPTED, REFUSED, options, terminal
 from eaxtune.errors import ExportRefused, RunsFailed
-from eaxtune.runs.jsontext import to_json
+from eaxtune.store.jsontext import to_json
 
 _JSON = inspect.Parameter(
     "as_json",

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from eaxtune.cli import terminal
 from eaxtune.cli.command import Output
-from eaxtune.runs.jsontext import to_json
+from eaxtune.store.jsontext import to_json
 
 
 class Format(StrEnum):

@@ -22,8 +22,8 @@ from eaxtune import cli
 from eaxtune.cli import terminal, tour_plot, tour_summary
 from eaxtune.cli.command import Output
 from eaxtune.cli.options import Cutoff, Metric, Scale, Threads, assignments
-from eaxtune.runs.outputs import check_writable
 from eaxtune.scenario.durations import optional_seconds
+from eaxtune.store.outputs import check_writable
 from eaxtune.text import range_text
 
 if TYPE_CHECKING:

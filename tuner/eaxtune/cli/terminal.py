@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from eax.errors import InputWarning
 
 if TYPE_CHECKING:
-    from eaxtune.runs.progress import ProgressCallback
+    from eaxtune.workers.progress import ProgressCallback
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 

@@ -14,7 +14,7 @@ from eaxtune.text import counted, counts_text
 
 if TYPE_CHECKING:
     from eaxtune.report.tune_result import TuneResult
-    from eaxtune.runs.solver import Solver
+    from eaxtune.solvers.solver import Solver
 
 
 def tune(
@@ -106,8 +106,8 @@ def _side_by_side(result: "TuneResult") -> TextTable:
 def _advice(result: "TuneResult", fixed: "Solver | None") -> list[str]:
     """`fixed` is the application's own solver, whose presets may differ from the folder's."""
     from eaxtune.report.wording import Usage
-    from eaxtune.runs.folder import read_state
-    from eaxtune.runs.outside.lineup import stored_solver
+    from eaxtune.store.folder import read_state
+    from eaxtune.store.lineup import stored_solver
 
     state = read_state(result.out)
     usage, solver = Usage.of(state), fixed or stored_solver(state)

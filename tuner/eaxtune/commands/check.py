@@ -13,14 +13,14 @@ from eaxtune.experiment.invocation import noting_call
 from eaxtune.experiment.pilot import proposed_budget, wall_time
 from eaxtune.instances.split import require_enough, underpowered
 from eaxtune.optima.findings import Finding
-from eaxtune.runs.jsontext import plain
-from eaxtune.runs.outside.program import ProgramConfig
-from eaxtune.runs.progress import ProgressCallback
-from eaxtune.runs.state import Pilot
 from eaxtune.scenario.groups import Group
 from eaxtune.scenario.scenario import Scenario, as_scenario, search_space, sides_of
 from eaxtune.search.budget import Budget
 from eaxtune.search.time_estimate import default_test_seeds, estimate
+from eaxtune.solvers.outside.program import ProgramConfig
+from eaxtune.store.jsontext import plain
+from eaxtune.store.state import Pilot
+from eaxtune.workers.progress import ProgressCallback
 
 _BASELINE_RUNS_PER_TARGET = 8
 

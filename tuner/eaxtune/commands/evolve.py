@@ -19,13 +19,13 @@ from eaxtune.paper.evolve import (
 )
 from eaxtune.paper.hardness import Contest, Contestant, contestants_of
 from eaxtune.paper.lkh import LICENCE, LKH
-from eaxtune.runs.embedded import EMBEDDED
-from eaxtune.runs.progress import ProgressCallback
-from eaxtune.runs.solver import ConfigSource, Solver, Values
-from eaxtune.runs.state import FolderState
 from eaxtune.scenario.durations import Duration
 from eaxtune.scenario.scenario import Scenario
 from eaxtune.scenario.settings import whole
+from eaxtune.solvers.embedded import EMBEDDED
+from eaxtune.solvers.solver import ConfigSource, Solver, Values
+from eaxtune.store.state import FolderState
+from eaxtune.workers.progress import ProgressCallback
 
 log = logging.getLogger("eaxtune")
 

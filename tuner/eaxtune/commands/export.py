@@ -16,10 +16,10 @@ from eaxtune.report.exports import (
     render,
 )
 from eaxtune.report.tune_result import summarised_result, tune_result
-from eaxtune.runs.folder import JOURNAL, SCENARIO, read_state
-from eaxtune.runs.outputs import check_writable
-from eaxtune.runs.outside.lineup import stored_solver
-from eaxtune.runs.storage import write_atomically
+from eaxtune.store.folder import JOURNAL, SCENARIO, read_state
+from eaxtune.store.lineup import stored_solver
+from eaxtune.store.outputs import check_writable
+from eaxtune.store.storage import write_atomically
 
 
 def export(

@@ -17,13 +17,13 @@ from eaxtune.experiment.records import Records, read_summary
 from eaxtune.optima.findings import goal
 from eaxtune.report.measures import measure_of
 from eaxtune.report.tune_result import TuneResult, tune_result
-from eaxtune.runs.record import Run
-from eaxtune.runs.solver import Solver
-from eaxtune.runs.state import FolderState
-from eaxtune.runs.tables import column_of
 from eaxtune.scoring.objective import OBJECTIVES
 from eaxtune.search.loop import SEARCH
 from eaxtune.search.trajectory import Trajectory
+from eaxtune.solvers.solver import Solver
+from eaxtune.store.record import Run
+from eaxtune.store.state import FolderState
+from eaxtune.store.tables import column_of
 
 if TYPE_CHECKING:
     from smac.runhistory import RunHistory

@@ -21,11 +21,6 @@ from eaxtune.report.exports import export_of_study, render
 from eaxtune.report.measures import MEASURES
 from eaxtune.report.recommendation import Circumstances, recommend
 from eaxtune.report.study_verdicts import study_verdicts
-from eaxtune.runs.progress import ProgressCallback
-from eaxtune.runs.record import status_counts
-from eaxtune.runs.solver import Configuration
-from eaxtune.runs.state import FolderState, StudyDesign, StudyLook
-from eaxtune.runs.storage import write_atomically
 from eaxtune.scenario.scenario import search_space
 from eaxtune.scenario.study_file import (
     SELECTION_RUNS,
@@ -35,6 +30,10 @@ from eaxtune.scenario.study_file import (
     read_study_file,
     take_design,
 )
+from eaxtune.solvers.solver import Configuration
+from eaxtune.store.record import status_counts
+from eaxtune.store.state import FolderState, StudyDesign, StudyLook
+from eaxtune.store.storage import write_atomically
 from eaxtune.studies.ablation import ablate, route
 from eaxtune.studies.allowance import Allowance, Size
 from eaxtune.studies.announcement import announce
@@ -47,6 +46,7 @@ from eaxtune.studies.result import StudyResult
 from eaxtune.studies.searches import Searches, require_runs
 from eaxtune.studies.selection import select
 from eaxtune.studies.sizes import Sizes, plan_test
+from eaxtune.workers.progress import ProgressCallback
 
 
 @noting_call

@@ -14,13 +14,13 @@ from eaxtune.experiment.paired import full_laps, run_paired
 from eaxtune.paper.sweep import PHASE, Sweep, read_sweep
 from eaxtune.paper.sweep_plan import OFFSPRING, plan_sweep
 from eaxtune.report.sweep_advice import sweep_advice
-from eaxtune.runs.progress import ProgressCallback
-from eaxtune.runs.solver import ConfigSource
-from eaxtune.runs.state import FolderState
-from eaxtune.runs.tables import write_csv
 from eaxtune.scenario.groups import Group
 from eaxtune.scenario.scenario import Scenario, as_scenario
 from eaxtune.scenario.settings import whole
+from eaxtune.solvers.solver import ConfigSource
+from eaxtune.store.state import FolderState
+from eaxtune.store.tables import write_csv
+from eaxtune.workers.progress import ProgressCallback
 
 
 @noting_call

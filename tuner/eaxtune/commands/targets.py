@@ -13,12 +13,12 @@ from eaxtune.experiment.invocation import noting_call
 from eaxtune.experiment.target_search import Attempts
 from eaxtune.instances.member import Member, Target
 from eaxtune.optima.tables import write_optima
-from eaxtune.runs.jsontext import plain
-from eaxtune.runs.outputs import check_writable
-from eaxtune.runs.progress import ProgressCallback
 from eaxtune.scenario.durations import Duration, optional_seconds
 from eaxtune.scenario.groups import Group
 from eaxtune.scenario.scenario import Scenario, as_scenario
+from eaxtune.store.jsontext import plain
+from eaxtune.store.outputs import check_writable
+from eaxtune.workers.progress import ProgressCallback
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -20,16 +20,16 @@ from eaxtune.lineage.reuse import Inheritance, copy_earlier_runs
 from eaxtune.lineage.start import start_of
 from eaxtune.report.exports import export_of_tuning, render
 from eaxtune.report.tune_result import TuneResult, contenders, tune_result
-from eaxtune.runs.progress import ProgressCallback
-from eaxtune.runs.state import FolderState, TuningLook
-from eaxtune.runs.storage import write_atomically
 from eaxtune.scenario.durations import show
 from eaxtune.scenario.groups import Group
 from eaxtune.scenario.scenario import Scenario, as_scenario, sides_of
 from eaxtune.search.budget import Budget, given_budget
 from eaxtune.search.loop import SearchLoop
 from eaxtune.search.time_estimate import default_test_seeds, estimate
+from eaxtune.store.state import FolderState, TuningLook
+from eaxtune.store.storage import write_atomically
 from eaxtune.text import counted
+from eaxtune.workers.progress import ProgressCallback
 
 log = logging.getLogger("eaxtune")
 

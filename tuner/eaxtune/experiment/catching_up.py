@@ -11,9 +11,9 @@ from eaxtune.experiment.experiment import Experiment
 from eaxtune.experiment.paired import PairedRuns
 from eaxtune.experiment.records import Records
 from eaxtune.experiment.targeted import WantedRun
-from eaxtune.runs.record import Run
-from eaxtune.runs.solver import Configuration
 from eaxtune.scoring.lengths import QUALITY
+from eaxtune.solvers.solver import Configuration
+from eaxtune.store.record import Run
 
 CATCH_UP = "catch-up"
 _FACTORS = (2, 4, 8)

@@ -26,22 +26,22 @@ from eaxtune.experiment.records import SUMMARY, SUMMARY_FORMAT, Records
 from eaxtune.experiment.target_book import TargetBook
 from eaxtune.experiment.targeted import TargetedRunner, WantedRun
 from eaxtune.instances.member import Member
-from eaxtune.runs.jsontext import to_json
-from eaxtune.runs.outside.lineup import target_solver
-from eaxtune.runs.pool import Pool
-from eaxtune.runs.progress import ProgressCallback
-from eaxtune.runs.record import Run
 from eaxtune.runs.runner import Runner, pool_for
-from eaxtune.runs.solver import Configuration
-from eaxtune.runs.state import FolderState, Pilot
-from eaxtune.runs.storage import write_atomically
-from eaxtune.runs.tables import write_csv
 from eaxtune.scenario.durations import show
 from eaxtune.scenario.leaks import warn_of_leaks
 from eaxtune.scenario.program_checks import check_programs
 from eaxtune.scenario.scenario import Scenario
 from eaxtune.scenario.stored_instances import STAYS_FLAT, changed_readings
 from eaxtune.scoring.objective import OBJECTIVES
+from eaxtune.solvers.solver import Configuration
+from eaxtune.store.jsontext import to_json
+from eaxtune.store.lineup import target_solver
+from eaxtune.store.record import Run
+from eaxtune.store.state import FolderState, Pilot
+from eaxtune.store.storage import write_atomically
+from eaxtune.store.tables import write_csv
+from eaxtune.workers.pool import Pool
+from eaxtune.workers.progress import ProgressCallback
 
 log = logging.getLogger("eaxtune")
 

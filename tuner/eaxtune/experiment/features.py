@@ -6,7 +6,7 @@ import pandas as pd
 
 from eax.problem.features import FEATURES, features
 from eaxtune.experiment.experiment import Experiment
-from eaxtune.runs.tables import write_csv
+from eaxtune.store.tables import write_csv
 
 _FILE = "features.csv"
 

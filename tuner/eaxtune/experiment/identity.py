@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import NamedTuple, cast
 
 from eax.errors import InputError
-from eaxtune.runs.folder import read_state
-from eaxtune.runs.jsontext import to_json
-from eaxtune.runs.outside.lineup import programs_of
-from eaxtune.runs.solver import Solver
-from eaxtune.runs.state import IMPLIED, FolderState, ObjectiveName, StoredInstance
 from eaxtune.scenario.scenario import Scenario, as_stored, search_space
+from eaxtune.solvers.solver import Solver
+from eaxtune.store.folder import read_state
+from eaxtune.store.jsontext import to_json
+from eaxtune.store.lineup import programs_of
+from eaxtune.store.state import IMPLIED, FolderState, ObjectiveName, StoredInstance
 
 Pinned = Callable[[Scenario, Solver], FolderState]
 """What a command ties its folder to, besides the scenario."""

@@ -14,12 +14,12 @@ from eaxtune.experiment.records import Records
 from eaxtune.experiment.targeted import WantedRun
 from eaxtune.instances.member import Member
 from eaxtune.instances.seeds import derive_seed
-from eaxtune.runs.record import Run
-from eaxtune.runs.solver import Configuration
 from eaxtune.scoring.lengths import QUALITY
 from eaxtune.scoring.objective import Objective
 from eaxtune.scoring.statistics import Contrast, Verdict
 from eaxtune.scoring.timeouts import Footing, footing
+from eaxtune.solvers.solver import Configuration
+from eaxtune.store.record import Run
 
 Weights = Mapping[str, float]
 """Factors on the costs of each class."""

@@ -9,13 +9,13 @@ from eax.errors import InputWarning
 from eaxtune.experiment.targeted import TargetedRunner, WantedRun
 from eaxtune.instances.member import Member
 from eaxtune.instances.seeds import derive_seed
-from eaxtune.runs.record import Run
-from eaxtune.runs.solver import Configuration
-from eaxtune.runs.state import Pilot
 from eaxtune.scenario.durations import show
 from eaxtune.scenario.scenario import Scenario
 from eaxtune.scenario.settings import Settings
 from eaxtune.scoring.objective import Objective
+from eaxtune.solvers.solver import Configuration
+from eaxtune.store.record import Run
+from eaxtune.store.state import Pilot
 
 PILOT = "pilot"
 MAX_INSTANCES = 16

@@ -11,13 +11,13 @@ from typing import Any, Self
 import pandas as pd
 
 from eaxtune.optima.findings import goal
-from eaxtune.runs.folder import SCENARIO, read_runs, read_state
-from eaxtune.runs.outside.lineup import stored_solver
-from eaxtune.runs.record import Run
-from eaxtune.runs.solver import Configuration, Solver
-from eaxtune.runs.state import FolderState
-from eaxtune.runs.tables import runs_table
 from eaxtune.scoring.objective import OBJECTIVES, Objective
+from eaxtune.solvers.solver import Configuration, Solver
+from eaxtune.store.folder import SCENARIO, read_runs, read_state
+from eaxtune.store.lineup import stored_solver
+from eaxtune.store.record import Run
+from eaxtune.store.state import FolderState
+from eaxtune.store.tables import runs_table
 
 SUMMARY = "summary.json"
 SUMMARY_FORMAT = 1

@@ -15,13 +15,13 @@ from eaxtune.experiment.target_search import Attempts, search_targets
 from eaxtune.instances.member import Member, Target
 from eaxtune.optima.best_known import BestKnown
 from eaxtune.optima.findings import Finding, TargetProblem, goal
-from eaxtune.runs.folder import RunFolder
-from eaxtune.runs.outside.program import ProgramConfig
-from eaxtune.runs.record import Run
 from eaxtune.runs.runner import Runner
-from eaxtune.runs.state import FolderState, StoredTarget
-from eaxtune.runs.storage import writing
 from eaxtune.scenario.settings import Settings
+from eaxtune.solvers.outside.program import ProgramConfig
+from eaxtune.store.folder import RunFolder
+from eaxtune.store.record import Run
+from eaxtune.store.state import FolderState, StoredTarget
+from eaxtune.store.storage import writing
 from eaxtune.text import counted
 
 log = logging.getLogger("eaxtune")

@@ -11,10 +11,10 @@ from eaxtune.instances.member import Member
 from eaxtune.instances.seeds import derive_seed
 from eaxtune.optima.attempts import attempts_due
 from eaxtune.optima.best_known import BestKnown
-from eaxtune.runs.feeding import Workload
-from eaxtune.runs.record import Request, Run
 from eaxtune.runs.runner import Runner
-from eaxtune.runs.solver import Solver
+from eaxtune.solvers.solver import Solver
+from eaxtune.store.record import Request, Run
+from eaxtune.workers.feeding import Workload
 
 PHASE = "targets"
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 from eaxtune.errors import RunsFailed
 from eaxtune.experiment.target_book import TargetBook
 from eaxtune.instances.member import Member
-from eaxtune.runs.record import Request, Run
 from eaxtune.runs.runner import Runner
-from eaxtune.runs.solver import Configuration
 from eaxtune.scoring.objective import Objective
+from eaxtune.solvers.solver import Configuration
+from eaxtune.store.record import Request, Run
 
 
 class WantedRun(NamedTuple):

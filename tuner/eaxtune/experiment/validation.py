@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from eaxtune.experiment.experiment import Experiment
 from eaxtune.experiment.paired import PairedRuns, Pairing, full_laps, run_paired
 from eaxtune.experiment.records import Records
-from eaxtune.runs.solver import Configuration
-from eaxtune.runs.state import FolderState
+from eaxtune.solvers.solver import Configuration
+from eaxtune.store.state import FolderState
 
 TEST = "test"
 

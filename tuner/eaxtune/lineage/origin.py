@@ -4,12 +4,12 @@ import hashlib
 from pathlib import Path
 
 from eax.errors import InputError
-from eaxtune.runs.folder import SCENARIO, read_state
-from eaxtune.runs.jsontext import to_json
-from eaxtune.runs.outside.lineup import stored_solver
-from eaxtune.runs.solver import Values
-from eaxtune.runs.state import EarlierInstance, EarlierSearch, FolderState, Origin
 from eaxtune.search.trajectory import search_leader
+from eaxtune.solvers.solver import Values
+from eaxtune.store.folder import SCENARIO, read_state
+from eaxtune.store.jsontext import to_json
+from eaxtune.store.lineup import stored_solver
+from eaxtune.store.state import EarlierInstance, EarlierSearch, FolderState, Origin
 
 ALL_CLASSES = ""
 """The label of a search on all training instances."""

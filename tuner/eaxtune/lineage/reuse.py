@@ -11,17 +11,17 @@ from eax.errors import InputError, InputWarning
 from eaxtune.experiment.experiment import Experiment
 from eaxtune.experiment.pilot import PILOT
 from eaxtune.lineage.origin import ALL_CLASSES, search_paths
-from eaxtune.runs.differences import differences_text
-from eaxtune.runs.folder import JOURNAL, read_state
-from eaxtune.runs.journal import read_journal, write_journal
-from eaxtune.runs.journal_lines import decode, encode
-from eaxtune.runs.record import Run
-from eaxtune.runs.solver import Configuration, Solver, Values
-from eaxtune.runs.state import FolderState, Origin
-from eaxtune.runs.storage import writing
 from eaxtune.scenario.scenario import search_space
 from eaxtune.scoring.objective import OBJECTIVES
 from eaxtune.search.loop import Prior
+from eaxtune.solvers.solver import Configuration, Solver, Values
+from eaxtune.store.differences import differences_text
+from eaxtune.store.folder import JOURNAL, read_state
+from eaxtune.store.journal import read_journal, write_journal
+from eaxtune.store.journal_lines import decode, encode
+from eaxtune.store.record import Run
+from eaxtune.store.state import FolderState, Origin
+from eaxtune.store.storage import writing
 from eaxtune.text import counted
 
 log = logging.getLogger("eaxtune")

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from eax.errors import InputError
 from eaxtune.instances.member import Member
 from eaxtune.instances.split import extended_split
-from eaxtune.runs.state import EarlierInstance
 from eaxtune.scenario.scenario import Scenario, placed_by_user, resplit, sides_of
 from eaxtune.scenario.settings import split_seed
+from eaxtune.store.state import EarlierInstance
 
 
 def with_kept_sides(scenario: Scenario, earlier: Sequence[EarlierInstance]) -> Scenario:

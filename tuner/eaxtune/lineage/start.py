@@ -14,9 +14,9 @@ from eaxtune.experiment.identity import begun_state, folder_stem
 from eaxtune.instances.member import Member, Target
 from eaxtune.lineage.origin import identity_of, origin_of, read_earlier
 from eaxtune.lineage.sides import with_kept_sides
-from eaxtune.runs.state import FolderState, Origin
 from eaxtune.scenario.scenario import Scenario, with_members
 from eaxtune.scoring.objective import OBJECTIVES
+from eaxtune.store.state import FolderState, Origin
 
 
 @dataclass(frozen=True)

@@ -13,10 +13,10 @@ from eaxtune.experiment.experiment import Experiment
 from eaxtune.experiment.paired import lap_seed
 from eaxtune.experiment.records import Records
 from eaxtune.paper.census_tours import target_tours
-from eaxtune.runs.jsontext import plain
 from eaxtune.runs.results import journalled_map, read_results
-from eaxtune.runs.solver import Configuration
-from eaxtune.runs.state import FolderState, StoredCensus, StoredInstance
+from eaxtune.solvers.solver import Configuration
+from eaxtune.store.jsontext import plain
+from eaxtune.store.state import FolderState, StoredCensus, StoredInstance
 
 _TYPE = ["portals", "subtours"]
 

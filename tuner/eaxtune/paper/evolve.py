@@ -24,9 +24,9 @@ from eaxtune.paper.hardness import (
     challenge,
     confirm,
 )
-from eaxtune.runs.jsontext import plain
 from eaxtune.runs.results import journalled_map, read_results
-from eaxtune.runs.tables import write_csv
+from eaxtune.store.jsontext import plain
+from eaxtune.store.tables import write_csv
 
 _MOVED_SHARE = 0.1
 

@@ -9,9 +9,9 @@ from eax.problem.instance import Instance
 from eax.result import Clock
 from eaxtune.instances.seeds import derive_seed
 from eaxtune.paper.lkh import LKH
-from eaxtune.runs.embedded import EMBEDDED
-from eaxtune.runs.solver import ConfigSource, Configuration, RunLimits, Solver, config_name
 from eaxtune.scoring.par10 import par10
+from eaxtune.solvers.embedded import EMBEDDED
+from eaxtune.solvers.solver import ConfigSource, Configuration, RunLimits, Solver, config_name
 
 _AIMS = ("eax-friendly", "lkh-friendly", "hard", "versus")
 

@@ -18,9 +18,9 @@ from eax.formats.tsplib import tsplib_text
 from eax.problem.instance import Instance
 from eaxtune.errors import RunsFailed
 from eaxtune.instances.seeds import derive_seed
-from eaxtune.runs.outside.command import Command
-from eaxtune.runs.outside.program import Program
-from eaxtune.runs.solver import Crashed, RunLimits
+from eaxtune.solvers.outside.command import Command
+from eaxtune.solvers.outside.program import Program
+from eaxtune.solvers.solver import Crashed, RunLimits
 
 LICENCE = "LKH, and so elkai, is licensed for academic and non-commercial use only."
 

@@ -14,9 +14,9 @@ from eaxtune.experiment.paired import PairedRuns, costs_by_instance
 from eaxtune.experiment.records import Records
 from eaxtune.optima.findings import Finding
 from eaxtune.paper.sweep_plan import SweepPlan
-from eaxtune.runs.jsontext import plain
-from eaxtune.runs.state import StoredInstance
 from eaxtune.scoring.statistics import speedup
+from eaxtune.store.jsontext import plain
+from eaxtune.store.state import StoredInstance
 
 PHASE = "sweep"
 _NO_INTERVAL = (float("nan"), float("nan"))

@@ -6,8 +6,8 @@ from typing import NamedTuple, Self
 
 from eax.errors import InputError, did_you_mean
 from eax.parameters import Value
-from eaxtune.runs.solver import ConfigSource, Configuration, Solver, named_configs
-from eaxtune.runs.state import StoredSweep, StoredSweepPoint
+from eaxtune.solvers.solver import ConfigSource, Configuration, Solver, named_configs
+from eaxtune.store.state import StoredSweep, StoredSweepPoint
 
 OFFSPRING = "offspring"
 """Stands for the paper's experiment, or with named configurations for both stages at once."""

@@ -19,7 +19,7 @@ from eaxtune.report.pages.study import study_page
 from eaxtune.report.pages.sweep import sweep_page
 from eaxtune.report.pages.tune import tune_page
 from eaxtune.report.text import printable, shown
-from eaxtune.runs.storage import write_atomically, writing
+from eaxtune.store.storage import write_atomically, writing
 
 log = logging.getLogger("eaxtune")
 

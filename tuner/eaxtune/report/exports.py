@@ -17,15 +17,15 @@ from eaxtune.report.programs import program_table, use_of
 from eaxtune.report.text import printable
 from eaxtune.report.tune_result import TuneResult
 from eaxtune.report.wording import as_arguments
-from eaxtune.runs.folder import SCENARIO
-from eaxtune.runs.jsontext import plain, to_json
-from eaxtune.runs.outside.program import ProgramConfig
-from eaxtune.runs.policy import SelectorPolicy, selector_data
-from eaxtune.runs.solver import Configuration, Solver
-from eaxtune.runs.state import FolderState
 from eaxtune.scenario.leaks import TRAINED_ON
 from eaxtune.scoring.objective import OBJECTIVES
 from eaxtune.search.trajectory import search_leader
+from eaxtune.solvers.outside.program import ProgramConfig
+from eaxtune.solvers.policy import SelectorPolicy, selector_data
+from eaxtune.solvers.solver import Configuration, Solver
+from eaxtune.store.folder import SCENARIO
+from eaxtune.store.jsontext import plain, to_json
+from eaxtune.store.state import FolderState
 from eaxtune.studies.classes import OVERALL
 
 FORMATS = ("toml", "json", "python", "args")

@@ -4,8 +4,8 @@ import shlex
 from collections.abc import Sequence
 from typing import Any
 
-from eaxtune.runs.outside.program import ProgramConfig
-from eaxtune.runs.outside.templates import placeholders
+from eaxtune.solvers.outside.program import ProgramConfig
+from eaxtune.solvers.outside.templates import placeholders
 
 
 def command_text(words: Sequence[str], settings: str | None) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 from eaxtune.instances.split import MIN_TEST_INSTANCES
 from eaxtune.report.measures import Measure
-from eaxtune.runs.jsontext import plain
+from eaxtune.store.jsontext import plain
 
 Row = Mapping[str, Any]
 

@@ -9,9 +9,9 @@ from eaxtune.report.measures import MEASURES
 from eaxtune.report.recommendation import listed, overall_by_class
 from eaxtune.report.selector_words import selector_outcome
 from eaxtune.report.wording import verdict_text
-from eaxtune.runs.policy import selector_data
-from eaxtune.runs.solver import Configuration
-from eaxtune.runs.state import FolderState, StudyVerdict
+from eaxtune.solvers.policy import selector_data
+from eaxtune.solvers.solver import Configuration
+from eaxtune.store.state import FolderState, StudyVerdict
 from eaxtune.studies.classes import AUTO, BASELINE, OVERALL
 from eaxtune.studies.result import Cell, Overall, SelectorResult, StudyResult
 from eaxtune.studies.shipping import export_verdict

@@ -11,8 +11,8 @@ from eaxtune.paper.sweep import PHASE, Sweep
 from eaxtune.paper.sweep_plan import SweepPlan
 from eaxtune.report.advice import keep_text, switch_text
 from eaxtune.report.measures import measure_of, shown_points
-from eaxtune.runs.solver import Configuration
 from eaxtune.scoring.corrections import corrected_verdict
+from eaxtune.solvers.solver import Configuration
 
 
 class SweepAdvice(NamedTuple):

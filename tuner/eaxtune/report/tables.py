@@ -7,8 +7,8 @@ import pandas as pd
 
 from eaxtune.report.blocks import Table, TableCell
 from eaxtune.report.text import shown
-from eaxtune.runs.storage import write_atomically
-from eaxtune.runs.tables import write_csv
+from eaxtune.store.storage import write_atomically
+from eaxtune.store.tables import write_csv
 
 _LATEX = str.maketrans(
     {mark: f"\\{mark}" for mark in "#$%&_{}"}

@@ -8,8 +8,8 @@ from eaxtune.experiment.records import Records
 from eaxtune.report.advice import keep_text, switch_text
 from eaxtune.report.measures import Measure, measure_of
 from eaxtune.report.wording import baseline_name
-from eaxtune.runs.solver import Configuration
 from eaxtune.scoring.corrections import ALPHA
+from eaxtune.solvers.solver import Configuration
 
 Contender = Literal["baseline", "incumbent", "auto"]
 _TUNED = "the tuned configuration"

@@ -17,12 +17,12 @@ from eaxtune.optima.findings import Finding
 from eaxtune.report.measures import measure_of
 from eaxtune.report.tune_advice import Contender, TuningAdvice, tuning_advice
 from eaxtune.report.wording import all_tied, catch_up_text, doubted_targets, verdict_text
-from eaxtune.runs.jsontext import plain
-from eaxtune.runs.record import status_counts
-from eaxtune.runs.solver import Configuration, Solver
-from eaxtune.runs.state import FolderState, TuningLook
 from eaxtune.scoring.statistics import Verdict
 from eaxtune.search.loop import SEARCH
+from eaxtune.solvers.solver import Configuration, Solver
+from eaxtune.store.jsontext import plain
+from eaxtune.store.record import status_counts
+from eaxtune.store.state import FolderState, TuningLook
 
 
 @dataclass(frozen=True, kw_only=True)

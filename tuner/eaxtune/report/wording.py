@@ -12,11 +12,11 @@ from eaxtune.instances.split import MIN_TEST_INSTANCES
 from eaxtune.optima.findings import Finding
 from eaxtune.report.measures import TIMES, Measure
 from eaxtune.report.programs import use_of
-from eaxtune.runs.outside.program import ProgramConfig
-from eaxtune.runs.solver import Configuration, Solver, config_name, differing_values
-from eaxtune.runs.state import FolderState
 from eaxtune.scenario.durations import show
 from eaxtune.scoring.objective import OBJECTIVES
+from eaxtune.solvers.outside.program import ProgramConfig
+from eaxtune.solvers.solver import Configuration, Solver, config_name, differing_values
+from eaxtune.store.state import FolderState
 from eaxtune.text import counted
 
 _NAMES_SHOWN = 5

@@ -1,1 +1,1 @@
-"""The one way to run the solver many times: requests, a pool of workers, and the journal."""
+"""The one way to run a solver many times: in parallel, journalled, and never twice."""

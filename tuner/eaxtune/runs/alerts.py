@@ -4,8 +4,8 @@ import warnings
 from collections.abc import Hashable
 
 from eax.errors import InputWarning
-from eaxtune.runs.outside.program import ProgramConfig
-from eaxtune.runs.record import Run
+from eaxtune.solvers.outside.program import ProgramConfig
+from eaxtune.store.record import Run
 
 _LATE, _TICKS = 1.25, 0.05
 

@@ -7,9 +7,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from eaxtune.runs.feeding import Batch, Started, feed
-from eaxtune.runs.journal import Journal, read_journal
 from eaxtune.runs.runner import Runner
+from eaxtune.store.journal import Journal, read_journal
+from eaxtune.workers.feeding import Batch, Started, feed
 
 RESULTS = "results.jsonl"
 

@@ -9,20 +9,20 @@ from os import PathLike
 from typing import Any, Self
 
 from eaxtune.runs.alerts import RunAlerts
-from eaxtune.runs.feeding import Batch, Started, Workload, feed
-from eaxtune.runs.folder import RunFolder
-from eaxtune.runs.journal import Journal
-from eaxtune.runs.journal_lines import decode, encode
-from eaxtune.runs.local import available_cores
-from eaxtune.runs.outside.lineup import programs_of
-from eaxtune.runs.pool import Pool
-from eaxtune.runs.progress import ProgressCallback, silent
-from eaxtune.runs.record import Key, Request, Run
-from eaxtune.runs.solver import Solver
 from eaxtune.runs.solving import blank_run, measure
-from eaxtune.runs.state import FolderState
-from eaxtune.runs.stopwatch import Stopwatch
-from eaxtune.runs.worker import WorkerLost
+from eaxtune.solvers.solver import Solver
+from eaxtune.store.folder import RunFolder
+from eaxtune.store.journal import Journal
+from eaxtune.store.journal_lines import decode, encode
+from eaxtune.store.lineup import programs_of
+from eaxtune.store.record import Key, Request, Run
+from eaxtune.store.state import FolderState
+from eaxtune.store.stopwatch import Stopwatch
+from eaxtune.workers.feeding import Batch, Started, Workload, feed
+from eaxtune.workers.local import available_cores
+from eaxtune.workers.pool import Pool
+from eaxtune.workers.progress import ProgressCallback, silent
+from eaxtune.workers.worker import WorkerLost
 
 # A run hangs when its wall time is this many cutoffs plus the time allowed for setting up.
 _HANG_FACTOR = 20

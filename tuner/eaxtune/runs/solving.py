@@ -16,10 +16,10 @@ import numpy as np
 
 from eax.problem.instance import Instance
 from eax.result import Clock, Improvement
-from eaxtune.runs.policy import run_policy, single_best
-from eaxtune.runs.record import Request, Run, Status, Trace
-from eaxtune.runs.solver import CannotRun, Crashed, Outcome, RunLimits, Solver
-from eaxtune.runs.worker import WorkerLost
+from eaxtune.solvers.policy import run_policy, single_best
+from eaxtune.solvers.solver import CannotRun, Crashed, Outcome, RunLimits, Solver
+from eaxtune.store.record import Request, Run, Status, Trace
+from eaxtune.workers.worker import WorkerLost
 
 _TRACE_RATIO = 1.1
 

@@ -8,13 +8,13 @@ from typing import Any, cast
 from eax.errors import InputError
 from eax.formats.configurations import read_document
 from eax.selector import selector_in
-from eaxtune.runs.outside.lineup import Lineup, outside_solvers, target_solver
-from eaxtune.runs.outside.program import ProgramConfig
-from eaxtune.runs.outside.solver import DEFAULTS, OutsideSolver, program_named_in
-from eaxtune.runs.policy import load_policy
-from eaxtune.runs.solver import Solver, Values, config_name
 from eaxtune.scenario.scenario import Scenario
 from eaxtune.scenario.solver_file import names_a_solver, outside_solver
+from eaxtune.solvers.outside.program import ProgramConfig
+from eaxtune.solvers.outside.solver import DEFAULTS, OutsideSolver, program_named_in
+from eaxtune.solvers.policy import load_policy
+from eaxtune.solvers.solver import Solver, Values, config_name
+from eaxtune.store.lineup import Lineup, outside_solvers, target_solver
 
 Sources = Sequence[Any] | Mapping[str, Any]
 

@@ -11,7 +11,6 @@ from eax.formats.paths import user_path
 from eax.problem.instance import Instance
 from eaxtune.instances.generators import Generated
 from eaxtune.instances.member import Member
-from eaxtune.runs.folder import JOURNAL
 from eaxtune.scenario.scenario_file import (
     ScenarioFile,
     Source,
@@ -19,6 +18,7 @@ from eaxtune.scenario.scenario_file import (
     read_scenario_file,
 )
 from eaxtune.scenario.settings import Settings
+from eaxtune.store.folder import JOURNAL
 
 Item = str | PathLike[str] | Generated | Instance | Member
 Group = Item | Sequence[Item]

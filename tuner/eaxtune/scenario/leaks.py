@@ -8,7 +8,7 @@ from os import PathLike
 from eax.errors import InputError, InputWarning
 from eax.formats.configurations import read_provenance
 from eaxtune.instances.member import Member
-from eaxtune.runs.solver import Solver
+from eaxtune.solvers.solver import Solver
 
 TRAINED_ON = "trained_on"
 """The key of an export's provenance."""

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from eax.errors import InputError
 from eaxtune.instances.member import Member
-from eaxtune.runs.outside.command import as_posed
-from eaxtune.runs.outside.lineup import programs_of
-from eaxtune.runs.outside.solver import OutsideSolver
 from eaxtune.scenario.settings import FULL_SPACE, Settings, SpaceSource
+from eaxtune.solvers.outside.command import as_posed
+from eaxtune.solvers.outside.solver import OutsideSolver
+from eaxtune.store.lineup import programs_of
 
 
 def space_source(settings: Settings) -> SpaceSource:

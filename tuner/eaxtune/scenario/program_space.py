@@ -8,10 +8,10 @@ from typing import Any
 from eax.errors import InputError
 from eax.formats.text import blaming
 from eax.parameters import Value
-from eaxtune.runs.outside.program import Declaration, Program, parameters_of
-from eaxtune.runs.outside.templates import NAME, as_word
 from eaxtune.scenario.space_checks import build_configspace
 from eaxtune.scenario.space_file import locate_space, read_space_file, serialised
+from eaxtune.solvers.outside.program import Declaration, Program, parameters_of
+from eaxtune.solvers.outside.templates import NAME, as_word
 
 _LARGEST = 2**53
 

@@ -16,10 +16,7 @@ from eaxtune.instances.split import Split, explicit_split, split
 from eaxtune.optima.best_known import BestKnown
 from eaxtune.optima.findings import goal
 from eaxtune.optima.lookup import with_targets
-from eaxtune.runs.record import Request, Status
-from eaxtune.runs.solver import ConfigSource
 from eaxtune.runs.solving import blank_run, measure
-from eaxtune.runs.state import FolderState
 from eaxtune.scenario.builtin import builtin_spaces
 from eaxtune.scenario.durations import Duration, to_seconds
 from eaxtune.scenario.groups import Group, describe
@@ -28,6 +25,9 @@ from eaxtune.scenario.scenario_file import Source
 from eaxtune.scenario.settings import Settings, SpaceSource, overridden, split_seed, whole
 from eaxtune.scenario.stored_instances import read_as_stored
 from eaxtune.scoring.objective import OBJECTIVES
+from eaxtune.solvers.solver import ConfigSource
+from eaxtune.store.record import Request, Status
+from eaxtune.store.state import FolderState
 
 if TYPE_CHECKING:
     from ConfigSpace import ConfigurationSpace

@@ -11,11 +11,11 @@ from eax.formats.paths import user_path
 from eax.formats.text import blaming
 from eax.formats.toml import read_toml
 from eaxtune.instances.generators import Generated
-from eaxtune.runs.embedded import EMBEDDED
-from eaxtune.runs.outside.solver import DEFAULTS
 from eaxtune.scenario.builtin import builtin_folder, builtin_solvers, builtin_spaces
 from eaxtune.scenario.settings import KEYS, Count, Seed, Settings, overridden, whole
 from eaxtune.scenario.validation import KNOWN_KEYS_ONLY, checked_by, validated
+from eaxtune.solvers.embedded import EMBEDDED
+from eaxtune.solvers.outside.solver import DEFAULTS
 
 FORMAT = 1
 Source = str | Path | Generated

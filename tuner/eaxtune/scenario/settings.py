@@ -15,11 +15,11 @@ from eax.errors import InputError, did_you_mean
 from eax.formats.paths import user_path
 from eax.result import Clock
 from eax.solve import MAX_THREADS
-from eaxtune.runs.embedded import EMBEDDED
-from eaxtune.runs.solver import Configuration, Solver
 from eaxtune.scenario.durations import to_seconds
 from eaxtune.scenario.solver_file import outside_solver
 from eaxtune.scenario.validation import KNOWN_KEYS_ONLY, Check, checked_by, keys_of, validated
+from eaxtune.solvers.embedded import EMBEDDED
+from eaxtune.solvers.solver import Configuration, Solver
 
 FULL_SPACE = "full"
 """For a program, this name means its own space."""

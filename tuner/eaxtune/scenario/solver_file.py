@@ -19,14 +19,14 @@ from eax.errors import InputError, did_you_mean
 from eax.formats.paths import user_path
 from eax.formats.text import blaming, warn_about
 from eax.formats.toml import read_toml
-from eaxtune.runs.outside import function as functions
-from eaxtune.runs.outside.command import Command, content_hash
-from eaxtune.runs.outside.program import SOLVER_KEY, Declaration, Program
-from eaxtune.runs.outside.solver import OutsideSolver
-from eaxtune.runs.outside.templates import OF_A_RUN, filled, placeholders
 from eaxtune.scenario.builtin import builtin_solvers
 from eaxtune.scenario.durations import to_seconds
 from eaxtune.scenario.validation import KNOWN_KEYS_ONLY, checked_by, validated
+from eaxtune.solvers.outside import function as functions
+from eaxtune.solvers.outside.command import Command, content_hash
+from eaxtune.solvers.outside.program import SOLVER_KEY, Declaration, Program
+from eaxtune.solvers.outside.solver import OutsideSolver
+from eaxtune.solvers.outside.templates import OF_A_RUN, filled, placeholders
 
 FORMAT = 1
 _SCRIPTS = (".py", ".sh", ".jar", ".jl", ".r", ".pl", ".rb", ".js", ".lua")

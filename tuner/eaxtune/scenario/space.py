@@ -22,11 +22,11 @@ from numpy.typing import NDArray
 
 from eax.formats.text import blaming, warn_about
 from eax.parameters import Value
-from eaxtune.runs.embedded import EMBEDDED
-from eaxtune.runs.solver import Configuration, Solver
 from eaxtune.scenario.settings import SpaceSource
 from eaxtune.scenario.space_checks import build_configspace, unused_keys
 from eaxtune.scenario.space_file import locate_space, read_space_file, serialised
+from eaxtune.solvers.embedded import EMBEDDED
+from eaxtune.solvers.solver import Configuration, Solver
 
 Vector = NDArray[np.float64]
 """A configuration in ConfigSpace's encoding: numbers scaled to 0..1, choices by position, and NaN

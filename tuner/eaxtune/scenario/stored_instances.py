@@ -13,8 +13,8 @@ from eaxtune.instances.degrees import on_the_plane
 from eaxtune.instances.member import Member
 from eaxtune.instances.split import Split
 from eaxtune.optima.lookup import with_targets
-from eaxtune.runs.state import StoredInstance
 from eaxtune.scenario.settings import Settings
+from eaxtune.store.state import StoredInstance
 from eaxtune.text import counted
 
 _SCALES = [10.0**exponent for exponent in range(10)]

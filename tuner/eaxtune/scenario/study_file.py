@@ -12,7 +12,6 @@ from eax.errors import InputError, did_you_mean
 from eax.formats.paths import user_path
 from eax.formats.text import blaming
 from eax.formats.toml import read_toml
-from eaxtune.runs.folder import JOURNAL
 from eaxtune.scenario.builtin import builtin_folder
 from eaxtune.scenario.scenario_file import (
     FORMAT,
@@ -31,6 +30,7 @@ from eaxtune.scenario.validation import (
     keys_of,
     validated,
 )
+from eaxtune.store.folder import JOURNAL
 
 SELECTION_RUNS = 60
 """The most that a study makes unless told."""

@@ -7,9 +7,9 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
-from eaxtune.runs.record import Run
-from eaxtune.runs.solver import Hurdle
 from eaxtune.scoring.statistics import Contrast, Unseen, length_ratio
+from eaxtune.solvers.solver import Hurdle
+from eaxtune.store.record import Run
 
 ANYTIME_SPAN = 100
 """`anytime` averages from the deadline divided by this."""

@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Protocol
 
-from eaxtune.runs.record import Run
-from eaxtune.runs.solver import Hurdle
 from eaxtune.scoring.lengths import ANYTIME, QUALITY
 from eaxtune.scoring.par10 import PAR10
 from eaxtune.scoring.statistics import Contrast, Unseen
+from eaxtune.solvers.solver import Hurdle
+from eaxtune.store.record import Run
 
 
 class Objective(Protocol):

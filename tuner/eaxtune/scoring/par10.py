@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from eaxtune.runs.record import Run
-from eaxtune.runs.solver import Hurdle
 from eaxtune.scoring.statistics import Contrast, Unseen, speedup
+from eaxtune.solvers.solver import Hurdle
+from eaxtune.store.record import Run
 
 PENALTY = 10
 """A run that misses its target counts as this many cutoffs."""

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from eaxtune.runs.record import Run
 from eaxtune.scoring.statistics import Contrast, Verdict
+from eaxtune.store.record import Run
 
 FEW_TIMEOUTS = 5
 FEW_INSTANCES = 2

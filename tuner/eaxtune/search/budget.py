@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from eaxtune.experiment.experiment import Experiment
-from eaxtune.runs.state import FolderState
+from eaxtune.store.state import FolderState
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,10 @@
 
 import math
 
-from eaxtune.runs.solver import Configuration
 from eaxtune.search.history import Standing, Trial
 from eaxtune.search.pairs import run_seed
 from eaxtune.search.search import Search
+from eaxtune.solvers.solver import Configuration
 
 _SEARCH_RUN_WORTH = 0.5
 """A run of the search counts for less than a fresh one: luck there helped to make a finalist."""

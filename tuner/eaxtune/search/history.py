@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from eaxtune.runs.solver import Configuration, Solver
 from eaxtune.scenario.space import Space, Vector
 from eaxtune.search.regret import Regret
+from eaxtune.solvers.solver import Configuration, Solver
 
 Pair = tuple[int, int]
 """An instance's position, and a seed."""

@@ -9,7 +9,6 @@ from smac import Callback, Scenario
 from smac.intensifier import AbstractIntensifier
 from smac.runhistory import TrialInfo, TrialValue
 
-from eaxtune.runs.solver import Configuration
 from eaxtune.scenario.space import Space
 from eaxtune.scoring.objective import Objective
 from eaxtune.search import capping
@@ -18,6 +17,7 @@ from eaxtune.search.pairs import next_instance, run_seed
 from eaxtune.search.proposers import Candidate, at_random
 from eaxtune.search.race import Race
 from eaxtune.search.scoreboard import Checkpoint, Scoreboard
+from eaxtune.solvers.solver import Configuration
 
 _GIVE_UP_AFTER = 60
 _HURDLED_RUNS = 3

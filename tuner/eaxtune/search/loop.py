@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, NamedTuple
 from eax.problem.features import features
 from eaxtune.experiment.experiment import Experiment
 from eaxtune.experiment.targeted import WantedRun
-from eaxtune.runs.feeding import Workload
-from eaxtune.runs.record import Request, Run
-from eaxtune.runs.solver import Configuration
-from eaxtune.runs.state import FolderState
 from eaxtune.scenario.scenario import search_space
 from eaxtune.scoring.objective import Objective
 from eaxtune.search.budget import Budget
 from eaxtune.search.trajectory import Trajectory
+from eaxtune.solvers.solver import Configuration
+from eaxtune.store.record import Request, Run
+from eaxtune.store.state import FolderState
+from eaxtune.workers.feeding import Workload
 
 if TYPE_CHECKING:
     from eaxtune.search.search import Search

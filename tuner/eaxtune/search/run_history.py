@@ -6,9 +6,9 @@ from typing import Any
 import ConfigSpace
 from smac.runhistory import RunHistory, StatusType
 
-from eaxtune.runs.record import Run
 from eaxtune.scenario.space import Space
 from eaxtune.scoring.objective import Objective
+from eaxtune.store.record import Run
 
 _STATUS = {"solved": StatusType.SUCCESS, "finished": StatusType.SUCCESS}
 _STATUS |= {"crashed": StatusType.CRASHED}

@@ -6,7 +6,6 @@ from copy import deepcopy
 import numpy as np
 from smac.runhistory import StatusType, TrialInfo, TrialValue
 
-from eaxtune.runs.solver import Configuration, Solver
 from eaxtune.scenario.space import Space
 from eaxtune.scoring.objective import Objective
 from eaxtune.search.facade import new_facade
@@ -16,6 +15,7 @@ from eaxtune.search.proposers import PROPOSERS
 from eaxtune.search.regret import Regret
 from eaxtune.search.scoreboard import Scoreboard
 from eaxtune.search.trend import Trend
+from eaxtune.solvers.solver import Configuration, Solver
 
 
 class Search:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from eaxtune.experiment.catching_up import MOST_DEADLINES
 from eaxtune.experiment.pilot import wall_time
-from eaxtune.runs.state import Pilot
 from eaxtune.scenario.scenario import Scenario
 from eaxtune.scoring.objective import OBJECTIVES
 from eaxtune.search.budget import Budget
 from eaxtune.search.loop import final_runs
+from eaxtune.store.state import Pilot
 
 _TEST_RUNS, _DEADLINE_TEST_RUNS = 200, 60
 _SEARCH_RUN_SHARE = 0.6

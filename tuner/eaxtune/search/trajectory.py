@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from eaxtune.runs.jsontext import plain, to_json
-from eaxtune.runs.solver import Configuration, Solver
-from eaxtune.runs.state import FolderState
-from eaxtune.runs.storage import write_atomically
+from eaxtune.solvers.solver import Configuration, Solver
+from eaxtune.store.jsontext import plain, to_json
+from eaxtune.store.state import FolderState
+from eaxtune.store.storage import write_atomically
 
 if TYPE_CHECKING:
     from eaxtune.search.history import Standing

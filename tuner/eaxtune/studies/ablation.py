@@ -17,8 +17,8 @@ from eaxtune.experiment.paired import (
     run_paired,
     shuffled_laps,
 )
-from eaxtune.runs.solver import Configuration, differing_values
 from eaxtune.scenario.space import Space
+from eaxtune.solvers.solver import Configuration, differing_values
 from eaxtune.studies.allowance import Allowance, Size
 from eaxtune.studies.classes import Classes, Pace
 from eaxtune.studies.importance import Surrogate

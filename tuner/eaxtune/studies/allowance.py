@@ -9,8 +9,8 @@ from typing import NamedTuple, Self
 
 from eaxtune.experiment.paired import PairedRuns
 from eaxtune.experiment.records import Records
-from eaxtune.runs.record import Key, Run
 from eaxtune.search.loop import FINAL, SEARCH
+from eaxtune.store.record import Key, Run
 
 _RESERVE = 0.1
 """The share that is not planned for, since runs take longer than expected."""

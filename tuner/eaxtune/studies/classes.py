@@ -8,7 +8,7 @@ from eaxtune.experiment.experiment import Experiment
 from eaxtune.experiment.paired import run_paired, shuffled_laps
 from eaxtune.instances.member import Member
 from eaxtune.instances.split import Split
-from eaxtune.runs.state import FolderState, StoredPace
+from eaxtune.store.state import FolderState, StoredPace
 from eaxtune.studies.result import ClassRow
 
 BASELINE, VANILLA, AUTO, OVERALL = "baseline", "vanilla", "auto", "overall"

@@ -10,10 +10,10 @@ from eaxtune.experiment.paired import PairedRuns, Weights, full_laps, run_paired
 from eaxtune.experiment.validation import TEST, validate
 from eaxtune.instances.member import Member
 from eaxtune.instances.seeds import derive_seed
-from eaxtune.runs.policy import SelectorPolicy
-from eaxtune.runs.record import Run
-from eaxtune.runs.solver import Configuration
-from eaxtune.runs.state import FolderState, StudyLook
+from eaxtune.solvers.policy import SelectorPolicy
+from eaxtune.solvers.solver import Configuration
+from eaxtune.store.record import Run
+from eaxtune.store.state import FolderState, StudyLook
 from eaxtune.studies.classes import AUTO, BASELINE, OVERALL, Classes, Pace
 from eaxtune.studies.oracle import contender, selector_result
 from eaxtune.studies.portfolio import Trained

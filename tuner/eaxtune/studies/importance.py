@@ -18,12 +18,12 @@ from sklearn.inspection import partial_dependence, permutation_importance
 
 from eax.parameters import Value
 from eaxtune.experiment.records import Records
-from eaxtune.runs.jsontext import plain
-from eaxtune.runs.record import Run
-from eaxtune.runs.solver import Configuration
 from eaxtune.scoring.objective import Objective
 from eaxtune.search.loop import SEARCH
 from eaxtune.search.regret import Regret
+from eaxtune.solvers.solver import Configuration
+from eaxtune.store.jsontext import plain
+from eaxtune.store.record import Run
 from eaxtune.studies.result import ForestFit, MarginalPoint, Share
 
 MIN_CONFIGS = 12

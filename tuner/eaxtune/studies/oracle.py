@@ -8,9 +8,9 @@ from typing import Any
 from eax.selector import Features, choice_by, is_familiar
 from eaxtune.experiment.paired import PairedRuns, Weights, effect_fields, share_saved
 from eaxtune.experiment.records import Records
-from eaxtune.runs.policy import SelectorPolicy
-from eaxtune.runs.record import Run
-from eaxtune.runs.solver import Configuration
+from eaxtune.solvers.policy import SelectorPolicy
+from eaxtune.solvers.solver import Configuration
+from eaxtune.store.record import Run
 from eaxtune.studies.portfolio import Trained
 from eaxtune.studies.result import SelectorResult
 from eaxtune.studies.transfer import pooled

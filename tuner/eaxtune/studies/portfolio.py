@@ -11,10 +11,10 @@ from eax.problem.features import FEATURES, feature_work
 from eax.selector import Features, Selector
 from eaxtune.experiment.experiment import Experiment
 from eaxtune.experiment.paired import PairedRuns, costs_by_instance, run_paired, shuffled_laps
-from eaxtune.runs.record import Run
-from eaxtune.runs.solver import Configuration
 from eaxtune.scoring.lengths import length_so_far
 from eaxtune.scoring.statistics import Contrast
+from eaxtune.solvers.solver import Configuration
+from eaxtune.store.record import Run
 from eaxtune.studies.allowance import Allowance, Size
 from eaxtune.studies.classes import Classes, Pace
 from eaxtune.studies.learning import Floats, Training, familiar_ranges, learn

@@ -13,9 +13,9 @@ import pandas as pd
 from eax.formats.selectors import Rule
 from eax.parameters import Value
 from eaxtune.optima.findings import Finding
-from eaxtune.runs.jsontext import plain
-from eaxtune.runs.solver import Configuration
 from eaxtune.scoring.statistics import Verdict
+from eaxtune.solvers.solver import Configuration
+from eaxtune.store.jsontext import plain
 
 Interval = tuple[float, float] | None
 

@@ -10,10 +10,10 @@ from eaxtune.instances.seeds import derive_seed
 from eaxtune.instances.split import Split
 from eaxtune.lineage.origin import ALL_CLASSES
 from eaxtune.lineage.reuse import Inheritance
-from eaxtune.runs.state import FolderState, SearchChoice
 from eaxtune.scenario.scenario import with_sides
 from eaxtune.search.budget import Budget, given_budget
 from eaxtune.search.loop import SearchLoop
+from eaxtune.store.state import FolderState, SearchChoice
 from eaxtune.studies.classes import OVERALL, Classes, Pace, training_weights
 from eaxtune.studies.result import SearchRow
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from eaxtune.experiment.paired import PairedRuns, Score, Weights, cost_fields, effect_fields
-from eaxtune.runs.solver import Configuration
 from eaxtune.scoring.corrections import corrected_verdict, holm
+from eaxtune.solvers.solver import Configuration
 from eaxtune.studies.classes import AUTO, BASELINE, Classes
 from eaxtune.studies.result import Cell, Overall
 

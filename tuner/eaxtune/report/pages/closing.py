@@ -10,8 +10,8 @@ from eaxtune.instances.discovery import natural
 from eaxtune.report.blocks import Block, Page, Section, Table, TableCell, Warn
 from eaxtune.report.measures import Measure, measure_of
 from eaxtune.report.pages.repeat import repeat_section
-from eaxtune.runs.record import Run, status_counts
-from eaxtune.runs.state import StoredInstance
+from eaxtune.store.record import Run, status_counts
+from eaxtune.store.state import StoredInstance
 from eaxtune.text import counted, range_text
 
 _FINDINGS_SHOWN = 10

@@ -31,8 +31,8 @@ from eaxtune.report.wording import (
     doubted_targets,
     lengths_tell_more,
 )
-from eaxtune.runs.policy import stored_policy
 from eaxtune.scenario.durations import show
+from eaxtune.solvers.policy import stored_policy
 from eaxtune.text import counted
 
 _SIDES = {"all": "instance", "train": "training instance", "test": "test instance"}

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from eaxtune.experiment.records import Records
 from eaxtune.report.blocks import Table
 from eaxtune.report.wording import Usage, differing_rows
-from eaxtune.runs.policy import SelectorPolicy
-from eaxtune.runs.solver import Configuration
+from eaxtune.solvers.policy import SelectorPolicy
+from eaxtune.solvers.solver import Configuration
 
 
 def changes_table(

@@ -17,9 +17,9 @@ from eaxtune.report.blocks import Block, Chart, Table
 from eaxtune.report.measures import LENGTHS, Measure, measure_of
 from eaxtune.report.plots import lengths, times
 from eaxtune.report.text import short
-from eaxtune.runs.record import Run
-from eaxtune.runs.solver import Configuration
 from eaxtune.scoring.lengths import ANYTIME_SPAN, QUALITY, length_so_far
+from eaxtune.solvers.solver import Configuration
+from eaxtune.store.record import Run
 
 _MOMENTS = 60
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from eaxtune.experiment.records import Records
 from eaxtune.report.blocks import Block, Command, Section, Table, TableCell
-from eaxtune.runs.state import FolderState
+from eaxtune.store.state import FolderState
 from eaxtune.text import counted
 
 _SETTINGS = {

@@ -10,8 +10,8 @@ from eaxtune.report.blocks import Block, Chart, Warn
 from eaxtune.report.measures import measure_of
 from eaxtune.report.pages.evidence import cost_title
 from eaxtune.report.plots import search
-from eaxtune.runs.solver import Configuration
 from eaxtune.search.trajectory import Trajectory
+from eaxtune.solvers.solver import Configuration
 
 
 def trajectory_chart(

@@ -26,9 +26,9 @@ from eaxtune.report.pages.searching import looks_note, training_runs, trajectory
 from eaxtune.report.pages.selector import selector_blocks
 from eaxtune.report.recommendation import WITHOUT_AUTO, answer
 from eaxtune.report.wording import Usage, baseline_name, doubted_targets
-from eaxtune.runs.solver import Configuration
 from eaxtune.search.loop import SEARCH
 from eaxtune.search.trajectory import search_leader
+from eaxtune.solvers.solver import Configuration
 from eaxtune.studies.classes import AUTO, BASELINE, OVERALL
 from eaxtune.text import counted
 

@@ -22,7 +22,7 @@ from eaxtune.report.pages.evidence import (
 from eaxtune.report.plots import axes, heat
 from eaxtune.report.recommendation import training_effect
 from eaxtune.report.wording import baseline_name
-from eaxtune.runs.solver import Configuration
+from eaxtune.solvers.solver import Configuration
 from eaxtune.studies.classes import AUTO, BASELINE, OVERALL
 from eaxtune.studies.shipping import SUFFIX
 

@@ -22,10 +22,10 @@ from eaxtune.report.pages.searching import (
 from eaxtune.report.tune_advice import Contender, TuningAdvice, tuning_advice
 from eaxtune.report.tune_result import TuneResult, auto_text, faults, tune_result
 from eaxtune.report.wording import Usage, baseline_name, catch_up_text, verdict_text
-from eaxtune.runs.solver import Configuration
 from eaxtune.scenario.durations import show
 from eaxtune.search.loop import SEARCH
 from eaxtune.search.trajectory import search_leader
+from eaxtune.solvers.solver import Configuration
 from eaxtune.text import counted, range_text
 
 _NO_ABLATION = "eaxtune study also measures each change with real runs, in an ablation."

@@ -1,0 +1,135 @@
+"""The embedded EAX as a solver. No other part of the harness knows its configurations."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Self, cast
+
+import eax
+from eax.config import PRESETS, SEARCH_VERSION, Config
+from eax.parameters import PARAMETERS, Parameter
+from eaxtune.solvers.solver import ConfigSource, Configuration, Outcome, RunLimits
+from eaxtune.workers.worker import WorkerLost, stop_callback
+
+
+def _attempt(population: int, offspring: int, **others: object) -> Config:
+    sizes = {"offspring_stage1": offspring, "offspring_stage2": offspring}
+    return Config(population=population, stagnation=20 * offspring).replace(**sizes | others)
+
+
+_TARGET_ATTEMPTS = (
+    _attempt(150, 12),
+    _attempt(140, 10, filter="ratio", neighbors=15),
+    _attempt(120, 18, neighbors=12),
+    _attempt(170, 9, neighbors=8),
+    _attempt(250, 10, filter="ratio"),
+    _attempt(250, 15, neighbors=15),
+    _attempt(400, 10),
+    _attempt(300, 20, filter="only-complete"),
+    _attempt(500, 10, filter="ratio", neighbors=15),
+    _attempt(500, 20),
+)
+"""They differ, so that a target does not favour one configuration."""
+_TARGET_SECONDS_AT_1000 = 6.0
+"""From docs/targets.md. An attempt grows more slowly, but larger instances need more of them."""
+
+_WITHOUT_DEADLINE = ("archive", "plan_always_from", "single_population")
+_WITHOUT_TARGET = (
+    *("plan_from", "single_population"),
+    *("eax_from", "variants_below", "first_tours_share"),
+)
+_PLAIN_EAX = (
+    *("plan_from", "offspring_stage1", "filter", "population", "population_exponent"),
+    *("restart_growth", "stagnation", "selection", "first_tours", "repair", "elites"),
+)
+_WIDE_EAX = (
+    *("plan_always_from", "window", "largest_population", "brood_span", "brood_selection"),
+    *("repair_reach", "stage1_generations", "polish_share"),
+)
+
+
+@dataclass(frozen=True)
+class EmbeddedEax:
+    """`eax.solve`, in the worker's own process."""
+
+    auto: Config = field(default=PRESETS["auto"], repr=False, kw_only=True)
+
+    version = SEARCH_VERSION
+    default = Config()
+    starters = tuple(PRESETS[name] for name in ("vanilla", "only-complete", "ratio-based"))
+    target_attempts = _TARGET_ATTEMPTS
+
+    @property
+    def parameters(self) -> Mapping[str, Parameter]:
+        return PARAMETERS
+
+    @property
+    def presets(self) -> Mapping[str, Config]:
+        return {**PRESETS, "auto": self.auto}
+
+    def idle_parameters(self, cities: Collection[int], *, deadline: bool) -> Collection[str]:
+        """Those that depend on one of them go with it."""
+        if deadline:
+            all_planned = min(cities) >= self.default.plan_from
+            return (*_WITHOUT_DEADLINE, *(_PLAIN_EAX if all_planned else ()))
+        if max(cities) < self.default.archive_from:
+            return ("plan",)
+        return (*_WITHOUT_TARGET, *(_WIDE_EAX if max(cities) < self.default.plan_from else ()))
+
+    def target_seconds(self, cities: int) -> float:
+        return _TARGET_SECONDS_AT_1000 * (cities / 1000) ** 2
+
+    def with_auto(self, auto: Configuration) -> Self:
+        return replace(self, auto=self.load(auto))
+
+    def configuration(self, values: Mapping[str, object]) -> Config:
+        return self.default.replace(**values)
+
+    def load(self, source: ConfigSource) -> Config:
+        if isinstance(source, str) and source in self.presets:
+            return self.presets[source]
+        return Config.load(cast(Config, source))
+
+    def prepare(self) -> None:
+        eax.warmup()
+
+    def run(
+        self, instance: eax.Instance, config: Configuration, seed: int, limits: RunLimits
+    ) -> Outcome:
+        abandoned, hurdles = stop_callback(), sorted(limits.hurdles)
+
+        def is_over(state: eax.Progress) -> bool:
+            now = state.work if limits.clock == "work" else state.seconds
+            while hurdles and now >= hurdles[0].time:
+                if state.length > hurdles[0].length:
+                    return True
+                del hurdles[0]
+            return abandoned is not None and abandoned(state)
+
+        result = eax.solve(
+            instance,
+            self.load(config),
+            seed=seed,
+            target=limits.target,
+            cutoff=limits.cutoff,
+            clock=limits.clock,
+            threads=limits.threads,
+            callback=is_over if hurdles else abandoned,
+        )
+        if result.stopped == "interrupt":
+            raise KeyboardInterrupt
+        if abandoned is not None and abandoned(result):
+            raise WorkerLost("its worker was interrupted")
+        return Outcome(
+            tour=result.tour,
+            length=result.length,
+            config=result.config,
+            seconds=result.seconds,
+            work=result.work,
+            generations=result.generations,
+            restarts=result.restarts,
+            trace=result.trace,
+            fell=result.stopped == "callback",
+        )
+
+
+EMBEDDED = EmbeddedEax()

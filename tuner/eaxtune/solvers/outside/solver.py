@@ -1,0 +1,124 @@
+"""A program or a function behind the solver's seam."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from os import PathLike
+from typing import Any, Self
+
+from eax.errors import InputError, did_you_mean
+from eax.formats.configurations import PROGRAM, read_document
+from eax.formats.paths import user_path
+from eax.formats.text import blaming
+from eax.parameters import Parameter
+from eax.problem.instance import Instance
+from eaxtune.solvers.embedded import EMBEDDED
+from eaxtune.solvers.outside.function import Function
+from eaxtune.solvers.outside.program import SOLVER_KEY, Program, ProgramConfig, parameters_of
+from eaxtune.solvers.outside.watching import Watched
+from eaxtune.solvers.solver import (
+    CannotRun,
+    ConfigSource,
+    Configuration,
+    Outcome,
+    RunLimits,
+    Values,
+)
+
+DEFAULTS = "defaults"
+Launch = Callable[[Instance, Values, int, RunLimits], Watched]
+
+
+@dataclass(frozen=True, eq=False)
+class OutsideSolver:
+    """One that comes from a run folder has no `launch`, so it can run nothing."""
+
+    name: str
+    program: Program
+    launch: Launch | None = field(default=None, repr=False)
+    space: Any = field(default=None, repr=False)
+    """The file or the `ConfigurationSpace` that declared its parameters."""
+
+    version = 1
+    starters: Sequence[Configuration] = field(default=(), init=False, repr=False)
+    target_attempts: Sequence[Configuration] = field(default=(), init=False, repr=False)
+    """The embedded EAX computes its targets."""
+
+    @cached_property
+    def parameters(self) -> Mapping[str, Parameter]:
+        return parameters_of(self.program)
+
+    @cached_property
+    def default(self) -> ProgramConfig:
+        return ProgramConfig(self.name, self.program, {})
+
+    @property
+    def presets(self) -> Mapping[str, ProgramConfig]:
+        """Without tuning, a user gets the defaults."""
+        return {DEFAULTS: self.default, "auto": self.default}
+
+    def idle_parameters(self, cities: Collection[int], *, deadline: bool) -> Collection[str]:
+        return ()
+
+    def target_seconds(self, cities: int) -> float:
+        return EMBEDDED.target_seconds(cities)
+
+    def with_auto(self, auto: Configuration) -> Self:
+        return self
+
+    def configuration(self, values: Mapping[str, object]) -> ProgramConfig:
+        if (name := values.get(SOLVER_KEY, self.name)) != self.name:
+            raise InputError(f"These values are for the program {name}, not for {self.name}.")
+        return self.default.replace(**{key: values[key] for key in values if key != SOLVER_KEY})
+
+    def load(self, source: ConfigSource) -> ProgramConfig:
+        if isinstance(source, Mapping):
+            return self.configuration(source)
+        if source == DEFAULTS:
+            return self.default
+        if not isinstance(source, str | PathLike) or source in EMBEDDED.presets:
+            shown = source if isinstance(source, str) else "That"
+            raise InputError(
+                f"{shown} is a configuration of EAX, but the solver is {self.name}. "
+                "`compare` sets the two side by side."
+            )
+        if not user_path(source).exists():
+            hint = did_you_mean(str(source), [DEFAULTS])
+            raise InputError(f"'{source}' is no preset of {self.name} and no file. {hint}")
+        document = read_document(source)
+        with blaming(source):
+            return self.configuration(_values_in(document))
+
+    def prepare(self) -> None:
+        """A function may call `eax.solve`, and every run of it starts from this process."""
+        if isinstance(self.launch, Function):
+            EMBEDDED.prepare()
+
+    def run(
+        self, instance: Instance, config: Configuration, seed: int, limits: RunLimits
+    ) -> Outcome:
+        if self.launch is None:
+            raise CannotRun(f"A run folder cannot start {self.name}. Name it with --solver.")
+        watched = self.launch(instance, self.load(config).own_values(), seed, limits)
+        return Outcome(
+            tour=watched.tour,
+            length=watched.length,
+            config=config,
+            seconds=watched.seconds,
+            work=0.0,
+            trace=watched.trace,
+            fell=watched.fell,
+        )
+
+
+def program_named_in(document: Mapping[str, Any]) -> object:
+    """The program that a file of values says it is for, or None."""
+    return _values_in(document).get(SOLVER_KEY)
+
+
+def _values_in(document: Mapping[str, Any]) -> dict[str, Any]:
+    others = ("format", "config", "provenance", PROGRAM)
+    values = {key: document[key] for key in document if key not in others}
+    if isinstance(program := document.get(PROGRAM), dict) and "name" in program:
+        values[SOLVER_KEY] = program["name"]
+    return values | document.get("config", {})

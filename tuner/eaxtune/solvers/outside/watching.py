@@ -1,0 +1,211 @@
+"""In a keeper: watching one run until it ends or has to be ended, and measuring its tours."""
+
+import math
+import re
+import signal
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eax.errors import InputError
+from eax.problem.instance import Instance
+from eax.result import Improvement
+from eaxtune.solvers.outside.process_tree import ProcessTree, Start, Throttle
+from eaxtune.solvers.solver import Crashed, RunLimits
+
+Tour = NDArray[np.int64]
+Ending = Literal["exit", "target", "hurdle", "cutoff", "hang"]
+
+IDLE_SECONDS = 5.0
+"""A program hangs if it uses next to no CPU time for this long."""
+_IDLE_CPU_SECONDS = 0.03
+_WALL_SECONDS, _WALL_FACTOR = 30, 10
+_GRACE_SECONDS, _GRACE_SHARE = 0.3, 0.05
+_WRITING_SECONDS = 0.02
+"""A tour file that changed this lately may be half written."""
+_LINGER_SECONDS = 0.05
+"""With a tour at the target, a program has this long to end by itself and give its status."""
+_LAST_CPU_SECONDS, _LAST_WALL_SECONDS = 0.05, 1.0
+"""From SIGTERM to SIGKILL."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Habits:
+    """What the watcher knows of a program."""
+
+    tour_file: Path
+    read_tour: Callable[[Path], Tour]
+    progress: str | None = None
+    """The pattern of lengths in its output, which are in the solver's whole units."""
+    grace: float | None = None
+    knows_cutoff: bool = False
+    """If so, it may be about to write a better tour than the one that it has written."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Watched:
+    """How a run went. Only a capped run can be without a tour."""
+
+    tour: Tour | None
+    length: float
+    seconds: float
+    trace: list[Improvement]
+    fell: bool
+    megabytes: float
+
+
+def watch(start: Start, habits: Habits, instance: Instance, limits: RunLimits) -> Watched:
+    """Make the run, or raise `Crashed` with the cause and the end of its output."""
+    with ProcessTree(start, by_line=habits.progress is not None) as tree:
+        return _Watcher(tree, habits, instance, limits).result()
+
+
+class _Watcher:
+    def __init__(
+        self, tree: ProcessTree, habits: Habits, instance: Instance, limits: RunLimits
+    ) -> None:
+        self._tree, self._habits, self._instance, self._limits = tree, habits, instance, limits
+        self._cutoff = limits.cutoff or math.inf
+        usual = _GRACE_SECONDS + _GRACE_SHARE * self._cutoff
+        self._grace = usual if habits.grace is None else habits.grace
+        self._hurdles = sorted(limits.hurdles) if habits.progress else []
+        self._reading = Throttle()
+        self._stamp: tuple[int, int, int] | None = None
+        self._unread_since: float | None = None
+        self._fault: str | None = "it wrote no tour"
+        self._tour: Tour | None = None
+        self._length = self._claimed = math.inf
+        self._lengths: list[tuple[float, float]] = []
+        self._seconds = self._tour_seconds = self._busy_seconds = 0.0
+        self._began = self._busy_at = self._tour_at = time.monotonic()
+        self._written_at = -math.inf
+
+    def result(self) -> Watched:
+        tree = self._tree
+        while (ending := self._ending()) is None:
+            self._observe(tree.wait())
+        if ending in ("cutoff", "hang") and not self._is_capped:
+            self._ask_to_end()
+        tree.kill()
+        self._observe(tree.last_lines(), at_last=True)
+        if cause := self._crash(ending):
+            output = f"\nIts output ended: {tree.tail}" if tree.tail else ""
+            raise Crashed(f"{cause}.{output}".replace(f"{self._habits.tour_file.parent}/", ""))
+        return Watched(
+            tour=self._tour,
+            length=self._length,
+            seconds=self._tour_seconds if ending == "target" else self._seconds,
+            trace=self._trace(),
+            fell=ending == "hurdle",
+            megabytes=tree.megabytes,
+        )
+
+    @property
+    def _is_capped(self) -> bool:
+        return self._limits.capped and self._limits.target is not None
+
+    @property
+    def _may_be_writing(self) -> bool:
+        return time.monotonic() < self._written_at + _WRITING_SECONDS
+
+    def _ending(self) -> Ending | None:
+        now, target = time.monotonic(), self._limits.target
+        if self._tree.status is not None:
+            return "exit"
+        if target is not None and self._length <= target:
+            return "target" if now > self._tour_at + _LINGER_SECONDS else None
+        if self._seconds >= self._cutoff and not self._has_grace():
+            return "cutoff"
+        while self._hurdles and self._seconds >= self._hurdles[0].time:
+            if self._hurdles.pop(0).length < self._length <= self._claimed < math.inf:
+                return "hurdle"
+        wall_limit = _WALL_SECONDS + _WALL_FACTOR * (self._cutoff + self._grace)
+        hangs = now > self._busy_at + IDLE_SECONDS or now > self._began + wall_limit
+        return "hang" if hangs else None
+
+    def _has_grace(self) -> bool:
+        """It is for writing a tour, so the first one after the cutoff ends it."""
+        if self._is_capped or self._seconds >= self._cutoff + self._grace:
+            return False
+        if self._may_be_writing and self._seconds < (1 + _GRACE_SHARE) * self._cutoff:
+            return True
+        plans = self._habits.knows_cutoff and self._limits.target is None
+        return self._tour is None or (plans and self._tour_seconds < self._cutoff)
+
+    def _ask_to_end(self) -> None:
+        self._tree.terminate()
+        cpu, wall = self._seconds + _LAST_CPU_SECONDS, time.monotonic() + _LAST_WALL_SECONDS
+        while self._tree.status is None and self._seconds < cpu and time.monotonic() < wall:
+            self._observe(self._tree.wait())
+
+    def _observe(self, lines: list[str], at_last: bool = False) -> None:
+        stamp = self._file_stamp()
+        self._seconds = self._tree.cpu_seconds()
+        if self._seconds > self._busy_seconds + _IDLE_CPU_SECONDS:
+            self._busy_seconds, self._busy_at = self._seconds, time.monotonic()
+        for line in lines if self._habits.progress else ():
+            self._note_claim(line)
+        if stamp != self._stamp:
+            self._stamp, self._unread_since = stamp, self._seconds
+            self._written_at = time.monotonic()
+        if self._unread_since is not None and (at_last or self._reading.due):
+            is_fresh = self._may_be_writing  # a write in the same tick would leave the same stamp
+            with self._reading.doing():
+                self._measure_tour(self._unread_since)
+            self._unread_since = self._seconds if is_fresh else None
+
+    def _file_stamp(self) -> tuple[int, int, int] | None:
+        with suppress(OSError):
+            file = self._habits.tour_file.stat()
+            return file.st_ino, file.st_mtime_ns, file.st_size
+        return None
+
+    def _note_claim(self, line: str) -> None:
+        if found := re.search(self._habits.progress or "", line):
+            with suppress(TypeError, ValueError):
+                length = float(found[found.re.groups and 1]) / self._instance.scale
+                if math.isfinite(length):
+                    self._claimed = min(self._claimed, length)
+                    self._lengths.append((self._seconds, length))
+
+    def _measure_tour(self, seconds: float) -> None:
+        """A file that is being written is no fault yet."""
+        try:
+            tour = self._habits.read_tour(self._habits.tour_file)
+            length = self._instance.length(tour)
+        except InputError as error:
+            self._fault = f"its tour is false.\n{str(error).removesuffix('.')}"
+            return
+        self._fault = None
+        if length < self._length:
+            self._tour, self._length = tour, length
+            self._tour_seconds, self._tour_at = seconds, time.monotonic()
+            self._lengths.append((seconds, length))
+
+    def _crash(self, ending: Ending) -> str | None:
+        """A program that was ended in mid-write keeps its last whole tour."""
+        status = self._tree.status or 0
+        if ending == "hang":
+            return "it hung"
+        if ending == "exit" and status:
+            signalled = status < 0 and signal.strsignal(-status)
+            return f"it died ({signalled})" if signalled else f"it ended with status {status}"
+        if ending == "exit":
+            return self._fault
+        if self._tour is None and not self._is_capped:
+            return f"at the end of its cutoff and grace, {self._fault}"
+        return None
+
+    def _trace(self) -> list[Improvement]:
+        """A length in the output counts only if a measured tour is as short."""
+        trace: list[Improvement] = []
+        for seconds, length in sorted(self._lengths, key=lambda point: point[0]):
+            if self._length <= length < (trace[-1].length if trace else math.inf):
+                trace.append(Improvement(seconds, 0.0, length))
+        return trace
