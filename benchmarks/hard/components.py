@@ -19,7 +19,7 @@ import numpy as np
 import eax
 from benchmarks.hard.sets import evolved
 from benchmarks.solver.common import print_table
-from eax.engine.partition_crossover import Partition
+from eax.engine.improve.partition_crossover import Partition
 from eax.problem.metrics import edge_lengths
 
 INSTANCES, TOURS = 10, 8

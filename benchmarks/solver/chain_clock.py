@@ -15,8 +15,8 @@ from common import measure, parser_for, print_table
 from scipy.optimize import lsq_linear
 from work_clock import FIT_RANGE, REFERENCE_WORK, reference_seconds, spread_row
 
-from eax.engine.chained import ChainedSearch, ChainSettings, compile_chained
-from eax.engine.layout import layout_of
+from eax.engine.improve.chained import ChainedSearch, ChainSettings, compile_chained
+from eax.engine.prepare.layout import layout_of
 from eax.kernel.attempt import NO_TOUR
 from eax.kernel.meter import COSTS, TICKS, TICKS_PER_SECOND
 from eax.problem.instance import Instance

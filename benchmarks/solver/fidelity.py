@@ -12,8 +12,8 @@ from common import groups, mean_interval, measure, parser_for, print_table, tspl
 from peer_process import REPORT_EVERY, first_attempt
 
 import eax
-from eax.engine.layout import layout_of
-from eax.engine.restarts import EaxSearch
+from eax.engine.improve.attempts import EaxSearch
+from eax.engine.prepare.layout import layout_of
 from eax.kernel.attempt import START
 
 TSPLIB = "rd400 pcb442 d493 att532 rat575 u724 rat783 pr1002"

@@ -28,8 +28,8 @@ import numpy as np
 from common import print_table
 
 import eax
-from eax.engine.layout import layout_of
-from eax.engine.restarts import EaxSearch
+from eax.engine.improve.attempts import EaxSearch
+from eax.engine.prepare.layout import layout_of
 from eax.kernel.distance import EXPLICIT, METRICS, Geometry
 from eax.kernel.meter import OUTSIDE, PHASE, PHASES, TICKS_PER_SECOND
 from eax.problem.metrics import edge_lengths

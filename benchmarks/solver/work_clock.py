@@ -15,8 +15,8 @@ from common import KINDS, measure, parser_for, print_table
 from scipy.optimize import lsq_linear
 
 import eax
-from eax.engine.layout import layout_of
-from eax.engine.restarts import EaxSearch
+from eax.engine.improve.attempts import EaxSearch
+from eax.engine.prepare.layout import layout_of
 from eax.kernel.meter import COSTS, TICKS_PER_SECOND
 from eaxtune.instances.generators import generate
 from eaxtune.scenario.space import load_space

@@ -27,8 +27,8 @@ MAX_THREADS = 64
 
 def warmup() -> None:
     """Compile the solver, or load it from the cache, so that no later call has to."""
-    from eax.engine.plan import compile_plan
-    from eax.engine.restarts import compiled
+    from eax.engine.improve.attempts import compiled
+    from eax.engine.strategies.anytime import compile_plan
 
     compiled()
     compile_plan()
@@ -69,8 +69,8 @@ def solve(
 
     # numba is slow to import, and reading needs none of it
     from eax.engine.clocks import StoppingRule
+    from eax.engine.construct.start_tour import completed_tour
     from eax.engine.driver import Driver
-    from eax.engine.start_tour import completed_tour
 
     if isinstance(start_tour, str | PathLike):
         start_tour = read_start_tour(start_tour, Source(instance))

@@ -6,7 +6,7 @@ import pytest
 
 import eax
 from eax.auto import LARGEST, SMALLEST, VANILLA_FROM, with_fallback
-from eax.engine.restarts import check_population, population_size
+from eax.engine.improve.attempts import check_population, population_size
 from eax.formats.configurations import read_provenance
 from eax.problem.limits import MAX_CITIES
 from eaxtune.instances.generators import generate

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import eax
-from eax.engine.census import TYPE_COLUMNS, count_cycles
-from eax.engine.layout import layout_of
-from eax.engine.restarts import EaxSearch
+from eax.engine.improve.attempts import EaxSearch
+from eax.engine.improve.census import TYPE_COLUMNS, count_cycles
+from eax.engine.prepare.layout import layout_of
 from eax.kernel.attempt import START
 from eax.problem.metrics import edge_lengths
 

@@ -6,7 +6,7 @@ from scipy.spatial import distance_matrix
 
 import eax
 from eax import Config, InputError
-from eax.engine.census import count_cycles
+from eax.engine.improve.census import count_cycles
 from eax.ratio_table import table_of
 
 COUNTS = """portals,subtours,repair_gained,repair_lost

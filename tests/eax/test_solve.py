@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import eax
-from eax.engine.restarts import MAX_POPULATION, population_size
+from eax.engine.improve.attempts import MAX_POPULATION, population_size
 from eax.parameters import PARAMETERS
 from eax.problem.metrics import METRICS, edge_lengths
 
@@ -189,7 +189,7 @@ def test_ctrl_c_gives_the_best_tour_so_far(request):
 
 
 @pytest.mark.parametrize(
-    "step", ["eax.engine.layout.nearest_in_chunks", "eax.engine.restarts._compile"]
+    "step", ["eax.engine.prepare.layout.nearest_in_chunks", "eax.engine.improve.attempts._compile"]
 )
 def test_ctrl_c_before_the_search_still_gives_a_tour(monkeypatch, step):
     def pressed(*_):

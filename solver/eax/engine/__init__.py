@@ -1,1 +1,1 @@
-"""The Python around the kernel: layout, restarts, and the driver with its clocks."""
+"""The Python around the kernel: the strategies, their parts, and the driver that runs one."""

@@ -9,7 +9,7 @@ from eax.config import Config
 from eax.engine.choice import SlicedSearch, method_for
 from eax.engine.clocks import Clocks, StoppingRule
 from eax.engine.compiling import compiled_within
-from eax.engine.layout import curve_of, layout_of
+from eax.engine.prepare.layout import curve_of, layout_of
 from eax.engine.threads import Threads
 from eax.kernel.attempt import NO_TOUR
 from eax.kernel.meter import TICKS_PER_SECOND

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from eax import Instance
-from eax.engine.start_tour import completed_tour
+from eax.engine.construct.start_tour import completed_tour
 from eax.errors import InputError, InputWarning
 from eax.formats import read, read_source
 from eax.formats.tours import read_start_tour

@@ -6,8 +6,8 @@ import numba
 import numpy as np
 
 import eax
-from eax.engine.layout import layout_of
-from eax.engine.restarts import EaxSearch
+from eax.engine.improve.attempts import EaxSearch
+from eax.engine.prepare.layout import layout_of
 from eax.kernel.attempt import START
 from eax.kernel.block2 import apply_set, find_contacts, search_set
 from eax.kernel.check import find_subtours

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import eax
-from eax.engine.layout import layout_of
+from eax.engine.prepare.layout import layout_of
 from eax.kernel.distance import CITY_BITS, CITY_MASK, FORBIDDEN, distance
 from eax.kernel.memory import borrow
 from eax.problem.metrics import edge_lengths

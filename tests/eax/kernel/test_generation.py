@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import eax
-from eax.engine.layout import layout_of
-from eax.engine.restarts import EaxSearch
+from eax.engine.improve.attempts import EaxSearch
+from eax.engine.prepare.layout import layout_of
 from eax.kernel.attempt import ENDED, STAGE_ONE, STAGE_TWO, START
 from eax.kernel.distance import CITY_BITS
 from eax.problem.metrics import edge_lengths

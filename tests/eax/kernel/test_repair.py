@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import eax
-from eax.engine.layout import layout_of
+from eax.engine.prepare.layout import layout_of
 from tests.eax.kernel.parents import (
     Parents,
     components,

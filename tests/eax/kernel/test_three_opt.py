@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import eax
-from eax.engine.layout import layout_of
-from eax.engine.restarts import EaxSearch
+from eax.engine.improve.attempts import EaxSearch
+from eax.engine.prepare.layout import layout_of
 from tests.eax.kernel.parents import edges_of, finish_first_tours, random_instance
 
 NEAREST = eax.Config(first_tours="nearest", population=20)

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from eax.engine.census import TYPE_COLUMNS, Count, count_cycles
+from eax.engine.improve.census import TYPE_COLUMNS, Count, count_cycles
 from eaxtune.experiment.experiment import Experiment
 from eaxtune.experiment.paired import lap_seed
 from eaxtune.experiment.records import Records

@@ -1,0 +1,1 @@
+"""Making tours shorter: Lin-Kernighan, attempts of EAX, and merges."""

@@ -1,0 +1,1 @@
+"""An instance made ready for the kernels: its numbering, neighbours, candidates and bounds."""

@@ -1,0 +1,1 @@
+"""The searches that the parameter `strategy` names, one to a file."""

@@ -1,0 +1,106 @@
+"""The archive search, which `auto` runs toward a target."""
+
+import numpy as np
+import pytest
+
+import eax
+from eax.engine.prepare.candidates import common_candidates
+from eax.engine.prepare.layout import layout_of
+from eax.engine.strategies.archive import ArchiveSearch
+from eax.kernel.candidates import NEVER, new_candidates
+from eax.kernel.meter import new_meter
+from tests.eax.engine.strategies.test_anytime import by_work, course
+from tests.eax.kernel.parents import edge, edges_of
+from tests.eax.test_problems import KINDS, problem
+from tests.eax.test_solve import ARCHIVE_PARAMETERS, uniform
+
+AUTO = eax.Config.load("auto")
+QUICK = AUTO.replace(archive_from=1, round_population=8, population=6)
+CHANGES = [
+    {"archive": "off"},
+    {"archive_from": 5000, "population": 12},
+    {"round_population": 12},
+    {"round_growth": 2},
+    {"stock_share": 0.5},
+    {"stock_renewal": 1},
+    {"stock_kicks": 0},
+    {"result_kicks": 0},
+    {"merge": "gpx"},
+    {"merge_size": 2},
+    {"plain_share": 0},
+]
+
+
+@pytest.mark.parametrize("kind", [*KINDS, "clusters", "piles"])
+@pytest.mark.parametrize(
+    ("ends", "fixed", "merge"),
+    [("closed", 0, "gpx"), ("closed", 0.3, "eax"), ("free", 0.1, "gpx"), ("both", 0, "eax")],
+)
+def test_every_kind_of_problem_gets_a_true_tour(kind, ends, fixed, merge):
+    instance = problem(np.random.default_rng(1), 90, kind, ends, fixed)
+    result = by_work(instance, QUICK.replace(merge=merge), 0.03, target=0)
+    assert sorted(result.tour) == list(range(90))
+    assert result.length == instance.length(result.tour) == result.trace[-1].length
+    assert {edge(*pair) for pair in instance.fixed_edges} <= set(edges_of(result.tour))
+
+
+def test_where_slices_end_changes_nothing():
+    geometry = layout_of(uniform(300)).geometry
+    courses = []
+    for step in (3 * 10**6, 10**9):
+        search, found = ArchiveSearch(geometry, QUICK, seed=3), []
+        while search.restarts < 7:
+            found += search.advance(search.ticks + step)
+        courses.append((found, search.order().tolist()))
+    assert courses[0] == courses[1]
+
+
+def test_each_parameter_changes_the_search():
+    instance, searches = uniform(400), []
+    for change in [{}, *CHANGES]:
+        run = by_work(instance, QUICK.replace(**change), 0.1, target=0)
+        searches.append((run.work, run.generations))
+    assert len(set(searches)) == len(searches)
+    assert not ARCHIVE_PARAMETERS.difference(*CHANGES)
+
+
+@pytest.mark.parametrize("limits", [{"cutoff": 0.003}, {"cutoff": 0.1}, {"cutoff": None}])
+def test_without_a_target_the_archive_changes_nothing(limits):
+    configs = (QUICK.replace(archive=choice, single_population=8) for choice in ("on", "off"))
+    on, off = (by_work(uniform(200), config, **limits) for config in configs)
+    assert course(on) == course(off)
+
+
+def test_a_lattice_with_cities_in_the_same_places_is_solved():
+    lattice = 100 * np.indices((20, 20)).reshape(2, -1).T
+    instance = eax.Instance.from_points(np.tile(lattice, (3, 1)), scale=1)
+    assert by_work(instance, AUTO, 0.2, target=100 * len(lattice), threads=2).reached
+
+
+@pytest.mark.filterwarnings("ignore::eax.InputWarning")
+def test_a_target_that_needs_two_visits_to_a_place_is_met():
+    """Along a street of steps that round to 1, any two steps at once round to 3."""
+    street = np.c_[1.4 * np.arange(20), np.zeros(20)]
+    instance = eax.Instance.from_points(np.r_[street, street[1:-1]], scale=1)
+    assert by_work(instance, QUICK, 1, target=38).length == 38
+    assert by_work(instance, QUICK.replace(plain_share=0), 0.02, target=38).length > 38
+
+
+def test_a_start_tour_with_a_flaw_is_mended_before_the_first_round():
+    instance = uniform(800)
+    good = by_work(instance, AUTO, 0.25, target=0)
+    flawed = np.r_[good.tour[:200][::-1], good.tour[200:]]
+    result = by_work(instance, AUTO, 0.25, target=good.length, start_tour=flawed)
+    assert result.reached and result.generations == 0
+
+
+def test_the_common_candidates_are_the_most_frequent_edges():
+    geometry, rng = layout_of(uniform(12)).geometry, np.random.default_rng(0)
+    orders = [rng.permutation(12) for _ in range(9)]
+    counts = sum(map(edges_of, orders[1:]), edges_of(orders[0]))
+    like = new_candidates(3, np.zeros(12, np.int64))
+    candidates = common_candidates(geometry, like, orders, new_meter())
+    assert candidates.cost.max() < NEVER
+    for city, others in enumerate(candidates.city.reshape(12, 3)):
+        frequent = sorted(count for pair, count in counts.items() if city in pair)[-3:]
+        assert sorted(counts[edge(city, other)] for other in others) == frequent
