@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 import eax
-from eax.formats.tsplib import write_instance
+from eax.formats.tsplib.instances import write_instance
 from eaxtune.solvers.outside.keeper import in_keeper
 from eaxtune.solvers.outside.process_tree import ProcessTree, spawning
 

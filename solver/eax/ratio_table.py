@@ -16,12 +16,12 @@ from os import PathLike, fspath
 from pathlib import Path
 
 from eax.errors import InputError
+from eax.formats.configurations import SHIPPED, names_a_file
 from eax.formats.paths import user_path
-from eax.formats.tables import split_table
+from eax.formats.tables.rows import split_table
 from eax.formats.text import error_at, quoted, read_text
 from eax.problem.titles import column_name
 
-SHIPPED = "shipped"
 FILE_NAME = "ratio-table.csv"
 COLUMNS = ("portals", "subtours", "repair_gained", "repair_lost")
 MIN_EDGES = 200
@@ -64,11 +64,6 @@ def checked_table(source: object) -> str:
     path = user_path(source)
     word = str(_read(path / FILE_NAME if path.is_dir() else path))
     return _normalised(word)
-
-
-def names_a_file(text: str) -> bool:
-    """Whether a value of `ratio_table` is a path, as opposed to a table."""
-    return text != SHIPPED and not re.match(r"((\d+|any)/\d+|other):", text)
 
 
 @lru_cache(maxsize=64)

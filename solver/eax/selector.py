@@ -9,7 +9,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from eax.config import PRESETS, Config
 from eax.errors import InputError
 from eax.formats.configurations import PROGRAM, read_document
-from eax.formats.selectors import Ranges, Rule, selector_fields
+from eax.formats.configurations.selectors import Ranges, Rule, selector_fields
 from eax.formats.text import blaming
 from eax.problem.features import feature_work, features, free_features, import_libraries
 from eax.problem.instance import Instance

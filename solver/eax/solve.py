@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from eax.errors import InputError
 from eax.formats.source import Source
-from eax.formats.tours import read_start_tour
+from eax.formats.tours.files import read_start_tour
 from eax.policy import Policy, charged, cutoff_after, decide, load_policy
 from eax.problem.constraints import PathEnds
 from eax.problem.instance import Instance

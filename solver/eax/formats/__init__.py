@@ -4,18 +4,18 @@ from dataclasses import replace
 from pathlib import Path
 
 from eax.formats.arrays import is_array, parse_array
-from eax.formats.asides import without_asides
 from eax.formats.decoding import decode
 from eax.formats.foreign import foreign_form
-from eax.formats.matrix_shapes import find_matrix
-from eax.formats.matrix_tables import parse_matrix
-from eax.formats.points import parse_points
-from eax.formats.road_lists import find_road_header, parse_roads
-from eax.formats.sections import looks_like_tsplib
 from eax.formats.source import Source
-from eax.formats.tables import Row, split_table, without_brackets
+from eax.formats.tables.asides import without_asides
+from eax.formats.tables.matrix_shapes import find_matrix
+from eax.formats.tables.matrix_tables import parse_matrix
+from eax.formats.tables.points import parse_points
+from eax.formats.tables.road_lists import find_road_header, parse_roads
+from eax.formats.tables.rows import Row, split_table, without_brackets
 from eax.formats.text import PathName, base_name, blaming, error_at, read_content
-from eax.formats.tsplib import parse_tsplib
+from eax.formats.tsplib.instances import parse_tsplib
+from eax.formats.tsplib.sections import looks_like_tsplib
 from eax.problem.instance import Instance
 from eax.problem.metrics import metric_named
 

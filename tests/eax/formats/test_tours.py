@@ -7,9 +7,9 @@ import pytest
 
 from eax.errors import InputError
 from eax.formats import read, read_source
-from eax.formats.city_names import find_city
-from eax.formats.tours import read_start_tour, read_tour, write_tour
-from eax.formats.tsplib import write_instance
+from eax.formats.tours.city_names import find_city
+from eax.formats.tours.files import read_start_tour, read_tour, write_tour
+from eax.formats.tsplib.instances import write_instance
 from eax.problem.instance import Instance
 
 SQUARE = Instance.from_points([[0, 0], [0, 100], [100, 0], [100, 100]], name="square")

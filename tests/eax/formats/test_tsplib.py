@@ -8,7 +8,7 @@ import pytest
 
 from eax.errors import InputError, InputWarning
 from eax.formats import read
-from eax.formats.tsplib import write_instance
+from eax.formats.tsplib.instances import write_instance
 from eax.problem.instance import Instance
 
 PLAIN = """\

@@ -1,6 +1,6 @@
 import pytest
 
-from eax.formats.tsplib import write_instance
+from eax.formats.tsplib.instances import write_instance
 from eaxtune.instances.generators import generate
 
 

@@ -8,7 +8,7 @@ import pytest
 from eax.config import Config
 from eax.errors import InputError
 from eax.formats import read
-from eax.formats.tours import read_tour
+from eax.formats.tours.files import read_tour
 from eax.problem.features import features
 from eaxtune.instances.generators import generate
 from eaxtune.instances.list_files import listed_names

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import eaxtune
-from eax.formats.tsplib import write_instance
+from eax.formats.tsplib.instances import write_instance
 from eax.problem.metrics import edge_lengths
 from eaxtune.instances.generators import generate
 

@@ -13,9 +13,9 @@ from eax.auto import with_fallback
 from eax.config import PRESETS
 from eax.errors import InputError
 from eax.formats import read_source
-from eax.formats.city_names import find_city
 from eax.formats.source import Source
-from eax.formats.tours import read_start_tour, write_tour
+from eax.formats.tours.city_names import find_city
+from eax.formats.tours.files import read_start_tour, write_tour
 from eax.policy import Policy, load_policy, mapped
 from eax.result import with_restarts
 from eaxtune import cli

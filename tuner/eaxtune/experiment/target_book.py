@@ -10,7 +10,7 @@ from contextlib import AbstractContextManager
 from dataclasses import asdict
 
 from eax.errors import InputError, InputWarning
-from eax.formats.tours import write_tour
+from eax.formats.tours.files import write_tour
 from eaxtune.experiment.target_search import Attempts, search_targets
 from eaxtune.instances.member import Member, Target
 from eaxtune.optima.best_known import BestKnown

@@ -10,7 +10,7 @@ import numpy as np
 from eax.errors import InputError, did_you_mean
 from eax.formats import read
 from eax.formats.text import PathName
-from eax.formats.tsplib import write_instance
+from eax.formats.tsplib.instances import write_instance
 from eax.problem.instance import Instance
 from eax.problem.limits import MAX_CITIES, MAX_MATRIX_CITIES
 from eaxtune.instances.asymmetric import random_asymmetric, roads

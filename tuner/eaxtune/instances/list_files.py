@@ -8,8 +8,8 @@ from typing import NamedTuple
 from eax.errors import InputError
 from eax.formats.foreign import foreign_form
 from eax.formats.numbers import is_number
-from eax.formats.sections import looks_like_tsplib
 from eax.formats.text import INSTANCE_SUFFIXES, read_text, unpacked_name
+from eax.formats.tsplib.sections import looks_like_tsplib
 from eax.problem.limits import MAX_SETTINGS_BYTES
 from eax.problem.titles import column_name
 from eaxtune.instances.optima_headers import TABLE_NAMES

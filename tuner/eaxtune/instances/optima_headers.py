@@ -1,6 +1,6 @@
 """What tables of optima are called and how they are headed, which tells them from instances."""
 
-from eax.formats.tables import Row
+from eax.formats.tables.rows import Row
 from eax.problem.titles import column_name
 
 TABLE_NAMES = ("optima", "optimum", "solutions")

@@ -9,11 +9,11 @@ import numpy as np
 
 from eax.errors import InputError
 from eax.formats import holds_distances
-from eax.formats.columns import names_axes
 from eax.formats.numbers import is_number
-from eax.formats.sections import looks_like_tsplib
-from eax.formats.tables import Row, is_remark, split_table, without_remarks
+from eax.formats.tables.columns import names_axes
+from eax.formats.tables.rows import Row, is_remark, split_table, without_remarks
 from eax.formats.text import INSTANCE_SUFFIXES, read_text, unpacked_name, warn_about
+from eax.formats.tsplib.sections import looks_like_tsplib
 from eax.problem.limits import MAX_SETTINGS_BYTES
 from eaxtune.instances.optima_headers import TABLE_NAMES, is_optima_header
 

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from eax.errors import InputError, InputWarning
-from eax.formats.sections import looks_like_tsplib
 from eax.formats.text import PathName, base_name, read_text, unpacked_name, warn_about
-from eax.formats.tours import read_tour
+from eax.formats.tours.files import read_tour
+from eax.formats.tsplib.sections import looks_like_tsplib
 from eax.problem.instance import Instance
 from eax.problem.metrics import edge_lengths, to_user_units
 from eaxtune.instances.group import raise_together

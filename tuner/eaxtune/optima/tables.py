@@ -8,7 +8,7 @@ from typing import NamedTuple, cast, get_args
 
 from eax.errors import did_you_mean
 from eax.formats.numbers import is_number, parse_numbers
-from eax.formats.tables import Row, is_remark, split_table
+from eax.formats.tables.rows import Row, is_remark, split_table
 from eax.formats.text import PathName, error_at, quoted, read_text, warn_about, write_text
 from eax.problem.limits import MAX_SETTINGS_BYTES
 from eax.problem.titles import column_name

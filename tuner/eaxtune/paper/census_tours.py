@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from eax.errors import InputWarning
-from eax.formats.tours import read_tour
+from eax.formats.tours.files import read_tour
 from eaxtune.experiment.experiment import Experiment
 from eaxtune.experiment.target_search import Attempts
 from eaxtune.instances.member import Member, Target

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from eax.formats.tsplib import write_instance
+from eax.formats.tsplib.instances import write_instance
 from eax.problem.instance import Instance
 from eaxtune.experiment.experiment import Experiment
 from eaxtune.experiment.target_search import Attempts

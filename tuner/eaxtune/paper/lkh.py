@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Self
 
 from eax.errors import InputError
-from eax.formats.tsplib import tsplib_text
+from eax.formats.tsplib.instances import tsplib_text
 from eax.problem.instance import Instance
 from eaxtune.errors import RunsFailed
 from eaxtune.instances.seeds import derive_seed

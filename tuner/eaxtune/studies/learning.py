@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from eax.formats.selectors import Ranges, Rule
+from eax.formats.configurations.selectors import Ranges, Rule
 from eax.problem.features import FEATURES
 from eaxtune.instances.split import MIN_TEST_INSTANCES
 from eaxtune.scoring.corrections import ALPHA

@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from eax.formats.selectors import Rule
+from eax.formats.configurations.selectors import Rule
 from eax.parameters import Value
 from eaxtune.optima.findings import Finding
 from eaxtune.scoring.statistics import Verdict

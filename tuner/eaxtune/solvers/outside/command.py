@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from eax.errors import InputError
-from eax.formats.tours import read_tour
-from eax.formats.tsplib import write_instance
-from eax.formats.tsplib_form import in_tsplib_form, path_from_tsplib_form
+from eax.formats.tours.files import read_tour
+from eax.formats.tsplib.form import in_tsplib_form, path_from_tsplib_form
+from eax.formats.tsplib.instances import write_instance
 from eax.problem.instance import Instance
 from eax.problem.limits import MAX_MATRIX_ENTRY
 from eax.problem.metrics import to_solver_units

@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from eax.errors import InputError, did_you_mean
 from eax.formats.numbers import parse_numbers
-from eax.formats.sections import Document, split_document
 from eax.formats.text import PathName, blaming, error_at, one_line, quoted, warn_about, write_text
-from eax.formats.tsplib_form import in_tsplib_form
-from eax.formats.weights import read_weights
+from eax.formats.tsplib.form import in_tsplib_form
+from eax.formats.tsplib.sections import Document, split_document
+from eax.formats.tsplib.weights import read_weights
 from eax.problem.instance import Instance, instance_of_points
 from eax.problem.limits import MAX_CITIES, check_cities
 from eax.problem.metrics import axes_of, metric_named

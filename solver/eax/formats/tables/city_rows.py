@@ -2,11 +2,11 @@
 
 import re
 
-from eax.formats.asides import listed_lines
-from eax.formats.columns import names_axes
-from eax.formats.coordinates import is_coordinate, is_pair
 from eax.formats.numbers import is_number
-from eax.formats.tables import Row, is_remark
+from eax.formats.tables.asides import listed_lines
+from eax.formats.tables.columns import names_axes
+from eax.formats.tables.coordinates import is_coordinate, is_pair
+from eax.formats.tables.rows import Row, is_remark
 from eax.formats.text import PathName, error_at, quoted, warn_about
 from eax.problem.names import counts_rows
 

@@ -3,7 +3,7 @@
 from enum import Enum, auto
 from typing import NamedTuple
 
-from eax.formats.tables import Row
+from eax.formats.tables.rows import Row
 
 SAMPLE = 12
 """How many rows and columns are looked at to judge a matrix."""

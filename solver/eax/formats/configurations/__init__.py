@@ -9,16 +9,17 @@ from pathlib import Path
 from typing import Any
 
 from eax.errors import InputError, did_you_mean
+from eax.formats.configurations.snippets import parse_arguments, parse_snippet
 from eax.formats.paths import user_path
-from eax.formats.snippets import parse_arguments, parse_snippet
 from eax.formats.text import PathName, blaming, read_text
 from eax.formats.toml import parse_toml
 from eax.problem.limits import MAX_SETTINGS_BYTES
-from eax.ratio_table import names_a_file
 
 FORMAT = 1
 PROGRAM = "program"
 """The table in which an export describes the outside solver that it is for."""
+SHIPPED = "shipped"
+"""The value of `ratio_table` that stands for the table in the package."""
 _TABLES = ("config", "provenance")
 
 
@@ -56,6 +57,11 @@ def read_values(path: PathName, presets: Iterable[str]) -> dict[str, object]:
 def read_provenance(path: PathName) -> dict[str, Any]:
     """What an exported file says about its tuning; empty for a hand-typed one."""
     return _read_document(path).get("provenance", {})
+
+
+def names_a_file(text: str) -> bool:
+    """Whether a value of `ratio_table` is a path, as opposed to a table."""
+    return text != SHIPPED and not re.match(r"((\d+|any)/\d+|other):", text)
 
 
 def anchored(key: str, value: object, path: PathName) -> object:

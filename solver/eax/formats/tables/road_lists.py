@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from eax.formats.distance_cells import is_distance, parse_distances
-from eax.formats.tables import Row, SplitTable
+from eax.formats.tables.distance_cells import is_distance, parse_distances
+from eax.formats.tables.rows import Row, SplitTable
 from eax.formats.text import PathName, blaming, error_at, quoted, warn_about
 from eax.problem.instance import Instance, instance_of_matrix
 from eax.problem.limits import check_cities

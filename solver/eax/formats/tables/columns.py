@@ -1,7 +1,7 @@
 """The rows of a file as the column rules see them."""
 
 from eax.formats.numbers import is_number
-from eax.formats.tables import Row
+from eax.formats.tables.rows import Row
 from eax.problem.columns import Columns
 from eax.problem.titles import titles_name_axes
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from eax.formats.columns import names_axes
-from eax.formats.coordinates import is_coordinate
-from eax.formats.distance_cells import is_distance
-from eax.formats.matrix_grid import SAMPLE, Grid, Shape
 from eax.formats.numbers import is_number
-from eax.formats.tables import Row
+from eax.formats.tables.columns import names_axes
+from eax.formats.tables.coordinates import is_coordinate
+from eax.formats.tables.distance_cells import is_distance
+from eax.formats.tables.matrix_grid import SAMPLE, Grid, Shape
+from eax.formats.tables.rows import Row
 from eax.problem.names import counts_rows, is_consecutive
 from eax.problem.titles import is_summary
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from eax.formats.asides import warn_of_unnamed_total
-from eax.formats.city_rows import header_and_cities
-from eax.formats.columns import columns_of
-from eax.formats.coordinates import parse_coordinates
 from eax.formats.source import Sheet, Source
-from eax.formats.tables import SplitTable
+from eax.formats.tables.asides import warn_of_unnamed_total
+from eax.formats.tables.city_rows import header_and_cities
+from eax.formats.tables.columns import columns_of
+from eax.formats.tables.coordinates import parse_coordinates
+from eax.formats.tables.rows import SplitTable
 from eax.formats.text import PathName, blaming
 from eax.problem.columns import Roles, choose_roles, points_and_metric
 from eax.problem.instance import Instance

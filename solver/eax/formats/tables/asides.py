@@ -7,9 +7,9 @@ from collections import Counter
 import numpy as np
 from numpy.typing import NDArray
 
-from eax.formats.columns import names_axes
-from eax.formats.coordinates import is_coordinate
-from eax.formats.tables import Row, is_remark
+from eax.formats.tables.columns import names_axes
+from eax.formats.tables.coordinates import is_coordinate
+from eax.formats.tables.rows import Row, is_remark
 from eax.formats.text import PathName, warn_about
 from eax.problem.titles import is_summary
 

@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from eax.formats.city_names import GONE
-from eax.formats.coordinates import is_coordinate
 from eax.formats.numbers import is_number
 from eax.formats.source import Sheet, Source
+from eax.formats.tables.coordinates import is_coordinate
 from eax.formats.text import PathName, error_at, one_line, quoted, write_text
-from eax.formats.tour_lists import read_listing
-from eax.formats.tour_numbers import Listing
+from eax.formats.tours.city_names import GONE
+from eax.formats.tours.lists import read_listing
+from eax.formats.tours.numbers import Listing
 from eax.problem.instance import Instance
 from eax.problem.metrics import ON_THE_GLOBE
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from eax.formats.city_names import GONE
-from eax.formats.sections import Passage
 from eax.formats.text import PathName
-from eax.formats.tsplib_form import path_from_tsplib_form
+from eax.formats.tours.city_names import GONE
+from eax.formats.tsplib.form import path_from_tsplib_form
+from eax.formats.tsplib.sections import Passage
 from eax.problem.instance import Instance
 
 _BETWEEN_NUMBERS = re.compile(r"[,;\[\]()]|->|\u2192|\A[ \t]*Tour:|#(?!\d)[^\n]*", re.IGNORECASE)

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eax.errors import did_you_mean
-from eax.formats.sections import Document
 from eax.formats.text import blaming, error_at, quoted
+from eax.formats.tsplib.sections import Document
 from eax.problem.instance import Instance, instance_of_matrix
 from eax.problem.matrices import check_symmetric
 

@@ -9,7 +9,7 @@ from eax import Instance
 from eax.engine.construct.start_tour import completed_tour
 from eax.errors import InputError, InputWarning
 from eax.formats import read, read_source
-from eax.formats.tours import read_start_tour
+from eax.formats.tours.files import read_start_tour
 
 pytestmark = pytest.mark.filterwarnings("error")
 

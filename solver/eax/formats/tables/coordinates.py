@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eax.formats.numbers import is_number, parse_numbers
-from eax.formats.tables import Row
+from eax.formats.tables.rows import Row
 from eax.formats.text import PathName, error_at, quoted
 
 _LONGEST = 60

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from eax.formats.distance_cells import parse_distances
-from eax.formats.matrix_grid import Grid, Shape
-from eax.formats.matrix_shapes import find_matrix, may_be_points, remark_column
 from eax.formats.numbers import is_number
-from eax.formats.tables import SplitTable, is_remark
+from eax.formats.tables.distance_cells import parse_distances
+from eax.formats.tables.matrix_grid import Grid, Shape
+from eax.formats.tables.matrix_shapes import find_matrix, may_be_points, remark_column
+from eax.formats.tables.rows import SplitTable, is_remark
 from eax.formats.text import PathName, blaming, error_at, quoted, warn_about
 from eax.problem.instance import Instance, instance_of_matrix
 from eax.problem.limits import check_cities

@@ -11,15 +11,15 @@ import numpy as np
 
 from eax.errors import InputError, InputWarning
 from eax.formats.arrays import is_array, load_array
-from eax.formats.asides import without_asides
-from eax.formats.city_names import GONE, Directory, directories
 from eax.formats.decoding import decode
-from eax.formats.points import find_points
-from eax.formats.sections import Passage, looks_like_tsplib, split_document
 from eax.formats.source import Source
-from eax.formats.tables import SplitTable, split_table
+from eax.formats.tables.asides import without_asides
+from eax.formats.tables.points import find_points
+from eax.formats.tables.rows import SplitTable, split_table
 from eax.formats.text import PathName, blaming, error_at, read_content
-from eax.formats.tour_numbers import Listing, list_numbers, spaced
+from eax.formats.tours.city_names import GONE, Directory, directories
+from eax.formats.tours.numbers import Listing, list_numbers, spaced
+from eax.formats.tsplib.sections import Passage, looks_like_tsplib, split_document
 from eax.problem.columns import points_and_metric
 from eax.problem.names import counts_rows, is_consecutive
 from eax.problem.titles import ID_WORDS, column_name

@@ -1,0 +1,1 @@
+"""Tours: reading them in any form, naming their cities, and writing them."""

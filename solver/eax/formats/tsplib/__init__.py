@@ -1,0 +1,1 @@
+"""TSPLIB files: their sections, and instances read from them and written to them."""
