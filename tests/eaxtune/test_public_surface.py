@@ -9,7 +9,8 @@ from typing import get_args, get_type_hints
 import eax
 import eaxtune
 from eaxtune.cli.app import COMMANDS, application
-from eaxtune.scenario.settings import KEYS
+from eaxtune.cli.options import flag
+from eaxtune.scenario.settings import SETTINGS, STUDY_SETTINGS
 from tests.eaxtune import circles
 
 
@@ -56,7 +57,7 @@ def surface():
                 yield from class_lines(result, seen)
     scenario = eaxtune.Scenario([circles.circle(0)])
     yield f"Scenario(): {' '.join(name for name in vars(scenario) if not name.startswith('_'))}"
-    yield f"settings: {' '.join(KEYS)}"
+    yield f"settings: {' '.join(SETTINGS)}"
     commands = application().commands
     for name in (function.__name__ for function in COMMANDS):
         flags = [flag for each in commands[name].params for flag in each.opts if flag[0] == "-"]
@@ -66,6 +67,13 @@ def surface():
 def test_names_signatures_result_keys_and_flags_are_the_promised_ones():
     promised = Path(__file__).with_name("public_surface.txt").read_text().splitlines()
     assert list(surface()) == promised
+
+
+def test_the_manual_names_each_setting():
+    docs = Path(__file__).parents[2] / "docs"
+    for key in STUDY_SETTINGS:
+        page = (docs / ("scenarios.md" if key in SETTINGS else "studies.md")).read_text()
+        assert f"`{key}`" in page or f"`{flag(key)}" in page, key
 
 
 def test_a_type_checker_sees_each_lazy_name_where_it_is_defined():

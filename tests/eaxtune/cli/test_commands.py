@@ -83,7 +83,7 @@ def test_compare_check_and_targets_print_tables_and_json(cli):
     checked = json.loads(cli("check data --json").out)
     assert f"--cutoff {checked['cutoff']:g} --budget {checked['budget']:g}" in cli("check data").out
     advice = cli("check data --exclude c1 --exclude c2 --test-seeds 2").out.splitlines()[-1]
-    assert "--exclude c1 --exclude c2 --test-seeds 2" in advice
+    assert "--test-seeds 2 --exclude c1 --exclude c2" in advice
     assert json.loads(cli("targets data --json").out)["kinds"] == {"opt-file": 20}
     assert re.search(rf"c3 +13 +{circles.optimum(circles.circle(3))}", cli("targets data").out)
 

@@ -2,55 +2,33 @@
 
 import math
 import shlex
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import eaxtune
 from eaxtune.cli import options
 from eaxtune.cli.command import Output
-from eaxtune.scenario.durations import optional_seconds, show
+from eaxtune.scenario.durations import show
 from eaxtune.text import counted, counts_text, range_text
 
 if TYPE_CHECKING:
     from eaxtune.commands.check import Checkup
 
 
-def check(
-    group: options.Group,
-    budget: options.Budget = None,
-    max_runs: options.MaxRuns = None,
-    space: options.Space = None,
-    baseline: options.Baseline = None,
-    test_seeds: options.TestSeeds = None,
-    objective: options.Objective = None,
-    solver: options.Solver = None,
-    *,
-    common: options.Common,
-) -> Output:
+def check(group: options.Group, *, common: options.Common) -> Output:
     """Read every instance, make pilot runs, and propose a cutoff and a budget.
 
     The pilot runs the baseline on a sample of the training instances, never on a test instance.
 
     Example: eaxtune check my-instances/
     """
-
-    result = eaxtune.check(
-        group,
-        budget=optional_seconds(budget, "--budget"),
-        max_runs=max_runs,
-        space=space,
-        baseline=baseline,
-        test_seeds=test_seeds,
-        objective=objective,
-        **options.with_solver(solver, common),
-    )
+    result = eaxtune.check(group, **common)
     cities = result.cities
     sizes = range_text(cities["min"], cities["max"])
     basis = "proposed" if result.estimated_seconds["search"] == result.budget else "given"
     steps = {name: show(math.ceil(value)) for name, value in result.estimated_seconds.items()}
-    kept = {"solver": solver} | {key: value for key, value in common.items() if key != "out"}
-    kept |= {"space": space, "baseline": baseline, "test_seeds": test_seeds, "objective": objective}
-    proposal = _flags(kept | {"cutoff": f"{result.cutoff:g}", "budget": f"{result.budget:g}"})
+    kept = {key: value for key, value in common.items() if key != "out"}
+    proposed = {"cutoff": f"{result.cutoff:g}", "budget": f"{result.budget:g}"}
+    proposal = options.as_flags(kept | proposed)
     lines = [
         f"Instances: {result.instances} ({result.train_instances} to train, "
         f"{result.test_instances} to test), of {sizes} cities.",
@@ -100,15 +78,4 @@ def _with_deadline(result: "Checkup") -> list[str]:
         f"Pilot: a run takes {show(pilot.wall_per_run)} of wall time"
         + ties * (result.command is None)
         + (f", and {pilot.crashed} runs crashed." if pilot.crashed else ".")
-    ]
-
-
-def _flags(settings: options.Common) -> list[str]:
-    """The options that give these settings."""
-    return [
-        word
-        for key, values in settings.items()
-        for value in (values if isinstance(values, list) else [values])
-        if isinstance(value, str | Path | int | float)
-        for word in [f"--{key.replace('_', '-')}", *[str(value)] * (value is not True)]
     ]

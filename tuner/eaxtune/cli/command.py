@@ -1,8 +1,7 @@
 """What all commands share: `--json`, the options of many runs, errors and exit statuses.
 
 A command is a function with typer's annotations that returns an `Output`. If it has a parameter
-`common`, it gets the options of `options.many_runs` there, as keywords for the library. With a
-parameter `group`, it gets those of `options.reading` too.
+`common`, it has the flags that the settings' table gives it, and gets their values there.
 """
 
 import inspect
@@ -43,22 +42,19 @@ def add_command(app: typer.Typer, function: Callable[..., Output], fixed: option
     """Register `function` under its own name. `fixed` overrides what its options say."""
     own = dict(inspect.signature(function).parameters)
     many_runs = own.pop("common", None) is not None
-    bundles = [options.many_runs] * many_runs + [options.reading] * ("group" in own)
-    shared = {bundle: inspect.signature(bundle).parameters for bundle in bundles}
+    shared = options.common_parameters(function.__name__) if many_runs else []
 
     def invoke(as_json: bool, **arguments: Any) -> int:
         def call() -> Output:
             if not many_runs:
                 return function(**arguments)
-            common: options.Common = {}
-            for bundle, names in shared.items():
-                common |= bundle(**{name: arguments.pop(name) for name in names})
+            common = options.keywords({each.name: arguments.pop(each.name) for each in shared})
             with terminal.progress_bars() as progress:
                 return function(**arguments, common=common | {"progress": progress} | fixed)
 
         return _guarded(call, as_json, resumable=many_runs)
 
-    parameters = [each for table in (own, *shared.values()) for each in table.values()] + [_JSON]
+    parameters = [*own.values(), *shared, _JSON]
     invoke.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     invoke.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     app.command(function.__name__, help=function.__doc__)(invoke)

@@ -1,7 +1,6 @@
 """`eaxtune compare`."""
 
 from enum import StrEnum
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -33,12 +32,6 @@ def compare(
     split: Annotated[
         SideOption | None, Option(help="Only this side of tune's split.  [default: all instances]")
     ] = None,
-    start_from: Annotated[
-        Path | None, Option("--from", metavar="DIR", help="Split as in this tuning or study.")
-    ] = None,
-    threads: options.Threads = None,
-    objective: options.Objective = None,
-    solver: options.Solver = None,
     *,
     common: options.Common,
 ) -> Output:
@@ -46,16 +39,7 @@ def compare(
 
     Example: eaxtune compare my-instances/ --config vanilla --config tuned.toml --split test
     """
-    result = eaxtune.compare(
-        group,
-        configs,
-        seeds=seeds,
-        split=split and split.value,
-        start_from=start_from,
-        threads=threads,
-        objective=objective,
-        **options.with_solver(solver, common),
-    )
+    result = eaxtune.compare(group, configs, seeds=seeds, split=split and split.value, **common)
     return Output(result.to_dict(), _text(result))
 
 

@@ -41,19 +41,18 @@ def evolve(
 
     Example: eaxtune evolve hard --cities 100 --count 4 --generations 20
     """
-    given = {key: value for key, value in common.items() if value is not None}
     result = eaxtune.evolve(
         objective,
         mutation=mutation,
         cities=cities,
-        count=min(count, given.pop("sample", count)),
+        count=min(count, common.pop("sample", count)),
         generations=generations,
         seeds=seeds,
         confirm_seeds=confirm_seeds,
         config=config,
         against=against,
         lkh=lkh,
-        **given,
+        **common,
     )
     scores = result.hardness.pivot(index="instance", columns="stage", values="score")
     rows = [(row.Index, f"{row.start:.3g}", f"{row.evolved:.3g}") for row in scores.itertuples()]

@@ -2,13 +2,13 @@
 
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 import eaxtune
 from eaxtune.cli import options
 from eaxtune.cli.command import Output
 from eaxtune.cli.terminal import TextTable
-from eaxtune.scenario.durations import optional_seconds, show
+from eaxtune.scenario.durations import show
 
 if TYPE_CHECKING:
     from eaxtune.report.measures import Measure
@@ -24,38 +24,6 @@ def study(
             metavar="STUDY|GROUP", help="A study's name or file, one tree, or several groups."
         ),
     ],
-    by: Annotated[
-        str | None,
-        Option(metavar="folder,size", help="What makes a class.  [default: each group or folder]"),
-    ] = None,
-    budget: Annotated[
-        str | None,
-        Option(metavar="T", help="Wall time of all searches together; validation comes on top."),
-    ] = None,
-    max_runs: Annotated[
-        int | None, Option(metavar="N", min=1, help="Most runs of all searches together.")
-    ] = None,
-    repetitions: Annotated[
-        int | None, Option(metavar="N", min=1, help="Searches per configuration.  [default: 2]")
-    ] = None,
-    selection_runs: Annotated[
-        int | None,
-        Option(metavar="N", min=1, help="Training runs per class.  [default: 10 to 60]"),
-    ] = None,
-    ablation_runs: Annotated[
-        int | None,
-        Option(metavar="N", min=0, help="Training runs per step; 0 for none.  [default: 0 to 30]"),
-    ] = None,
-    test_seeds: Annotated[
-        int | None, Option(metavar="N", min=1, help="Runs per test instance.  [default: 1 to 10]")
-    ] = None,
-    space: options.Space = None,
-    baseline: options.Baseline = None,
-    start_from: options.StartFrom = None,
-    threads: options.Threads = None,
-    objective: options.Objective = None,
-    tuner: options.Tuner = None,
-    solver: options.Solver = None,
     *,
     common: options.Common,
 ) -> Output:
@@ -65,23 +33,7 @@ def study(
 
     Example: eaxtune study my-instances/ --by folder,size --budget 2h
     """
-    result = eaxtune.study(
-        group,
-        by=by,
-        budget=optional_seconds(budget, "--budget"),
-        max_runs=max_runs,
-        repetitions=repetitions,
-        selection_runs=selection_runs,
-        ablation_runs=ablation_runs,
-        test_seeds=test_seeds,
-        space=space,
-        baseline=baseline,
-        start_from=start_from,
-        threads=threads,
-        objective=objective,
-        tuner=tuner,
-        **options.with_solver(solver, common),
-    )
+    result = eaxtune.study(group, **common)
     return Output(result.to_dict(), _text(result))
 
 

@@ -29,7 +29,6 @@ def sweep(
         Option("--set", metavar="KEY=VALUE", help="Change a parameter on all curves; repeats."),
     ] = None,
     seeds: Annotated[int, Option(metavar="N", min=1, help="Runs on each instance.")] = 3,
-    objective: options.Objective = None,
     *,
     common: options.Common,
 ) -> Output:
@@ -46,7 +45,6 @@ def sweep(
         configs=configs,
         changes=options.assignments(changes),
         seeds=seeds,
-        objective=objective,
         **common,
     )
     measure = MEASURES[result.objective]

@@ -1,15 +1,13 @@
 """`eaxtune tune`."""
 
 import shlex
-from typing import TYPE_CHECKING, Annotated
-
-from typer import Option
+from typing import TYPE_CHECKING
 
 import eaxtune
 from eaxtune.cli import options
 from eaxtune.cli.command import Output
 from eaxtune.cli.terminal import TextTable
-from eaxtune.scenario.durations import optional_seconds, show
+from eaxtune.scenario.durations import show
 from eaxtune.text import counted, counts_text
 
 if TYPE_CHECKING:
@@ -17,24 +15,7 @@ if TYPE_CHECKING:
     from eaxtune.solvers.solver import Solver
 
 
-def tune(
-    group: options.Group,
-    budget: options.Budget = None,
-    max_runs: options.MaxRuns = None,
-    space: options.Space = None,
-    baseline: options.Baseline = None,
-    test_seeds: options.TestSeeds = None,
-    start_from: options.StartFrom = None,
-    keep_targets: Annotated[
-        bool, Option("--keep-targets", help="Do not replace targets that look unreachable.")
-    ] = False,
-    threads: options.Threads = None,
-    objective: options.Objective = None,
-    tuner: options.Tuner = None,
-    solver: options.Solver = None,
-    *,
-    common: options.Common,
-) -> Output:
+def tune(group: options.Group, *, common: options.Common) -> Output:
     """Tune EAX on a group of instances, and test the result on held-out ones.
 
     The advice is against the preset auto, or a --baseline; the verdict is against the baseline.
@@ -43,21 +24,8 @@ def tune(
 
     Example: eaxtune tune my-instances/ --budget 10m --cutoff 30
     """
-    result = eaxtune.tune(
-        group,
-        budget=optional_seconds(budget, "--budget"),
-        max_runs=max_runs,
-        space=space,
-        baseline=baseline,
-        test_seeds=test_seeds,
-        start_from=start_from,
-        keep_targets=keep_targets or None,
-        threads=threads,
-        objective=objective,
-        tuner=tuner,
-        **options.with_solver(solver, common),
-    )
-    return Output(result.to_dict(), _text(result, common.get("solver")))
+    result, solver = eaxtune.tune(group, **common), common.get("solver")
+    return Output(result.to_dict(), _text(result, None if isinstance(solver, str) else solver))
 
 
 def _text(result: "TuneResult", fixed: "Solver | None") -> list[str | TextTable]:

@@ -8,9 +8,9 @@ from eaxtune.commands.reporting import try_to_report
 from eaxtune.experiment.experiment import Experiment, Resources
 from eaxtune.experiment.invocation import noting_call
 from eaxtune.paper.census import Census, read_census, take_census
+from eaxtune.scenario.checks import whole
 from eaxtune.scenario.groups import Group
 from eaxtune.scenario.scenario import Scenario, as_scenario
-from eaxtune.scenario.settings import whole
 from eaxtune.solvers.solver import ConfigSource
 from eaxtune.store.state import FolderState
 from eaxtune.store.tables import write_csv

@@ -19,11 +19,11 @@ from eaxtune.lineage.sides import with_kept_sides
 from eaxtune.optima.findings import Finding
 from eaxtune.report.advice import best_proven, comparison_advice
 from eaxtune.report.measures import MEASURES
+from eaxtune.scenario.checks import whole
 from eaxtune.scenario.contestants import with_programs
 from eaxtune.scenario.groups import Group
 from eaxtune.scenario.leaks import warn_of_leaks
 from eaxtune.scenario.scenario import Scenario, as_scenario
-from eaxtune.scenario.settings import whole
 from eaxtune.solvers.policy import load_policy
 from eaxtune.solvers.solver import ConfigSource, named_configs
 from eaxtune.store.jsontext import plain

@@ -19,9 +19,9 @@ from eaxtune.paper.evolve import (
 )
 from eaxtune.paper.hardness import Contest, Contestant, contestants_of
 from eaxtune.paper.lkh import LICENCE, LKH
+from eaxtune.scenario.checks import whole
 from eaxtune.scenario.durations import Duration
 from eaxtune.scenario.scenario import Scenario
-from eaxtune.scenario.settings import whole
 from eaxtune.solvers.embedded import EMBEDDED
 from eaxtune.solvers.solver import ConfigSource, Solver, Values
 from eaxtune.store.state import FolderState

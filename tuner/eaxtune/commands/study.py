@@ -22,9 +22,9 @@ from eaxtune.report.measures import MEASURES
 from eaxtune.report.recommendation import Circumstances, recommend
 from eaxtune.report.study_verdicts import study_verdicts
 from eaxtune.scenario.scenario import search_space
+from eaxtune.scenario.settings import Design
 from eaxtune.scenario.study_file import (
     SELECTION_RUNS,
-    Design,
     checked_values,
     find_study_file,
     read_study_file,

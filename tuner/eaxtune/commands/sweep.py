@@ -14,9 +14,9 @@ from eaxtune.experiment.paired import full_laps, run_paired
 from eaxtune.paper.sweep import PHASE, Sweep, read_sweep
 from eaxtune.paper.sweep_plan import OFFSPRING, plan_sweep
 from eaxtune.report.sweep_advice import sweep_advice
+from eaxtune.scenario.checks import whole
 from eaxtune.scenario.groups import Group
 from eaxtune.scenario.scenario import Scenario, as_scenario
-from eaxtune.scenario.settings import whole
 from eaxtune.solvers.solver import ConfigSource
 from eaxtune.store.state import FolderState
 from eaxtune.store.tables import write_csv

@@ -18,11 +18,12 @@ from eaxtune.optima.findings import goal
 from eaxtune.optima.lookup import with_targets
 from eaxtune.runs.solving import blank_run, measure
 from eaxtune.scenario.builtin import builtin_spaces
+from eaxtune.scenario.checks import whole
 from eaxtune.scenario.durations import Duration, to_seconds
 from eaxtune.scenario.groups import Group, describe
 from eaxtune.scenario.program_checks import check_programs, space_source
 from eaxtune.scenario.scenario_file import Source
-from eaxtune.scenario.settings import Settings, SpaceSource, overridden, split_seed, whole
+from eaxtune.scenario.settings import SETTINGS, Settings, SpaceSource, overridden, split_seed
 from eaxtune.scenario.stored_instances import read_as_stored
 from eaxtune.scoring.objective import OBJECTIVES
 from eaxtune.solvers.solver import ConfigSource
@@ -33,9 +34,6 @@ if TYPE_CHECKING:
     from ConfigSpace import ConfigurationSpace
 
     from eaxtune.scenario.space import Space
-
-
-_SELECTING = ("open", "exclude", "optima", "metric", "scale", "sample", "split_seed", "test_share")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,8 +99,8 @@ class Scenario:
 
     def replace(self, **settings: Any) -> Self:
         """The same instances and split under other settings."""
-        for key in _SELECTING:
-            if settings.get(key) is not None:
+        for key, setting in SETTINGS.items():
+            if setting.selects and settings.get(key) is not None:
                 raise InputError(f"'{key}' is fixed when a Scenario is made. Make a new one.")
         other = copy.copy(self)
         other.settings, other._sides = overridden(self.settings, settings), self._sides

@@ -2,18 +2,17 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any
-
-import pydantic
+from typing import Any
 
 from eax.errors import InputError, did_you_mean
 from eax.formats.paths import user_path
 from eax.formats.text import blaming
 from eax.formats.toml import read_toml
 from eaxtune.instances.generators import Generated
+from eaxtune.scenario import checks
 from eaxtune.scenario.builtin import builtin_folder, builtin_solvers, builtin_spaces
-from eaxtune.scenario.settings import KEYS, Count, Seed, Settings, overridden, whole
-from eaxtune.scenario.validation import KNOWN_KEYS_ONLY, checked_by, validated
+from eaxtune.scenario.checks import checked, whole
+from eaxtune.scenario.settings import SETTINGS, Settings, checks_of, overridden
 from eaxtune.solvers.embedded import EMBEDDED
 from eaxtune.solvers.outside.solver import DEFAULTS
 
@@ -21,6 +20,7 @@ FORMAT = 1
 Source = str | Path | Generated
 
 SOURCE_KEYS = ("instances", "train", "test")
+_GENERATOR = {"generator": checks.text, "cities": whole(1), "count": whole(1), "seed": whole(0)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,15 +47,15 @@ def read_scenario_file(path: Path) -> ScenarioFile:
         if "groups" in document:
             raise InputError("This is a study file: give it to `eaxtune study`, on its own.")
         values = {"name": path.stem} | anchored_paths(document, path.parent)
-        content = validated(_ScenarioDocument, values)
-        sources = {key: getattr(content, key) for key in SOURCE_KEYS if key in document}
+        known = checks_of(SETTINGS) | dict.fromkeys(SOURCE_KEYS, read_sources)
+        values = checked(values, known | {"format": checks.as_given})
+        values.pop("format", None)
+        sources = {key: values.pop(key) for key in SOURCE_KEYS if key in values}
         if sources.keys() not in ({"instances"}, {"train", "test"}):
             raise InputError("A scenario needs either 'instances', or both 'train' and 'test'.")
         if "train" in sources and (unused := document.keys() & {"test_share", "split_seed"}):
             raise InputError(f"'{min(unused)}' has no effect beside 'train' and 'test'.")
-    settings = Settings(**{key: getattr(content, key) for key in KEYS})
-    settings = overridden(settings, {"baseline": values.get("baseline")})
-    return ScenarioFile(base=path.parent, settings=settings, **sources)
+        return ScenarioFile(base=path.parent, settings=overridden(Settings(), values), **sources)
 
 
 def check_format(document: dict[str, Any]) -> None:
@@ -69,9 +69,8 @@ def check_format(document: dict[str, Any]) -> None:
 
 def anchored_paths(document: dict[str, Any], base: Path) -> dict[str, Any]:
     """Settings that name a file, as opposed to a preset or a built-in space, start at `base`."""
-    names = {
-        "optima": [],
-        "start_from": [],
+    names: dict[str, list[str]] = {
+        **{key: [] for key, setting in SETTINGS.items() if setting.check is checks.path},
         "space": list(builtin_spaces()),
         "solver": list(builtin_solvers()),
         "baseline": [*EMBEDDED.presets, *[DEFAULTS] * ("solver" in document)],
@@ -104,30 +103,12 @@ def _source(item: Any, key: str) -> Source:
         return _portable(item)
     if not isinstance(item, dict):
         raise InputError(f"'{key}' takes paths and generators, not {item!r}.")
-    table = validated(
-        _GeneratorTable,
-        item,
-        unknown=f"Unknown key '{{key}}' in a generator of '{key}'. {{hint}} "
-        "Settings go above the first [table].",
-        missing=f"A generator in '{key}' lacks '{{key}}'.",
+    unknown = (
+        f"Unknown key '{{key}}' in a generator of '{key}'. {{hint}} "
+        "Settings go above the first [table]."
     )
-    return Generated(table.generator, table.cities, table.count, table.seed)
-
-
-@pydantic.dataclasses.dataclass(frozen=True, kw_only=True, config=KNOWN_KEYS_ONLY)
-class _GeneratorTable:
-    generator: Annotated[str, pydantic.BeforeValidator(str)]
-    cities: Count
-    count: Count
-    seed: Seed = 0
-
-
-_Sources = Annotated[list[Source], checked_by(read_sources)]
-
-
-@pydantic.dataclasses.dataclass(frozen=True, kw_only=True, config=KNOWN_KEYS_ONLY)
-class _ScenarioDocument(Settings):
-    format: Count = FORMAT
-    instances: _Sources | None = None
-    train: _Sources | None = None
-    test: _Sources | None = None
+    table = {"seed": 0} | checked(item, _GENERATOR, unknown)
+    for needed in _GENERATOR:
+        if needed not in table:
+            raise InputError(f"A generator in '{key}' lacks '{needed}'.")
+    return Generated(table["generator"], table["cities"], table["count"], table["seed"])

@@ -1,23 +1,21 @@
-"""A scenario's settings, defined and checked once for files, flags and Python."""
+"""Every setting, declared once: its default, its check, its meaning and the commands that take it.
 
-import math
+A field here is a key of scenario and study files, a Python keyword, and a flag of the commands
+that it names. docs/scenarios.md and docs/studies.md describe them.
+"""
+# ruff: noqa: RUF009
+
 from collections.abc import Mapping
-from dataclasses import field
-from numbers import Real
+from dataclasses import dataclass, field, fields, replace
 from os import PathLike
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-from pydantic import Field, PlainValidator, ValidationInfo
-from pydantic.dataclasses import dataclass
-
-from eax.errors import InputError, did_you_mean
-from eax.formats.paths import user_path
 from eax.result import Clock
 from eax.solve import MAX_THREADS
+from eaxtune.scenario import checks
+from eaxtune.scenario.checks import Check, one_of, some_of, whole
 from eaxtune.scenario.durations import to_seconds
-from eaxtune.scenario.solver_file import outside_solver
-from eaxtune.scenario.validation import KNOWN_KEYS_ONLY, Check, checked_by, keys_of, validated
 from eaxtune.solvers.embedded import EMBEDDED
 from eaxtune.solvers.solver import Configuration, Solver
 
@@ -26,154 +24,197 @@ FULL_SPACE = "full"
 SpaceSource = str | PathLike[str] | Mapping[str, Any]
 """A built-in space's name, a file, or a `ConfigurationSpace`, which is a mapping."""
 
-
-def whole(low: int, high: int = 2**63 - 1) -> Check:
-    """The check for a whole number in a range."""
-
-    def check(value: Any, key: str) -> int:
-        number = _number(value)
-        if not (number.is_integer() and low <= number <= high):
-            limits = f"of at least {low}" if number < low else f"from {low} to {high}"
-            raise InputError(f"{key} must be a whole number {limits}, not {value!r}.")
-        return value if isinstance(value, int) else int(number)
-
-    return check
+_STUDY = ("study",)
+_SEARCHING = ("tune", "study")
+_PLANNING = (*_SEARCHING, "check")
+_COMPARING = (*_PLANNING, "compare")
+_READING = (*_COMPARING, "targets", "census", "sweep")
+_RUNNING = (*_READING, "evolve")
 
 
-def _number(value: Any) -> float:
-    if isinstance(value, Real | str) and not isinstance(value, bool):
-        try:
-            return float(value)
-        except (ValueError, OverflowError):
-            pass
-    return math.nan
+@dataclass(frozen=True)
+class Setting:
+    """One row of the table."""
+
+    check: Check
+    meaning: str
+    """Also the help of its flag."""
+    commands: tuple[str, ...] = ()
+    """Those that have a flag for it."""
+    metavar: str = ""
+    flag: str = ""
+    """Only if it is not the key with hyphens."""
+    selects: bool = False
+    """Whether it decides the instances or their split, and so is fixed in a `Scenario`."""
+    shared: bool = False
+    """Whether a study takes it from the scenario files of its groups, which must then agree."""
 
 
-def _share(value: Any, key: str) -> float:
-    percent = isinstance(value, str) and value.strip().endswith("%")
-    number = _number(value.strip()[:-1]) / 100 if percent else _number(value)
-    if not 0 <= number < 1:
-        raise InputError(f"{key} must be a share below 1, like 0.001 or '0.1%', not {value!r}.")
-    return round(number, 15)
-
-
-def _test_share(value: Any, key: str) -> float:
-    if _share(value, key) == 0:
-        raise InputError(f"{key} must be above 0, or nothing is left to validate on.")
-    return _share(value, key)
-
-
-def _text(value: Any, key: str) -> str:
-    if not isinstance(value, str | PathLike) or not str(value).strip():
-        raise InputError(f"{key} must be a name or a path, not {value!r}.")
-    return str(value)
-
-
-def _positive(value: Any, key: str) -> float:
-    if not 0 < _number(value) < math.inf:
-        raise InputError(f"{key} must be a positive number, not {value!r}.")
-    return _number(value)
-
-
-def _switch(value: Any, key: str) -> bool:
-    if not isinstance(value, bool):
-        raise InputError(f"{key} must be true or false, not {value!r}.")
-    return value
-
-
-def _one_of(*choices: str) -> Check:
-    def check(value: Any, key: str) -> str:
-        if value not in choices:
-            raise InputError(f"{key} cannot be {value!r}. {did_you_mean(str(value), choices)}")
-        return str(value)
-
-    return check
+def _setting(default: Any, *declaration: Any, **traits: Any) -> Any:
+    return field(default=default, metadata={"setting": Setting(*declaration, **traits)})
 
 
 def _space(value: Any, key: str) -> SpaceSource:
     if isinstance(value, str | PathLike):
-        return _text(value, key)
+        return checks.text(value, key)
     from ConfigSpace import ConfigurationSpace  # slow to import, and most commands need no space
 
-    return value if isinstance(value, ConfigurationSpace) else _text(value, key)
+    return value if isinstance(value, ConfigurationSpace) else checks.text(value, key)
 
 
-def _solver(value: Any, info: ValidationInfo) -> Any:
-    if _is_solver(value):
-        return value
-    space = info.data.get("space", FULL_SPACE)
-    source = value if callable(value) else _text(value, "solver")
-    return outside_solver(source, None if space == FULL_SPACE else space)
+def _objective(value: Any, key: str) -> str:
+    from eaxtune.scoring.objective import OBJECTIVES  # slow to import, and `solve` needs none
+
+    return one_of(OBJECTIVES)(value, key)
 
 
-def _is_solver(value: Any) -> bool:
-    return callable(getattr(value, "run", None)) and hasattr(value, "presets")
+def _solver(value: Any, key: str) -> Any:
+    return value if _is_solver(value) or callable(value) else checks.text(value, key)
 
 
-def _baseline(value: Any, info: ValidationInfo) -> Configuration:
-    solver: Solver = info.data.get("solver", EMBEDDED)  # absent if it was refused
-    if value is None:
-        return solver.default
-    if isinstance(value, Mapping):
-        return solver.configuration(value)
-    return solver.load(value if hasattr(value, "changes") else _text(value, "baseline"))
+def _baseline(value: Any, key: str) -> Any:
+    loaded = isinstance(value, Mapping) or hasattr(value, "changes")
+    return value if loaded else checks.text(value, key)
 
 
-def _texts(value: Any, key: str) -> tuple[str, ...]:
-    return tuple(
-        _text(item, key) for item in (value if isinstance(value, list | tuple) else [value])
-    )
-
-
-def _path(value: Any, key: str) -> Path:
-    return user_path(_text(value, key))
-
-
-_Text = Annotated[str, checked_by(_text)]
-_Switch = Annotated[bool, checked_by(_switch)]
-_Seconds = Annotated[float, checked_by(to_seconds)]
-Count = Annotated[int, checked_by(whole(1))]
-Seed = Annotated[int, checked_by(whole(0))]
-
-
-@dataclass(frozen=True, kw_only=True, config=KNOWN_KEYS_ONLY)
+# fmt: off
+@dataclass(frozen=True, kw_only=True)
 class Settings:
-    """What docs/scenarios.md lists. None leaves the choice to the pilot or the run folder."""
+    """A scenario's settings. None leaves the choice to the pilot or the run folder."""
 
-    name: _Text | None = None
-    exclude: Annotated[tuple[str, ...], checked_by(_texts)] = ()
-    optima: Annotated[Path, checked_by(_path)] | None = None
-    metric: _Text | None = None
-    scale: Annotated[float, checked_by(_positive)] | None = None
-    open: _Switch = False
-    keep_targets: _Switch = False
-    gap: Annotated[float, checked_by(_share)] = 0.0
-    sample: Count | None = None
-    seed: Seed = 0
-    split_seed: Seed | None = None
-    test_share: Annotated[float, checked_by(_test_share)] = 0.5
-    clock: Annotated[Clock, checked_by(_one_of("cpu", "work"))] = "cpu"
-    objective: Annotated[str, checked_by(_one_of("par10", "quality", "anytime"))] = "par10"
-    cutoff: _Seconds | None = None
-    budget: _Seconds | None = None
-    max_runs: Count | None = None
-    tuner: Annotated[str, checked_by(_one_of("smac", "random"))] | None = None
-    start_from: Annotated[Path, checked_by(_path)] | None = None
-    target_budget: _Seconds | None = None
-    test_seeds: Annotated[int, checked_by(whole(1, 10_000))] | None = None
-    threads: Annotated[int, checked_by(whole(1, MAX_THREADS))] = 1
-    space: Annotated[SpaceSource, checked_by(_space)] = FULL_SPACE
-    solver: Annotated[Solver, PlainValidator(_solver)] = EMBEDDED
-    """A function gets its parameters from `space`, so it comes after that."""
-    baseline: Annotated[Configuration, PlainValidator(_baseline)] = Field(
-        default=None, validate_default=True, kw_only=True
+    # The search and the test.
+    budget: float | None = _setting(
+        None, to_seconds,
+        "Wall time of the search, or of all of a study's; the test comes on top.  [default: pilot]",
+        _PLANNING, "T",
     )
-    """Read by `solver`, so it comes after it."""
-    baseline_source: str | None = field(default=None, metadata={"derived": True})
-    """The preset or file that the user named as the baseline; empty if it came as values."""
+    max_runs: int | None = _setting(
+        None, whole(1), "Most runs of the search, or of all of a study's; alone, no time limit.",
+        _PLANNING, "N",
+    )
+    space: SpaceSource = _setting(
+        FULL_SPACE, _space, "full, paper, or a ConfigSpace file: YAML, JSON or PCS.",
+        _PLANNING, "NAME|FILE", shared=True,
+    )
+    baseline: Configuration = _setting(
+        EMBEDDED.default, _baseline, "The preset or exported file to beat.  [default: vanilla]",
+        _PLANNING, "CONFIG", shared=True,
+    )
+    test_seeds: int | None = _setting(
+        None, whole(1, 10_000), "Runs on each test instance.  [default: 1 to 10]", _PLANNING, "N",
+    )
+    start_from: Path | None = _setting(
+        None, checks.path, "Keep the split of this earlier run folder; a search goes on from it.",
+        (*_SEARCHING, "compare"), "DIR", flag="--from",
+    )
+    tuner: str | None = _setting(
+        None, one_of(("smac", "random")), "Who proposes configurations.  [default: smac]",
+        _SEARCHING, "smac|random",
+    )
+
+    # The runs.
+    objective: str = _setting(
+        "par10", _objective,
+        "par10, or quality or anytime with --cutoff as the deadline.  [default: par10]",
+        (*_COMPARING, "sweep"), "NAME", shared=True,
+    )
+    solver: Solver = _setting(
+        EMBEDDED, _solver, "A program in place of EAX: lkh, or a solver file.",
+        _COMPARING, "NAME|FILE", shared=True,
+    )
+    threads: int = _setting(
+        1, whole(1, MAX_THREADS), "Threads for each run.  [default: 1]",
+        _COMPARING, "N", shared=True,
+    )
+    cutoff: float | None = _setting(
+        None, to_seconds, "When a run gives up, on its clock: 90, 90s, 10m, 2h.", _RUNNING, "T",
+    )
+    clock: Clock = _setting(
+        "cpu", one_of(("cpu", "work")),
+        "CPU time, or counted work that repeats exactly.  [default: cpu]",
+        _RUNNING, "cpu|work", shared=True,
+    )
+    seed: int = _setting(
+        0, whole(0), "Seeds the split and all runs.  [default: 0]", _RUNNING, "N", shared=True,
+    )
+
+    # The instances.
+    name: str | None = _setting(None, checks.text, "Names the default run folder.")
+    sample: int | None = _setting(
+        None, whole(1), "Use only N instances of each class.", _RUNNING, "N", selects=True,
+    )
+    exclude: tuple[str, ...] = _setting(
+        (), checks.texts, "Leave out matching files; repeats.", _READING, "PATTERN", selects=True,
+    )
+    split_seed: int | None = _setting(
+        None, whole(0), "Seeds the sample and the split alone.", selects=True,
+    )
+    test_share: float = _setting(0.5, checks.positive_share, "The share held out.", selects=True)
+    metric: str | None = _setting(
+        None, checks.text, "Distance rule, such as EUC_2D or MAN_2D.",
+        _READING, "NAME", selects=True,
+    )
+    scale: float | None = _setting(
+        None, checks.positive, "Multiply distances by this before rounding.",
+        _READING, "X", selects=True,
+    )
+    open: bool = _setting(
+        False, checks.switch, "Seek paths with free ends, with no way back to the start.",
+        _READING, selects=True,
+    )
+
+    # The targets.
+    optima: Path | None = _setting(
+        None, checks.path, "A table of names and optimal lengths.", _READING, "FILE", selects=True,
+    )
+    gap: float = _setting(
+        0.0, checks.share, "How far above the target is solved: 0.1% or 0.001.",
+        _READING, "G", shared=True,
+    )
+    target_budget: float | None = _setting(
+        None, to_seconds, "Most wall time for computing missing targets.", _READING, "T",
+    )
+    keep_targets: bool = _setting(
+        False, checks.switch, "Do not replace targets that look unreachable.",
+        _SEARCHING, shared=True,
+    )
+
+    baseline_source: str | None = None
+    """No setting: the preset or file that was named as the baseline; empty if it came as values."""
 
 
-KEYS = keys_of(Settings)
+@dataclass(frozen=True, kw_only=True)
+class Design:
+    """The settings that only a study has. None is sized by the searches."""
+
+    by: tuple[str, ...] = _setting(
+        (), some_of(("folder", "size")), "What makes a class.  [default: each group or folder]",
+        _STUDY, "folder,size",
+    )
+    repetitions: int = _setting(
+        2, whole(1, 100), "Searches per configuration.  [default: 2]", _STUDY, "N",
+    )
+    selection_runs: int | None = _setting(
+        None, whole(1, 100_000), "Training runs per class.  [default: 10 to 60]", _STUDY, "N",
+    )
+    ablation_runs: int | None = _setting(
+        None, whole(0, 100_000), "Training runs per step; 0 for none.  [default: 0 to 30]",
+        _STUDY, "N",
+    )
+# fmt: on
+
+
+def _table(kind: type[Settings | Design]) -> dict[str, Setting]:
+    return {spec.name: spec.metadata["setting"] for spec in fields(kind) if spec.metadata}
+
+
+SETTINGS = _table(Settings)
+STUDY_SETTINGS = _table(Design) | SETTINGS
+
+
+def checks_of(table: Mapping[str, Setting]) -> dict[str, Check]:
+    """By key."""
+    return {key: setting.check for key, setting in table.items()}
 
 
 def split_seed(settings: Settings) -> int:
@@ -182,19 +223,35 @@ def split_seed(settings: Settings) -> int:
 
 
 def overridden(settings: Settings, values: Mapping[str, Any]) -> Settings:
-    """`settings` with `values` on top, where None counts as left out.
+    """`settings` with `values` checked and put on top, where None counts as left out.
 
-    One limit of the search, given alone, lifts the other. Another solver brings its own default.
+    One limit of the search, given alone, lifts the other. A program brings its own baseline.
     """
-    changes = {key: value for key, value in values.items() if value is not None or key not in KEYS}
-    kept = {key: getattr(settings, key) for key in KEYS}
-    kept["baseline_source"] = settings.baseline_source
+    changes = checks.checked(values, checks_of(SETTINGS))
     if changes.keys() & {"budget", "max_runs"}:
-        del kept["budget"], kept["max_runs"]
-    if changes.get("solver", settings.solver) != settings.solver:
-        kept["baseline"] = settings.baseline.changes()
-        if settings.solver is EMBEDDED and not _is_solver(changes["solver"]):
-            del kept["baseline"], kept["baseline_source"]
-    if (named := changes.get("baseline")) is not None:
-        kept["baseline_source"] = str(named) if isinstance(named, str | PathLike) else ""
-    return validated(Settings, kept | changes)
+        settings = replace(settings, budget=None, max_runs=None)
+    named = changes.pop("solver", settings.solver)
+    solver = _loaded_solver(named, changes.get("space", settings.space))
+    baseline, source = settings.baseline, settings.baseline_source
+    if "baseline" in changes:
+        given = changes.pop("baseline")
+        baseline = solver.configuration(given) if isinstance(given, Mapping) else solver.load(given)
+        source = given if isinstance(given, str) else ""
+    elif settings.solver is EMBEDDED and not _is_solver(named):
+        baseline, source = solver.default, None
+    elif named != settings.solver:
+        baseline = solver.configuration(baseline.changes())
+    return replace(settings, solver=solver, baseline=baseline, baseline_source=source, **changes)
+
+
+def _loaded_solver(source: Any, space: SpaceSource) -> Solver:
+    """A function gets its parameters from the space."""
+    if _is_solver(source):
+        return source
+    from eaxtune.scenario.solver_file import outside_solver  # slow to import
+
+    return outside_solver(source, None if space == FULL_SPACE else space)
+
+
+def _is_solver(value: Any) -> bool:
+    return callable(getattr(value, "run", None)) and hasattr(value, "presets")

@@ -4,17 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-import pydantic
-
-from eax.errors import InputError, did_you_mean
+from eax.errors import InputError
 from eax.formats.paths import user_path
 from eax.formats.text import blaming
 from eax.formats.toml import read_toml
 from eaxtune.scenario.builtin import builtin_folder
+from eaxtune.scenario.checks import Check, as_given, checked
 from eaxtune.scenario.scenario_file import (
-    FORMAT,
     SOURCE_KEYS,
     Source,
     anchored_paths,
@@ -22,67 +20,34 @@ from eaxtune.scenario.scenario_file import (
     check_format,
     read_sources,
 )
-from eaxtune.scenario.settings import Count, Settings, whole
-from eaxtune.scenario.validation import (
-    KNOWN_KEYS_ONLY,
-    checked_by,
-    given_values,
-    keys_of,
-    validated,
+from eaxtune.scenario.settings import (
+    SETTINGS,
+    STUDY_SETTINGS,
+    Design,
+    Settings,
+    checks_of,
+    overridden,
 )
 from eaxtune.store.folder import JOURNAL
 
 SELECTION_RUNS = 60
 """The most that a study makes unless told."""
-_WAYS = ("folder", "size")
 
 
-def _by(value: Any, key: str) -> tuple[str, ...]:
-    if value == ():
-        return ()
-    parts = value if isinstance(value, list | tuple) else str(value).split(",")
-    ways = [str(part).strip().lower() for part in parts]
-    for way in ways or [""]:
-        if way not in _WAYS:
-            raise InputError(f"{key} cannot be {way!r}. {did_you_mean(way, _WAYS)}")
-    return tuple(way for way in _WAYS if way in ways)
+def checked_values(values: Mapping[str, Any], **other_keys: Check) -> dict[str, Any]:
+    """Those of a `Design` and those of a scenario, in their proper types. None is left out.
 
-
-@pydantic.dataclasses.dataclass(frozen=True, kw_only=True, config=KNOWN_KEYS_ONLY)
-class Design:
-    """The settings that only a study has; None is sized by the searches. See docs/studies.md."""
-
-    by: Annotated[tuple[str, ...], checked_by(_by)] = ()
-    repetitions: Annotated[int, checked_by(whole(1, 100))] = 2
-    selection_runs: Annotated[int, checked_by(whole(1, 100_000))] | None = None
-    ablation_runs: Annotated[int, checked_by(whole(0, 100_000))] | None = None
-
-
-@pydantic.dataclasses.dataclass(frozen=True, kw_only=True, config=KNOWN_KEYS_ONLY)
-class _StudySettings(Design, Settings):
-    pass
-
-
-@pydantic.dataclasses.dataclass(frozen=True, kw_only=True, config=KNOWN_KEYS_ONLY)
-class _StudyDocument(_StudySettings):
-    format: Count = FORMAT
-    groups: Any = None
-
-
-def checked_values(values: Mapping[str, Any]) -> dict[str, Any]:
-    """Those of a `Design` and those of a scenario, in their proper types. None is left out."""
-    return _checked(_StudySettings, values)
-
-
-def _checked(model: type[_StudySettings], values: Mapping[str, Any]) -> dict[str, Any]:
-    """The baseline stays as it was given, so that the scenario knows its file."""
-    checked = given_values(validated(model, values), values)
-    return checked | {"baseline": values["baseline"]} if "baseline" in checked else checked
+    The solver is loaded, once for all groups. The baseline stays as it was given, so that the
+    scenario knows its file.
+    """
+    given = checked(values, checks_of(STUDY_SETTINGS) | other_keys)
+    settings = overridden(Settings(), {key: given[key] for key in given if key in SETTINGS})
+    return given | {"solver": settings.solver} if "solver" in given else given
 
 
 def take_design(values: dict[str, Any]) -> Design:
     """Remove the design from checked values, which leaves the settings of a scenario."""
-    return Design(**{key: values.pop(key) for key in keys_of(Design) if key in values})
+    return Design(**{key: values.pop(key) for key in list(values) if key not in SETTINGS})
 
 
 @dataclass(frozen=True)
@@ -118,7 +83,7 @@ def read_study_file(path: Path) -> StudyFile:
     with blaming(path):
         check_format(document)
         given = {"name": path.stem} | anchored_paths(document, path.parent)
-        values = _checked(_StudyDocument, given)
+        values = checked_values(given, format=as_given, groups=as_given)
         values.pop("format", None)
         listed = values.pop("groups", None)
         if not listed:
@@ -127,7 +92,7 @@ def read_study_file(path: Path) -> StudyFile:
             items = listed if isinstance(listed, list) else [listed]
             return StudyFile([_group(item, path.parent) for item in items], values)
         for name in listed:
-            if name in keys_of(_StudySettings):
+            if name in STUDY_SETTINGS:
                 raise InputError(f"'{name}' is a setting, so it goes above the [groups] table.")
         return StudyFile({name: _group(item, path.parent) for name, item in listed.items()}, values)
 

@@ -1,19 +1,18 @@
 """Validating keys and values with pydantic, in messages of our own."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from pydantic import ConfigDict, PlainValidator, ValidationError
 
 from eax.errors import InputError, did_you_mean
+from eaxtune.scenario.checks import Check
 
 if TYPE_CHECKING:
     from _typeshed import DataclassInstance
 
 Model = TypeVar("Model", bound="DataclassInstance")
-Check = Callable[[Any, str], Any]
-"""Gives a value in its proper type, or an `InputError` that blames the key it is told."""
 
 KNOWN_KEYS_ONLY = ConfigDict(extra="forbid", arbitrary_types_allowed=True)
 
@@ -51,8 +50,3 @@ def validated(
     if fault["type"] == "missing":
         raise InputError(missing.format(key=key))
     raise InputError(str(fault["ctx"]["error"]))
-
-
-def given_values(model: "DataclassInstance", values: Mapping[str, Any]) -> dict[str, Any]:
-    """Those fields of a validated model that `values` set."""
-    return {key: getattr(model, key) for key, value in values.items() if value is not None}

@@ -19,23 +19,12 @@ from eaxtune.instances.split import MIN_INSTANCES, Split, require_enough, split
 from eaxtune.scenario.groups import Group, describe
 from eaxtune.scenario.scenario import Assembled, Scenario, as_scenario, placed_by_user, sides_of
 from eaxtune.scenario.scenario_file import builtin_scenarios
-from eaxtune.scenario.settings import Settings, overridden, split_seed
+from eaxtune.scenario.settings import SETTINGS, Settings, overridden, split_seed
 from eaxtune.scenario.study_file import builtin_studies
 
 Groups = Group | Scenario | Sequence[Group | Scenario] | Mapping[str, Group | Scenario]
 
-_SHARED = (
-    "clock",
-    "gap",
-    "space",
-    "baseline",
-    "seed",
-    "keep_targets",
-    "solver",
-    "threads",
-    "objective",
-)
-"""Settings that a group's scenario file may bring along, if all groups agree."""
+_SHARED = [key for key, setting in SETTINGS.items() if setting.shared]
 _SIZE_GAP = 1.2
 _BAND_WIDTH = 2
 _BAND_INSTANCES = 20

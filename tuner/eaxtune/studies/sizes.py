@@ -7,7 +7,8 @@ from typing import NamedTuple, Self
 
 from eaxtune.experiment.experiment import Experiment
 from eaxtune.instances.split import MIN_TEST_INSTANCES
-from eaxtune.scenario.study_file import SELECTION_RUNS, Design
+from eaxtune.scenario.settings import Design
+from eaxtune.scenario.study_file import SELECTION_RUNS
 from eaxtune.studies.allowance import Size
 from eaxtune.studies.classes import Classes
 
