@@ -28,7 +28,7 @@ MAX_THREADS = 64
 def warmup() -> None:
     """Compile the solver, or load it from the cache, so that no later call has to."""
     from eax.engine.improve.attempts import compiled
-    from eax.engine.strategies.anytime import compile_plan
+    from eax.engine.strategies.anytime_search import compile_plan
 
     compiled()
     compile_plan()

@@ -7,10 +7,10 @@ from typing import NamedTuple, Protocol
 from eax.config import Config
 from eax.engine.clocks import StoppingRule
 from eax.engine.improve.attempts import check_population, compiled, population_size
+from eax.engine.portfolio import Portfolio
 from eax.engine.prepare.layout import KernelLayout, curve_of
-from eax.engine.strategies.anytime import FEWEST_CITIES, PlannedSearch, compile_plan
-from eax.engine.strategies.archive import compile_archive_search
-from eax.engine.strategies.portfolio import Portfolio
+from eax.engine.strategies.anytime_search import FEWEST_CITIES, PlannedSearch, compile_plan
+from eax.engine.strategies.archive_search import compile_archive_search
 from eax.kernel.fixed import NO_PARTNER
 from eax.kernel.meter import TICKS_PER_SECOND
 from eax.problem.constraints import Rows

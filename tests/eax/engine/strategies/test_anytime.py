@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import eax
-from eax.engine.strategies.anytime import PlannedSearch
+from eax.engine.strategies.anytime_search import PlannedSearch
 from tests.eax.test_problems import ENDS, KINDS, problem
 from tests.eax.test_solve import PLAN_PARAMETERS, SMALL, uniform
 

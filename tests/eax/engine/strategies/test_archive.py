@@ -6,7 +6,7 @@ import pytest
 import eax
 from eax.engine.prepare.candidates import common_candidates
 from eax.engine.prepare.layout import layout_of
-from eax.engine.strategies.archive import ArchiveSearch
+from eax.engine.strategies.archive_search import ArchiveSearch
 from eax.kernel.candidates import NEVER, new_candidates
 from eax.kernel.meter import new_meter
 from tests.eax.engine.strategies.test_anytime import by_work, course

@@ -6,7 +6,7 @@ import numpy as np
 
 from eax.config import Config
 from eax.engine.improve.attempts import EaxSearch
-from eax.engine.strategies.archive import ArchiveSearch
+from eax.engine.strategies.archive_search import ArchiveSearch
 from eax.engine.threads import Threads
 from eax.kernel.distance import Geometry
 from eax.problem.constraints import Rows
