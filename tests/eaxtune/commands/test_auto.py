@@ -76,7 +76,9 @@ def test_a_result_between_vanilla_and_auto_is_better_but_auto_is_advised(tune, c
             "Keep auto: the tuned configuration is slower, with a speed-up of 0."
         )
         assert "eaxtune solve FILE --config auto" in text
-    assert run(["export", "run"]) == 0
+    assert run(["export", "run"]) == 3
+    assert "Keep auto" in capsys.readouterr().err
+    assert run(["export", "run", "--force"]) == 0
     exported = capsys.readouterr()
     assert exported.out.startswith("# Keep auto") and exported.err.startswith("warning: Keep auto")
 

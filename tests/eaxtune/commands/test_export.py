@@ -54,10 +54,10 @@ def test_every_format_gives_back_the_incumbent_with_its_provenance(tmp_path):
         eaxtune.export("run", class_name="data")
 
 
-def test_a_verdict_other_than_better_is_refused_unless_forced(tmp_path):
+def test_what_is_not_advised_is_refused_unless_forced(tmp_path):
     with pytest.warns(InputWarning):
         result = tune(tmp_path, sample=8, max_runs=20)
-    with pytest.raises(eaxtune.ExportRefused, match="no-difference"):
+    with pytest.raises(eaxtune.ExportRefused, match="Keep auto"):
         eaxtune.export("run", to="tuned.toml")
     assert not Path("tuned.toml").exists()
     assert 'verdict = "no-difference"' in eaxtune.export("run", to="tuned.toml", force=True)

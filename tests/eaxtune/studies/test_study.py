@@ -78,6 +78,14 @@ def test_classes_that_want_the_same_share_one_configuration_at_a_bounded_cost(al
     truth = tastes.mean_time("", Config()) / tastes.mean_time("", result.configs["overall"])
     assert result.overall.speedup == pytest.approx(truth, rel=0.2)
     assert Config.load("same/tuned.toml") == result.configs["overall"]
+    eaxtune.export("same", class_name="a", to="a.toml")
+    assert Config.load("a.toml") == result.configs["overall"]
+
+
+def test_a_larger_test_keeps_the_ablation(alike):
+    first = harness.study(alike, out="kept", **TINY | {"test_seeds": None})
+    again = harness.study(alike, out="kept", **TINY | {"ablation_runs": None, "test_seeds": 2})
+    assert first.ablation and again.ablation == first.ablation
 
 
 def test_the_ablation_and_the_importance_find_the_one_parameter_that_matters(differing):

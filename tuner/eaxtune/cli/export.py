@@ -27,36 +27,26 @@ def export(
     class_name: Annotated[
         str | None, Option("--class", metavar="NAME", help="One class of a study.")
     ] = None,
-    force: Annotated[bool, Option("--force", help="Export even if it is not better.")] = False,
+    force: Annotated[bool, Option("--force", help="Export against the advice.")] = False,
     selector: Annotated[
         bool, Option("--selector", help="A study's rule that picks one for each instance.")
     ] = False,
 ) -> Output:
     """Write a tuned configuration with its provenance.
 
-    It refuses, with exit status 3, unless the verdict is `better`.
+    It refuses, with exit status 3, unless the advice is to use it.
 
     Example: eaxtune export results/tune-quickstart --to tuned.toml
     """
     from eaxtune.commands.export import format_for, read_exported, write_export
     from eaxtune.report.exports import render
-    from eaxtune.report.measures import MEASURES
     from eaxtune.scenario.leaks import TRAINED_ON
 
     found = read_exported(folder, class_name=class_name, force=force, selector=selector)
-    if advice := found.provenance.get("advice"):
-        against = found.provenance.get("recommended", "incumbent") != "incumbent"
-        terminal.tell("warning: " * against + advice)
-    if found.provenance["verdict"] != "better":
-        terminal.tell(f"warning: the verdict is '{found.provenance['verdict']}'.")
+    advice = found.provenance.get("advice", found.explanation)
+    terminal.tell("warning: " * (not found.advised) + advice)
     if class_name is not None and found.provenance.get("tuned_for") == "overall":
         terminal.tell(f"This is the overall configuration, as recommended for {class_name}.")
-    measure = MEASURES[found.provenance["objective"]]
-    if measure.effect(found.provenance, suffix="_over_auto") < measure.neutral:
-        claim = measure.claim(found.provenance, "auto", suffix="_over_auto")
-        terminal.tell(
-            f"warning: auto was {measure.better} in its test. {measure.of('This')} {claim}."
-        )
     chosen = form.value if form else format_for(to)
     text = render(found, chosen)
     if to is not None:

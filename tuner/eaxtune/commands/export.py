@@ -1,4 +1,4 @@
-"""`eaxtune.export`: the tuned configuration, if its verdict allows."""
+"""`eaxtune.export`: the tuned configuration, if the advice is to use it."""
 
 from os import PathLike
 from pathlib import Path
@@ -33,8 +33,8 @@ def export(
 ) -> str:
     """The tuned configuration of a run folder as text, which is also written `to` a file.
 
-    With `selector`, a study's selector. Raises `ExportRefused`, unless forced, when the verdict is
-    not `better`.
+    With `selector`, a study's selector. Raises `ExportRefused` without `force`, unless the advice
+    is to use it.
     """
     found = read_exported(folder, class_name=class_name, force=force, selector=selector)
     text = render(found, format or format_for(to))
@@ -88,10 +88,7 @@ def read_exported(
     if found is None:
         refusal = InputError if force else ExportRefused
         raise refusal(f"{path} has no configuration yet. The same command resumes it.")
-    verdict = found.provenance["verdict"]
-    if verdict != "better" and not force:
-        raise ExportRefused(
-            f"Export refused: the verdict is '{verdict}', not 'better'. {found.explanation} "
-            "Use --force to export it anyway."
-        )
+    if not found.advised and not force:
+        why = found.provenance.get("advice", found.explanation)
+        raise ExportRefused(f"Export refused. {why} Use --force to export it anyway.")
     return found

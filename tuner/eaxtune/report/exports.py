@@ -40,6 +40,13 @@ class Exported:
     provenance: dict[str, Any]
     explanation: str
 
+    @property
+    def advised(self) -> bool:
+        """Whether the advice is to use it. Without advice, it goes by the verdict."""
+        if "recommended" in self.provenance:
+            return bool(self.provenance["recommended"] == "incumbent")
+        return bool(self.provenance["verdict"] == "better")
+
 
 def export_of_tuning(state: FolderState, result: TuneResult, solver: Solver) -> Exported:
     """The incumbent of a validated tuning, given its folder's scenario.toml."""

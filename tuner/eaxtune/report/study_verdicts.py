@@ -6,7 +6,7 @@ from typing import Any
 from eax.selector import Selector
 from eaxtune.report.exports import evidence_of
 from eaxtune.report.measures import MEASURES
-from eaxtune.report.recommendation import listed, overall_by_class
+from eaxtune.report.recommendation import listed
 from eaxtune.report.selector_words import selector_outcome
 from eaxtune.report.wording import verdict_text
 from eaxtune.solvers.policy import selector_data
@@ -20,14 +20,13 @@ from eaxtune.studies.shipping import export_verdict
 def study_verdicts(result: StudyResult, selector: Selector[Configuration] | None) -> FolderState:
     """One for the overall configuration, one for each class, and one for the selector.
 
-    A class's is of its own configuration, unless it is to get an overall one that has no verdict
-    to be exported under.
+    A class's is of its own configuration, unless it is to use the overall one.
     """
     cells = {(cell.label, cell.config): cell for cell in result.cells}
     overall = result.overall
     ship, classes = result.recommendation.ship, {}
     for row in result.class_rows:
-        name = OVERALL if row.label in overall_by_class(ship, overall) else row.config
+        name = OVERALL if ship[row.label] == OVERALL else row.config
         cell = cells[row.label, name]
         costs = {
             f"{side}_{key}": getattr(each, key)
@@ -35,8 +34,6 @@ def study_verdicts(result: StudyResult, selector: Selector[Configuration] | None
             for key in ("par10", "excess")
         }
         remark = " A class's verdict allows for all comparisons in the study."
-        if ship[row.label] == OVERALL != name:
-            remark += " This class is to use the overall one: leave out --class."
         classes[row.label] = _verdict(result, name, cell, row.tested_instances, remark, costs)
     verdict = _verdict(result, OVERALL, overall, overall.instances)
     state = FolderState(overall_verdict=verdict, class_verdicts=classes)

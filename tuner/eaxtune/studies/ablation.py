@@ -57,7 +57,8 @@ def ablate(
 ) -> list[Step]:
     """Run each step of each route on the classes that it was tuned on.
 
-    Unless its size is fixed it leaves `kept` seconds of the allowance, and is skipped if it cannot.
+    Unless its size is fixed it leaves `kept` seconds of the allowance, and is not begun if it
+    cannot.
     """
 
     def pairings(name: str, runs: int) -> list[Pairing]:
@@ -79,7 +80,8 @@ def ablate(
         for name, steps in routes.items()
         for each in pairings(name, size.least)
     )
-    if not size.most or (not size.is_fixed and at_baseline_pace > seconds):
+    begun = bool(study.runner.runs(PHASE))
+    if not size.most or (not size.is_fixed and not begun and at_baseline_pace > seconds):
         return []
     runs, paired = allowance.grow(size, seconds, run)
     made, met = (

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 from eaxtune.experiment.experiment import Experiment
+from eaxtune.experiment.records import read_summary
 from eaxtune.instances.split import MIN_TEST_INSTANCES
 from eaxtune.scenario.settings import Design
 from eaxtune.scenario.study_file import SELECTION_RUNS
@@ -41,6 +42,8 @@ class Sizes:
             Size.of(own, default if fitted else Size(default.most, default.most))
             for own, default in zip(given, defaults, strict=True)
         )
+        if design.ablation_runs is None and (made := _ablation_made(study)):
+            ablation = Size(made, max(made, ablation.most))
         return cls(selection, ablation, seeds, fitted and study.state.test_seeds is None)
 
     @property
@@ -48,6 +51,12 @@ class Sizes:
         """Whether no size that was given could exceed the allowance."""
         ablation = not self.ablation.is_fixed or not self.ablation.most
         return self.thinned and ablation and not self.selection.is_fixed
+
+
+def _ablation_made(study: Experiment) -> int:
+    """The runs of each step in the study's last result."""
+    steps = (read_summary(study.path) or {}).get("ablation", ())
+    return min((step["runs"] for step in steps), default=0)
 
 
 class Lap(NamedTuple):
