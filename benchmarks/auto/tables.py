@@ -15,7 +15,7 @@ from eaxtune.report.figures import draw
 from eaxtune.report.plots.axes import rows_size
 from eaxtune.report.plots.times import effects
 from eaxtune.scoring.par10 import penalised
-from eaxtune.scoring.statistics import Contrast, speedup
+from eaxtune.scoring.statistics import Effect, speedup
 
 PUBLISHED = Path("results/published/auto")
 COLUMNS = ["solver", "instance", "label", "cities", "seed", "cutoff", "time", "solved"]
@@ -35,13 +35,13 @@ def read(name: str) -> pd.DataFrame:
     ).sort_values("cities", kind="stable")
 
 
-def gain(runs: pd.DataFrame, rival: str, cost: str = "par10") -> Contrast:
+def gain(runs: pd.DataFrame, rival: str, cost: str = "par10") -> Effect:
     """How many times lower the cost of `auto` is."""
     costs = runs.pivot_table(cost, ["label", "instance"], "solver")
     return speedup(costs[rival], costs["auto"])
 
 
-def _with_interval(result: Contrast) -> str:
+def _with_interval(result: Effect) -> str:
     interval = " ({:.2f} to {:.2f})".format(*result.interval) if result.interval else ""
     return f"{result.ratio:.2f}{interval}"
 

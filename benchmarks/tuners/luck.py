@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eaxtune.scoring.par10 import penalised, unseen_penalty
-from eaxtune.scoring.statistics import Contrast, speedup
+from eaxtune.scoring.statistics import Effect, speedup
 
 CUTOFFS = {"none": 1000.0, "rare": 30.0, "common": 5.0}
 """By how many of the baseline's runs time out: none, 1 in 1,400, and 1 in 18."""
@@ -27,7 +27,7 @@ def run_costs(
     return penalised(times, times <= cutoff, cutoff)
 
 
-def judged(costs: NDArray[np.float64], cutoff: float) -> Contrast:
+def judged(costs: NDArray[np.float64], cutoff: float) -> Effect:
     """The comparison that a validation makes of these runs."""
     slow, fast = (unseen_penalty(each.max(), cutoff, each.shape[1]) for each in costs)
     return speedup(*costs.mean(axis=2), unseen=(slow, fast))

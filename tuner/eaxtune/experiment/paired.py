@@ -16,7 +16,7 @@ from eaxtune.instances.member import Member
 from eaxtune.instances.seeds import derive_seed
 from eaxtune.scoring.lengths import QUALITY
 from eaxtune.scoring.objective import Objective
-from eaxtune.scoring.statistics import Contrast, Verdict
+from eaxtune.scoring.statistics import Effect, Verdict
 from eaxtune.scoring.timeouts import Footing, footing
 from eaxtune.solvers.solver import Configuration
 from eaxtune.store.record import Run
@@ -204,7 +204,7 @@ class PairedRuns:
         config: Configuration,
         objective: Objective,
         weights: Weights | None = None,
-    ) -> tuple[float, Contrast]:
+    ) -> tuple[float, Effect]:
         cost = partial(self._records.cost, objective=objective)
         theirs, ours = (
             list(costs_by_instance(self.of(each), cost, weights).values())
@@ -219,7 +219,7 @@ class PairedRuns:
         self,
         baseline: Configuration,
         config: Configuration,
-        whole: Contrast,
+        whole: Effect,
         weights: Weights | None,
     ) -> Footing:
         objective = self._records.objective

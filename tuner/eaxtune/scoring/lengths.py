@@ -7,7 +7,7 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
-from eaxtune.scoring.statistics import Contrast, Unseen, length_ratio
+from eaxtune.scoring.statistics import Effect, Unseen, length_ratio
 from eaxtune.solvers.solver import Hurdle
 from eaxtune.store.record import Run
 
@@ -59,7 +59,7 @@ class Quality:
 
     def compare(
         self, baseline: Sequence[float], other: Sequence[float], unseen: Unseen = (0, 0)
-    ) -> Contrast:
+    ) -> Effect:
         return length_ratio(baseline, other)
 
 

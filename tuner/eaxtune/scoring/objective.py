@@ -5,7 +5,7 @@ from typing import Protocol
 
 from eaxtune.scoring.lengths import ANYTIME, QUALITY
 from eaxtune.scoring.par10 import PAR10
-from eaxtune.scoring.statistics import Contrast, Unseen
+from eaxtune.scoring.statistics import Effect, Unseen
 from eaxtune.solvers.solver import Hurdle
 from eaxtune.store.record import Run
 
@@ -29,7 +29,7 @@ class Objective(Protocol):
         """The cost, finite and never negative, given the instance's shortest known tour."""
 
     def log_level(self, mean_cost: float) -> float:
-        """The scale on which the difference of two mean costs is the log of their `Contrast`."""
+        """The scale on which the difference of two mean costs is the log of their `Effect`."""
 
     def cap(self, affordable: float, cutoff: float, again: bool) -> float:
         """When to stop a challenger that is of no interest once it costs over `affordable`.
@@ -45,7 +45,7 @@ class Objective(Protocol):
 
     def compare(
         self, baseline: Sequence[float], other: Sequence[float], unseen: Unseen = (0, 0)
-    ) -> Contrast:
+    ) -> Effect:
         """From each one's mean of `above_best` on each instance, in the same order.
 
         `unseen` has each one's largest over the instances.

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from eaxtune.scoring.statistics import Contrast, Unseen, speedup
+from eaxtune.scoring.statistics import Effect, Unseen, speedup
 from eaxtune.solvers.solver import Hurdle
 from eaxtune.store.record import Run
 
@@ -51,7 +51,7 @@ class Par10:
 
     def compare(
         self, baseline: Sequence[float], other: Sequence[float], unseen: Unseen = (0, 0)
-    ) -> Contrast:
+    ) -> Effect:
         return speedup(baseline, other, unseen)
 
 

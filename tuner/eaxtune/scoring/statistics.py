@@ -26,7 +26,7 @@ the instances, and to the other's."""
 
 
 @dataclass(frozen=True)
-class Contrast:
+class Effect:
     """How many times lower a configuration's time or length is than the baseline's."""
 
     ratio: float
@@ -40,7 +40,7 @@ class Contrast:
     """Two-sided, for a ratio of 1, by the same method as the interval."""
 
 
-def speedup(baseline: ArrayLike, other: ArrayLike, unseen: Unseen = (0, 0)) -> Contrast:
+def speedup(baseline: ArrayLike, other: ArrayLike, unseen: Unseen = (0, 0)) -> Effect:
     """Compare two costs per instance, given in the same order of instances.
 
     The interval is a t-interval on the log of the ratio of the means. Its standard error is
@@ -68,7 +68,7 @@ def speedup(baseline: ArrayLike, other: ArrayLike, unseen: Unseen = (0, 0)) -> C
     return _contrast(count, ratio, interval, median, p_value)
 
 
-def length_ratio(baseline: ArrayLike, other: ArrayLike) -> Contrast:
+def length_ratio(baseline: ArrayLike, other: ArrayLike) -> Effect:
     """Compare two log lengths per instance, less any amount that depends on the instance alone.
 
     The ratio is a geometric mean. Gains are skewed, since many instances tie and a few gain much,
@@ -107,12 +107,12 @@ def _p_value(freedom: float, t: float) -> float:
 
 def _contrast(
     count: int, ratio: float, interval: tuple[float, float] | None, median: float, p_value: float
-) -> Contrast:
+) -> Effect:
     underpowered = count < MIN_TEST_INSTANCES
     verdict: Verdict = "no-difference"
     if interval is not None and not underpowered and not interval[0] <= 1 <= interval[1]:
         verdict = "better" if interval[0] > 1 else "worse"
-    return Contrast(ratio, interval, median, verdict, underpowered, p_value)
+    return Effect(ratio, interval, median, verdict, underpowered, p_value)
 
 
 def _per_instance(values: ArrayLike) -> NDArray[np.float64]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from eaxtune.scoring.statistics import Contrast, Verdict
+from eaxtune.scoring.statistics import Effect, Verdict
 from eaxtune.store.record import Run
 
 FEW_TIMEOUTS = 5
@@ -23,7 +23,7 @@ class Footing(NamedTuple):
     """The verdict, unless a few timeouts alone carry it. Advice goes by this one."""
 
 
-def footing(whole: Contrast, without: Contrast | None, misses: Sequence[Run]) -> Footing:
+def footing(whole: Effect, without: Effect | None, misses: Sequence[Run]) -> Footing:
     """`without` leaves out each instance and seed that has one of the `misses`, and is None if
     that leaves nothing."""
     few = len(misses) <= FEW_TIMEOUTS or len({run.instance_hash for run in misses}) <= FEW_INSTANCES

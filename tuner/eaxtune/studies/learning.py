@@ -17,7 +17,7 @@ from eax.problem.features import FEATURES
 from eaxtune.instances.split import MIN_TEST_INSTANCES
 from eaxtune.scoring.corrections import ALPHA
 from eaxtune.scoring.objective import Objective
-from eaxtune.scoring.statistics import Contrast
+from eaxtune.scoring.statistics import Effect
 
 Floats = NDArray[np.float64]
 
@@ -54,7 +54,7 @@ class Learned(NamedTuple):
 
     single_best: str
     rules: tuple[Rule, ...]
-    validated: Contrast | None
+    validated: Effect | None
 
 
 def learn(training: Training, objective: Objective) -> Learned:

@@ -12,7 +12,7 @@ from eax.selector import Features, Selector
 from eaxtune.experiment.experiment import Experiment
 from eaxtune.experiment.paired import PairedRuns, costs_by_instance, run_paired, shuffled_laps
 from eaxtune.scoring.lengths import length_so_far
-from eaxtune.scoring.statistics import Contrast
+from eaxtune.scoring.statistics import Effect
 from eaxtune.solvers.solver import Configuration
 from eaxtune.store.record import Run
 from eaxtune.studies.allowance import Allowance, Size
@@ -29,7 +29,7 @@ class Trained:
     """A selector, and what it was learned from."""
 
     selector: Selector[Configuration]
-    validated: Contrast | None
+    validated: Effect | None
     """The best rules against the single best, in cross-validation."""
     instances: int
     seconds: dict[str, dict[str, float]]
