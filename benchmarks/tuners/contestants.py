@@ -37,7 +37,7 @@ class Start(NamedTuple):
     auto: Config | None
 
     @property
-    def starters(self) -> list[Config]:
+    def initial(self) -> list[Config]:
         """Two, since irace 4.4 crashes if more use up its time for estimates."""
         return [Config(), self.space.project(self.auto or PRESETS["ratio-based"])]
 
@@ -99,7 +99,7 @@ class _Forest(RandomForest):
 
 
 class _ForestProposer(SmacProposer):
-    """Our search, with SMAC's forest in place of the trend behind the acquisition function."""
+    """Our search, with SMAC's forest in place of the surrogate behind the acquisition function."""
 
     def __iter__(self) -> Iterator[Configuration]:
         self._model = _Forest(
@@ -120,7 +120,7 @@ def eaxtune_search(start: Start, meter: Meter, seed: int, *, tuner: str = "smac"
         seed=seed,
         features=problem.features,
         references=problem.references,
-        starters=[start.auto] if start.auto else start.starters,
+        initial=[start.auto] if start.auto else start.initial,
         tuner=tuner,
     )
     incumbent = search.incumbent
@@ -128,7 +128,7 @@ def eaxtune_search(start: Start, meter: Meter, seed: int, *, tuner: str = "smac"
         trial = search.ask()
         search.tell(*trial[:3], *meter.make(trial, incumbent)[1:])
         meter.answer(incumbent := search.incumbent)
-    run = search.standings(1)[0].cost if problem.objective.needs_target else problem.cutoff
+    run = search.ranking(1)[0].cost if problem.objective.needs_target else problem.cutoff
     final = FinalChoice(search, runs=int(0.8 * (meter.budget - meter.spent) / run))
     while meter.spent < meter.budget and (trials := final.next_round()):
         for trial in trials:
@@ -155,11 +155,9 @@ def stock_smac(start: Start, meter: Meter, seed: int) -> float:
             seed=seed,
             output_directory=Path(folder),
         )
-        starters = [
-            Configuration(space.configspace, _values(space, each)) for each in start.starters
-        ]
+        initial = [Configuration(space.configspace, _values(space, each)) for each in start.initial]
         design = AlgorithmConfigurationFacade.get_initial_design(
-            scenario, additional_configs=starters[1:]
+            scenario, additional_configs=initial[1:]
         )
         smac = AlgorithmConfigurationFacade(
             scenario, initial_design=design, overwrite=True, logging_level=False
@@ -196,7 +194,7 @@ def irace(
         budget=_IRACE_BUDGET if deadline else 1.1 * _IRACE_BUDGET + 15,  # the excess stays unspent
         cutoff=problem.cutoff * scale,
         seed=seed,
-        starters=[_values(space, config) for config in start.starters],
+        initial=[_values(space, config) for config in start.initial],
         rscript=rscript,
         deadline=deadline,
     )

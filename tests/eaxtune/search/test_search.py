@@ -12,7 +12,7 @@ from benchmarks.tuners.synthetic import BEST, Synthetic, outcome, par10_search
 from eax.config import Config
 from eaxtune.scenario.space import load_space
 from eaxtune.search.final import FinalChoice
-from eaxtune.search.trend import Trend
+from eaxtune.search.surrogate import SurrogateModel
 from eaxtune.solvers.embedded import EMBEDDED
 
 SOLVER = Synthetic()
@@ -21,7 +21,7 @@ SPACE = load_space(Path(__file__).with_name("synthetic.yaml"), Config())
 
 def new_search(space=SPACE, **options):
     return par10_search(
-        space, SOLVER.train, cutoff=SOLVER.cutoff, starters=[Config(filter="ratio")], **options
+        space, SOLVER.train, cutoff=SOLVER.cutoff, initial=[Config(filter="ratio")], **options
     )
 
 
@@ -87,7 +87,7 @@ def test_challengers_go_where_smac_s_acquisition_function_leads(monkeypatch, sig
 def test_smac_s_run_history_and_incumbent_follow_the_race(long_search):
     search, log = long_search
     history = search.smac.runhistory
-    told = {(history.get_config(k.config_id).entrant.config, k.instance, k.seed) for k in history}
+    told = {(history.get_config(k.config_id).candidate.config, k.instance, k.seed) for k in history}
     assert told == {trial[:3] for trial, *_ in log}
     assert SPACE.config(search.smac.intensifier.get_incumbent()).id == search.incumbent.id
 
@@ -186,14 +186,14 @@ def test_capping_saves_time_and_a_repeated_run_gets_longer():
 
 def test_the_incumbent_covers_the_training_set(long_search):
     search, log = long_search
-    leader = search.standings(3)[0]
-    met = {trial.instance for trial, *_ in log if trial.config == leader.config}
-    assert leader.config == search.incumbent
-    assert leader.instances == len(met) > 0.8 * len(SOLVER.train)
+    incumbent = search.ranking(3)[0]
+    met = {trial.instance for trial, *_ in log if trial.config == incumbent.config}
+    assert incumbent.config == search.incumbent
+    assert incumbent.instances == len(met) > 0.8 * len(SOLVER.train)
     for config, runs in Counter(config for config, *_ in {t[:3] for t, *_ in log}).items():
         if runs >= 81:
             assert {t.instance for t, *_ in log if t.config == config} == set(SOLVER.train)
-    assert leader.cost == pytest.approx(SOLVER.par10(leader.config, SOLVER.train), rel=0.3)
+    assert incumbent.cost == pytest.approx(SOLVER.par10(incumbent.config, SOLVER.train), rel=0.3)
 
 
 @pytest.mark.parametrize("told", [0, 1, 9, 60, 333, 1500])
@@ -204,10 +204,10 @@ def test_replaying_the_journal_resumes_exactly(long_search, told):
     assert play(resumed, 80) == log[told : told + 80]
 
 
-def test_reading_the_standings_changes_nothing(long_search):
+def test_reading_the_finalists_changes_nothing(long_search):
     search = new_search()
     for expected in long_search[1][:200]:
-        search.standings(3)
+        search.ranking(3)
         assert finish(search, search.ask()) == expected
 
 
@@ -217,7 +217,7 @@ def test_another_seed_gives_another_search(long_search):
 
 def test_refits_follow_the_solver_s_time(monkeypatch):
     fits = Counter()
-    observe = Trend._weigh_parameters
+    observe = SurrogateModel._weigh_parameters
 
     for scale in (0.1, 1.0):
 
@@ -229,7 +229,7 @@ def test_refits_follow_the_solver_s_time(monkeypatch):
             seconds, solved = SOLVER.run(config, instance, seed, cap / scale)
             return seconds * scale, solved
 
-        monkeypatch.setattr(Trend, "_weigh_parameters", counted)
+        monkeypatch.setattr(SurrogateModel, "_weigh_parameters", counted)
         spent = sum(min(cost, SOLVER.cutoff) for _, cost, _ in play(new_search(), 600, run))
         assert fits[scale] <= 25 + spent / 2.5
     assert fits[0.1] < fits[1.0]
@@ -274,7 +274,7 @@ def test_it_goes_on_when_every_run_fails_or_takes_no_time(cost):
     for _ in range(100):
         search.tell(*search.ask()[:3], cost, False)
     assert search.configs_tried > 10
-    assert search.standings(1)[0].cost == pytest.approx(cost, rel=0.1, abs=1e-6)
+    assert search.ranking(1)[0].cost == pytest.approx(cost, rel=0.1, abs=1e-6)
 
 
 def test_before_any_run_the_answer_is_the_baseline():
@@ -288,7 +288,7 @@ def test_finalists_meet_the_same_fresh_seeds_uncapped(long_search):
     assert len(made) == len(set(made)) == final.runs <= 200
     assert {trial.cap for trial in made} == {SOLVER.cutoff}
     assert not {trial.seed for trial in made} & {trial.seed for trial, *_ in log}
-    assert {trial.config for trial in made} == {each.config for each in search.standings(4)}
+    assert {trial.config for trial in made} == {each.config for each in search.ranking(4)}
     winners = {trial[1:3] for trial in made if trial.config == final.winner}
     assert winners == {trial[1:3] for trial in made}
     assert {instance for instance, _ in winners} == set(SOLVER.train)
@@ -296,7 +296,7 @@ def test_finalists_meet_the_same_fresh_seeds_uncapped(long_search):
 
 def test_fresh_runs_overturn_a_lucky_incumbent(long_search):
     search = long_search[0]
-    truly_best = search.standings(4)[2].config
+    truly_best = search.ranking(4)[2].config
 
     def run(config, instance, seed, cap):
         return 0.05 if config == truly_best else 0.1, True

@@ -107,7 +107,7 @@ def _source(item: Any, key: str) -> Source:
         f"Unknown key '{{key}}' in a generator of '{key}'. {{hint}} "
         "Settings go above the first [table]."
     )
-    table = {"seed": 0} | checked(item, _GENERATOR, unknown)
+    table: dict[str, Any] = {"seed": 0} | checked(item, _GENERATOR, unknown)
     for needed in _GENERATOR:
         if needed not in table:
             raise InputError(f"A generator in '{key}' lacks '{needed}'.")

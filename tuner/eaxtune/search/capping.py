@@ -12,17 +12,17 @@ def cap(
     hardness: InstanceFactors,
     weights: Floats,
     *,
-    entrant: int,
+    candidate: int,
     instance: int,
     reference: float,
     lasted: float,
 ) -> float:
     """Twice the incumbent's time on this run, or what is left of twice its sum if that is more.
 
-    The incumbent's times are those that its level, `reference`, predicts: one run of it is too
-    noisy a yardstick. A run that was capped after `lasted` seconds gets several times as long.
+    The incumbent's times are those that its mean cost, `reference`, predicts, since one run is too
+    noisy. A run that was capped after `lasted` seconds gets several times as long.
     """
     factor = hardness.factor[instance] if hardness.seen[instance] else hardness.factor.max()
-    saved = _SLACK * reference * totals.exposure[entrant] - totals.spent[entrant]
+    saved = _SLACK * reference * totals.exposure[candidate] - totals.spent[candidate]
     allowed = _SLACK * reference * factor + max(saved, 0.0) / weights[instance]
     return float(f"{max(allowed, _RETRY_GROWTH * lasted, _SHORTEST):.3g}")

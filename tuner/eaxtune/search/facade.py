@@ -14,12 +14,12 @@ from smac.acquisition.function import LCB
 from eaxtune.scenario.space import Space, Vector
 from eaxtune.scoring.objective import Objective
 from eaxtune.search.intensifier import RaceIntensifier
-from eaxtune.search.proposers import BlendingSearch, LevelEncoder, NearTheStart, Proposer
+from eaxtune.search.proposers import BlendingSearch, MeanCostEncoder, NearTheStart, Proposer
 from eaxtune.search.run_history import DeferringRunHistory
 from eaxtune.search.scoreboard import Scoreboard
 
 _OPTIMISM = 1.0
-"""A candidate counts as this many standard deviations better than the model expects."""
+"""A point counts as this many standard deviations better than the model expects."""
 
 
 class _Facade(AlgorithmConfigurationFacade):  # type: ignore[misc]
@@ -35,7 +35,7 @@ def new_facade(
     *,
     objective: Objective,
     proposer: type[Proposer],
-    anchor: Vector | None,
+    start: Vector | None,
     seed: int,
 ) -> AlgorithmConfigurationFacade:
     """For ask and tell. What SMAC saves at its start is thrown away: the journal is the state."""
@@ -48,11 +48,11 @@ def new_facade(
         )
         return _Facade(
             scenario,
-            model=board.trend,
+            model=board.surrogate,
             acquisition_function=LCB(beta=_OPTIMISM**2, update_beta=False),
             acquisition_maximizer=BlendingSearch(scenario, space, board),
-            initial_design=NearTheStart(scenario, space, anchor),
-            runhistory_encoder=LevelEncoder(scenario, board),
+            initial_design=NearTheStart(scenario, space, start),
+            runhistory_encoder=MeanCostEncoder(scenario, board),
             config_selector=proposer(scenario, space),
             intensifier=RaceIntensifier(scenario, space, board, instances, objective, seed),
             overwrite=True,

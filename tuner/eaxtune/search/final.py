@@ -2,7 +2,7 @@
 
 import math
 
-from eaxtune.search.history import Standing, Trial
+from eaxtune.search.history import Estimate, Trial
 from eaxtune.search.pairs import run_seed
 from eaxtune.search.search import Search
 from eaxtune.solvers.solver import Configuration
@@ -17,10 +17,10 @@ class FinalChoice:
     def __init__(self, search: Search, *, finalists: int = 4, runs: int = 200) -> None:
         """`runs` is the most runs to make in all, as long as each round gets one pair."""
         self._search = search
-        self._standings = search.standings(finalists)
+        self._finalists = search.ranking(finalists)
         self._costs: dict[tuple[str, str, int], float] = {}
-        rounds = math.ceil(math.log2(len(self._standings)))
-        self._fields = [math.ceil(len(self._standings) / 2**done) for done in range(rounds)]
+        rounds = math.ceil(math.log2(len(self._finalists)))
+        self._fields = [math.ceil(len(self._finalists) / 2**done) for done in range(rounds)]
         self._pairs = [max(runs // (rounds * field), 1) for field in self._fields]
 
     @property
@@ -42,15 +42,15 @@ class FinalChoice:
         return self._play()[0]
 
     def _play(self) -> tuple[Configuration, list[Trial]]:
-        field, played = self._standings, 0
+        field, played = self._finalists, 0
         for size, count in zip(self._fields, self._pairs, strict=True):
             field, played = field[:size], played + count
             pairs = [self._pair(place) for place in range(played)]
-            ids = [standing.config.id for standing in field]
+            ids = [each.config.id for each in field]
             missing = [
-                Trial(standing.config, *pair, self._search.cutoff)
+                Trial(each.config, *pair, self._search.cutoff)
                 for pair in pairs
-                for key, standing in zip(ids, field, strict=True)
+                for key, each in zip(ids, field, strict=True)
                 if (key, *pair) not in self._costs
             ]
             if missing:
@@ -58,17 +58,17 @@ class FinalChoice:
             field = self._ranked(field, pairs)
         return field[0].config, []
 
-    def _ranked(self, field: list[Standing], pairs: list[tuple[str, int]]) -> list[Standing]:
+    def _ranked(self, field: list[Estimate], pairs: list[tuple[str, int]]) -> list[Estimate]:
         """By their cost in the fresh runs and the search's, each as a share of the field's mean."""
         weights = self._search.weights
-        runs = [(standing.config.id, *pair) for standing in field for pair in pairs]
+        runs = [(each.config.id, *pair) for each in field for pair in pairs]
         regrets = self._search.regrets([run[1] for run in runs], [self._costs[run] for run in runs])
         costs = dict(zip(runs, regrets, strict=True))
         fresh = [
             sum(weights[pair[0]] * costs[key, *pair] for pair in pairs)
-            for key in (standing.config.id for standing in field)
+            for key in (each.config.id for each in field)
         ]
-        fresh_total, search_total = sum(fresh), sum(standing.cost for standing in field)
+        fresh_total, search_total = sum(fresh), sum(each.cost for each in field)
 
         def score(place: int) -> float:
             earlier = _SEARCH_RUN_WORTH * field[place].runs
@@ -78,6 +78,6 @@ class FinalChoice:
         return [field[place] for place in sorted(range(len(field)), key=score)]
 
     def _pair(self, place: int) -> tuple[str, int]:
-        lap, step = divmod(place, len(self._search.instances))
+        repeat, step = divmod(place, len(self._search.instances))
         instance = self._search.instances[step]
-        return instance, run_seed("final", self._search.seed, instance, lap)
+        return instance, run_seed("final", self._search.seed, instance, repeat)

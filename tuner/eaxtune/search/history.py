@@ -20,7 +20,7 @@ _REFIT_LATE_SHARE = 0.02
 
 _RUN = np.dtype(
     [
-        ("entrant", np.intp),
+        ("candidate", np.intp),
         ("instance", np.intp),
         ("told", float),
         ("cost", float),
@@ -39,7 +39,7 @@ class Trial(NamedTuple):
     cap: float
 
 
-class Standing(NamedTuple):
+class Estimate(NamedTuple):
     """What the search knows of one configuration."""
 
     config: Configuration
@@ -50,7 +50,7 @@ class Standing(NamedTuple):
 
 
 @dataclass
-class Entrant:
+class Candidate:
     """A configuration in the race."""
 
     index: int
@@ -72,13 +72,13 @@ class History:
 
     def __init__(self, space: Space, solver: Solver, cutoff: float, regret: Regret) -> None:
         self.regret = regret
-        self.entrants: list[Entrant] = []
+        self.candidates: list[Candidate] = []
         self.checkpoint = 0
         """The latest moment at which the models were due to be fitted again."""
         self._space, self._solver, self.cutoff = space, solver, cutoff
         self._seconds = self._due = 0.0
         self._vectors = np.empty((0, len(space.parameters)))
-        self._by_id: dict[str, Entrant] = {}
+        self._by_id: dict[str, Candidate] = {}
         self._table = np.zeros(1024, dtype=_RUN)
         self._length = 0
 
@@ -90,44 +90,46 @@ class History:
 
     @property
     def vectors(self) -> Vector:
-        """Each entrant's point in the space."""
-        if joined := self.entrants[len(self._vectors) :]:
+        """Each candidate's point in the space."""
+        if joined := self.candidates[len(self._vectors) :]:
             # Values without effect are not part of a configuration's identity.
-            configs = [self._solver.configuration(entrant.config.changes()) for entrant in joined]
+            configs = [
+                self._solver.configuration(candidate.config.changes()) for candidate in joined
+            ]
             self._vectors = np.vstack((self._vectors, *map(self._space.encode, configs)))
         return self._vectors
 
-    def entrant(self, config: Configuration) -> Entrant:
-        """The entrant with this configuration, who joins now if need be."""
+    def candidate(self, config: Configuration) -> Candidate:
+        """The candidate with this configuration, who joins now if need be."""
         key = config.id
         if key not in self._by_id:
-            self._by_id[key] = Entrant(len(self.entrants), config)
-            self.entrants.append(self._by_id[key])
+            self._by_id[key] = Candidate(len(self.candidates), config)
+            self.candidates.append(self._by_id[key])
         return self._by_id[key]
 
-    def add(self, entrant: Entrant, pair: Pair, cost: float, capped: bool) -> None:
+    def add(self, candidate: Candidate, pair: Pair, cost: float, capped: bool) -> None:
         """Record a run. It replaces a capped run on the same pair, and never a finished one."""
-        if pair in entrant.rows:
-            if pair not in entrant.capped:
+        if pair in candidate.rows:
+            if pair not in candidate.capped:
                 return
-            self._table["replaced_at"][entrant.rows[pair]] = self._length
-            del entrant.capped[pair]
+            self._table["replaced_at"][candidate.rows[pair]] = self._length
+            del candidate.capped[pair]
         else:
-            entrant.instances.append(pair[0])
+            candidate.instances.append(pair[0])
         if self._length == len(self._table):
             self._table = np.concatenate((self._table, np.zeros_like(self._table)))
         self._table[self._length] = (
-            entrant.index,
+            candidate.index,
             pair[0],
             cost,
             self.regret.of(pair[0], cost),
             capped,
             np.inf,
         )
-        entrant.rows[pair] = self._length
+        candidate.rows[pair] = self._length
         self._length += 1
         if capped:
-            entrant.capped[pair] = float(self.regret.of(pair[0], cost))
+            candidate.capped[pair] = float(self.regret.of(pair[0], cost))
         self._advance(self.cutoff if self.regret.relative else min(cost, self.cutoff))
 
     def runs(self, moment: int) -> NDArray[np.void]:
@@ -135,13 +137,13 @@ class History:
         head = self._table[:moment]
         return head[head["replaced_at"] >= moment]
 
-    def runs_of(self, entrant: Entrant) -> NDArray[np.void]:
+    def runs_of(self, candidate: Candidate) -> NDArray[np.void]:
         """One configuration's runs now in force."""
-        return self._table[np.fromiter(entrant.rows.values(), np.intp)]
+        return self._table[np.fromiter(candidate.rows.values(), np.intp)]
 
-    def entrants_since(self, moment: int) -> set[int]:
+    def candidates_since(self, moment: int) -> set[int]:
         """The configurations with runs that are newer than `moment`."""
-        return set(self._table["entrant"][moment : self._length].tolist())
+        return set(self._table["candidate"][moment : self._length].tolist())
 
     def _advance(self, seconds: float) -> None:
         """Space checkpoints by the solver's time, so that fitting stays a small share of it.

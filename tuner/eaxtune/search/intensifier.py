@@ -12,24 +12,24 @@ from smac.runhistory import TrialInfo, TrialValue
 from eaxtune.scenario.space import Space
 from eaxtune.scoring.objective import Objective
 from eaxtune.search import capping
-from eaxtune.search.history import Entrant, History, Pair
+from eaxtune.search.history import Candidate, History, Pair
 from eaxtune.search.pairs import next_instance, run_seed
-from eaxtune.search.proposers import Candidate, at_random
+from eaxtune.search.proposers import Point, at_random
 from eaxtune.search.race import Race
 from eaxtune.search.scoreboard import Checkpoint, Scoreboard
 from eaxtune.solvers.solver import Configuration
 
 _GIVE_UP_AFTER = 60
-_HURDLED_RUNS = 3
-"""At a deadline, one that has got this far would fall at a hurdle only by bad luck."""
+_CAPPED_RUNS = 3
+"""At a deadline, one that has got this far would be capped only by bad luck."""
 
 
-class EntrantPoint(Candidate):
+class CandidatePoint(Point):
     """A configuration of the race, at the nearest point of the space."""
 
-    def __init__(self, space: Space, history: History, entrant: Entrant) -> None:
-        super().__init__(space.configspace, vector=history.vectors[entrant.index].copy())
-        self.entrant, values = entrant, entrant.config.to_dict()
+    def __init__(self, space: Space, history: History, candidate: Candidate) -> None:
+        super().__init__(space.configspace, vector=history.vectors[candidate.index].copy())
+        self.candidate, values = candidate, candidate.config.to_dict()
         self._values = {name: values[name] for name in super().__iter__()}
 
     def __iter__(self) -> Iterator[str]:
@@ -37,7 +37,7 @@ class EntrantPoint(Candidate):
         return iter(self._values)
 
     def __str__(self) -> str:
-        return self.entrant.config.id
+        return self.candidate.config.id
 
 
 class RaceIntensifier(AbstractIntensifier):  # type: ignore[misc]
@@ -55,67 +55,69 @@ class RaceIntensifier(AbstractIntensifier):  # type: ignore[misc]
         objective: Objective,
         seed: int,
     ) -> None:
-        """The configurations that the board's history has by now are the starters."""
+        """The configurations that the board's history has by now are the initial ones."""
         super().__init__(scenario)
         self._space, self._board, self._history = space, board, board.history
         self._instances, self._objective, self._search_seed = instances, objective, seed
         self._position = {key: index for index, key in enumerate(instances)}
-        self._starters = len(self._history.entrants)
+        self._initial = len(self._history.candidates)
         self._started = np.zeros(1024, dtype=np.int64)
         self._busy = np.zeros(1024, dtype=bool)
-        self._points: dict[int, EntrantPoint] = {}
+        self._points: dict[int, CandidatePoint] = {}
         self._moment = -1
         self._challengers: Iterator[Configuration] = iter(())
 
     def __iter__(self) -> Iterator[TrialInfo]:
         while True:
-            size = len(self._history.entrants)
+            size = len(self._history.candidates)
             totals = self._board.read()[1]
-            race = Race(totals, self._started[:size], self._busy[:size], self._starters)
-            entrant, pair = self._next_run(race)
-            entrant.running.add(pair)
-            self._count(entrant)
-            cap = {"cap": self._cap(race, entrant, pair)}
-            yield TrialInfo(self.point(entrant), self._instances[pair[0]], pair[1], None, cap)
+            race = Race(totals, self._started[:size], self._busy[:size], self._initial)
+            candidate, pair = self._next_run(race)
+            candidate.running.add(pair)
+            self._count(candidate)
+            cap = {"cap": self._cap(race, candidate, pair)}
+            yield TrialInfo(self.point(candidate), self._instances[pair[0]], pair[1], None, cap)
 
-    def point(self, entrant: Entrant) -> EntrantPoint:
+    def point(self, candidate: Candidate) -> CandidatePoint:
         """The one object by which SMAC knows this configuration."""
-        if entrant.index not in self._points:
-            self._points[entrant.index] = EntrantPoint(self._space, self._history, entrant)
-        return self._points[entrant.index]
+        if candidate.index not in self._points:
+            self._points[candidate.index] = CandidatePoint(self._space, self._history, candidate)
+        return self._points[candidate.index]
 
-    def get_incumbent(self) -> EntrantPoint:
-        return self.point(self._history.entrants[self._board.read()[1].leader()])
+    def get_incumbent(self) -> CandidatePoint:
+        return self.point(self._history.candidates[self._board.read()[1].incumbent()])
 
     def get_callback(self) -> Callback:
         return _OnTell(self)
 
     def record(self, info: TrialInfo, value: TrialValue) -> None:
         """Take note of a run, asked for or not."""
-        entrant, pair = info.config.entrant, (self._position[info.instance], info.seed)
-        entrant.running.discard(pair)
-        self._history.add(entrant, pair, value.cost, value.additional_info["capped"])
-        self._count(entrant)
+        candidate, pair = info.config.candidate, (self._position[info.instance], info.seed)
+        candidate.running.discard(pair)
+        self._history.add(candidate, pair, value.cost, value.additional_info["capped"])
+        self._count(candidate)
 
-    def _next_run(self, race: Race) -> tuple[Entrant, Pair]:
-        entrants, fit = self._history.entrants, self._board.read()[0]
+    def _next_run(self, race: Race) -> tuple[Candidate, Pair]:
+        candidates, fit = self._history.candidates, self._board.read()[0]
         if (index := race.must_finish()) is not None:
-            return entrants[index], next(iter(entrants[index].capped))
-        if self._lacks_instances(entrants[race.incumbent]):
-            entrant = entrants[race.incumbent]
+            return candidates[index], next(iter(candidates[index].capped))
+        if self._lacks_instances(candidates[race.incumbent]):
+            candidate = candidates[race.incumbent]
         elif (index := race.climbing()) is not None:
-            entrant = entrants[index]
+            candidate = candidates[index]
         elif (config := self._challenger(fit)) is not None:
-            entrant = self._history.entrant(config)
+            candidate = self._history.candidate(config)
         else:
-            entrant = entrants[race.least_known()]
-        return entrant, self._new_pair(entrant, fit)
+            candidate = candidates[race.least_known()]
+        return candidate, self._new_pair(candidate, fit)
 
-    def _lacks_instances(self, entrant: Entrant) -> bool:
-        """Whether it has had the runs for a lap, and yet has not met every instance."""
+    def _lacks_instances(self, candidate: Candidate) -> bool:
+        """Whether it has as many runs as there are instances, and yet has not met them all."""
         count = len(self._instances)
         return (
-            len(entrant.rows) >= count > len({*entrant.instances, *(i for i, _ in entrant.running)})
+            len(candidate.rows)
+            >= count
+            > len({*candidate.instances, *(i for i, _ in candidate.running)})
         )
 
     def _challenger(self, fit: Checkpoint) -> Configuration | None:
@@ -131,7 +133,7 @@ class RaceIntensifier(AbstractIntensifier):  # type: ignore[misc]
         repeat, so it goes on exactly where it stopped.
         """
         seed = int(np.random.default_rng([self._search_seed, fit.moment]).integers(2**31))
-        met = {entrant.config.id for entrant in self._history.entrants[: fit.entrants]}
+        met = {candidate.config.id for candidate in self._history.candidates[: fit.candidates]}
         self.config_selector.seed = seed
         for source in (iter(self.config_selector), at_random(self._space, seed + 1)):
             repeats = 0
@@ -152,45 +154,45 @@ class RaceIntensifier(AbstractIntensifier):  # type: ignore[misc]
         config: Configuration | None = point.decoded
         return config
 
-    def _new_pair(self, entrant: Entrant, fit: Checkpoint) -> Pair:
+    def _new_pair(self, candidate: Candidate, fit: Checkpoint) -> Pair:
         """All configurations share the seed of their first run on an instance, and so on."""
-        met = [pair[0] for pair in entrant.running if pair not in entrant.rows]
-        visits = np.bincount([*entrant.instances, *met], minlength=len(self._instances))
-        instance = next_instance(visits, fit.shares, entrant.index)
-        if self._lacks_instances(entrant):
+        met = [pair[0] for pair in candidate.running if pair not in candidate.rows]
+        visits = np.bincount([*candidate.instances, *met], minlength=len(self._instances))
+        instance = next_instance(visits, fit.shares, candidate.index)
+        if self._lacks_instances(candidate):
             instance = int(visits.argmin())
-        key, lap = self._instances[instance], int(visits[instance])
+        key, repeat = self._instances[instance], int(visits[instance])
         while True:
-            pair = instance, run_seed("search", self._search_seed, key, lap)
-            if pair not in entrant.rows and pair not in entrant.running:
+            pair = instance, run_seed("search", self._search_seed, key, repeat)
+            if pair not in candidate.rows and pair not in candidate.running:
                 return pair
-            lap += 1
+            repeat += 1
 
-    def _cap(self, race: Race, entrant: Entrant, pair: Pair) -> float:
+    def _cap(self, race: Race, candidate: Candidate, pair: Pair) -> float:
         cutoff = self._history.cutoff
-        if entrant.index == race.incumbent or race.reference == 0:
+        if candidate.index == race.incumbent or race.reference == 0:
             return cutoff
-        if self._history.regret.relative and len(entrant.rows) >= _HURDLED_RUNS:
+        if self._history.regret.relative and len(candidate.rows) >= _CAPPED_RUNS:
             return cutoff
         fit, totals = self._board.read()
         allowed = capping.cap(
             totals,
             fit.hardness,
             fit.weights,
-            entrant=entrant.index,
+            candidate=candidate.index,
             instance=pair[0],
             reference=race.reference,
-            lasted=entrant.capped.get(pair, 0.0),
+            lasted=candidate.capped.get(pair, 0.0),
         )
-        return self._objective.cap(allowed, cutoff, again=pair in entrant.capped)
+        return self._objective.cap(allowed, cutoff, again=pair in candidate.capped)
 
-    def _count(self, entrant: Entrant) -> None:
-        if entrant.index >= len(self._started):
+    def _count(self, candidate: Candidate) -> None:
+        if candidate.index >= len(self._started):
             self._started = np.concatenate((self._started, np.zeros_like(self._started)))
             self._busy = np.concatenate((self._busy, np.zeros_like(self._busy)))
-        fresh = sum(pair not in entrant.rows for pair in entrant.running)
-        self._started[entrant.index] = len(entrant.rows) + fresh
-        self._busy[entrant.index] = bool(entrant.running)
+        fresh = sum(pair not in candidate.rows for pair in candidate.running)
+        self._started[candidate.index] = len(candidate.rows) + fresh
+        self._busy[candidate.index] = bool(candidate.running)
 
 
 class _OnTell(Callback):  # type: ignore[misc]

@@ -218,9 +218,9 @@ class _Trials(Workload[Request, Run]):
 
     def track(self) -> None:
         """Bring the trajectory up to date."""
-        leader = self._search.standings(1)[0] if self._search.configs_tried else None
+        incumbent = self._search.ranking(1)[0] if self._search.configs_tried else None
         workers = self._experiment.runner.workers
-        self._trajectory.advance(self._seconds, len(self._made), workers, leader)
+        self._trajectory.advance(self._seconds, len(self._made), workers, incumbent)
         self._trajectory.write_now_and_then(self._experiment.path)
 
     def note_trace(self, run: Run) -> None:

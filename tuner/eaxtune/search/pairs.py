@@ -9,19 +9,19 @@ from numpy.typing import NDArray
 from eaxtune.search.estimates import Floats
 
 _GOLDEN = (5**0.5 - 1) / 2
-_NEWCOMERS_PER_INSTANCE = 3
+_CHALLENGERS_PER_INSTANCE = 3
 _LEAST_SHARE, _MOST_SHARE = 0.3, 3.0
 _SEEDS = 2**29
 _FIRST_SEED = {"search": _SEEDS, "final": 2 * _SEEDS}
 
 
-def run_seed(phase: str, seed: int, instance: str, lap: int) -> int:
-    """The solver's seed for a lap over the training set; all configurations share it.
+def run_seed(phase: str, seed: int, instance: str, repeat: int) -> int:
+    """The solver's seed for a repeated run on an instance; all configurations share it.
 
     Each phase has its own range, apart from the small seeds that people choose.
     """
     digest = hashlib.sha256(f"{seed} {instance}".encode(errors="replace")).digest()
-    return _FIRST_SEED[phase] + (int.from_bytes(digest[:8]) + lap) % _SEEDS
+    return _FIRST_SEED[phase] + (int.from_bytes(digest[:8]) + repeat) % _SEEDS
 
 
 def spread(
@@ -63,11 +63,11 @@ def run_shares(stakes: Floats, *, timed: bool) -> Floats:
     return shares / shares.mean()
 
 
-def next_instance(visits: NDArray[np.intp], shares: Floats, entrant: int) -> int:
+def next_instance(visits: NDArray[np.intp], shares: Floats, candidate: int) -> int:
     """The instance whose turn comes first, when each has turns at the rate of its share.
 
-    With equal shares these are laps. Their start moves on, so the first rung favours no instance.
+    With equal shares they take turns. The first moves on, so the first rung favours no instance.
     """
     places = (np.arange(len(shares)) + 0.5) / len(shares)
-    start = entrant // _NEWCOMERS_PER_INSTANCE * (1 + 1 / len(shares))
+    start = candidate // _CHALLENGERS_PER_INSTANCE * (1 + 1 / len(shares))
     return int(((visits + (places - start * shares) % 1) / shares).argmin())

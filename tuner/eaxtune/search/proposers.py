@@ -20,14 +20,14 @@ from eaxtune.search.scoreboard import Scoreboard
 _RANDOM_SHARE = 0.03
 _INITIAL = 10
 _PARENTS = 8
-_CANDIDATES = 150
+_POINTS = 150
 _ROUNDS = 2
 _BATCH = 12
 _EXCHANGED_SHARE = 0.3
 _NEVER = 2**62
 
 
-class Candidate(Configuration):  # type: ignore[misc]
+class Point(Configuration):  # type: ignore[misc]
     """A point that equals no other. The race tells repeats, by the values that have an effect."""
 
     def __eq__(self, other: object) -> bool:
@@ -37,28 +37,28 @@ class Candidate(Configuration):  # type: ignore[misc]
         return id(self)
 
 
-def candidates(space: Space, vectors: Vector) -> list[Candidate]:
+def as_points(space: Space, vectors: Vector) -> list[Point]:
     """The rows, as SMAC takes them."""
-    return [Candidate(space.configspace, vector=row) for row in vectors]
+    return [Point(space.configspace, vector=row) for row in vectors]
 
 
 class NearTheStart(AbstractInitialDesign):  # type: ignore[misc]
-    """Moves from the anchor, or without one, points away from the ends of the ranges."""
+    """Moves from a good start, or without one, points away from the ends of the ranges."""
 
-    def __init__(self, scenario: Scenario, space: Space, anchor: Vector | None) -> None:
+    def __init__(self, scenario: Scenario, space: Space, start: Vector | None) -> None:
         super().__init__(scenario, n_configs=_INITIAL)
-        self._space, self._anchor = space, anchor
+        self._space, self._start = space, start
 
-    def _select_configurations(self) -> list[Candidate]:
+    def _select_configurations(self) -> list[Point]:
         space, rng = self._space, np.random.default_rng(self._seed)
-        if self._anchor is None:
-            return candidates(
+        if self._start is None:
+            return as_points(
                 space, moves.inside(space, space.encode(space.baseline), _INITIAL, rng)
             )
-        return candidates(space, moves.around(space, self._anchor[None], _INITIAL, rng))
+        return as_points(space, moves.around(space, self._start[None], _INITIAL, rng))
 
 
-class LevelEncoder(AbstractRunHistoryEncoder):  # type: ignore[misc]
+class MeanCostEncoder(AbstractRunHistoryEncoder):  # type: ignore[misc]
     """A row for each configuration, not each run, so that the cost of a fit stays flat.
 
     The instances' hardness is divided out, and capped runs are imputed.
@@ -105,15 +105,15 @@ class BlendingSearch(AbstractAcquisitionMaximizer):  # type: ignore[misc]
     ) -> list[tuple[float, Configuration]]:
         parents = self._board.read()[0].best
         for _ in range(_ROUNDS):
-            vectors = moves.around(self._space, parents[:_PARENTS], _CANDIDATES, self.generator)
-            points = candidates(self._space, vectors)
+            vectors = moves.around(self._space, parents[:_PARENTS], _POINTS, self.generator)
+            points = as_points(self._space, vectors)
             promise = self.acquisition_function(points).ravel()
             order = np.argsort(-promise, kind="stable")
             parents = vectors[order]
         for place in order[:n_points]:
             if self.generator.random() < _EXCHANGED_SHARE:
                 vector = moves.exchanged(self._space, vectors[place], self.generator)
-                points[place] = candidates(self._space, vector[None])[0]
+                points[place] = as_points(self._space, vector[None])[0]
         return [(promise[place], points[place]) for place in order[:n_points]]
 
 
@@ -121,7 +121,7 @@ class Proposer(ConfigSelector):  # type: ignore[misc]
     """Its points may repeat, and never end. They depend only on `seed` and the checkpoint."""
 
     learns: bool
-    """Whether a trend is to be fitted, for it and for the race."""
+    """Whether a surrogate is to be fitted, for it and for the race."""
 
     def __init__(self, scenario: Scenario, space: Space) -> None:
         super().__init__(scenario, retrain_after=_NEVER, max_new_config_tries=_NEVER)
@@ -153,8 +153,8 @@ class SmacProposer(Proposer):
 PROPOSERS: dict[str, type[Proposer]] = {"smac": SmacProposer, "random": RandomProposer}
 
 
-def at_random(space: Space, seed: int) -> Iterator[Candidate]:
+def at_random(space: Space, seed: int) -> Iterator[Point]:
     """Uniform points, without end."""
     rng = np.random.default_rng(seed)
     while True:
-        yield from candidates(space, space.deactivate(moves.anywhere(space, _BATCH, rng)))
+        yield from as_points(space, space.deactivate(moves.anywhere(space, _BATCH, rng)))

@@ -7,13 +7,13 @@ from numpy.typing import NDArray
 
 from eaxtune.scenario.space import Vector
 from eaxtune.search.estimates import Floats, InstanceFactors, Totals, fit_hardness, run_variance
-from eaxtune.search.history import Entrant, History
+from eaxtune.search.history import Candidate, History
 from eaxtune.search.pairs import run_shares
-from eaxtune.search.trend import Trend
+from eaxtune.search.surrogate import SurrogateModel
 
 _MAX_ROWS = 300
 _HOPELESS = 5.0
-"""The trend need not learn by how much more than this a configuration trails the incumbent."""
+"""The surrogate need not learn by how much more than this a configuration trails the incumbent."""
 _CAPPED_LENGTH = 3.0
 """A run stopped before its deadline is far from its final length. Its regret counts as at most this
 many times the incumbent's."""
@@ -26,7 +26,7 @@ class Checkpoint:
     """What was learnt at a checkpoint. It depends on the runs before it and on nothing else."""
 
     moment: int
-    entrants: int
+    candidates: int
     """The configurations up to this index had joined by then."""
     hardness: InstanceFactors
     shares: Floats
@@ -34,9 +34,9 @@ class Checkpoint:
     weights: Floats
     """What a run on each instance counts for, which makes up for its share."""
     vectors: Vector
-    """The configurations behind the trend."""
+    """The configurations behind the surrogate."""
     observed: Floats
-    """What the trend is told of them."""
+    """What the surrogate is told of them."""
     best: Vector
     """The same, best first."""
 
@@ -48,10 +48,16 @@ class Scoreboard:
     """
 
     def __init__(
-        self, history: History, weights: Floats, features: Floats, trend: Trend, *, learns: bool
+        self,
+        history: History,
+        weights: Floats,
+        features: Floats,
+        surrogate: SurrogateModel,
+        *,
+        learns: bool,
     ) -> None:
-        """`weights` and `features` are by instance. Unless it `learns`, the trend is not used."""
-        self.history, self.trend = history, trend
+        """`weights` and `features` go by instance. The surrogate is used if it `learns`."""
+        self.history, self.surrogate = history, surrogate
         self._weights, self._features, self._learns = weights / weights.mean(), features, learns
         self._counted = 0
         self._refit(0)
@@ -61,10 +67,10 @@ class Scoreboard:
         history = self.history
         if history.checkpoint != self._fit.moment:
             self._refit(history.checkpoint)
-        if (known := len(self._totals.runs)) < len(history.entrants):
+        if (known := len(self._totals.runs)) < len(history.candidates):
             self._totals.extend(self._expected(history.vectors[known:], self._fit.moment))
-        for index in history.entrants_since(self._counted):
-            self._recount(history.entrants[index])
+        for index in history.candidates_since(self._counted):
+            self._recount(history.candidates[index])
         self._counted = len(history)
         return self._fit, self._totals
 
@@ -81,12 +87,12 @@ class Scoreboard:
         totals.variance = run_variance(runs, totals, hardness.factor, weights)
         vectors = history.vectors[: len(totals.runs)]
         rows, reference = _most_telling(totals.runs), totals.reference()
-        levels = np.minimum(totals.levels(reference)[rows], _HOPELESS * reference or np.inf)
-        behind = np.log(np.maximum(levels / reference, 1)) if reference else 0.0
+        means = np.minimum(totals.mean_costs(reference)[rows], _HOPELESS * reference or np.inf)
+        behind = np.log(np.maximum(means / reference, 1)) if reference else 0.0
         noise = totals.variance / totals.exposure[rows] + (_DISREGARD * behind) ** 2
-        observed = np.column_stack((levels, noise))
+        observed = np.column_stack((means, noise))
         if self._learns and moment:
-            self.trend.train(vectors[rows], observed)
+            self.surrogate.train(vectors[rows], observed)
         totals.expected = self._expected(vectors, moment)
         best = vectors[rows[np.argsort(totals.scores(reference)[rows], kind="stable")]]
         self._fit = Checkpoint(
@@ -101,13 +107,17 @@ class Scoreboard:
         return bounded
 
     def _expected(self, vectors: Vector, moment: int) -> Floats:
-        return self.trend.levels(vectors) if self._learns and moment else np.zeros(len(vectors))
+        return (
+            self.surrogate.mean_costs(vectors)
+            if self._learns and moment
+            else np.zeros(len(vectors))
+        )
 
-    def _recount(self, entrant: Entrant) -> None:
-        runs = self._bounded(self.history.runs_of(entrant))
+    def _recount(self, candidate: Candidate) -> None:
+        runs = self._bounded(self.history.runs_of(candidate))
         weights = self._fit.weights[runs["instance"]]
         exposure = weights * self._fit.hardness.factor[runs["instance"]]
-        totals, index = self._totals, entrant.index
+        totals, index = self._totals, candidate.index
         totals.runs[index] = len(runs)
         totals.spent[index] = np.sum(weights * runs["cost"])
         totals.exposure[index] = exposure.sum()

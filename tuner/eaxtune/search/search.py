@@ -9,12 +9,12 @@ from smac.runhistory import StatusType, TrialInfo, TrialValue
 from eaxtune.scenario.space import Space
 from eaxtune.scoring.objective import Objective
 from eaxtune.search.facade import new_facade
-from eaxtune.search.history import History, Standing, Trial
+from eaxtune.search.history import Estimate, History, Trial
 from eaxtune.search.pairs import feature_table, spread
 from eaxtune.search.proposers import PROPOSERS
 from eaxtune.search.regret import Regret
 from eaxtune.search.scoreboard import Scoreboard
-from eaxtune.search.trend import Trend
+from eaxtune.search.surrogate import SurrogateModel
 from eaxtune.solvers.solver import Configuration, Solver
 
 
@@ -37,16 +37,16 @@ class Search:
         features: Mapping[str, Mapping[str, float]] | None = None,
         weights: Mapping[str, float] | None = None,
         references: Mapping[str, float] | None = None,
-        starters: Iterable[Configuration] | None = None,
+        initial: Iterable[Configuration] | None = None,
         incumbent: Configuration | None = None,
         tuner: str = "smac",
     ) -> None:
         """Instances are any unique keys. `weights` scale their costs in the mean to minimise.
 
         `references` are the costs of a good configuration, if the objective's are relative.
-        An earlier `incumbent` runs first, then the baseline, then those `starters` that the space
-        holds: by default, the solver's own and its `auto`. The search begins around the
-        `incumbent`, or else around `auto` if that is a starter.
+        An earlier `incumbent` runs first, then the baseline, then those `initial` configurations
+        that the space holds: by default, the solver's own and its `auto`. The search begins around
+        the `incumbent`, or else around `auto` if that is among them.
         """
         if not instances or len(set(instances)) != len(instances):
             raise ValueError("A search needs training instances, each with a key of its own.")
@@ -57,19 +57,19 @@ class Search:
         lowest = [(references or {}).get(key, np.inf) for key in self.instances]
         self._history = History(space, solver, cutoff, Regret(objective.resolution, lowest))
         auto = [solver.presets["auto"]] if "auto" in solver.presets else []
-        starters = [*solver.starters, *auto] if starters is None else list(starters)
+        initial = [*solver.starters, *auto] if initial is None else list(initial)
         earlier = None if incumbent is None else space.project(incumbent)
-        for config in (earlier, space.baseline, *map(space.project, starters)):
+        for config in (earlier, space.baseline, *map(space.project, initial)):
             if config is not None:
-                self._history.entrant(config)
-        known = [earlier, *(space.project(config) for config in auto if config in starters)]
-        anchor = next((space.encode(config) for config in known if config is not None), None)
+                self._history.candidate(config)
+        known = [earlier, *(space.project(config) for config in auto if config in initial)]
+        start = next((space.encode(config) for config in known if config is not None), None)
         proposer = PROPOSERS[tuner]
         self._scores = Scoreboard(
             self._history,
             np.array(list(self.weights.values())),
             feature_table(self.instances, features),
-            Trend(space, anchor),
+            SurrogateModel(space, start),
             learns=proposer.learns,
         )
         self.smac = new_facade(
@@ -78,21 +78,21 @@ class Search:
             self.instances,
             objective=objective,
             proposer=proposer,
-            anchor=anchor,
+            start=start,
             seed=self.seed,
         )
 
     def ask(self) -> Trial:
         """The next run to make. There always is one, however many are in flight."""
         info = self.smac.ask()
-        config = info.config.entrant.config
+        config = info.config.candidate.config
         return Trial(config, info.instance, info.seed, info.additional_info["cap"])
 
     def tell(
         self, config: Configuration, instance: str, seed: int, cost: float, capped: bool
     ) -> None:
         """Record a run, asked for or not. If it was `capped`, its cost is only a bound."""
-        point = self.smac.intensifier.point(self._history.entrant(config))
+        point = self.smac.intensifier.point(self._history.candidate(config))
         status = StatusType.TIMEOUT if capped else StatusType.SUCCESS
         value = TrialValue(cost, status=status, additional_info={"capped": capped})
         self.smac.tell(TrialInfo(point, instance, seed), value, save=False)
@@ -105,7 +105,7 @@ class Search:
     @property
     def incumbent(self) -> Configuration:
         """The best configuration so far, which has no capped runs; at first, the first to run."""
-        return self._history.entrants[self._scores.read()[1].leader()].config
+        return self._history.candidates[self._scores.read()[1].incumbent()].config
 
     def regrets(self, instances: Sequence[str], costs: Sequence[float]) -> list[float]:
         """What runs that it is not told of would count for."""
@@ -113,16 +113,16 @@ class Search:
         regret.lower(places, costs)
         return regret.of(places, costs).tolist()
 
-    def standings(self, count: int) -> list[Standing]:
+    def ranking(self, count: int) -> list[Estimate]:
         """The incumbent and the next best, with their estimates and the instances they have met."""
         totals = self._scores.read()[1]
-        leader = totals.leader()
+        incumbent = totals.incumbent()
         reference = totals.reference()
         estimates = totals.scores(reference)
         order = np.argsort(totals.cautious_scores(reference), kind="stable")[:count].tolist()
-        others = [index for index in order if index != leader and totals.runs[index]]
-        entrants = [self._history.entrants[index] for index in [leader, *others][:count]]
+        others = [index for index in order if index != incumbent and totals.runs[index]]
+        candidates = [self._history.candidates[index] for index in [incumbent, *others][:count]]
         return [
-            Standing(e.config, float(estimates[e.index]), len(e.rows), len({i for i, _ in e.rows}))
-            for e in entrants
+            Estimate(e.config, float(estimates[e.index]), len(e.rows), len({i for i, _ in e.rows}))
+            for e in candidates
         ]

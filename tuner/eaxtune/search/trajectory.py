@@ -11,7 +11,7 @@ from eaxtune.store.state import FolderState
 from eaxtune.store.storage import write_atomically
 
 if TYPE_CHECKING:
-    from eaxtune.search.history import Standing
+    from eaxtune.search.history import Estimate
 
 FILE = "trajectory.json"
 FORMAT = 1
@@ -51,16 +51,16 @@ class Trajectory:
         except (OSError, ValueError, KeyError, TypeError):
             return cls()
 
-    def advance(self, seconds: float, runs: int, workers: int, leader: "Standing | None") -> None:
+    def advance(self, seconds: float, runs: int, workers: int, best: "Estimate | None") -> None:
         """Record where the search is after `seconds`."""
         self.worker_seconds += (seconds - self.seconds) * workers
         self.seconds = seconds
-        if leader is None:
+        if best is None:
             return
-        if [point.config for point in self.points[-2:]] == [leader.config] * 2:
+        if [point.config for point in self.points[-2:]] == [best.config] * 2:
             self.points.pop()
         self.points.append(
-            TrajectoryPoint(seconds=seconds, runs=runs, config=leader.config, par10=leader.cost)
+            TrajectoryPoint(seconds=seconds, runs=runs, config=best.config, par10=best.cost)
         )
 
     def write(self, folder: Path) -> None:

@@ -40,19 +40,19 @@ _one_thread = ThreadpoolController().wrap(limits=1, user_api="blas")
 """More would spin on the workers' cores, and add up in another order."""
 
 
-class Trend(AbstractModel):  # type: ignore[misc]
-    """A smooth estimate of the log level of any configuration.
+class SurrogateModel(AbstractModel):  # type: ignore[misc]
+    """A smooth estimate of the log mean cost of any configuration.
 
-    A row of `Y` is a configuration's level, and the variance of that as a share of its square.
+    A row of `Y` is a configuration's mean cost, and the variance of that as a share of its square.
     """
 
-    def __init__(self, space: Space, anchor: Vector | None = None) -> None:
-        """The `anchor` is known to be good. Without one, the middle of each range is the guess."""
+    def __init__(self, space: Space, start: Vector | None = None) -> None:
+        """The `start` is known to be good. Without one, the middle of each range is the guess."""
         super().__init__(space.configspace, pca_components=None)
         self._space = space
         self._spans = np.where(space.unordered, 1, np.maximum(space.choices - 1, 1))
         middle = np.where(space.choices > 0, np.nan, 0.5)
-        self._centre = middle if anchor is None else np.where(np.isnan(anchor), middle, anchor)
+        self._centre = middle if start is None else np.where(np.isnan(start), middle, start)
         ordered, unordered = np.flatnonzero(~space.unordered), np.flatnonzero(space.unordered)
         self._choice_of = np.repeat(unordered, space.choices[unordered])
         self._choice = np.array([c for each in unordered for c in range(space.choices[each])])
@@ -67,8 +67,8 @@ class Trend(AbstractModel):  # type: ignore[misc]
         if Y is self._trained_on:  # the race has asked before SMAC
             return self
         self._trained_on = Y
-        levels, noise = Y[:, 0], Y[:, 1] + _ROUGHNESS**2
-        own, goal = self._own(X), np.log(levels)
+        means, noise = Y[:, 0], Y[:, 1] + _ROUGHNESS**2
+        own, goal = self._own(X), np.log(means)
         self.effects = np.full(len(self.effects), _OWN_EFFECT)
         for step in range(_RELEVANCE_STEPS + 1):
             if step:
@@ -81,7 +81,7 @@ class Trend(AbstractModel):  # type: ignore[misc]
                 rest = goal - bowl - self._mean
                 self._weights = dpotrs(self._root, rest, lower=True)[0]
                 fitted = self._mean + bowl + kernel @ self._weights
-                surprise = np.minimum(levels * np.exp(-fitted) - 1, _LARGEST_SURPRISE)
+                surprise = np.minimum(means * np.exp(-fitted) - 1, _LARGEST_SURPRISE)
                 goal = (goal + fitted + surprise) / 2
         return self
 
@@ -94,7 +94,7 @@ class Trend(AbstractModel):  # type: ignore[misc]
         return self._logs(X, kernel), variance.clip(0).round(8)
 
     @_one_thread
-    def levels(self, vectors: Vector) -> Floats:
+    def mean_costs(self, vectors: Vector) -> Floats:
         """The estimates, on the scale of the costs."""
         return np.exp(
             self._logs(vectors, self._kernel(self._features(vectors, self._own(vectors))))
