@@ -121,16 +121,22 @@ conditions:
     assert np.isnan(vector).tolist() == [False, True, True]
 
 
-@pytest.mark.parametrize(
-    ("entry", "key"),
-    [
-        ("{name: filter, type: categorical, choices: [none, ratio], weights: [9, 1]}", "weights"),
-        ("{name: population, type: uniform_int, lower: 10, upper: 50, q: 10}", "q"),
-    ],
-)
-def test_a_key_that_the_search_does_not_follow_is_named(tmp_path, entry, key):
-    with pytest.warns(InputWarning, match=f"mine.yaml: .*'{key}' is not used"):
+def test_a_key_that_the_search_does_not_follow_is_named(tmp_path):
+    entry = "{name: filter, type: categorical, choices: [none, ratio], weights: [9, 1]}"
+    with pytest.warns(InputWarning, match=r"mine\.yaml: .*'weights' is not used"):
         written(tmp_path, f"hyperparameters: [{entry}]")
+
+
+def test_a_range_with_a_q_holds_only_its_steps(tmp_path):
+    text = """hyperparameters:
+- {name: population, type: uniform_int, lower: 10, upper: 45, q: 10}
+- {name: restart_growth, type: uniform_float, lower: 1, upper: 1.3, q: %s, default_value: 1.12}"""
+    configs = written(tmp_path, text % 0.1).sample(60)
+    assert {each.population for each in configs} == {10, 20, 30, 40}
+    assert {each.restart_growth for each in configs} == {1, 1.1, 1.2, 1.3}
+    for step, cause in ((0, "q must be a positive"), (0.00001, "over 1000 steps")):
+        with pytest.raises(InputError, match=f"restart_growth: .*{cause}"):
+            written(tmp_path, text % f"{step:f}")
 
 
 def test_a_first_choice_can_be_forbidden_unless_it_is_named_as_the_default(tmp_path):

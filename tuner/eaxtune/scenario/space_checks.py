@@ -11,6 +11,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from eax.errors import InputError, did_you_mean
 from eax.parameters import Parameter
+from eaxtune.scenario.checks import positive
 
 Entry = dict[str, Any]
 """A parameter, a condition or a forbidden clause, as ConfigSpace's files have them."""
@@ -25,10 +26,8 @@ _REQUIRED = {
     "constant": ("value",),
 }
 _OPTIONAL = ("name", "type", "default_value", "default", "log", "weights", "meta", "q")
-_UNUSED = {
-    "weights": "The search gives every choice the same chance.",
-    "q": "The search takes any value in the range. For steps, list them as an ordinal.",
-}
+_UNUSED = {"weights": "The search gives every choice the same chance."}
+_MOST_STEPS = 1000
 _DRAWS_FOR_DEFAULTS = 200
 
 
@@ -134,7 +133,22 @@ def _checked_parameter(entry: Entry, declared: Mapping[str, Parameter]) -> Entry
     if kind.startswith("uniform"):
         _check_range(parameter, checked)
         checked["log"] = _is_logarithmic(checked)
+        if (step := checked.pop("q", None)) is not None:
+            return _in_steps(parameter, checked, positive(step, f"{name}: q"))
     return checked
+
+
+def _in_steps(parameter: Parameter, entry: Entry, step: float) -> Entry:
+    """A range with a `q` holds only every such step from its lower end."""
+    name, lower = entry["name"], entry["lower"]
+    if step == 1 and entry["type"] == "uniform_int":
+        return entry
+    if (steps := round((entry["upper"] - lower) / step, 9)) > _MOST_STEPS:
+        raise InputError(f"{name}: q makes over {_MOST_STEPS} steps. Raise it, or leave it out.")
+    values = [parameter.checked(round(lower + step * i, 12)) for i in range(int(steps) + 1)]
+    default = min(values, key=lambda value: abs(value - entry.get("default_value", lower)))
+    listed = {"name": name, "type": "ordinal", "sequence": values}
+    return listed | {"default_value": default} if "default_value" in entry else listed
 
 
 def _check_range(parameter: Parameter, entry: Entry) -> None:
