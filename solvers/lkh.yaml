@@ -16,5 +16,9 @@ hyperparameters:
   - {name: kicks, type: uniform_int, lower: 1, upper: 8, log: true, default_value: 1}
   - {name: population_size, type: ordinal, sequence: [0, 5, 20], default_value: 0}
 conditions:
-  - {child: patching_a, parent: patching_c, type: GT, value: 1}
+  - {child: patching_a, parent: patching_c, type: EQ, value: 3}
   - {child: kicks, parent: kick_type, type: NEQ, value: 0}
+# LKH lowers PATCHING_C to MOVE_TYPE, and PATCHING_A to below PATCHING_C.
+forbiddens:
+  - type: AND
+    clauses: [{name: move_type, type: EQUALS, value: 2}, {name: patching_c, type: EQUALS, value: 3}]

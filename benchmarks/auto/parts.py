@@ -91,7 +91,6 @@ def parts(data: Path) -> dict[str, Part]:
     for_time = {"cutoff": "60s", "keep_targets": True, "test_share": 0.3, "test_seeds": 3}
     rivals = for_time | {"test_seeds": 1}
     archive = f"{_CROSSOVER} {_ARCHIVE}"
-    lkh_friendly: list[Source] = [*evolved(data, "lkh-friendly-1000", "train")[:40]]
     return {
         "large": Part(large, f"{archive} {_CHAIN}", for_time),
         "medium": Part(medium, f"{archive} {_CHAIN} stage2", for_time),
@@ -105,7 +104,6 @@ def parts(data: Path) -> dict[str, Part]:
             for cutoff, instances in deadlines.items()
         },
         "peer": Part(medium, "", rivals | {"test_share": 0.15}),
-        "lkh": Part(lkh_friendly, "", rivals | {"cutoff": "10s"}),
     }
 
 

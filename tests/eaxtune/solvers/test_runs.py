@@ -20,7 +20,7 @@ import pytest
 import eax
 from eax import Instance
 from eaxtune.scenario.solver_file import outside_solver
-from eaxtune.solvers.outside import watching
+from eaxtune.solvers.outside import keeper, process_tree, watching
 from eaxtune.solvers.outside.keeper import fork
 from eaxtune.solvers.solver import CannotRun, Crashed, Hurdle, RunLimits
 from eaxtune.workers import local
@@ -92,9 +92,34 @@ def test_a_program_sees_the_same_problem(instance):
 
 
 def test_an_instance_that_tsplib_cannot_hold_is_refused():
-    far = Instance.from_points(POINTS * 1e10, scale=1).as_path()
-    with pytest.raises(CannotRun, match="only as a matrix, but an edge is longer"):
-        run(solver_file("exact"), far)
+    long = Instance.from_points(_random.random((20_000, 2))).as_path()
+    with pytest.raises(CannotRun, match="only as a matrix, but 20,001 cities"):
+        run(solver_file("exact"), long)
+
+
+def test_a_worker_s_keeper_serves_again_and_is_replaced_when_it_dies():
+    def runs():
+        program, lengths, keepers = solver_file("exact"), [], []
+        for instance in (SCALED, ASYMMETRIC, SCALED, ASYMMETRIC):
+            lengths.append(run(program, instance).length)
+            keepers.append(keeper._thread.keeper._process)
+            if len(keepers) == 3:
+                keepers[-1].kill()
+                eventually(lambda: keepers[-1].status() == psutil.STATUS_ZOMBIE)
+        return lengths, [each.pid for each in keepers]
+
+    with ThreadPoolExecutor(1) as thread:
+        (lengths, pids), _ = pickle.loads(thread.submit(answer, cloudpickle.dumps(runs)).result())
+    assert lengths == [shortest(SCALED), shortest(ASYMMETRIC)] * 2
+    assert pids[0] == pids[1] == pids[2] != pids[3]
+    eventually(lambda: not any(map(psutil.pid_exists, pids)))
+
+
+def test_ended_children_count_where_the_system_does_not_tell_their_time(monkeypatch):
+    """As on macOS. Otherwise this program, whose children do its work, would never be stopped."""
+    told = process_tree._cpu_seconds
+    monkeypatch.setattr(process_tree, "_cpu_seconds", lambda pid: (told(pid)[0], 0.0))
+    assert run(solver_file("relay", grace=0), cutoff=0.3).length == swapped(1)
 
 
 def test_words_stay_as_they_are_and_the_target_is_in_the_file_s_units():
@@ -115,7 +140,7 @@ def test_words_stay_as_they_are_and_the_target_is_in_the_file_s_units():
 @pytest.mark.parametrize(
     ("mode", "cause"),
     [
-        ("fail", r"status 1\.\nIts output ended: x{1,300} out of cheese$"),
+        ("fail", r"status 1\.\nIts errors ended: x{1,300} out of cheese\nIts output ended: y+$"),
         ("segfault", "Segmentation fault"),
         ("nothing", "wrote no tour"),
         ("repeat", r"false\.\nresult.tour.* City 1 appears twice"),
@@ -134,8 +159,9 @@ def test_a_tour_without_a_fixed_edge_is_false():
         run(solver_file("swaps", "0"), RING.with_fixed_edges([(0, 5)]))
 
 
-def test_a_capped_run_needs_no_tour():
-    outcome = run(solver_file("spin"), cutoff=0.02, target=OPTIMUM, capped=True)
+@pytest.mark.parametrize("capped", [True, False])
+def test_a_run_that_misses_its_target_needs_no_tour(capped):
+    outcome = run(solver_file("spin", grace=0), cutoff=0.02, target=OPTIMUM, capped=capped)
     assert outcome.tour is None and outcome.length == math.inf
 
 

@@ -112,7 +112,16 @@ match mode:
         time.sleep(600)
     case "logged":
         log_and_spin()
+    case "relay":
+        write(muddled(1))
+        for _ in range(50):
+            if os.fork() == 0:
+                spin(0.08)
+                os._exit(0)
+            os.wait()
+        sys.exit("not stopped")
     case "fail":
+        print("y" * 1000)
         write(cities)
         sys.exit("x" * 100_000 + " out of cheese")
     case "segfault":

@@ -158,6 +158,16 @@ def test_jobs_default_to_the_cores_that_the_process_may_use():
         os.sched_setaffinity(0, allowed)
 
 
+@pytest.mark.skipif(not hasattr(os, "sched_getaffinity"), reason="needs CPU affinity")
+def test_hyperthreads_count_once(tmp_path, monkeypatch):
+    for cpu, siblings in enumerate(["0,3", "1,4", "2,5"] * 2):
+        (tmp_path / str(cpu)).write_text(siblings)
+    monkeypatch.setattr("eaxtune.workers.local._SIBLINGS", f"{tmp_path}/{{}}")
+    monkeypatch.setattr("eaxtune.workers.local.available_cores", lambda: 4)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 1, 3, 4})
+    assert checked_jobs(None) == 2
+
+
 def test_more_jobs_than_cores_get_a_warning_and_none_an_error():
     cores = available_cores()
     with warnings.catch_warnings(action="error"):

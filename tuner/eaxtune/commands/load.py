@@ -70,6 +70,12 @@ class Results:
         space = restore_space(*stored, solver.configuration(state.baseline), solver)
         return run_history(records.phase(SEARCH), space, OBJECTIVES[state.scored_by], state.cutoff)
 
+    def write_deepcave(self, folder: str | PathLike[str]) -> None:
+        """Write the search as a run that DeepCAVE opens."""
+        from eaxtune.search.run_history import write_for_deepcave
+
+        write_for_deepcave(self.runhistory, Path(folder).expanduser())
+
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Each list of rows in `summary` by its key, such as a study's `cells` and `ablation`."""

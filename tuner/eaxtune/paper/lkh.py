@@ -19,6 +19,7 @@ from eax.problem.instance import Instance
 from eaxtune.errors import RunsFailed
 from eaxtune.instances.seeds import derive_seed
 from eaxtune.solvers.outside.command import Command
+from eaxtune.solvers.outside.keeper import require_posix
 from eaxtune.solvers.outside.program import Program
 from eaxtune.solvers.solver import Crashed, RunLimits
 
@@ -46,6 +47,7 @@ class LKH:
                     f"--lkh. {LICENCE} The objectives hard and versus need none."
                 )
             return cls()
+        require_posix()
         found = shutil.which(Path(binary).expanduser().absolute()) or shutil.which(binary)
         if found is None:
             raise InputError(f"{binary}: There is no such program, or it is not executable.")

@@ -48,6 +48,12 @@ class RunAlerts:
         if run.error is not None:
             message = f"A run on {run.instance} (seed {run.seed}) crashed: {run.error}"
             self._warn(("crash", run.error.partition("\n")[0]), message)
+        elif run.status == "timeout" and run.length is None:
+            self._warn(
+                "no tour",
+                f"A run on {run.instance} had written no tour by its cutoff, and counts as a "
+                "timeout. If all do, check that the program writes to {tour}.",
+            )
 
     def _warn(self, topic: Hashable, message: str) -> None:
         if topic not in self._given:

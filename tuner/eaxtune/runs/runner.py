@@ -19,7 +19,7 @@ from eaxtune.store.record import Key, Request, Run
 from eaxtune.store.state import FolderState
 from eaxtune.store.stopwatch import Stopwatch
 from eaxtune.workers.feeding import Batch, Started, Workload, feed
-from eaxtune.workers.local import available_cores
+from eaxtune.workers.local import physical_cores
 from eaxtune.workers.pool import Pool
 from eaxtune.workers.progress import ProgressCallback, silent
 from eaxtune.workers.worker import WorkerLost
@@ -141,7 +141,7 @@ class Runner:
 def pool_for(solver: Solver, jobs: int | None, scheduler: Any, threads: int = 1) -> Pool:
     """Workers that have prepared `solver`. Unless told, as many as leave each run its threads."""
     if jobs is None and threads > 1:
-        jobs = max(1, available_cores() // threads)
+        jobs = max(1, physical_cores() // threads)
     return Pool(jobs, scheduler, prepare=solver.prepare, solver_version=partial(_version, solver))
 
 

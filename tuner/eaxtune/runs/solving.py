@@ -78,7 +78,7 @@ def measure(instance: Instance, run: Run, beat: float | None, solver: Solver) ->
         status=_status(run, outcome),
         length=None if outcome.tour is None else length,
         cpu_seconds=float(outcome.seconds),
-        wall_seconds=round(wall_seconds, 6),
+        wall_seconds=round(outcome.wall_seconds or wall_seconds, 6),
         work=float(outcome.work),
         generations=int(outcome.generations),
         restarts=int(outcome.restarts),

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 from eax.errors import InputError
+from eax.parameters import Value
 from eaxtune.instances.member import Member
 from eaxtune.scenario.settings import FULL_SPACE, Settings, SpaceSource
-from eaxtune.solvers.outside.command import as_posed
+from eaxtune.solvers.outside.posing import check_size, has_coordinates
 from eaxtune.solvers.outside.solver import OutsideSolver
 from eaxtune.store.lineup import programs_of
 
@@ -19,6 +20,14 @@ def space_source(settings: Settings) -> SpaceSource:
         where = "in its solver file" if solver.program.command else "as a keyword"
         raise InputError(f"{solver.name} has no parameters to tune. Give it a 'space' {where}.")
     return solver.space
+
+
+def refused_values(settings: Settings, members: Sequence[Member]) -> dict[str, list[Value]]:
+    """The values of each parameter that a program cannot use on some of these instances."""
+    if all(has_coordinates(member.instance) for member in members):
+        return {}
+    programs = programs_of(settings.solver).values()
+    return {key: values for each in programs for key, values in each.needs_coordinates.items()}
 
 
 def check_programs(settings: Settings, members: Sequence[Member], command: str) -> None:
@@ -40,5 +49,5 @@ def check_programs(settings: Settings, members: Sequence[Member], command: str) 
                 else "it has to yield each better tour"
             )
             raise InputError(f"The objective anytime must see {name} improve: {need}.")
-        if program.command:
-            as_posed(max((member.instance for member in members), key=lambda each: each.cities))
+        for member in members if program.command else ():
+            check_size(member.instance)

@@ -21,7 +21,7 @@ from eaxtune.scenario.builtin import builtin_spaces
 from eaxtune.scenario.checks import whole
 from eaxtune.scenario.durations import Duration, to_seconds
 from eaxtune.scenario.groups import Group, describe
-from eaxtune.scenario.program_checks import check_programs, space_source
+from eaxtune.scenario.program_checks import check_programs, refused_values, space_source
 from eaxtune.scenario.scenario_file import Source
 from eaxtune.scenario.settings import SETTINGS, Settings, SpaceSource, overridden, split_seed
 from eaxtune.scenario.stored_instances import read_as_stored
@@ -162,7 +162,7 @@ class Scenario:
         source = space_source(settings)
         space = load_space(source, settings.baseline, settings.solver)
         if not _is_built_in(source):
-            return space
+            return space.avoiding(refused_values(settings, self.members), settings.solver)
         cities = [member.instance.cities for member in self.members]
         deadline = not OBJECTIVES[settings.objective].needs_target
         idle = settings.solver.idle_parameters(cities, deadline=deadline)

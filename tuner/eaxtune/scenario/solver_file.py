@@ -3,6 +3,7 @@
 import hashlib
 import inspect
 import marshal
+import math
 import os
 import re
 import shutil
@@ -24,11 +25,19 @@ from eaxtune.scenario.durations import to_seconds
 from eaxtune.scenario.validation import KNOWN_KEYS_ONLY, checked_by, validated
 from eaxtune.solvers.outside import function as functions
 from eaxtune.solvers.outside.command import Command, content_hash
-from eaxtune.solvers.outside.program import SOLVER_KEY, Declaration, Program
+from eaxtune.solvers.outside.keeper import require_posix
+from eaxtune.solvers.outside.program import (
+    LARGEST_WEIGHT,
+    SOLVER_KEY,
+    Declaration,
+    Program,
+    ProgramConfig,
+)
 from eaxtune.solvers.outside.solver import OutsideSolver
 from eaxtune.solvers.outside.templates import OF_A_RUN, filled, placeholders
 
 FORMAT = 1
+_LEAST_WEIGHT = 10_000
 _SCRIPTS = (".py", ".sh", ".jar", ".jl", ".r", ".pl", ".rb", ".js", ".lua")
 
 
@@ -61,6 +70,24 @@ def _grace(value: Any, key: str) -> float:
     return 0.0 if value == 0 else to_seconds(value, key)
 
 
+def _weight(value: Any, key: str) -> int:
+    if type(value) not in (int, float) or not _LEAST_WEIGHT <= value < math.inf:
+        raise InputError(f"'{key}' must be a number from {_LEAST_WEIGHT:,} up, not {value!r}.")
+    return int(value)
+
+
+def _truth(value: Any, key: str) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"'{key}' must be true or false, not {value!r}.")
+    return value
+
+
+def _lists(value: Any, key: str) -> dict[str, list[Any]]:
+    if not isinstance(value, dict) or not all(isinstance(each, list) for each in value.values()):
+        raise InputError(f"'{key}' must give a list of values for each parameter, not {value!r}.")
+    return value
+
+
 def _format(value: Any, key: str) -> int:
     if value != FORMAT:
         raise InputError(f"It has {key} {value!r}, but this eaxtune reads {key} {FORMAT}.")
@@ -81,14 +108,16 @@ class _SolverDocument:
     progress: Annotated[str, checked_by(_pattern)] | None = None
     grace: Annotated[float, checked_by(_grace)] | None = None
     files: _Words | None = None
+    largest_weight: Annotated[int, checked_by(_weight)] = LARGEST_WEIGHT
+    counts_fixed_edges: Annotated[bool, checked_by(_truth)] = True
+    needs_coordinates: Annotated[dict[str, list[Any]], checked_by(_lists)] | None = None
 
 
 def outside_solver(
     source: str | PathLike[str] | Callable[..., Any], space: Any = None
 ) -> OutsideSolver:
     """That of a built-in name, a solver file or a function. `space` serves one that has none."""
-    if os.name != "posix":
-        raise InputError("Outside solvers need Linux or macOS. On Windows, use WSL.")
+    require_posix()
     return _of_function(source, space) if callable(source) else _of_file(_locate(source), space)
 
 
@@ -127,6 +156,11 @@ def _of_file(path: Path, space: Any) -> OutsideSolver:
         paths = _paths(document, folder)
         own = [document.command[0], *filter(_is_code, paths), *(document.files or ())]
         content = {word: _hash_of(paths[word]) for word in own}
+        defaults = ProgramConfig("It", Program(parameters=parameters), {})
+        needs_coordinates = {
+            key: [defaults.replace(**{key: value})[key] for value in values]
+            for key, values in (document.needs_coordinates or {}).items()
+        }
     for name in parameters.keys() - used:
         warn_about(path, f"{{{name}}} is never used, so that parameter has no effect.")
     program = Program(
@@ -134,6 +168,9 @@ def _of_file(path: Path, space: Any) -> OutsideSolver:
         settings=document.settings,
         progress=document.progress,
         grace=document.grace,
+        largest_weight=document.largest_weight,
+        counts_fixed_edges=document.counts_fixed_edges,
+        needs_coordinates=needs_coordinates,
         content=content,
         parameters=parameters,
     )

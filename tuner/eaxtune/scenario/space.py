@@ -76,6 +76,19 @@ class Space:
             data[part] = [entry for entry in data[part] if entry[key] not in dropped]
         return Space(self.name, build_configspace(data, solver.parameters), self.baseline)
 
+    def avoiding(self, refused: Mapping[str, Collection[Value]], solver: Solver) -> "Space":
+        """With these values forbidden. A parameter that has no choice left is dropped."""
+        data, settled = self.to_dict(), []
+        for name in (name for name in self.parameters if name in refused):
+            parameter = self.configspace[name]
+            values = [value for value in refused[name] if parameter.legal_value(value)]
+            if parameter.size - len(values) <= 1:
+                settled.append(name)
+            elif values:
+                data["forbiddens"].append({"name": name, "type": "IN", "values": values})
+        narrowed = Space(self.name, build_configspace(data, solver.parameters), self.baseline)
+        return narrowed.without(settled, solver) if refused else self
+
     def stored(self) -> dict[str, Any]:
         """The keys of a run folder. It goes by parameter, so that a refusal can name one."""
         data, unimportant = self.to_dict(), ("name", "meta", "default_value")

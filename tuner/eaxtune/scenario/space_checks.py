@@ -41,7 +41,8 @@ def build_configspace(data: Any, declared: Mapping[str, Parameter]) -> Configura
     rules = {
         key: [_checked_rule(rule, declared) for rule in sections[key]] for key in _SECTIONS[1:]
     }
-    return _with_allowed_defaults(entries, rules, unruled)
+    guarded = [_guarded(rule, rules["conditions"], unruled) for rule in rules["conditions"]]
+    return _with_allowed_defaults(entries, rules | {"conditions": guarded}, unruled)
 
 
 def unused_keys(data: Any) -> list[str]:
@@ -85,6 +86,26 @@ def _with_allowed_defaults(
         "the forbiddens rule out the defaults. Give each parameter that they name a "
         "'default_value' that they allow."
     )
+
+
+def _guarded(rule: Any, conditions: list[Entry], unruled: ConfigurationSpace) -> Any:
+    """ConfigSpace takes `NEQ` to hold for a parent that is off, but only in some of its methods.
+
+    So under a parent that can be off, the condition names the values that it admits.
+    """
+    if isinstance(rule, dict) and isinstance(parts := rule.get("conditions"), list):
+        return rule | {"conditions": [_guarded(part, conditions, unruled) for part in parts]}
+    if not isinstance(rule, dict) or rule.get("type") != "NEQ" or "value" not in rule:
+        return rule
+    parent, value = unruled.get(str(rule.get("parent"))), rule["value"]
+    if parent is None or all(each.get("child") != parent.name for each in conditions):
+        return rule
+    pair = {"child": rule.get("child"), "parent": parent.name}
+    if listed := getattr(parent, "choices", None) or getattr(parent, "sequence", None):
+        others = [each for each in listed if each != value]
+        return pair | {"type": "IN", "values": others} if value in listed else rule
+    sides = [pair | {"type": side, "value": value} for side in ("LT", "GT")]
+    return {"child": rule.get("child"), "type": "OR", "conditions": sides}
 
 
 def _with_default(entry: Entry, default: Any) -> Entry:

@@ -1,8 +1,5 @@
 """Reads a space into ConfigSpace's plain data: from YAML, JSON, PCS or a `ConfigurationSpace`."""
 
-import importlib
-import re
-import warnings
 from collections import Counter
 from os import PathLike, fspath
 from pathlib import Path
@@ -14,13 +11,10 @@ from ConfigSpace import ConfigurationSpace
 from eax.errors import InputError, did_you_mean
 from eax.formats.foreign import irace_form
 from eax.formats.paths import user_path
-from eax.formats.text import blaming, quoted, read_text, unpacked_name
+from eax.formats.text import blaming, read_text, unpacked_name
 from eax.problem.limits import MAX_SETTINGS_BYTES
 from eaxtune.scenario.builtin import builtin_spaces
-
-_PCS_TYPE = re.compile(r"^\s*[^\s#]+\s+(?:integer|real|categorical|ordinal)\b", re.MULTILINE)
-_PCS_LINE = re.compile(r"|\w+:|.*[]}|].*")
-"""Blank, a heading, or one that ConfigSpace parses. It would pass over any other in silence."""
+from eaxtune.scenario.pcs import pcs_space
 
 
 class _Loader(yaml.SafeLoader):
@@ -58,7 +52,7 @@ def read_space_file(path: Path) -> Any:
     with blaming(path):
         if advice := irace_form(text):
             raise InputError(advice)
-        return _pcs(text) if unpacked_name(path).suffix.lower() == ".pcs" else _yaml(text)
+        return pcs_space(text) if unpacked_name(path).suffix.lower() == ".pcs" else _yaml(text)
 
 
 def serialised(configspace: ConfigurationSpace) -> dict[str, Any]:
@@ -78,20 +72,3 @@ def _yaml(text: str) -> Any:
         raise InputError(f"{line}not valid YAML: {error.problem}.") from None
     except (yaml.YAMLError, ValueError, RecursionError):
         raise InputError("this is not a YAML file.") from None
-
-
-def _pcs(text: str) -> dict[str, Any]:
-    """PCS has two dialects, and only the newer one names each parameter's type."""
-    lines = [line.partition("#")[0].strip() for line in text.split("\n")]
-    for number, line in enumerate(lines, 1):
-        if not _PCS_LINE.fullmatch(line):
-            raise InputError(f"line {number}: not valid PCS: {quoted(line)}.")
-    dialect = "pcs_new" if _PCS_TYPE.search(text) else "pcs"
-    with warnings.catch_warnings(action="ignore"):  # both readers are marked as unmaintained
-        reader = importlib.import_module(f"ConfigSpace.read_and_write.{dialect}")
-        try:
-            configspace = reader.read(lines)
-        except Exception as error:  # ConfigSpace reports a bad file with many kinds of exception
-            cause = f"{error} is unknown." if isinstance(error, KeyError) else str(error)
-            raise InputError(f"not valid PCS: {' '.join(cause.split())}") from None
-    return serialised(configspace)

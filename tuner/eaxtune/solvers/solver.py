@@ -77,6 +77,8 @@ class Outcome:
     config: Configuration
     """The values that really ran."""
     seconds: float
+    wall_seconds: float | None = None
+    """A program's own, without the time taken to write its files and to read its tour."""
     work: float
     generations: int = 0
     restarts: int = 0

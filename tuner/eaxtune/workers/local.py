@@ -11,6 +11,7 @@ import warnings
 from concurrent.futures import BrokenExecutor, Future
 from contextlib import suppress
 from multiprocessing.connection import Connection
+from pathlib import Path
 from typing import Any
 
 import psutil
@@ -25,6 +26,7 @@ _ONE_THREAD = {
     "BLIS_NUM_THREADS": "1",
     "VECLIB_MAXIMUM_THREADS": "1",
 }
+_SIBLINGS = "/sys/devices/system/cpu/cpu{}/topology/thread_siblings_list"
 _TIDYING_SECONDS = 2.0
 _spawning = threading.Lock()
 
@@ -36,11 +38,21 @@ def available_cores() -> int:
     return int(cpu_count())
 
 
+def physical_cores() -> int:
+    """The available cores, with hyperthreads counted once: they slow each other's timed runs."""
+    count = psutil.cpu_count(logical=False) or available_cores()
+    if sys.platform == "linux":
+        with suppress(OSError):
+            files = (Path(_SIBLINGS.format(cpu)) for cpu in os.sched_getaffinity(0))
+            count = len({file.read_text() for file in files})
+    return min(count, available_cores())
+
+
 def checked_jobs(jobs: int | None) -> int:
-    """The number of local workers: all available cores unless told."""
+    """The number of local workers: one for each physical core unless told."""
     cores = available_cores()
     if jobs is None:
-        return cores
+        return physical_cores()
     if jobs < 1:
         raise InputError(f"--jobs must be at least 1, not {jobs}.")
     if jobs > cores:

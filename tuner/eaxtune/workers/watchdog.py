@@ -43,7 +43,7 @@ class Watchdog:
         self._read_at = self._seconds
         if (cpu := self._cpu_seconds()) is None:
             return False
-        if cpu > self._cpu + _STALL_CPU_SECONDS:
+        if abs(cpu - self._cpu) > _STALL_CPU_SECONDS:  # on macOS it falls when a child ends
             self._cpu, self._busy_at = cpu, self._seconds
         patience = STALL_SECONDS * (1 if self._task else _WARM_UP_STALLS)
         return self._seconds - self._busy_at > patience

@@ -61,6 +61,11 @@ def abandon(ticket: str) -> None:
     _abandoned.add(ticket)
 
 
+def in_worker() -> bool:
+    """Whether this thread answers the calls of a pool."""
+    return threading.get_ident() in _latest_tickets
+
+
 def stop_callback() -> Callable[[object], bool] | None:
     """A callback for the solver that ends an abandoned call; None where workers are killed."""
     ticket = _latest_tickets.get(threading.get_ident())
@@ -88,7 +93,7 @@ def apply(
         if sent is None:  # it may still be on its way to another thread of this worker
             _arrived.wait_for(lambda: name in _seen, _ARRIVAL_SECONDS)
         elif name not in _instances:
-            _shrink_cache(cache_bytes - _size(sent))
+            _shrink_cache(cache_bytes - size_of(sent))
             _instances[name] = sent
             _seen.add(name)
             _arrived.notify_all()
@@ -100,11 +105,12 @@ def apply(
 
 
 def _shrink_cache(room: int) -> None:
-    total = sum(map(_size, _instances.values()))
+    total = sum(map(size_of, _instances.values()))
     while _instances and total > room:
-        total -= _size(_instances.popitem(last=False)[1])
+        total -= size_of(_instances.popitem(last=False)[1])
 
 
-def _size(instance: Instance) -> int:
+def size_of(instance: Instance) -> int:
+    """The bytes that it takes to keep it."""
     matrix = 0 if instance.matrix is None else instance.matrix.nbytes
     return matrix + _BYTES_PER_CITY * instance.cities

@@ -1,7 +1,7 @@
 #!/bin/sh
 # Tunes `auto` and its rivals, from the top of a checkout: reproduce.sh DATA RUNS
 # DATA holds the folders uniform-500 to morphed-2000, vlsi, lkh-friendly-1000 and eax-friendly-1000.
-# GA-EAX-restart and LKH must be on the PATH. It resumes, and takes about 5 CPU hours.
+# GA-EAX-restart must be on the PATH. It resumes, and takes about 5 CPU hours.
 set -eu
 data=$1 runs=$2
 
@@ -20,4 +20,3 @@ part deadline-10s start 16m --test-seeds 1
 python -m benchmarks.auto.assemble
 
 part peer defaults 8m --solver benchmarks/auto/peer.toml
-part lkh defaults 8m --solver lkh

@@ -67,6 +67,8 @@ def tsplib_text(instance: Instance, comment: str = "") -> str:
         f"DIMENSION : {instance.cities}",
     ]
     lines.append(f"EDGE_WEIGHT_TYPE : {instance.metric}")
+    if instance.display is not None:
+        lines.append("DISPLAY_DATA_TYPE : TWOD_DISPLAY")
     if instance.matrix is not None:
         lines += ["EDGE_WEIGHT_FORMAT : FULL_MATRIX", "EDGE_WEIGHT_SECTION"]
         lines += [" ".join(map(str, row.tolist())) for row in instance.matrix]

@@ -1,27 +1,26 @@
 """Running a command on an instance: the files that it gets, and the tour that it gives."""
 
 import hashlib
-import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from pathlib import Path
 
-import numpy as np
-
 from eax.errors import InputError
-from eax.formats.tours.files import read_tour
-from eax.formats.tsplib.form import in_tsplib_form, path_from_tsplib_form
-from eax.formats.tsplib.instances import write_instance
 from eax.problem.instance import Instance
-from eax.problem.limits import MAX_MATRIX_ENTRY
-from eax.problem.metrics import to_solver_units
 from eaxtune.solvers.outside.keeper import in_keeper
+from eaxtune.solvers.outside.posing import Posed, pose
 from eaxtune.solvers.outside.process_tree import spawning
 from eaxtune.solvers.outside.program import Program
 from eaxtune.solvers.outside.templates import filled, placeholders
-from eaxtune.solvers.outside.watching import Habits, Tour, Watched, watch
+from eaxtune.solvers.outside.watching import Habits, Watched, watch
 from eaxtune.solvers.solver import CannotRun, RunLimits, Values
+
+_SEED_FOR_ZERO = 2**31 - 1
+"""Programs such as LKH take a seed of 0 to mean the time of day."""
+
+_posed: dict[tuple[Instance, int, bool], Posed] = {}
+"""In a keeper, which lasts only while its instances fit in memory."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +36,7 @@ class Command:
     def __call__(self, instance: Instance, values: Values, seed: int, limits: RunLimits) -> Watched:
         """Make one run, or raise `Crashed`."""
         self._check_unchanged()
-        return in_keeper(partial(self._run, instance, values, seed, limits))
+        return in_keeper(partial(self._run, values, seed, limits), instance)
 
     def _check_unchanged(self) -> None:
         for word, expected in self.program.content.items():
@@ -55,24 +54,25 @@ class Command:
                 )
 
     def _run(
-        self, instance: Instance, values: Values, seed: int, limits: RunLimits, folder: Path
+        self, values: Values, seed: int, limits: RunLimits, instance: Instance, folder: Path
     ) -> Watched:
-        program, simple = self.program, _simplified(instance)
-        posed = as_posed(simple)
-        problem = folder / ("instance.atsp" if posed.asymmetric else "instance.tsp")
+        program = self.program
+        key = instance, program.largest_weight, program.counts_fixed_edges
+        posed = _posed[key] = _posed.get(key) or pose(instance, program)
+        problem = folder / ("instance.atsp" if instance.asymmetric else "instance.tsp")
         given = values | {
             "instance": problem,
             "tour": (tour_file := folder / "result.tour"),
             "settings": (settings := folder / "settings.txt"),
             "folder": self.folder,
-            "seed": seed,
+            "seed": seed or _SEED_FOR_ZERO,
             "cutoff": limits.cutoff or 0,
-            "target": 0 if limits.target is None else to_solver_units(instance, limits.target),
+            "target": 0 if limits.target is None else posed.target(limits.target),
             "threads": limits.threads,
-            "cities": posed.cities,
+            "cities": posed.problem.cities,
         }
         try:
-            write_instance(problem, posed)
+            problem.write_bytes(posed.text)
             if program.settings is not None:
                 text = filled(program.settings, given).removesuffix("\n") + "\n"
                 settings.write_text(text, encoding="utf-8")
@@ -81,7 +81,8 @@ class Command:
         words = [self.paths.get(word) or filled(word, given) for word in program.command]
         habits = Habits(
             tour_file=tour_file,
-            read_tour=partial(_rows, simple, posed),
+            read_tour=posed.rows,
+            user_length=posed.length,
             progress=program.progress,
             grace=program.grace,
             knows_cutoff="cutoff" in placeholders(*program.command, program.settings or ""),
@@ -97,14 +98,6 @@ class Command:
             ) from None
 
 
-def as_posed(instance: Instance) -> Instance:
-    """The closed tour that a program is asked for, or `CannotRun` if TSPLIB cannot hold it."""
-    try:
-        return in_tsplib_form(instance)
-    except InputError as error:
-        raise CannotRun(f"A program cannot be given this instance. {error}") from None
-
-
 def content_hash(path: Path) -> str:
     """The file is read again only when it has been touched."""
     status = path.stat()
@@ -115,22 +108,3 @@ def content_hash(path: Path) -> str:
 def _content_hash(path: Path, *_: int) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()[:16]
-
-
-def _simplified(instance: Instance) -> Instance:
-    """With nothing that a simple reader stumbles over."""
-    name = re.sub(r"[^A-Za-z0-9_.-]", "_", instance.name)[-60:]
-    labels, matrix = np.arange(1, instance.cities + 1), instance.matrix
-    if matrix is not None and instance.no_road is not None:
-        # A missing road is just longer than any tour without one: our own value would overflow.
-        is_road = matrix < instance.no_road
-        longer = int(matrix.max(axis=1, where=is_road, initial=0).sum(dtype=np.int64)) + 1
-        matrix = np.where(is_road, matrix, np.minimum(matrix, min(longer, MAX_MATRIX_ENTRY)))
-    return replace(instance, name=name, labels=labels, ids=None, display=None, matrix=matrix)
-
-
-def _rows(instance: Instance, posed: Instance, path: Path) -> Tour:
-    if not path.is_file():
-        raise InputError(f"{path} is not a file.")
-    tour = read_tour(path, posed)
-    return tour if instance.path is None else path_from_tsplib_form(instance, tour)

@@ -1,6 +1,5 @@
 """In a keeper: one program and all that it starts, with their output and their CPU time."""
 
-import math
 import os
 import re
 import select
@@ -15,12 +14,15 @@ from typing import Self
 
 import psutil
 
-from eaxtune.solvers.outside.keeper import check_wanted
+from eaxtune.solvers.outside.keeper import check_wanted, signal_pipe
 
-Start = Callable[[int], int]
-"""Starts a process that leads a group and writes to this file descriptor, and returns its id."""
+Start = Callable[[int, int], int]
+"""Starts a process that leads a group, with these as its output and errors, and returns its id."""
 
-POLL_SECONDS = 0.01
+_POLL_SHARE, _LEAST_POLL_SECONDS, _MOST_POLL_SECONDS = 0.02, 0.001, 0.01
+"""A run is looked at this often, as a share of its time so far."""
+_FIRST_SEARCH_SECONDS = 0.02
+"""Finding a program's own children takes longer than a short run."""
 _CHUNK_BYTES = 1 << 16
 _TAIL_BYTES = 300
 _OWN_SHARE = 0.05
@@ -33,14 +35,14 @@ def spawning(words: Sequence[str], folder: Path, threads: int = 1) -> Start:
     """The start of a command in `folder`, without a shell."""
     started = []  # a collected Popen would reap the process before the tree does
 
-    def start(output: int) -> int:
+    def start(output: int, errors: int) -> int:
+        os.environ["OMP_NUM_THREADS"] = str(threads)
         process = subprocess.Popen(
             words,
             cwd=folder,
-            env=os.environ | {"OMP_NUM_THREADS": str(threads)},
             stdin=subprocess.DEVNULL,
             stdout=output,
-            stderr=output,
+            stderr=errors,
             process_group=0,
         )
         started.append(process)
@@ -52,8 +54,8 @@ def spawning(words: Sequence[str], folder: Path, threads: int = 1) -> Start:
 class Throttle:
     """Keeps a chore of the watcher to a small share of the time."""
 
-    def __init__(self) -> None:
-        self._due = -math.inf
+    def __init__(self, delay: float = 0.0) -> None:
+        self._due = time.monotonic() + delay
 
     @property
     def due(self) -> bool:
@@ -66,10 +68,37 @@ class Throttle:
         self._due = time.monotonic() + (time.process_time() - began) / _OWN_SHARE
 
 
+class _Stream:
+    """A pipe, or a terminal, to which programs write each line at once."""
+
+    def __init__(self, terminal: bool) -> None:
+        self.outlet, self.inlet = os.openpty() if terminal else os.pipe()
+        self.is_open = True
+        self.open_line = self._tail = b""
+
+    def fileno(self) -> int:
+        return self.outlet
+
+    @property
+    def tail(self) -> str:
+        text = self._tail.decode(errors="replace").replace("\r", " ")
+        return " ".join(_CONTROLS.sub("", text).split())
+
+    def read(self) -> list[bytes]:
+        """The lines that have ended."""
+        chunk = b""
+        with suppress(OSError):  # how a terminal says that nobody holds it any more
+            chunk = os.read(self.outlet, _CHUNK_BYTES)
+        self.is_open, self._tail = bool(chunk), (self._tail + chunk)[-_TAIL_BYTES:]
+        *lines, rest = (self.open_line + chunk).replace(b"\r", b"\n").split(b"\n")
+        self.open_line = rest[-_CHUNK_BYTES:]
+        return lines
+
+
 class ProcessTree:
     """A context manager, at whose end none of the processes is left.
 
-    With `by_line` the output goes to a terminal, where programs write each line at once.
+    With `by_line` the output goes to a terminal, so that each line comes when it is written.
     """
 
     def __init__(self, start: Start, by_line: bool = False) -> None:
@@ -77,53 +106,57 @@ class ProcessTree:
         """The program's own, once it has ended: negative for a signal."""
         self.megabytes = 0.0
         """The most memory that all were seen to hold."""
-        self._start, self._by_line = start, by_line
-        self._members: list[psutil.Process] = []
-        self._finding = Throttle()
-        self._tail = self._open_line = b""
+        self._start = start
+        self._streams = {"output": _Stream(by_line), "errors": _Stream(False)}
+        self._own_seconds: dict[int, float] = {}
         self._seconds = 0.0
-        self._silent = False
 
     def __enter__(self) -> Self:
-        self._output, theirs = os.openpty() if self._by_line else os.pipe()
-        self._reaped_before = _reaped_seconds()
-        self._leader = self._start(theirs)
-        os.close(theirs)
+        self._reaped_before, self.began = _reaped_seconds(), time.monotonic()
+        self._finding = Throttle(_FIRST_SEARCH_SECONDS)
+        try:
+            self._leader = self._start(*(stream.inlet for stream in self._streams.values()))
+        finally:
+            for stream in self._streams.values():
+                os.close(stream.inlet)
+        self._members = [self._leader]
         return self
 
     def __exit__(self, *error: object) -> None:
         self.kill()
-        os.close(self._output)
+        for stream in self._streams.values():
+            os.close(stream.outlet)
 
     @property
-    def tail(self) -> str:
-        """The end of the output, on one line."""
-        text = self._tail.decode(errors="replace").replace("\r", " ")
-        return " ".join(_CONTROLS.sub("", text).split())
+    def last_words(self) -> str:
+        """A line for the end of each stream. Buffered output would crowd out an error."""
+        tails = {name: stream.tail for name, stream in reversed(self._streams.items())}
+        return "".join(f"\nIts {name} ended: {tail}" for name, tail in tails.items() if tail)
 
-    def wait(self) -> list[str]:
-        """Wait for a moment. Gives the new lines of output, if they come `by_line`."""
+    def wait(self) -> list[bytes]:
+        """Wait for a moment, or until the program writes or ends. Gives the new lines."""
         check_wanted()
-        if self._silent:
-            time.sleep(POLL_SECONDS / 4)
-        lines = self._read(POLL_SECONDS)
+        pause = _POLL_SHARE * (time.monotonic() - self.began)
+        lines = self._read(min(max(pause, _LEAST_POLL_SECONDS), _MOST_POLL_SECONDS))
         if self.status is None and (ended := os.waitpid(self._leader, os.WNOHANG))[0]:
             self.status = os.waitstatus_to_exitcode(ended[1])
-        return lines
+        return lines or []
 
     def cpu_seconds(self) -> float:
         """Of all processes so far."""
-        if self._finding.due:
-            with self._finding.doing():
-                self._members = psutil.Process().children(recursive=True)
-                with suppress(psutil.Error):
-                    held = sum(member.memory_info().rss for member in self._members)
-                    self.megabytes = max(self.megabytes, held / 1e6)
+        if self._members and self._finding.due:
+            with self._finding.doing(), suppress(psutil.Error):
+                found = psutil.Process().children(recursive=True)
+                self._members = [member.pid for member in found]
+                held = sum(member.memory_info().rss for member in found)
+                self.megabytes = max(self.megabytes, held / 1e6)
         seconds = _reaped_seconds() - self._reaped_before
         for member in self._members:  # parents first, so that no child is counted twice
             with suppress(psutil.Error, OSError):
-                seconds += _cpu_seconds(member)
-        self._seconds = max(self._seconds, seconds)
+                self._own_seconds[member], of_children = _cpu_seconds(member)
+                seconds += self._own_seconds[member] + of_children
+        # macOS does not tell the time of a process's ended children, so their last readings count.
+        self._seconds = max(self._seconds, seconds, sum(self._own_seconds.values()))
         return self._seconds
 
     def terminate(self) -> None:
@@ -135,6 +168,9 @@ class ProcessTree:
         """End every process, and collect their times."""
         with suppress(OSError):
             os.killpg(self._leader, signal.SIGKILL)
+            if self.status is None:
+                os.kill(self._leader, signal.SIGKILL)  # it may have left its group
+                self.status = os.waitstatus_to_exitcode(os.waitpid(self._leader, 0)[1])
         with suppress(ChildProcessError):
             while True:
                 if os.waitpid(-1, os.WNOHANG)[0] == 0:
@@ -144,33 +180,29 @@ class ProcessTree:
                     os.waitpid(-1, 0)
         self._members = []
 
-    def last_lines(self) -> list[str]:
+    def last_lines(self) -> list[bytes]:
         """What is left of the output after `kill`."""
         lines = []
-        while not self._silent and select.select([self._output], [], [], 0)[0]:
-            lines += self._read(0)
-        return [*lines, self._open_line.decode(errors="replace")]
+        while (more := self._read(0)) is not None:
+            lines += more
+        return lines + [stream.open_line for stream in self._streams.values()]
 
-    def _read(self, seconds: float) -> list[str]:
-        if self._silent or not select.select([self._output], [], [], seconds)[0]:
-            return []
-        chunk = b""
-        with suppress(OSError):  # how a terminal says that nobody holds it any more
-            chunk = os.read(self._output, _CHUNK_BYTES)
-        self._silent, self._tail = not chunk, (self._tail + chunk)[-_TAIL_BYTES:]
-        if not self._by_line:
-            return []
-        *lines, rest = re.split(rb"[\r\n]+", self._open_line + chunk)
-        self._open_line = rest[-_CHUNK_BYTES:]
-        return [line.decode(errors="replace") for line in lines]
+    def _read(self, seconds: float) -> list[bytes] | None:
+        """None if no stream had anything."""
+        streams = [stream for stream in self._streams.values() if stream.is_open]
+        ready = select.select([signal_pipe(), *streams], [], [], seconds)[0]
+        if signal_pipe() in ready:
+            os.read(signal_pipe(), _CHUNK_BYTES)
+        streams = [stream for stream in streams if stream in ready]
+        return [line for stream in streams for line in stream.read()] if streams else None
 
 
-def _cpu_seconds(process: psutil.Process) -> float:
-    """With its children that have ended. Linux counts in ticks of 10 ms, but has a finer clock."""
-    times = process.cpu_times()
+def _cpu_seconds(pid: int) -> tuple[float, float]:
+    """Its own, and its ended children's. Linux counts in ticks of 10 ms, but has a finer clock."""
+    times = psutil.Process(pid).cpu_times()
     if sys.platform == "linux":
-        return time.clock_gettime(~process.pid << 3 | _SCHEDULER_CLOCK) + sum(times[2:4])
-    return sum(times[:4])
+        return time.clock_gettime(~pid << 3 | _SCHEDULER_CLOCK), sum(times[2:4])
+    return sum(times[:2]), sum(times[2:4])
 
 
 def _reaped_seconds() -> float:

@@ -16,6 +16,8 @@ from eaxtune.solvers.solver import Values
 
 SOLVER_KEY = "solver"
 """Where several solvers share a folder, this value names a configuration's program."""
+LARGEST_WEIGHT = 100_000_000
+"""It leaves room for what a program adds and multiplies in 32 bits."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,6 +49,10 @@ class Program(BaseModel):
     settings: str | None = None
     progress: str | None = None
     grace: float | None = None
+    largest_weight: int = LARGEST_WEIGHT
+    counts_fixed_edges: bool = True
+    needs_coordinates: dict[str, list[Value]] = {}
+    """The values of its parameters that it refuses for a matrix."""
     content: dict[str, str] = {}
     """A hash of each of its files, or of a function's source."""
     parameters: dict[str, Declaration] = {}

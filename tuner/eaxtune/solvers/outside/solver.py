@@ -14,6 +14,7 @@ from eax.parameters import Parameter
 from eax.problem.instance import Instance
 from eaxtune.solvers.embedded import EMBEDDED
 from eaxtune.solvers.outside.function import Function
+from eaxtune.solvers.outside.posing import has_coordinates
 from eaxtune.solvers.outside.program import SOLVER_KEY, Program, ProgramConfig, parameters_of
 from eaxtune.solvers.outside.watching import Watched
 from eaxtune.solvers.solver import (
@@ -39,7 +40,7 @@ class OutsideSolver:
     space: Any = field(default=None, repr=False)
     """The file or the `ConfigurationSpace` that declared its parameters."""
 
-    version = 1
+    version = 2
     starters: Sequence[Configuration] = field(default=(), init=False, repr=False)
     target_attempts: Sequence[Configuration] = field(default=(), init=False, repr=False)
     """The embedded EAX computes its targets."""
@@ -99,12 +100,20 @@ class OutsideSolver:
     ) -> Outcome:
         if self.launch is None:
             raise CannotRun(f"A run folder cannot start {self.name}. Name it with --solver.")
-        watched = self.launch(instance, self.load(config).own_values(), seed, limits)
+        values = self.load(config).own_values()
+        for key, refused in self.program.needs_coordinates.items():
+            if values[key] in refused and not has_coordinates(instance):
+                raise CannotRun(
+                    f"{self.name} needs coordinates for {key} = {values[key]}, but it gets "
+                    f"{instance.name} as a matrix."
+                )
+        watched = self.launch(instance, values, seed, limits)
         return Outcome(
             tour=watched.tour,
             length=watched.length,
             config=config,
             seconds=watched.seconds,
+            wall_seconds=watched.wall_seconds,
             work=0.0,
             trace=watched.trace,
             fell=watched.fell,

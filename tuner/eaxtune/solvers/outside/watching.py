@@ -29,8 +29,6 @@ _WALL_SECONDS, _WALL_FACTOR = 30, 10
 _GRACE_SECONDS, _GRACE_SHARE = 0.3, 0.05
 _WRITING_SECONDS = 0.02
 """A tour file that changed this lately may be half written."""
-_LINGER_SECONDS = 0.05
-"""With a tour at the target, a program has this long to end by itself and give its status."""
 _LAST_CPU_SECONDS, _LAST_WALL_SECONDS = 0.05, 1.0
 """From SIGTERM to SIGKILL."""
 
@@ -42,19 +40,24 @@ class Habits:
     tour_file: Path
     read_tour: Callable[[Path], Tour]
     progress: str | None = None
-    """The pattern of lengths in its output, which are in the solver's whole units."""
+    """The pattern of lengths in its output."""
+    user_length: Callable[[float], float] = float
+    """For one of those."""
     grace: float | None = None
     knows_cutoff: bool = False
     """If so, it may be about to write a better tour than the one that it has written."""
+    own_times: Callable[[], tuple[float, float] | None] = lambda: None
+    """Its CPU and wall seconds, if it can tell its own time from that of its process."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Watched:
-    """How a run went. Only a capped run can be without a tour."""
+    """How a run went. Only a run that missed its target can be without a tour."""
 
     tour: Tour | None
     length: float
     seconds: float
+    wall_seconds: float
     trace: list[Improvement]
     fell: bool
     megabytes: float
@@ -83,28 +86,39 @@ class _Watcher:
         self._length = self._claimed = math.inf
         self._lengths: list[tuple[float, float]] = []
         self._seconds = self._tour_seconds = self._busy_seconds = 0.0
-        self._began = self._busy_at = self._tour_at = time.monotonic()
+        self._busy_at = tree.began
         self._written_at = -math.inf
 
     def result(self) -> Watched:
         tree = self._tree
         while (ending := self._ending()) is None:
             self._observe(tree.wait())
+        wall_seconds = time.monotonic() - tree.began
         if ending in ("cutoff", "hang") and not self._is_capped:
             self._ask_to_end()
         tree.kill()
         self._observe(tree.last_lines(), at_last=True)
+        if ending == "exit" and self._is_solved:
+            ending = "target"
         if cause := self._crash(ending):
-            output = f"\nIts output ended: {tree.tail}" if tree.tail else ""
-            raise Crashed(f"{cause}.{output}".replace(f"{self._habits.tour_file.parent}/", ""))
+            folder = f"{self._habits.tour_file.parent}/"
+            raise Crashed(f"{cause}.{tree.last_words}".replace(folder, ""))
+        seconds = self._tour_seconds if ending == "target" else self._seconds
+        if noted := self._habits.own_times():
+            seconds, wall_seconds = min(seconds, noted[0]), noted[1]
         return Watched(
             tour=self._tour,
             length=self._length,
-            seconds=self._tour_seconds if ending == "target" else self._seconds,
-            trace=self._trace(),
+            seconds=seconds,
+            wall_seconds=wall_seconds,
+            trace=self._trace(seconds),
             fell=ending == "hurdle",
             megabytes=tree.megabytes,
         )
+
+    @property
+    def _is_solved(self) -> bool:
+        return self._limits.target is not None and self._length <= self._limits.target
 
     @property
     def _is_capped(self) -> bool:
@@ -115,18 +129,18 @@ class _Watcher:
         return time.monotonic() < self._written_at + _WRITING_SECONDS
 
     def _ending(self) -> Ending | None:
-        now, target = time.monotonic(), self._limits.target
+        now = time.monotonic()
         if self._tree.status is not None:
             return "exit"
-        if target is not None and self._length <= target:
-            return "target" if now > self._tour_at + _LINGER_SECONDS else None
+        if self._is_solved:
+            return "target"
         if self._seconds >= self._cutoff and not self._has_grace():
             return "cutoff"
         while self._hurdles and self._seconds >= self._hurdles[0].time:
             if self._hurdles.pop(0).length < self._length <= self._claimed < math.inf:
                 return "hurdle"
         wall_limit = _WALL_SECONDS + _WALL_FACTOR * (self._cutoff + self._grace)
-        hangs = now > self._busy_at + IDLE_SECONDS or now > self._began + wall_limit
+        hangs = now > self._busy_at + IDLE_SECONDS or now > self._tree.began + wall_limit
         return "hang" if hangs else None
 
     def _has_grace(self) -> bool:
@@ -144,17 +158,18 @@ class _Watcher:
         while self._tree.status is None and self._seconds < cpu and time.monotonic() < wall:
             self._observe(self._tree.wait())
 
-    def _observe(self, lines: list[str], at_last: bool = False) -> None:
+    def _observe(self, lines: list[bytes], at_last: bool = False) -> None:
         stamp = self._file_stamp()
         self._seconds = self._tree.cpu_seconds()
         if self._seconds > self._busy_seconds + _IDLE_CPU_SECONDS:
             self._busy_seconds, self._busy_at = self._seconds, time.monotonic()
         for line in lines if self._habits.progress else ():
-            self._note_claim(line)
+            self._note_claim(line.decode(errors="replace"))
         if stamp != self._stamp:
             self._stamp, self._unread_since = stamp, self._seconds
             self._written_at = time.monotonic()
-        if self._unread_since is not None and (at_last or self._reading.due):
+        is_due = self._reading.due and self._tree.status is None
+        if self._unread_since is not None and (at_last or is_due) and not self._is_solved:
             is_fresh = self._may_be_writing  # a write in the same tick would leave the same stamp
             with self._reading.doing():
                 self._measure_tour(self._unread_since)
@@ -169,7 +184,7 @@ class _Watcher:
     def _note_claim(self, line: str) -> None:
         if found := re.search(self._habits.progress or "", line):
             with suppress(TypeError, ValueError):
-                length = float(found[found.re.groups and 1]) / self._instance.scale
+                length = self._habits.user_length(float(found[found.re.groups and 1]))
                 if math.isfinite(length):
                     self._claimed = min(self._claimed, length)
                     self._lengths.append((self._seconds, length))
@@ -185,7 +200,7 @@ class _Watcher:
         self._fault = None
         if length < self._length:
             self._tour, self._length = tour, length
-            self._tour_seconds, self._tour_at = seconds, time.monotonic()
+            self._tour_seconds = seconds
             self._lengths.append((seconds, length))
 
     def _crash(self, ending: Ending) -> str | None:
@@ -198,14 +213,15 @@ class _Watcher:
             return f"it died ({signalled})" if signalled else f"it ended with status {status}"
         if ending == "exit":
             return self._fault
-        if self._tour is None and not self._is_capped:
+        is_only_slow = self._limits.target is not None and self._stamp is None
+        if self._tour is None and not (self._is_capped or is_only_slow):
             return f"at the end of its cutoff and grace, {self._fault}"
         return None
 
-    def _trace(self) -> list[Improvement]:
+    def _trace(self, end: float) -> list[Improvement]:
         """A length in the output counts only if a measured tour is as short."""
         trace: list[Improvement] = []
         for seconds, length in sorted(self._lengths, key=lambda point: point[0]):
             if self._length <= length < (trace[-1].length if trace else math.inf):
-                trace.append(Improvement(seconds, 0.0, length))
+                trace.append(Improvement(min(seconds, end), 0.0, length))
         return trace
