@@ -12,6 +12,7 @@ import pytest
 import eax
 import eaxtune
 from eax import Instance
+from eax.formats.tsplib.instances import tsplib_text
 from eax.problem.metrics import edge_lengths
 from eaxtune.instances.generators import Generated
 from eaxtune.scenario.builtin import builtin_solvers
@@ -72,8 +73,8 @@ def test_the_file_fits_lkh_and_has_the_same_best_tour(kind, counts_fixed_edges):
 
 
 def test_a_file_with_display_data_declares_it():
-    eaxtune.generate("roads", cities=8, count=1, out="roads")
-    head = next(Path("roads").glob("*tsp")).read_text().partition("_SECTION")[0]
+    text = tsplib_text(Generated("roads", 8, 1).members()[0].instance)
+    head = text.partition("_SECTION")[0]
     assert "DISPLAY_DATA_TYPE : TWOD_DISPLAY" in head
 
 

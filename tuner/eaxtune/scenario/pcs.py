@@ -66,8 +66,8 @@ def _condition(child: str, text: str) -> Entry:
     def comparison(part: str) -> Entry:
         parent, operator, value, values = _parts(_COMPARISON, part)
         test: Entry = {"type": "IN", "values": _listed(values)}
-        if operator:
-            test = {"type": _OPERATORS[operator], "value": value}
+        if "," not in values:
+            test = {"type": _OPERATORS[operator or "=="], "value": value or values.strip()}
         return {"child": child, "parent": parent, **test}
 
     ways = (list(map(comparison, re.split(_AND, way))) for way in re.split(_OR, text))
