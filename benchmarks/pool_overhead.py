@@ -12,10 +12,10 @@ import time
 
 import eax
 from eaxtune.instances.generators import Generated
-from eaxtune.runs.runner import Runner, pool_for
+from eaxtune.runs.runner import open_runner, pool_for
 from eaxtune.solvers.embedded import EMBEDDED
 from eaxtune.store.record import Request
-from eaxtune.store.state import FolderState
+from eaxtune.store.state import State
 
 
 def main() -> None:
@@ -34,7 +34,7 @@ def main() -> None:
     with (
         tempfile.TemporaryDirectory() as folder,
         pool_for(EMBEDDED, options.jobs, options.scheduler) as pool,
-        Runner(folder, FolderState(), EMBEDDED, pool) as runner,
+        open_runner(folder, State(), EMBEDDED, pool) as runner,
     ):
         runner.run(itertools.islice(requests, 4 * runner.workers))  # builds the neighbour lists
         batch = list(

@@ -14,10 +14,10 @@ from eaxtune.instances.group import load_group, sample
 from eaxtune.instances.member import Member
 from eaxtune.optima.lookup import with_targets
 from eaxtune.runs.results import journalled_map
-from eaxtune.runs.runner import Runner, pool_for
+from eaxtune.runs.runner import open_runner, pool_for
 from eaxtune.runs.solving import cpu_model
 from eaxtune.solvers.embedded import EMBEDDED
-from eaxtune.store.state import FolderState
+from eaxtune.store.state import State
 
 KINDS = ("uniform", "clustered", "morphed")
 
@@ -52,8 +52,9 @@ def measure(
     arguments: argparse.Namespace, function: Callable[..., Any], calls: Mapping[str, Sequence[Any]]
 ) -> dict[str, Any]:
     """The result of each call. The same command resumes."""
-    pool, head = pool_for(EMBEDDED, arguments.jobs, None), FolderState(command=function.__name__)
-    with pool, Runner(arguments.out, head, EMBEDDED, pool) as runner:
+    pool = pool_for(EMBEDDED, arguments.jobs, None)
+    blank = State(command=function.__name__)
+    with pool, open_runner(arguments.out, blank, EMBEDDED, pool) as runner:
         return journalled_map(runner, function, calls)
 
 

@@ -7,9 +7,9 @@ import pytest
 
 from eax.errors import InputWarning
 from eaxtune.runs.results import journalled_map, read_results
-from eaxtune.runs.runner import Runner
+from eaxtune.runs.runner import open_runner
 from eaxtune.store.folder import read_runs
-from eaxtune.store.state import FolderState
+from eaxtune.store.state import State
 from eaxtune.workers import watchdog
 from eaxtune.workers.feeding import Workload
 from eaxtune.workers.pool import Pool
@@ -24,7 +24,7 @@ def log(tmp_path):
 @pytest.fixture
 def runner(tmp_path, pool, log):
     def make(clock="cpu", **faults):
-        return Runner(tmp_path / "out", FolderState(clock=clock), Solver(log, **faults), pool)
+        return open_runner(tmp_path / "out", State(clock=clock), Solver(log, **faults), pool)
 
     return make
 
@@ -46,7 +46,7 @@ def test_no_run_is_made_twice(runner, log):
 def test_a_finished_batch_needs_no_worker(runner):
     with runner() as first:
         runs = first.run([request()])
-    with Runner(first.folder.path, FolderState(), Solver(), Pool(scheduler="")) as second:
+    with open_runner(first.folder.path, State(), Solver(), Pool(scheduler="")) as second:
         assert second.run([request()]) == runs
 
 

@@ -4,10 +4,10 @@ import filelock
 import pytest
 
 from eax.errors import InputError
-from eaxtune.runs.runner import Runner
+from eaxtune.runs.runner import open_runner
 from eaxtune.store import folder as module
 from eaxtune.store.folder import RunFolder, read_state
-from eaxtune.store.state import FolderState
+from eaxtune.store.state import FORMAT, State, TuneState
 from tests.eaxtune.runs.fakes import Solver
 from tests.eaxtune.simulation import POOL
 
@@ -15,13 +15,22 @@ A, B = (
     {"name": f"{name}.tsp", "hash": name * 2, "label": "", "cities": 9, "split": "train"}
     for name in "ab"
 )
-SETTINGS = FolderState(cutoff=5.0, space={"population": {"upper": 300}}, instances=[A, B])
+SETTINGS = {
+    "cutoff": 5.0,
+    "threads": 1,
+    "space": {"population": {"upper": 300}},
+    "instances": [A, B],
+}
+
+
+def opened(path):
+    return RunFolder(path, TuneState())
 
 
 @pytest.fixture
 def path(tmp_path):
-    with RunFolder(tmp_path / "out") as folder:
-        folder.pin(SETTINGS)
+    with opened(tmp_path / "out") as folder:
+        folder.pin(**SETTINGS)
     return folder.path
 
 
@@ -33,26 +42,25 @@ def contents(path):
     ("change", "named"),
     [
         ({"cutoff": 6.0}, "cutoff was 5.0 and is now 6.0"),
-        ({"cutoff": None}, "cutoff is gone"),
         ({"space": {"population": {"upper": 200}}}, "space.population.upper was 300"),
         ({"instances": [A]}, "b.tsp is gone"),
-        ({"instances": [A | {"hash": "33"}]}, "a.tsp.hash was 'aa' and is now '33'"),
+        ({"instances": [A | {"hash": "33"}]}, "a.tsp has other distances"),
         ({"instances": [A | {"split": "test"}, B]}, "a.tsp.split was"),
         ({"threads": 2}, "threads was 1 and is now 2"),
     ],
 )
 def test_a_changed_setting_is_refused_by_name(path, change, named):
     before = read_state(path)
-    with RunFolder(path) as folder, pytest.raises(InputError, match=named):
-        folder.pin(SETTINGS | FolderState(**change))
+    with opened(path) as folder, pytest.raises(InputError, match=named):
+        folder.pin(**SETTINGS | change)
     assert read_state(path) == before
 
 
 def test_free_settings_change_and_new_ones_are_added_after_a_move(path):
     moved = path.rename(path.with_name("moved"))
-    with RunFolder(moved) as folder:
-        folder.note(FolderState(cutoff=6.0))
-        folder.pin(FolderState(test_seeds=3))
+    with opened(moved) as folder:
+        folder.note(cutoff=6.0)
+        folder.pin(test_seeds=3)
     assert read_state(moved).to_dict().items() >= {"cutoff": 6.0, "test_seeds": 3}.items()
 
 
@@ -60,25 +68,25 @@ def test_another_solver_version_is_refused_but_can_read(tmp_path):
     class Newer(Solver):
         version = 999
 
-    with Runner(tmp_path, SETTINGS, Solver(), POOL):
+    with open_runner(tmp_path, State(cutoff=5.0), Solver(), POOL):
         pass
     refused = pytest.raises(InputError, match=r"solver version.*now 999")
-    with refused, Runner(tmp_path, SETTINGS, Newer(), POOL):
+    with refused, open_runner(tmp_path, State(cutoff=5.0), Newer(), POOL):
         pass
     assert read_state(tmp_path).cutoff == 5.0
 
 
 def test_a_changed_group_is_named_and_not_the_split_that_follows_from_it(path):
     more = [A | {"split": "test"}, B, A | {"name": "c.tsp", "hash": "cc"}]
-    with RunFolder(path) as folder, pytest.raises(InputError, match=r": \S+c.tsp is new. Go"):
-        folder.pin(FolderState(instances=more))
+    with opened(path) as folder, pytest.raises(InputError, match=r": \S+c.tsp is new. Go"):
+        folder.pin(instances=more)
 
 
 def test_a_damaged_value_is_named_and_an_unknown_key_is_kept(path):
     text = (path / "scenario.toml").read_text()
     (path / "scenario.toml").write_text("novelty = 1\n" + text)
-    with RunFolder(path) as folder:
-        folder.note(FolderState(name="\udcff"))
+    with opened(path) as folder:
+        folder.note(name="\udcff")
     assert read_state(path).to_dict()["novelty"] == 1
     (path / "scenario.toml").write_text(text.replace("cities = 9", 'cities = "many"'))
     with pytest.raises(InputError, match=r"scenario.toml is damaged at .instances.0.cities"):
@@ -88,17 +96,17 @@ def test_a_damaged_value_is_named_and_an_unknown_key_is_kept(path):
 def test_a_marker_left_where_there_are_no_locks_can_be_deleted_as_told(path, monkeypatch):
     monkeypatch.setattr(module, "FileLock", filelock.SoftFileLock)
     (path / ".eaxtune.lock").write_text("4242\nanother-host\n")
-    with pytest.raises(InputError, match="in use") as refusal, RunFolder(path):
+    with pytest.raises(InputError, match="in use") as refusal, opened(path):
         pass
     Path(str(refusal.value).split("delete ")[1].removesuffix(".")).unlink()
-    with RunFolder(path) as folder:
+    with opened(path) as folder:
         assert folder.state.cutoff == 5.0
 
 
 def test_the_lock_holds_until_the_folder_is_closed(path):
-    with RunFolder(path), pytest.raises(InputError, match="in use"), RunFolder(path):
+    with opened(path), pytest.raises(InputError, match="in use"), opened(path):
         pass
-    with RunFolder(path) as folder:
+    with opened(path) as folder:
         assert folder.state.cutoff == 5.0
 
 
@@ -116,7 +124,7 @@ def test_a_folder_that_is_not_ours_is_left_as_it_is(tmp_path, files):
     for name, text in files.items():
         (tmp_path / name).write_text(text)
     before = contents(tmp_path)
-    with pytest.raises(InputError, match="left as it is"), RunFolder(tmp_path):
+    with pytest.raises(InputError, match="left as it is"), opened(tmp_path):
         pass
     assert contents(tmp_path) == before
 
@@ -124,7 +132,7 @@ def test_a_folder_that_is_not_ours_is_left_as_it_is(tmp_path, files):
 def test_a_file_is_not_a_folder(tmp_path):
     (tmp_path / "out").write_text("mine")
     for path in (tmp_path / "out", tmp_path / "out" / "below"):
-        with pytest.raises(InputError, match="out"), RunFolder(path):
+        with pytest.raises(InputError, match="out"), opened(path):
             pass
     assert (tmp_path / "out").read_text() == "mine"
 
@@ -132,5 +140,5 @@ def test_a_file_is_not_a_folder(tmp_path):
 def test_a_kill_before_the_first_file_leaves_a_folder_that_opens(tmp_path):
     (tmp_path / ".eaxtune.lock").touch()
     (tmp_path / ".eaxtune-0123.tmp").write_text("folder_for")
-    with RunFolder(tmp_path):
-        assert read_state(tmp_path).to_dict()["folder_format"] == 1
+    with opened(tmp_path):
+        assert read_state(tmp_path).to_dict()["folder_format"] == FORMAT

@@ -12,7 +12,7 @@ from eaxtune.scenario.checks import whole
 from eaxtune.scenario.groups import Group
 from eaxtune.scenario.scenario import Scenario, as_scenario
 from eaxtune.solvers.solver import ConfigSource
-from eaxtune.store.state import FolderState
+from eaxtune.store.state import CensusState
 from eaxtune.store.tables import write_csv
 from eaxtune.workers.progress import ProgressCallback
 
@@ -37,10 +37,10 @@ def census(
     seeds, scenario = whole(1, 10_000)(seeds, "seeds"), as_scenario(group, **settings)
     with Experiment(
         scenario,
-        "census",
+        CensusState,
         out,
         Resources(jobs, scheduler, progress),
-        pinned=lambda _, solver: FolderState(config=solver.load(config).changes()),
+        pinned={"config": scenario.settings.solver.load(config).changes()},
     ) as experiment:
         take_census(experiment, experiment.solver.load(config), seeds)
         result = read_census(experiment.records())

@@ -19,7 +19,7 @@ from eaxtune.search.budget import Budget
 from eaxtune.search.time_estimate import default_test_seeds, estimate
 from eaxtune.solvers.outside.program import ProgramConfig
 from eaxtune.store.jsontext import plain
-from eaxtune.store.state import Pilot
+from eaxtune.store.state import CheckState, Pilot
 from eaxtune.workers.progress import ProgressCallback
 
 _BASELINE_RUNS_PER_TARGET = 8
@@ -70,7 +70,7 @@ def check(
     scenario = as_scenario(group, **settings)
     if scenario.settings.solver.parameters:
         search_space(scenario)  # a faulty space file is found now, not at the start of the tuning
-    with Experiment(scenario, "check", out, Resources(jobs, scheduler, progress)) as experiment:
+    with Experiment(scenario, CheckState, out, Resources(jobs, scheduler, progress)) as experiment:
         if experiment.objective.needs_target:
             experiment.targets.warn_if_slow(experiment.scenario.members)
         result = _checkup(experiment)
@@ -79,7 +79,7 @@ def check(
 
 
 def _checkup(experiment: Experiment) -> Checkup:
-    scenario, settings, pilot = experiment.scenario, experiment.settings, experiment.pilot
+    scenario, settings, pilot = experiment.scenario, experiment.settings, experiment.run_pilot()
     workers = experiment.runner.workers
     targets = [experiment.targets.get(member) for member in scenario.members]
     kinds = Counter(target.kind if target else "missing" for target in targets)

@@ -27,7 +27,7 @@ from eaxtune.scenario.scenario import Scenario, as_scenario
 from eaxtune.solvers.policy import load_policy
 from eaxtune.solvers.solver import ConfigSource, named_configs
 from eaxtune.store.jsontext import plain
-from eaxtune.store.state import FolderState, NamedValues, Side, StoredComparison
+from eaxtune.store.state import CompareState, NamedValues, Side, StoredComparison
 from eaxtune.workers.progress import ProgressCallback
 
 
@@ -90,15 +90,18 @@ def compare(
         scenario = with_kept_sides(scenario, earlier_instances(read_earlier(earlier)))
     if not getattr(scenario, split or "members"):
         raise InputError(f"{scenario.name} has too few instances for a {split} side.")
-    with Experiment(scenario, "compare", out, Resources(jobs, scheduler, progress)) as experiment:
+    with Experiment(
+        scenario, CompareState, out, Resources(jobs, scheduler, progress)
+    ) as experiment:
         named = named_configs(configs, experiment.solver, load_policy)
         members = getattr(experiment.scenario, split or "members")
         asked = [NamedValues(name=name, config=config.changes()) for name, config in named.items()]
         stored = StoredComparison(configs=asked, seeds=seeds, split=cast(Side, split) or "all")
         sources = configs.values() if isinstance(configs, Mapping) else configs
         leaks = warn_of_leaks(sources, members, experiment.solver)
-        experiment.note(FolderState(compared=stored, leaks=leaks))
+        experiment.note(compared=stored, leaks=leaks)
         experiment.require_targets(members)
+        experiment.settle_cutoff()
         pairings = full_laps(members, seeds, "compare", scenario.settings.seed)
         [runs] = run_paired(experiment, [(named.values(), pairings)], "compare", "Comparing")
         baseline, *_ = scores = runs.scores(named)

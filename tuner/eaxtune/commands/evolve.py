@@ -23,8 +23,8 @@ from eaxtune.scenario.checks import whole
 from eaxtune.scenario.durations import Duration
 from eaxtune.scenario.scenario import Scenario
 from eaxtune.solvers.embedded import EMBEDDED
-from eaxtune.solvers.solver import ConfigSource, Solver, Values
-from eaxtune.store.state import FolderState
+from eaxtune.solvers.solver import ConfigSource, Values
+from eaxtune.store.state import EvolveState
 from eaxtune.workers.progress import ProgressCallback
 
 log = logging.getLogger("eaxtune")
@@ -70,13 +70,10 @@ def evolve(
         for i in range(whole(1, 10_000)(count, "count"))
     ]
     scenario = Scenario(starts, name=name, cutoff=cutoff, clock=clock, seed=seed)
-
-    def pinned(_: Scenario, solver: Solver) -> FolderState:
-        solvers = [_stored(each) for each in contestants(solver) if each is not None]
-        return FolderState(objective=objective, mutation=mutation, seeds=seeds, solvers=solvers)
-
+    solvers = [_stored(each) for each in contestants(EMBEDDED) if each is not None]
+    pinned = {"objective": objective, "mutation": mutation, "seeds": seeds, "solvers": solvers}
     resources = Resources(jobs, scheduler, progress)
-    with Experiment(scenario, "evolve", out, resources, pinned=pinned) as experiment:
+    with Experiment(scenario, EvolveState, out, resources, pinned=pinned) as experiment:
         contest = Contest(*contestants(experiment.solver), experiment.cutoff, clock)
         lines = breed(experiment, contest, starts, mutation, generations, seeds)
         hardness = confirm_lines(experiment, contest, lines, confirm_seeds)

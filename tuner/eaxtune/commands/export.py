@@ -16,9 +16,10 @@ from eaxtune.report.exports import (
     render,
 )
 from eaxtune.report.tune_result import summarised_result, tune_result
-from eaxtune.store.folder import JOURNAL, SCENARIO, read_state
+from eaxtune.store.folder import JOURNAL, SCENARIO, read_runs, read_state
 from eaxtune.store.lineup import stored_solver
 from eaxtune.store.outputs import check_writable
+from eaxtune.store.state import StudyState, TuneState
 from eaxtune.store.storage import write_atomically
 
 
@@ -70,7 +71,7 @@ def read_exported(
     solver = stored_solver(state := read_state(path))
     if selector and class_name is not None:
         raise InputError("A selector is for all classes: leave out --class or --selector.")
-    if state.command == "study":
+    if isinstance(state, StudyState):
         found = (
             export_of_selector(path, state, solver)
             if selector
@@ -79,9 +80,11 @@ def read_exported(
     elif selector or class_name is not None:
         option = "--selector" if selector else "--class"
         raise InputError(f"{option} needs a study, and {folder} is not one.")
-    elif state.command != "tune":
+    elif not isinstance(state, TuneState):
         raise InputError(f"{folder} holds no tuning: `{state.command}` made it.")
-    elif result := summarised_result(path, state, solver) or tune_result(Records.read(path)):
+    elif result := summarised_result(path, state, solver) or tune_result(
+        Records(path, state, read_runs(path), solver)
+    ):
         found = export_of_tuning(state, result, solver)
     else:
         found = export_of_search(path, state, solver)

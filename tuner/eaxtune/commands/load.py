@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from os import PathLike
@@ -22,7 +23,7 @@ from eaxtune.search.loop import SEARCH
 from eaxtune.search.trajectory import Trajectory
 from eaxtune.solvers.solver import Solver
 from eaxtune.store.record import Run
-from eaxtune.store.state import FolderState
+from eaxtune.store.state import SpaceState, State, TuneState
 from eaxtune.store.tables import column_of
 
 if TYPE_CHECKING:
@@ -61,7 +62,7 @@ class Results:
 
         records = Records.read(self.path)
         state, solver = records.state, records.solver
-        if records.command not in ("tune", "search"):
+        if not isinstance(state, SpaceState) or records.command == "study":
             raise InputError(
                 f"{self.path} is a folder of {records.command}. Only one of tune, or one under a "
                 "study's searches/, has a run history."
@@ -105,9 +106,9 @@ def load(folder: str | PathLike[str]) -> Results:
     """Read a run folder. It needs no instance files, and another process may be using it."""
     records = Records.read(user_path(folder))
     searches = [search for own in records.searches().values() for search in own]
-    tuning = tune_result(records) if records.command == "tune" else None
+    tuning = tune_result(tuned) if (tuned := records.of(TuneState)) else None
     table = _runs(records)
-    if records.state.search_folders:
+    if records.searches():
         table = _with_searches(records, table, searches)
     points = Trajectory.read(records.path, records.solver).points
     return Results(
@@ -138,7 +139,7 @@ def _runs(records: Records) -> pd.DataFrame:
     return records.runs_table().assign(**{measure.cost_key: pd.Series(costs, dtype=float)})
 
 
-def _with_searches(study: Records, own: pd.DataFrame, searches: list[Records]) -> pd.DataFrame:
+def _with_searches(study: Records, own: pd.DataFrame, searches: Sequence[Records]) -> pd.DataFrame:
     tables = [own.assign(search="")]
     for search in searches:
         tables.append(_runs(search).assign(search=search.path.relative_to(study.path).as_posix()))
@@ -172,7 +173,7 @@ def _summaries(runs: pd.DataFrame, cost: str) -> pd.DataFrame:
     )
 
 
-def _instances(state: FolderState) -> pd.DataFrame:
+def _instances(state: State) -> pd.DataFrame:
     targets = {row.hash: {"target": row.length, "target_kind": row.kind} for row in state.targets}
     return pd.DataFrame(
         [row.model_dump() | targets.get(row.hash, {}) for row in state.instances],

@@ -32,7 +32,7 @@ from eaxtune.scenario.study_file import (
 )
 from eaxtune.solvers.solver import Configuration
 from eaxtune.store.record import status_counts
-from eaxtune.store.state import FolderState, StudyDesign, StudyLook
+from eaxtune.store.state import StudyDesign, StudyLook, StudyState
 from eaxtune.store.storage import write_atomically
 from eaxtune.studies.ablation import ablate, route
 from eaxtune.studies.allowance import Allowance, Size
@@ -78,15 +78,15 @@ def study(
     )
     with Experiment(
         scenario,
-        "study",
+        StudyState,
         start.out,
         Resources(jobs, scheduler, progress),
-        pinned=lambda *known: with_space(*known) | FolderState(design=fixed) | start.pinned,
+        pinned=with_space(scenario) | {"design": fixed} | start.pinned,
         mend_targets=not scenario.settings.keep_targets,
     ) as experiment:
         copy_earlier_runs(experiment, start.earlier)
-        result, trained = _conduct(experiment, Classes(class_splits(experiment.scenario)), design)
-        experiment.note(study_verdicts(result, trained.selector if trained else None))
+        result, trained = _conduct(experiment, classes, design)
+        experiment.note(**study_verdicts(result, trained.selector if trained else None))
         overall = export_of_study(experiment.path, experiment.state, None, experiment.solver)
         assert overall is not None
         write_atomically(experiment.path / "tuned.toml", render(overall, "toml"))
@@ -119,7 +119,7 @@ def _warn_of_small_classes(classes: Classes) -> None:
 
 
 def _conduct(
-    study: Experiment, classes: Classes, design: Design
+    study: Experiment[StudyState], classes: Classes, design: Design
 ) -> tuple[StudyResult, Trained | None]:
     features = _open(study, classes, design)
     pace, sizes = Pace.measure(study, classes), Sizes.of(study, classes, design)
@@ -206,22 +206,23 @@ def _conduct(
     ), trained
 
 
-def _open(study: Experiment, classes: Classes, design: Design) -> Mapping[str, Features]:
+def _open(
+    study: Experiment[StudyState], classes: Classes, design: Design
+) -> Mapping[str, Features]:
     """Store what an unfinished study is read by, and get the targets and the features."""
     laps = range(1, design.repetitions + 1)
     folders = {name: [classes.folder(name, lap) for lap in laps] for name in classes.tuned}
     study.note(
-        FolderState(
-            by=list(design.by),
-            ablation_runs=design.ablation_runs,
-            fitted_sizes=study.state.fitted_sizes or not study.state.search_folders,
-            search_folders=folders,
-            overall_folder=folders[OVERALL][0],
-            class_folders={label: folders[classes.own(label)][0] for label in classes.sides},
-        )
+        by=list(design.by),
+        ablation_runs=design.ablation_runs,
+        fitted_sizes=study.state.fitted_sizes or not study.state.search_folders,
+        search_folders=folders,
+        overall_folder=folders[OVERALL][0],
+        class_folders={label: folders[classes.own(label)][0] for label in classes.sides},
     )
     study.require_targets(study.scenario.members)
-    _ = study.pilot  # it warns of a cutoff that is too short
+    study.run_pilot()
+    study.settle_cutoff()
     return store_features(study)
 
 
@@ -231,7 +232,7 @@ def _baselines(study: Experiment) -> dict[str, Configuration]:
 
 
 def _surrogates(
-    study: Experiment, folders: Mapping[str, Sequence[Records]]
+    study: Experiment[StudyState], folders: Mapping[str, Sequence[Records]]
 ) -> dict[str, Surrogate | None]:
     surrogates = {}
     for done, (name, own) in enumerate(folders.items()):

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from os import PathLike
 from typing import Any
 
@@ -18,7 +17,7 @@ from eaxtune.scenario.checks import whole
 from eaxtune.scenario.groups import Group
 from eaxtune.scenario.scenario import Scenario, as_scenario
 from eaxtune.solvers.solver import ConfigSource
-from eaxtune.store.state import FolderState
+from eaxtune.store.state import SweepState
 from eaxtune.store.tables import write_csv
 from eaxtune.workers.progress import ProgressCallback
 
@@ -44,20 +43,16 @@ def sweep(
     docs/scenarios.md. The same call again resumes, and more values or seeds add to the folder.
     """
     seeds, scenario = whole(1, 10_000)(seeds, "seeds"), as_scenario(group, **settings)
-    plan_for = partial(plan_sweep, parameter, values, configs, changes or {})
-    plan_for(scenario.settings.solver)  # a sweep that cannot work is refused before any work
+    plan = plan_sweep(parameter, values, configs, changes or {}, scenario.settings.solver)
     with Experiment(
         scenario,
-        "sweep",
+        SweepState,
         out,
         Resources(jobs, scheduler, progress),
-        pinned=lambda *_: FolderState(parameter=parameter),
+        pinned={"parameter": parameter},
     ) as experiment:
-        plan, earlier = plan_for(experiment.solver), experiment.state.sweep
-        without_auto = replace(plan, auto=None)
-        if earlier is not None and earlier.model_dump() == without_auto.stored(seeds).model_dump():
-            plan = without_auto  # a sweep that began without it resumes so
-        experiment.note(FolderState(sweep=plan.stored(seeds)))
+        experiment.note(sweep=plan.stored(seeds))
+        experiment.settle_cutoff()
         pairings = full_laps(experiment.scenario.members, seeds, PHASE, scenario.settings.seed)
         run_paired(experiment, [(plan.configs, pairings)], PHASE, "Sweeping")
         result = read_sweep(experiment.records())

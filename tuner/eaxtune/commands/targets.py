@@ -18,6 +18,7 @@ from eaxtune.scenario.groups import Group
 from eaxtune.scenario.scenario import Scenario, as_scenario
 from eaxtune.store.jsontext import plain
 from eaxtune.store.outputs import check_writable
+from eaxtune.store.state import TargetsState
 from eaxtune.workers.progress import ProgressCallback
 
 
@@ -78,7 +79,9 @@ def targets(
     scenario = as_scenario(group, **settings)
     if to is not None:
         check_writable(Path(to), keep=[member.path for member in scenario.members if member.path])
-    with Experiment(scenario, "targets", out, Resources(jobs, scheduler, progress)) as experiment:
+    with Experiment(
+        scenario, TargetsState, out, Resources(jobs, scheduler, progress)
+    ) as experiment:
         book = experiment.targets
         made = {attempts.member.hash: attempts for attempts in book.compute(scenario.members)}
         rows = [

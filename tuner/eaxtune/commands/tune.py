@@ -3,10 +3,12 @@
 import logging
 import math
 import warnings
+from functools import partial
 from os import PathLike
 from typing import Any
 
 from eax.errors import InputWarning
+from eaxtune.commands import finished
 from eaxtune.commands.reporting import try_to_report
 from eaxtune.experiment.catching_up import run_catch_up
 from eaxtune.experiment.experiment import Experiment, Resources
@@ -26,7 +28,7 @@ from eaxtune.scenario.scenario import Scenario, as_scenario, sides_of
 from eaxtune.search.budget import Budget, given_budget
 from eaxtune.search.loop import SearchLoop
 from eaxtune.search.time_estimate import default_test_seeds, estimate
-from eaxtune.store.state import FolderState, TuningLook
+from eaxtune.store.state import TuneState, TuningLook
 from eaxtune.store.storage import write_atomically
 from eaxtune.text import counted
 from eaxtune.workers.progress import ProgressCallback
@@ -55,25 +57,31 @@ def tune(
     require_enough(sides_of(scenario))
     if (message := underpowered(sides_of(scenario))) is not None:
         warnings.warn(message, InputWarning, stacklevel=2)
-    with Experiment(
+    experiment = Experiment(
         scenario,
-        "tune",
+        TuneState,
         start.out,
         Resources(jobs, scheduler, progress),
-        pinned=lambda *known: with_space(*known) | start.pinned,
+        pinned=with_space(scenario) | start.pinned,
         mend_targets=not scenario.settings.keep_targets,
-    ) as experiment:
+    )
+    if earlier := experiment.finished_earlier(partial(finished.tuning, scenario.settings)):
+        return earlier
+    with experiment:
         copy_earlier_runs(experiment, start.earlier)
         store_features(experiment)
         seeds = experiment.state.test_seeds or default_test_seeds(scenario)
-        experiment.note(FolderState(test_seeds=seeds))
+        experiment.note(test_seeds=seeds)
         experiment.require_targets(experiment.scenario.members)
+        experiment.run_pilot()
+        experiment.settle_cutoff()
         inheritance = Inheritance(experiment)
         loop = SearchLoop(experiment, prior=inheritance.prior(experiment))
         _search(experiment, loop, seeds)
         looks = _looks(experiment, loop, inheritance)
         configs = contenders(experiment.records(), looks[-1])
-        tested = validate(experiment, FolderState(looks=looks), configs.values(), "Validating")
+        experiment.note(looks=looks)
+        tested = validate(experiment, configs.values(), "Validating")
         if tested.score(configs["baseline"], configs["incumbent"]).verdict == "better":
             run_catch_up(experiment, tested, configs["baseline"], configs["incumbent"])
 
@@ -87,14 +95,14 @@ def tune(
     return result
 
 
-def _search(experiment: Experiment, loop: SearchLoop, test_seeds: int) -> None:
+def _search(experiment: Experiment[TuneState], loop: SearchLoop, test_seeds: int) -> None:
     """Spend what is left of the budget, after saying how long that takes."""
     scenario, pilot, cutoff = experiment.scenario, experiment.pilot, experiment.cutoff
     budget, looks = given_budget(experiment) or _proposed(experiment), experiment.state.looks
     seconds, runs = max(loop.seconds, looks[-1].wall_seconds if looks else 0), len(loop.runs)
     if budget.share_used(seconds, runs) >= 1:
         return
-    experiment.note(budget.stored())
+    experiment.note(**budget.stored())
     left = Budget(budget.seconds and budget.seconds - seconds, budget.runs and budget.runs - runs)
     workers = experiment.runner.workers
     duration = estimate(scenario, pilot, left, test_seeds, workers)
@@ -115,16 +123,17 @@ def _proposed(experiment: Experiment) -> Budget:
     return Budget(seconds, None)
 
 
-def _looks(experiment: Experiment, loop: SearchLoop, inheritance: Inheritance) -> list[TuningLook]:
-    """A search that has grown makes a new choice. An extension's meets the `auto` of today."""
+def _looks(
+    experiment: Experiment[TuneState], loop: SearchLoop, inheritance: Inheritance
+) -> list[TuningLook]:
+    """A search that has grown makes a new choice."""
     looks = experiment.state.looks
     if looks and looks[-1].search_runs == len(loop.runs):
         return looks
-    auto = experiment.settings.solver.presets["auto"] if looks else experiment.auto
     choice, reused = loop.choose(), inheritance.reused
     look = TuningLook(
         incumbent=choice.changes(),
-        auto=None if experiment.state.programs else auto.changes(),
+        auto=None if experiment.state.programs else experiment.auto.changes(),
         search_runs=len(loop.runs),
         wall_seconds=loop.seconds,
         worker_seconds=loop.worker_seconds,

@@ -2,17 +2,16 @@
 
 import logging
 import platform
-import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from functools import cached_property, partial
+from functools import partial
 from importlib import metadata
 from os import PathLike
-from typing import Any, NamedTuple, Self
+from typing import Any, Generic, NamedTuple, Self, TypeVar
 
-from eax.errors import InputError, InputWarning
+from eax.errors import InputError
 from eax.formats.paths import user_path
-from eaxtune.experiment.identity import Pinned, default_folder, identity_in
+from eaxtune.experiment.identity import begun_state, default_folder, folder_key, identity
 from eaxtune.experiment.invocation import INVOCATION
 from eaxtune.experiment.pilot import (
     PILOT,
@@ -22,28 +21,31 @@ from eaxtune.experiment.pilot import (
     warn_of_ties,
     warn_of_timeouts,
 )
-from eaxtune.experiment.records import SUMMARY, SUMMARY_FORMAT, Records
+from eaxtune.experiment.records import SUMMARY, SUMMARY_FORMAT, Records, read_summary
+from eaxtune.experiment.renewal import is_outdated, refuse_another_scenario, renew
 from eaxtune.experiment.target_book import TargetBook
 from eaxtune.experiment.targeted import TargetedRunner, WantedRun
 from eaxtune.instances.member import Member
-from eaxtune.runs.runner import Runner, pool_for
+from eaxtune.runs.runner import Runner, open_runner, pool_for
 from eaxtune.scenario.durations import show
 from eaxtune.scenario.leaks import warn_of_leaks
 from eaxtune.scenario.program_checks import check_programs
-from eaxtune.scenario.scenario import Scenario
-from eaxtune.scenario.stored_instances import STAYS_FLAT, changed_readings
+from eaxtune.scenario.scenario import Scenario, search_space
 from eaxtune.scoring.objective import OBJECTIVES
 from eaxtune.solvers.solver import Configuration
+from eaxtune.store.folder import RunFolder
 from eaxtune.store.jsontext import to_json
 from eaxtune.store.lineup import target_solver
 from eaxtune.store.record import Run
-from eaxtune.store.state import FolderState, Pilot
+from eaxtune.store.state import Pilot, S, SpaceState, State, TestedState
 from eaxtune.store.storage import write_atomically
 from eaxtune.store.tables import write_csv
 from eaxtune.workers.pool import Pool
 from eaxtune.workers.progress import ProgressCallback
 
 log = logging.getLogger("eaxtune")
+
+T = TypeVar("T")
 
 _PACKAGES = ("eaxtune", "numba", "numpy", "smac", "ConfigSpace")
 
@@ -56,120 +58,134 @@ class Resources(NamedTuple):
     progress: ProgressCallback | None = None
 
 
-class Experiment:
-    """A context manager that opens or resumes a run folder for `command`.
+class Experiment(Generic[S]):
+    """A context manager that opens or resumes a run folder with a state of this `kind`.
 
-    It refuses a folder whose scenario differs, `pinned` included. Workers, targets, the pilot and
-    the cutoff come when they are first needed. With `mend_targets`, unreachable targets are
-    replaced. Its `scenario` and `solver` are the folder's: see `identity_in`.
+    It refuses a folder whose scenario differs, `pinned` included, and renews one that an earlier
+    release wrote. With `mend_targets`, unreachable targets are replaced.
     """
 
-    runner: Runner
+    folder: RunFolder[S]
+    runner: Runner[S]
     targets: TargetBook
     targeted: TargetedRunner
 
     def __init__(
         self,
         scenario: Scenario,
-        command: str,
+        kind: type[S],
         out: str | PathLike[str] | None,
         resources: Resources,
         *,
-        pinned: Pinned = lambda *_: FolderState(),
+        pinned: Mapping[str, Any] | None = None,
         mend_targets: bool = False,
     ) -> None:
-        self.objective = OBJECTIVES[scenario.settings.objective]
+        self.scenario, self.settings, blank = scenario, scenario.settings, kind()
+        self.solver, self.command = self.settings.solver, blank.command
+        self.objective = OBJECTIVES[self.settings.objective]
         if not self.objective.needs_target and scenario.cutoff is None:
             raise InputError(
                 f"The objective {self.objective.name} needs a deadline: give --cutoff the time "
                 "that one run will have."
             )
-        check_programs(scenario.settings, scenario.members, command)
-        self.path = default_folder(command, scenario, pinned) if out is None else user_path(out)
-        self.scenario, self.solver, self._pinned = identity_in(self.path, scenario, pinned)
-        if [each.hash for each in self.scenario.members] != [m.hash for m in scenario.members]:
-            warnings.warn(STAYS_FLAT, InputWarning, stacklevel=2)
-        self.command, self.settings = command, self.scenario.settings
-        jobs, scheduler, self._progress = resources
-        self._owns_pool, threads = not isinstance(scheduler, Pool), self.settings.threads
-        self.pool = (
-            pool_for(self.solver, jobs, scheduler, threads) if self._owns_pool else scheduler
-        )
-        self._mend = mend_targets
+        check_programs(self.settings, scenario.members, self.command)
+        self._pinned = identity(scenario) | dict(pinned or {})
+        self.path = default_folder(blank, scenario, self._pinned) if out is None else user_path(out)
+        self.folder = RunFolder(self.path, blank)
+        self._resources, self._mend = resources, mend_targets
+        self._references: list[Run] | None = None
 
     def __enter__(self) -> Self:
-        settings = self.settings
-        head = FolderState(command=self.command, clock=settings.clock, threads=settings.threads)
+        jobs, scheduler, progress = self._resources
         with ExitStack() as stack:
-            if self._owns_pool:
-                stack.enter_context(self.pool)
-            runner = Runner(self.path, head, self.solver, self.pool, self._progress)
-            self.runner = stack.enter_context(runner)
-            if cause := changed_readings(self.scenario.members, self.state.instances):
-                raise InputError(f"Cannot resume {self.path}: {cause}. Choose another --out.")
-            runner.folder.pin(self._pinned | FolderState(auto=self.auto.changes()))
+            self.pool = scheduler
+            if not isinstance(scheduler, Pool):
+                pool = pool_for(self.solver, jobs, scheduler, self.settings.threads)
+                self.pool = stack.enter_context(pool)
+            stack.enter_context(self.folder)
+            if is_outdated(self.state, self.scenario):
+                renew(self.folder, self.scenario, self._pinned)
+            self.folder.pin(**self._pinned)
+            self.runner = stack.enter_context(Runner(self.folder, self.solver, self.pool, progress))
             self.targets = TargetBook(
-                runner.folder, self.scenario.members, settings, self._target_runner, self._mend
+                self.runner, self.scenario.members, self.settings, self._target_runner, self._mend
             )
-            # Only now, since a refused resume must leave the folder as it was.
-            name, invocation = self.scenario.name, INVOCATION.get()
-            self.note(FolderState(name=name, versions=versions(), invocation=invocation))
-            if settings.open:
-                self.note(FolderState(open=True))
-            if self.command in ("tune", "study"):
-                self._note_what_advice_needs()
-            if self.auto.id != settings.solver.presets["auto"].id:
-                log.info(f"In {self.path}, auto means the values that the folder was made with.")
-            self.targeted = TargetedRunner(runner, self.targets, self.objective)
+            self._note_the_sitting()  # only now: a refused resume leaves the folder as it was
+            self.targeted = TargetedRunner(self.runner, self.targets, self.objective)
             self._stack = stack.pop_all()
         return self
 
     def __exit__(self, *error: object) -> None:
         self._stack.close()
 
+    def finished_earlier(self, read: Callable[[Records[S]], T | None]) -> T | None:
+        """The result of a folder that an earlier release finished, which is left as it is.
+
+        `read` gives it, or None if the command asks for more than the folder holds.
+        """
+        state = begun_state(self.path)
+        if not (state and is_outdated(state, self.scenario) and read_summary(self.path)):
+            return None
+        if (records := Records.read(self.path).of(type(self.state))) is None:
+            return None
+        refuse_another_scenario(self.path, state, self.scenario, self._pinned)
+        if (result := read(records)) is not None:
+            log.info(
+                f"An earlier release finished {self.path}, and this is its result. To measure "
+                "with today's solver, choose another --out."
+            )
+        return result
+
     @property
-    def state(self) -> FolderState:
+    def state(self) -> S:
         """What the folder's scenario.toml holds."""
-        return self.runner.folder.state
+        return self.folder.state
 
     @property
     def auto(self) -> Configuration:
-        """The preset as it was when the folder was made."""
+        """What a user gets without tuning."""
         return self.solver.presets["auto"]
 
-    def note(self, changes: FolderState) -> None:
-        """Store what a later call may change."""
-        self.runner.folder.note(changes)
-
-    def records(self) -> Records:
-        """The folder as it stands."""
-        runs = self.runner.runs()
-        return Records(self.path, self.state, runs, self.settings.solver)
-
-    @cached_property
+    @property
     def pilot(self) -> Pilot:
+        """After `run_pilot`."""
+        assert self.state.pilot is not None
+        return self.state.pilot
+
+    @property
+    def cutoff(self) -> float:
+        """The scenario's, or after `settle_cutoff` the folder's."""
+        assert self.state.cutoff is not None
+        return self.state.cutoff
+
+    def note(self, **changes: Any) -> None:
+        """Store fields of the state that a later call may change."""
+        self.folder.note(**changes)
+
+    def records(self) -> Records[S]:
+        """The folder as it stands."""
+        return Records(self.path, self.state, self.runner.all_runs(), self.solver)
+
+    def run_pilot(self) -> Pilot:
         """The baseline on a sample of the training instances. It runs once per folder."""
         run = run_pilot if self.objective.needs_target else partial(run_deadline_pilot, self.auto)
-        pilot = self.state.pilot or run(self.targeted, self.scenario)
-        self.note(FolderState(pilot=pilot))
-        (warn_of_timeouts if self.objective.needs_target else warn_of_ties)(pilot)
-        return pilot
+        self.note(pilot=self.state.pilot or run(self.targeted, self.scenario))
+        (warn_of_timeouts if self.objective.needs_target else warn_of_ties)(self.pilot)
+        return self.pilot
 
-    @cached_property
-    def cutoff(self) -> float:
+    def settle_cutoff(self) -> float:
         """The scenario's cutoff, or else the folder's, or else the pilot's proposal."""
-        if (cutoff := self.state.cutoff) is None:
-            self.note(FolderState(cutoff=(cutoff := self.pilot.proposed_cutoff)))
-            log.info(f"The pilot chose a cutoff of {show(cutoff)}.")
-        return cutoff
+        if self.state.cutoff is None:
+            self.note(cutoff=(self.state.pilot or self.run_pilot()).proposed_cutoff)
+            log.info(f"The pilot chose a cutoff of {show(self.cutoff)}.")
+        return self.cutoff
 
-    @cached_property
-    def references(self) -> list[Run]:
+    def run_references(self) -> list[Run]:
         """Where costs only count above the best: one run of `auto` on each training instance."""
-        if self.objective.resolution is None:
-            return []
-        jobs = pilot_jobs(self.auto, self.scenario.train, self.settings.seed)
-        return self.run(jobs, PILOT, "Measuring auto")
+        if self._references is None and self.objective.resolution is not None:
+            jobs = pilot_jobs(self.auto, self.scenario.train, self.settings.seed)
+            self._references = self.run(jobs, PILOT, "Measuring auto")
+        return self._references or []
 
     def require_targets(self, members: Iterable[Member]) -> None:
         """Compute those that are missing now, before any run."""
@@ -185,15 +201,22 @@ class Experiment:
         document = {"format": SUMMARY_FORMAT, "command": self.command, **summary}
         write_atomically(self.path / SUMMARY, to_json(document, indent=2) + "\n")
 
-    def _note_what_advice_needs(self) -> None:
+    def _note_the_sitting(self) -> None:
         scenario, source = self.scenario, self.settings.baseline_source
-        self.note(
-            FolderState(
-                baseline_named=source is not None,
-                fingerprints={member.hash: member.fingerprint for member in scenario.members},
-                leaks=warn_of_leaks([source], scenario.test, self.solver),
-            )
-        )
+        notes: dict[str, Any] = {
+            "key": folder_key(self.state, scenario, self._pinned),
+            "name": scenario.name,
+            "versions": versions(),
+            "invocation": INVOCATION.get(),
+            "open": self.settings.open,
+        }
+        if isinstance(self.state, SpaceState):
+            notes["space_name"] = search_space(scenario).name
+        if isinstance(self.state, TestedState):
+            notes["baseline_named"] = source is not None
+            notes["fingerprints"] = {each.hash: each.fingerprint for each in scenario.members}
+            notes["leaks"] = warn_of_leaks([source], scenario.test, self.solver)
+        self.note(**notes)
 
     @contextmanager
     def _target_runner(self) -> Iterator[Runner]:
@@ -201,9 +224,9 @@ class Experiment:
 
         Its time is no part of a search's budget.
         """
-        head, folder = FolderState(command="attempts", clock="work"), self.path / "targets"
-        runner = Runner(folder, head, target_solver(self.solver), self.pool, self._progress)
-        with self.runner.stopwatch.paused(), runner:
+        blank, solver = State(command="attempts", clock="work"), target_solver(self.solver)
+        opened = open_runner(self.path / "targets", blank, solver, self.pool, self.runner.progress)
+        with self.runner.stopwatch.paused(), opened as runner:
             yield runner
 
 

@@ -6,7 +6,7 @@ import shlex
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Generic, TypeVar, cast
 
 import pandas as pd
 
@@ -16,28 +16,34 @@ from eaxtune.solvers.solver import Configuration, Solver
 from eaxtune.store.folder import SCENARIO, read_runs, read_state
 from eaxtune.store.lineup import stored_solver
 from eaxtune.store.record import Run
-from eaxtune.store.state import FolderState
+from eaxtune.store.state import S, SearchState, State, StudyState
 from eaxtune.store.tables import runs_table
 
 SUMMARY = "summary.json"
 SUMMARY_FORMAT = 1
 
+T = TypeVar("T", bound=State)
+
 
 @dataclass(frozen=True)
-class Records:
+class Records(Generic[S]):
     """`state` is what scenario.toml holds, and `runs` is the journal."""
 
     path: Path
-    state: FolderState
+    state: S
     runs: list[Run]
     solver: Solver
 
-    @classmethod
-    def read(cls, path: Path, solver: Solver | None = None) -> Self:
+    @staticmethod
+    def read(path: Path, solver: Solver | None = None) -> "Records":
         """The journal comes first, so that the state covers all its runs while more come in."""
         solver = solver or stored_solver(read_state(path))
         runs = read_runs(path, solver)
-        return cls(path, read_state(path), runs, solver)
+        return Records(path, read_state(path), runs, solver)
+
+    def of(self, kind: type[T]) -> "Records[T] | None":
+        """The same records, if they are those of such a folder."""
+        return cast("Records[T]", self) if isinstance(self.state, kind) else None
 
     @property
     def command(self) -> str:
@@ -72,9 +78,10 @@ class Records:
 
     @cached_property
     def current(self) -> list[Run]:
-        """The runs that aimed at the targets now in force."""
+        """The runs of the folder's search version that aimed at the targets now in force."""
         goals = {row.hash: goal(row.length, self.state.gap) for row in self.state.targets}
-        return [run for run in self.runs if run.target in (None, goals.get(run.instance_hash))]
+        runs = (run for run in self.runs if run.search_version == self.state.search_version)
+        return [run for run in runs if run.target in (None, goals.get(run.instance_hash))]
 
     @cached_property
     def best_lengths(self) -> dict[str, float]:
@@ -95,19 +102,20 @@ class Records:
         """The current runs of one phase."""
         return [run for run in self.current if run.phase == name]
 
-    def searches(self) -> dict[str, list["Records"]]:
+    def searches(self) -> dict[str, list["Records[SearchState]"]]:
         """A study's searches that have begun, by the name of the configuration they look for."""
+        planned = self.state.search_folders if isinstance(self.state, StudyState) else {}
         return {
             name: [
-                Records.read(self.path / folder, self.solver)
+                cast("Records[SearchState]", Records.read(self.path / folder, self.solver))
                 for folder in folders
                 if (self.path / folder / SCENARIO).exists()
             ]
-            for name, folders in self.state.search_folders.items()
+            for name, folders in planned.items()
         }
 
     def runs_table(self) -> pd.DataFrame:
-        """One row a run, with a mark on those whose target has changed since."""
+        """One row a run, with a mark on those that count no more."""
         current = set(map(id, self.current))
         superseded = pd.Series([id(run) not in current for run in self.runs], dtype=bool)
         return runs_table(self.runs, self.solver).assign(superseded=superseded)

@@ -18,9 +18,8 @@ from eaxtune.optima.findings import Finding, TargetProblem, goal
 from eaxtune.runs.runner import Runner
 from eaxtune.scenario.settings import Settings
 from eaxtune.solvers.outside.program import ProgramConfig
-from eaxtune.store.folder import RunFolder
 from eaxtune.store.record import Run
-from eaxtune.store.state import FolderState, StoredTarget
+from eaxtune.store.state import StoredTarget
 from eaxtune.store.storage import writing
 from eaxtune.text import counted
 
@@ -42,12 +41,13 @@ class TargetBook:
 
     def __init__(
         self,
-        folder: RunFolder,
+        runner: Runner,
         members: Sequence[Member],
         settings: Settings,
         open_runner: Callable[[], AbstractContextManager[Runner]],
         mend: bool,
     ) -> None:
+        folder = runner.folder
         self._folder, self._settings, self._open_runner = folder, settings, open_runner
         self._mend = mend
         self._members = {member.hash: member for member in members}
@@ -59,7 +59,7 @@ class TargetBook:
         stored = {
             row.hash: Target(row.length, row.kind, row.source) for row in folder.state.targets
         }
-        timed = folder.journal.stat().st_size > 0  # from then on, only a finding moves a target
+        timed = bool(runner.runs())  # from then on, only a finding moves a target
         self._targets = given | stored if timed else stored | given
         self.findings = list(folder.state.target_findings)
         self.changes = 0
@@ -216,12 +216,12 @@ class TargetBook:
         stored = self._folder.state.listed_targets
         listed = {
             member.name: target.length
-            if target.kind in ("table", "opt-file")
+            if target.is_typed
             else stored.get(member.name, None if target.kind == "best-known" else target.length)
             for member in members
             if (target := member.target) is not None
         }
-        self._folder.pin(FolderState(listed_targets=listed))
+        self._folder.pin(listed_targets=listed)
 
     def _store(self) -> None:
         rows = [
@@ -229,7 +229,7 @@ class TargetBook:
             for key, member in self._members.items()
             if key in self._targets
         ]
-        self._folder.note(FolderState(targets=rows, target_findings=self.findings))
+        self._folder.note(targets=rows, target_findings=self.findings)
 
 
 def _warn(message: str) -> None:

@@ -6,23 +6,21 @@ from eaxtune.experiment.experiment import Experiment
 from eaxtune.experiment.paired import PairedRuns, Pairing, full_laps, run_paired
 from eaxtune.experiment.records import Records
 from eaxtune.solvers.solver import Configuration
-from eaxtune.store.state import FolderState
+from eaxtune.store.state import TestedState
 
 TEST = "test"
 
 
 def validate(
-    experiment: Experiment,
-    looks: FolderState,
+    experiment: Experiment[TestedState],
     contenders: Iterable[Configuration],
     task: str,
     pairings: Sequence[Pairing] = (),
 ) -> PairedRuns:
-    """Store the `looks` at the test set, with this one last, and only then make the test runs.
+    """Make the test runs, once the look at the test set is stored.
 
     Without `pairings`, each test instance gets the folder's number of seeds.
     """
-    experiment.note(looks)
     seeds = experiment.state.test_seeds or 0
     pairings = pairings or full_laps(
         experiment.scenario.test, seeds, TEST, experiment.settings.seed
@@ -30,7 +28,9 @@ def validate(
     return run_paired(experiment, [(contenders, pairings)], TEST, task)[0]
 
 
-def read_validation(records: Records, contenders: Iterable[Configuration]) -> PairedRuns | None:
+def read_validation(
+    records: Records[TestedState], contenders: Iterable[Configuration]
+) -> PairedRuns | None:
     """None until all test runs are made, so that nobody stops at a lucky moment."""
     tested = PairedRuns(contenders, records.phase(TEST), records)
     wanted = len(records.state.hashes("test")) * (records.state.test_seeds or 0)

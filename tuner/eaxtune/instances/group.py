@@ -8,8 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from eax.errors import InputError, InputWarning
+from eax.formats import read
 from eax.formats.text import PathName, base_name, blaming, one_line
-from eaxtune.instances.degrees import on_the_plane, read_with_earlier_degrees
 from eaxtune.instances.discovery import Found, find_files
 from eaxtune.instances.generators import Generated
 from eaxtune.instances.member import Member
@@ -35,7 +35,7 @@ def load_group(
     members = []
     for file, name, folder in zip(files, _names(files), _labels(files), strict=True):
         try:
-            instance = read_with_earlier_degrees(file.path, metric, scale)
+            instance = read(file.path, metric=metric, scale=scale)
         except InputError as error:
             faults.append(str(error))
         else:
@@ -64,11 +64,7 @@ def sample(members: Sequence[Member], per_class: int, seed: int = 0) -> list[Mem
         raise InputError(f"A sample needs at least 1 instance per class, not {per_class}.")
     chosen: set[int] = set()
     for mates in by_class(members).values():
-        mates.sort(
-            key=lambda member: Random("sample", seed, on_the_plane(member.instance).hash).between(
-                0, 1
-            )
-        )
+        mates.sort(key=lambda member: Random("sample", seed, member.hash_in_degrees).between(0, 1))
         chosen.update(map(id, mates[:per_class]))
     return [member for member in members if id(member) in chosen]
 

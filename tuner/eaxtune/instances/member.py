@@ -1,7 +1,7 @@
 """An instance as one of a group: its name, its class and its target."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Literal
@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from eax.problem.instance import Instance
 from eax.problem.scaling import scale_for_points
-from eaxtune.instances.degrees import on_the_plane
 
 TargetKind = Literal["table", "opt-file", "tour-file", "published", "best-known"]
 
@@ -23,6 +22,11 @@ class Target:
     length: int | float
     kind: TargetKind
     source: str = ""
+
+    @property
+    def is_typed(self) -> bool:
+        """Whether someone wrote the number down, so that no tour vouches for it."""
+        return self.kind in ("table", "opt-file")
 
 
 @dataclass(frozen=True)
@@ -45,10 +49,15 @@ class Member:
         """The instance's identity."""
         return self.instance.hash
 
+    @property
+    def hash_in_degrees(self) -> str:
+        """Samples go by it. It differs from `hash` only for places on the globe."""
+        return _in_degrees(self.instance).hash
+
     @cached_property
     def fingerprint(self) -> str:
         """Like `hash`, but also equal for the same points in another order or file format."""
-        instance = on_the_plane(self.instance)
+        instance = _in_degrees(self.instance)
         points, metric = instance.points, instance.metric
         if points is None:
             return self.hash
@@ -57,6 +66,16 @@ class Member:
         order = np.lexsort(points.T)
         content = metric.encode() + points[order].astype("<f8").tobytes()
         return hashlib.sha256(content + _constraints(instance, np.argsort(order))).hexdigest()[:20]
+
+
+def _in_degrees(instance: Instance) -> Instance:
+    """Places as plain coordinates. Exports and folders store what is hashed from these."""
+    if instance.metric != "GEOM" or instance.points is None:
+        return instance
+    points = instance.points[:, ::-1]
+    chosen = instance.scale != scale_for_points(instance.points, "GEOM")
+    scale = instance.scale if chosen else scale_for_points(points, "EUC_2D")
+    return replace(instance, metric="EUC_2D", scale=scale, points=(points * scale).copy(order="C"))
 
 
 def _constraints(instance: Instance, ranks: NDArray[np.intp]) -> bytes:

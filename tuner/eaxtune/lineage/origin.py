@@ -4,29 +4,34 @@ import hashlib
 from pathlib import Path
 
 from eax.errors import InputError
-from eaxtune.search.trajectory import search_leader
 from eaxtune.solvers.solver import Values
-from eaxtune.store.folder import SCENARIO, read_state
+from eaxtune.store.folder import SCENARIO, read_incumbent, read_state
 from eaxtune.store.jsontext import to_json
-from eaxtune.store.lineup import stored_solver
-from eaxtune.store.state import EarlierInstance, EarlierSearch, FolderState, Origin
+from eaxtune.store.state import (
+    EarlierInstance,
+    EarlierSearch,
+    Origin,
+    SpaceState,
+    StudyState,
+    TestedState,
+)
 
 ALL_CLASSES = ""
 """The label of a search on all training instances."""
 
 
-def read_earlier(folder: Path) -> FolderState:
+def read_earlier(folder: Path) -> TestedState:
     """The state of a folder that can be started from."""
     try:
         state = read_state(folder)
     except InputError as error:
         raise InputError(f"--from: {error}") from None
-    if state.command not in ("tune", "study") or not state.instances:
+    if not isinstance(state, TestedState) or not state.instances:
         raise InputError(f"--from needs the folder of a tuning or a study, and {folder} is none.")
     return state
 
 
-def identity_of(state: FolderState) -> str:
+def identity_of(state: TestedState) -> str:
     """It stays the same when the folder is moved, resumed or extended."""
     facts = state.model_dump(include={"command", "clock", "seed", "scored_by", "baseline", "space"})
     facts |= {"train": state.hashes("train"), "test": state.hashes("test")}
@@ -34,13 +39,13 @@ def identity_of(state: FolderState) -> str:
     return hashlib.sha256(to_json(facts).encode()).hexdigest()[:12]
 
 
-def origin_of(folder: Path, state: FolderState) -> Origin:
+def origin_of(folder: Path, state: TestedState) -> Origin:
     """It also covers the folders that this one came from."""
     searches = [
         EarlierSearch(label=label, repetition=repetition, incumbent=_incumbent(path))
         for (label, repetition), path in search_paths(folder, state).items()
     ]
-    chosen = [state.overall_verdict.config if state.overall_verdict else None]
+    chosen = [state.incumbent]
     chosen += [search.incumbent for search in searches if search.label == ALL_CLASSES]
     chosen.append(state.origin.incumbent if state.origin else None)
     return Origin(
@@ -55,7 +60,7 @@ def origin_of(folder: Path, state: FolderState) -> Origin:
     )
 
 
-def earlier_instances(state: FolderState) -> list[EarlierInstance]:
+def earlier_instances(state: TestedState) -> list[EarlierInstance]:
     """With those that were removed on the way, since they may come back. The newest are last."""
     own = [
         EarlierInstance(
@@ -71,18 +76,17 @@ def earlier_instances(state: FolderState) -> list[EarlierInstance]:
     return [*(row for row in older if row.hash not in present), *own]
 
 
-def search_paths(folder: Path, state: FolderState) -> dict[tuple[str, int], Path]:
+def search_paths(folder: Path, state: TestedState) -> dict[tuple[str, int], Path]:
     """By class and repetition. A tuning is its own one search."""
     paths = {(ALL_CLASSES, 1): folder}
-    for name, folders in state.search_folders.items():
-        label = ALL_CLASSES if state.overall_folder in folders else name
-        paths |= {(label, lap): folder / each for lap, each in enumerate(folders, start=1)}
+    if isinstance(state, StudyState):
+        for name, folders in state.search_folders.items():
+            label = ALL_CLASSES if state.overall_folder in folders else name
+            paths |= {(label, lap): folder / each for lap, each in enumerate(folders, start=1)}
     return paths
 
 
 def _incumbent(search: Path) -> Values | None:
     """What the search chose on training instances, whatever the test then said."""
-    if not (search / SCENARIO).exists():
-        return None
-    leader = search_leader(search, state := read_state(search), stored_solver(state))
-    return None if leader is None else leader.changes()
+    state = read_state(search) if (search / SCENARIO).exists() else None
+    return read_incumbent(search, state) if isinstance(state, SpaceState) else None

@@ -10,17 +10,17 @@ from pathlib import Path
 from eax.errors import InputError, InputWarning
 from eaxtune.experiment.experiment import Experiment
 from eaxtune.experiment.pilot import PILOT
-from eaxtune.lineage.origin import ALL_CLASSES, search_paths
+from eaxtune.lineage.origin import ALL_CLASSES, read_earlier, search_paths
 from eaxtune.scenario.scenario import search_space
 from eaxtune.scoring.objective import OBJECTIVES
 from eaxtune.search.loop import Prior
 from eaxtune.solvers.solver import Configuration, Solver, Values
 from eaxtune.store.differences import differences_text
-from eaxtune.store.folder import JOURNAL, read_state
+from eaxtune.store.folder import JOURNAL
 from eaxtune.store.journal import read_journal, write_journal
 from eaxtune.store.journal_lines import decode, encode
 from eaxtune.store.record import Run
-from eaxtune.store.state import FolderState, Origin
+from eaxtune.store.state import Origin, SpaceState, TestedState
 from eaxtune.store.storage import writing
 from eaxtune.text import counted
 
@@ -34,7 +34,7 @@ _CONDITIONS = {"search_version", "clock", "threads", "cutoff", "gap", "programs"
 """Runs under other values of these are other runs. A cutoff can change how the solver searches."""
 
 
-def copy_earlier_runs(experiment: Experiment, earlier: Path | None) -> None:
+def copy_earlier_runs(experiment: Experiment[TestedState], earlier: Path | None) -> None:
     """Once, before any run. Only instances that are for training in both folders count."""
     origin, solver = experiment.state.origin, experiment.solver
     if origin is None or all(path.exists() for path in _copies(experiment.path, origin).values()):
@@ -43,7 +43,7 @@ def copy_earlier_runs(experiment: Experiment, earlier: Path | None) -> None:
     runs: dict[SearchName, list[Run]] = {name: [] for name in copies}
     if earlier is None:
         _warn(f"{origin.path} went before its runs were copied, so not all of them are reused.")
-    elif cause := _incomparable(state := read_state(earlier), experiment.state):
+    elif cause := _incomparable(state := read_earlier(earlier), experiment.state):
         _warn(f"No run of {earlier} is reused: {cause}.")
     else:
         shared = set(state.hashes("train")).intersection(experiment.state.hashes("train"))
@@ -59,7 +59,7 @@ def copy_earlier_runs(experiment: Experiment, earlier: Path | None) -> None:
 class Inheritance:
     """What the searches of one folder begin with."""
 
-    def __init__(self, owner: Experiment) -> None:
+    def __init__(self, owner: Experiment[TestedState]) -> None:
         self._owner, self._origin = owner, owner.state.origin
         self._reused: dict[Path, list[Run]] = {}
 
@@ -68,13 +68,14 @@ class Inheritance:
         """Each run that any search was last given, once."""
         return list({run.key: run for runs in self._reused.values() for run in runs}.values())
 
-    def prior(self, search: Experiment, name: SearchName | None = None) -> Prior:
+    def prior(self, search: Experiment[SpaceState], name: SearchName | None = None) -> Prior:
         """A search of a study goes on from its namesake, and a tuning from all."""
+        carried = search.state.carried_over
         if (origin := self._origin) is None:
-            return Prior()
+            return Prior(self._within(search, carried))
         known = {(each.label, each.repetition): each.incumbent for each in origin.searches}
-        values = known.get(name) if name else None
-        incumbent = self._within(search, origin.incumbent if values is None else values)
+        choices = carried, known.get(name) if name else None, origin.incumbent
+        incumbent = self._within(search, next((each for each in choices if each is not None), None))
         copied = _copied_runs(self._owner.path, origin, name, self._owner.solver)
         usable = _in_scope(search, self._timed_alike(copied))
 
@@ -100,7 +101,6 @@ class Inheritance:
         """CPU times count only from the kinds of processor that today's pilot ran on."""
         if not runs or self._owner.settings.clock == "work":
             return runs
-        _ = self._owner.pilot
         ours = {run.cpu_model for run in self._owner.runner.runs(PILOT)}
         if foreign := {run.cpu_model for run in runs} - ours:
             _warn(f"CPU times from another processor ({min(foreign)}) are not reused.")
@@ -108,14 +108,15 @@ class Inheritance:
 
 
 def _in_scope(search: Experiment, runs: Iterable[Run]) -> list[Run]:
-    """On its training instances, and with values that it could propose."""
+    """Of its search version, on its training instances, and with values that it could propose."""
     space, train = search_space(search.scenario), set(search.state.hashes("train"))
 
     @cache
     def is_inside(config: Configuration) -> bool:
         return config.id in {each.id for each in (space.baseline, space.project(config)) if each}
 
-    return [run for run in runs if run.instance_hash in train and is_inside(run.config)]
+    current = (run for run in runs if run.search_version == search.solver.version)
+    return [run for run in current if run.instance_hash in train and is_inside(run.config)]
 
 
 def _has_its_target(run: Run, search: Experiment) -> bool:
@@ -123,7 +124,7 @@ def _has_its_target(run: Run, search: Experiment) -> bool:
     return run.target is None or run.target == search.targets.goal(run.instance_hash)
 
 
-def _incomparable(earlier: FolderState, today: FolderState) -> str:
+def _incomparable(earlier: TestedState, today: TestedState) -> str:
     if OBJECTIVES[earlier.scored_by].needs_target != OBJECTIVES[today.scored_by].needs_target:
         return f"the objective was {earlier.scored_by} and is now {today.scored_by}"
     old, new = (
@@ -132,7 +133,7 @@ def _incomparable(earlier: FolderState, today: FolderState) -> str:
     return differences_text(old, new)
 
 
-def _runs_of(folder: Path, state: FolderState, name: SearchName, solver: Solver) -> list[Run]:
+def _runs_of(folder: Path, state: TestedState, name: SearchName, solver: Solver) -> list[Run]:
     """What that search began with, and what it added."""
     runs = []
     if state.origin is not None:
@@ -141,7 +142,7 @@ def _runs_of(folder: Path, state: FolderState, name: SearchName, solver: Solver)
     return runs + _read(search_paths(folder, state)[name] / JOURNAL, solver)
 
 
-def _worth_keeping(runs: Sequence[Run], shared: set[str], state: FolderState) -> list[Run]:
+def _worth_keeping(runs: Sequence[Run], shared: set[str], state: TestedState) -> list[Run]:
     """A crash says little of a configuration, and a pilot may have had a cutoff of its own."""
     return [
         replace(run, tour=None, spent={})

@@ -16,7 +16,7 @@ from eaxtune.lineage.origin import identity_of, origin_of, read_earlier
 from eaxtune.lineage.sides import with_kept_sides
 from eaxtune.scenario.scenario import Scenario, with_members
 from eaxtune.scoring.objective import OBJECTIVES
-from eaxtune.store.state import FolderState, Origin
+from eaxtune.store.state import Origin, TestedState
 
 
 @dataclass(frozen=True)
@@ -30,9 +30,9 @@ class Start:
     """Where the origin is now, if it is at hand."""
 
     @property
-    def pinned(self) -> FolderState:
+    def pinned(self) -> dict[str, Origin]:
         """Stored in one step with the split that follows from it."""
-        return FolderState() if self.origin is None else FolderState(origin=self.origin)
+        return {} if self.origin is None else {"origin": self.origin}
 
 
 def start_of(scenario: Scenario, command: str, out: str | PathLike[str] | None) -> Start:
@@ -50,7 +50,7 @@ def start_of(scenario: Scenario, command: str, out: str | PathLike[str] | None) 
             f"--from and --out are both {folder}. Choose a new --out, or leave out --from to "
             "resume."
         )
-    if (state := begun_state(folder)) is not None:
+    if (state := _begun(folder)) is not None:
         return _resumed(scenario, folder, state, source)
     if source is None:
         return Start(scenario, out)
@@ -62,9 +62,9 @@ def start_of(scenario: Scenario, command: str, out: str | PathLike[str] | None) 
     return Start(with_kept_sides(scenario, origin.instances), out, origin, source)
 
 
-def _resumed(scenario: Scenario, folder: Path, state: FolderState, source: Path | None) -> Start:
+def _resumed(scenario: Scenario, folder: Path, state: TestedState, source: Path | None) -> Start:
     origin = state.origin
-    given = None if source is None else begun_state(source)
+    given = None if source is None else _begun(source)
     if source is not None and (origin is None or (given and identity_of(given) != origin.id)):
         began = (
             "without --from" if origin is None else f"from another tuning, then in {origin.path}"
@@ -80,7 +80,7 @@ def _resumed(scenario: Scenario, folder: Path, state: FolderState, source: Path 
 
 def _default_folder(stem: Path, source: Path) -> Path:
     """The one that came from `source`, or else the first that is free of STEM-2, STEM-3, ..."""
-    earlier = begun_state(source)
+    earlier = _begun(source)
     for folder, origin in _successors(stem):
         same_place = str(source) == origin.path or str(source.resolve()) == origin.resolved
         if origin.id == identity_of(earlier) if earlier else same_place:
@@ -91,11 +91,16 @@ def _default_folder(stem: Path, source: Path) -> Path:
 
 def _successors(stem: Path) -> Iterator[tuple[Path, Origin]]:
     for folder in sorted(stem.parent.glob(f"{glob.escape(stem.name)}-[0-9]*")):
-        if (state := begun_state(folder)) is not None and state.origin is not None:
+        if (state := _begun(folder)) is not None and state.origin is not None:
             yield folder, state.origin
 
 
-def _with_cutoff_of(state: FolderState, scenario: Scenario) -> Scenario:
+def _begun(folder: Path) -> TestedState | None:
+    state = begun_state(folder)
+    return state if isinstance(state, TestedState) else None
+
+
+def _with_cutoff_of(state: TestedState, scenario: Scenario) -> Scenario:
     """If it was left out, and means the same."""
     settings = scenario.settings
     timed = {OBJECTIVES[name].needs_target for name in (settings.objective, state.scored_by)}
@@ -104,7 +109,7 @@ def _with_cutoff_of(state: FolderState, scenario: Scenario) -> Scenario:
     return scenario
 
 
-def _with_targets_of(earlier: FolderState, scenario: Scenario) -> Scenario:
+def _with_targets_of(earlier: TestedState, scenario: Scenario) -> Scenario:
     """Best-known lengths carry over, so they are not computed again. Listed ones are today's."""
     known = {
         row.hash: Target(row.length, row.kind, row.source)

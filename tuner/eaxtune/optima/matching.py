@@ -7,7 +7,6 @@ from unicodedata import normalize
 
 from eax.errors import InputError
 from eax.formats.text import PACKED_SUFFIXES, base_name, unpacked_name, warn_about
-from eaxtune.instances.degrees import on_the_plane
 from eaxtune.instances.member import Member, Target
 from eaxtune.instances.optima_headers import TABLE_NAMES
 from eaxtune.optima.tables import Optimum
@@ -38,7 +37,7 @@ def matched_by_content(optima: Sequence[Optimum], members: Sequence[Member]) -> 
     """
     rows = {optimum.hash: optimum.target for optimum in optima if optimum.hash}
     found = {
-        member.hash: rows.get(member.hash) or rows.get(on_the_plane(member.instance).hash)
+        member.hash: rows.get(member.hash) or rows.get(member.hash_in_degrees)
         for member in (members if rows else ())
     }
     return {key: target for key, target in found.items() if target}

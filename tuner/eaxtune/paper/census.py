@@ -16,7 +16,7 @@ from eaxtune.paper.census_tours import target_tours
 from eaxtune.runs.results import journalled_map, read_results
 from eaxtune.solvers.solver import Configuration
 from eaxtune.store.jsontext import plain
-from eaxtune.store.state import FolderState, StoredCensus, StoredInstance
+from eaxtune.store.state import CensusState, StoredCensus, StoredInstance
 
 _TYPE = ["portals", "subtours"]
 
@@ -50,7 +50,7 @@ class Census:
         return plain(vars(self) | tables | {"groups": groups})
 
 
-def read_census(records: Records) -> Census | None:
+def read_census(records: Records[CensusState]) -> Census | None:
     """What a folder has counted so far, if anything. Needs neither its lock nor the instances."""
     state, asked, results = records.state, records.state.census, read_results(records.path)
     counts = [
@@ -84,8 +84,8 @@ def take_census(experiment: Experiment, config: Configuration, seeds: int) -> No
     members, settings = experiment.scenario.members, experiment.settings
     tours = target_tours(experiment, members)
     lengths = {member.hash: member.instance.length(tours[member.hash]) for member in members}
-    limits = (experiment.cutoff, settings.clock)
-    experiment.note(FolderState(census=StoredCensus(seeds=seeds, lengths=lengths)))
+    limits = (experiment.settle_cutoff(), settings.clock)
+    experiment.note(census=StoredCensus(seeds=seeds, lengths=lengths))
     calls = {}
     for lap, member in product(range(seeds), members):
         seed = lap_seed("census", settings.seed, member.hash, lap)

@@ -16,7 +16,7 @@ from eaxtune.optima.findings import Finding
 from eaxtune.paper.sweep_plan import SweepPlan
 from eaxtune.scoring.statistics import speedup
 from eaxtune.store.jsontext import plain
-from eaxtune.store.state import StoredInstance
+from eaxtune.store.state import StoredInstance, SweepState
 
 PHASE = "sweep"
 _NO_INTERVAL = (float("nan"), float("nan"))
@@ -49,7 +49,7 @@ class Sweep:
         return plain(vars(self) | {"curves": self.curves.to_dict("records"), "scatter": scatter})
 
 
-def read_sweep(records: Records) -> Sweep | None:
+def read_sweep(records: Records[SweepState]) -> Sweep | None:
     """What a folder has measured so far, if anything: the seeds that every point has met."""
     state = records.state
     if state.sweep is None:
@@ -77,7 +77,7 @@ def read_sweep(records: Records) -> Sweep | None:
 
 
 def _curves(
-    records: Records, plan: SweepPlan, rows: Sequence[StoredInstance], runs: PairedRuns
+    records: Records[SweepState], plan: SweepPlan, rows: Sequence[StoredInstance], runs: PairedRuns
 ) -> Iterator[dict[str, Any]]:
     timed = records.objective.needs_target
     cost, effect = ("par10", "speedup") if timed else ("excess", "gain")
@@ -111,7 +111,7 @@ def _curves(
 
 
 def _scatter(
-    records: Records, plan: SweepPlan, rows: Sequence[StoredInstance], runs: PairedRuns
+    records: Records[SweepState], plan: SweepPlan, rows: Sequence[StoredInstance], runs: PairedRuns
 ) -> pd.DataFrame | None:
     if plan.ratio_based is None:
         return None

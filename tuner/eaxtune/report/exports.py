@@ -25,7 +25,7 @@ from eaxtune.solvers.policy import SelectorPolicy, selector_data
 from eaxtune.solvers.solver import Configuration, Solver
 from eaxtune.store.folder import SCENARIO
 from eaxtune.store.jsontext import plain, to_json
-from eaxtune.store.state import FolderState
+from eaxtune.store.state import StudyState, TestedState
 from eaxtune.studies.classes import OVERALL
 
 FORMATS = ("toml", "json", "python", "args")
@@ -48,7 +48,7 @@ class Exported:
         return bool(self.provenance["verdict"] == "better")
 
 
-def export_of_tuning(state: FolderState, result: TuneResult, solver: Solver) -> Exported:
+def export_of_tuning(state: TestedState, result: TuneResult, solver: Solver) -> Exported:
     """The incumbent of a validated tuning, given its folder's scenario.toml."""
     test = result.test
     evidence = {
@@ -72,7 +72,7 @@ def evidence_of(measure: Measure, figures: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def export_of_study(
-    folder: Path, state: FolderState, class_name: str | None, solver: Solver
+    folder: Path, state: StudyState, class_name: str | None, solver: Solver
 ) -> Exported | None:
     """A study stores its verdicts when it ends. Until then its first repetitions stand in."""
     search, verdict = state.overall_folder, state.overall_verdict
@@ -84,7 +84,8 @@ def export_of_study(
         if class_name not in classes:
             raise InputError(f"No class '{class_name}'. {did_you_mean(class_name, classes)}")
         search, verdict = classes[class_name], state.class_verdicts.get(class_name)
-        state |= FolderState(instances=[row for row in state.instances if row.label == class_name])
+        own = [row for row in state.instances if row.label == class_name]
+        state = state.model_copy(update={"instances": own})
     if verdict is None:
         return export_of_search(folder / search, state, solver)
     provenance = verdict.evidence | _provenance(state, solver)
@@ -93,7 +94,7 @@ def export_of_study(
     return Exported(solver.configuration(verdict.config), provenance, verdict.explanation)
 
 
-def export_of_selector(folder: Path, state: FolderState, solver: Solver) -> Exported | None:
+def export_of_selector(folder: Path, state: StudyState, solver: Solver) -> Exported | None:
     """A study has none until it ends."""
     if state.overall_verdict is None:
         return None
@@ -104,7 +105,7 @@ def export_of_selector(folder: Path, state: FolderState, solver: Solver) -> Expo
     return Exported(SelectorPolicy.of(selector), provenance, verdict.explanation)
 
 
-def export_of_search(folder: Path, state: FolderState, solver: Solver) -> Exported | None:
+def export_of_search(folder: Path, state: TestedState, solver: Solver) -> Exported | None:
     """The best configuration so far of the search in that folder, if it has one."""
     if (config := search_leader(folder, state, solver)) is None:
         return None
@@ -156,7 +157,7 @@ def render(found: Exported, format: str) -> str:
     raise InputError(f"The format cannot be {format!r}. {did_you_mean(format, FORMATS)}")
 
 
-def _provenance(state: FolderState, solver: Solver) -> dict[str, Any]:
+def _provenance(state: TestedState, solver: Solver) -> dict[str, Any]:
     sizes = [row.cities for row in state.instances]
     return {
         "scenario": state.name,
@@ -179,7 +180,7 @@ def _provenance(state: FolderState, solver: Solver) -> dict[str, Any]:
     }
 
 
-def _trained_on(state: FolderState) -> list[dict[str, str]]:
+def _trained_on(state: TestedState) -> list[dict[str, str]]:
     rows = (row for row in earlier_instances(state) if row.split == "train")
     return [row.model_dump(exclude={"split"}, exclude_none=True) for row in rows]
 

@@ -11,13 +11,13 @@ from eaxtune.report.selector_words import selector_outcome
 from eaxtune.report.wording import verdict_text
 from eaxtune.solvers.policy import selector_data
 from eaxtune.solvers.solver import Configuration
-from eaxtune.store.state import FolderState, StudyVerdict
+from eaxtune.store.state import StudyVerdict
 from eaxtune.studies.classes import AUTO, BASELINE, OVERALL
 from eaxtune.studies.result import Cell, Overall, SelectorResult, StudyResult
 from eaxtune.studies.shipping import export_verdict
 
 
-def study_verdicts(result: StudyResult, selector: Selector[Configuration] | None) -> FolderState:
+def study_verdicts(result: StudyResult, selector: Selector[Configuration] | None) -> dict[str, Any]:
     """One for the overall configuration, one for each class, and one for the selector.
 
     A class's is of its own configuration, unless it is to use the overall one.
@@ -36,12 +36,13 @@ def study_verdicts(result: StudyResult, selector: Selector[Configuration] | None
         remark = " A class's verdict allows for all comparisons in the study."
         classes[row.label] = _verdict(result, name, cell, row.tested_instances, remark, costs)
     verdict = _verdict(result, OVERALL, overall, overall.instances)
-    state = FolderState(overall_verdict=verdict, class_verdicts=classes)
+    state = dict[str, Any](overall_verdict=verdict, class_verdicts=classes)
     if selector is None or result.selector is None:
         return state
-    return state | FolderState(
-        selector=selector_data(selector), selector_verdict=_of_selector(result, result.selector)
-    )
+    return state | {
+        "selector": selector_data(selector),
+        "selector_verdict": _of_selector(result, result.selector),
+    }
 
 
 def _of_selector(result: StudyResult, selector: SelectorResult) -> StudyVerdict:

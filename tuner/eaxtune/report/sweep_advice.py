@@ -13,6 +13,7 @@ from eaxtune.report.advice import keep_text, switch_text
 from eaxtune.report.measures import measure_of, shown_points
 from eaxtune.scoring.corrections import corrected_verdict
 from eaxtune.solvers.solver import Configuration
+from eaxtune.store.state import SweepState
 
 
 class SweepAdvice(NamedTuple):
@@ -24,7 +25,7 @@ class SweepAdvice(NamedTuple):
     best: Score
 
 
-def sweep_advice(records: Records, result: Sweep) -> SweepAdvice:
+def sweep_advice(records: Records[SweepState], result: Sweep) -> SweepAdvice:
     """The user has `auto` if that ran, and else the default point.
 
     The best point is picked on the runs that judge it, so Bonferroni's correction applies.
@@ -45,7 +46,7 @@ def sweep_advice(records: Records, result: Sweep) -> SweepAdvice:
     return SweepAdvice(config, keep_text(measure, subject, have, score), have, score)
 
 
-def _best_id(records: Records, result: Sweep) -> str:
+def _best_id(records: Records[SweepState], result: Sweep) -> str:
     """Times count by their geometric mean over the groups, so that no slow one decides alone."""
     points, timed = shown_points(result), records.objective.needs_target
     costs = points["cost"].map(np.log if timed else float)

@@ -10,6 +10,7 @@ from eaxtune.report.measures import Measure, measure_of
 from eaxtune.report.wording import baseline_name
 from eaxtune.scoring.corrections import ALPHA
 from eaxtune.solvers.solver import Configuration
+from eaxtune.store.state import TuneState
 
 Contender = Literal["baseline", "incumbent", "auto"]
 _TUNED = "the tuned configuration"
@@ -25,7 +26,7 @@ class TuningAdvice(NamedTuple):
 
 
 def tuning_advice(
-    records: Records, tested: PairedRuns, configs: Mapping[str, Configuration]
+    records: Records[TuneState], tested: PairedRuns, configs: Mapping[str, Configuration]
 ) -> TuningAdvice:
     """`configs` are by `Contender`. Without `auto` among them, the user has the baseline."""
     measure, baseline, incumbent = measure_of(records), configs["baseline"], configs["incumbent"]

@@ -22,7 +22,7 @@ from eaxtune.search.loop import SEARCH
 from eaxtune.solvers.solver import Configuration, Solver
 from eaxtune.store.jsontext import plain
 from eaxtune.store.record import status_counts
-from eaxtune.store.state import FolderState, TuningLook
+from eaxtune.store.state import TuneState, TuningLook
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -112,7 +112,7 @@ class TuneResult:
         return f"{self.advice}\nVerdict: {self.verdict}. {self.explanation}"
 
 
-def contenders(records: Records, look: TuningLook) -> dict[str, Configuration]:
+def contenders(records: Records[TuneState], look: TuningLook) -> dict[str, Configuration]:
     """The configurations that meet the test instances in one look, with the baseline first."""
     values = {"baseline": records.state.baseline, "incumbent": look.incumbent, "auto": look.auto}
     return {
@@ -122,7 +122,7 @@ def contenders(records: Records, look: TuningLook) -> dict[str, Configuration]:
     }
 
 
-def tune_result(records: Records) -> TuneResult | None:
+def tune_result(records: Records[TuneState]) -> TuneResult | None:
     """The result of the latest complete validation, or None if there is none."""
     for look in reversed(records.state.looks):
         configs = contenders(records, look)
@@ -133,7 +133,7 @@ def tune_result(records: Records) -> TuneResult | None:
     return None
 
 
-def summarised_result(folder: Path, state: FolderState, solver: Solver) -> TuneResult | None:
+def summarised_result(folder: Path, state: TuneState, solver: Solver) -> TuneResult | None:
     """The same from summary.json, unless that is missing, damaged or of an earlier look."""
     summary: dict[str, Any] = (read_summary(folder) or {}) | {"objective": state.scored_by}
     try:
@@ -148,7 +148,9 @@ def summarised_result(folder: Path, state: FolderState, solver: Solver) -> TuneR
     return TuneResult(**values) if test.looks == state.looks_taken else None
 
 
-def _validation(records: Records, table: Mapping[str, Score], tested: PairedRuns) -> Validation:
+def _validation(
+    records: Records[TuneState], table: Mapping[str, Score], tested: PairedRuns
+) -> Validation:
     baseline, incumbent = table["baseline"], table["incumbent"]
     state, catch_up = records.state, None
     if incumbent.verdict == "better" and not records.objective.needs_target:
@@ -182,7 +184,7 @@ def _validation(records: Records, table: Mapping[str, Score], tested: PairedRuns
 
 
 def _result(
-    records: Records,
+    records: Records[TuneState],
     look: TuningLook,
     table: Mapping[str, Score],
     test: Validation,
@@ -221,7 +223,7 @@ def _result(
     )
 
 
-def _explanation(records: Records, table: Mapping[str, Score], test: Validation) -> str:
+def _explanation(records: Records[TuneState], table: Mapping[str, Score], test: Validation) -> str:
     baseline, incumbent, measure = table["baseline"], table["incumbent"], measure_of(records)
     if incumbent.config.id == baseline.config.id:
         sentences = ["The search found nothing better than the baseline."]
@@ -241,7 +243,7 @@ def _explanation(records: Records, table: Mapping[str, Score], test: Validation)
     return " ".join(sentences)
 
 
-def faults(records: Records, test: Validation) -> list[str]:
+def faults(records: Records[TuneState], test: Validation) -> list[str]:
     """A sentence for each thing that went wrong in the test runs."""
     measure = measure_of(records)
     none_solved = test.baseline_solved == test.incumbent_solved == 0 and not test.auto_solved
@@ -261,7 +263,7 @@ def faults(records: Records, test: Validation) -> list[str]:
 
 
 def auto_text(
-    records: Records,
+    records: Records[TuneState],
     baseline: Configuration,
     incumbent: Configuration,
     auto: Configuration,

@@ -16,7 +16,7 @@ from eaxtune.scenario.durations import show
 from eaxtune.scoring.objective import OBJECTIVES
 from eaxtune.solvers.outside.program import ProgramConfig
 from eaxtune.solvers.solver import Configuration, Solver, config_name, differing_values
-from eaxtune.store.state import FolderState
+from eaxtune.store.state import State
 from eaxtune.text import counted
 
 _NAMES_SHOWN = 5
@@ -38,7 +38,7 @@ class Usage(NamedTuple):
     open: bool = False
 
     @classmethod
-    def of(cls, state: FolderState) -> Self:
+    def of(cls, state: State) -> Self:
         timed = OBJECTIVES[state.scored_by].needs_target
         return cls(None if timed else state.cutoff, state.threads, state.open)
 

@@ -1,12 +1,12 @@
 """The one way to run the solver many times: in parallel, journalled, and never twice."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
 from os import PathLike
-from typing import Any, Self
+from typing import Any, Generic, Self
 
 from eaxtune.runs.alerts import RunAlerts
 from eaxtune.runs.solving import blank_run, measure
@@ -14,9 +14,8 @@ from eaxtune.solvers.solver import Solver
 from eaxtune.store.folder import RunFolder
 from eaxtune.store.journal import Journal
 from eaxtune.store.journal_lines import decode, encode
-from eaxtune.store.lineup import programs_of
 from eaxtune.store.record import Key, Request, Run
-from eaxtune.store.state import FolderState
+from eaxtune.store.state import S
 from eaxtune.store.stopwatch import Stopwatch
 from eaxtune.workers.feeding import Batch, Started, Workload, feed
 from eaxtune.workers.local import physical_cores
@@ -30,35 +29,31 @@ _SETUP_SECONDS = 60
 _SETUP_SECONDS_PER_CITY = 0.01
 
 
-class Runner:
-    """A context manager over a locked run folder and its journal. Use it from one thread.
+class Runner(Generic[S]):
+    """A context manager over the journal of an open run folder. Use it from one thread.
 
-    `settings` are pinned to the folder on entry, and give the runs their clock and threads. The
-    pool is left open.
+    The folder gives the runs their clock and threads. The pool is left open.
     """
 
     def __init__(
         self,
-        folder: str | PathLike[str],
-        settings: FolderState,
+        folder: RunFolder[S],
         solver: Solver,
         pool: Pool,
         progress: ProgressCallback | None = None,
     ) -> None:
-        self.folder, self.solver, self.pool = RunFolder(folder), solver, pool
+        self.folder, self.solver, self.pool = folder, solver, pool
         self.progress = progress or silent
-        self._settings = _tied_to(solver) | settings
         self._running: dict[Key, Future[Run]] = {}
         self.stopwatch = Stopwatch()
         self._alerts = RunAlerts()
 
     def __enter__(self) -> Self:
+        self.folder.pin(search_version=self.solver.version)
         with ExitStack() as stack:
-            stack.enter_context(self.folder)
-            self.folder.pin(self._settings)
             journal = Journal(self.folder.journal, partial(decode, self.solver))
             self._journal = stack.enter_context(journal)
-            for run in self._journal.entries.values():
+            for run in self.runs():
                 self.stopwatch.resume(run.spent)
                 self._alerts.check_timing(run)
             self._stack = stack.pop_all()
@@ -74,8 +69,13 @@ class Runner:
         return max(1, self.pool.workers)
 
     def runs(self, phase: str | None = None) -> list[Run]:
-        """What the journal holds, in the order in which it was written."""
-        return [run for run in self._journal.entries.values() if phase in (None, run.phase)]
+        """Those of today's search version, in the order in which they were written."""
+        runs = (run for run in self.all_runs() if run.search_version == self.solver.version)
+        return [run for run in runs if phase in (None, run.phase)]
+
+    def all_runs(self) -> list[Run]:
+        """With those of earlier search versions."""
+        return list(self._journal.entries.values())
 
     def recorded(self, request: Request) -> Run | None:
         """The journal's run under the request's name: one instance may have several."""
@@ -104,12 +104,12 @@ class Runner:
     def feed(self, workload: Workload[Request, Run]) -> None:
         """Make the runs that it asks for. One that the journal holds comes from there."""
         try:
-            feed(self.pool, workload, self._start, repeatable=self._settings.clock == "work")
+            feed(self.pool, workload, self._start, repeatable=self.folder.state.clock == "work")
         finally:
             self._running.clear()
 
     def _blank(self, request: Request) -> Run:
-        return blank_run(request, self.solver, self._settings.clock, self._settings.threads)
+        return blank_run(request, self.solver, self.folder.state.clock, self.folder.state.threads)
 
     def _start(self, request: Request) -> Started[Run]:
         blank = self._blank(request)
@@ -138,15 +138,26 @@ class Runner:
         return run
 
 
+@contextmanager
+def open_runner(
+    path: str | PathLike[str],
+    blank: S,
+    solver: Solver,
+    pool: Pool,
+    progress: ProgressCallback | None = None,
+) -> Iterator[Runner[S]]:
+    """For a folder that is tied to no more than the fields that `blank` sets."""
+    with RunFolder(path, blank) as folder:
+        folder.pin(**blank.to_dict())
+        with Runner(folder, solver, pool, progress) as runner:
+            yield runner
+
+
 def pool_for(solver: Solver, jobs: int | None, scheduler: Any, threads: int = 1) -> Pool:
     """Workers that have prepared `solver`. Unless told, as many as leave each run its threads."""
     if jobs is None and threads > 1:
         jobs = max(1, physical_cores() // threads)
     return Pool(jobs, scheduler, prepare=solver.prepare, solver_version=partial(_version, solver))
-
-
-def _tied_to(solver: Solver) -> FolderState:
-    return FolderState(search_version=solver.version, programs=programs_of(solver))
 
 
 def _version(solver: Solver) -> str:

@@ -24,11 +24,9 @@ from eaxtune.scenario.groups import Group, describe
 from eaxtune.scenario.program_checks import check_programs, refused_values, space_source
 from eaxtune.scenario.scenario_file import Source
 from eaxtune.scenario.settings import SETTINGS, Settings, SpaceSource, overridden, split_seed
-from eaxtune.scenario.stored_instances import read_as_stored
 from eaxtune.scoring.objective import OBJECTIVES
 from eaxtune.solvers.solver import ConfigSource
 from eaxtune.store.record import Request, Status
-from eaxtune.store.state import FolderState
 
 if TYPE_CHECKING:
     from ConfigSpace import ConfigurationSpace
@@ -242,24 +240,6 @@ def sides_of(scenario: Scenario) -> Split:
 def search_space(scenario: Scenario) -> "Space":
     """The space together with the baseline, which supplies all other parameters."""
     return scenario._space
-
-
-def as_stored(scenario: Scenario, state: FolderState) -> Scenario:
-    """With what its files, `auto` and a built-in space's name meant when a folder was made."""
-    settings = scenario.settings
-    if reading := read_as_stored(scenario.members, sides_of(scenario), settings, state.instances):
-        scenario = scenario.replace()
-        scenario.members, scenario._sides = reading
-    if settings.baseline is settings.solver.presets["auto"]:
-        scenario = scenario.replace(baseline=settings.solver.configuration(state.auto))
-    built_in = _is_built_in(settings.space) and not state.programs
-    if built_in and state.space and state.space_name in ("", settings.space):
-        from eaxtune.scenario.space import restore_space
-
-        stored = str(settings.space), state.space, state.space_rules
-        scenario = scenario.replace()
-        scenario._space = restore_space(*stored, scenario.settings.baseline, settings.solver)
-    return scenario
 
 
 def as_scenario(group: "Group | Scenario", **settings: Any) -> Scenario:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from eaxtune.experiment.experiment import Experiment
-from eaxtune.store.state import FolderState
+from eaxtune.store.state import SpaceState
 
 
 @dataclass(frozen=True)
@@ -18,12 +18,12 @@ class Budget:
         """1 or more when the search is over."""
         return max(seconds / (self.seconds or math.inf), runs / (self.runs or math.inf))
 
-    def stored(self) -> FolderState:
+    def stored(self) -> dict[str, float | None]:
         """For a later sitting that names none."""
-        return FolderState(budget=self.seconds, max_runs=self.runs)
+        return {"budget": self.seconds, "max_runs": self.runs}
 
 
-def given_budget(experiment: Experiment) -> Budget | None:
+def given_budget(experiment: Experiment[SpaceState]) -> Budget | None:
     """The one asked for, or else that of the folder's last sitting, if there was one."""
     for source in (experiment.settings, experiment.state):
         if source.budget or source.max_runs:

@@ -16,7 +16,7 @@ from eaxtune.search.budget import Budget
 from eaxtune.search.trajectory import Trajectory
 from eaxtune.solvers.solver import Configuration
 from eaxtune.store.record import Request, Run
-from eaxtune.store.state import FolderState
+from eaxtune.store.state import SpaceState
 from eaxtune.workers.feeding import Workload
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ class SearchLoop:
 
     def __init__(
         self,
-        experiment: Experiment,
+        experiment: Experiment[SpaceState],
         weights: Mapping[str, float] | None = None,
         references: Sequence[Run] | None = None,
         prior: Prior | None = None,
@@ -85,7 +85,7 @@ class SearchLoop:
             return
         runner = self._runner
         if (tuner := self._experiment.settings.tuner) is not None:
-            self._experiment.note(FolderState.model_validate({"tuner": tuner}))
+            self._experiment.note(tuner=tuner)
         runner.progress("Preparing the search", 0, None)
         trials = self._trials(budget)
         runner.pool.start(runner.progress)
@@ -130,7 +130,7 @@ class SearchLoop:
 
     @property
     def _references(self) -> Sequence[Run]:
-        return self._given_references or self._experiment.references
+        return self._given_references or self._experiment.run_references()
 
     @cached_property
     def _features(self) -> dict[str, dict[str, float]]:

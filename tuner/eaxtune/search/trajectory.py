@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from eaxtune.solvers.solver import Configuration, Solver
+from eaxtune.store.folder import TRAJECTORY, read_incumbent
 from eaxtune.store.jsontext import plain, to_json
-from eaxtune.store.state import FolderState
+from eaxtune.store.state import SpaceState
 from eaxtune.store.storage import write_atomically
 
 if TYPE_CHECKING:
     from eaxtune.search.history import Estimate
 
-FILE = "trajectory.json"
 FORMAT = 1
 _WRITE_SECONDS = 5.0
 
@@ -45,7 +45,7 @@ class Trajectory:
     def read(cls, folder: Path, solver: Solver) -> Self:
         """The folder's trajectory; an empty one if the file is missing or damaged."""
         try:
-            data = json.loads((folder / FILE).read_bytes())
+            data = json.loads((folder / TRAJECTORY).read_bytes())
             points = [_point(point, solver) for point in data["points"]]
             return cls(float(data["seconds"]), float(data["worker_seconds"]), points)
         except (OSError, ValueError, KeyError, TypeError):
@@ -66,7 +66,7 @@ class Trajectory:
     def write(self, folder: Path) -> None:
         """Replace the folder's file."""
         self._written_at = self.seconds
-        write_atomically(folder / FILE, to_json({"format": FORMAT, **plain(self)}) + "\n")
+        write_atomically(folder / TRAJECTORY, to_json({"format": FORMAT, **plain(self)}) + "\n")
 
     def write_now_and_then(self, folder: Path) -> None:
         """Often enough that a kill loses only a few seconds of it."""
@@ -79,11 +79,7 @@ def _point(values: dict[str, Any], solver: Solver) -> TrajectoryPoint:
     return TrajectoryPoint(**values)
 
 
-def search_leader(folder: Path, state: FolderState, solver: Solver) -> Configuration | None:
+def search_leader(folder: Path, state: SpaceState, solver: Solver) -> Configuration | None:
     """The search's last choice, or else the configuration that leads it."""
-    if state.looks:
-        return solver.configuration(state.looks[-1].incumbent)
-    if state.choice:
-        return solver.configuration(state.choice.config)
-    points = Trajectory.read(folder, solver).points
-    return points[-1].config if points else None
+    values = read_incumbent(folder, state)
+    return None if values is None else solver.configuration(values)

@@ -25,6 +25,8 @@ def _differences(key: str, old: Any, new: Any) -> Iterator[str]:
         return
     if program := re.fullmatch(r"programs\.(.+?)\.content\.(.+)", key):
         yield f"the program {program[1]} has changed ({program[2]})"
+    elif instance := re.fullmatch(r"instances\.(.+)\.hash", key):
+        yield f"{instance[1]} has other distances (its file, --metric, --scale or --open changed)"
     elif _named(old) and _named(new):
         yield from _row_differences(key, old, new)
     elif isinstance(old, dict) and isinstance(new, dict):

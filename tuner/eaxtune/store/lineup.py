@@ -11,7 +11,7 @@ from eaxtune.solvers.embedded import EMBEDDED
 from eaxtune.solvers.outside.program import SOLVER_KEY, Program, ProgramConfig
 from eaxtune.solvers.outside.solver import OutsideSolver
 from eaxtune.solvers.solver import ConfigSource, Configuration, Outcome, RunLimits, Solver
-from eaxtune.store.state import FolderState
+from eaxtune.store.state import State
 
 _WHICH = Parameter(name=SOLVER_KEY, vanilla="", meaning="the program that runs in place of EAX")
 
@@ -77,7 +77,7 @@ def target_solver(solver: Solver) -> Solver:
     return EMBEDDED if isinstance(solver, OutsideSolver) else solver
 
 
-def stored_solver(state: FolderState) -> Solver:
+def stored_solver(state: State) -> Solver:
     """It reads a folder's configurations, and starts no program."""
     programs = {name: OutsideSolver(name, each) for name, each in state.programs.items()}
     if not programs:

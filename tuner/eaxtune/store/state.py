@@ -1,25 +1,23 @@
-"""What a run folder's scenario.toml holds. See docs/run-folders.md.
+"""What a run folder's scenario.toml holds: one state for each command.
 
-A default is what a folder that lacks the key means by that, so it must never change.
+A default is what a folder that lacks the key means by that. To change a default or a meaning, raise
+`FORMAT` and add a migration.
 """
 
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
+from typing_extensions import TypeVar
 
 from eax.parameters import Value
 from eax.result import Clock
 from eaxtune.instances.member import TargetKind
 from eaxtune.optima.findings import Finding
-from eaxtune.solvers.embedded import EMBEDDED
 from eaxtune.solvers.outside.program import Program
 from eaxtune.solvers.solver import Values
 
-FORMAT = 1
-IMPLIED = {"threads", "scored_by", "programs"}
-"""A folder that has begun without these fields is tied to their defaults."""
-ObjectiveName = Literal["par10", "quality", "anytime"]
+FORMAT = 2
 Side = Literal["train", "test"]
 
 
@@ -111,7 +109,7 @@ class StudyLook(_Stored):
     configs: list[Values]
     deserves_own: list[bool]
     selector: str = ""
-    """Its id. A look of release 0.1 has none, and did not test `auto`."""
+    """Its id."""
     pairings: int = 0
 
 
@@ -176,74 +174,124 @@ class StoredSweep(_Stored):
     seeds: int
 
 
-class FolderState(_Stored):
-    """All of it, or the part that is to be stored: only fields that were given count as set.
+class State(_Stored):
+    """What every run folder has."""
 
-    A default folder's name holds a hash of some fields in this order, so the order stays.
-    """
-
-    folder_format: int = FORMAT
-    search_version: int = 0
     command: str = "run"
+    folder_format: int = FORMAT
+    """As it was read. A folder in an earlier format is renewed before anything is written to it."""
+    search_version: int = 0
+    """Of the runs that count. Those of earlier versions stay in the journal."""
     clock: Clock = "cpu"
+    threads: int = 1
+    programs: dict[str, Program] = {}
+    """By name: the one that runs in place of EAX, or in a comparison those beside it."""
 
-    # What the runs belong to.
+    key: str = ""
+    """A hash of what the folder is tied to, by which a command without `--out` finds it."""
     cutoff: float | None = None
     seed: int = 0
     gap: float = 0.0
     baseline: Values = {}
     instances: list[StoredInstance] = []
-    threads: int = 1
-    scored_by: ObjectiveName = "par10"
+    scored_by: str = "par10"
     """The objective."""
-    space: dict[str, dict[str, Any]] = {}
-    """Each parameter's range, in ConfigSpace's words, as are the conditions in `space_rules`."""
-    space_rules: dict[str, list[dict[str, Any]]] = {}
-    test_seeds: int | None = None
-    design: StudyDesign | None = None
-    config: Values = {}
-    """What a census watches."""
-    parameter: str = ""
-    """What a sweep varies."""
-    objective: str = ""
-    """Like the next three, a setting of `evolve`."""
-    mutation: str = ""
-    seeds: int = 0
-    solvers: list[Values] = []
-    auto: Values = EMBEDDED.presets["auto-0.1"].changes()
-    """The preset as it was when the folder was made."""
-    programs: dict[str, Program] = {}
-    """By name: the one that runs in place of EAX, or in a comparison those beside it."""
 
-    origin: Origin | None = None
-
-    # The last sitting.
     name: str = ""
     open: bool = False
     """Whether the instances were made paths. Their hashes tie the folder to that."""
     versions: dict[str, str] = {}
     invocation: str | None = None
-    baseline_named: bool = False
-    fingerprints: dict[str, str] = {}
-    """By hash. They also know an instance whose cities are in another order."""
     leaks: list[str] = []
     """A sentence for each configuration that is tested on instances it was trained on."""
 
-    # Targets and the pilot.
     listed_targets: dict[str, int | float | None] = {}
     targets: list[StoredTarget] = []
     target_findings: list[Finding] = []
     pilot: Pilot | None = None
 
-    # A search.
+    def to_dict(self) -> dict[str, Any]:
+        """The fields that are set, as plain data."""
+        return self.model_dump(exclude_unset=True)
+
+    def hashes(self, side: Side | Literal["all"] = "all") -> list[str]:
+        """Of the instances on one side of the split."""
+        return [row.hash for row in self.instances if side in ("all", row.split)]
+
+
+class SpaceState(State):
+    """A space that is searched."""
+
+    space: dict[str, dict[str, Any]] = {}
+    """Each parameter's range, in ConfigSpace's words, as are the conditions in `space_rules`."""
+    space_rules: dict[str, list[dict[str, Any]]] = {}
     space_name: str = ""
     budget: float | None = None
     max_runs: int | None = None
     tuner: Literal["smac", "random"] = "smac"
-    looks: list[TuningLook] = []
+    test_seeds: int | None = None
+    carried_over: Values | None = None
+    """The incumbent when the folder was renewed, from which its search goes on."""
+
+    @property
+    def incumbent(self) -> Values | None:
+        """The last choice on the training instances."""
+        return None
+
+
+class SearchState(SpaceState):
+    """One search inside a study."""
+
+    command: str = "search"
     choice: SearchChoice | None = None
 
-    # A study.
+    @property
+    def incumbent(self) -> Values | None:
+        return self.choice.config if self.choice else None
+
+
+class TestedState(SpaceState):
+    """Searches whose choices meet the test instances."""
+
+    origin: Origin | None = None
+    baseline_named: bool = False
+    fingerprints: dict[str, str] = {}
+    """By hash. They also know an instance whose cities are in another order."""
+    earlier_looks: int = 0
+    """Those that the folder had taken when it was renewed."""
+
+    @property
+    def names_baseline(self) -> bool:
+        """Whether advice is against the baseline. Otherwise the user is taken to have `auto`."""
+        return self.baseline_named or bool(self.baseline)
+
+    @property
+    def generation(self) -> int:
+        """How many folders came before this one."""
+        return self.origin.generation if self.origin else 0
+
+    @property
+    def looks_taken(self) -> int:
+        """At the test set, with those of the folders before."""
+        return (self.origin.looks if self.origin else 0) + self.earlier_looks
+
+
+class TuneState(TestedState):
+    command: str = "tune"
+    looks: list[TuningLook] = []
+
+    @property
+    def incumbent(self) -> Values | None:
+        return self.looks[-1].incumbent if self.looks else None
+
+    @property
+    def looks_taken(self) -> int:
+        return super().looks_taken + len(self.looks)
+
+
+class StudyState(TestedState):
+    command: str = "study"
+    design: StudyDesign | None = None
     by: list[str] = []
     ablation_runs: int | None = None
     fitted_sizes: bool = False
@@ -259,33 +307,55 @@ class FolderState(_Stored):
     """As an export holds it."""
     selector_verdict: StudyVerdict | None = None
 
-    # What the other commands were last asked for.
-    compared: StoredComparison = StoredComparison()
-    census: StoredCensus = StoredCensus()
-    sweep: StoredSweep | None = None
-
-    def to_dict(self) -> dict[str, Any]:
-        """The fields that are set, as plain data."""
-        return self.model_dump(exclude_unset=True)
-
-    def __or__(self, other: "FolderState") -> "FolderState":
-        return self.model_copy(update={key: getattr(other, key) for key in other.model_fields_set})
-
     @property
-    def names_baseline(self) -> bool:
-        """Whether advice is against the baseline. Otherwise the user is taken to have `auto`."""
-        return self.baseline_named or bool(self.baseline)
-
-    @property
-    def generation(self) -> int:
-        """How many folders came before this one."""
-        return self.origin.generation if self.origin else 0
+    def incumbent(self) -> Values | None:
+        return self.overall_verdict.config if self.overall_verdict else None
 
     @property
     def looks_taken(self) -> int:
-        """At the test set, with those of the folders before."""
-        return (self.origin.looks if self.origin else 0) + len(self.looks) + len(self.study_looks)
+        return super().looks_taken + len(self.study_looks)
 
-    def hashes(self, side: Side | Literal["all"] = "all") -> list[str]:
-        """Of the instances on one side of the split."""
-        return [row.hash for row in self.instances if side in ("all", row.split)]
+
+class CompareState(State):
+    command: str = "compare"
+    compared: StoredComparison = StoredComparison()
+
+
+class CheckState(State):
+    command: str = "check"
+
+
+class TargetsState(State):
+    command: str = "targets"
+
+
+class CensusState(State):
+    command: str = "census"
+    config: Values = {}
+    census: StoredCensus = StoredCensus()
+
+
+class SweepState(State):
+    command: str = "sweep"
+    parameter: str = ""
+    sweep: StoredSweep | None = None
+
+
+class EvolveState(State):
+    command: str = "evolve"
+    objective: str = ""
+    mutation: str = ""
+    seeds: int = 0
+    solvers: list[Values] = []
+
+
+STATES: dict[str, type[State]] = {
+    kind.model_fields["command"].default: kind
+    for kind in (
+        *(TuneState, StudyState, SearchState, CompareState, CheckState, TargetsState),
+        *(CensusState, SweepState, EvolveState),
+    )
+}
+"""By command. Any other folder, such as that of the attempts at targets, is a `State`."""
+
+S = TypeVar("S", bound=State, default=State, covariant=True)

@@ -8,7 +8,7 @@ from eaxtune.experiment.experiment import Experiment
 from eaxtune.experiment.paired import run_paired, shuffled_laps
 from eaxtune.instances.member import Member
 from eaxtune.instances.split import Split
-from eaxtune.store.state import FolderState, StoredPace
+from eaxtune.store.state import StoredPace, StudyState
 from eaxtune.studies.result import ClassRow
 
 BASELINE, VANILLA, AUTO, OVERALL = "baseline", "vanilla", "auto", "overall"
@@ -54,7 +54,7 @@ class Pace:
     wall: dict[str, float]
 
     @classmethod
-    def measure(cls, experiment: Experiment, classes: Classes) -> "Pace":
+    def measure(cls, experiment: Experiment[StudyState], classes: Classes) -> "Pace":
         """On training instances, once per folder. A miss counts as one cutoff, not as ten."""
         if not experiment.objective.needs_target:
             per_run = experiment.pilot.wall_per_run + _TUNER_SECONDS_PER_RUN
@@ -73,7 +73,7 @@ class Pace:
                 times = (run.time if run.solved else experiment.cutoff for run in runs)
                 seconds.append(max(fmean(times), 1e-6))
                 wall.append(fmean(run.wall_seconds for run in runs) + _TUNER_SECONDS_PER_RUN)
-            experiment.note(FolderState(pace=(pace := StoredPace(seconds=seconds, wall=wall))))
+            experiment.note(pace=(pace := StoredPace(seconds=seconds, wall=wall)))
         return cls(
             *(dict(zip(classes.sides, row, strict=True)) for row in (pace.seconds, pace.wall))
         )

@@ -13,7 +13,7 @@ from eaxtune.instances.seeds import derive_seed
 from eaxtune.solvers.policy import SelectorPolicy
 from eaxtune.solvers.solver import Configuration
 from eaxtune.store.record import Run
-from eaxtune.store.state import FolderState, StudyLook
+from eaxtune.store.state import StudyLook, StudyState
 from eaxtune.studies.classes import AUTO, BASELINE, OVERALL, Classes, Pace
 from eaxtune.studies.oracle import contender, selector_result
 from eaxtune.studies.portfolio import Trained
@@ -50,14 +50,14 @@ def expected_laps(
     }
 
 
-def ended_without_auto(study: Experiment, choices: StudyLook) -> bool:
+def ended_without_auto(study: Experiment[StudyState], choices: StudyLook) -> bool:
     """Whether release 0.1 finished the study with these very choices. Its result then stands."""
     looks = study.state.study_looks
     return study.state.overall_verdict is not None and choices in looks[-1:]
 
 
 def run_test(
-    study: Experiment,
+    study: Experiment[StudyState],
     classes: Classes,
     configs: Mapping[str, Configuration],
     trained: Trained | None,
@@ -77,8 +77,8 @@ def run_test(
             pairings=len(pairings),
         )
     looks = study.state.study_looks
-    stored = FolderState(study_looks=looks if look in looks[-1:] else [*looks, look])
-    paired = validate(study, stored, contenders, "Testing", pairings)
+    study.note(study_looks=looks if look in looks[-1:] else [*looks, look])
+    paired = validate(study, contenders, "Testing", pairings)
     if trained is None or plan.seeds > 1:
         return Tested(paired, [])
     # The first group is asked for again, since a spare run may beat a target.
@@ -88,7 +88,7 @@ def run_test(
 
 
 def evidence_of_test(
-    study: Experiment,
+    study: Experiment[StudyState],
     classes: Classes,
     configs: Mapping[str, Configuration],
     trained: Trained | None,
@@ -115,7 +115,9 @@ def evidence_of_test(
     )
 
 
-def _tested_members(study: Experiment, classes: Classes, plan: HeldOutPlan) -> list[Member]:
+def _tested_members(
+    study: Experiment[StudyState], classes: Classes, plan: HeldOutPlan
+) -> list[Member]:
     """A random part of each class. A larger part holds a smaller one."""
     shuffled = partial(derive_seed, TEST, study.settings.seed)
     kept = {

@@ -13,7 +13,7 @@ from eaxtune.lineage.reuse import Inheritance
 from eaxtune.scenario.scenario import with_sides
 from eaxtune.search.budget import Budget, given_budget
 from eaxtune.search.loop import SearchLoop
-from eaxtune.store.state import FolderState, SearchChoice
+from eaxtune.store.state import SearchChoice, SearchState, StudyState
 from eaxtune.studies.classes import OVERALL, Classes, Pace, training_weights
 from eaxtune.studies.result import SearchRow
 
@@ -24,7 +24,9 @@ _SEARCH_RUNS_PER_FINAL_RUN = 6
 class Searches:
     """`repetitions` searches for each configuration to be tuned, one after another."""
 
-    def __init__(self, study: Experiment, classes: Classes, pace: Pace, repetitions: int) -> None:
+    def __init__(
+        self, study: Experiment[StudyState], classes: Classes, pace: Pace, repetitions: int
+    ) -> None:
         self._study, self._layout, self._pace = study, classes, pace
         self.inheritance = Inheritance(study)
         self._todo = [(name, lap + 1) for lap in range(repetitions) for name in classes.tuned]
@@ -32,7 +34,7 @@ class Searches:
         self.wall_per_run = {name: pace.wall_per_run(classes.train(name)) for name in classes.tuned}
         self._cost = repetitions * sum(self.wall_per_run.values())
         self.budget = given_budget(study) or self._useful_budget()
-        study.note(self.budget.stored())
+        study.note(**self.budget.stored())
 
     def seconds(self) -> float:
         """About how long they take in all."""
@@ -71,19 +73,20 @@ class Searches:
         def progress(task: str, done: float, total: float | None) -> None:
             study.runner.progress(f"{title}: {task}", done, total)
 
+        scenario = with_sides(study.scenario, Split(members, ()), settings)
         with Experiment(
-            with_sides(study.scenario, Split(members, ()), settings),
-            "search",
+            scenario,
+            SearchState,
             study.path / folder,
             Resources(scheduler=study.pool, progress=progress),
-            pinned=with_space,
+            pinned=with_space(scenario),
             mend_targets=not settings.keep_targets,
         ) as search:
             by_class = training_weights(self._layout, self._pace)
             weights = {m.hash: by_class[m.label] for m in members} if name == OVERALL else None
             namesake = ALL_CLASSES if name == OVERALL else name, repetition
             prior = self.inheritance.prior(search, namesake)
-            loop = SearchLoop(search, weights, study.references, prior)
+            loop = SearchLoop(search, weights, study.run_references(), prior)
             choice = _choice(search, loop, self._share(name), study.state.fitted_sizes)
             incumbent = search.solver.configuration(choice.config)
             self._targets |= {member.hash: search.targets.get(member) for member in members}
@@ -110,7 +113,9 @@ def require_runs(max_runs: int | None, classes: Classes, repetitions: int) -> No
         )
 
 
-def _choice(search: Experiment, loop: SearchLoop, budget: Budget, fitted: bool) -> SearchChoice:
+def _choice(
+    search: Experiment[SearchState], loop: SearchLoop, budget: Budget, fitted: bool
+) -> SearchChoice:
     """It is stored, and stands until a larger budget adds runs."""
     choice = search.state.choice
     seconds = max(loop.seconds, choice.wall_seconds if choice else 0)
@@ -122,5 +127,5 @@ def _choice(search: Experiment, loop: SearchLoop, budget: Budget, fitted: bool) 
         choice = SearchChoice(
             config=winner.changes(), runs=len(loop.runs), wall_seconds=loop.seconds
         )
-        search.note(FolderState(choice=choice))
+        search.note(choice=choice)
     return choice

@@ -10,6 +10,7 @@ from eaxtune.experiment.records import read_summary
 from eaxtune.instances.split import MIN_TEST_INSTANCES
 from eaxtune.scenario.settings import Design
 from eaxtune.scenario.study_file import SELECTION_RUNS
+from eaxtune.store.state import StudyState
 from eaxtune.studies.allowance import Size
 from eaxtune.studies.classes import Classes
 
@@ -31,7 +32,7 @@ class Sizes:
     """Whether the test may leave out instances."""
 
     @classmethod
-    def of(cls, study: Experiment, classes: Classes, design: Design) -> Self:
+    def of(cls, study: Experiment[StudyState], classes: Classes, design: Design) -> Self:
         """A folder that began before sizes were fitted keeps the largest."""
         fewest = min(len(sides.test) for sides in classes.sides.values())
         per_cell = _TEST_RUNS_PER_CELL if study.objective.needs_target else _DEADLINE_RUNS_PER_CELL

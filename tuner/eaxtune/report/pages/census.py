@@ -13,6 +13,7 @@ from eaxtune.report.pages.closing import by_group, classes_table, closing_sectio
 from eaxtune.report.plots import heat
 from eaxtune.report.text import times_text
 from eaxtune.report.wording import baseline_name
+from eaxtune.store.state import CensusState
 from eaxtune.text import counted
 
 _MOST_PORTALS = 20
@@ -54,7 +55,7 @@ _MEASURES = (
 )
 
 
-def census_page(folder: Records) -> Page:
+def census_page(folder: Records[CensusState]) -> Page:
     """The paper's heat maps, over all groups and for each."""
     result = read_census(folder)
     closing = [Section("Instance coverage", classes_table(folder)), *closing_sections(folder)]

@@ -33,13 +33,14 @@ from eaxtune.report.wording import (
 )
 from eaxtune.scenario.durations import show
 from eaxtune.solvers.policy import stored_policy
+from eaxtune.store.state import CompareState
 from eaxtune.text import counted
 
 _SIDES = {"all": "instance", "train": "training instance", "test": "test instance"}
 _MOST_SCATTERS = 8
 
 
-def compare_page(folder: Records) -> Page:
+def compare_page(folder: Records[CompareState]) -> Page:
     """The comparison that the folder was last asked for."""
     asked = folder.state.compared
     configs = {row.name: stored_policy(folder.solver, row.config) for row in asked.configs}
@@ -83,7 +84,9 @@ def _verdict(results: Sequence[Score], choice: Score) -> tuple[str, Tone]:
     return "no-difference" + " (underpowered)" * baseline.underpowered, "neutral"
 
 
-def _catch_up(folder: Records, runs: PairedRuns, results: Sequence[Score]) -> list[str]:
+def _catch_up(
+    folder: Records[CompareState], runs: PairedRuns, results: Sequence[Score]
+) -> list[str]:
     best = not folder.objective.needs_target and best_proven(measure_of(folder), results)
     found = best and read_catch_up(folder, runs, results[0].config, best.config)
     return catch_up_text(*found, folder.cutoff) if found else []
@@ -107,7 +110,9 @@ def _numbers(measure: Measure, results: Sequence[Score]) -> list[Headlines]:
     return [Headlines(effect_numbers(measure, best, f"{measure.effect_name} of {best.name}"))]
 
 
-def _caveats(folder: Records, results: Sequence[Score], instances: int) -> list[Block]:
+def _caveats(
+    folder: Records[CompareState], results: Sequence[Score], instances: int
+) -> list[Block]:
     asked, crashed = folder.state.compared, sum(score.crashed for score in results)
     measure = measure_of(folder)
     method = (
@@ -129,7 +134,9 @@ def _caveats(folder: Records, results: Sequence[Score], instances: int) -> list[
     return [method, *applicable(warnings), *doubts]
 
 
-def _evidence(folder: Records, results: Sequence[Score], runs: PairedRuns) -> list[Block]:
+def _evidence(
+    folder: Records[CompareState], results: Sequence[Score], runs: PairedRuns
+) -> list[Block]:
     configs = {score.name: score.config for score in results}
     baseline, *others = configs
     duels = {

@@ -8,7 +8,7 @@ from typing import Any
 
 from eaxtune.experiment.records import Records
 from eaxtune.report.blocks import Block, Command, Section, Table, TableCell
-from eaxtune.store.state import FolderState
+from eaxtune.store.state import SpaceState, State
 from eaxtune.text import counted
 
 _SETTINGS = {
@@ -51,14 +51,14 @@ def repeat_section(folder: Records, parts: Sequence[Records]) -> Section:
     )
 
 
-def _command(state: FolderState) -> list[Block]:
+def _command(state: State) -> list[Block]:
     """With the limits that it left to the pilot or the folder: a new folder would get others."""
     if (line := state.invocation) is None:
         return []
     if not line.startswith("eaxtune "):
         return [Command("The call. It resumes in the same folder, and repeats in another.", line)]
     for key, flag in _FLAGS.items():
-        if (value := getattr(state, key)) is not None and not re.search(f" {flag}[ =]", line):
+        if (value := getattr(state, key, None)) is not None and not re.search(f" {flag}[ =]", line):
             line += f" {flag} {value:.15g}"
     return [Command("The command. It resumes in the same folder; another --out repeats it.", line)]
 
@@ -81,7 +81,7 @@ def _settings(folder: Records, parts: Sequence[Records]) -> list[tuple[str, str]
 
 
 def _space(folder: Records) -> list[Table]:
-    if not (space := folder.state.space):
+    if not isinstance(folder.state, SpaceState) or not (space := folder.state.space):
         return []
     rows = [
         (name, str(value), _range(space.get(name)), folder.solver.parameters[name].meaning)

@@ -29,6 +29,7 @@ from eaxtune.report.wording import Usage, baseline_name, doubted_targets
 from eaxtune.search.loop import SEARCH
 from eaxtune.search.trajectory import search_leader
 from eaxtune.solvers.solver import Configuration
+from eaxtune.store.state import StudyState
 from eaxtune.studies.classes import AUTO, BASELINE, OVERALL
 from eaxtune.text import counted
 
@@ -40,7 +41,7 @@ _UNTUNED = {AUTO: "auto", BASELINE: "the baseline"}
 _MOST_NUMBERS = 3
 
 
-def study_page(folder: Records) -> Page:
+def study_page(folder: Records[StudyState]) -> Page:
     """What to ship, and the evidence; or else the searches so far."""
     searches = folder.searches()
     parts = [part for own in searches.values() for part in own]

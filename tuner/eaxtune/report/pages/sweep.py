@@ -23,12 +23,13 @@ from eaxtune.report.pages.evidence import (
 from eaxtune.report.plots.curves import Curve, curves
 from eaxtune.report.sweep_advice import sweep_advice
 from eaxtune.scenario.durations import show
+from eaxtune.store.state import SweepState
 from eaxtune.text import counted
 
 _ENDS = ("", "_low", "_high")
 
 
-def sweep_page(folder: Records) -> Page:
+def sweep_page(folder: Records[SweepState]) -> Page:
     """The curves, and the point that is fastest over all groups."""
     result = read_sweep(folder)
     closing = [Section("Instance coverage", classes_table(folder)), *closing_sections(folder)]
@@ -82,7 +83,7 @@ def _caveats(result: Sweep, default: str) -> list[Block]:
     return [method, *applicable(warnings)]
 
 
-def _curves(folder: Records, result: Sweep) -> list[Chart]:
+def _curves(folder: Records[SweepState], result: Sweep) -> list[Chart]:
     measure = measure_of(folder)
     caption = f"Lower is {measure.better}. The bars are 95% intervals over the instances."
     titles = result.parameter, cost_title(folder)
@@ -104,7 +105,7 @@ def _curves(folder: Records, result: Sweep) -> list[Chart]:
     return charts
 
 
-def _scatters(folder: Records, result: Sweep) -> list[Chart]:
+def _scatters(folder: Records[SweepState], result: Sweep) -> list[Chart]:
     if result.scatter is None:
         return []
     charts = []
@@ -118,7 +119,7 @@ def _scatters(folder: Records, result: Sweep) -> list[Chart]:
     return charts
 
 
-def _table(folder: Records, result: Sweep, points: pd.DataFrame, name: str) -> Table:
+def _table(folder: Records[SweepState], result: Sweep, points: pd.DataFrame, name: str) -> Table:
     measure = measure_of(folder)
     header: tuple[str, ...] = (
         "group",

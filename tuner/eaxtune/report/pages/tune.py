@@ -26,12 +26,13 @@ from eaxtune.scenario.durations import show
 from eaxtune.search.loop import SEARCH
 from eaxtune.search.trajectory import search_leader
 from eaxtune.solvers.solver import Configuration
+from eaxtune.store.state import TuneState
 from eaxtune.text import counted, range_text
 
 _NO_ABLATION = "eaxtune study also measures each change with real runs, in an ablation."
 
 
-def tune_page(folder: Records) -> Page:
+def tune_page(folder: Records[TuneState]) -> Page:
     """The validated result if there is one, and else the search so far."""
     result = tune_result(folder)
     if result is None:
@@ -88,14 +89,14 @@ def _distinct(result: TuneResult) -> dict[str, Configuration]:
     return {"baseline": result.baseline, **between, "tuned": result.incumbent}
 
 
-def _numbers(folder: Records, advice: TuningAdvice) -> Headlines:
+def _numbers(folder: Records[TuneState], advice: TuningAdvice) -> Headlines:
     measure = measure_of(folder)
     return Headlines(
         effect_numbers(measure, advice.tuned, f"{measure.lead} of the tuning over {advice.have}")
     )
 
 
-def _findings(folder: Records, result: TuneResult) -> str:
+def _findings(folder: Records[TuneState], result: TuneResult) -> str:
     measure, test = measure_of(folder), result.test
     sentences = [verdict_text(measure, result.verdict, test, test.instances)]
     sentences *= result.incumbent.id != result.baseline.id
@@ -109,7 +110,7 @@ def _findings(folder: Records, result: TuneResult) -> str:
     return " ".join([*sentences, f"The mean {measure.cost_name} is {', '.join(costs)}."])
 
 
-def _caveats(folder: Records, result: TuneResult) -> list[Block]:
+def _caveats(folder: Records[TuneState], result: TuneResult) -> list[Block]:
     test, sizes = result.test, [row.cities for row in folder.state.instances if row.split == "test"]
     scope = (
         f"Measured on {counted(test.instances, 'held-out instance')} of "
@@ -126,7 +127,7 @@ def _caveats(folder: Records, result: TuneResult) -> list[Block]:
     return [*with_looks(scope, test.looks), *applicable(warnings)]
 
 
-def _command(folder: Records, result: TuneResult) -> Command:
+def _command(folder: Records[TuneState], result: TuneResult) -> Command:
     if result.recommended != "incumbent":
         whom = "auto" if result.recommended == "auto" else "the baseline"
         return Command(
@@ -139,7 +140,7 @@ def _command(folder: Records, result: TuneResult) -> Command:
     return Command("Use it", line)
 
 
-def _unfinished(folder: Records) -> Page:
+def _unfinished(folder: Records[TuneState]) -> Page:
     """Test runs are not shown before all are made, so that nobody stops at a lucky moment."""
     looks, best = folder.state.looks, search_leader(folder.path, folder.state, folder.solver)
     answer: list[Block] = [looks_note(folder.state.looks_taken)]
@@ -158,7 +159,7 @@ def _unfinished(folder: Records) -> Page:
 
 
 def _search_sections(
-    folder: Records, chosen: Configuration | None, name: str, tested: dict[str, float]
+    folder: Records[TuneState], chosen: Configuration | None, name: str, tested: dict[str, float]
 ) -> list[Section]:
     searched = [run for run in folder.runs if run.phase == SEARCH]
     classes = classes_table(folder, sides=True)
