@@ -1,8 +1,7 @@
-"""Write the stored folders. Run it with release 0.1.0 installed: see tests/fixtures/README.md."""
+"""Write the stored folders of the installed release: see tests/fixtures/README.md."""
 
 import json
 import os
-import random
 import re
 import shutil
 import signal
@@ -11,24 +10,14 @@ import sys
 import tempfile
 import time
 from contextlib import chdir
+from importlib import metadata
 from pathlib import Path
 
-from tests.released.stored_folders import (
-    COMMANDS,
-    EXPORT_OPTIONS,
-    EXPORTS,
-    INTERRUPTED,
-    RELEASE,
-    journals,
-    loaded,
-)
+from tests.released.stored_folders import EXPORTS, RELEASES, loaded
 
 EAXTUNE = str(Path(sys.executable).with_name("eaxtune"))
-SEARCH_RUNS_BEFORE_INTERRUPT = {
-    "tune-interrupted": 35,
-    "tune-degrees-interrupted": 4,
-    "study-interrupted": 14,
-}
+RELEASE = RELEASES[metadata.version("eaxtune").rpartition(".")[0]]
+SEARCH_RUNS_BEFORE_INTERRUPT = 14
 NOT_KEPT = ("report.html", "figures", "tables", "runs.csv", ".eaxtune.lock", "lock")
 RESULTS, CACHE = Path("results"), Path("cache")
 
@@ -37,16 +26,6 @@ def eaxtune(command):
     """What a command prints with `--json`."""
     print("eaxtune", command, flush=True)
     return json.loads(subprocess.check_output([EAXTUNE, *command.split(), "--json"]))
-
-
-def write_instances():
-    eaxtune("generate uniform --cities 60 --count 8 --seed 1 --out inputs/plain")
-    eaxtune("generate clustered --cities 50 --count 8 --seed 2 --out inputs/clumps")
-    Path("inputs/towns").mkdir()
-    draw = random.Random(1).random
-    for number in range(8):
-        rows = [f"{45 + 8 * draw():.4f},{5 + 12 * draw():.4f}\n" for _ in range(40)]
-        Path(f"inputs/towns/towns-{number}.csv").write_text("latitude,longitude\n" + "".join(rows))
 
 
 def interrupt(command, search_runs):
@@ -77,17 +56,16 @@ def _search_runs():
 def store(name, kept):
     """Make one folder with an empty cache, move it to `kept`, and return what tests expect."""
     shutil.rmtree(CACHE, ignore_errors=True)
-    summary = eaxtune(COMMANDS[name])
+    summary = eaxtune(RELEASE.commands[name])
     folder = Path(summary["out"])
     expected = {"folder": folder.name}
-    if name in INTERRUPTED:
-        expected |= {"summary": summary, "journals": journals(folder)}
+    if name in RELEASE.interrupted:
         shutil.rmtree(folder)
         shutil.rmtree(CACHE, ignore_errors=True)
-        interrupt(COMMANDS[name], SEARCH_RUNS_BEFORE_INTERRUPT[name])
+        interrupt(RELEASE.commands[name], SEARCH_RUNS_BEFORE_INTERRUPT)
     expected["loaded"] = loaded(folder)
     expected["exports"] = {}
-    for options in EXPORT_OPTIONS.get(name, ()):
+    for options in RELEASE.export_options.get(name, ()):
         export = eaxtune(f"export {folder} {options}")
         expected["exports"][options] = {key: export[key] for key in ("config", "provenance")}
     shutil.move(folder, kept / folder.name)
@@ -95,26 +73,28 @@ def store(name, kept):
 
 
 def hide_machine(folder):
+    for path in folder.rglob("*.*"):
+        if path.suffix in (".toml", ".json"):
+            path.write_text(path.read_text().replace(str(Path.cwd()), "/home/user"))
     for path in folder.rglob("*.jsonl"):
         path.write_text(re.sub(r'"(host|cpu_model)":( ?)"[^"]*"', r'"\1":\2"\1"', path.read_text()))
 
 
 def main():
-    for source in ("scenario.toml", "study.toml", "space.yaml"):
-        shutil.copy(RELEASE / "inputs" / source, _folder("inputs"))
-    write_instances()
-    eaxtune(f"{COMMANDS['targets']} --to inputs/optima.csv")
-    shutil.copytree(CACHE, "kept/cache")
-    shutil.copytree("inputs", "kept/inputs")
-    shutil.rmtree(RESULTS)
-    for name in COMMANDS:
+    RELEASE.copy_inputs()
+    folders = {}
+    for name in RELEASE.commands:
         expected = store(name, _folder("kept/results"))
+        folders[name] = Path("kept/results", expected["folder"])
         (_folder("kept/expected") / f"{name}.json").write_text(json.dumps(expected) + "\n")
+    exports = _folder("kept/exports")
     for form, file in EXPORTS.items():
-        to = _folder("kept/exports") / file
-        eaxtune(f"export kept/results/tune-shapes --force --format {form} --to {to}")
-    hide_machine(Path("kept/results"))
-    shutil.copytree("kept", RELEASE, ignore=shutil.ignore_patterns(*NOT_KEPT), dirs_exist_ok=True)
+        eaxtune(f"export {folders['tune']} --force --format {form} --to {exports / file}")
+    eaxtune(f"export {folders['tune-deadline']} --force --to {exports / 'deadline.toml'}")
+    eaxtune(f"export {folders['study']} --force --selector --to {exports / 'selector.toml'}")
+    hide_machine(Path("kept"))
+    ignored = shutil.ignore_patterns(*NOT_KEPT)
+    shutil.copytree("kept", RELEASE.path, ignore=ignored, dirs_exist_ok=True)
 
 
 def _folder(name):

@@ -10,17 +10,10 @@ import pytest
 import eax
 import eaxtune
 from eaxtune.cli.app import run
-from tests.released.stored_folders import (
-    COMMANDS,
-    EXPORT_OPTIONS,
-    EXPORTS,
-    FINISHED,
-    INTERRUPTED,
-    RELEASE,
-    journals,
-    loaded,
-)
+from tests.released.stored_folders import EXPORTS, RELEASES, journals, loaded
 
+_, FINISHED, INTERRUPTED, EXPORT_OPTIONS = FIRST = RELEASES["0.1"]
+RELEASE, COMMANDS = FIRST.path, FIRST.commands
 MACHINE_TIMES = {"wall_seconds", "solver_seconds", "worker_utilization"}
 """Of a search that goes on here. All other values of a summary repeat on the work clock."""
 OTHER_METRICS = {"compare-degrees", "compare-geo", "tune-degrees-interrupted"}
