@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import jinja2
 
@@ -24,7 +25,7 @@ from eaxtune.store.storage import write_atomically, writing
 log = logging.getLogger("eaxtune")
 
 REPORT = "report.html"
-_PAGES: dict[str, Callable[[Records], Page]] = {
+_PAGES: dict[str, Callable[[Records[Any]], Page]] = {
     "tune": tune_page,
     "compare": compare_page,
     "study": study_page,

@@ -15,7 +15,7 @@ from eaxtune.store.folder import RunFolder
 from eaxtune.store.journal import Journal
 from eaxtune.store.journal_lines import decode, encode
 from eaxtune.store.record import Key, Request, Run
-from eaxtune.store.state import S
+from eaxtune.store.state import S, State
 from eaxtune.store.stopwatch import Stopwatch
 from eaxtune.workers.feeding import Batch, Started, Workload, feed
 from eaxtune.workers.local import physical_cores
@@ -141,11 +141,11 @@ class Runner(Generic[S]):
 @contextmanager
 def open_runner(
     path: str | PathLike[str],
-    blank: S,
+    blank: State,
     solver: Solver,
     pool: Pool,
     progress: ProgressCallback | None = None,
-) -> Iterator[Runner[S]]:
+) -> Iterator[Runner]:
     """For a folder that is tied to no more than the fields that `blank` sets."""
     with RunFolder(path, blank) as folder:
         folder.pin(**blank.to_dict())

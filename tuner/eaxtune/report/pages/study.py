@@ -29,11 +29,11 @@ from eaxtune.report.wording import Usage, baseline_name, doubted_targets
 from eaxtune.search.loop import SEARCH
 from eaxtune.search.trajectory import search_leader
 from eaxtune.solvers.solver import Configuration
-from eaxtune.store.state import StudyState
+from eaxtune.store.state import SearchState, StudyState
 from eaxtune.studies.classes import AUTO, BASELINE, OVERALL
 from eaxtune.text import counted
 
-Searches = Mapping[str, Sequence[Records]]
+Searches = Mapping[str, Sequence[Records[SearchState]]]
 """The repetitions that have begun, by the name of the configuration that they look for."""
 
 _TUNED = {"one-for-all": "one for all", "per-class": "per class", "selector": "the selector"}
