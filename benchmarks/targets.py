@@ -14,8 +14,8 @@ from dataclasses import replace
 from pathlib import Path
 
 import eaxtune
+from eaxtune.cache import CACHE_VARIABLE
 from eaxtune.instances.group import load_group, sample
-from eaxtune.optima.best_known import CACHE_VARIABLE
 from eaxtune.optima.lookup import with_targets
 from eaxtune.runs.solving import cpu_model
 from eaxtune.store.folder import read_runs

@@ -114,7 +114,7 @@ def test_generate_writes_a_group_that_can_be_read(cli):
         ("solve data/c1.tsp --set population", "KEY=VALUE"),
         ("solve data/c1.tsp --target short", "--target"),
         ("solve data/c1.tsp --tour data/c1.tsp", "Cannot write"),
-        ("solve data/c1.tsp --tour data/c2.tsp", "holds an instance"),
+        ("solve data/c1.tsp --tour data/c2.tsp", "is no tour that eaxtune"),
         ("solve data/c1.tsp --plot tour.xyz", ".png"),
     ],
 )

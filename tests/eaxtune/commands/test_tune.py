@@ -5,14 +5,12 @@ import statistics
 from functools import partial
 from itertools import groupby
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 
 import eaxtune
 from eax.errors import InputError, InputWarning
 from eaxtune.errors import RunsFailed
-from eaxtune.store import stopwatch
 from eaxtune.store.folder import read_runs
 from tests.eaxtune import circles
 from tests.eaxtune.circles import harness
@@ -192,66 +190,6 @@ def test_a_beaten_target_is_lowered_and_times_are_never_mixed(data, side):
     assert ((runs.phase == "test") & ~runs.superseded).sum() == 3 * 20
     with pytest.warns(InputWarning, match="not optimal"):
         assert tune(data) == result
-
-
-@pytest.mark.parametrize("side", ["train", "test"])
-def test_an_unreachable_target_is_named_and_does_not_drown_the_signal(data, side):
-    member = getattr(eaxtune.Scenario(data), side)[0]
-    Path(f"{member.path}.opt").write_text(str(circles.optimum(member.instance) - 1))
-    with pytest.warns(InputWarning, match=f"{member.name}: the target .* looks unreachable"):
-        result = tune(data, cutoff=5)
-    assert result.verdict == "better"
-    assert result.test.baseline_solved == 20
-    assert result.target_kinds == {"opt-file": 19, "best-known": 1}
-    assert tune(data, cutoff=5) == result
-
-
-def test_an_unreachable_target_can_be_kept(data):
-    member = eaxtune.Scenario(data).test[0]
-    Path(f"{member.path}.opt").write_text(str(circles.optimum(member.instance) - 1))
-    with pytest.warns(InputWarning, match="Its runs will time out"):
-        result = tune(data, cutoff=5, keep_targets=True)
-    assert result.test.baseline_solved == 18
-    assert result.test.baseline_par10 > 10 * 5 * 2 / 20
-
-
-def with_wrong_optima(folder, side, count):
-    """Attempts at these targets take real time, and the listed optima are 1 too low."""
-    data = circles.write_circles(folder, 20, word="slow")
-    members = getattr(eaxtune.Scenario(data), side)[:count]
-    for member in members:
-        Path(f"{member.path}.opt").write_text(str(circles.optimum(member.instance) - 1))
-    return data, members
-
-
-def test_a_target_that_the_budget_leaves_unchecked_is_named_until_it_is_checked(data, tmp_path):
-    slow, [member] = with_wrong_optima(tmp_path / "slow", "test", 1)
-    with pytest.warns(InputWarning, match=f"{member.name}: the target .* may be wrong"):
-        hasty = tune(slow, cutoff=5, target_budget=0.001)
-    assert [(f.instance, f.problem) for f in hasty.target_findings] == [(member.name, "unchecked")]
-    assert hasty.verdict == "no-difference"
-    assert f"rests on 1 target that may be wrong ({member.name})" in hasty.explanation
-
-    with pytest.warns(InputWarning, match="looks unreachable"):
-        checked = tune(slow, cutoff=5)
-    assert [finding.problem for finding in checked.target_findings] == ["unreachable"]
-    assert checked.verdict == "better" and "rests on" not in checked.explanation
-
-
-def test_checking_a_target_takes_nothing_from_the_search_s_budget(data, tmp_path, monkeypatch):
-    """The stopwatch's clock stands still, except that it gains an hour with each such attempt."""
-    slow, [member] = with_wrong_optima(tmp_path / "slow", "train", 1)
-    clock = SimpleNamespace(now=0.0)
-    monkeypatch.setattr(stopwatch, "time", SimpleNamespace(monotonic=lambda: clock.now))
-
-    def progress(task, done, total):
-        clock.now += 3600 * (task == "Computing targets")
-
-    with pytest.warns(InputWarning, match=f"{member.name}: the target .* looks unreachable"):
-        result = tune(slow, cutoff=0.2, budget=600, max_runs=120, progress=progress)
-    assert result.runs == 120 and clock.now > 600
-    missed = [run.phase for run in read_runs("run") if run.restarts]
-    assert "search" in missed, "the pilot alone must not raise the doubt"
 
 
 def test_the_journal_has_the_values_that_ran_and_the_threads(data):

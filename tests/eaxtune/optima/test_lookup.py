@@ -9,8 +9,9 @@ from eaxtune.instances.generators import Generated
 from eaxtune.instances.group import as_paths, load_group
 from eaxtune.instances.member import Target
 from eaxtune.optima.best_known import BestKnown
+from eaxtune.optima.listing import write_optima
 from eaxtune.optima.lookup import with_targets
-from eaxtune.optima.tables import read_length, read_optima, write_optima
+from eaxtune.optima.tables import read_length, read_optima
 
 SQUARE = "0,0\n0,100\n100,0\n100,100\n"
 
@@ -195,8 +196,8 @@ def test_a_name_that_a_spreadsheet_took_for_a_number_still_fits(folder_with):
     assert targets(folder) == [(6, "table"), (5, "table")]
 
 
-def test_a_length_that_a_spreadsheet_shortened_is_pointed_out(folder_with):
-    with pytest.warns(InputWarning, match="cut digits off '1.57308E"):
+def test_a_length_that_a_spreadsheet_shortened_is_refused(folder_with):
+    with pytest.raises(InputError, match="cut digits off '1.57308E"):
         read_optima(folder_with({"t": "a,1.57308E+06"}) / "t")
 
 

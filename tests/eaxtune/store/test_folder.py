@@ -1,13 +1,16 @@
+import errno
+import fcntl
+import os
 from pathlib import Path
 
-import filelock
 import pytest
 
 from eax.errors import InputError
+from eaxtune.optima.best_known import BestKnown
 from eaxtune.runs.runner import open_runner
-from eaxtune.store import folder as module
 from eaxtune.store.folder import RunFolder, read_state
 from eaxtune.store.state import FORMAT, State, TuneState
+from tests.eaxtune import circles
 from tests.eaxtune.runs.fakes import Solver
 from tests.eaxtune.simulation import POOL
 
@@ -93,14 +96,21 @@ def test_a_damaged_value_is_named_and_an_unknown_key_is_kept(path):
         read_state(path)
 
 
-def test_a_marker_left_where_there_are_no_locks_can_be_deleted_as_told(path, monkeypatch):
-    monkeypatch.setattr(module, "FileLock", filelock.SoftFileLock)
-    (path / ".eaxtune.lock").write_text("4242\nanother-host\n")
-    with pytest.raises(InputError, match="in use") as refusal, opened(path):
+@pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK])
+@pytest.mark.filterwarnings("ignore:flock")
+def test_a_file_system_without_locks_gets_a_marker(path, monkeypatch, code):
+    def flock(*_):
+        raise OSError(code, os.strerror(code))
+
+    monkeypatch.setattr(fcntl, "flock", flock)
+    with opened(path), pytest.raises(InputError, match="in use") as refusal, opened(path):
         pass
-    Path(str(refusal.value).split("delete ")[1].removesuffix(".")).unlink()
+    marker = Path(str(refusal.value).split("delete ")[1].removesuffix("."))
     with opened(path) as folder:
-        assert folder.state.cutoff == 5.0
+        assert marker.exists() and folder.state.cutoff == 5.0
+    cache, instance = BestKnown(path.parent / "cache"), circles.circle(0)
+    cache.offer(instance, circles.tour(instance))
+    assert cache.path(instance).exists()
 
 
 def test_the_lock_holds_until_the_folder_is_closed(path):

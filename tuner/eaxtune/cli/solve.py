@@ -22,8 +22,9 @@ from eaxtune import cli
 from eaxtune.cli import terminal, tour_plot, tour_summary
 from eaxtune.cli.command import Output
 from eaxtune.cli.options import Cutoff, Metric, Scale, Threads, assignments
+from eaxtune.cli.tour_output import tour_file
 from eaxtune.scenario.durations import optional_seconds
-from eaxtune.store.outputs import check_writable
+from eaxtune.store.outputs import OutputFile
 from eaxtune.text import range_text
 
 if TYPE_CHECKING:
@@ -107,10 +108,9 @@ def solve(
     optimum = _listed_optimum(file, instance) if as_listed else None
     if base not in PRESETS.values() and Path(config).is_file():  # a pipe cannot be read twice
         _warn_of_other_use(config, instance.cities, run)
-    if tour:
-        check_writable(tour, keep=[file, Path(config)])
+    tour_to = tour_file(tour, source, keep=[file, Path(config)]) if tour else None
+    plot_to = OutputFile(plot, "picture", keep=[file, tour or file]) if plot else None
     if plot:
-        check_writable(plot, keep=[file, tour or file])
         tour_plot.check(plot, instance)
     if clock is SolveClock.wall and run["cutoff"] is not None:
         left = max(started + run["cutoff"] - time.monotonic(), 0)
@@ -118,7 +118,7 @@ def solve(
 
     result = _solve_with_progress(instance, settings, run)
     lines = tour_summary.lines(instance, result, optimum)
-    lines += _write_files(source, result, tour, plot)
+    lines += _write_files(source, result, tour_to, plot_to)
     data = tour_summary.record(instance, result, optimum)
     if result.stopped != "interrupt":
         return Output(data, lines)
@@ -146,19 +146,21 @@ def _seconds_for_output(instance: eax.Instance, tour: Path | None, plot: Path | 
 
 
 def _write_files(
-    source: Source, result: eax.Result, tour: Path | None, plot: Path | None
+    source: Source, result: eax.Result, tour: OutputFile | None, plot: OutputFile | None
 ) -> list[str]:
     """A tour that cannot be saved is shown, so that the run is not lost."""
     try:
         if tour:
-            write_tour(tour, source.instance, result.tour, source.sheet)
+            with tour.replacing() as path:
+                write_tour(path, source.instance, result.tour, source.sheet)
         if plot:
-            tour_plot.draw(plot, source.instance, result)
+            with plot.replacing() as path:
+                tour_plot.draw(path, source.instance, result)
     except (InputError, OSError):
         terminal.tell(f"{result}")
         terminal.tell(tour_summary.tour_line(source.instance, result))
         raise
-    return [f"Wrote {path}" for path in (tour, plot) if path]
+    return [f"Wrote {each.path}" for each in (tour, plot) if each]
 
 
 def _warn_of_other_use(config: str, cities: int, run: dict[str, Any]) -> None:

@@ -18,7 +18,7 @@ def targets(
         str | None, Option(metavar="T", help="Most wall time for this call.  [default: no limit]")
     ] = None,
     to: Annotated[
-        Path | None, Option(metavar="FILE", help="Write them as a table for --optima.")
+        Path | None, Option(metavar="FILE", help="Add them to a table for --optima.")
     ] = None,
     *,
     common: options.Common,

@@ -1,10 +1,15 @@
 """`eaxtune.export`: the tuned configuration, if the advice is to use it."""
 
+import ast
+import re
 from os import PathLike
 from pathlib import Path
 
 from eax.errors import InputError
+from eax.formats.configurations import read_provenance
 from eax.formats.paths import user_path
+from eax.formats.text import read_text, write_text
+from eax.problem.limits import MAX_SETTINGS_BYTES
 from eaxtune.errors import ExportRefused
 from eaxtune.experiment.records import Records
 from eaxtune.report.exports import (
@@ -16,11 +21,10 @@ from eaxtune.report.exports import (
     render,
 )
 from eaxtune.report.tune_result import summarised_result, tune_result
-from eaxtune.store.folder import JOURNAL, SCENARIO, read_runs, read_state
+from eaxtune.store.folder import read_runs, read_state
 from eaxtune.store.lineup import stored_solver
-from eaxtune.store.outputs import check_writable
+from eaxtune.store.outputs import OutputFile
 from eaxtune.store.state import StudyState, TuneState
-from eaxtune.store.storage import write_atomically
 
 
 def export(
@@ -50,13 +54,19 @@ def format_for(path: str | PathLike[str] | None) -> str:
 
 
 def write_export(path: Path, text: str) -> None:
-    """Write the file, but never over the records of a run."""
-    in_run_folder = (path.parent / JOURNAL).exists()
-    check_writable(path, keep=[path.parent / name for name in (JOURNAL, SCENARIO) if in_run_folder])
-    if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
-        path.write_text(text, encoding="utf-8")
-    else:
-        write_atomically(path.resolve(), text)
+    """Write the file, over nothing but an earlier export."""
+    with OutputFile(path, "export", _is_an_export).replacing():
+        write_text(path, text)
+
+
+def _is_an_export(path: Path) -> bool:
+    """Python that does more than to assign an export's tables has been made a program."""
+    text = read_text(path, limit=MAX_SETTINGS_BYTES)
+    if re.fullmatch(r"--config vanilla( --set \S+)+\s*", text):
+        return True
+    if "verdict" not in read_provenance(path):
+        return False
+    return not re.search(r"^import eax$", text, re.MULTILINE) or len(ast.parse(text).body) == 3
 
 
 def read_exported(

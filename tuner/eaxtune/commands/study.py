@@ -82,7 +82,6 @@ def study(
         start.out,
         Resources(jobs, scheduler, progress),
         pinned=with_space(scenario) | {"design": fixed} | start.pinned,
-        mend_targets=not scenario.settings.keep_targets,
     ) as experiment:
         copy_earlier_runs(experiment, start.earlier)
         result, trained = _conduct(experiment, classes, design)

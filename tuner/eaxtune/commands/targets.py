@@ -8,16 +8,17 @@ from typing import Any
 
 import pandas as pd
 
+from eax.formats.paths import user_path
 from eaxtune.experiment.experiment import Experiment, Resources
 from eaxtune.experiment.invocation import noting_call
 from eaxtune.experiment.target_search import Attempts
 from eaxtune.instances.member import Member, Target
-from eaxtune.optima.tables import write_optima
+from eaxtune.optima.listing import add_optima, takes_optima, write_optima
 from eaxtune.scenario.durations import Duration, optional_seconds
 from eaxtune.scenario.groups import Group
 from eaxtune.scenario.scenario import Scenario, as_scenario
 from eaxtune.store.jsontext import plain
-from eaxtune.store.outputs import check_writable
+from eaxtune.store.outputs import OutputFile, holds_data
 from eaxtune.store.state import TargetsState
 from eaxtune.workers.progress import ProgressCallback
 
@@ -72,13 +73,15 @@ def targets(
     """Look up each instance's target, and compute and cache those that are missing.
 
     `budget` is the most wall time for this call; the same call again goes on from there.
-    `to` gets a table of the targets that are settled, to be used as `optima`.
+    The targets that are settled are added `to` a table, to be used as `optima`.
     """
     if budget is not None:
         settings["target_budget"] = optional_seconds(budget, "budget")
     scenario = as_scenario(group, **settings)
-    if to is not None:
-        check_writable(Path(to), keep=[member.path for member in scenario.members if member.path])
+    files = [member.path for member in scenario.members if member.path]
+    table = (
+        None if to is None else OutputFile(user_path(to), "table of targets", takes_optima, files)
+    )
     with Experiment(
         scenario, TargetsState, out, Resources(jobs, scheduler, progress)
     ) as experiment:
@@ -97,8 +100,9 @@ def targets(
             cpu_seconds=sum(row.cpu_seconds for row in rows),
         )
         experiment.write_results(result.to_dict())
-    if to is not None:
-        write_optima(Path(to), found)
+    if table is not None:
+        with table.replacing() as path:
+            (add_optima if holds_data(path) else write_optima)(path, found)
     return result
 
 

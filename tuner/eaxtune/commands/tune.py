@@ -63,7 +63,6 @@ def tune(
         start.out,
         Resources(jobs, scheduler, progress),
         pinned=with_space(scenario) | start.pinned,
-        mend_targets=not scenario.settings.keep_targets,
     )
     if earlier := experiment.finished_earlier(partial(finished.tuning, scenario.settings)):
         return earlier

@@ -62,7 +62,7 @@ class Experiment(Generic[S]):
     """A context manager that opens or resumes a run folder with a state of this `kind`.
 
     It refuses a folder whose scenario differs, `pinned` included, and renews one that an earlier
-    release wrote. With `mend_targets`, unreachable targets are replaced.
+    release wrote. A search stops if most of its targets are out of reach.
     """
 
     folder: RunFolder[S]
@@ -78,7 +78,6 @@ class Experiment(Generic[S]):
         resources: Resources,
         *,
         pinned: Mapping[str, Any] | None = None,
-        mend_targets: bool = False,
     ) -> None:
         self.scenario, self.settings, blank = scenario, scenario.settings, kind()
         self.solver, self.command = self.settings.solver, blank.command
@@ -92,7 +91,7 @@ class Experiment(Generic[S]):
         self._pinned = identity(scenario) | dict(pinned or {})
         self.path = default_folder(blank, scenario, self._pinned) if out is None else user_path(out)
         self.folder = RunFolder(self.path, blank)
-        self._resources, self._mend = resources, mend_targets
+        self._resources = resources
         self._references: list[Run] | None = None
 
     def __enter__(self) -> Self:
@@ -107,8 +106,9 @@ class Experiment(Generic[S]):
                 renew(self.folder, self.scenario, self._pinned)
             self.folder.pin(**self._pinned)
             self.runner = stack.enter_context(Runner(self.folder, self.solver, self.pool, progress))
+            strict = isinstance(self.state, TestedState) and not self.settings.keep_targets
             self.targets = TargetBook(
-                self.runner, self.scenario.members, self.settings, self._target_runner, self._mend
+                self.runner, self.scenario.members, self.settings, self._target_runner, strict
             )
             self._note_the_sitting()  # only now: a refused resume leaves the folder as it was
             self.targeted = TargetedRunner(self.runner, self.targets, self.objective)
@@ -170,6 +170,7 @@ class Experiment(Generic[S]):
         """The baseline on a sample of the training instances. It runs once per folder."""
         run = run_pilot if self.objective.needs_target else partial(run_deadline_pilot, self.auto)
         self.note(pilot=self.state.pilot or run(self.targeted, self.scenario))
+        self.targets.check_missed(self.records().phase(PILOT))
         (warn_of_timeouts if self.objective.needs_target else warn_of_ties)(self.pilot)
         return self.pilot
 

@@ -105,7 +105,7 @@ def _comparable(
 def _keep_copy(folder: Path, copy: Path) -> None:
     if not copy.exists():
         draft = folder / f"{TEMPORARY_PREFIX}copy"
-        ignored = shutil.ignore_patterns(f"{TEMPORARY_PREFIX}*", LOCK, "version-*")
+        ignored = shutil.ignore_patterns(f"{TEMPORARY_PREFIX}*", f"{LOCK}*", "version-*")
         with writing(copy):
             shutil.copytree(folder, draft, symlinks=True, ignore=ignored, dirs_exist_ok=True)
             draft.rename(copy)

@@ -13,6 +13,7 @@ from eax.errors import InputError, InputWarning
 from eax.formats.tours.files import write_tour
 from eaxtune.experiment.target_search import Attempts, search_targets
 from eaxtune.instances.member import Member, Target
+from eaxtune.optima.attempts import MAX_ATTEMPTS
 from eaxtune.optima.best_known import BestKnown
 from eaxtune.optima.findings import Finding, TargetProblem, goal
 from eaxtune.runs.runner import Runner
@@ -26,6 +27,7 @@ from eaxtune.text import counted
 log = logging.getLogger("eaxtune")
 
 _SLOW_SECONDS = 3600
+_ENOUGH_TO_JUDGE = 12
 _DOUBT_AFTER_RESTARTS = 3
 """A run that restarted this often had time to converge, so a short cutoff is not to blame.
 
@@ -35,8 +37,8 @@ A program tells of no restarts, so each of its timeouts counts as one."""
 class TargetBook:
     """Targets by instance hash, stored in the folder so that a resumed run has the same ones.
 
-    `open_runner` gives the runner for attempts at targets, which has a journal of its own. With
-    `mend`, an unreachable target gives way to the best length found.
+    `open_runner` gives the runner for attempts at targets, which has a journal of its own. A
+    target stands until a tour beats it. With `stop_if_missed`, most of them must be within reach.
     """
 
     def __init__(
@@ -45,15 +47,17 @@ class TargetBook:
         members: Sequence[Member],
         settings: Settings,
         open_runner: Callable[[], AbstractContextManager[Runner]],
-        mend: bool,
+        stop_if_missed: bool,
     ) -> None:
         folder = runner.folder
         self._folder, self._settings, self._open_runner = folder, settings, open_runner
-        self._mend = mend
+        self._stop_if_missed = stop_if_missed
+        self._met: set[str] = set()
         self._members = {member.hash: member for member in members}
         self._cache = BestKnown()
         self._settled: set[str] = set()
         self._futile_restarts: Counter[str] = Counter()
+        self._accept_corrections(members)
         self._pin_listed(members)
         given = {member.hash: member.target for member in members if member.target is not None}
         stored = {
@@ -119,7 +123,7 @@ class TargetBook:
 
     def review(self, run: Run) -> bool:
         """Learn from a finished run, and say whether a target has changed."""
-        if run.target is None:
+        if run.target is None or run.instance_hash not in self._targets:
             return False
         member, target = self._members[run.instance_hash], self._targets[run.instance_hash]
         if run.tour is not None and run.length is not None and run.length < target.length:
@@ -127,6 +131,7 @@ class TargetBook:
             return True
         if not self._is_current(run):
             return False
+        self._met.add(member.hash)
         if run.solved:
             self._settled.add(member.hash)
             self._acquit(member)
@@ -136,6 +141,28 @@ class TargetBook:
             if self._futile_restarts[member.hash] >= _DOUBT_AFTER_RESTARTS:
                 return self._doubt(member, run)
         return False
+
+    def check_missed(self, runs: Sequence[Run]) -> None:
+        """If most of these runs missed their targets, find out now whether those are to blame."""
+        missed = [run for run in runs if run.status == "timeout"]
+        if self._stop_if_missed and 2 * len(missed) > len(runs):
+            for run in missed:
+                if run.instance_hash not in self._settled and self._is_current(run):
+                    self._doubt(self._members[run.instance_hash], run)
+
+    def _stop_if_mostly_unreachable(self) -> None:
+        """The first few instances that are met do not speak for the group."""
+        wrong = [each for each in self.findings if each.problem == "unreachable"]
+        judged = max(len(self._met), min(len(self._members) // 2, _ENOUGH_TO_JUDGE))
+        if self._stop_if_missed and 2 * len(wrong) > judged:
+            example = wrong[0]
+            raise InputError(
+                f"Most runs miss the listed optima. On {counted(len(wrong), 'instance')}, "
+                f"{MAX_ATTEMPTS} long attempts missed them too: {example.instance} lists "
+                f"{example.target:.15g}, and the best tour found has {example.found:.15g}. Check "
+                "their unit and rounding, and correct or remove them. Or count near misses as "
+                "solved with --gap, in a new --out; or go on all the same with --keep-targets."
+            )
 
     def _lower(self, member: Member, run: Run) -> None:
         """A loose target would be beaten again and again, so the new one is computed in full."""
@@ -159,6 +186,7 @@ class TargetBook:
         if any(
             each.instance == member.name and each.problem != "unchecked" for each in self.findings
         ):
+            self._stop_if_mostly_unreachable()
             return False
         if known is not None and known.length <= enough:
             self._acquit(member)
@@ -176,8 +204,9 @@ class TargetBook:
         if best.length <= enough:
             self._acquit(member)
             return False
-        self._note(member, "unreachable", best.length, replaced=self._mend)
-        return self._mend
+        self._note(member, "unreachable", best.length, replaced=False)
+        self._stop_if_mostly_unreachable()
+        return False
 
     def _acquit(self, member: Member) -> None:
         """The target needs no check any more."""
@@ -210,6 +239,21 @@ class TargetBook:
             self._targets[member.hash] = Target(found, "best-known", f"the last was {problem}")
         self._store()
         _warn(str(finding))
+
+    def _accept_corrections(self, members: Sequence[Member]) -> None:
+        """Once an optimum looks wrong, any may be edited or removed. The pilot then runs again."""
+        state, today = self._folder.state, {m.name: m.target and m.target.length for m in members}
+        corrected = {name for name, old in state.listed_targets.items() if today.get(name) != old}
+        corrected -= {each.instance for each in state.target_findings if each.replaced}
+        if corrected and not all(each.replaced for each in state.target_findings):
+            self._folder.note(
+                listed_targets={
+                    k: v for k, v in state.listed_targets.items() if k not in corrected
+                },
+                targets=[row for row in state.targets if row.name not in corrected],
+                target_findings=[f for f in state.target_findings if f.instance not in corrected],
+                pilot=None,
+            )
 
     def _pin_listed(self, members: Sequence[Member]) -> None:
         """Refuse to resume after an optimum was edited. Lengths of other kinds may get better."""

@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from eax.errors import InputError
 from eaxtune.errors import RunsFailed
 from eaxtune.instances.member import Member
 from eaxtune.instances.seeds import derive_seed
@@ -84,8 +85,13 @@ def search_targets(
     runner.feed(_TargetSearch(runner, wanted, cache, budget))
     for attempts in wanted:
         if attempts.best is None and not attempts.due:
-            name, cause = attempts.member.name, attempts.runs[0].error
-            raise RunsFailed(f"Every attempt at a target for {name} crashed: {cause}")
+            name, errors = attempts.member.name, [run.error for run in attempts.runs]
+            if all(errors):
+                raise RunsFailed(f"Every attempt at a target for {name} crashed: {errors[0]}")
+            raise InputError(
+                f"{name} gets no target: {len(errors)} attempts found no tour that keeps to its "
+                "roads. Add roads, or leave it out with --exclude."
+            )
 
 
 class _TargetSearch(Workload[Request, Run]):

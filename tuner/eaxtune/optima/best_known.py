@@ -1,20 +1,19 @@
 """The shortest tour that any run has found for an instance, cached by content."""
 
 import json
-import os
+import math
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from filelock import FileLock
 from numpy.typing import ArrayLike, NDArray
-from platformdirs import user_cache_path
 
 from eax.formats.paths import user_path
 from eax.formats.text import PathName, warn_about
 from eax.problem.instance import Instance
+from eaxtune.cache import CACHE_VARIABLE, cache_folder
+from eaxtune.locks import acquire_lock
 
-CACHE_VARIABLE = "EAXTUNE_CACHE"
 FORMAT = 1
 _LOCK_SECONDS = 30
 
@@ -35,8 +34,7 @@ class BestKnown:
     """
 
     def __init__(self, folder: PathName | None = None) -> None:
-        root = folder or os.environ.get(CACHE_VARIABLE) or user_cache_path("eaxtune")
-        self.folder = user_path(root) / f"best-known-{FORMAT}"
+        self.folder = (user_path(folder) if folder else cache_folder()) / f"best-known-{FORMAT}"
         self._unsaved: dict[str, Entry] = {}
 
     def path(self, instance: Instance) -> Path:
@@ -44,23 +42,27 @@ class BestKnown:
         return self.folder / f"{instance.hash}.json"
 
     def get(self, instance: Instance) -> Entry | None:
-        """The best tour so far, if there is one."""
+        """The best tour so far that keeps to existing roads, if there is one."""
         if instance.hash in self._unsaved:
             return self._unsaved[instance.hash]
         try:
             stored = json.loads(self.path(instance).read_bytes())
-            return _entry(instance, stored["tour"], stored["settled"] is True)
+            entry = _entry(instance, stored["tour"], stored["settled"] is True)
         except (OSError, ValueError, LookupError, TypeError):
             return None
+        return entry if math.isfinite(entry.length) else None
 
     def offer(self, instance: Instance, tour: ArrayLike, *, settled: bool = False) -> Entry:
         """Keep `tour` if it is the shortest so far, and return the best. Settled stays settled."""
         entry = _entry(instance, tour, settled)
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
-            with FileLock(self.folder / "lock", timeout=_LOCK_SECONDS):
+            lock = acquire_lock(self.folder / "lock", _LOCK_SECONDS)
+            try:
                 entry = self._merged(instance, entry)
                 self._write(instance, entry)
+            finally:
+                lock.release()
         except OSError as error:
             if not self._unsaved:
                 advice = f"Set {CACHE_VARIABLE} to a folder that can be written."

@@ -37,7 +37,7 @@ class Finding:
                 "budget ran out before it could be checked. The same command with a larger "
                 "--target-budget checks it."
             )
-        outcome = "That is now its target." if self.replaced else "Its runs will time out."
+        outcome = "It was replaced by that." if self.replaced else "Its runs will time out."
         return (
             f"{subject} looks unreachable; it may be wrong or rounded differently. {MAX_ATTEMPTS} "
             f"long attempts found no tour below {self.found:.15g}. {outcome}"

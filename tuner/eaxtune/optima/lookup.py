@@ -1,5 +1,6 @@
 """Looking up the length that counts as solved."""
 
+import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
@@ -106,7 +107,7 @@ class _Sources:
             ):
                 del by_name[member.hash]
                 self._leave_out(member, target.source, _FOR_CLOSED_TOURS)
-            elif exact and exact.length != target.length:
+            elif exact and exact.length > target.length:
                 raise InputError(f"{target.source}: It contradicts {exact.source}.")
         return by_name | by_content
 
@@ -120,7 +121,9 @@ class _Sources:
         for path in files:
             if _holds_a_length(path):
                 return Target(read_length(path), "opt-file", str(path))
-            known.append(Target(instance.length(read_tour(path, instance)), "tour-file", str(path)))
+            if (length := instance.length(read_tour(path, instance))) == math.inf:
+                raise InputError(f"{path}: This tour takes a missing road, so it is no target.")
+            known.append(Target(length, "tour-file", str(path)))
         if published := published_target(instance):
             known.append(published)
         return min(known, key=lambda target: target.length, default=None)

@@ -1,18 +1,15 @@
 """Tables of optimal lengths, and files that hold a single one."""
 
-import csv
-import io
 import re
-from collections.abc import Iterable
 from typing import NamedTuple, cast, get_args
 
 from eax.errors import did_you_mean
 from eax.formats.numbers import is_number, parse_numbers
 from eax.formats.tables.rows import Row, is_remark, split_table
-from eax.formats.text import PathName, error_at, quoted, read_text, warn_about, write_text
+from eax.formats.text import PathName, error_at, quoted, read_text
 from eax.problem.limits import MAX_SETTINGS_BYTES
 from eax.problem.titles import column_name
-from eaxtune.instances.member import Member, Target, TargetKind
+from eaxtune.instances.member import Target, TargetKind
 from eaxtune.instances.optima_headers import LENGTH_COLUMNS, NAME_COLUMNS, OTHER_COLUMNS
 
 _UNKNOWN = ("", "-", "\u2013", "\u2014", "?", "na", "n/a", "#n/a", "nan", "none", "null", "unknown")
@@ -30,15 +27,35 @@ class Optimum(NamedTuple):
     target: Target
 
 
+class Layout(NamedTuple):
+    """How a table's text is laid out."""
+
+    separator: str
+    decimal: str | None
+    header: Row | None
+    columns: dict[str, int]
+    """The places of `name` and `length`, and perhaps of `hash` and `kind`."""
+    rows: list[Row]
+
+
 def read_optima(path: PathName) -> list[Optimum]:
     """The rows that give a length. An instance may not have two different ones."""
-    text = read_text(path, limit=MAX_SETTINGS_BYTES)
+    return parse_optima(read_text(path, limit=MAX_SETTINGS_BYTES), path)
+
+
+def layout_of(text: str, path: PathName) -> Layout:
+    """The header is None unless it names the columns."""
     table = split_table(_without_notes(text, path), path, numbers=1, more_separators=":=")
-    columns, rows = _columns_and_rows(table.rows, path)
+    return Layout(table.separator, table.decimal, *_header_columns_and_rows(table.rows, path))
+
+
+def parse_optima(text: str, path: PathName) -> list[Optimum]:
+    """As `read_optima`, from the file's text."""
+    _, decimal, _, columns, rows = layout_of(text, path)
     rows = [row for row in rows if row.cell(columns["length"]).lower() not in _UNKNOWN]
     cells = [row.cell(columns["length"]) for row in rows]
-    _warn_if_shortened(cells, path)
-    lengths = parse_numbers(cells, path, lambda index: rows[index].line, decimal=table.decimal)
+    _refuse_shortened(rows, cells, path)
+    lengths = parse_numbers(cells, path, lambda index: rows[index].line, decimal=decimal)
     optima: dict[str, Optimum] = {}
     for row, length in zip(rows, lengths.tolist(), strict=True):
         cell = {key: row.cell(column) for key, column in columns.items()}
@@ -52,18 +69,6 @@ def read_optima(path: PathName) -> list[Optimum]:
             cause = f"{quoted(optimum.name)} already has the length {first.length}."
             raise error_at(path, row.line, cause)
     return list(optima.values())
-
-
-def write_optima(path: PathName, members: Iterable[Member]) -> None:
-    """Write the targets of `members`, tied to their content."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["instance", "length", "hash", "kind"])
-    for member in members:
-        if member.target:
-            name = re.sub(r"^(?=[-=+@#])", "./", member.name)  # neither a formula nor a remark
-            writer.writerow([name, member.target.length, member.hash, member.target.kind])
-    write_text(path, text.getvalue())
 
 
 def read_length(path: PathName) -> int | float:
@@ -84,22 +89,23 @@ def _without_notes(text: str, path: PathName) -> str:
     return _STAR.sub("", _REMARK.sub("", _BOUNDS.sub(r"\1", text)))
 
 
-def _warn_if_shortened(cells: list[str], path: PathName) -> None:
-    for cell in cells:
+def _refuse_shortened(rows: list[Row], cells: list[str], path: PathName) -> None:
+    for row, cell in zip(rows, cells, strict=True):
         if (parts := _SHORTENED.fullmatch(cell)) and len(parts[1]) < int(parts[2][:9]):
             advice = "Format the column as whole numbers, and save it again."
-            warn_about(path, f"A spreadsheet may have cut digits off {quoted(cell)}. {advice}")
-            return
+            raise error_at(path, row.line, f"A spreadsheet cut digits off {quoted(cell)}. {advice}")
 
 
-def _columns_and_rows(rows: list[Row], path: PathName) -> tuple[dict[str, int], list[Row]]:
+def _header_columns_and_rows(
+    rows: list[Row], path: PathName
+) -> tuple[Row | None, dict[str, int], list[Row]]:
     for index, row in enumerate(rows[:100]):
         columns = _named_columns(row)
         if "name" in columns and "length" in columns:
             data = _data(rows[index + 1 :], columns["length"])
             data = [each for each in data if each.cells != row.cells]  # tables that were joined
             _check_widths(data, len(row.cells), path)
-            return columns, data
+            return row, columns, data
     rows = _data(rows, 1)
     if rows and rows[0].cells == ["", "0"]:  # what pandas writes over a series without a name
         rows = rows[1:]
@@ -110,7 +116,7 @@ def _columns_and_rows(rows: list[Row], path: PathName) -> tuple[dict[str, int], 
     if start and column_name(title := rows[start - 1].cell(1)) in OTHER_COLUMNS:
         cause = f"The column {quoted(title)} holds no lengths. Add one that is called 'length'."
         raise error_at(path, rows[start - 1].line, cause)
-    return {"name": 0, "length": 1}, rows[start:]
+    return None, {"name": 0, "length": 1}, rows[start:]
 
 
 def _data(rows: list[Row], length_column: int) -> list[Row]:
@@ -126,7 +132,7 @@ def _data(rows: list[Row], length_column: int) -> list[Row]:
 def _named_columns(row: Row) -> dict[str, int]:
     names = list(map(column_name, row.cells[:100]))
     wanted = {"name": NAME_COLUMNS, "length": LENGTH_COLUMNS, "hash": ("hash",)}
-    if "hash" in names:  # in other tables, "kind" means something else
+    if "hash" in names and "kind" in names[names.index("hash") :]:  # or it means something else
         wanted["kind"] = ("kind",)
     return {
         key: names.index(found[0])

@@ -15,7 +15,7 @@ from eaxtune.instances.generators import SIDE, instance_from_square
 from eaxtune.instances.member import Member, Target
 from eaxtune.instances.mutations import MUTATIONS
 from eaxtune.instances.portable import Floats, Random
-from eaxtune.optima.tables import write_optima
+from eaxtune.optima.listing import write_optima
 from eaxtune.paper.hardness import (
     NO_BAR,
     Bar,

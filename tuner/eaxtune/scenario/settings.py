@@ -175,7 +175,7 @@ class Settings:
         None, to_seconds, "Most wall time for computing missing targets.", _READING, "T",
     )
     keep_targets: bool = _setting(
-        False, checks.switch, "Do not replace targets that look unreachable.",
+        False, checks.switch, "Go on even if most listed optima are missed.",
         _SEARCHING, shared=True,
     )
 

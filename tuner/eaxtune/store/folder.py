@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import Any, Generic, Self, cast
 
 import tomli_w
-from filelock import FileLock, Timeout
+from filelock import Timeout
 from pydantic import ValidationError
 
 from eax.errors import InputError
 from eax.formats.toml import read_toml
+from eaxtune.locks import MARKER_SUFFIX, acquire_lock
 from eaxtune.solvers.solver import Solver, Values
 from eaxtune.store.differences import differences_text
 from eaxtune.store.journal import read_journal
@@ -28,7 +29,7 @@ SCENARIO = "scenario.toml"
 JOURNAL = "runs.jsonl"
 TRAJECTORY = "trajectory.json"
 LOCK = ".eaxtune.lock"
-_LITTER = {LOCK, ".DS_Store", "Thumbs.db", "desktop.ini", "lost+found"}
+_LITTER = {LOCK, LOCK + MARKER_SUFFIX, ".DS_Store", "Thumbs.db", "desktop.ini", "lost+found"}
 _STALE_SECONDS = 60  # a younger temporary file may be a report that is being written
 
 
@@ -74,8 +75,8 @@ def read_incumbent(folder: Path, state: SpaceState) -> Values | None:
 class RunFolder(Generic[S]):
     """A context manager that creates or reopens a run folder, and holds its lock.
 
-    The lock is the operating system's, so it ends with the process. scenario.toml is the first
-    visible file and appears atomically, so a folder is always either as good as empty or ours.
+    scenario.toml is the first visible file and appears atomically, so a folder is always either as
+    good as empty or ours.
     """
 
     def __init__(self, path: str | PathLike[str], blank: S) -> None:
@@ -88,14 +89,13 @@ class RunFolder(Generic[S]):
         with writing(self.path):
             self._stored()  # before the lock file is put into a stranger's folder
             self.path.mkdir(parents=True, exist_ok=True)
-            self._lock = FileLock(self.path / LOCK, thread_local=False)
             try:
-                self._lock.acquire(blocking=False)
-            except Timeout:
+                self._lock = acquire_lock(self.path / LOCK)
+            except Timeout as held:
                 raise InputError(
                     f"{self.path} is in use by another eaxtune process. Wait for it, or choose "
                     "another --out. If no host runs one, a file system without locks has kept "
-                    f"its marker: delete {self.path / LOCK}."
+                    f"its marker: delete {held.lock_file}."
                 ) from None
         try:
             self.state = self._stored()

@@ -1,6 +1,5 @@
 """The journal: an append-only file of JSON lines, and the one source of truth."""
 
-import codecs
 import json
 import os
 import threading
@@ -43,18 +42,16 @@ def _parse(path: Path, decode: Decode[K, T]) -> tuple[dict[K, T], int, bool]:
         data = b""
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        raise InputError(f"{path} was saved as UTF-16. Save it as UTF-8 again.")
     entries: dict[K, T] = {}
     size = 0
     for number, line in enumerate(data.splitlines(keepends=True), start=1):
-        if line.removeprefix(codecs.BOM_UTF8).strip():
+        if line.strip():
             try:
                 parsed = json.loads(line.decode("utf-8-sig"))
             except (ValueError, RecursionError):
                 if not data[size + len(line) :].strip():
                     break  # a torn last line
-                raise _damage(path, number, "it is not valid JSON") from None
+                raise _damage(path, number, "it is not valid JSON in UTF-8") from None
             _check_format(path, number, parsed)
             try:
                 entries.setdefault(*decode(parsed))

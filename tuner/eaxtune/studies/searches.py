@@ -80,7 +80,6 @@ class Searches:
             study.path / folder,
             Resources(scheduler=study.pool, progress=progress),
             pinned=with_space(scenario),
-            mend_targets=not settings.keep_targets,
         ) as search:
             by_class = training_weights(self._layout, self._pace)
             weights = {m.hash: by_class[m.label] for m in members} if name == OVERALL else None
