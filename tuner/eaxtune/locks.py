@@ -14,11 +14,11 @@ def acquire_lock(path: Path, seconds: float = 0) -> BaseFileLock:
 
     Raises `filelock.Timeout` if another process still holds it after `seconds`.
     """
-    lock: BaseFileLock = FileLock(path, thread_local=False)
+    lock: BaseFileLock = FileLock(path, thread_local=False, fallback_to_soft=False)
     try:
         lock.acquire(seconds)
-    except (OSError, NotImplementedError) as error:
-        if isinstance(error, OSError) and error.errno not in _UNSUPPORTED:
+    except OSError as error:
+        if error.errno not in _UNSUPPORTED:
             raise
         lock = SoftFileLock(f"{path}{MARKER_SUFFIX}", thread_local=False)
         lock.acquire(seconds)

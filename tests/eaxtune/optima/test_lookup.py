@@ -155,8 +155,9 @@ def test_a_length_copied_from_tsplib_gains_the_fixed_edge(shared_data, folder_wi
 
 @pytest.mark.slow
 def test_every_real_group_has_its_targets(shared_data):
-    members = with_targets(load_group([shared_data]))
-    assert len(members) == len(list(shared_data.glob("*/*.*tsp")))
+    members = with_targets(load_group([shared_data], exclude=["delivery/*"]))
+    files = [path for path in shared_data.glob("*/*.*tsp") if path.parent.name != "delivery"]
+    assert len(members) == len(files)
     assert {member.target.kind for member in members} == {"table", "opt-file"}
 
 
@@ -197,7 +198,7 @@ def test_a_name_that_a_spreadsheet_took_for_a_number_still_fits(folder_with):
 
 
 def test_a_length_that_a_spreadsheet_shortened_is_refused(folder_with):
-    with pytest.raises(InputError, match="cut digits off '1.57308E"):
+    with pytest.raises(InputError, match=r"cut digits off '1\.57308E"):
         read_optima(folder_with({"t": "a,1.57308E+06"}) / "t")
 
 

@@ -97,7 +97,6 @@ def test_a_damaged_value_is_named_and_an_unknown_key_is_kept(path):
 
 
 @pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK])
-@pytest.mark.filterwarnings("ignore:flock")
 def test_a_file_system_without_locks_gets_a_marker(path, monkeypatch, code):
     def flock(*_):
         raise OSError(code, os.strerror(code))

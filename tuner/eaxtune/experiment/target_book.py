@@ -247,9 +247,7 @@ class TargetBook:
         corrected -= {each.instance for each in state.target_findings if each.replaced}
         if corrected and not all(each.replaced for each in state.target_findings):
             self._folder.note(
-                listed_targets={
-                    k: v for k, v in state.listed_targets.items() if k not in corrected
-                },
+                listed_targets=None,
                 targets=[row for row in state.targets if row.name not in corrected],
                 target_findings=[f for f in state.target_findings if f.instance not in corrected],
                 pilot=None,

@@ -155,7 +155,8 @@ def as_stored(state: State, fields: Mapping[str, Any]) -> dict[str, Any]:
     """Some of the fields of such a state, as its file would hold them."""
     if unknown := fields.keys() - type(state).model_fields.keys():
         raise TypeError(f"{type(state).__name__} has no field {min(unknown)!r}.")
-    return _storable(state.model_validate(fields).to_dict())
+    given = {name: value for name, value in fields.items() if value is not None}
+    return _storable(state.model_validate(given).to_dict())
 
 
 def refuse_differences(folder: Path, stored: Mapping[str, Any], wanted: Mapping[str, Any]) -> None:
