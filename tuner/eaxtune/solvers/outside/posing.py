@@ -96,7 +96,7 @@ def _within(instance: Instance, limit: int) -> tuple[Instance, int]:
     if not has_coordinates(instance):
         limit = min(limit, MAX_MATRIX_ENTRY)
     if instance.matrix is not None:
-        return _matrix_within(instance, instance.matrix, limit)
+        return _matrix_within(in_tsplib_form(instance), instance.asymmetric, limit)
     assert instance.points is not None
     if instance.metric == "GEO":
         return instance, 1
@@ -111,10 +111,15 @@ def _within(instance: Instance, limit: int) -> tuple[Instance, int]:
     return coarser, divisor
 
 
-def _matrix_within(
-    instance: Instance, matrix: NDArray[np.int32], limit: int
-) -> tuple[Instance, int]:
-    is_road = np.True_ if instance.no_road is None else matrix < instance.no_road
+def _matrix_within(instance: Instance, directed: bool, limit: int) -> tuple[Instance, int]:
+    matrix = instance.matrix
+    assert matrix is not None
+    is_road = matrix < (instance.no_road or math.inf)
+    if directed:  # LKH's crossover drops a directed fixed edge if another way is shorter
+        starts, ends = instance.fixed_edges.T
+        is_road[starts] = is_road[:, ends] = False
+        is_road[starts, ends] = True
+    np.fill_diagonal(is_road, True)
     longest = matrix.max(axis=1, where=is_road, initial=0).astype(np.int64)
     longest_tour, longest_road = int(longest.sum()) + instance.cities, int(longest.max())
     room = longest_road if is_road.all() else min(longest_tour, _DETOUR * longest_road)
