@@ -10,10 +10,9 @@ from typing import NamedTuple
 from eaxtune.experiment.experiment import Experiment
 from eaxtune.experiment.paired import PairedRuns
 from eaxtune.experiment.records import Records
-from eaxtune.experiment.targeted import WantedRun
 from eaxtune.scoring.lengths import QUALITY
 from eaxtune.solvers.solver import Configuration
-from eaxtune.store.record import Run
+from eaxtune.store.record import Request, Run
 
 CATCH_UP = "catch-up"
 _FACTORS = (2, 4, 8)
@@ -37,7 +36,7 @@ def run_catch_up(
         return None
     members = {member.hash: member for member in experiment.scenario.members}
     jobs = [
-        WantedRun(baseline, members[run.instance_hash], run.seed) for run in _sample(runs, better)
+        Request(baseline, members[run.instance_hash], run.seed) for run in _sample(runs, better)
     ]
     for factor in _FACTORS:
         if found := read_catch_up(experiment.records(), runs, baseline, better):

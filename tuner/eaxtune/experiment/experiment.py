@@ -24,7 +24,7 @@ from eaxtune.experiment.pilot import (
 from eaxtune.experiment.records import SUMMARY, SUMMARY_FORMAT, Records, read_summary
 from eaxtune.experiment.renewal import is_outdated, refuse_another_scenario, renew
 from eaxtune.experiment.target_book import TargetBook
-from eaxtune.experiment.targeted import TargetedRunner, WantedRun
+from eaxtune.experiment.targeted import TargetedRunner
 from eaxtune.instances.member import Member
 from eaxtune.runs.runner import Runner, open_runner, pool_for
 from eaxtune.scenario.durations import show
@@ -36,7 +36,7 @@ from eaxtune.solvers.solver import Configuration
 from eaxtune.store.folder import RunFolder
 from eaxtune.store.jsontext import to_json
 from eaxtune.store.lineup import target_solver
-from eaxtune.store.record import Run
+from eaxtune.store.record import Request, Run
 from eaxtune.store.state import Pilot, S, SpaceState, State, TestedState
 from eaxtune.store.storage import write_atomically
 from eaxtune.store.tables import write_csv
@@ -192,7 +192,7 @@ class Experiment(Generic[S]):
         """Compute those that are missing now, before any run."""
         self.targeted.require_targets(members)
 
-    def run(self, jobs: Sequence[WantedRun], phase: str, task: str = "Running") -> list[Run]:
+    def run(self, jobs: Sequence[Request], phase: str, task: str = "Running") -> list[Run]:
         """One uncapped run per job, in order. Only those that the journal lacks are made."""
         return self.targeted.run(jobs, phase, self.cutoff, task)
 

@@ -11,7 +11,6 @@ from typing import Any, NamedTuple, Self
 
 from eaxtune.experiment.experiment import Experiment
 from eaxtune.experiment.records import Records
-from eaxtune.experiment.targeted import WantedRun
 from eaxtune.instances.member import Member
 from eaxtune.instances.seeds import derive_seed
 from eaxtune.scoring.lengths import QUALITY
@@ -19,7 +18,7 @@ from eaxtune.scoring.objective import Objective
 from eaxtune.scoring.statistics import Effect, Verdict
 from eaxtune.scoring.timeouts import Footing, footing
 from eaxtune.solvers.solver import Configuration
-from eaxtune.store.record import Run
+from eaxtune.store.record import Request, Run
 
 Weights = Mapping[str, float]
 """Factors on the costs of each class."""
@@ -284,9 +283,8 @@ def run_paired(
     ]
 
 
-def _in_turn(configs: Sequence[Configuration], pairing: Pairing) -> list[WantedRun]:
+def _in_turn(configs: Sequence[Configuration], pairing: Pairing) -> list[Request]:
     start = pairing.turn % len(configs)
     return [
-        WantedRun(each, pairing.member, pairing.seed)
-        for each in (*configs[start:], *configs[:start])
+        Request(each, pairing.member, pairing.seed) for each in (*configs[start:], *configs[:start])
     ]

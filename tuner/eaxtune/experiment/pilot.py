@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Sequence
 
 from eax.errors import InputWarning
-from eaxtune.experiment.targeted import TargetedRunner, WantedRun
+from eaxtune.experiment.targeted import TargetedRunner
 from eaxtune.instances.member import Member
 from eaxtune.instances.seeds import derive_seed
 from eaxtune.scenario.durations import show
@@ -14,7 +14,7 @@ from eaxtune.scenario.scenario import Scenario
 from eaxtune.scenario.settings import Settings
 from eaxtune.scoring.objective import Objective
 from eaxtune.solvers.solver import Configuration
-from eaxtune.store.record import Run
+from eaxtune.store.record import Request, Run
 from eaxtune.store.state import Pilot
 
 PILOT = "pilot"
@@ -94,9 +94,9 @@ def run_deadline_pilot(auto: Configuration, runner: TargetedRunner, scenario: Sc
 
 def pilot_jobs(
     config: Configuration, members: Sequence[Member], seed: int, lap: int = 0
-) -> list[WantedRun]:
+) -> list[Request]:
     """One for each member."""
-    return [WantedRun(config, each, derive_seed(PILOT, seed, each.hash, lap)) for each in members]
+    return [Request(config, each, derive_seed(PILOT, seed, each.hash, lap)) for each in members]
 
 
 def warn_of_ties(pilot: Pilot) -> None:

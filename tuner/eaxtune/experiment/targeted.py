@@ -1,23 +1,14 @@
 """Timed runs against the targets in force, made again whenever one of those changes."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from dataclasses import replace
 
 from eaxtune.errors import RunsFailed
 from eaxtune.experiment.target_book import TargetBook
 from eaxtune.instances.member import Member
 from eaxtune.runs.runner import Runner
 from eaxtune.scoring.objective import Objective
-from eaxtune.solvers.solver import Configuration
 from eaxtune.store.record import Request, Run
-
-
-class WantedRun(NamedTuple):
-    """A run to make, whatever the target then is."""
-
-    config: Configuration
-    member: Member
-    seed: int
 
 
 class TargetedRunner:
@@ -35,13 +26,11 @@ class TargetedRunner:
         if self._objective.needs_target:
             self.targets.require(members)
 
-    def request(self, job: WantedRun, phase: str, cutoff: float, capped: bool = False) -> Request:
+    def request(self, job: Request, phase: str, cutoff: float, capped: bool = False) -> Request:
         """The job under its instance's present target."""
         target = self.targets.get(job.member) if self._objective.needs_target else None
-        return Request(
-            config=job.config,
-            member=job.member,
-            seed=job.seed,
+        return replace(
+            job,
             cutoff=cutoff,
             target=self.targets.goal(job.member.hash) if target else None,
             phase=phase,
@@ -49,7 +38,7 @@ class TargetedRunner:
             beat=target.length if target else None,
         )
 
-    def run(self, jobs: Sequence[WantedRun], phase: str, cutoff: float, task: str) -> list[Run]:
+    def run(self, jobs: Sequence[Request], phase: str, cutoff: float, task: str) -> list[Run]:
         """One uncapped run per job, in order, and all against the same targets."""
         self.require_targets({job.member.hash: job.member for job in jobs}.values())
         runs = None

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from eax.problem.features import features
 from eaxtune.experiment.experiment import Experiment
-from eaxtune.experiment.targeted import WantedRun
 from eaxtune.scenario.scenario import search_space
 from eaxtune.scoring.objective import Objective
 from eaxtune.search.budget import Budget
@@ -113,7 +112,7 @@ class SearchLoop:
             choice = FinalChoice(self._replayed(), finalists=_FINALISTS, runs=runs)
             while targets.changes == changes and (trials := choice.next_round()):
                 jobs = [
-                    WantedRun(t.config, self._members[t.instance], t.seed + shift) for t in trials
+                    Request(t.config, self._members[t.instance], t.seed + shift) for t in trials
                 ]
                 for run in experiment.run(jobs, FINAL, "Choosing among the finalists"):
                     cost = _ranking_cost(run, experiment.objective)
@@ -187,7 +186,7 @@ class _Trials(Workload[Request, Run]):
             return None
         trial, experiment = self._search.ask(), self._experiment
         self._pending += 1
-        job = WantedRun(trial.config, self._members[trial.instance], trial.seed)
+        job = Request(trial.config, self._members[trial.instance], trial.seed)
         cutoff, capped = experiment.cutoff, trial.cap < experiment.cutoff
         request = experiment.targeted.request(job, SEARCH, trial.cap, capped)
         if not capped or request.target is not None:

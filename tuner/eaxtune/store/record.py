@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import lru_cache
 from typing import Literal, NamedTuple, get_args
 
@@ -37,11 +37,12 @@ class Request:
     config: Configuration
     member: Member
     seed: int
-    cutoff: float | None
+    _: KW_ONLY
+    cutoff: float | None = None
     """The cutoff in force, on the runner's clock."""
-    target: float | None
+    target: float | None = None
     """The length that counts as solved. It is never taken from `member`."""
-    phase: str
+    phase: str = ""
     capped: bool = False
     """Whether `cutoff` is a cap below the scenario's, so that a miss is only a lower bound."""
     deadline: float | None = None
