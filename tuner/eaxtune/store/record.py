@@ -30,9 +30,12 @@ class Key(NamedTuple):
     threads: int
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, eq=False)
 class Request:
-    """One run to be made. With neither cutoff nor target it is one attempt."""
+    """One run to be made. With neither cutoff nor target it is one attempt.
+
+    An experiment is given the first three fields, and adds the limits that are in force.
+    """
 
     config: Configuration
     member: Member
