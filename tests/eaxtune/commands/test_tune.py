@@ -11,6 +11,7 @@ import pytest
 import eaxtune
 from eax.errors import InputError, InputWarning
 from eaxtune.errors import RunsFailed
+from eaxtune.search import loop
 from eaxtune.store.folder import read_runs
 from tests.eaxtune import circles
 from tests.eaxtune.circles import harness
@@ -52,6 +53,15 @@ def test_finds_the_best_setting_and_reports_what_the_journal_holds(data):
     assert 1 < result.test.speedup_ci[0] < slow / fast < result.test.speedup_ci[1]
     assert json.loads(Path("run/summary.json").read_text())["test"] == result.to_dict()["test"]
     assert len(Path("run/runs.csv").read_text().splitlines()) == result.total_runs + 1
+
+
+def test_a_search_that_stalls_ends_early_only_under_the_pilot_s_budget(data, monkeypatch):
+    monkeypatch.setattr(loop, "_RUNS_BEFORE_STALL", 100)
+    monkeypatch.setattr(loop, "_STALL_CHECKS", 50)
+    result = tune(data, max_runs=None)
+    assert 100 <= result.runs < 300
+    assert tune(data, max_runs=None).runs == result.runs
+    assert tune(data, max_runs=result.runs + 120).runs == result.runs + 120
 
 
 def test_the_random_tuner_is_kept_on_resuming_and_proposes_other_configurations(data):

@@ -68,6 +68,16 @@ def test_it_finds_the_known_best_setting(long_search):
     assert 6 <= winner.offspring_stage1 <= 16
 
 
+def test_it_says_whether_it_is_still_gaining(long_search):
+    search = new_search()
+    assert search.still_gaining
+    for config, cost in ((Config(), 1.0), (Config(population=50), 0.5)):
+        for instance in SOLVER.train:
+            search.tell(config, instance, 0, cost, False)
+    assert search.still_gaining
+    assert not long_search[0].still_gaining
+
+
 def test_the_model_proposes_better_configurations_than_chance(long_search):
     tried = list(dict.fromkeys(trial.config for trial, *_ in long_search[1]))
     at_random = {trial.config for trial, *_ in play(new_search(tuner="random"), 100)}
@@ -302,3 +312,18 @@ def test_fresh_runs_overturn_a_lucky_incumbent(long_search):
         return 0.05 if config == truly_best else 0.1, True
 
     assert choose(search, 200, run)[0].winner == truly_best
+
+
+@pytest.mark.parametrize(("broad", "population"), [(False, 100), (True, 50)])
+def test_the_initial_configuration_yields_only_to_a_lead_on_many_instances(broad, population):
+    """The challenger's mean is a sixth lower either way, on all instances or through one."""
+    challenger, search = Config(population=50), new_search()
+
+    def run(config, instance, seed, cap):
+        usual = 1.1 if instance == SOLVER.train[0] else 0.1
+        return usual if config != challenger else usual * 5 / 6 if broad else 0.1, True
+
+    for config in (Config(), challenger):
+        for instance in SOLVER.train:
+            search.tell(config, instance, 0, run(config, instance, 0, 10)[0], False)
+    assert choose(search, 100, run)[0].winner.population == population

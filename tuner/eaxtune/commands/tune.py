@@ -119,7 +119,7 @@ def _search(experiment: Experiment[TuneState], loop: SearchLoop, test_seeds: int
 def _proposed(experiment: Experiment) -> Budget:
     seconds = proposed_budget(experiment.pilot, experiment.runner.workers, experiment.objective)
     log.info(f"The pilot chose a budget of {show(seconds)}.")
-    return Budget(seconds, None)
+    return Budget(seconds, None, until_stalled=True)
 
 
 def _looks(

@@ -13,6 +13,8 @@ class Budget:
 
     seconds: float | None
     runs: int | None
+    until_stalled: bool = False
+    """Whether it also ends once it has stopped gaining. One that the user gave does not."""
 
     def share_used(self, seconds: float, runs: int) -> float:
         """1 or more when the search is over."""

@@ -1,5 +1,6 @@
 """Driving the search and the final choice with real runs, on training instances only."""
 
+import logging
 import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from eax.problem.features import features
 from eaxtune.experiment.experiment import Experiment
+from eaxtune.scenario.durations import show
 from eaxtune.scenario.scenario import search_space
 from eaxtune.scoring.objective import Objective
 from eaxtune.search.budget import Budget
@@ -21,9 +23,14 @@ from eaxtune.workers.feeding import Workload
 if TYPE_CHECKING:
     from eaxtune.search.search import Search
 
+log = logging.getLogger("eaxtune")
+
 SEARCH, FINAL = "search", "final"
 _FINALISTS = 4
 _CRASH_FACTOR = 2
+_RUNS_BEFORE_STALL = 1500
+_STALL_CHECKS = 500
+"""Runs between two checks. Frequent ones would end a search at its first lull."""
 _TICK_SECONDS = 0.25
 _SEEDS_PER_GENERATION = 2**20
 
@@ -78,6 +85,11 @@ class SearchLoop:
         unrecorded = self.seconds - self._trajectory.seconds
         return self._trajectory.worker_seconds + unrecorded * self._runner.workers
 
+    @property
+    def still_gaining(self) -> bool:
+        """Whether a longer search looks worth its time."""
+        return self._replayed().still_gaining
+
     def search(self, budget: Budget) -> None:
         """Go on until the budget is spent. A change of target starts from the journal again."""
         if budget.share_used(self.seconds, len(self.runs)) >= 1:
@@ -99,6 +111,9 @@ class SearchLoop:
             self._trajectory.write(self._experiment.path)
             raise
         self._trajectory.write(self._experiment.path)
+        if trials.stalled:
+            self._experiment.note(budget=self.seconds)  # so that the same command finds it spent
+            log.info(f"The search ended after {show(self.seconds)}, as it had stopped gaining.")
 
     def choose(self, most_runs: int | None = None) -> Configuration:
         """Pick among the finalists, on fresh seeds. A change of target starts the choice again."""
@@ -161,7 +176,7 @@ class SearchLoop:
 
 
 class _Trials(Workload[Request, Run]):
-    """The runs that a search asks for, until its budget is spent or a target changes."""
+    """The runs that a search asks for, until its budget is spent, it stalls or a target changes."""
 
     def __init__(
         self,
@@ -171,7 +186,7 @@ class _Trials(Workload[Request, Run]):
         trajectory: Trajectory,
         references: Sequence[Run],
     ) -> None:
-        self.outdated = False
+        self.outdated = self.stalled = False
         self._experiment, self._search = experiment, search
         self._budget, self._trajectory = budget, trajectory
         self._members = {member.hash: member for member in experiment.scenario.train}
@@ -182,7 +197,7 @@ class _Trials(Workload[Request, Run]):
         self._next_tick = 0.0
 
     def next_item(self) -> Request | None:
-        if len(self._made) + self._pending >= (self._budget.runs or math.inf):
+        if self.stalled or len(self._made) + self._pending >= (self._budget.runs or math.inf):
             return None
         trial, experiment = self._search.ask(), self._experiment
         self._pending += 1
@@ -204,6 +219,9 @@ class _Trials(Workload[Request, Run]):
         self.outdated |= self._experiment.targets.review(result)
         if not self.outdated:
             _tell(self._search, result, self._experiment.objective)
+        made = len(self._made)
+        if self._budget.until_stalled and made >= _RUNS_BEFORE_STALL and made % _STALL_CHECKS == 0:
+            self.stalled |= not self._search.still_gaining
 
     def show_progress(self) -> None:
         if self._seconds >= self._next_tick:

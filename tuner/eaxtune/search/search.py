@@ -17,6 +17,8 @@ from eaxtune.search.scoreboard import Scoreboard
 from eaxtune.search.surrogate import SurrogateModel
 from eaxtune.solvers.solver import Configuration, Solver
 
+_NOTABLE_GAIN = 1.05
+
 
 class Search:
     """Looks for the configuration with the lowest mean cost on the training instances.
@@ -62,6 +64,7 @@ class Search:
         for config in (earlier, space.baseline, *map(space.project, initial)):
             if config is not None:
                 self._history.candidate(config)
+        self._initial = len(self._history.candidates)
         known = [earlier, *(space.project(config) for config in auto if config in initial)]
         start = next((space.encode(config) for config in known if config is not None), None)
         proposer = PROPOSERS[tuner]
@@ -107,6 +110,21 @@ class Search:
         """The best configuration so far, which has no capped runs; at first, the first to run."""
         return self._history.candidates[self._scores.read()[1].incumbent()].config
 
+    @property
+    def still_gaining(self) -> bool:
+        """Whether the second half of the runs found a notably better configuration than the first.
+
+        Both are judged by all runs, so that an early one's luck has worn off.
+        """
+        early = self._history.runs(len(self._history) // 2)["candidate"]
+        if not len(early):
+            return True
+        totals = self._scores.read()[1]
+        reference = totals.reference()
+        best_early = totals.cautious_scores(reference)[: early.max() + 1].argmin()
+        scores = totals.scores(reference)
+        return bool(scores[best_early] > _NOTABLE_GAIN * scores[totals.incumbent()])
+
     def regrets(self, instances: Sequence[str], costs: Sequence[float]) -> list[float]:
         """What runs that it is not told of would count for."""
         regret, places = deepcopy(self._history.regret), [self._position[key] for key in instances]
@@ -114,15 +132,21 @@ class Search:
         return regret.of(places, costs).tolist()
 
     def ranking(self, count: int) -> list[Estimate]:
-        """The incumbent and the next best, with their estimates and the instances they have met."""
+        """The incumbent and the next best."""
         totals = self._scores.read()[1]
         incumbent = totals.incumbent()
-        reference = totals.reference()
-        estimates = totals.scores(reference)
-        order = np.argsort(totals.cautious_scores(reference), kind="stable")[:count].tolist()
-        others = [index for index in order if index != incumbent and totals.runs[index]]
-        candidates = [self._history.candidates[index] for index in [incumbent, *others][:count]]
-        return [
-            Estimate(e.config, float(estimates[e.index]), len(e.rows), len({i for i, _ in e.rows}))
-            for e in candidates
-        ]
+        order = np.argsort(totals.cautious_scores(totals.reference()), kind="stable")[:count]
+        others = [index for index in order.tolist() if index != incumbent and totals.runs[index]]
+        return [self._estimate(index) for index in [incumbent, *others][:count]]
+
+    @property
+    def best_initial(self) -> Estimate:
+        """The best of the configurations that the search was given."""
+        totals = self._scores.read()[1]
+        scores = totals.cautious_scores(totals.reference())
+        return self._estimate(int(scores[: self._initial].argmin()))
+
+    def _estimate(self, index: int) -> Estimate:
+        totals, candidate = self._scores.read()[1], self._history.candidates[index]
+        cost = float(totals.scores(totals.reference())[index])
+        return Estimate(candidate.config, cost, len(candidate.rows), len(set(candidate.instances)))
