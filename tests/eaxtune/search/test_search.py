@@ -68,14 +68,14 @@ def test_it_finds_the_known_best_setting(long_search):
     assert 6 <= winner.offspring_stage1 <= 16
 
 
-def test_it_says_whether_it_is_still_gaining(long_search):
-    search = new_search()
-    assert search.still_gaining
-    for config, cost in ((Config(), 1.0), (Config(population=50), 0.5)):
+def test_it_says_whether_it_is_still_gaining():
+    search, gaining = new_search(), []
+    for population, cost in ((100, 1.0), (50, 0.5), (40, 0.49), (30, 0.48)):
         for instance in SOLVER.train:
-            search.tell(config, instance, 0, cost, False)
-    assert search.still_gaining
-    assert not long_search[0].still_gaining
+            search.tell(Config(population=population), instance, 0, cost, False)
+        gaining.append(search.still_gaining)
+    assert gaining == [False, True, False, False]
+    assert new_search().still_gaining
 
 
 def test_the_model_proposes_better_configurations_than_chance(long_search):

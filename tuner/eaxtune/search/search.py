@@ -17,7 +17,8 @@ from eaxtune.search.scoreboard import Scoreboard
 from eaxtune.search.surrogate import SurrogateModel
 from eaxtune.solvers.solver import Configuration, Solver
 
-_NOTABLE_GAIN = 1.05
+_NOTABLE_RATIO = 1.1
+"""A late incumbent often leads by less than this through luck alone."""
 
 
 class Search:
@@ -123,7 +124,7 @@ class Search:
         reference = totals.reference()
         best_early = totals.cautious_scores(reference)[: early.max() + 1].argmin()
         scores = totals.scores(reference)
-        return bool(scores[best_early] > _NOTABLE_GAIN * scores[totals.incumbent()])
+        return bool(scores[best_early] > _NOTABLE_RATIO * scores[totals.incumbent()])
 
     def regrets(self, instances: Sequence[str], costs: Sequence[float]) -> list[float]:
         """What runs that it is not told of would count for."""
