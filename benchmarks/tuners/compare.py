@@ -23,10 +23,10 @@ from threadpoolctl import threadpool_limits
 import eaxtune
 from benchmarks.tuners.contestants import TUNERS, Meter, Problem, Start
 from benchmarks.tuners.real import Real
-from benchmarks.tuners.synthetic import Synthetic
 from eax.config import PRESETS, SEARCH_VERSION, Config
 from eaxtune.scenario.scenario import search_space
 from eaxtune.scenario.space import load_space, restore_space
+from tests.eaxtune.search.synthetic import Synthetic
 
 Row = dict[str, Any]
 

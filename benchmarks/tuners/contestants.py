@@ -14,7 +14,6 @@ from smac import AlgorithmConfigurationFacade, Scenario
 from smac.model.random_forest import RandomForest
 from smac.runhistory import TrialValue
 
-from benchmarks.tuners.synthetic import Told
 from eax.config import PRESETS, Config
 from eaxtune.scenario.space import Space, Vector
 from eaxtune.scoring.objective import Objective
@@ -24,6 +23,7 @@ from eaxtune.search.proposers import PROPOSERS, SmacProposer
 from eaxtune.search.search import Search
 from eaxtune.solvers.embedded import EMBEDDED
 from examples.irace_tuner import Values, run_irace
+from tests.eaxtune.search.synthetic import Told
 
 _SEARCH_SHARE = 0.88
 _IRACE_BUDGET = 120.0

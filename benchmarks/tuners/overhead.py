@@ -8,12 +8,12 @@ import heapq
 import itertools
 import time
 
-from benchmarks.tuners.synthetic import BEST, Synthetic, outcome, par10_search
 from eax.config import Config
 from eaxtune.scenario.space import load_space
 from eaxtune.search.history import Trial
 from eaxtune.search.search import Search
 from eaxtune.solvers.embedded import EMBEDDED
+from tests.eaxtune.search.synthetic import BEST, Synthetic, outcome, par10_search
 
 _WINDOW = 1000
 

@@ -6,12 +6,12 @@ from statistics import fmean
 
 import eax
 import eaxtune
-from benchmarks.tuners.synthetic import Told
 from eax.config import Config
 from eaxtune.runs.solving import blank_run, measure
 from eaxtune.scoring.objective import OBJECTIVES
 from eaxtune.search.history import Trial
 from eaxtune.store.record import Request, Run
+from tests.eaxtune.search.synthetic import Told
 
 
 class Real:

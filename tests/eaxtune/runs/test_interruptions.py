@@ -9,7 +9,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from benchmarks.stress_kill import (
+from tests.eaxtune.processes import (
     COMMON,
     REPEATABLE,
     Command,

@@ -8,12 +8,12 @@ from statistics import median
 import pytest
 from smac.acquisition.function import LCB
 
-from benchmarks.tuners.synthetic import BEST, Synthetic, outcome, par10_search
 from eax.config import Config
 from eaxtune.scenario.space import load_space
 from eaxtune.search.final import FinalChoice
 from eaxtune.search.surrogate import SurrogateModel
 from eaxtune.solvers.embedded import EMBEDDED
+from tests.eaxtune.search.synthetic import BEST, Synthetic, outcome, par10_search
 
 SOLVER = Synthetic()
 SPACE = load_space(Path(__file__).with_name("synthetic.yaml"), Config())

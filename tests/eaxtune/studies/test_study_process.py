@@ -2,8 +2,8 @@
 
 import pytest
 
-from benchmarks.stress_kill import Command, complete, journal, whole_lines
 from eaxtune.instances.generators import Generated, write_group
+from tests.eaxtune.processes import Command, complete, journal, whole_lines
 from tests.eaxtune.workers.dask_cluster import DaskCluster
 
 pytestmark = pytest.mark.slow

@@ -4,16 +4,16 @@ from pathlib import Path
 
 import pandas as pd
 
-HERE = Path(__file__).parent
+HERE = Path(__file__).parents[2] / "results" / "published" / "paper"
 COMMON = 0.005
 """The least share of all children for a type to be ranked."""
 
 
-def show(title, table):
+def show(title: str, table: pd.DataFrame | pd.Series) -> None:
     print(f"\n{title}\n{table.round(3).to_string()}")
 
 
-def census():
+def census() -> None:
     rows = pd.read_csv(HERE / "census/types.csv.gz")
     types = rows.groupby(["portals", "subtours"], as_index=False).sum(numeric_only=True)
     types["share"] = types.children / types.children.sum()
@@ -31,12 +31,12 @@ def census():
     show("4. Seconds a run", times[["check_seconds", "repair_seconds", "ratio"]])
 
 
-def guided():
+def guided() -> None:
     curves = pd.read_csv(HERE / "guided/curves.csv").set_index(["group", "variant", "value"])
     show("Guided", curves[["par10", "solved", "runs", "speedup", "speedup_low", "speedup_high"]])
 
 
-def evolved():
+def evolved() -> None:
     for path in sorted(HERE.glob("evolve/*.csv")):
         stages = pd.read_csv(path).groupby("stage")[["slow_par10", "fast_par10", "score"]]
         show(path.stem, stages.agg(["min", "median", "max"]))

@@ -1,12 +1,12 @@
 #!/bin/sh
-# Tunes `auto` and its rivals, from the top of a checkout: reproduce.sh DATA RUNS
+# Tunes `auto` and its rivals, from the top of a checkout: tune.sh DATA RUNS
 # DATA holds the folders uniform-500 to morphed-2000, vlsi, lkh-friendly-1000 and eax-friendly-1000.
 # GA-EAX-restart must be on the PATH. It resumes, and takes about 5 CPU hours.
 set -eu
 data=$1 runs=$2
 
 part() {
-    sh "$(dirname "$0")/tune.sh" "$data" "$runs" "$@"
+    sh "$(dirname "$0")/tune_part.sh" "$data" "$runs" "$@"
 }
 
 part large start 50m

@@ -1,10 +1,11 @@
 #!/bin/sh
-# The census by size and the guided stage of docs/paper.md: reproduce.sh DATA RUNS [OPTION]...
+# The census by size and the guided stage of docs/paper.md, from the top of a checkout:
+#     reproduce.sh DATA RUNS [OPTION]...
 # DATA holds the folders uniform-500 to morphed-2000. Run folders go under RUNS, and resume.
 # claims.py prints the figures. In the heat maps, the last cells of the diagonal rest on a handful
 # of selected children.
 set -eu
-data=$(cd "$1" && pwd) runs=$2 here=$(dirname "$0")
+data=$(cd "$1" && pwd) runs=$2 here=results/published/paper
 shift 2
 
 publish() {

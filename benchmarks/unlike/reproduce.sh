@@ -10,6 +10,6 @@ runs=$1 here=results/published/unlike
 shift
 
 for class in ${*:-asymmetric-100 roads-100 roads-600}; do
-    eaxtune tune "$here/$class.toml" --baseline auto --budget 15m --jobs 1 --out "$runs/$class"
+    eaxtune tune "benchmarks/unlike/$class.toml" --baseline auto --budget 15m --jobs 1 --out "$runs/$class"
     sed "s|$runs/|results/|" "$runs/$class/summary.json" >"$here/$class.json"
 done
