@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from eaxtune.commands.census import census as census
     from eaxtune.commands.check import check as check
-    from eaxtune.commands.compare import Comparison as Comparison
     from eaxtune.commands.compare import compare as compare
     from eaxtune.commands.evolve import evolve as evolve
     from eaxtune.commands.export import export as export
@@ -23,6 +22,7 @@ if TYPE_CHECKING:
     from eaxtune.commands.tune import tune as tune
     from eaxtune.errors import ExportRefused as ExportRefused
     from eaxtune.errors import RunsFailed as RunsFailed
+    from eaxtune.report.compare_result import Comparison as Comparison
     from eaxtune.report.tune_result import TuneResult as TuneResult
     from eaxtune.scenario.scenario import Scenario as Scenario
     from eaxtune.studies.result import StudyResult as StudyResult
@@ -32,7 +32,7 @@ _HOMES = {
     "tune": "eaxtune.commands.tune",
     "TuneResult": "eaxtune.report.tune_result",
     "compare": "eaxtune.commands.compare",
-    "Comparison": "eaxtune.commands.compare",
+    "Comparison": "eaxtune.report.compare_result",
     "check": "eaxtune.commands.check",
     "targets": "eaxtune.commands.targets",
     "export": "eaxtune.commands.export",

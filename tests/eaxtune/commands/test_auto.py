@@ -4,7 +4,6 @@ import json
 import statistics
 import tomllib
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 import tomli_w
@@ -13,8 +12,6 @@ import eaxtune
 from eax.config import Config
 from eaxtune.cli.app import run
 from eaxtune.report import figures
-from eaxtune.report.measures import TIMES
-from eaxtune.report.tune_advice import recommended
 from eaxtune.store.folder import read_runs
 from tests.eaxtune import circles
 from tests.eaxtune.report.reading import Report, table
@@ -58,10 +55,10 @@ def test_auto_starts_the_search_and_the_gain_over_it_is_that_of_the_journal(tune
     assert (test["auto_solved"], test["verdict_over_auto"], test["runs"]) == (20, "better", 40)
     assert 1 < low < auto / tuned < high
     for text in (words, answer):
-        assert f"{auto / tuned:.2f} times as fast as the shipped preset auto" in text
+        assert f"{auto / tuned:.2f} times as fast as auto" in text
         assert f"{low:.2f} to {high:.2f}" in text and f"{auto:.3g}" in text
         assert text.startswith(
-            f"Use the tuned configuration: it is {auto / tuned:.2f} times as fast as auto (95% "
+            f"Switch to the tuned configuration: it is {auto / tuned:.2f} times as fast as auto"
         )
     assert float(table(Path("run"), "scores")[1]["PAR10 (work s)"]) == pytest.approx(auto)
 
@@ -71,10 +68,8 @@ def test_a_result_between_vanilla_and_auto_is_better_but_auto_is_advised(tune, c
     assert (result.verdict, result.test.verdict_over_auto) == ("better", "worse")
     assert result.recommended == "auto"
     for text in (words, answer):
-        assert "is slower than the shipped preset auto" in text and "Use it" not in text
-        assert text.startswith(
-            "Keep auto: the tuned configuration is slower, with a speed-up of 0."
-        )
+        assert "Use it" not in text
+        assert text.startswith("Keep auto: the tuned configuration is 0.")
         assert "eaxtune solve FILE --config auto" in text
     assert run(["export", "run"]) == 3
     assert "Keep auto" in capsys.readouterr().err
@@ -86,11 +81,11 @@ def test_a_result_between_vanilla_and_auto_is_better_but_auto_is_advised(tune, c
 @pytest.mark.parametrize(
     ("populations", "options", "configs", "advice", "said"),
     [
-        ([60, 100], (), 2, "auto", "The search chose the shipped preset auto"),
-        ([25, 100], ("--baseline", "auto"), 2, "incumbent", "The baseline is the shipped preset"),
-        ([60, 100], ("--baseline", "auto"), 1, "baseline", "Keep the baseline: "),
+        ([60, 100], (), 2, "auto", "Keep auto: the search found nothing better"),
+        ([25, 100], ("--baseline", "auto"), 2, "incumbent", "as fast as the preset auto"),
+        ([60, 100], ("--baseline", "auto"), 1, "baseline", "Keep the preset auto: "),
         ([80, 100], ("--baseline", "vanilla"), 3, "auto", "as fast as vanilla EAX (95% interval"),
-        ([100, 200], (), 2, "auto", "The baseline is slower than the shipped preset auto"),
+        ([100, 200], (), 2, "auto", "The search chose vanilla EAX"),
     ],
 )
 @pytest.mark.slow
@@ -100,34 +95,9 @@ def test_no_configuration_is_tested_twice(tune, populations, options, configs, a
     assert said in words
 
 
-@pytest.mark.parametrize(
-    ("have", "proven", "beats_baseline", "advice"),
-    [
-        ("auto", {}, True, "auto"),
-        ("auto", {"incumbent": 1.0}, False, "incumbent"),
-        ("auto", {"incumbent": 1.0, "baseline": 1.1}, False, "baseline"),
-        ("auto", {"incumbent": 1.0, "baseline": 2.0}, True, "incumbent"),
-        ("baseline", {"incumbent": 1.0}, True, "incumbent"),
-        ("baseline", {"incumbent": 1.0, "auto": 1.0}, True, "auto"),
-    ],
-)
-def test_a_lower_mean_alone_does_not_replace_what_the_user_has(
-    have, proven, beats_baseline, advice
-):
-    scores = {
-        name: SimpleNamespace(
-            underpowered=False,
-            par10=proven.get(name, 0.1),
-            firm_verdict="better" if name in proven else "no-difference",
-        )
-        for name in ("baseline", "incumbent", "auto")
-    }
-    assert recommended(TIMES, have, scores, beats_baseline) == advice
-
-
 def test_an_auto_that_does_not_suit_the_instances_is_not_advised(tune):
     result, _, answer = tune([100, 200], auto=Config(population=400))
-    assert result.recommended == "baseline" and "--config vanilla" in answer
+    assert result.incumbent == result.baseline and "Switch to" in answer
 
 
 def test_another_release_keeps_the_auto_that_ran_until_the_search_is_extended(tune):
@@ -135,7 +105,7 @@ def test_another_release_keeps_the_auto_that_ran_until_the_search_is_extended(tu
     again, words, answer = tune([80, 100], auto=BEST)
     assert (again.auto, again.test, read_runs("run")) == (circles.AUTO, first.test, before)
     for text in (words, answer):
-        assert "another release's auto" in text and "shipped" not in text
+        assert "is that of another release" in text
         assert "--config vanilla --set population=60" in text
     assert tune([80, 100], runs=40, auto=BEST)[0].auto == BEST
 

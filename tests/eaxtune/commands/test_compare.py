@@ -18,7 +18,9 @@ def test_speedups_are_those_of_the_simulated_solver():
     result = harness.compare(instances, configs, seeds=4)
     table = result.table
     assert result.recommended == "fast"
-    assert result.advice.startswith(f"Use fast: it is {table.speedup['fast']:.2f} times as fast")
+    assert result.advice.startswith(
+        f"Switch to fast: it is {table.speedup['fast']:.2f} times as fast"
+    )
     assert list(table.verdict) == ["no-difference", "better", "worse"]
     assert list(table.runs) == [48] * 3
     truth = circles.mean_time(Config()) / circles.mean_time(FAST)
@@ -31,9 +33,7 @@ def test_a_cutoff_too_short_for_anyone_gives_no_speed_up(tmp_path, capsys):
     line = "compare data --config vanilla --config auto --cutoff 0.001 --seeds 1 --out run"
     assert harness.run(line.split()) == 0
     words = capsys.readouterr().out
-    assert (
-        words.startswith("Keep vanilla for now: the cutoff was too short") and "1.00" not in words
-    )
+    assert words.startswith("Undecided: neither auto nor vanilla reached") and "1.00" not in words
     assert [row["speedup"] for row in eaxtune.load("run").summary["configs"]] == [None, None]
 
 

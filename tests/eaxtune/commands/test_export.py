@@ -2,6 +2,7 @@ import json
 import runpy
 import tomllib
 import warnings
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -57,7 +58,7 @@ def test_every_format_gives_back_the_incumbent_with_its_provenance(tmp_path):
 def test_what_is_not_advised_is_refused_unless_forced(tmp_path):
     with pytest.warns(InputWarning):
         result = tune(tmp_path, sample=8, max_runs=20)
-    with pytest.raises(eaxtune.ExportRefused, match="Keep auto"):
+    with pytest.raises(eaxtune.ExportRefused, match=r"Keep auto|Undecided"):
         eaxtune.export("run", to="tuned.toml")
     assert not Path("tuned.toml").exists()
     assert 'verdict = "no-difference"' in eaxtune.export("run", to="tuned.toml", force=True)
@@ -76,28 +77,24 @@ def test_an_unfinished_run_is_exported_only_by_force_and_says_so(tmp_path):
     assert 'verdict = "unvalidated"' in eaxtune.export("run", force=True)
 
 
-def test_an_export_needs_only_the_summary_or_only_the_journal(tmp_path):
+def test_an_export_needs_no_summary(tmp_path):
     tune(tmp_path)
-    expected, journal = Path("run/tuned.toml").read_text(), Path("run/runs.jsonl").read_text()
-    Path("run/runs.jsonl").write_text("not\nread\n")
-    assert eaxtune.export("run") == expected
-    Path("run/runs.jsonl").write_text(journal)
-    Path("run/summary.json").write_text('{"verdict": "better"}')
-    assert tomllib.loads(eaxtune.export("run")) == tomllib.loads(expected)
+    Path("run/summary.json").write_text('{"verdict": "worse"}')
+    assert eaxtune.export("run") == Path("run/tuned.toml").read_text()
 
 
-def test_an_export_that_is_tested_on_its_training_instances_gets_a_warning(tmp_path):
+def test_an_export_is_not_tested_on_its_training_instances_unless_told(tmp_path):
     tune(tmp_path, max_runs=20)
     trained = {member.name for member in eaxtune.Scenario("data").train}
     rows = tomllib.loads(Path("run/tuned.toml").read_text())["provenance"]["trained_on"]
     assert {row["name"] for row in rows} == trained
     usual = {"clock": "work", "cutoff": 3, "test_seeds": 1, "max_runs": 5}
     seen = trained & {member.name for member in eaxtune.Scenario("data", seed=1).test}
-    with pytest.warns(InputWarning, match=f"trained on {len(seen)} of the 10 instances"):
-        other = harness.tune("data", out="other", seed=1, baseline="run/tuned.toml", **usual)
-    assert "was trained on" in other.explanation
-    with pytest.warns(InputWarning, match="trained on 10 of the 20"):
-        flattered = harness.compare("data", ["vanilla", "run/tuned.toml"], seeds=1, cutoff=3)
-    assert "But run/tuned.toml was trained on" in flattered.advice
+    other = harness.tune("data", out="other", seed=1, baseline="run/tuned.toml", **usual)
+    assert other.test.instances == 10 - len(seen) and "leaves those out" in other.explanation
+    compare = partial(harness.compare, "data", ["vanilla", "run/tuned.toml"], seeds=1, cutoff=3)
     with warnings.catch_warnings(action="error"):
-        harness.compare("data", ["vanilla", "run/tuned.toml"], seeds=1, cutoff=3, split="test")
+        fair = compare()
+    assert fair.instances == 10 and not trained & set(eaxtune.load(fair.out).runs["instance"])
+    with pytest.warns(InputWarning, match="trained on 10 of the 20"):
+        assert compare(split="all").instances == 20

@@ -123,7 +123,7 @@ def test_the_estimate_of_the_validation_comes_before_the_search(data, caplog):
     assert "and auto on 10 test instances with 2 seeds comes on top: an estimated" in said[0]
 
 
-@pytest.mark.parametrize("step", ["Pilot", "Searching", "Choosing", "Validating"])
+@pytest.mark.parametrize("step", ["Pilot", "Searching", "Choosing", "Testing"])
 @pytest.mark.slow
 def test_an_interrupted_run_resumes_to_the_same_journal(data, step):
     def interrupt(task, done, total):
@@ -148,15 +148,36 @@ def test_a_finished_run_makes_no_run_until_its_budget_grows(data):
     longer = tune(data, max_runs=None, budget=first.wall_seconds + 0.5)
     assert longer.runs > first.runs
     assert (first.test.looks, longer.test.looks) == (1, 2)
-    assert "looked at 2 times" in longer.explanation
+    assert "tested 2 times" in longer.explanation
     assert keys("run")[: len(before)] == before
+
+
+def test_more_seeds_are_another_test_of_the_same_choice_with_a_wider_interval(data):
+    once, again = (
+        tune(data, test_seeds=3, out="once"),
+        [tune(data, test_seeds=n) for n in (2, 3)][1],
+    )
+    assert (again.incumbent, again.test.speedup) == (once.incumbent, once.test.speedup)
+    assert (again.test.looks, again.test.seeds) == (2, 3)
+    assert again.test.speedup_over_auto_ci[0] < once.test.speedup_over_auto_ci[0]
+
+
+def test_a_clear_answer_stops_the_test_early_and_the_margin_moves_it(data, tmp_path):
+    many = circles.write_circles(tmp_path / "many", 120)
+    result = tune(many)
+    assert (result.conclusion, result.test.instances, result.needs) == ("switch", 20, None)
+    assert tune(many, margin="900%").conclusion == tune(many).conclusion == "keep"
+    with pytest.raises(eaxtune.ExportRefused, match="less than the margin of 900%"):
+        eaxtune.export("run")
+    with pytest.raises(InputError, match="like '20%'"):
+        tune(many, margin=20)
 
 
 def test_a_budget_too_short_for_one_run_keeps_the_baseline(data):
     result = tune(data, max_runs=None, budget=1e-9)
     assert (result.runs, result.incumbent) == (0, result.baseline)
     assert (result.verdict, result.test.speedup) == ("no-difference", 1)
-    assert "nothing better" in result.explanation
+    assert "The search chose vanilla" in result.explanation
 
 
 def test_a_changed_resume_is_refused_and_names_the_difference(data):
@@ -168,7 +189,6 @@ def test_a_changed_resume_is_refused_and_names_the_difference(data):
         ({"space": "wider.yaml"}, "space.population.upper was 200"),
         ({"clock": "cpu"}, "clock"),
         ({"gap": "1%"}, "gap"),
-        ({"test_seeds": 3}, "test_seeds"),
         ({"baseline": "ratio-based"}, "baseline.filter"),
     ]:
         with pytest.raises(InputError, match=named):
@@ -230,7 +250,7 @@ def test_too_few_instances_are_refused_or_marked_as_underpowered(data):
     with pytest.warns(InputWarning, match="20 in all"):
         result = tune(data, sample=8)
     assert (result.verdict, result.test.underpowered) == ("no-difference", True)
-    assert "underpowered" in result.explanation
+    assert result.conclusion == "undecided" and result.needs.instances >= 10
 
 
 def test_a_solver_that_always_crashes_gives_no_verdict(data, tmp_path):

@@ -1,6 +1,7 @@
 import pytest
 
 from eaxtune.report.measures import LENGTHS
+from eaxtune.scoring.statistics import Effect
 
 
 @pytest.mark.parametrize(
@@ -20,4 +21,5 @@ def test_a_gain_that_rounds_to_zero_has_no_sign(percent, text):
     ],
 )
 def test_a_claims_interval_holds_the_figure_that_it_states(gain, ends, text):
-    assert LENGTHS.claim({"gain": gain, "gain_ci": ends}, "auto") == text
+    effect = Effect(1 / (1 - gain), tuple(1 / (1 - end) for end in ends))
+    assert LENGTHS.claim("it", effect, "auto") == f"it gives tours {text}"

@@ -36,13 +36,13 @@ def words_only(monkeypatch):
 def test_the_first_screen_of_a_tuning_answers_the_question(tuned):
     result, answer = summary(tuned), Report(tuned).answer
     low, high = result["test"]["speedup_ci"]
-    assert "Verdict: better" in answer
-    assert f"{result['test']['speedup']:.2f} times as fast as the baseline" in answer
+    assert result["conclusion"] == "switch" and "Switch to the tuned configuration" in answer
+    assert f"{result['test']['speedup']:.2f} times as fast as vanilla" in answer
     assert f"{low:.2f} to {high:.2f}" in answer
-    assert f"{result['test']['speedup_over_auto']:.2f} times as fast as the shipped" in answer
+    assert f"{result['test']['speedup_over_auto']:.2f} times as fast as auto" in answer
     assert f"population 100 60 {result['incumbent']['population']}" in answer
     assert "eaxtune solve FILE --config tuned/tuned.toml --cutoff SECONDS" in answer
-    assert "looked at once" in answer
+    assert f"speed-up is {result['test']['typical_speedup_over_auto']:.2f}" in answer
 
 
 def test_the_tables_agree_with_the_journal(tuned):
@@ -67,7 +67,7 @@ def test_an_extension_is_a_second_look(tuned, simulate, words_only, tmp_path):
     out = records_of(tuned, tmp_path / "longer")
     settings = {"max_runs": 170, "clock": "work", "space": "space.yaml"}
     simulate(circles.harness.tune, "circles", out=out, **settings)
-    assert "looked at 2 times" in Report(out).answer
+    assert "tested 2 times" in Report(out).answer
     assert "eaxtune.tune('circles', out=" in Report(out).text
 
 
@@ -76,7 +76,7 @@ def test_a_tuning_without_a_verdict_does_not_recommend_its_choice(simulate, word
     with pytest.warns(UserWarning, match="4 test instances"):
         simulate(circles.harness.tune, tmp_path / "few", out=tmp_path / "out", max_runs=20)
     answer = Report(tmp_path / "out").answer
-    assert "no-difference (underpowered)" in answer
+    assert "a conclusion needs 10 instances" in answer
     assert "--config auto" in answer and "tuned.toml" not in answer
 
 
@@ -84,8 +84,8 @@ def test_a_comparison_shows_its_scores_timeouts_and_crashes(compared):
     for row, score in zip(table(compared, "scores"), summary(compared)["configs"], strict=True):
         assert float(row["PAR10 (work s)"]) == pytest.approx(score["par10"])
         assert float(row["speed-up"]) == pytest.approx(score["speedup"])
-    assert "Keep <script>: =1+1 is not shown to beat it" in Report(compared).answer
-    assert "6 runs crashed" in Report(compared).answer
+    assert "Undecided: =1+1 is" in Report(compared).answer
+    assert "6 test runs crashed" in Report(compared).answer
     assert "the simulated solver broke" in table(compared, "crashes")[0]["cause"]
     assert {"timeout or crash", "cutoff"} <= set(figure_texts(compared, "scatter-1"))
 
@@ -93,9 +93,9 @@ def test_a_comparison_shows_its_scores_timeouts_and_crashes(compared):
 @pytest.mark.parametrize(
     ("sizes", "headline", "command"),
     [
-        ((100, 60, 25), "Use 25: it is", "--config vanilla --set population=25"),
-        ((25, 100), "Keep 25: 100 is slower", "--config vanilla --set population=25"),
-        ((100,), "Keep 100: it ran alone", "--config vanilla"),
+        ((100, 60, 25), "Switch to 25: it is", "--config vanilla --set population=25"),
+        ((25, 100), "Keep 25: 100 is 0.", "--config vanilla --set population=25"),
+        ((100,), "Keep 100: there is nothing else", "--config vanilla"),
     ],
 )
 def test_a_comparison_recommends_the_fastest(
@@ -119,7 +119,7 @@ def test_a_study_says_what_to_ship_and_its_commands_work_after_a_move(
     eaxtune.write_report("moved")
     own = result["recommendation"]["own_classes"]
     assert [
-        row["class"].lstrip("'") for row in table(moved, "ship") if row["use"] == "its own"
+        row["class"].lstrip("'") for row in table(moved, "ship") if row["use"] == row["class"]
     ] == own
     lines = re.findall(r"eaxtune export moved --class.*?\.toml", Report(moved).answer)
     for label, line in zip(own, lines, strict=True):
@@ -162,7 +162,7 @@ def test_an_unfinished_run_gets_a_report_without_a_verdict(
     keep_lines(path, int(share * len(path.read_text().splitlines())))
     assert run(["report", str(folder)]) == 0
     answer = Report(folder).answer
-    assert "Unfinished: no verdict yet" in answer and "better" not in answer
+    assert "Unfinished" in answer and "better" not in answer
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -179,7 +179,7 @@ def test_a_run_killed_as_it_opened_its_folder_gets_a_report(kind, request, tmp_p
 @pytest.mark.parametrize(
     ("command", "count", "options", "said"),
     [
-        ("tune", 8, {"cutoff": 1e-4, "max_runs": 15}, "No test run reached its target"),
+        ("tune", 8, {"cutoff": 1e-4, "max_runs": 15}, "No run reached its target"),
         ("sweep", 1, {"cutoff": 1, "parameter": "selection"}, "the intervals are rough"),
         ("sweep", 2, {"cutoff": 1e-4, "parameter": "population", "values": [100]}, "No run reach"),
     ],

@@ -5,7 +5,6 @@ import math
 import shlex
 import shutil
 import tomllib
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -15,6 +14,7 @@ from eax import Config, InputError, InputWarning
 from eaxtune.experiment.records import Records
 from eaxtune.scoring.par10 import PAR10
 from eaxtune.studies.importance import fit_surrogate, search_runs
+from eaxtune.studies.result import read_study
 from tests.eaxtune.studies import tastes
 from tests.eaxtune.studies.tastes import harness
 
@@ -44,7 +44,8 @@ def test_classes_that_want_different_settings_get_their_own(differing):
     )
     advice = differing.recommendation
     assert (advice.kind, advice.ship) == ("per-class", {"few": "few", "many-heavy": "many-heavy"})
-    assert "its own for each of the 2 classes, in place of auto." in advice.headline
+    assert advice.headline == "Switch to the class's own configuration for all 2 classes."
+    assert [each.conclusion for each in differing.conclusions.values()] == ["switch"] * 2
     assert differing.selector.rules == []  # the classes look alike
     for cell in differing.cells:
         truth = tastes.mean_time(cell.label, differing.configs[cell.config])
@@ -73,7 +74,7 @@ def test_classes_that_want_the_same_share_one_configuration_at_a_bounded_cost(al
     assert 0.5 * seconds["search"] < after <= seconds["search"]
     assert result.follow_up_seconds == pytest.approx(after)
     assert (result.recommendation.kind, result.verdict) == ("one-for-all", "better")
-    assert result.recommendation.headline.startswith("Ship one configuration for all 2 classes, in")
+    assert result.recommendation.headline.startswith("Switch to the overall configuration for all")
     assert list(result.configs) == ["baseline", "auto", "overall", "a", "overall (class)"]
     truth = tastes.mean_time("", Config()) / tastes.mean_time("", result.configs["overall"])
     assert result.overall.speedup == pytest.approx(truth, rel=0.2)
@@ -92,8 +93,8 @@ def test_the_ablation_and_the_importance_find_the_one_parameter_that_matters(dif
     steps = [step for step in differing.ablation if step.config == "few"]
     assert [step.parameter for step in steps[:2]] == [None, "population"]
     assert {s.parameter: s.new for s in steps[1:]} == differing.configs["few"].changes()
-    assert steps[1].step_speedup_ci[0] > 3
-    assert all(0.7 < step.step_speedup < 1.4 for step in steps[2:])
+    assert steps[1].step_speedup_ci[0] > 3 and steps[1].stands_out
+    assert all(0.7 < step.step_speedup < 1.4 and not step.stands_out for step in steps[2:])
     first = next(row for row in differing.importance if row["config"] == "few")
     assert first["parameter"] == "population" and first["importance"] > 0.8
     folder = next(row.folder for row in differing.searches if row.config == "few")
@@ -108,7 +109,7 @@ def test_test_instances_meet_only_the_chosen_and_only_at_the_end(differing):
     tested = runs["instance_hash"].isin(held_out)
     assert (tested == (runs["phase"] == "test")).all()
     assert set(runs[tested]["config_id"]) == {config.id for config in differing.configs.values()}
-    assert tested[runs["search"] == ""].is_monotonic_increasing
+    assert tested[(runs["search"] == "") & (runs["phase"] != "ablation")].is_monotonic_increasing
     assert (runs["phase"] == "search").sum() == 360
     assert runs[runs["phase"] == "search"].groupby("search")["seed"].first().is_unique
     assert len(results.tables["cells"]) == 10
@@ -139,41 +140,15 @@ def test_export_gives_each_class_its_configuration_from_a_moved_folder(differing
     assert Config.load("02-many-heavy.toml") == differing.configs["many-heavy"]
 
 
-def judged(cell, verdict):
-    speedup = 2 if verdict == "better" else 0.5
-    values = {"verdict": verdict, "firm_verdict": verdict, "speedup": speedup}
-    return replace(cell, **values, **{f"{key}_over_auto": each for key, each in values.items()})
-
-
-def test_an_overall_configuration_that_passes_on_one_class_alone_is_exported_for_it(
-    differing, capsys
-):
-    shutil.copytree("split", "partly")
-    cells = [
-        judged(cell, "better" if (cell.label, cell.config) == ("few", "overall") else "worse")
-        for cell in differing.cells
-    ]
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("eaxtune.studies.held_out.transfer", lambda *_: cells)
-        advice = harness.study("differing", out="partly", **SPLIT).recommendation
-    assert advice.ship == {"few": "overall", "many-heavy": "auto"}
-    (command,) = advice.commands
-    assert harness.run(shlex.split(command)[1:]) == 0
-    assert "This is the overall configuration" in capsys.readouterr().err
-    exported = tomllib.loads(Path(command.split()[-1]).read_text())
-    assert Config(**exported["config"]) == differing.configs["overall"]
-    assert exported["provenance"]["incumbent_par10"] == differing.transfer["few"]["overall"]
-    assert (
-        harness.run(["export", "partly"])
-        == harness.run(["export", "partly", "--class", "many-heavy"])
-        == 3
-    )
+def test_only_what_is_advised_is_exported_and_the_result_is_read_back(differing):
+    assert harness.run(["export", "split"]) == harness.run(["export", "split", "--selector"]) == 3
+    assert read_study(Records.read(differing.out)).to_dict() == differing.to_dict()
 
 
 @pytest.mark.slow
 def test_interruptions_change_nothing_and_a_larger_budget_extends(alike):
     whole = harness.study(alike, out="whole", **TINY)
-    for moment in ("Weighing", "Search 2 of 3, a: Choosing", "Comparing", "Ablation", "Testing"):
+    for moment in ("Weighing", "Search 2 of 3, a: Choosing", "Comparing", "Testing", "Ablation"):
 
         def interrupt(task, done, total, moment=moment):
             if task.startswith(moment) and done >= 2:
@@ -187,10 +162,10 @@ def test_interruptions_change_nothing_and_a_larger_budget_extends(alike):
     assert 'verdict = "unvalidated"' in eaxtune.export("cut", class_name="a", force=True)
     resumed = harness.study(alike, out="cut", **TINY)
     assert (resumed.cells, resumed.statuses, resumed.looks) == (whole.cells, whole.statuses, 1)
-    assert "tuner's noise is unknown" in str(resumed) and "only 10 runs" in str(resumed)
+    assert "only 10 runs" in str(resumed)
     longer = harness.study(alike, out="cut", **TINY | {"max_runs": 120})
     assert [search.runs for search in longer.searches] == [40] * 3
-    assert longer.looks == 2 and "looked at 2 times" in str(longer)
+    assert longer.looks == 2 and "tested 2 times" in str(longer)
 
 
 @pytest.mark.slow

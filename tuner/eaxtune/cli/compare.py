@@ -12,14 +12,13 @@ from eaxtune.cli.terminal import TextTable
 from eaxtune.scenario.durations import show
 
 if TYPE_CHECKING:
-    from eaxtune.commands.compare import Comparison
-    from eaxtune.experiment.paired import Score
-    from eaxtune.report.measures import Measure
+    from eaxtune.report.compare_result import Comparison
 
 
 class SideOption(StrEnum):
     train = "train"
     test = "test"
+    all = "all"
 
 
 def compare(
@@ -30,7 +29,8 @@ def compare(
     ],
     seeds: Annotated[int, Option(metavar="N", min=1, help="Runs on each instance.")] = 5,
     split: Annotated[
-        SideOption | None, Option(help="Only this side of tune's split.  [default: all instances]")
+        SideOption | None,
+        Option(help="A side of tune's split.  [default: all that no export was trained on]"),
     ] = None,
     *,
     common: options.Common,
@@ -44,48 +44,40 @@ def compare(
 
 
 def _text(result: "Comparison") -> list[str | TextTable]:
-    from eaxtune.instances.split import MIN_TEST_INSTANCES
-    from eaxtune.report import wording
-    from eaxtune.report.measures import LENGTHS, MEASURES, TIMES
+    from eaxtune.report.measures import MEASURES
 
     measure, scores = MEASURES[result.objective], result.configs
     lines: list[str | TextTable] = [
-        result.advice,
+        *filter(None, (result.advice, result.explanation, result.next_step)),
         "",
-        _table(measure, scores, timed=measure is TIMES),
+        _table(result, result.objective),
         "",
         f"Instances: {result.instances}. Seeds: {result.seeds}. {measure.limit.capitalize()}: "
         f"{show(result.cutoff)} on the {result.clock} clock.",
-        *wording.catch_up_text(result.baseline_needs, result.baseline_matched, result.cutoff),
-        *wording.all_tied(measure, (score.excess for score in scores)),
     ]
-    if result.instances < MIN_TEST_INSTANCES:
-        lines.append(f"Underpowered: a verdict needs {MIN_TEST_INSTANCES} instances.")
-    if wording.lengths_tell_more(measure, scores):
-        how_many = "Most runs" if any(score.solved for score in scores) else "Every run"
-        lines += [
-            f"{how_many} timed out. Raise --cutoff, allow a --gap, or use --objective quality. "
-            "The tours at the cutoff:",
-            _table(LENGTHS, scores, timed=False, verdicts=False),
-        ]
-    lines += wording.doubted_targets(result.target_findings)
+    if measure.counts_solved and sum(2 * each.solved - each.runs for each in scores) < 0:
+        lines += ["Most runs timed out. The tours at the cutoff:", _table(result, "quality")]
     return [*lines, *map(str, result.target_findings), f"Results are in {result.out}"]
 
 
-def _table(
-    measure: "Measure", scores: list["Score"], timed: bool, verdicts: bool = True
-) -> TextTable:
-    rows = [
-        (
-            score.name,
-            measure.cost_text(measure.cost(score)),
-            *[f"{score.solved}/{score.runs}"] * timed,
-            score.crashed,
-            measure.effect_text(measure.effect(score)),
-            measure.bounds(score) if place else "",
-            *[score.verdict if place else "baseline"] * verdicts,
+def _table(result: "Comparison", name: str) -> TextTable:
+    """In the terms of the objective with that name."""
+    from eaxtune.report.measures import MEASURES
+    from eaxtune.scoring.fields import cost_in, effect_in
+    from eaxtune.scoring.objective import OBJECTIVES
+
+    measure, objective, rows = MEASURES[name], OBJECTIVES[name], []
+    for place, score in enumerate(result.configs):
+        effect = effect_in(score, objective)
+        rows.append(
+            (
+                score.name,
+                measure.cost_text(cost_in(score, objective)),
+                *[f"{score.solved}/{score.runs}"] * measure.counts_solved,
+                score.crashed,
+                measure.effect_text(measure.value(effect)),
+                measure.bounds(effect) if place else "",
+            )
         )
-        for place, score in enumerate(scores)
-    ]
-    header = ("configuration", measure.cost_name, *["solved"] * timed, "crashed")
-    return TextTable((*header, measure.effect_name, "95% interval", *["verdict"] * verdicts), rows)
+    header = ("configuration", measure.cost_name, *["solved"] * measure.counts_solved, "crashed")
+    return TextTable((*header, f"{measure.effect_name} over the first", "95% interval"), rows)

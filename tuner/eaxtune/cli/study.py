@@ -14,8 +14,6 @@ if TYPE_CHECKING:
     from eaxtune.report.measures import Measure
     from eaxtune.studies.result import StudyResult
 
-_MARKS = {"better": " +", "worse": " -", "no-difference": "  "}
-
 
 def study(
     group: Annotated[
@@ -38,21 +36,22 @@ def study(
 
 
 def _text(result: "StudyResult") -> list[str | TextTable]:
-    from eaxtune.report.measures import MEASURES, TIMES
+    from eaxtune.report.measures import MEASURES
     from eaxtune.text import counts_text
 
     advice, measure = result.recommendation, MEASURES[result.objective]
-    targets = f" Targets: {counts_text(result.target_kinds)}." * (measure is TIMES)
+    targets = f" Targets: {counts_text(result.target_kinds)}." * measure.counts_solved
     return [
         advice.headline,
         "",
-        f"Test {measure.cost_name} (+ shown better than {advice.current}, - shown worse):",
+        *advice.details,
+        "",
+        f"Test {measure.cost_name}, on the instances that all configurations met:",
         _matrix(measure, result),
         "",
-        *advice.details,
-        advice.basis,
-        "",
         *filter(None, (_effects(measure, result, name) for name in result.configs)),
+        f"Search: {show(result.search_seconds)}. Choices, test and ablation: "
+        f"{show(result.follow_up_seconds)}.",
         f"All runs: {counts_text(result.statuses)}. {measure.limit.capitalize()}: "
         f"{show(result.cutoff)} on the {result.clock} clock.{targets}",
         *map(str, result.target_findings),
@@ -63,29 +62,32 @@ def _text(result: "StudyResult") -> list[str | TextTable]:
 
 def _matrix(measure: "Measure", result: "StudyResult") -> TextTable:
     """Only a class's own configuration is shown if all of them would not fit a terminal."""
-    from eaxtune.studies.shipping import SUFFIX
-
     own = {row.label: row.config for row in result.class_rows}
-    verdict = "firm_verdict" + SUFFIX[result.recommendation.current]
     shared = [name for name in result.configs if name not in own.values()]
-    cells = {
-        (c.label, c.config): measure.cost_text(measure.cost(c)) + _MARKS[getattr(c, verdict)]
-        for c in result.cells
-    }
-    if len(own) > 4:
-        rows = [(key, *(cells[key, name] for name in (*shared, own[key]))) for key in own]
-        return TextTable(("tested on", *shared, "its own"), rows)
-    rows = [(key, *(cells[key, name] for name in result.configs)) for key in own]
-    return TextTable(("tested on", *result.configs), rows)
+    many = len(own) > 4
+    rows = [
+        (
+            label,
+            *(
+                measure.cost_text(costs[name])
+                for name in ([*shared, own[label]] if many else costs)
+            ),
+        )
+        for label, costs in result.transfer.items()
+    ]
+    return TextTable(("tested on", *([*shared, "its own"] if many else result.configs)), rows)
 
 
 def _effects(measure: "Measure", result: "StudyResult", name: str) -> str | None:
-    """The two largest steps of the configuration's ablation."""
-    steps = [step for step in result.ablation if step.config == name and step.parameter]
-    largest = [
-        f"{step.parameter} {step.old} -> {step.new} gives "
-        f"{measure.effect_text(measure.effect(step, 'step_'))} "
-        f"({measure.bounds(step, 'step_')})"
-        for step in sorted(steps, key=lambda step: -measure.effect(step, "step_"))[:2]
+    """The steps of the configuration's ablation that stand out from noise."""
+    from eaxtune.scoring.fields import effect_in
+    from eaxtune.scoring.objective import OBJECTIVES
+
+    steps = [
+        f"{step.parameter} {step.old} -> {step.new} has a {measure.effect_name} of "
+        f"{measure.effect_text(measure.value(effect))} ({measure.bounds(effect)})"
+        for step in result.ablation
+        if step.config == name and step.stands_out
+        for effect in [effect_in(step, OBJECTIVES[result.objective], "step")]
     ]
-    return f"Largest steps towards {name}: {'; '.join(largest)}." if largest else None
+    return f"On the way from the baseline to {name}, {'; '.join(steps)}." if steps else None

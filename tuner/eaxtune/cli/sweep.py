@@ -36,7 +36,8 @@ def sweep(
 
     Example: eaxtune sweep quickstart --parameter population --values 25,50,100
     """
-    from eaxtune.report.measures import MEASURES, TIMES, shown_points, timeouts_text
+    from eaxtune.report.measures import MEASURES, timeouts_text
+    from eaxtune.report.sweep_advice import shown_points
 
     result = eaxtune.sweep(
         group,
@@ -48,13 +49,13 @@ def sweep(
         **common,
     )
     measure = MEASURES[result.objective]
-    timed = measure is TIMES
+    timed = measure.counts_solved
     rows = [
         (
             row["group"],
             row["variant"],
             f"{row['value']} (default)" if row["default"] else row["value"],
-            measure.cost_text(row["cost"]),
+            measure.cost_text(row["cost"] / measure.factor),
             *[f"{row['solved']}/{row['runs']}"] * timed,
             measure.effect_text(row["effect"]),
             measure.interval_text(

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 def tune(group: options.Group, *, common: options.Common) -> Output:
     """Tune EAX on a group of instances, and test the result on held-out ones.
 
-    The advice is against the preset auto, or a --baseline; the verdict is against the baseline.
+    It ends in switch, keep or undecided, against the preset auto or a --baseline.
     A pilot chooses the cutoff and the budget if they are left out. The same command again
     resumes, and a larger budget extends a finished run.
 
@@ -29,11 +29,10 @@ def tune(group: options.Group, *, common: options.Common) -> Output:
 
 
 def _text(result: "TuneResult", fixed: "Solver | None") -> list[str | TextTable]:
-    from eaxtune.report.measures import MEASURES, TIMES
+    from eaxtune.report.measures import MEASURES
 
     measure = MEASURES[result.objective]
-    timed = measure is TIMES
-    targets = f" Targets: {counts_text(result.target_kinds)}." * timed
+    targets = f" Targets: {counts_text(result.target_kinds)}." * measure.counts_solved
     return [
         str(result),
         "",
@@ -54,21 +53,25 @@ def _text(result: "TuneResult", fixed: "Solver | None") -> list[str | TextTable]
 
 
 def _side_by_side(result: "TuneResult") -> TextTable:
-    from eaxtune.report.measures import MEASURES, TIMES
+    from eaxtune.report.measures import MEASURES
     from eaxtune.report.wording import differing_rows
+    from eaxtune.scoring.fields import cost_in
+    from eaxtune.scoring.objective import OBJECTIVES
 
     test, measure = result.test, MEASURES[result.objective]
-    sides = [side for side in ("baseline", "auto", "incumbent") if getattr(result, side)]
-    runs = test.instances * test.seeds
-    solved = ("solved", *(f"{getattr(test, f'{side}_solved')}/{runs}" for side in sides))
-    costs = (measure.cost_text(measure.cost(test, f"{side}_")) for side in sides)
-    parameters = differing_rows([getattr(result, side) for side in sides])
+    sides = {"baseline": (result.baseline, test.baseline_solved)}
+    if result.auto is not None and result.auto.id != result.baseline.id:
+        sides["auto"] = result.auto, test.auto_solved or 0
+    sides["incumbent"] = result.incumbent, test.incumbent_solved
+    solved = (f"{count}/{test.instances * test.seeds}" for _, count in sides.values())
+    costs = (measure.cost_text(cost_in(test, OBJECTIVES[result.objective], side)) for side in sides)
+    parameters = differing_rows([config for config, _ in sides.values()])
     rows = [
         (f"test {measure.cost_name}", *costs),
-        *[solved] * (measure is TIMES),
+        *[("solved", *solved)] * measure.counts_solved,
         *(row for row in parameters if row[1] != row[-1]),  # those that the tuning changed
     ]
-    return TextTable(("", *sides[:-1], "tuned"), rows)
+    return TextTable(("", *list(sides)[:-1], "tuned"), rows)
 
 
 def _advice(result: "TuneResult", fixed: "Solver | None") -> list[str]:
@@ -82,9 +85,6 @@ def _advice(result: "TuneResult", fixed: "Solver | None") -> list[str]:
     tuned = usage.line_with_file(result.incumbent, shlex.quote(str(result.out / "tuned.toml")))
     if result.recommended == "incumbent":
         return [f"Use it: {tuned}"]
-    verb = "Use auto" if result.recommended == "auto" else "Keep the baseline"
-    advice = f"{verb}: {usage.line_for(getattr(result, result.recommended), solver)}"
-    return [
-        advice,
-        *[f"The tuned configuration, all the same: {tuned}"] * (result.verdict == "better"),
-    ]
+    config = result.auto if result.recommended == "auto" and result.auto else result.baseline
+    when = "Until it is decided" if result.conclusion == "undecided" else "To solve"
+    return [f"{when}: {usage.line_for(config, solver)}"]

@@ -16,7 +16,7 @@ from eaxtune.optima.findings import Finding
 from eaxtune.scenario.groups import Group
 from eaxtune.scenario.scenario import Scenario, as_scenario, search_space, sides_of
 from eaxtune.search.budget import Budget
-from eaxtune.search.time_estimate import default_test_seeds, estimate
+from eaxtune.search.time_estimate import estimate
 from eaxtune.solvers.outside.program import ProgramConfig
 from eaxtune.store.jsontext import plain
 from eaxtune.store.state import CheckState, Pilot
@@ -86,7 +86,7 @@ def _checkup(experiment: Experiment) -> Checkup:
     sizes = [member.instance.cities for member in scenario.members]
     budget = proposed_budget(pilot, workers, experiment.objective)
     given = Budget(settings.budget or (None if settings.max_runs else budget), settings.max_runs)
-    seeds = settings.test_seeds or default_test_seeds(scenario)
+    seeds = settings.test_seeds or experiment.objective.test_seeds(len(scenario.test) or 1)
     duration = estimate(scenario, pilot, given, seeds, workers)
     missing = kinds["missing"] * experiment.objective.needs_target
     seconds = {

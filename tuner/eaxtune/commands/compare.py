@@ -1,66 +1,30 @@
 """`eaxtune.compare`."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from functools import partial
 from os import PathLike
-from pathlib import Path
 from typing import Any, cast
-
-import pandas as pd
 
 from eax.errors import InputError
 from eaxtune.commands.reporting import try_to_report
 from eaxtune.experiment.catching_up import run_catch_up
 from eaxtune.experiment.experiment import Experiment, Resources
+from eaxtune.experiment.held_out import run_test
 from eaxtune.experiment.invocation import noting_call
-from eaxtune.experiment.paired import Score, full_laps, run_paired
+from eaxtune.experiment.questions import COMPARE, compare_question
+from eaxtune.experiment.records import Records
 from eaxtune.lineage.origin import earlier_instances, read_earlier
 from eaxtune.lineage.sides import with_kept_sides
-from eaxtune.optima.findings import Finding
-from eaxtune.report.advice import best_proven, comparison_advice
-from eaxtune.report.measures import MEASURES
+from eaxtune.report.compare_result import Comparison, compare_result
 from eaxtune.scenario.checks import whole
 from eaxtune.scenario.contestants import with_programs
 from eaxtune.scenario.groups import Group
-from eaxtune.scenario.leaks import warn_of_leaks
+from eaxtune.scenario.leaks import without_leaks
 from eaxtune.scenario.scenario import Scenario, as_scenario
 from eaxtune.solvers.policy import load_policy
 from eaxtune.solvers.solver import ConfigSource, named_configs
-from eaxtune.store.jsontext import plain
-from eaxtune.store.state import CompareState, NamedValues, Side, StoredComparison
+from eaxtune.store.state import CompareState, NamedValues, Side, StoredComparison, StoredTest
 from eaxtune.workers.progress import ProgressCallback
-
-
-@dataclass(frozen=True, kw_only=True)
-class Comparison:
-    """The result of `compare`. The first of `configs` is the baseline."""
-
-    out: Path
-    configs: list[Score]
-    instances: int
-    split: str
-    seeds: int
-    cutoff: float
-    clock: str
-    target_findings: list[Finding]
-    objective: str
-    baseline_needs: float | None
-    """At a deadline: its seconds for tours as short as those of the best that beat it."""
-    baseline_matched: bool | None
-    """If false, it needs more than that."""
-    recommended: str = ""
-    """The name of the one to use."""
-    advice: str = ""
-    """Whether any should replace the first."""
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
-        return plain(self)
-
-    @property
-    def table(self) -> pd.DataFrame:
-        """One row a configuration, by name."""
-        return pd.DataFrame(plain(self.configs)).drop(columns="config").set_index("name")
 
 
 @noting_call
@@ -78,54 +42,76 @@ def compare(
 ) -> Comparison:
     """Measure presets, exports, `Config`s, `Selector`s or solvers. The first is the baseline.
 
-    `split` is "train" or "test"; by default all instances run. Other keywords, such as `cutoff`,
-    are the settings of docs/scenarios.md. The same call again resumes.
+    `split` is "train", "test" or "all"; by default, all instances that no export was trained on.
+    Other keywords, such as `cutoff`, are the settings of docs/scenarios.md.
+    The same call again resumes.
     """
     seeds = whole(1, 10_000)(seeds, "seeds")
-    if split not in (None, "train", "test"):
-        raise InputError(f"split must be 'train' or 'test', not {split!r}.")
+    if split not in (None, "train", "test", "all"):
+        raise InputError(f"split must be 'train', 'test' or 'all', not {split!r}.")
     scenario, configs = with_programs(as_scenario(group, **settings), configs)
-    named_configs(configs, scenario.settings.solver, load_policy)  # refused before any work
+    named = named_configs(configs, scenario.settings.solver, load_policy)
     if (earlier := scenario.settings.start_from) is not None:
         scenario = with_kept_sides(scenario, earlier_instances(read_earlier(earlier)))
-    if not getattr(scenario, split or "members"):
+    side = {"train": scenario.train, "test": scenario.test}.get(split or "", scenario.members)
+    if not side:
         raise InputError(f"{scenario.name} has too few instances for a {split} side.")
-    with Experiment(
-        scenario, CompareState, out, Resources(jobs, scheduler, progress)
-    ) as experiment:
-        named = named_configs(configs, experiment.solver, load_policy)
-        members = getattr(experiment.scenario, split or "members")
-        asked = [NamedValues(name=name, config=config.changes()) for name, config in named.items()]
-        stored = StoredComparison(configs=asked, seeds=seeds, split=cast(Side, split) or "all")
-        sources = configs.values() if isinstance(configs, Mapping) else configs
-        leaks = warn_of_leaks(sources, members, experiment.solver)
-        experiment.note(compared=stored, leaks=leaks)
+    sources = configs.values() if isinstance(configs, Mapping) else configs
+    members, leaks = without_leaks(
+        sources, side, scenario.settings.solver, split in ("train", "all")
+    )
+    asked = StoredComparison(
+        configs=[NamedValues(name=name, config=config.changes()) for name, config in named.items()],
+        split=cast(Side, split or "all"),
+        test=StoredTest(
+            seeds=seeds, planned=len(members), instances=[each.hash for each in members]
+        ),
+    )
+    experiment = Experiment(scenario, CompareState, out, Resources(jobs, scheduler, progress))
+    if finished := experiment.finished_earlier(partial(_result_if_asked_for, asked)):
+        return finished
+    with experiment:
+        experiment.note(compared=_continued(experiment.state.compared, asked), leaks=leaks)
         experiment.require_targets(members)
         experiment.settle_cutoff()
-        pairings = full_laps(members, seeds, "compare", scenario.settings.seed)
-        [runs] = run_paired(experiment, [(named.values(), pairings)], "compare", "Comparing")
-        baseline, *_ = scores = runs.scores(named)
-        measure = MEASURES[experiment.objective.name]
-        winner, (choice, advice) = (
-            best_proven(measure, scores),
-            comparison_advice(measure, scores, leaks),
-        )
-        catch_up = winner and run_catch_up(experiment, runs, baseline.config, winner.config)
-        result = Comparison(
-            out=experiment.path,
-            configs=scores,
-            instances=len(members),
-            split=split or "all",
-            seeds=seeds,
-            cutoff=experiment.cutoff,
-            clock=scenario.settings.clock,
-            target_findings=experiment.targets.findings,
-            objective=experiment.objective.name,
-            baseline_needs=catch_up.seconds if catch_up else None,
-            baseline_matched=catch_up.matched if catch_up else None,
-            recommended=choice.name,
-            advice=advice,
-        )
+
+        def store(test: StoredTest) -> None:
+            experiment.note(compared=experiment.state.compared.model_copy(update={"test": test}))
+
+        question, test = compare_question(experiment.records()), experiment.state.compared.test
+        tested = run_test(experiment, question, lambda _: members, test, store, phase=COMPARE)
+        run_catch_up(experiment, tested.advice.comparison)
+        result = compare_result(experiment.records())
+        assert result is not None
         experiment.write_results(result.to_dict())
     try_to_report(experiment.records())
     return result
+
+
+def _is_same(stored: StoredComparison, asked: StoredComparison) -> bool:
+    first, second = (
+        (each.configs, each.split, each.test.seeds, each.test.planned) for each in (stored, asked)
+    )
+    return first == second
+
+
+def _continued(stored: StoredComparison, asked: StoredComparison) -> StoredComparison:
+    """The stored comparison if it is the one asked for, and otherwise a new test."""
+    if _is_same(stored, asked):
+        return stored
+    tried = list(dict.fromkeys([*stored.seeds_tried, asked.test.seeds]))
+    test = asked.test.model_copy(update={"attempt": tried.index(asked.test.seeds) + 1})
+    return asked.model_copy(update={"test": test, "seeds_tried": tried})
+
+
+def _result_if_asked_for(
+    asked: StoredComparison, records: Records[CompareState]
+) -> Comparison | None:
+    """A preset goes by its name, since its values may change with a release."""
+    stored = records.state.compared
+    names = [[row.name for row in each.configs] for each in (stored, asked)]
+    same = names[0] == names[1] and (stored.split, stored.test.seeds) == (
+        asked.split,
+        asked.test.seeds,
+    )
+    return compare_result(records) if same else None

@@ -20,7 +20,7 @@ from eaxtune.report.exports import (
     export_of_tuning,
     render,
 )
-from eaxtune.report.tune_result import summarised_result, tune_result
+from eaxtune.report.tune_result import tune_result
 from eaxtune.store.folder import read_runs, read_state
 from eaxtune.store.lineup import stored_solver
 from eaxtune.store.outputs import OutputFile
@@ -92,9 +92,7 @@ def read_exported(
         raise InputError(f"{option} needs a study, and {folder} is not one.")
     elif not isinstance(state, TuneState):
         raise InputError(f"{folder} holds no tuning: `{state.command}` made it.")
-    elif result := summarised_result(path, state, solver) or tune_result(
-        Records(path, state, read_runs(path), solver)
-    ):
+    elif result := tune_result(Records(path, state, read_runs(path), solver)):
         found = export_of_tuning(state, result, solver)
     else:
         found = export_of_search(path, state, solver)

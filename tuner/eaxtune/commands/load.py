@@ -16,7 +16,6 @@ from eax.formats.paths import user_path
 from eaxtune.experiment.features import read_features
 from eaxtune.experiment.records import Records, read_summary
 from eaxtune.optima.findings import goal
-from eaxtune.report.measures import measure_of
 from eaxtune.report.tune_result import TuneResult, tune_result
 from eaxtune.scoring.objective import OBJECTIVES
 from eaxtune.search.loop import SEARCH
@@ -120,23 +119,23 @@ def load(folder: str | PathLike[str]) -> Results:
         configs=_configs(
             [run for each in (records, *searches) for run in each.runs], records.solver
         ),
-        summaries=_summaries(table, measure_of(records).cost_key),
+        summaries=_summaries(table, records.objective.cost_key),
         instances=_instances(records.state),
         features=read_features(records.path),
         trajectory=pd.DataFrame(
             [(point.seconds, point.runs, point.config.id, point.par10) for point in points],
-            columns=["seconds", "runs", "config_id", measure_of(records).cost_key],
+            columns=["seconds", "runs", "config_id", records.objective.cost_key],
         ),
     )
 
 
 def _runs(records: Records) -> pd.DataFrame:
-    measure = measure_of(records)
+    objective = records.objective
     costs = [
-        math.nan if run.status == "capped" else measure.of_cost(records.cost(run)) / measure.factor
+        math.nan if run.status == "capped" else objective.published(records.cost(run))
         for run in records.runs
     ]
-    return records.runs_table().assign(**{measure.cost_key: pd.Series(costs, dtype=float)})
+    return records.runs_table().assign(**{objective.cost_key: pd.Series(costs, dtype=float)})
 
 
 def _with_searches(study: Records, own: pd.DataFrame, searches: Sequence[Records]) -> pd.DataFrame:

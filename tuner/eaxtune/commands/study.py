@@ -1,13 +1,15 @@
-"""`eaxtune.study`: searches, selection and ablation, and only then the test instances."""
+"""`eaxtune.study`: searches and choices, then the test, and the ablation if time is left."""
 
 import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import partial
 from os import PathLike
 from typing import Any
 
 from eax.errors import InputWarning
 from eax.selector import Features
+from eaxtune.commands import finished
 from eaxtune.commands.reporting import try_to_report
 from eaxtune.experiment.experiment import Experiment, Resources
 from eaxtune.experiment.features import store_features
@@ -18,8 +20,7 @@ from eaxtune.instances.split import MIN_TEST_INSTANCES
 from eaxtune.lineage.reuse import copy_earlier_runs
 from eaxtune.lineage.start import start_of
 from eaxtune.report.exports import export_of_study, render
-from eaxtune.report.measures import MEASURES
-from eaxtune.report.recommendation import Circumstances, recommend
+from eaxtune.report.recommendation import class_conclusion, effort_remarks, recommend
 from eaxtune.report.study_verdicts import study_verdicts
 from eaxtune.scenario.scenario import search_space
 from eaxtune.scenario.settings import Design
@@ -30,22 +31,25 @@ from eaxtune.scenario.study_file import (
     read_study_file,
     take_design,
 )
+from eaxtune.scoring.fields import cost_in
 from eaxtune.solvers.solver import Configuration
 from eaxtune.store.record import status_counts
-from eaxtune.store.state import StudyDesign, StudyLook, StudyState
+from eaxtune.store.state import StudyDesign, StudyState
 from eaxtune.store.storage import write_atomically
 from eaxtune.studies.ablation import ablate, route
 from eaxtune.studies.allowance import Allowance, Size
 from eaxtune.studies.announcement import announce
 from eaxtune.studies.assembly import Groups, assemble, class_splits
 from eaxtune.studies.classes import AUTO, BASELINE, OVERALL, VANILLA, Classes, Pace, class_rows
-from eaxtune.studies.held_out import ended_without_auto, evidence_of_test, expected_laps, run_test
+from eaxtune.studies.held_out import StudyTest
 from eaxtune.studies.importance import Surrogate, effect_tables, fit_surrogate, search_runs
-from eaxtune.studies.portfolio import Trained, train_selector
+from eaxtune.studies.oracle import selector_result
+from eaxtune.studies.portfolio import train_selector
 from eaxtune.studies.result import StudyResult
 from eaxtune.studies.searches import Searches, require_runs
 from eaxtune.studies.selection import select
-from eaxtune.studies.sizes import Sizes, plan_test
+from eaxtune.studies.sizes import Sizes
+from eaxtune.studies.transfer import pooled, transfer
 from eaxtune.workers.progress import ProgressCallback
 
 
@@ -76,16 +80,18 @@ def study(
     fixed = StudyDesign(
         repetitions=design.repetitions, selection_runs=design.selection_runs or SELECTION_RUNS
     )
-    with Experiment(
+    experiment = Experiment(
         scenario,
         StudyState,
         start.out,
         Resources(jobs, scheduler, progress),
         pinned=with_space(scenario) | {"design": fixed} | start.pinned,
-    ) as experiment:
+    )
+    if earlier := experiment.finished_earlier(partial(finished.study, scenario.settings)):
+        return earlier
+    with experiment:
         copy_earlier_runs(experiment, start.earlier)
-        result, trained = _conduct(experiment, classes, design)
-        experiment.note(**study_verdicts(result, trained.selector if trained else None))
+        result = _conduct(experiment, classes, design)
         overall = export_of_study(experiment.path, experiment.state, None, experiment.solver)
         assert overall is not None
         write_atomically(experiment.path / "tuned.toml", render(overall, "toml"))
@@ -111,15 +117,13 @@ def _warn_of_small_classes(classes: Classes) -> None:
     if small:
         warnings.warn(
             f"Underpowered: a class needs {MIN_TEST_INSTANCES} training and {MIN_TEST_INSTANCES} "
-            f"test instances for a verdict of its own, and these have fewer: {', '.join(small)}.",
+            f"test instances for a conclusion, and these have fewer: {', '.join(small)}.",
             InputWarning,
             stacklevel=3,
         )
 
 
-def _conduct(
-    study: Experiment[StudyState], classes: Classes, design: Design
-) -> tuple[StudyResult, Trained | None]:
+def _conduct(study: Experiment[StudyState], classes: Classes, design: Design) -> StudyResult:
     features = _open(study, classes, design)
     pace, sizes = Pace.measure(study, classes), Sizes.of(study, classes, design)
     searches = Searches(study, classes, pace, design.repetitions)
@@ -131,56 +135,42 @@ def _conduct(
     selection = select(study, classes, pace, found, allowance, sizes.selection)
     chosen = {row.config: row.incumbent for row in selection.searches if row.chosen}
     tuned = {name: chosen[name] for name in classes.tuned}
-    choices = StudyLook(
-        configs=[config.changes() for config in tuned.values()],
-        deserves_own=[gain.deserves_own for gain in selection.gains],
-    )
-    auto, trained = {}, None
-    if not ended_without_auto(study, choices):
-        auto = {} if study.state.programs else {AUTO: study.auto}
-        size = Size(sizes.selection.least, selection.runs)
-        trained = train_selector(study, classes, pace, auto | tuned, features, allowance, size)
+    auto = {} if study.state.programs else {AUTO: study.auto}
+    size = Size(sizes.selection.least, selection.runs)
+    trained = train_selector(study, classes, pace, auto | tuned, features, allowance, size)
     configs = _baselines(study) | auto | tuned
-    plan = plan_test(sizes, classes, expected_laps(configs, trained, pace), allowance.left)
+    evidence = StudyTest(study, classes, configs, trained, pace, sizes, allowance).run()
 
     surrogates = _surrogates(study, folders)
     space = search_space(study.scenario)
     routes = {name: route(space, tuned[name], surrogates[name]) for name in tuned}
-    steps = ablate(study, classes, pace, routes, allowance, sizes.ablation, kept=plan.seconds)
+    steps = ablate(study, classes, pace, routes, allowance, sizes.ablation)
 
-    tested = run_test(study, classes, configs, trained, plan, choices)
-    allowance.pay([*tested.paired.runs(), *tested.spare])
-    evidence = evidence_of_test(
-        study, classes, configs, trained, tested, pace.weights(plan.instances), features
+    records, tests, weights = study.records(), evidence.tests, evidence.weights
+    cells = transfer(evidence.matrix, classes, configs)
+    overall = pooled(evidence.whole, configs[OVERALL], configs, weights)
+    selector = selector_result(
+        records, trained, configs, evidence.whole.runs(), evidence.spare, weights, features
     )
-
-    cells, overall = list(evidence.cells.values()), evidence.pooled[OVERALL]
+    conclusions = {key: class_conclusion(records, classes, key, tests[key]) for key in tests}
+    remarks = effort_remarks(
+        min(row.runs for row in selection.searches), not steps and not sizes.ablation.is_fixed
+    )
     searched = (run for own in folders.values() for search in own for run in search.runs)
-    cost_key = MEASURES[study.objective.name].cost_key
-    rows = class_rows(classes, pace, plan.instances)
-    circumstances = Circumstances(
-        looks=study.state.looks_taken,
-        shortest_search=min(row.runs for row in selection.searches),
-        untested=sum(row.test_instances - row.tested_instances for row in rows),
-        no_ablation=not steps and not sizes.ablation.is_fixed,
-        overrun=allowance.spent / allowance.total if sizes.all_fitted and allowance.total else 0,
-        findings=study.targets.findings,
-        leaks=study.state.leaks,
-    )
-    return StudyResult(
+    result = StudyResult(
         out=study.path,
         classes=list(classes.sides),
         transfer={
-            label: {cell.config: getattr(cell, cost_key) for cell in cells if cell.label == label}
+            label: {c.config: cost_in(c, study.objective) for c in cells if c.label == label}
             for label in classes.sides
         },
         configs=configs,
         verdict=overall.verdict,
-        recommendation=recommend(
-            study.path, study.objective, evidence, selection.gains, circumstances
-        ),
+        conclusions=conclusions,
+        margin=records.margin,
+        recommendation=recommend(records, classes, evidence, conclusions, selector, remarks),
         overall=overall,
-        class_rows=rows,
+        class_rows=class_rows(classes, pace, {k: v.instances for k, v in conclusions.items()}),
         cells=cells,
         searches=selection.searches,
         repeats=selection.repeats,
@@ -190,31 +180,32 @@ def _conduct(
         cutoff=study.cutoff,
         clock=study.settings.clock,
         repetitions=design.repetitions,
-        test_seeds=plan.seeds,
-        looks=circumstances.looks,
+        test_seeds=max(tested.test.seeds for tested in tests.values()),
+        looks=study.state.looks_taken,
         budget=searches.budget.seconds,
         statuses=status_counts((*study.runner.runs(), *searched)),
         target_kinds=dict(Counter(row.kind for row in study.state.targets)),
         target_findings=study.targets.findings,
         objective=study.objective.name,
-        selector=evidence.selector,
+        selector=selector,
         selection_runs=selection.runs,
         search_seconds=allowance.total,
         follow_up_seconds=allowance.spent,
         reused_runs=len(searches.inheritance.reused),
-    ), trained
+    )
+    study.note(**study_verdicts(records, result, evidence, trained.selector))
+    return result
 
 
 def _open(
     study: Experiment[StudyState], classes: Classes, design: Design
 ) -> Mapping[str, Features]:
     """Store what an unfinished study is read by, and get the targets and the features."""
-    laps = range(1, design.repetitions + 1)
-    folders = {name: [classes.folder(name, lap) for lap in laps] for name in classes.tuned}
+    repetitions = range(1, design.repetitions + 1)
+    folders = {name: [classes.folder(name, each) for each in repetitions] for name in classes.tuned}
     study.note(
         by=list(design.by),
         ablation_runs=design.ablation_runs,
-        fitted_sizes=study.state.fitted_sizes or not study.state.search_folders,
         search_folders=folders,
         overall_folder=folders[OVERALL][0],
         class_folders={label: folders[classes.own(label)][0] for label in classes.sides},

@@ -9,7 +9,7 @@ from eax.parameters import Value
 from eaxtune.commands.reporting import try_to_report
 from eaxtune.experiment.experiment import Experiment, Resources
 from eaxtune.experiment.invocation import noting_call
-from eaxtune.experiment.paired import full_laps, run_paired
+from eaxtune.experiment.paired import all_pairings, run_paired
 from eaxtune.paper.sweep import PHASE, Sweep, read_sweep
 from eaxtune.paper.sweep_plan import OFFSPRING, plan_sweep
 from eaxtune.report.sweep_advice import sweep_advice
@@ -53,11 +53,11 @@ def sweep(
     ) as experiment:
         experiment.note(sweep=plan.stored(seeds))
         experiment.settle_cutoff()
-        pairings = full_laps(experiment.scenario.members, seeds, PHASE, scenario.settings.seed)
+        pairings = all_pairings(experiment.scenario.members, seeds, PHASE, scenario.settings.seed)
         run_paired(experiment, [(plan.configs, pairings)], PHASE, "Sweeping")
         result = read_sweep(experiment.records())
         assert result is not None
-        result = replace(result, advice=sweep_advice(experiment.records(), result).sentence)
+        result = replace(result, advice=sweep_advice(experiment.records(), result)[1])
         write_csv(result.out / "curves.csv", result.curves)
         if result.scatter is None:
             (result.out / "scatter.csv").unlink(missing_ok=True)

@@ -13,22 +13,23 @@ from eaxtune.commands.reporting import try_to_report
 from eaxtune.experiment.catching_up import run_catch_up
 from eaxtune.experiment.experiment import Experiment, Resources
 from eaxtune.experiment.features import store_features
+from eaxtune.experiment.held_out import Tested, run_test, shuffled
 from eaxtune.experiment.identity import with_space
 from eaxtune.experiment.invocation import noting_call
 from eaxtune.experiment.pilot import proposed_budget
-from eaxtune.experiment.validation import validate
+from eaxtune.experiment.questions import tuning_question
 from eaxtune.instances.split import require_enough, underpowered
 from eaxtune.lineage.reuse import Inheritance, copy_earlier_runs
 from eaxtune.lineage.start import start_of
 from eaxtune.report.exports import export_of_tuning, render
-from eaxtune.report.tune_result import TuneResult, contenders, tune_result
+from eaxtune.report.tune_result import TuneResult, tune_result
 from eaxtune.scenario.durations import show
 from eaxtune.scenario.groups import Group
 from eaxtune.scenario.scenario import Scenario, as_scenario, sides_of
 from eaxtune.search.budget import Budget, given_budget
 from eaxtune.search.loop import SearchLoop
-from eaxtune.search.time_estimate import default_test_seeds, estimate
-from eaxtune.store.state import TuneState, TuningLook
+from eaxtune.search.time_estimate import estimate
+from eaxtune.store.state import StoredTest, TuneState, TuningLook
 from eaxtune.store.storage import write_atomically
 from eaxtune.text import counted
 from eaxtune.workers.progress import ProgressCallback
@@ -69,20 +70,15 @@ def tune(
     with experiment:
         copy_earlier_runs(experiment, start.earlier)
         store_features(experiment)
-        seeds = experiment.state.test_seeds or default_test_seeds(scenario)
-        experiment.note(test_seeds=seeds)
+        seeds = experiment.state.test_seeds or experiment.objective.test_seeds(len(scenario.test))
         experiment.require_targets(experiment.scenario.members)
         experiment.run_pilot()
         experiment.settle_cutoff()
         inheritance = Inheritance(experiment)
         loop = SearchLoop(experiment, prior=inheritance.prior(experiment))
         _search(experiment, loop, seeds)
-        looks = _looks(experiment, loop, inheritance)
-        configs = contenders(experiment.records(), looks[-1])
-        experiment.note(looks=looks)
-        tested = validate(experiment, configs.values(), "Validating")
-        if tested.score(configs["baseline"], configs["incumbent"]).verdict == "better":
-            run_catch_up(experiment, tested, configs["baseline"], configs["incumbent"])
+        experiment.note(looks=_looks(experiment, loop, inheritance, seeds))
+        run_catch_up(experiment, _test(experiment).compare("baseline", "incumbent"))
 
         records = experiment.records()
         result = tune_result(records)
@@ -123,12 +119,14 @@ def _proposed(experiment: Experiment) -> Budget:
 
 
 def _looks(
-    experiment: Experiment[TuneState], loop: SearchLoop, inheritance: Inheritance
+    experiment: Experiment[TuneState], loop: SearchLoop, inheritance: Inheritance, seeds: int
 ) -> list[TuningLook]:
-    """A search that has grown makes a new choice."""
-    looks = experiment.state.looks
+    """A search that has grown makes a new choice. That, or other seeds, makes a new test."""
+    looks, attempt = experiment.state.looks, experiment.state.looks_taken + 1
+    test = StoredTest(seeds=seeds, planned=len(experiment.held_out), attempt=attempt)
     if looks and looks[-1].search_runs == len(loop.runs):
-        return looks
+        again = looks[-1].model_copy(update={"test": test})
+        return looks if looks[-1].test.seeds == seeds else [*looks, again]
     choice, reused = loop.choose(), inheritance.reused
     look = TuningLook(
         incumbent=choice.changes(),
@@ -138,5 +136,20 @@ def _looks(
         worker_seconds=loop.worker_seconds,
         reused_runs=len(reused),
         met_earlier=sorted({run.instance_hash for run in reused if run.config.id == choice.id}),
+        test=test,
     )
     return [*looks, look]
+
+
+def _test(experiment: Experiment[TuneState]) -> Tested:
+    """Of the last look's choice."""
+    *earlier, look = experiment.state.looks
+
+    def store(test: StoredTest) -> None:
+        experiment.note(looks=[*earlier, look.model_copy(update={"test": test})])
+
+    settings, question = experiment.settings, tuning_question(experiment.records(), look)
+    supply = shuffled(experiment.held_out, settings.seed)
+    return run_test(
+        experiment, question, supply, look.test, store, settings.test_budget or math.inf
+    )

@@ -8,10 +8,9 @@ from statistics import fmean
 from typing import NamedTuple
 
 from eaxtune.experiment.experiment import Experiment
-from eaxtune.experiment.paired import PairedRuns
 from eaxtune.experiment.records import Records
+from eaxtune.scoring.comparison import Comparison, Performance
 from eaxtune.scoring.lengths import QUALITY
-from eaxtune.solvers.solver import Configuration
 from eaxtune.store.record import Request, Run
 
 CATCH_UP = "catch-up"
@@ -28,35 +27,33 @@ class CatchUp(NamedTuple):
     matched: bool
 
 
-def run_catch_up(
-    experiment: Experiment, runs: PairedRuns, baseline: Configuration, better: Configuration
-) -> CatchUp | None:
+def run_catch_up(experiment: Experiment, comparison: Comparison) -> None:
     """Double the baseline's deadline on a few of the instances, until it is no longer behind."""
-    if experiment.objective.needs_target:
-        return None
+    if not _applies(comparison):
+        return
     members = {member.hash: member for member in experiment.scenario.members}
     jobs = [
-        Request(baseline, members[run.instance_hash], run.seed) for run in _sample(runs, better)
+        Request(run.config, members[run.instance_hash], run.seed)
+        for run in _sample(comparison.reference)
     ]
     for factor in _FACTORS:
-        if found := read_catch_up(experiment.records(), runs, baseline, better):
-            return found
+        if read_catch_up(experiment.records(), comparison):
+            return
         deadline = factor * experiment.cutoff
         experiment.targeted.run(jobs, CATCH_UP, deadline, "Giving the baseline more time")
-    return read_catch_up(experiment.records(), runs, baseline, better)
 
 
-def read_catch_up(
-    records: Records, runs: PairedRuns, baseline: Configuration, better: Configuration
-) -> CatchUp | None:
+def read_catch_up(records: Records, comparison: Comparison) -> CatchUp | None:
     """Interpolated in log time. None if it has not been measured to the end."""
-    goals = {run.instance_hash: QUALITY.cost(run) for run in _sample(runs, better)}
-    ladder = [*_sample(runs, baseline), *records.phase(CATCH_UP)]
-    seeds = {(run.instance_hash, run.seed) for run in _sample(runs, better)}
+    if not _applies(comparison):
+        return None
+    baseline, better = comparison.reference, _sample(comparison.candidate)
+    goals = {run.instance_hash: QUALITY.cost(run) for run in better}
+    seeds = {(run.instance_hash, run.seed) for run in better}
     made = {
         (run.instance_hash, run.deadline): run
-        for run in ladder
-        if run.config.id == baseline.id and (run.instance_hash, run.seed) in seeds
+        for run in (*_sample(baseline), *records.phase(CATCH_UP))
+        if run.config.id == baseline.config.id and (run.instance_hash, run.seed) in seeds
     }
     last_lag = 0.0
     for deadline in (factor * records.cutoff for factor in (1, *_FACTORS)):
@@ -70,9 +67,13 @@ def read_catch_up(
     return CatchUp(deadline, matched=False)
 
 
-def _sample(runs: PairedRuns, config: Configuration) -> list[Run]:
+def _applies(comparison: Comparison) -> bool:
+    return comparison.objective.effect_key == "gain" and comparison.effect.verdict == "better"
+
+
+def _sample(side: Performance) -> list[Run]:
     """One seed on each of a few instances, at even steps through the sizes."""
-    first = {run.instance_hash: run for run in sorted(runs.of(config), key=lambda run: run.seed)}
+    first = {run.instance_hash: run for run in sorted(side.runs, key=lambda run: run.seed)}
     ranked = sorted(first.values(), key=lambda run: (run.cities, run.instance_hash))
     count = min(len(ranked), _INSTANCES)
     return [ranked[(2 * place + 1) * len(ranked) // (2 * count)] for place in range(count)]

@@ -28,7 +28,7 @@ from eaxtune.experiment.targeted import TargetedRunner
 from eaxtune.instances.member import Member
 from eaxtune.runs.runner import Runner, open_runner, pool_for
 from eaxtune.scenario.durations import show
-from eaxtune.scenario.leaks import warn_of_leaks
+from eaxtune.scenario.leaks import without_leaks
 from eaxtune.scenario.program_checks import check_programs
 from eaxtune.scenario.scenario import Scenario, search_space
 from eaxtune.scoring.objective import OBJECTIVES
@@ -69,6 +69,8 @@ class Experiment(Generic[S]):
     runner: Runner[S]
     targets: TargetBook
     targeted: TargetedRunner
+    held_out: list[Member]
+    """In a tuning or a study: the test instances that the baseline was not trained on."""
 
     def __init__(
         self,
@@ -211,12 +213,15 @@ class Experiment(Generic[S]):
             "invocation": INVOCATION.get(),
             "open": self.settings.open,
         }
+        if self.settings.margin is not None:
+            notes["margin"] = self.settings.margin
         if isinstance(self.state, SpaceState):
             notes["space_name"] = search_space(scenario).name
+            notes["test_seeds"] = self.settings.test_seeds or self.state.test_seeds
         if isinstance(self.state, TestedState):
             notes["baseline_named"] = source is not None
             notes["fingerprints"] = {each.hash: each.fingerprint for each in scenario.members}
-            notes["leaks"] = warn_of_leaks([source], scenario.test, self.solver)
+            self.held_out, notes["leaks"] = without_leaks([source], scenario.test, self.solver)
         self.note(**notes)
 
     @contextmanager

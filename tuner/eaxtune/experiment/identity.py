@@ -49,8 +49,7 @@ def identity(scenario: Scenario) -> dict[str, Any]:
 
 def with_space(scenario: Scenario) -> dict[str, Any]:
     """What a search is tied to. The space goes by parameter, so that a refusal can name one."""
-    seeds = scenario.settings.test_seeds
-    return search_space(scenario).stored() | ({"test_seeds": seeds} if seeds else {})
+    return search_space(scenario).stored()
 
 
 def folder_key(blank: State, scenario: Scenario, pinned: Mapping[str, Any]) -> str:

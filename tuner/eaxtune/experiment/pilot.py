@@ -22,15 +22,12 @@ MAX_INSTANCES = 16
 _DEADLINE_INSTANCES = 6
 _MIN_RUNS = 12
 _MOSTLY_TIMEOUTS = 0.2
-_USEFUL_RUNS, _USEFUL_DEADLINE_RUNS = 1500, 500
 _BUDGETS = (20, 30, 60, 120, 180, 300, 600, 900, 1200, 1800, 3600, 7200)
 
 
 def proposed_budget(pilot: Pilot, workers: int, objective: Objective) -> float:
     """Wall time enough for a useful search, as a round figure of at most two hours."""
-    wanted = wall_time(
-        pilot, _USEFUL_RUNS if objective.needs_target else _USEFUL_DEADLINE_RUNS, workers
-    )
+    wanted = wall_time(pilot, objective.search_runs, workers)
     return float(next((budget for budget in _BUDGETS if budget >= wanted), _BUDGETS[-1]))
 
 

@@ -67,6 +67,11 @@ class Records(Generic[S]):
         return self.state.cutoff
 
     @property
+    def margin(self) -> float:
+        """The least gain that matters."""
+        return self.objective.margin if self.state.margin is None else self.state.margin
+
+    @property
     def baseline(self) -> Configuration:
         """What speed-ups are over."""
         return self.solver.configuration(self.state.baseline)

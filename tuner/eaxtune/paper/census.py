@@ -10,8 +10,8 @@ import pandas as pd
 
 from eax.engine.improve.census import TYPE_COLUMNS, Count, count_cycles
 from eaxtune.experiment.experiment import Experiment
-from eaxtune.experiment.paired import lap_seed
 from eaxtune.experiment.records import Records
+from eaxtune.instances.seeds import derive_seed
 from eaxtune.paper.census_tours import target_tours
 from eaxtune.runs.results import journalled_map, read_results
 from eaxtune.solvers.solver import Configuration
@@ -88,7 +88,7 @@ def take_census(experiment: Experiment, config: Configuration, seeds: int) -> No
     experiment.note(census=StoredCensus(seeds=seeds, lengths=lengths))
     calls = {}
     for lap, member in product(range(seeds), members):
-        seed = lap_seed("census", settings.seed, member.hash, lap)
+        seed = derive_seed("census", settings.seed, member.hash, lap)
         key = _key(member.hash, lengths[member.hash], lap)
         calls[key] = (member.instance, tours[member.hash], config, seed, *limits)
     journalled_map(experiment.runner, _count, calls, "Counting cycles")

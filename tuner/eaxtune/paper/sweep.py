@@ -1,6 +1,5 @@
 """A sweep's result: the cost as a curve over one parameter. See docs/paper.md."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -10,10 +9,11 @@ from typing import Any
 import pandas as pd
 
 from eax.parameters import Value
-from eaxtune.experiment.paired import PairedRuns, costs_by_instance
+from eaxtune.experiment.paired import PairedRuns
 from eaxtune.experiment.records import Records
 from eaxtune.optima.findings import Finding
 from eaxtune.paper.sweep_plan import SweepPlan
+from eaxtune.scoring.fields import effect_fields
 from eaxtune.scoring.statistics import speedup
 from eaxtune.store.jsontext import plain
 from eaxtune.store.state import StoredInstance, SweepState
@@ -79,17 +79,17 @@ def read_sweep(records: Records[SweepState]) -> Sweep | None:
 def _curves(
     records: Records[SweepState], plan: SweepPlan, rows: Sequence[StoredInstance], runs: PairedRuns
 ) -> Iterator[dict[str, Any]]:
-    timed = records.objective.needs_target
-    cost, effect = ("par10", "speedup") if timed else ("excess", "gain")
+    objective = records.objective
+    cost, effect = objective.cost_key, objective.effect_key
     for label in sorted({row.label for row in rows}):
         group = runs.on(row.hash for row in rows if row.label == label)
         for point in plan.points:
-            own, costs = group.of(point.config), group.costs(point.config)
+            found = group.compare(plan.default.config, point.config)
+            own, fields = found.candidate, effect_fields(found)
             # A ratio to 1 is the mean, with its interval.
-            mean = speedup(costs, [1.0] * len(costs), (group.unseen(point.config), 0))
-            score = group.score(plan.default.config, point.config)
-            low, high = map(float if timed else math.expm1, mean.interval or _NO_INTERVAL)
-            least, most = getattr(score, f"{effect}_ci") or _NO_INTERVAL
+            mean = speedup(list(own.costs.values()), [1.0] * found.instances, (own.unseen, 0))
+            low, high = map(objective.published, mean.interval or _NO_INTERVAL)
+            least, most = fields[f"{effect}_ci"] or _NO_INTERVAL
             yield {
                 "group": label,
                 "variant": point.variant,
@@ -97,16 +97,16 @@ def _curves(
                 "value": point.value,
                 "config_id": point.config.id,
                 "default": point == plan.default,
-                cost: mean.ratio if timed else score.excess,
+                cost: own.cost,
                 f"{cost}_low": low,
                 f"{cost}_high": high,
-                "solved": sum(run.solved for run in own),
-                "crashed": sum(run.status == "crashed" for run in own),
-                "runs": len(own),
-                effect: getattr(score, effect),
+                "solved": own.solved,
+                "crashed": own.crashed,
+                "runs": len(own.runs),
+                effect: fields[effect],
                 f"{effect}_low": least,
                 f"{effect}_high": most,
-                "rests_on_timeouts": score.rests_on_timeouts,
+                "rests_on_timeouts": fields["rests_on_timeouts"],
             }
 
 
@@ -118,7 +118,7 @@ def _scatter(
     table = pd.DataFrame({"group": row.label, "instance": row.name} for row in rows)
     for name, point in (("vanilla", plan.default), ("ratio_based", plan.ratio_based)):
         own = runs.of(point.config)
-        costs = costs_by_instance(own, records.cost)
+        costs = runs.performance(point.config).costs
         misses = Counter(run.instance_hash for run in own if run.missed)
         table[name] = [costs[row.hash] for row in rows]
         table[f"{name}_timeouts"] = [misses[row.hash] for row in rows]

@@ -1,72 +1,130 @@
-"""The first line of a result: should I use this in place of what I have?"""
+"""An `Advice` in plain words. `names` say what to call a configuration, if not by its own name."""
 
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 
-from eaxtune.experiment.paired import Score
+from eaxtune.experiment.held_out import Tested
+from eaxtune.experiment.records import Records
 from eaxtune.instances.split import MIN_TEST_INSTANCES
-from eaxtune.report.measures import LENGTHS, Measure
-from eaxtune.scoring.corrections import corrected_verdict, holm
+from eaxtune.optima.findings import Finding
+from eaxtune.report.measures import LENGTHS, MEASURES, measure_of
+from eaxtune.scenario.durations import show
+from eaxtune.scoring.advice import Advice
+from eaxtune.scoring.comparison import Comparison, Performance
+from eaxtune.text import counted, listed
+
+_NAMES_SHOWN = 5
+_ROOM = 3
+"""A test stops by itself, so the command that goes on allows this many times the estimate."""
 
 
-def best_proven(measure: Measure, scores: Sequence[Score]) -> Score | None:
-    """The best of those that are shown to beat the first, allowing for their number."""
-    rivals = {each.config.id: each for each in reversed(scores)}
-    del rivals[scores[0].config.id]
-    adjusted = holm([each.p_value for each in rivals.values()])
-    proven = (
-        score
-        for score, p_value in zip(rivals.values(), adjusted, strict=True)
-        if corrected_verdict(score.firm_verdict, p_value) == "better"
-    )
-    return min(proven, key=measure.cost, default=None)
-
-
-def switch_text(measure: Measure, name: str, have: str, score: Score) -> str:
-    """`score` is that of `name` against `have`, here and below."""
-    return f"Use {name}: {measure.of('it')} {measure.claim(score, have)}."
-
-
-def keep_text(measure: Measure, name: str, have: str, score: Score) -> str:
-    """With the reason why the evidence is not enough."""
-    if math.isnan(measure.effect(score)):
-        return (
-            f"Keep {have} for now: the cutoff was too short for any run, so there is no "
-            f"{measure.effect_name}. At the cutoff, {LENGTHS.of(name)} "
-            f"{LENGTHS.claim(score, have)}."
+def advice_text(advice: Advice, names: Mapping[str, str], alone: str) -> str:
+    """The first line of a result. `alone` says why, if no candidate differs from the reference."""
+    comparison, margin = advice.comparison, f"{100 * advice.margin:g}%"
+    measure, effect = MEASURES[comparison.objective.name], comparison.effect
+    have, name = (names.get(each, each) for each in (advice.reference, advice.candidate))
+    if comparison.is_trivial:
+        return f"Keep {have}: {alone}."
+    if advice.conclusion == "switch":
+        return f"Switch to {name}: {measure.claim('it', effect, have)}."
+    claim = measure.claim(name, effect, have)
+    if advice.conclusion == "keep":
+        return f"Keep {have}: {claim}" + (
+            "." if effect.verdict == "worse" else f", so it gains less than the margin of {margin}."
         )
-    effect = measure.effect_text(measure.effect(score))
-    figure = f"a {measure.effect_name} of {effect} ({measure.spread(score)})"
-    if score.underpowered:
-        why = f"has {figure}, but under {MIN_TEST_INSTANCES} instances are too few to tell"
-    elif score.firm_verdict == "better":
-        why = f"has {figure}, but the best of so many may owe that to luck"
-    elif score.verdict == "better":
-        why = f"has {figure}, but is not shown to beat it where neither timed out"
-    elif score.firm_verdict == "worse":
-        why = f"is {measure.worse}, with {figure}"
+    if math.isnan(effect.ratio):
+        why = f"and at the cutoff {LENGTHS.claim(name, comparison.gain, have)}"
+    elif comparison.underpowered:
+        why = f"but a conclusion needs {MIN_TEST_INSTANCES} instances"
+    elif effect.verdict == "better":
+        why = "but the best of several may owe that to luck"
     else:
-        why = f"is not shown to beat it, with {figure}"
-    return f"Keep {have}: {name} {why}."
+        why = f"so it may gain nothing, or more than the margin of {margin}"
+    return f"Undecided: {claim}, {why}."
 
 
-def best_rival(measure: Measure, scores: Sequence[Score]) -> Score | None:
-    """The best that is proven, or else the best that differs from the first."""
-    rivals = (each for each in scores if each.config.id != scores[0].config.id)
-    nearest = min(rivals, key=lambda each: (measure.cost(each), each.excess), default=None)
-    return best_proven(measure, scores) or nearest
+def typical_text(comparison: Comparison) -> list[str]:
+    """The typical instance's speed-up, and what parts it from that in the mean."""
+    typical, measure = comparison.typical, MEASURES[comparison.objective.name]
+    if math.isnan(typical.ratio) or comparison.is_trivial:
+        return []
+    text = f"The typical instance's speed-up is {typical.ratio:.2f} ({measure.bounds(typical)})."
+    names, rest = comparison.outliers
+    why = f"That in {measure.cost_name} differs most through {listed(names)}"
+    return [text, f"{why}, without which it is {rest:.2f}."] if names else [text]
 
 
-def comparison_advice(
-    measure: Measure, scores: Sequence[Score], leaks: Sequence[str] = ()
-) -> tuple[Score, str]:
-    """What to use, and the sentence that says so. The user has the first.
+def next_step(records: Records, tested: Tested, afresh: str, available: int = 0) -> str:
+    """What an undecided test would take, and the command that goes on.
 
-    Advice to switch comes with the `leaks`, which may be all that it rests on.
+    `afresh` is the command for new instances, and `available` the folder's own number of them.
     """
-    have, rival = scores[0], best_rival(measure, scores)
-    if rival is None:
-        return have, f"Keep {have.name}: it ran alone, with nothing to compare."
-    if rival is best_proven(measure, scores):
-        return rival, " But ".join([switch_text(measure, rival.name, have.name, rival), *leaks])
-    return have, keep_text(measure, rival.name, have.name, rival)
+    needs, test, done = tested.needs, tested.test, len(tested.test.instances)
+    if needs is None:
+        return ""
+    if math.isnan(tested.advice.comparison.effect.ratio):
+        return f"To go on, give another --out and a longer --cutoff than {show(records.cutoff)}."
+    time = show(math.ceil(needs.seconds))
+    start = f"A conclusion takes about {counted(needs.instances, 'test instance')}"
+    if done != test.planned:
+        line = _again(records, "test_budget", math.ceil(test.seconds + _ROOM * needs.seconds))
+        return f"{start} in all, and {time} more. To go on: {line}"
+    if done < available:
+        line = _again(records, "test_seeds", test.seeds)
+        return f"{start} and {time}. To test on all {available:,}: {line}"
+    return f"{start} and {time}, and all {done:,} are used. To go on with new ones: {afresh}"
+
+
+def _again(records: Records, key: str, value: int) -> str:
+    line, flag = records.state.invocation or "", "--" + key.replace("_", "-")
+    if not line.startswith("eaxtune "):
+        return f"the same call with {key}={value}"
+    return re.sub(rf" {flag}[ =]('[^']*'|\S+)", "", line) + f" {flag} {value}"
+
+
+def doubts(records: Records, tested: Tested) -> list[str]:
+    """The `caveats` of all that met in a test."""
+    sides = [tested.runs.performance(config) for config in tested.question.configs.values()]
+    return caveats(records, sides, tested.test.attempt)
+
+
+def caveats(records: Records, sides: Sequence[Performance], attempt: int = 1) -> list[str]:
+    """A sentence for each thing that limits what these runs show."""
+    measure = measure_of(records)
+    distinct = {(side.config.id, side.runs[0].instance_hash): side for side in sides}.values()
+    crashed = sum(side.crashed for side in distinct)
+    sentences = {
+        f"{counted(crashed, 'test run')} crashed. Crashes {measure.crash_rule}.": crashed,
+        f"These instances have been tested {attempt} times, and the interval is widened to allow "
+        "for that.": attempt > 1,
+    }
+    return [
+        *measure.futile(sides),
+        *(text for text, applies in sentences.items() if applies),
+        *doubted_targets(records.state.target_findings),
+        *records.state.leaks,
+    ]
+
+
+def doubted_targets(findings: Iterable[Finding]) -> list[str]:
+    """A sentence on the targets in force that no run is known to reach, if there are any."""
+    names = [finding.instance for finding in findings if not finding.replaced]
+    if not names:
+        return []
+    shown = ", ".join(names[:_NAMES_SHOWN]) + ", ..." * (len(names) > _NAMES_SHOWN)
+    return [
+        f"This rests on {counted(len(names), 'target')} that may be wrong ({shown}). Misses "
+        "there count against every configuration, which can hide a real difference."
+    ]
+
+
+def catch_up_text(seconds: float | None, matched: bool | None, deadline: float) -> list[str]:
+    """A sentence on the time that the baseline needs for tours as short, if that was measured."""
+    if seconds is None:
+        return []
+    about = "about" if matched else "more than"
+    return [
+        f"To match them, the baseline needs {about} {show(seconds)}, which is "
+        f"{seconds / deadline:.2g} times the deadline."
+    ]

@@ -12,12 +12,12 @@ from eax.errors import InputError, did_you_mean
 from eax.formats.configurations import FORMAT, PROGRAM
 from eax.selector import selector_in
 from eaxtune.lineage.origin import earlier_instances
-from eaxtune.report.measures import MEASURES, TIMES, Measure
 from eaxtune.report.programs import program_table, use_of
 from eaxtune.report.text import printable
 from eaxtune.report.tune_result import TuneResult
-from eaxtune.report.wording import as_arguments
+from eaxtune.report.wording import Usage, as_arguments
 from eaxtune.scenario.leaks import TRAINED_ON
+from eaxtune.scoring.fields import own_terms
 from eaxtune.scoring.objective import OBJECTIVES
 from eaxtune.search.trajectory import search_leader
 from eaxtune.solvers.outside.program import ProgramConfig
@@ -42,10 +42,8 @@ class Exported:
 
     @property
     def advised(self) -> bool:
-        """Whether the advice is to use it. Without advice, it goes by the verdict."""
-        if "recommended" in self.provenance:
-            return bool(self.provenance["recommended"] == "incumbent")
-        return bool(self.provenance["verdict"] == "better")
+        """Whether the advice is to use it."""
+        return self.provenance.get("recommended") == "incumbent"
 
 
 def export_of_tuning(state: TestedState, result: TuneResult, solver: Solver) -> Exported:
@@ -54,8 +52,10 @@ def export_of_tuning(state: TestedState, result: TuneResult, solver: Solver) -> 
     evidence = {
         "advice": result.advice,
         "recommended": result.recommended,
+        "conclusion": result.conclusion,
+        "margin": result.margin,
         "verdict": result.verdict,
-        **evidence_of(MEASURES[result.objective], vars(test)),
+        **own_terms(test, OBJECTIVES[result.objective]),
         "test_instances": test.instances,
         "test_seeds": test.seeds,
         "test_looks": test.looks,
@@ -63,12 +63,6 @@ def export_of_tuning(state: TestedState, result: TuneResult, solver: Solver) -> 
     }
     known = {key: value for key, value in plain(evidence).items() if value is not None}
     return Exported(result.incumbent, known | _provenance(state, solver), result.explanation)
-
-
-def evidence_of(measure: Measure, figures: Mapping[str, Any]) -> dict[str, Any]:
-    """Those of a test's figures that are in the objective's own terms."""
-    keys = measure.cost_key, measure.effect_key, *["rests_on_timeouts"] * (measure is TIMES)
-    return {name: value for name, value in figures.items() if any(key in name for key in keys)}
 
 
 def export_of_study(
@@ -167,7 +161,7 @@ def _provenance(state: TestedState, solver: Solver) -> dict[str, Any]:
         "max_cities": max(sizes),
         "objective": state.scored_by,
         "cutoff": state.cutoff,
-        **({} if OBJECTIVES[state.scored_by].needs_target else {"deadline": state.cutoff}),
+        **({"deadline": deadline} if (deadline := Usage.of(state).deadline) else {}),
         "threads": state.threads,
         "clock": state.clock,
         "gap": state.gap,
@@ -187,5 +181,5 @@ def _trained_on(state: TestedState) -> list[dict[str, str]]:
 
 def _comment(provenance: Mapping[str, Any]) -> str:
     """The advice may hold a user's names, which must not end the comment."""
-    lines = provenance.get("advice"), f"Tuned by eaxtune. Verdict: {provenance['verdict']}."
+    lines = provenance.get("advice"), "Tuned by eaxtune."
     return "".join(f"# {printable(line)}\n" for line in lines if line)

@@ -1,25 +1,21 @@
-"""How each objective's results are shown: which fields of a row, in what units and words."""
+"""The words and units in which each objective's results are shown."""
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
-import pandas as pd
-
-from eaxtune.experiment.paired import share_saved
 from eaxtune.experiment.records import Records
-from eaxtune.paper.sweep import Sweep
 from eaxtune.scenario.durations import show
+from eaxtune.scoring.comparison import Performance
 from eaxtune.scoring.lengths import ANYTIME_SPAN
+from eaxtune.scoring.statistics import Effect, share_saved
 from eaxtune.text import counted
 
 Ends = tuple[float, float] | None
 
 
 class Measure:
-    """Times to a target. A row is a result's dataclass, or the same from JSON."""
+    """Times to a target."""
 
-    cost_key, effect_key = "par10", "speedup"
     cost_name, effect_name = "PAR10", "speed-up"
     effect_title = "speed-up"
     """Of a column, with its unit."""
@@ -31,84 +27,74 @@ class Measure:
     neutral = 1.0
     """The effect of no change."""
     factor = 1.0
-    """From a field's unit to the one shown."""
+    """From the unit of a result's key to the one shown."""
     terms: Sequence[tuple[str, str]] = (
         ("PAR10", "The mean time to the target. A timeout or crash counts as 10 cutoffs."),
         ("target", "The tour length at which a run stops and counts as solved."),
         ("cutoff", "The time at which a run gives up: a timeout."),
-        ("speed-up", "The baseline's PAR10 divided by the other's. Above 1 is faster."),
-        ("95% interval", "A t-interval over instances, widened for timeouts that luck hid."),
+        ("speed-up", "The reference's PAR10 divided by the other's. Above 1 is faster."),
+        ("typical speed-up", "The geometric mean of the instances' own speed-ups."),
+        ("95% interval", "Over instances, widened for the test's looks and for unseen timeouts."),
     )
     crash_rule = "count as misses"
-
-    def cost(self, row: object, prefix: str = "") -> float:
-        """In the unit shown, as are the next two."""
-        return self._number(row, prefix + self.cost_key)
-
-    def effect(self, row: object, prefix: str = "", suffix: str = "") -> float:
-        return self._number(row, prefix + self.effect_key + suffix)
-
-    def interval(self, row: object, prefix: str = "", suffix: str = "") -> Ends:
-        ends = _field(row, f"{prefix}{self.effect_key}{suffix}_ci")
-        return ends and (self.factor * ends[0], self.factor * ends[1])
+    counts_solved = True
+    """Whether runs are solved or missed, so that tables count them and figures show when."""
 
     def of_ratio(self, ratio: float) -> float:
-        """The effect, from how many times lower a time or a length is."""
+        """The effect in the unit shown, from how many times lower a time or a length is."""
         return ratio
 
-    def of_cost(self, cost: float) -> float:
-        """The cost in the unit shown, from the objective's."""
-        return cost
+    def value(self, effect: Effect) -> float:
+        return self.of_ratio(effect.ratio)
+
+    def interval(self, effect: Effect) -> Ends:
+        ends = effect.interval
+        return ends and (self.of_ratio(ends[0]), self.of_ratio(ends[1]))
 
     def cost_title(self, clock_unit: str) -> str:
         return f"{self.cost_name} ({clock_unit})"
 
     def cost_text(self, cost: float) -> str:
+        """Of a cost as results give it."""
         return show(cost)
 
-    def effect_text(self, effect: float) -> str:
-        return "-" if math.isnan(effect) else f"{effect:.2f}"
+    def effect_text(self, value: float) -> str:
+        return "-" if math.isnan(value) else f"{value:.2f}"
 
-    def headline(self, effect: float) -> str:
+    def headline(self, effect: Effect) -> str:
         """For the first screen."""
-        return "-" if math.isnan(effect) else f"{effect:.2f}\N{MULTIPLICATION SIGN}"
-
-    def than(self, effect: float, other: str) -> str:
-        return f"{self.effect_text(effect)} times as fast as {other}"
+        return "-" if math.isnan(effect.ratio) else f"{effect.ratio:.2f}\N{MULTIPLICATION SIGN}"
 
     def interval_text(self, ends: Ends) -> str:
         """A dash where there is none."""
         return "-" if ends is None else " to ".join(map(self.effect_text, ends))
 
-    def spread(self, row: object, prefix: str = "", suffix: str = "") -> str:
-        """What goes beside an effect, such as "95% interval 1.20 to 9.88; rests on 1 timeout"."""
-        return f"95% interval {self.bounds(row, prefix, suffix)}"
+    def bounds(self, effect: Effect) -> str:
+        """Such as "1.20 to 9.88; rests on 1 timeout"."""
+        return self.interval_text(self.interval(effect)) + timeouts_text(effect.rests_on_timeouts)
 
-    def bounds(self, row: object, prefix: str = "", suffix: str = "") -> str:
-        """The same under a column's title."""
-        ends = self.interval_text(self.interval(row, prefix, suffix))
-        return ends + timeouts_text(_field(row, f"{prefix}rests_on_timeouts{suffix}"))
+    def claim(self, subject: str, effect: Effect, other: str) -> str:
+        """Such as "it is 1.50 times as fast as vanilla (95% interval 1.20 to 1.88)"."""
+        if math.isnan(effect.ratio):
+            return f"neither {subject} nor {other} reached a target"
+        return (
+            f"{subject} is {self.effect_text(effect.ratio)} times as fast as {other} "
+            f"(95% interval {self.bounds(effect)})"
+        )
 
-    def of(self, name: str) -> str:
-        """The start of a sentence that `than` ends."""
-        return f"{name} is"
-
-    def claim(self, row: object, other: str, prefix: str = "", suffix: str = "") -> str:
-        """Such as "1.50 times as fast as vanilla (95% interval 1.20 to 1.88)"."""
-        if math.isnan(effect := self.effect(row, prefix, suffix)):
-            return f"not comparable with {other}, as neither reached a target"
-        than = self.than(effect, other)
-        return f"{than} ({self.spread(row, prefix, suffix)})"
-
-    def _number(self, row: object, key: str) -> float:
-        value = _field(row, key)
-        return math.nan if value is None else self.factor * value
+    def futile(self, sides: Sequence[Performance]) -> list[str]:
+        """A sentence, if the limit was such that the runs could not differ."""
+        if any(side.solved for side in sides):
+            return []
+        return [
+            "No run reached its target, so the cutoff is too short to tell. Raise --cutoff, "
+            "allow a --gap, or use --objective quality."
+        ]
 
 
 class LengthMeasure(Measure):
     """Lengths at a deadline, in percent."""
 
-    cost_key, effect_key = "excess", "gain"
     cost_name, effect_name = "excess", "gain"
     effect_title = "gain (%)"
     lead = "shorter tours"
@@ -119,48 +105,46 @@ class LengthMeasure(Measure):
     terms: Sequence[tuple[str, str]] = (
         ("deadline", "The time that each run has."),
         ("excess", "By how much a tour is longer than the best known for its instance."),
-        ("gain", "By how much tours are shorter than the baseline's, on the same instances."),
-        ("95% interval", "A t-interval over instances on log lengths, widened for skew."),
+        ("gain", "By how much tours are shorter than the reference's, on the same instances."),
+        ("95% interval", "Over instances on log lengths, widened for the test's looks and skew."),
     )
     crash_rule = "count as worse than any tour"
+    counts_solved = False
 
     def of_ratio(self, ratio: float) -> float:
         return self.factor * share_saved(ratio)
-
-    def of_cost(self, cost: float) -> float:
-        return self.factor * math.expm1(cost)
 
     def cost_title(self, clock_unit: str) -> str:
         return f"{self.cost_name} (%)"
 
     def cost_text(self, cost: float) -> str:
-        return self.effect_text(cost)
+        return self.effect_text(self.factor * cost)
 
-    def effect_text(self, effect: float) -> str:
-        size = round(abs(effect), 8)
+    def effect_text(self, value: float) -> str:
+        size = round(abs(value), 8)
         digits = 2 if size >= 0.1 or size == 0 else 3 if size >= 0.01 else 4
-        return f"{effect:z.{digits}f}%"
+        return f"{value:z.{digits}f}%"
 
-    def headline(self, effect: float) -> str:
-        return self.effect_text(effect)
+    def headline(self, effect: Effect) -> str:
+        return self.effect_text(self.value(effect))
 
-    def bounds(self, row: object, prefix: str = "", suffix: str = "") -> str:
-        return self.interval_text(self.interval(row, prefix, suffix))
-
-    def of(self, name: str) -> str:
-        return f"{name} gives tours"
-
-    def than(self, effect: float, other: str) -> str:
-        how = "longer" if effect < 0 else "shorter"
-        return f"{self.effect_text(abs(effect))} {how} than {other}"
-
-    def claim(self, row: object, other: str, prefix: str = "", suffix: str = "") -> str:
+    def claim(self, subject: str, effect: Effect, other: str) -> str:
         """The interval has the sign of the words: after "longer", above 0 is longer."""
-        effect, ends = self.effect(row, prefix, suffix), self.interval(row, prefix, suffix)
-        if not effect < 0 or ends is None:
-            return super().claim(row, other, prefix, suffix)
-        longer = self.interval_text((-ends[1], -ends[0]))
-        return f"{self.than(effect, other)} (95% interval {longer})"
+        value, ends, how = self.value(effect), self.interval(effect), "shorter"
+        if value < 0:
+            value, ends, how = -value, ends and (-ends[1], -ends[0]), "longer"
+        return (
+            f"{subject} gives tours {self.effect_text(value)} {how} than {other} "
+            f"(95% interval {self.interval_text(ends)})"
+        )
+
+    def futile(self, sides: Sequence[Performance]) -> list[str]:
+        if any(side.cost for side in sides):
+            return []
+        return [
+            "Every run ended at the best length known: the deadline is so long that nothing "
+            "differs. Shorten it, or use --objective par10."
+        ]
 
 
 class AnytimeMeasure(LengthMeasure):
@@ -174,28 +158,11 @@ def timeouts_text(count: int | None) -> str:
     return f"; rests on {counted(count, 'timeout')}" if count else ""
 
 
-def _field(row: object, key: str) -> Any:
-    return row.get(key) if isinstance(row, Mapping) else getattr(row, key, None)
-
-
-TIMES, LENGTHS = Measure(), LengthMeasure()
-MEASURES = {"par10": TIMES, "quality": LENGTHS, "anytime": AnytimeMeasure()}
+LENGTHS = LengthMeasure()
+MEASURES = {"par10": Measure(), "quality": LENGTHS, "anytime": AnytimeMeasure()}
 """By the objective's name."""
 
 
 def measure_of(records: Records) -> Measure:
     """That of a folder's objective."""
     return MEASURES[records.objective.name]
-
-
-def shown_points(result: Sweep) -> pd.DataFrame:
-    """The curves, with `cost` and `effect` and their ends in the units shown."""
-    measure, points = MEASURES[result.objective], result.curves
-    keys = {"cost": measure.cost_key, "effect": measure.effect_key}
-    return points.assign(
-        **{
-            name + end: measure.factor * points[keys[name] + end]
-            for name in keys
-            for end in ("", "_low", "_high")
-        }
-    )

@@ -1,13 +1,9 @@
-"""A study's selector in plain words. A row is a `SelectorResult`, or the same from JSON."""
+"""A study's selector in plain words."""
 
-from collections.abc import Mapping
-from typing import Any
-
-from eaxtune.instances.split import MIN_TEST_INSTANCES
-from eaxtune.report.measures import Measure
-from eaxtune.store.jsontext import plain
-
-Row = Mapping[str, Any]
+from eaxtune.report.measures import MEASURES
+from eaxtune.scoring.fields import effect_in
+from eaxtune.scoring.objective import Objective
+from eaxtune.studies.result import SelectorResult
 
 _MEANINGS = {
     "duplicate_share": "the share of duplicate cities",
@@ -27,51 +23,34 @@ _MEANINGS = {
 _COUNTS = {"log_cities": "cities", "log_clusters": "clusters"}
 
 
-def rule_lines(selector: Row) -> list[tuple[str, str]]:
+def rule_lines(selector: SelectorResult) -> list[tuple[str, str]]:
     """Each condition, and the configuration to use under it."""
     lines = []
-    for rule in plain(selector["rules"]):
-        bounds = [_bound(name, value, True) for name, value in rule["above"].items()]
-        bounds += [_bound(name, value, False) for name, value in rule["at_most"].items()]
-        lines.append((f"if {', and '.join(bounds)}" if bounds else "always", rule["use"]))
+    for rule in selector.rules:
+        bounds = [_bound(name, value, True) for name, value in rule.above.items()]
+        bounds += [_bound(name, value, False) for name, value in rule.at_most.items()]
+        lines.append((f"if {', and '.join(bounds)}" if bounds else "always", rule.use))
     rest = "otherwise, or if it is unlike any training instance" if lines else "always"
-    return [*lines, (rest, selector["single_best_config"])]
+    return [*lines, (rest, selector.single_best_config)]
 
 
-def selector_text(measure: Measure, selector: Row) -> str:
+def selector_text(objective: Objective, selector: SelectorResult) -> str:
     """Its rule, and how it did beside the single best and the oracle."""
     rule = "; ".join(f"{use} {condition}" for condition, use in rule_lines(selector))
-    start = f"The selector picks {rule}. " if selector["rules"] else ""
-    return start + selector_outcome(measure, selector)
+    start = f"The selector picks {rule}. " if selector.rules else ""
+    return start + selector_outcome(objective, selector)
 
 
-def selector_outcome(measure: Measure, selector: Row) -> str:
+def selector_outcome(objective: Objective, selector: SelectorResult) -> str:
     """The same without the rule."""
-    best = f"the single best, {selector['single_best_config']}"
-    if selector["rules"]:
-        luck = ", which could be luck" * (selector["firm_verdict"] == "no-difference")
-        text = f"On held-out instances {measure.of('it')} {measure.claim(selector, best)}{luck}."
-    else:
-        text = f"The selector always picks {best}, {_why_none(measure, selector)}."
-    if len(selector["portfolio"]) == 1:
-        return text
-    oracle = measure.claim(selector, "the single best", "oracle_")
-    text += f" {measure.of('An oracle, which knows each instance from other seeds,')} {oracle}."
-    if selector["rules"] and selector["gap_closed"] is not None:
-        text += f" The selector closes {selector['gap_closed']:.0%} of that gap."
+    measure, best = MEASURES[objective.name], selector.single_best_config
+    if not selector.rules:
+        return f"No rule gained in training, so the selector always picks {best}."
+    claim = measure.claim("it", effect_in(selector, objective), f"always using {best}")
+    text = f"On held-out instances {claim}."
+    if selector.gap_closed is not None:
+        text += f" That is {selector.gap_closed:.0%} of what an oracle gains."
     return text
-
-
-def _why_none(measure: Measure, selector: Row) -> str:
-    if len(selector["portfolio"]) == 1:
-        return "as no search found another configuration"
-    if measure.interval(selector, "cv_") is None:
-        return f"as a rule needs {MIN_TEST_INSTANCES} training instances"
-    effect = measure.effect_text(measure.effect(selector, "cv_"))
-    return (
-        f"as cross-validation showed no gain for a rule: a {measure.effect_name} of {effect} "
-        f"({measure.spread(selector, 'cv_')})"
-    )
 
 
 def _bound(name: str, value: float, above: bool) -> str:

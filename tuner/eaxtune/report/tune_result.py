@@ -2,27 +2,30 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, get_args
-
-from pydantic import TypeAdapter
+from typing import Any, Literal, cast
 
 from eaxtune.experiment.catching_up import read_catch_up
-from eaxtune.experiment.paired import PairedRuns, Score, cost_fields, effect_fields
-from eaxtune.experiment.records import Records, read_summary
-from eaxtune.experiment.validation import read_validation
+from eaxtune.experiment.held_out import Tested
+from eaxtune.experiment.questions import tuning_test
+from eaxtune.experiment.records import Records
 from eaxtune.optima.findings import Finding
+from eaxtune.report.advice import advice_text, catch_up_text, doubts, next_step, typical_text
 from eaxtune.report.measures import measure_of
-from eaxtune.report.tune_advice import Contender, TuningAdvice, tuning_advice
-from eaxtune.report.wording import all_tied, catch_up_text, doubted_targets, verdict_text
+from eaxtune.report.wording import baseline_name, compare_line
+from eaxtune.scoring.advice import Conclusion
+from eaxtune.scoring.fields import cost_fields, effect_fields, typical_fields
+from eaxtune.scoring.sequential import Needs
 from eaxtune.scoring.statistics import Verdict
 from eaxtune.search.loop import SEARCH
-from eaxtune.solvers.solver import Configuration, Solver
+from eaxtune.solvers.solver import Configuration
 from eaxtune.store.jsontext import plain
 from eaxtune.store.record import status_counts
 from eaxtune.store.state import TuneState, TuningLook
+from eaxtune.text import capitalized, counted
+
+Contender = Literal["baseline", "incumbent", "auto"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,7 +60,7 @@ class Validation:
     baseline_matched: bool | None = None
     """If false, it needs more than that."""
     auto_par10: float | None = None
-    """None, like all below, in a folder whose validation did not include `auto`."""
+    """None, like all that follow with `auto` in their names, if it did not run."""
     auto_solved: int | None = None
     auto_crashed: int | None = None
     speedup_over_auto: float | None = None
@@ -67,6 +70,11 @@ class Validation:
     auto_excess: float | None = None
     gain_over_auto: float | None = None
     gain_over_auto_ci: tuple[float, float] | None = None
+    typical_speedup_over_auto: float | None = None
+    typical_speedup_over_auto_ci: tuple[float, float] | None = None
+    typical_speedup: float
+    """The geometric mean of the instances' speed-ups over the baseline."""
+    typical_speedup_ci: tuple[float, float] | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,107 +111,53 @@ class TuneResult:
     """Of the folder that it was started from. They are in no other count."""
     advice: str = ""
     """Whether to use the incumbent in place of `auto`, or of a baseline that was named."""
+    conclusion: Conclusion
+    margin: float
+    needs: Needs | None
+    next_step: str
+    """What an undecided test would take, with the command that goes on."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         return plain(self)
 
     def __str__(self) -> str:
-        return f"{self.advice}\nVerdict: {self.verdict}. {self.explanation}"
-
-
-def contenders(records: Records[TuneState], look: TuningLook) -> dict[str, Configuration]:
-    """The configurations that meet the test instances in one look, with the baseline first."""
-    values = {"baseline": records.state.baseline, "incumbent": look.incumbent, "auto": look.auto}
-    return {
-        name: records.solver.configuration(each)
-        for name, each in values.items()
-        if each is not None
-    }
+        return "\n".join(filter(None, (self.advice, self.explanation, self.next_step)))
 
 
 def tune_result(records: Records[TuneState]) -> TuneResult | None:
-    """The result of the latest complete validation, or None if there is none."""
-    for look in reversed(records.state.looks):
-        configs = contenders(records, look)
-        if tested := read_validation(records, configs.values()):
-            table = {score.name: score for score in tested.scores(configs)}
-            advice = tuning_advice(records, tested, configs)
-            return _result(records, look, table, _validation(records, table, tested), advice)
-    return None
+    """The result of the latest complete test, or None if there is none."""
+    found = tuning_test(records)
+    return found and result_of(records, *found)
 
 
-def summarised_result(folder: Path, state: TuneState, solver: Solver) -> TuneResult | None:
-    """The same from summary.json, unless that is missing, damaged or of an earlier look."""
-    summary: dict[str, Any] = (read_summary(folder) or {}) | {"objective": state.scored_by}
-    try:
-        values = {spec.name: summary[spec.name] for spec in fields(TuneResult)}
-        for name in get_args(Contender):
-            values[name] = values[name] and solver.configuration(values[name])
-        values["out"], values["target_findings"] = folder, state.target_findings
-        known = {key: value for key, value in dict(values["test"]).items() if value is not None}
-        values["test"] = test = TypeAdapter(Validation).validate_python(known)
-    except (KeyError, TypeError, ValueError):
-        return None
-    return TuneResult(**values) if test.looks == state.looks_taken else None
-
-
-def _validation(
-    records: Records[TuneState], table: Mapping[str, Score], tested: PairedRuns
-) -> Validation:
-    baseline, incumbent = table["baseline"], table["incumbent"]
-    state, catch_up = records.state, None
-    if incumbent.verdict == "better" and not records.objective.needs_target:
-        catch_up = read_catch_up(records, tested, baseline.config, incumbent.config)
-    distinct = {score.config.id: score for score in (baseline, incumbent)}.values()
-    test = Validation(
-        instances=len(state.hashes("test")),
-        seeds=state.test_seeds or 0,
-        runs=sum(score.runs for score in distinct),
-        **cost_fields(baseline, "baseline_") | cost_fields(incumbent, "incumbent_"),
-        baseline_solved=baseline.solved,
-        incumbent_solved=incumbent.solved,
-        crashed=sum(score.crashed for score in distinct),
-        **effect_fields(incumbent),
-        baseline_needs=catch_up.seconds if catch_up else None,
-        baseline_matched=catch_up.matched if catch_up else None,
-        median_speedup=incumbent.median_speedup,
-        underpowered=incumbent.underpowered,
-        looks=state.looks_taken,
+def result_of(records: Records[TuneState], look: TuningLook, tested: Tested) -> TuneResult:
+    """The same, given that test."""
+    state, runs, configs, advice = (
+        records.state,
+        records.runs,
+        tested.question.configs,
+        tested.advice,
     )
-    if "auto" not in table:
-        return test
-    auto, gain = tested.scores({name: table[name].config for name in ("auto", "incumbent")})
-    return replace(
-        test,
-        **cost_fields(auto, "auto_") | effect_fields(gain, suffix="_over_auto"),
-        auto_solved=auto.solved,
-        auto_crashed=auto.crashed,
-        verdict_over_auto=gain.verdict,
-    )
-
-
-def _result(
-    records: Records[TuneState],
-    look: TuningLook,
-    table: Mapping[str, Score],
-    test: Validation,
-    advice: TuningAdvice,
-) -> TuneResult:
-    incumbent, state, runs = table["incumbent"], records.state, records.runs
     searched = [run for run in runs if run.phase == SEARCH][: look.search_runs]
     solver_seconds = sum(run.wall_seconds for run in searched)
-    trained = {run.instance_hash for run in runs if run.config.id == incumbent.config.id}
+    trained = {run.instance_hash for run in runs if run.config.id == configs["incumbent"].id}
     trained.update(look.met_earlier)
+    test = validation(records, tested, "incumbent", state.looks_taken)
+    afresh = compare_line(records, configs[advice.reference], records.quoted("tuned.toml"))
     return TuneResult(
         out=records.path,
-        verdict=incumbent.verdict,
-        explanation=_explanation(records, table, test),
-        recommended=advice.recommended,
-        advice=advice.sentence,
-        incumbent=incumbent.config,
-        baseline=table["baseline"].config,
-        auto=table["auto"].config if "auto" in table else None,
+        conclusion=advice.conclusion,
+        recommended=cast(Contender, advice.use),
+        advice=advice_text(advice, names_in(records), "the search found nothing better"),
+        margin=advice.margin,
+        needs=tested.needs,
+        next_step=next_step(records, tested, afresh),
+        verdict=tested.compare("baseline", "incumbent").effect.verdict,
+        explanation=" ".join([*findings(records, tested, test), *doubts(records, tested)]),
+        incumbent=configs["incumbent"],
+        baseline=configs["baseline"],
+        auto=configs.get("auto"),
         test=test,
         runs=len(searched),
         total_runs=len(runs),
@@ -223,67 +177,65 @@ def _result(
     )
 
 
-def _explanation(records: Records[TuneState], table: Mapping[str, Score], test: Validation) -> str:
-    baseline, incumbent, measure = table["baseline"], table["incumbent"], measure_of(records)
-    if incumbent.config.id == baseline.config.id:
-        sentences = ["The search found nothing better than the baseline."]
-        sentences += ["The test set is also underpowered."] * test.underpowered
-    else:
-        sentences = [verdict_text(measure, incumbent.verdict, test, test.instances)]
-    sentences += catch_up_text(test.baseline_needs, test.baseline_matched, records.cutoff)
-    if "auto" in table:
-        configs = baseline.config, incumbent.config, table["auto"].config
-        sentences.append(auto_text(records, *configs, test))
-    sentences += faults(records, test)
-    if test.looks > 1:
-        sentences.append(
-            f"The test set has been looked at {test.looks} times, which the interval does not "
-            "allow for."
-        )
-    return " ".join(sentences)
-
-
-def faults(records: Records[TuneState], test: Validation) -> list[str]:
-    """A sentence for each thing that went wrong in the test runs."""
-    measure = measure_of(records)
-    none_solved = test.baseline_solved == test.incumbent_solved == 0 and not test.auto_solved
-    sentences = {
-        "No test run reached its target, so the cutoff is too short to tell.": (
-            none_solved and records.objective.needs_target
-        ),
-        f"{test.crashed} of {test.runs} test runs crashed, and {measure.crash_rule}.": test.crashed,
-        f"{test.auto_crashed} of auto's runs crashed, and {measure.crash_rule}.": test.auto_crashed,
-    }
-    return [
-        *(text for text, applies in sentences.items() if applies),
-        *all_tied(measure, (test.baseline_excess, test.incumbent_excess, test.auto_excess)),
-        *doubted_targets(records.state.target_findings),
-        *records.state.leaks,
-    ]
-
-
-def auto_text(
-    records: Records[TuneState],
-    baseline: Configuration,
-    incumbent: Configuration,
-    auto: Configuration,
-    test: Validation,
-) -> str:
-    """One sentence on whether the tuning gained over what ships."""
-    measure, shipped = measure_of(records), auto.id == records.solver.presets["auto"].id
-    name = "the shipped preset auto" if shipped else "another release's auto"
-    if auto.id == baseline.id:
-        return f"The baseline is {name}."
-    if auto.id == incumbent.id:
-        return f"The search chose {name}, having found nothing better."
-    subject = "The baseline" if incumbent.id == baseline.id else "The tuned configuration"
-    if math.isnan(measure.effect(test, suffix="_over_auto")):
-        return f"Neither {subject.lower()} nor {name} reached a target."
-    if test.verdict_over_auto == "better":
-        return f"{measure.of(subject)} {measure.claim(test, name, suffix='_over_auto')}."
-    how = (
-        f"is {measure.worse} than" if test.verdict_over_auto == "worse" else "is not shown to beat"
+def validation(records: Records, tested: Tested, tuned: str, looks: int) -> Validation:
+    """The configuration called `tuned` against the baseline and `auto`, as flat keys."""
+    first = tested.compare("baseline", tuned)
+    baseline, incumbent, catch_up = first.reference, first.candidate, read_catch_up(records, first)
+    distinct = [baseline] if first.is_trivial else [baseline, incumbent]
+    test = Validation(
+        instances=first.instances,
+        seeds=tested.test.seeds,
+        runs=sum(len(side.runs) for side in distinct),
+        **cost_fields(baseline, "baseline") | cost_fields(incumbent, "incumbent"),
+        baseline_solved=baseline.solved,
+        incumbent_solved=incumbent.solved,
+        crashed=sum(side.crashed for side in distinct),
+        **effect_fields(first) | typical_fields(first),
+        baseline_needs=catch_up.seconds if catch_up else None,
+        baseline_matched=catch_up.matched if catch_up else None,
+        median_speedup=first.speedup.median,
+        underpowered=first.underpowered,
+        looks=looks,
     )
-    effect = measure.effect_text(measure.effect(test, suffix="_over_auto"))
-    spread = measure.spread(test, suffix="_over_auto")
-    return f"{subject} {how} {name}: a {measure.effect_name} of {effect} ({spread})."
+    if "auto" not in tested.question.configs:
+        return test
+    second = tested.compare("auto", tuned)
+    return replace(
+        test,
+        **cost_fields(second.reference, "auto"),
+        **effect_fields(second, "auto") | typical_fields(second, "auto"),
+        auto_solved=second.reference.solved,
+        auto_crashed=second.reference.crashed,
+        verdict_over_auto=second.effect.verdict,
+    )
+
+
+def names_in(records: Records) -> dict[str, str]:
+    """What to call each `Contender` in a sentence."""
+    baseline = baseline_name(records, records.baseline)
+    return {"baseline": baseline, "auto": "auto", "incumbent": "the tuned configuration"}
+
+
+def findings(records: Records, tested: Tested, test: Validation) -> list[str]:
+    """What the test has shown besides the advice."""
+    advice, configs, names = tested.advice, tested.question.configs, names_in(records)
+    sentences = [
+        f"The test had {counted(test.instances, 'held-out instance')}, with "
+        f"{counted(test.seeds, 'run')} on each.",
+        *typical_text(advice.comparison),
+    ]
+    said = (
+        {configs[advice.reference].id}
+        if advice.candidate in ("incumbent", advice.reference)
+        else set()
+    )
+    for name in (name for name in ("auto", "baseline") if name in configs):
+        comparison = tested.compare(name, "incumbent")
+        if configs[name].id not in said:
+            claim = measure_of(records).claim(names["incumbent"], comparison.effect, names[name])
+            same = f"The search chose {names[name]}"
+            sentences.append(f"{same if comparison.is_trivial else capitalized(claim)}.")
+        said.add(configs[name].id)
+    if configs.get("auto", shipped := records.solver.presets["auto"]).id != shipped.id:
+        sentences.append("The auto that ran is that of another release.")
+    return sentences + catch_up_text(test.baseline_needs, test.baseline_matched, records.cutoff)

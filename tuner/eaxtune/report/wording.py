@@ -1,25 +1,16 @@
-"""Results in plain words."""
+"""Configurations in plain words, and the commands that use them."""
 
-import math
 import shlex
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Self
 
 from eax.parameters import Value
-from eaxtune.experiment.paired import Score
 from eaxtune.experiment.records import Records
-from eaxtune.instances.split import MIN_TEST_INSTANCES
-from eaxtune.optima.findings import Finding
-from eaxtune.report.measures import TIMES, Measure
 from eaxtune.report.programs import use_of
-from eaxtune.scenario.durations import show
 from eaxtune.scoring.objective import OBJECTIVES
 from eaxtune.solvers.outside.program import ProgramConfig
 from eaxtune.solvers.solver import Configuration, Solver, config_name, differing_values
 from eaxtune.store.state import State
-from eaxtune.text import counted
-
-_NAMES_SHOWN = 5
 
 
 def differing_rows(configs: Sequence[Configuration]) -> list[tuple[Value, ...]]:
@@ -80,60 +71,14 @@ def baseline_name(folder: Records, config: Configuration) -> str:
     return f"{name} EAX" if name in folder.solver.presets else "the baseline"
 
 
-def verdict_text(measure: Measure, verdict: str, row: object, instances: int) -> str:
-    """What a validation on held-out instances has shown, and no more."""
-    where, spread = f"On {instances} held-out instances", measure.spread(row)
-    effect = measure.effect_text(measure.effect(row))
-    if math.isnan(measure.effect(row)):
-        return f"{where} neither it nor the baseline reached a target."
-    if verdict == "better":
-        return f"{where} {measure.of('it')} {measure.claim(row, 'the baseline')}."
-    if verdict == "worse":
-        how_much = f"a {measure.effect_name} of {effect} ({spread})"
-        return f"{where} it is {measure.worse} than the baseline: {how_much}."
-    measured = f"{where} the {measure.effect_name} is {effect} ({spread})"
-    if instances < MIN_TEST_INSTANCES:
-        return (
-            f"{measured}, but the test is underpowered: a verdict needs {MIN_TEST_INSTANCES} test "
-            f"instances, or {2 * MIN_TEST_INSTANCES} in all when they are split in half."
-        )
-    return f"{measured}, which could be luck. More instances or a larger budget may settle it."
-
-
-def catch_up_text(seconds: float | None, matched: bool | None, deadline: float) -> list[str]:
-    """A sentence on the time that the baseline needs for tours as short, if that was measured."""
-    if seconds is None:
-        return []
-    about = "about" if matched else "more than"
-    return [
-        f"To match them, the baseline needs {about} {show(seconds)}, which is "
-        f"{seconds / deadline:.2g} times the deadline."
-    ]
-
-
-def all_tied(measure: Measure, excesses: Iterable[float | None]) -> list[str]:
-    """A sentence, if every run at a deadline ended at the best length known."""
-    if measure is TIMES or any(excesses):
-        return []
-    return [
-        "Every run ended at the best length known: the deadline is so long that nothing differs. "
-        "Shorten it, or use --objective par10."
-    ]
-
-
-def doubted_targets(findings: Iterable[Finding]) -> list[str]:
-    """A sentence on the targets in force that no run is known to reach, if there are any."""
-    names = [finding.instance for finding in findings if not finding.replaced]
-    if not names:
-        return []
-    shown = ", ".join(names[:_NAMES_SHOWN]) + ", ..." * (len(names) > _NAMES_SHOWN)
-    return [
-        f"This rests on {counted(len(names), 'target')} that may be wrong ({shown}). Misses "
-        "there count against every configuration, which can hide a real difference."
-    ]
-
-
-def lengths_tell_more(measure: Measure, scores: Sequence[Score]) -> bool:
-    """Where most runs time out, their times are mostly penalties."""
-    solved, runs = sum(each.solved for each in scores), sum(each.runs for each in scores)
-    return measure is TIMES and 2 * solved < runs
+def compare_line(folder: Records, reference: Configuration, file: str) -> str:
+    """The command that tests the export in the quoted `file` on other instances."""
+    state, have = folder.state, config_name(reference, folder.solver)
+    if state.programs or have not in folder.solver.presets:
+        have = "BASELINE"
+    words = [f"eaxtune compare MORE-INSTANCES --config {have} --config {file}"]
+    words += ["--solver SOLVER"] * bool(state.programs) + ["--open"] * state.open
+    words += [f"--objective {state.scored_by} --cutoff {folder.cutoff:g} --clock {state.clock}"]
+    words += [f"--gap {state.gap:g}"] * bool(state.gap)
+    words += [f"--threads {state.threads}"] * (state.threads > 1)
+    return " ".join([*words, f"--margin {100 * folder.margin:g}%"])

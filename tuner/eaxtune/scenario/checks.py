@@ -82,6 +82,13 @@ def positive_share(value: Any, key: str) -> float:
     return share(value, key)
 
 
+def margin(value: Any, key: str) -> float:
+    """A gain. Above 1 it must be a percentage, since 20 is more likely to mean 20%."""
+    if not 0 <= (number := _fraction(value)) < math.inf or _number(value) > 1:
+        raise InputError(f"{key} must be a gain like '20%' or 0.2, not {value!r}.")
+    return number
+
+
 def positive(value: Any, key: str) -> float:
     """A finite number above 0."""
     if not 0 < _number(value) < math.inf:

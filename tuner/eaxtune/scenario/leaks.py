@@ -1,4 +1,4 @@
-"""Warning of an exported configuration that is to be judged on instances it was trained on."""
+"""Keeping an exported configuration from being judged on instances that it was trained on."""
 
 import warnings
 from collections.abc import Iterable, Sequence
@@ -14,23 +14,29 @@ TRAINED_ON = "trained_on"
 """The key of an export's provenance."""
 
 
-def warn_of_leaks(
-    sources: Iterable[object], members: Sequence[Member], solver: Solver
-) -> list[str]:
-    """Of each source that is an export trained on some of the `members`. Returns the warnings."""
-    sentences = []
+def without_leaks(
+    sources: Iterable[object], members: Sequence[Member], solver: Solver, keep: bool = False
+) -> tuple[list[Member], list[str]]:
+    """The members that no export among `sources` was trained on, and a sentence for each that was.
+
+    If told to `keep` them, or if none is left, all are returned, with a warning.
+    """
+    seen: dict[object, list[Member]] = {}
     for source in sources:
-        if not source or not isinstance(source, str | PathLike) or source in solver.presets:
-            continue
-        known = _trained_on(source)
-        if seen := [each.name for each in members if known & {each.hash, each.fingerprint}]:
-            sentences.append(
-                f"{source} was trained on {len(seen)} of the {len(members)} instances that it is "
-                f"tested on, such as {seen[0]}, which flatters it. --from its run folder keeps "
-                "that tuning's split."
-            )
-            warnings.warn(sentences[-1], InputWarning, stacklevel=3)
-    return sentences
+        if source and isinstance(source, str | PathLike) and source not in solver.presets:
+            known = _trained_on(source)
+            seen[source] = [each for each in members if known & {each.hash, each.fingerprint}]
+    leaked = {each.hash for own in seen.values() for each in own}
+    clean = [] if keep else [each for each in members if each.hash not in leaked]
+    sentences = [
+        f"{source} was trained on {len(own)} of the {len(members)} instances, such as "
+        f"{own[0].name}, " + ("so the test leaves those out." if clean else "which flatters it.")
+        for source, own in seen.items()
+        if own
+    ]
+    for sentence in [] if clean else sentences:
+        warnings.warn(sentence, InputWarning, stacklevel=3)
+    return clean or list(members), sentences
 
 
 def _trained_on(source: str | PathLike[str]) -> set[str]:

@@ -103,6 +103,14 @@ class Settings:
     test_seeds: int | None = _setting(
         None, whole(1, 10_000), "Runs on each test instance.  [default: 1 to 10]", _PLANNING, "N",
     )
+    margin: float | None = _setting(
+        None, checks.margin, "The least gain that matters.  [default: 20%, or 0.02% for lengths]",
+        (*_SEARCHING, "compare"), "GAIN", shared=True,
+    )
+    test_budget: float | None = _setting(
+        None, to_seconds, "Most wall time of the test; more lets an undecided one go on.",
+        (*_SEARCHING, "compare"), "T",
+    )
     start_from: Path | None = _setting(
         None, checks.path, "Keep the split of this earlier run folder; a search goes on from it.",
         (*_SEARCHING, "compare"), "DIR", flag="--from",

@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-from eaxtune.scoring.statistics import Verdict
-
 ALPHA = 0.05
 
 
@@ -14,8 +12,3 @@ def holm(p_values: Sequence[float]) -> list[float]:
         highest = max(highest, min(1.0, (len(p_values) - rank) * p_values[place]))
         adjusted[place] = highest
     return adjusted
-
-
-def corrected_verdict(verdict: Verdict, p_adjusted: float) -> Verdict:
-    """The verdict of one comparison, if it survives the correction for all the others."""
-    return verdict if p_adjusted < ALPHA else "no-difference"

@@ -6,8 +6,9 @@ A cost is the log of a length, so that the difference of two needs no optimum.
 import math
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Literal
 
-from eaxtune.scoring.statistics import Effect, Unseen, length_ratio
+from eaxtune.scoring.statistics import RISK, Effect, Unseen, length_ratio
 from eaxtune.solvers.solver import Hurdle
 from eaxtune.store.record import Run
 
@@ -29,7 +30,14 @@ class Quality:
     name = "quality"
     needs_target = False
     resolution: float | None = 1e-5
-    worthwhile = 1.0001
+    worthwhile, margin = 1.0001, 0.0002
+    cost_key: Literal["par10", "excess"] = "excess"
+    effect_key: Literal["speedup", "gain"] = "gain"
+    search_runs, run_share = 500, 1.0
+
+    def test_seeds(self, instances: int) -> int:
+        """Lengths are less noisy than times."""
+        return min(math.ceil(60 / instances), 4)
 
     def cost(self, run: Run, cutoff: float | None = None) -> float:
         """A capped run keeps the length that it was stopped at."""
@@ -38,7 +46,10 @@ class Quality:
     def above_best(self, cost: float, best_length: float) -> float:
         return _CRASH if math.isinf(cost) else min(max(cost - _log(best_length), 0.0), _CRASH)
 
-    def log_level(self, mean_cost: float) -> float:
+    def published(self, cost: float) -> float:
+        return math.expm1(cost)
+
+    def log_cost(self, mean_cost: float) -> float:
         return mean_cost
 
     def cap(self, affordable: float, cutoff: float, again: bool) -> float:
@@ -54,13 +65,24 @@ class Quality:
         )
         return tuple(each for each in hurdles if each.time < cutoff and each.length < math.inf)
 
+    def delay(self, run: Run, seconds: float) -> float:
+        """A second is priced at what the run's second half gained by one."""
+        if not run.length or not run.deadline:
+            return 0.0
+        half = run.deadline / 2
+        return seconds / half * math.log(max(length_so_far(run, half) / run.length, 1))
+
     def unseen(self, runs: Sequence[Run]) -> float:
         return 0.0
 
     def compare(
-        self, baseline: Sequence[float], other: Sequence[float], unseen: Unseen = (0, 0)
+        self,
+        baseline: Sequence[float],
+        other: Sequence[float],
+        unseen: Unseen = (0, 0),
+        risk: float = RISK,
     ) -> Effect:
-        return length_ratio(baseline, other)
+        return length_ratio(baseline, other, risk)
 
 
 class Anytime(Quality):

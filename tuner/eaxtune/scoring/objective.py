@@ -1,11 +1,11 @@
 """The objective's seam: what a run costs, how it may be capped, how two configurations compare."""
 
 from collections.abc import Mapping, Sequence
-from typing import Protocol
+from typing import Literal, Protocol
 
 from eaxtune.scoring.lengths import ANYTIME, QUALITY
 from eaxtune.scoring.par10 import PAR10
-from eaxtune.scoring.statistics import Effect, Unseen
+from eaxtune.scoring.statistics import RISK, Effect, Unseen
 from eaxtune.solvers.solver import Hurdle
 from eaxtune.store.record import Run
 
@@ -21,6 +21,18 @@ class Objective(Protocol):
     same instance, and differences below this are of no interest."""
     worthwhile: float
     """The least ratio that is worth a second configuration."""
+    margin: float
+    """The least gain that matters, unless the user names one."""
+    cost_key: Literal["par10", "excess"]
+    effect_key: Literal["speedup", "gain"]
+    """What results call its cost and its `Effect`."""
+    search_runs: int
+    """How many make a useful search."""
+    run_share: float
+    """The time of a tuned configuration's run, over that of the baseline's."""
+
+    def test_seeds(self, instances: int) -> int:
+        """The default for a test that has only so many instances."""
 
     def cost(self, run: Run, cutoff: float | None = None) -> float:
         """It depends on no other run. A run that had a cap needs the full `cutoff`."""
@@ -28,7 +40,10 @@ class Objective(Protocol):
     def above_best(self, cost: float, best_length: float) -> float:
         """The cost, finite and never negative, given the instance's shortest known tour."""
 
-    def log_level(self, mean_cost: float) -> float:
+    def published(self, cost: float) -> float:
+        """A mean of `above_best`, as results give it under `cost_key`."""
+
+    def log_cost(self, mean_cost: float) -> float:
         """The scale on which the difference of two mean costs is the log of their `Effect`."""
 
     def cap(self, affordable: float, cutoff: float, again: bool) -> float:
@@ -40,11 +55,18 @@ class Objective(Protocol):
     def hurdles(self, cap: float, cutoff: float, rivals: Sequence[Run]) -> tuple[Hurdle, ...]:
         """What a run must clear to go on past its `cap`, given the incumbent's runs there."""
 
+    def delay(self, run: Run, seconds: float) -> float:
+        """What it would add to the run's cost to start so much later."""
+
     def unseen(self, runs: Sequence[Run]) -> float:
         """What bad luck could add to the mean of these uncapped runs on one instance."""
 
     def compare(
-        self, baseline: Sequence[float], other: Sequence[float], unseen: Unseen = (0, 0)
+        self,
+        baseline: Sequence[float],
+        other: Sequence[float],
+        unseen: Unseen = (0, 0),
+        risk: float = RISK,
     ) -> Effect:
         """From each one's mean of `above_best` on each instance, in the same order.
 

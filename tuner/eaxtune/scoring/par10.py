@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from eaxtune.scoring.statistics import Effect, Unseen, speedup
+from eaxtune.scoring.statistics import RISK, Effect, Unseen, speedup
 from eaxtune.solvers.solver import Hurdle
 from eaxtune.store.record import Run
 
@@ -24,7 +25,13 @@ class Par10:
     name = "par10"
     needs_target = True
     resolution: float | None = None
-    worthwhile = 1.05
+    worthwhile, margin = 1.05, 0.2
+    cost_key: Literal["par10", "excess"] = "par10"
+    effect_key: Literal["speedup", "gain"] = "speedup"
+    search_runs, run_share = 1500, 0.6
+
+    def test_seeds(self, instances: int) -> int:
+        return min(max(math.ceil(200 / instances), 3), 10)
 
     def cost(self, run: Run, cutoff: float | None = None) -> float:
         """For a capped run it is a lower bound."""
@@ -35,7 +42,10 @@ class Par10:
     def above_best(self, cost: float, best_length: float) -> float:
         return cost
 
-    def log_level(self, mean_cost: float) -> float:
+    def published(self, cost: float) -> float:
+        return cost
+
+    def log_cost(self, mean_cost: float) -> float:
         return math.log(max(mean_cost, _SHORTEST))
 
     def cap(self, affordable: float, cutoff: float, again: bool) -> float:
@@ -44,15 +54,22 @@ class Par10:
     def hurdles(self, cap: float, cutoff: float, rivals: Sequence[Run]) -> tuple[Hurdle, ...]:
         return ()
 
+    def delay(self, run: Run, seconds: float) -> float:
+        return seconds
+
     def unseen(self, runs: Sequence[Run]) -> float:
         return max(
             unseen_penalty(self.cost(run), run.cutoff or math.nan, len(runs)) for run in runs
         )
 
     def compare(
-        self, baseline: Sequence[float], other: Sequence[float], unseen: Unseen = (0, 0)
+        self,
+        baseline: Sequence[float],
+        other: Sequence[float],
+        unseen: Unseen = (0, 0),
+        risk: float = RISK,
     ) -> Effect:
-        return speedup(baseline, other, unseen)
+        return speedup(baseline, other, unseen, risk)
 
 
 PAR10 = Par10()

@@ -10,7 +10,8 @@ from scipy.special import stdtr, stdtrit
 
 from eaxtune.instances.split import MIN_TEST_INSTANCES
 
-_CONFIDENCE = 0.95
+RISK = 0.025
+"""The chance that an interval may miss the truth on each side."""
 _LEAST_ERROR = 1e-12
 _FREEDOM_OF_TIMES, _FREEDOM_OF_LENGTHS = 0.8, 0.5
 """The shares kept, since heavy tails make a spread less certain than Student's t assumes."""
@@ -29,18 +30,22 @@ the instances, and to the other's."""
 class Effect:
     """How many times lower a configuration's time or length is than the baseline's."""
 
-    ratio: float
-    interval: tuple[float, float] | None
+    ratio: float = math.nan
+    """NaN where there is nothing to compare."""
+    interval: tuple[float, float] | None = None
     """The confidence interval of `ratio`; a single instance gives none."""
-    median: float
-    """The median of the ratios on each instance."""
-    verdict: Verdict
-    underpowered: bool
-    p_value: float
+    verdict: Verdict = "no-difference"
+    p_value: float = 1.0
     """Two-sided, for a ratio of 1, by the same method as the interval."""
+    median: float = math.nan
+    """The median of the ratios on each instance."""
+    rests_on_timeouts: int = 0
+    """The timeouts of both sides, if they make the ratio or the verdict."""
 
 
-def speedup(baseline: ArrayLike, other: ArrayLike, unseen: Unseen = (0, 0)) -> Effect:
+def speedup(
+    baseline: ArrayLike, other: ArrayLike, unseen: Unseen = (0, 0), risk: float = RISK
+) -> Effect:
     """Compare two costs per instance, given in the same order of instances.
 
     The interval is a t-interval on the log of the ratio of the means. Its standard error is
@@ -54,21 +59,21 @@ def speedup(baseline: ArrayLike, other: ArrayLike, unseen: Unseen = (0, 0)) -> E
     ratio = float(slow.sum() / fast.sum())
     median = float(np.median(slow / fast))
     if count == 1:
-        return _contrast(count, ratio, None, median, 1.0)
+        return _effect(count, ratio, None, median, 1.0)
     left_out = np.log(_sums_without_each(slow) / _sums_without_each(fast))
     error = max(math.sqrt((count - 1) * left_out.var()), _LEAST_ERROR)
-    freedom = max((count - 1) * _FREEDOM_OF_TIMES, 1)
-    limit = _quantile(freedom)
+    freedom = _freedom(count, _FREEDOM_OF_TIMES)
+    limit = quantile(count, risk)
     up, down = (
         min(math.hypot(error * limit, math.log1p(extra / costs.sum())), 100)
         for extra, costs in zip(unseen, (slow, fast), strict=True)
     )
     p_value = _p_value(freedom, limit * math.log(ratio) / (down if ratio > 1 else up))
     interval = ratio * math.exp(-down), ratio * math.exp(up)
-    return _contrast(count, ratio, interval, median, p_value)
+    return _effect(count, ratio, interval, median, p_value)
 
 
-def length_ratio(baseline: ArrayLike, other: ArrayLike) -> Effect:
+def length_ratio(baseline: ArrayLike, other: ArrayLike, risk: float = RISK) -> Effect:
     """Compare two log lengths per instance, less any amount that depends on the instance alone.
 
     The ratio is a geometric mean. Gains are skewed, since many instances tie and a few gain much,
@@ -77,17 +82,17 @@ def length_ratio(baseline: ArrayLike, other: ArrayLike) -> Effect:
     gains = np.round(np.subtract(baseline, other), _LOG_DIGITS)
     count, mean, median = len(gains), float(gains.mean()), math.exp(np.median(gains))
     if count == 1:
-        return _contrast(count, math.exp(mean), None, median, 1.0)
+        return _effect(count, math.exp(mean), None, median, 1.0)
     spread = max(float(gains.std(ddof=1)), _LEAST_ERROR)
     bend = float(np.mean((gains - mean) ** 3)) / spread**3 / (3 * math.sqrt(count))
-    freedom = max((count - 1) * _FREEDOM_OF_LENGTHS, 1)
-    error, limit = spread / math.sqrt(count), _quantile(freedom)
+    freedom = _freedom(count, _FREEDOM_OF_LENGTHS)
+    error, limit = spread / math.sqrt(count), quantile(count, risk, _FREEDOM_OF_LENGTHS)
     ends = [mean - error * t for end in (limit, -limit) for t in (end, _skewed(end, bend))]
     t = mean / error
     symmetric = t + bend * t**2 + bend**2 * t**3 / 3 + bend / 2
     p_value = _p_value(freedom, min(abs(t), max(symmetric * np.sign(t), 0)))
     interval = math.exp(max(min(ends), -100)), math.exp(min(max(ends), 100))
-    return _contrast(count, math.exp(mean), interval, median, p_value)
+    return _effect(count, math.exp(mean), interval, median, p_value)
 
 
 def _skewed(symmetric: float, bend: float) -> float:
@@ -97,22 +102,31 @@ def _skewed(symmetric: float, bend: float) -> float:
     return float(np.cbrt(1 + 3 * bend * (symmetric - bend / 2)) - 1) / bend
 
 
-def _quantile(freedom: float) -> float:
-    return float(stdtrit(freedom, (1 + _CONFIDENCE) / 2))
+def quantile(instances: int, risk: float, freedom: float = _FREEDOM_OF_TIMES) -> float:
+    """How many standard errors an interval reaches to each side."""
+    return float(-stdtrit(_freedom(instances, freedom), risk))
+
+
+def share_saved(ratio: float) -> float:
+    """By what share a length is shorter than one that is `ratio` times as long."""
+    return 1 - 1 / ratio
+
+
+def _freedom(instances: int, share: float) -> float:
+    return max((instances - 1) * share, 1)
 
 
 def _p_value(freedom: float, t: float) -> float:
     return float(2 * stdtr(freedom, -abs(t)))
 
 
-def _contrast(
+def _effect(
     count: int, ratio: float, interval: tuple[float, float] | None, median: float, p_value: float
 ) -> Effect:
-    underpowered = count < MIN_TEST_INSTANCES
     verdict: Verdict = "no-difference"
-    if interval is not None and not underpowered and not interval[0] <= 1 <= interval[1]:
+    if interval is not None and count >= MIN_TEST_INSTANCES and not interval[0] <= 1 <= interval[1]:
         verdict = "better" if interval[0] > 1 else "worse"
-    return Effect(ratio, interval, median, verdict, underpowered, p_value)
+    return Effect(ratio, interval, verdict, p_value, median)
 
 
 def _per_instance(values: ArrayLike) -> NDArray[np.float64]:

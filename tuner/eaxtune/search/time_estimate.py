@@ -11,7 +11,6 @@ from eaxtune.search.budget import Budget
 from eaxtune.search.loop import final_runs
 from eaxtune.store.state import Pilot
 
-_TEST_RUNS, _DEADLINE_TEST_RUNS = 200, 60
 _SEARCH_RUN_SHARE = 0.6
 """A run of the search is capped or tuned, and so shorter than one of the baseline."""
 
@@ -22,13 +21,6 @@ class TimeEstimate:
 
     search_seconds: float
     validation_seconds: float
-
-
-def default_test_seeds(scenario: Scenario) -> int:
-    """Fewer when there are many test instances. Lengths are less noisy than times."""
-    timed = OBJECTIVES[scenario.settings.objective].needs_target
-    runs, least, most = (_TEST_RUNS, 3, 10) if timed else (_DEADLINE_TEST_RUNS, 1, 4)
-    return min(max(math.ceil(runs / max(len(scenario.test), 1)), least), most)
 
 
 def estimate(

@@ -10,4 +10,21 @@ _IMPLIED = {"threads": 1, "scored_by": "par10", "programs": {}}
 
 def from_format_1(document: dict[str, Any], kind: type[State]) -> dict[str, Any]:
     """scenario.toml had one form for all commands, and kept the `auto` of its day."""
-    return {key: value for key, value in (_IMPLIED | document).items() if key in kind.model_fields}
+    known: dict[str, Any] = {
+        key: value for key, value in (_IMPLIED | document).items() if key in kind.model_fields
+    }
+
+    def whole_test(side: str, seeds: int) -> dict[str, Any]:
+        rows = document.get("instances", ())
+        hashes = [row["hash"] for row in rows if side in ("all", row["split"])]
+        return {"seeds": seeds, "planned": len(hashes), "instances": hashes, "ended": True}
+
+    for look in known.get("looks", ()):
+        look["test"] = whole_test("test", known["test_seeds"])
+    if asked := known.get("compared"):
+        asked["test"] = whole_test(asked.get("split", "all"), asked.pop("seeds"))
+    for verdict in (known.get("overall_verdict"), *known.get("class_verdicts", {}).values()):
+        if verdict:  # release 0.1 advised whatever was better than the baseline
+            better = verdict["evidence"]["verdict"] == "better"
+            verdict["evidence"].setdefault("recommended", "incumbent" if better else "baseline")
+    return known

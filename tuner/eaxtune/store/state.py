@@ -61,6 +61,21 @@ class Pilot:
     """At a deadline: the runs that ended at the same length as another configuration's."""
 
 
+class StoredTest(_Stored):
+    """How far a sequential test has come."""
+
+    seeds: int = 0
+    planned: int | None = None
+    """Its number of instances, unless it concludes earlier. None if they are drawn without end."""
+    attempt: int = 1
+    """How many tests these instances have had, with this one."""
+    instances: list[str] = []
+    """By hash, at its last look."""
+    seconds: float = 0.0
+    """Wall time."""
+    ended: bool = False
+
+
 class TuningLook(_Stored):
     """A tuning's choice, stored before it meets the test instances."""
 
@@ -72,6 +87,7 @@ class TuningLook(_Stored):
     reused_runs: int = 0
     met_earlier: list[str] = []
     """The instances on which the incumbent has reused runs, by hash."""
+    test: StoredTest
 
 
 class EarlierInstance(_Stored):
@@ -107,10 +123,10 @@ class StudyLook(_Stored):
     """All of a study's choices, stored before they meet the test instances."""
 
     configs: list[Values]
-    deserves_own: list[bool]
     selector: str = ""
     """Its id."""
-    pairings: int = 0
+    tests: dict[str, StoredTest] = {}
+    """By class."""
 
 
 class SearchChoice(_Stored):
@@ -148,8 +164,10 @@ class NamedValues(_Stored):
 
 class StoredComparison(_Stored):
     configs: list[NamedValues] = []
-    seeds: int = 0
     split: Side | Literal["all"] = "all"
+    test: StoredTest = StoredTest()
+    seeds_tried: list[int] = []
+    """Each other number of seeds is another test of the same instances."""
 
 
 class StoredCensus(_Stored):
@@ -202,8 +220,9 @@ class State(_Stored):
     """Whether the instances were made paths. Their hashes tie the folder to that."""
     versions: dict[str, str] = {}
     invocation: str | None = None
+    margin: float | None = None
     leaks: list[str] = []
-    """A sentence for each configuration that is tested on instances it was trained on."""
+    """A sentence for each configuration that was trained on some of the test instances."""
 
     listed_targets: dict[str, int | float | None] = {}
     targets: list[StoredTarget] = []
@@ -294,8 +313,6 @@ class StudyState(TestedState):
     design: StudyDesign | None = None
     by: list[str] = []
     ablation_runs: int | None = None
-    fitted_sizes: bool = False
-    """Whether the phases after the searches are sized by what those cost."""
     pace: StoredPace | None = None
     search_folders: dict[str, list[str]] = {}
     overall_folder: str | None = None

@@ -12,12 +12,12 @@ from eaxtune.experiment.experiment import Experiment
 from eaxtune.experiment.paired import (
     PairedRuns,
     Pairing,
-    cost_fields,
-    effect_fields,
     run_paired,
-    shuffled_laps,
+    shuffled_pairings,
 )
 from eaxtune.scenario.space import Space
+from eaxtune.scoring.corrections import ALPHA, holm
+from eaxtune.scoring.fields import cost_fields, effect_fields
 from eaxtune.solvers.solver import Configuration, differing_values
 from eaxtune.studies.allowance import Allowance, Size
 from eaxtune.studies.classes import Classes, Pace
@@ -53,12 +53,11 @@ def ablate(
     routes: Mapping[str, Route],
     allowance: Allowance,
     size: Size,
-    kept: float,
 ) -> list[Step]:
     """Run each step of each route on the classes that it was tuned on.
 
-    Unless its size is fixed it leaves `kept` seconds of the allowance, and is not begun if it
-    cannot.
+    Unless its size is fixed it takes what is left of the allowance, and is not begun if that is
+    too little.
     """
 
     def pairings(name: str, runs: int) -> list[Pairing]:
@@ -67,14 +66,14 @@ def ablate(
         return [
             each
             for key in labels
-            for each in shuffled_laps(classes.sides[key].train, count, PHASE, seed)
+            for each in shuffled_pairings(classes.sides[key].train, count, PHASE, seed)
         ]
 
     def run(runs: int) -> list[PairedRuns]:
         groups = [([own for _, own in routes[name]], pairings(name, runs)) for name in routes]
         return run_paired(study, groups, PHASE, "Ablation")
 
-    seconds = allowance.left - kept
+    seconds = allowance.left
     at_baseline_pace = sum(
         len(steps) * pace.seconds[each.member.label]
         for name, steps in routes.items()
@@ -92,19 +91,25 @@ def ablate(
     for name, steps in routes.items():
         instances = {each.member.hash: each.member.label for each in met[name]}
         weights = pace.weights(Counter(instances.values()))
-        for number, (parameter, config) in enumerate(steps):
-            before = steps[max(number - 1, 0)][1]
-            total = made[name].score(steps[0][1], config, weights)
-            step = made[name].score(before, config, weights)
+        befores = [config for _, config in (steps[0], *steps[:-1])]
+        found = [
+            made[name].compare(old, new, weights)
+            for old, (_, new) in zip(befores, steps, strict=True)
+        ]
+        p_values = [1.0, *holm([step.effect.p_value for step in found[1:]])]
+        for number, ((parameter, config), step) in enumerate(zip(steps, found, strict=True)):
+            total = made[name].compare(steps[0][1], config, weights)
             table.append(
                 Step(
                     config=name,
                     step=number,
                     parameter=parameter,
-                    old=before.to_dict()[parameter] if parameter else None,
+                    old=befores[number].to_dict()[parameter] if parameter else None,
                     new=config.to_dict()[parameter] if parameter else None,
-                    **cost_fields(total) | effect_fields(total) | effect_fields(step, "step_"),
+                    **cost_fields(total.candidate),
+                    **effect_fields(total) | effect_fields(step, "step"),
                     runs=len(met[name]),
+                    stands_out=p_values[number] < ALPHA and not step.underpowered,
                 )
             )
     return table

@@ -12,8 +12,6 @@ from eaxtune.studies.sizes import Sizes
 
 log = logging.getLogger("eaxtune")
 
-_TUNED_RUN_SHARE = 0.6
-
 
 def announce(
     study: Experiment, classes: Classes, repetitions: int, searches: Searches, sizes: Sizes
@@ -26,7 +24,7 @@ def announce(
         tested = (len(classes.tuned) + 3) * len(sides.test) * max(sizes.seeds.least, 2)
         selected = (2 * repetitions + len(classes.sides)) * sizes.selection.least
         seconds += (tested + selected) * wall[classes.own(label)]
-    share = _TUNED_RUN_SHARE if study.objective.needs_target else 1
+    share = study.objective.run_share
     rest = (
         "they are sized to take no longer"
         if sizes.all_fitted

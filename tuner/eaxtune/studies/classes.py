@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from eaxtune.experiment.experiment import Experiment
-from eaxtune.experiment.paired import run_paired, shuffled_laps
+from eaxtune.experiment.paired import run_paired, shuffled_pairings
 from eaxtune.instances.member import Member
 from eaxtune.instances.split import Split
 from eaxtune.store.state import StoredPace, StudyState
@@ -27,10 +27,6 @@ class Classes:
         """The name of the class's configuration: its label, unless that is taken."""
         return f"{label} (class)" if label in (BASELINE, VANILLA, AUTO, OVERALL) else label
 
-    def stem(self, name: str) -> str:
-        """What its searches' folders and seeds go by. In release 0.1 a class could be `auto`."""
-        return AUTO if name == self.own(AUTO) else name
-
     @property
     def tuned(self) -> dict[str, list[str]]:
         """The classes that each configuration is tuned on."""
@@ -42,7 +38,7 @@ class Classes:
 
     def folder(self, name: str, repetition: int) -> str:
         """The number keeps apart names that differ only in case or punctuation."""
-        safe = re.sub(r"[^A-Za-z0-9-]+", "_", self.stem(name))[:60]
+        safe = re.sub(r"[^A-Za-z0-9-]+", "_", name)[:60]
         return f"searches/{list(self.tuned).index(name):02d}-{safe}-{repetition}"
 
 
@@ -56,7 +52,7 @@ class Pace:
     @classmethod
     def measure(cls, experiment: Experiment[StudyState], classes: Classes) -> "Pace":
         """On training instances, once per folder. A miss counts as one cutoff, not as ten."""
-        if not experiment.objective.needs_target:
+        if experiment.objective.run_share == 1:  # every run takes its whole time
             per_run = experiment.pilot.wall_per_run + _TUNER_SECONDS_PER_RUN
             return cls(
                 *(dict.fromkeys(classes.sides, each) for each in (experiment.cutoff, per_run))
@@ -64,7 +60,7 @@ class Pace:
         if (pace := experiment.state.pace) is None:
             baseline, seed = experiment.settings.baseline, experiment.settings.seed
             groups = [
-                ([baseline], shuffled_laps(sides.train, _RUNS_PER_CLASS, _PHASE, seed))
+                ([baseline], shuffled_pairings(sides.train, _RUNS_PER_CLASS, _PHASE, seed))
                 for sides in classes.sides.values()
             ]
             seconds, wall = [], []

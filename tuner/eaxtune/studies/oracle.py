@@ -3,11 +3,13 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 from eax.selector import Features, choice_by, is_familiar
-from eaxtune.experiment.paired import PairedRuns, Weights, effect_fields, share_saved
+from eaxtune.experiment.paired import PairedRuns
 from eaxtune.experiment.records import Records
+from eaxtune.scoring.comparison import Weights
+from eaxtune.scoring.fields import effect_fields, ratio_fields, verdict_fields
+from eaxtune.scoring.statistics import Effect
 from eaxtune.solvers.policy import SelectorPolicy
 from eaxtune.solvers.solver import Configuration
 from eaxtune.store.record import Run
@@ -55,30 +57,27 @@ def selector_result(
     features: Mapping[str, Features],
 ) -> SelectorResult:
     """`spare` are the portfolio's runs on a seed that only the oracle's choice may use."""
-    selector, timed = trained.selector, records.objective.needs_target
+    selector = trained.selector
     ours, best = contender(trained), selector.portfolio[selector.single_best]
     oracle = oracle_runs([best, *selector.portfolio.values()], [*tested, *spare], records.cost)
     runs = PairedRuns([*configs.values(), ours, _ORACLE], [*tested, *oracle], records)
-    scores = runs.scores({"single_best": best, "selector": ours, "oracle": _ORACLE}, weights)
-    single_best, cost, least = (score.par10 if timed else score.excess for score in scores)
+    found, bound = (runs.compare(best, each, weights) for each in (ours, _ORACLE))
+    single_best, cost, least = found.reference.cost, found.candidate.cost, bound.candidate.cost
     labels = {run.instance_hash: run.label for run in tested}
     choices: dict[str, Counter[str]] = {label: Counter() for label in weights}
     for key, label in labels.items():
         choices[label][choice_by(selector, features[key])] += 1
-    cross_validated: dict[str, Any] = {}
-    if (found := trained.validated) is not None:
-        name, shown = ("speedup", float) if timed else ("gain", share_saved)
-        ends = found.interval and tuple(map(shown, found.interval))
-        cross_validated = {f"cv_{name}": shown(found.ratio), f"cv_{name}_ci": ends}
+    effect, validated = records.objective.effect_key, trained.validated or Effect()
+    policies = {"single_best": best, "selector": ours, "oracle": _ORACLE}
     return SelectorResult(
         cost=cost,
         single_best=single_best,
         oracle=least,
-        **effect_fields(scores[1]) | effect_fields(scores[2], "oracle_") | cross_validated,
-        verdict=scores[1].verdict,
-        firm_verdict=scores[1].firm_verdict,
+        **verdict_fields(found)
+        | effect_fields(bound, "oracle")
+        | ratio_fields(effect, validated, "cv"),
         gap_closed=(single_best - cost) / (single_best - least)
-        if scores[2].firm_verdict == "better"
+        if bound.effect.verdict == "better"
         else None,
         single_best_config=selector.single_best,
         portfolio=list(selector.portfolio),
@@ -86,5 +85,5 @@ def selector_result(
         train_instances=trained.instances,
         choices={label: dict(counts) for label, counts in choices.items()},
         unfamiliar=sum(not is_familiar(selector, features[key]) for key in labels),
-        pooled={score.name: pooled(runs, score.config, configs, weights) for score in scores},
+        pooled={name: pooled(runs, each, configs, weights) for name, each in policies.items()},
     )

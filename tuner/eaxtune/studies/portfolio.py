@@ -1,6 +1,5 @@
 """The selector's training: every configuration of the portfolio meets every class."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean
@@ -10,8 +9,8 @@ import numpy as np
 from eax.problem.features import FEATURES, feature_work
 from eax.selector import Features, Selector
 from eaxtune.experiment.experiment import Experiment
-from eaxtune.experiment.paired import PairedRuns, costs_by_instance, run_paired, shuffled_laps
-from eaxtune.scoring.lengths import length_so_far
+from eaxtune.experiment.paired import PairedRuns, run_paired, shuffled_pairings
+from eaxtune.scoring.comparison import costs_by_instance
 from eaxtune.scoring.statistics import Effect
 from eaxtune.solvers.solver import Configuration
 from eaxtune.store.record import Run
@@ -33,7 +32,7 @@ class Trained:
     """The best rules against the single best, in cross-validation."""
     instances: int
     seconds: dict[str, dict[str, float]]
-    """The mean time of a run, by class and then by configuration."""
+    """The mean time of a run, by class and then by the configuration's id."""
 
 
 def train_selector(
@@ -54,7 +53,7 @@ def train_selector(
 
     def run(count: int) -> list[PairedRuns]:
         groups = [
-            (portfolio.values(), shuffled_laps(sides.train, count, PHASE, study.settings.seed))
+            (portfolio.values(), shuffled_pairings(sides.train, count, PHASE, study.settings.seed))
             for sides in classes.sides.values()
         ]
         return run_paired(study, groups, PHASE, "Training the selector")
@@ -74,7 +73,7 @@ def train_selector(
         trained_on=trained_on if learned.rules else {},
     )
     seconds = {
-        label: {name: fmean(run.time for run in paired.of(own)) for name, own in portfolio.items()}
+        label: {own.id: fmean(run.time for run in paired.of(own)) for own in portfolio.values()}
         for label, paired in made.items()
     }
     return Trained(selector, learned.validated, len(training.costs), seconds)
@@ -90,14 +89,7 @@ def _training(
     work = {member.hash: feature_work(member.instance) for member in study.scenario.train}
 
     def delay(run: Run) -> float:
-        """At a deadline, a second is priced at what the run's second half gained by one."""
-        seconds = work[run.instance_hash]
-        if study.objective.needs_target:
-            return seconds
-        if not run.length:
-            return 0.0
-        half = study.cutoff / 2
-        return seconds / half * math.log(max(length_so_far(run, half) / run.length, 1))
+        return study.objective.delay(run, work[run.instance_hash])
 
     runs = [
         [run for paired in made.values() for run in paired.of(config)]

@@ -4,17 +4,21 @@ Without targets, the figures of time are NaN.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import MISSING, dataclass, field, fields, is_dataclass
 from pathlib import Path
-from typing import Any, Literal
+from types import UnionType
+from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 import pandas as pd
 
 from eax.formats.configurations.selectors import Rule
 from eax.parameters import Value
+from eaxtune.experiment.records import Records, read_summary
 from eaxtune.optima.findings import Finding
+from eaxtune.scoring.advice import Conclusion
+from eaxtune.scoring.sequential import Needs
 from eaxtune.scoring.statistics import Verdict
-from eaxtune.solvers.solver import Configuration
+from eaxtune.solvers.solver import Configuration, Solver
 from eaxtune.store.jsontext import plain
 
 Interval = tuple[float, float] | None
@@ -32,7 +36,7 @@ class ClassRow:
     train_instances: int
     test_instances: int
     tested_instances: int
-    """Fewer, if the test was thinned to fit the searches' time."""
+    """Fewer, if the test concluded early or had no time for all."""
     baseline_seconds: float
     """The baseline's mean time on training instances, where a miss counts as one cutoff."""
     weight: float
@@ -97,7 +101,7 @@ class _OverAuto:
 
 @dataclass(frozen=True, kw_only=True)
 class Cell(_OverAuto):
-    """One configuration on one class's test instances."""
+    """One configuration on the part of one class's test instances that all have met."""
 
     label: str
     config: str
@@ -208,6 +212,8 @@ class Step:
     gain_ci: Interval = None
     step_gain: float = math.nan
     step_gain_ci: Interval = None
+    stands_out: bool = False
+    """Whether the step's effect is shown, allowing for the number of steps."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -244,6 +250,26 @@ class ForestFit:
 
 
 @dataclass(frozen=True, kw_only=True)
+class ClassConclusion:
+    """What one class is to do. The figures are those of `candidate` against what the user has."""
+
+    conclusion: Conclusion
+    use: str
+    candidate: str
+    advice: str
+    needs: Needs | None
+    next_step: str
+    instances: int
+    speedup: float
+    speedup_ci: Interval
+    gain: float
+    gain_ci: Interval
+    rests_on_timeouts: int
+    typical_speedup: float
+    typical_speedup_ci: Interval
+
+
+@dataclass(frozen=True, kw_only=True)
 class Recommendation:
     """What to ship."""
 
@@ -255,9 +281,9 @@ class Recommendation:
     ship: dict[str, str]
     """The name of the configuration for each class."""
     commands: list[str]
-    current: str
+    current: str = "baseline"
     """What the advice is against: `auto`, or the `baseline` if one was named."""
-    use_selector: bool
+    use_selector: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -294,7 +320,6 @@ class StudyResult:
     target_findings: list[Finding]
     objective: str
     selector: SelectorResult | None
-    """None only if release 0.1 finished the study."""
     selection_runs: int
     search_seconds: float
     """Solver time on the runs' clock, as is the next."""
@@ -302,6 +327,9 @@ class StudyResult:
     """Of all that came after the searches."""
     reused_runs: int = 0
     """Of the folder that it was started from. They are in no other count."""
+    conclusions: dict[str, ClassConclusion] = field(default_factory=dict)
+    """By class."""
+    margin: float = math.nan
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -314,3 +342,34 @@ class StudyResult:
 
     def __str__(self) -> str:
         return "\n".join([self.recommendation.headline, *self.recommendation.details])
+
+
+def read_study(records: Records) -> StudyResult | None:
+    """The last complete result, from summary.json."""
+    if (summary := read_summary(records.path)) is None:
+        return None
+    known = summary | {"out": records.path, "objective": records.objective.name}
+    result: StudyResult = _restored(StudyResult, known, records.solver)
+    return result
+
+
+def _restored(kind: Any, value: Any, solver: Solver) -> Any:
+    """The inverse of `plain`."""
+    origin, parts = get_origin(kind), get_args(kind)
+    if value is None:
+        return math.nan if kind is float else None
+    if kind is Configuration:
+        return solver.configuration(value)
+    if isinstance(kind, type) and is_dataclass(kind):
+        hints = get_type_hints(kind)
+        given = (each.name for each in fields(kind) if each.name in value or _is_required(each))
+        return kind(**{key: _restored(hints[key], value.get(key), solver) for key in given})
+    if origin is dict:
+        return {key: _restored(parts[1], each, solver) for key, each in value.items()}
+    if origin in (list, tuple):
+        return origin(_restored(parts[0], each, solver) for each in value)
+    return _restored(parts[0], value, solver) if origin is UnionType else value
+
+
+def _is_required(spec: Any) -> bool:
+    return spec.default is MISSING and spec.default_factory is MISSING

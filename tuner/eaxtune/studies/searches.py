@@ -63,9 +63,7 @@ class Searches:
             name=name,
             cutoff=study.cutoff,
             solver=study.solver,
-            seed=derive_seed(
-                "repetition", study.settings.seed, self._layout.stem(name), repetition
-            ),
+            seed=derive_seed("repetition", study.settings.seed, name, repetition),
         )
         title = f"Search {place + 1} of {len(self._todo)}, {name}"
         folder = self._layout.folder(name, repetition)
@@ -86,7 +84,7 @@ class Searches:
             namesake = ALL_CLASSES if name == OVERALL else name, repetition
             prior = self.inheritance.prior(search, namesake)
             loop = SearchLoop(search, weights, study.run_references(), prior)
-            choice = _choice(search, loop, self._share(name), study.state.fitted_sizes)
+            choice = _choice(search, loop, self._share(name))
             incumbent = search.solver.configuration(choice.config)
             self._targets |= {member.hash: search.targets.get(member) for member in members}
             known = (*prior.runs(), *search.runner.runs())
@@ -112,16 +110,14 @@ def require_runs(max_runs: int | None, classes: Classes, repetitions: int) -> No
         )
 
 
-def _choice(
-    search: Experiment[SearchState], loop: SearchLoop, budget: Budget, fitted: bool
-) -> SearchChoice:
+def _choice(search: Experiment[SearchState], loop: SearchLoop, budget: Budget) -> SearchChoice:
     """It is stored, and stands until a larger budget adds runs."""
     choice = search.state.choice
     seconds = max(loop.seconds, choice.wall_seconds if choice else 0)
     if budget.share_used(seconds, len(loop.runs)) < 1:
         loop.search(budget)
     if choice is None or choice.runs != len(loop.runs):
-        most = len(loop.runs) // _SEARCH_RUNS_PER_FINAL_RUN if fitted else None
+        most = len(loop.runs) // _SEARCH_RUNS_PER_FINAL_RUN
         winner = loop.choose(most) if loop.runs else search.settings.baseline
         choice = SearchChoice(
             config=winner.changes(), runs=len(loop.runs), wall_seconds=loop.seconds

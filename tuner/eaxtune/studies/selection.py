@@ -1,6 +1,6 @@
-"""Every choice that a study makes, on training instances with fresh seeds.
+"""A study's choices, on training instances with fresh seeds.
 
-It picks one repetition for each configuration, and decides which classes deserve their own.
+It picks one repetition for each configuration, and measures the tuner's noise.
 """
 
 import math
@@ -12,8 +12,10 @@ from numpy.typing import NDArray
 from scipy.special import stdtr, stdtrit
 
 from eaxtune.experiment.experiment import Experiment
-from eaxtune.experiment.paired import PairedRuns, cost_fields, run_paired, shuffled_laps
+from eaxtune.experiment.paired import PairedRuns, run_paired, shuffled_pairings
+from eaxtune.instances.split import MIN_TEST_INSTANCES
 from eaxtune.scoring.corrections import ALPHA, holm
+from eaxtune.scoring.fields import cost_fields
 from eaxtune.scoring.objective import Objective
 from eaxtune.studies.allowance import Allowance, Size
 from eaxtune.studies.classes import OVERALL, Classes, Pace
@@ -52,7 +54,10 @@ def select(
 
     def run(count: int) -> list[PairedRuns]:
         groups = [
-            (found[classes.own(label)] + found[OVERALL], shuffled_laps(train, count, PHASE, seed))
+            (
+                found[classes.own(label)] + found[OVERALL],
+                shuffled_pairings(train, count, PHASE, seed),
+            )
             for label, (train, _) in met.items()
         ]
         return run_paired(study, groups, PHASE, "Comparing the repetitions")
@@ -61,7 +66,9 @@ def select(
     made = dict(zip(met, paired, strict=True))
 
     def costs(name: str, label: str) -> Costs:
-        return np.array([made[label].costs(config) for config in found[name]])
+        return np.array(
+            [[*made[label].performance(config).costs.values()] for config in found[name]]
+        )
 
     own = {label: costs(classes.own(label), label) for label in met}
     overall = {label: costs(OVERALL, label) for label in met}
@@ -74,7 +81,7 @@ def select(
                 label=label,
                 config=name,
                 repetition=lap,
-                **cost_fields(made[label].score(config, config)),
+                **cost_fields(made[label].performance(config)),
             )
             for label in met
             for name in (OVERALL, classes.own(label))
@@ -93,8 +100,8 @@ def judge(
     All repetitions count, so picking the best of them flatters neither side. Both tests are
     one-sided, and corrected for the number of classes.
     """
-    log_levels = np.vectorize(objective.log_level)
-    logs = {key: log_levels([own[key].mean(axis=1), overall[key].mean(axis=1)]) for key in own}
+    log_costs = np.vectorize(objective.log_cost)
+    logs = {key: log_costs([own[key].mean(axis=1), overall[key].mean(axis=1)]) for key in own}
     gains = np.array([both[1].mean() - both[0].mean() for both in logs.values()])
     paired = [objective.compare(overall[key].mean(axis=0), own[key].mean(axis=0)) for key in own]
     p_instances = holm([s.p_value / 2 if s.ratio > 1 else 1 - s.p_value / 2 for s in paired])
@@ -109,7 +116,7 @@ def judge(
             p_instances=p,
             deserves_own=p < ALPHA
             and math.exp(gain) >= objective.worthwhile
-            and not test.underpowered,
+            and own[label].shape[1] >= MIN_TEST_INSTANCES,
         )
         for label, gain, p, test in zip(own, gains, p_instances, paired, strict=True)
     ]

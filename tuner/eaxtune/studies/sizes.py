@@ -1,9 +1,8 @@
 """How large the phases after the searches are: as given, or else as the allowance permits."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import Self
 
 from eaxtune.experiment.experiment import Experiment
 from eaxtune.experiment.records import read_summary
@@ -16,9 +15,6 @@ from eaxtune.studies.classes import Classes
 
 _SELECTION = Size(MIN_TEST_INSTANCES, SELECTION_RUNS)
 _ABLATION = Size(4, 30)
-_TEST_RUNS_PER_CELL, _DEADLINE_RUNS_PER_CELL, _MOST_SEEDS = 100, 20, 10
-_SHARE_OF_SEEDS = 0.75
-"""Of what is left, if there is to be an ablation too. The first seed may take all."""
 
 
 @dataclass(frozen=True)
@@ -33,19 +29,16 @@ class Sizes:
 
     @classmethod
     def of(cls, study: Experiment[StudyState], classes: Classes, design: Design) -> Self:
-        """A folder that began before sizes were fitted keeps the largest."""
+        """An ablation that has been made does not shrink."""
         fewest = min(len(sides.test) for sides in classes.sides.values())
-        per_cell = _TEST_RUNS_PER_CELL if study.objective.needs_target else _DEADLINE_RUNS_PER_CELL
-        given = design.selection_runs, design.ablation_runs, study.state.test_seeds
-        defaults = _SELECTION, _ABLATION, Size(1, min(math.ceil(per_cell / fewest), _MOST_SEEDS))
-        fitted = study.state.fitted_sizes
-        selection, ablation, seeds = (
-            Size.of(own, default if fitted else Size(default.most, default.most))
-            for own, default in zip(given, defaults, strict=True)
+        seeds, made = study.state.test_seeds, _ablation_made(study)
+        ablation = Size(made, max(made, _ABLATION.most)) if made else _ABLATION
+        return cls(
+            Size.of(design.selection_runs, _SELECTION),
+            Size.of(design.ablation_runs, ablation),
+            Size.of(seeds, Size(1, study.objective.test_seeds(fewest))),
+            thinned=seeds is None,
         )
-        if design.ablation_runs is None and (made := _ablation_made(study)):
-            ablation = Size(made, max(made, ablation.most))
-        return cls(selection, ablation, seeds, fitted and study.state.test_seeds is None)
 
     @property
     def all_fitted(self) -> bool:
@@ -60,37 +53,23 @@ def _ablation_made(study: Experiment) -> int:
     return min((step["runs"] for step in steps), default=0)
 
 
-class Lap(NamedTuple):
-    """The expected seconds of one test instance of a class, with one seed."""
+def fit_test(
+    sizes: Sizes, instances: Mapping[str, int], cost: Mapping[str, float], seconds: float
+) -> tuple[int, dict[str, int]]:
+    """The seeds, and the instances of each class, that take these `seconds`.
 
-    contenders: float
-    portfolio: float
-    """Of the part that the oracle chooses from. A test of one seed adds a lap of these."""
+    `cost` is that of one instance and seed. Instances come before seeds, and each class keeps
+    enough of them for a conclusion.
+    """
 
+    def counts(most: int) -> dict[str, int]:
+        return {label: min(count, most) for label, count in instances.items()}
 
-class HeldOutPlan(NamedTuple):
-    """The test's seeds, its instances in each class, and its expected seconds."""
+    def total(most: int) -> float:
+        return sum(count * cost[label] for label, count in counts(most).items())
 
-    seeds: int
-    instances: dict[str, int]
-    seconds: float
-
-
-def plan_test(sizes: Sizes, classes: Classes, laps: Mapping[str, Lap], left: float) -> HeldOutPlan:
-    """Instances come before seeds. Each class keeps enough of them for a verdict."""
-    whole = max(len(sides.test) for sides in classes.sides.values())
-
-    def plan(seeds: int, most: int) -> HeldOutPlan:
-        counts = {label: min(len(sides.test), most) for label, sides in classes.sides.items()}
-        seconds = sum(
-            counts[label] * (seeds * lap.contenders + (seeds == 1) * lap.portfolio)
-            for label, lap in laps.items()
-        )
-        return HeldOutPlan(seeds, counts, seconds)
-
-    for seeds in range(sizes.seeds.most, sizes.seeds.least, -1):
-        if plan(seeds, whole).seconds <= left * (_SHARE_OF_SEEDS if sizes.ablation.most else 1):
-            return plan(seeds, whole)
+    whole = max(instances.values(), default=0)
     fewest = min(whole, MIN_TEST_INSTANCES) if sizes.thinned else whole
-    most = next((n for n in range(whole, fewest, -1) if plan(1, n).seconds <= left), fewest)
-    return plan(sizes.seeds.least, most)
+    most = next((size for size in range(whole, fewest, -1) if total(size) <= seconds), fewest)
+    seeds = int(seconds / total(whole)) if total(whole) else sizes.seeds.most
+    return min(max(seeds, sizes.seeds.least), sizes.seeds.most), counts(most)

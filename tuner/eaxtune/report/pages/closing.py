@@ -32,15 +32,15 @@ _TERMS = (
 def records_page(folder: Records) -> Page:
     """For a folder whose command has no page of its own."""
     headline = f"The records of eaxtune {folder.command}"
-    answer = ["This command compares no configurations, so there is no verdict."]
+    answer = ["This command compares no configurations, so there is no advice."]
     sections = [Section("Instances", classes_table(folder)), *closing_sections(folder)]
-    return Page("No verdict", "neutral", headline, answer, sections)
+    return Page("No advice", "neutral", headline, answer, sections)
 
 
 def unfinished(headline: str, answer: Sequence[Block], sections: Sequence[Section]) -> Page:
     """The page of a run that has no result yet."""
     resume = Warn("This run is unfinished. The same command again resumes it.")
-    return Page("Unfinished: no verdict yet", "open", headline, [resume, *answer], sections)
+    return Page("Unfinished", "open", headline, [resume, *answer], sections)
 
 
 def closing_sections(folder: Records, parts: Sequence[Records] = ()) -> list[Section]:
@@ -80,7 +80,7 @@ def _runs_section(folders: Sequence[Records]) -> Section:
     if not runs:
         return Section("Crashed and capped runs", [])
     counts: Counter[tuple[str, str]] = Counter((run.phase, run.status) for run in runs)
-    total, timed = status_counts(runs), folders[0].objective.needs_target
+    total, timed = status_counts(runs), measure_of(folders[0]).counts_solved
     statuses = list(total) if timed else ["finished", "capped", "crashed"]
     rows: list[Sequence[TableCell]] = [
         (phase, *(counts[phase, status] for status in statuses))
@@ -113,7 +113,7 @@ def _crashes(measure: Measure, runs: Sequence[Run]) -> list[Block]:
 
 def _targets_section(folder: Records) -> Section:
     kinds = Counter(row.kind for row in folder.state.targets)
-    if not kinds or not folder.objective.needs_target:
+    if not kinds or not measure_of(folder).counts_solved:
         return Section("Targets", [])
     gap = folder.state.gap
     within = f"within {100 * gap:g}% of" if gap else "no longer than"

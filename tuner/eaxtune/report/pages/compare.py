@@ -1,38 +1,26 @@
 """The report of `compare`."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Mapping
 
-from eaxtune.experiment.catching_up import read_catch_up
-from eaxtune.experiment.paired import PairedRuns, Score
+from eaxtune.experiment.paired import PairedRuns
+from eaxtune.experiment.questions import COMPARE, compare_question, compare_test
 from eaxtune.experiment.records import Records
-from eaxtune.instances.split import MIN_TEST_INSTANCES
-from eaxtune.report.advice import best_proven, best_rival, comparison_advice
-from eaxtune.report.blocks import (
-    Block,
-    Chart,
-    Command,
-    Headlines,
-    Page,
-    Section,
-    Table,
-    Tone,
-    Warn,
-    applicable,
-)
-from eaxtune.report.measures import LENGTHS, TIMES, Measure, measure_of
+from eaxtune.report.advice import catch_up_text, doubts, typical_text
+from eaxtune.report.blocks import Block, Chart, Command, Page, Section, Table, Warn
+from eaxtune.report.compare_result import result_of
+from eaxtune.report.measures import LENGTHS, measure_of
 from eaxtune.report.pages.closing import classes_table, closing_sections, unfinished
 from eaxtune.report.pages.configs import changes_table, solve_line
-from eaxtune.report.pages.evidence import effect_numbers, effects_drawing, evidence, scores_table
-from eaxtune.report.plots import axes
-from eaxtune.report.wording import (
-    all_tied,
-    catch_up_text,
-    doubted_targets,
-    lengths_tell_more,
+from eaxtune.report.pages.evidence import (
+    conclusion_page,
+    effect_numbers,
+    effects_drawing,
+    evidence,
+    scores_table,
 )
+from eaxtune.report.plots import axes
 from eaxtune.scenario.durations import show
-from eaxtune.solvers.policy import stored_policy
+from eaxtune.scoring.comparison import Comparison
 from eaxtune.store.state import CompareState
 from eaxtune.text import counted
 
@@ -42,114 +30,82 @@ _MOST_SCATTERS = 8
 
 def compare_page(folder: Records[CompareState]) -> Page:
     """The comparison that the folder was last asked for."""
-    asked = folder.state.compared
-    configs = {row.name: stored_policy(folder.solver, row.config) for row in asked.configs}
-    side = folder.state.hashes(asked.split)
-    runs = PairedRuns.read(folder, configs.values(), "compare", asked.seeds).on(side)
-    done, wanted = len(runs), len(side) * asked.seeds
     closing = [Section("Instance coverage", classes_table(folder)), *closing_sections(folder)]
+    if (tested := compare_test(folder)) is None:
+        return _unfinished(folder, closing)
+    result, advice, measure = result_of(folder, tested), tested.advice, measure_of(folder)
+    configs = tested.question.configs
+    found = {name: tested.compare(advice.reference, name) for name in configs}
+    method = (
+        f"Each configuration ran {counted(result.seeds, 'time')} on each of "
+        f"{counted(result.instances, _SIDES[result.split])}, with the same seeds and a "
+        f"{measure.limit} of {show(folder.cutoff)}."
+    )
+    if len(found) > 2:
+        method += " Each interval is against the first. Only the advice allows for their number."
+    answer: list[Block] = [
+        *effect_numbers(measure, advice.comparison, f"of {advice.candidate}"),
+        *filter(None, [result.next_step]),
+        " ".join([method, *typical_text(advice.comparison)]),
+        *catch_up_text(result.baseline_needs, result.baseline_matched, folder.cutoff),
+        *map(Warn, doubts(folder, tested)),
+        Command(f"Solve with {advice.use}", solve_line(folder, configs[advice.use], advice.use)),
+        scores_table(folder, found, "Side by side"),
+        *_lengths_table(folder, found),
+        *changes_table(folder, configs, "How they differ"),
+    ]
+    sections = [Section("The runs", _evidence(folder, found, tested.runs)), *closing]
+    return conclusion_page(advice, result.advice, answer, sections)
+
+
+def _unfinished(folder: Records[CompareState], closing: list[Section]) -> Page:
+    question, test = compare_question(folder), folder.state.compared.test
+    configs = question.configs
+    runs = PairedRuns.read(folder, configs.values(), COMPARE, test.seeds).on(test.instances)
     if not runs:
         return unfinished("The configurations have not met on any instance", [], closing)
-    results, measure = runs.scores(configs), measure_of(folder)
-    sections = [Section("The runs", _evidence(folder, results, runs)), *closing]
-    changes = changes_table(folder, configs, "How they differ")
-    if done < wanted:
-        table = scores_table(folder, results, "So far", verdicts=False)
-        headline = f"{done:,} of {wanted:,} pairs of instance and seed are done"
-        return unfinished(headline, [table, *changes], sections)
-    choice, headline = comparison_advice(measure, results, folder.state.leaks)
-    verdict, tone = _verdict(results, choice)
-    answer: list[Block] = [
-        *_numbers(measure, results),
-        *_catch_up(folder, runs, results),
-        *_caveats(folder, results, len(side)),
-        Command(f"Use {choice.name}", solve_line(folder, choice.config, choice.name)),
-        scores_table(folder, results, "Side by side"),
-        *_lengths_table(measure, results),
-        *changes,
-    ]
-    return Page(f"Verdict: {verdict}", tone, headline, answer, sections)
+    found = {name: runs.compare(configs[question.reference], own) for name, own in configs.items()}
+    wanted = len(test.instances) * test.seeds
+    return unfinished(
+        f"{len(runs):,} of {wanted:,} pairs of instance and seed are done",
+        [scores_table(folder, found, "So far"), *changes_table(folder, configs, "How they differ")],
+        [Section("The runs", _evidence(folder, found, runs)), *closing],
+    )
 
 
-def _verdict(results: Sequence[Score], choice: Score) -> tuple[str, Tone]:
-    """That of the best of the others."""
-    baseline, *others = results
-    verdicts = {score.verdict for score in others}
-    if not others:
-        return "none", "neutral"
-    if "better" in verdicts:
-        return "better", "neutral" if choice is baseline else "good"
-    if verdicts == {"worse"}:
-        return "worse", "bad"
-    return "no-difference" + " (underpowered)" * baseline.underpowered, "neutral"
-
-
-def _catch_up(
-    folder: Records[CompareState], runs: PairedRuns, results: Sequence[Score]
-) -> list[str]:
-    best = not folder.objective.needs_target and best_proven(measure_of(folder), results)
-    found = best and read_catch_up(folder, runs, results[0].config, best.config)
-    return catch_up_text(*found, folder.cutoff) if found else []
-
-
-def _lengths_table(measure: Measure, results: Sequence[Score]) -> list[Table]:
-    if not lengths_tell_more(measure, results):
+def _lengths_table(folder: Records, found: Mapping[str, Comparison]) -> list[Table]:
+    """Where most runs time out, their times are mostly penalties."""
+    lead = sum(2 * each.candidate.solved - len(each.candidate.runs) for each in found.values())
+    if lead >= 0 or not measure_of(folder).counts_solved:
         return []
     rows = [
-        (score.name, LENGTHS.cost(score), LENGTHS.effect(score), LENGTHS.interval(score))
-        for score in results
+        (
+            name,
+            LENGTHS.factor * each.candidate.lengths.cost,
+            LENGTHS.value(each.gain),
+            LENGTHS.interval(each.gain),
+        )
+        for name, each in found.items()
     ]
     header = ("configuration", "excess over the target (%)", "shorter by (%)", "95% interval")
     return [Table("lengths", "Most runs timed out. Their tours at the cutoff", header, rows)]
 
 
-def _numbers(measure: Measure, results: Sequence[Score]) -> list[Headlines]:
-    best = best_rival(measure, results)
-    if best is None or math.isnan(measure.effect(best)):
-        return []
-    return [Headlines(effect_numbers(measure, best, f"{measure.effect_name} of {best.name}"))]
-
-
-def _caveats(
-    folder: Records[CompareState], results: Sequence[Score], instances: int
-) -> list[Block]:
-    asked, crashed = folder.state.compared, sum(score.crashed for score in results)
-    measure = measure_of(folder)
-    method = (
-        f"Each configuration ran {counted(asked.seeds, 'time')} on each of "
-        f"{counted(instances, _SIDES[asked.split])}, with the same seeds and a {measure.limit} of "
-        f"{show(folder.cutoff)}."
-    )
-    if len(results) > 2:
-        method += " Each interval is against the first. Only the advice allows for their number."
-    warnings = {
-        f"A verdict needs {MIN_TEST_INSTANCES} instances.": results[0].underpowered,
-        "No run reached its target. Raise --cutoff, allow a --gap, or use --objective quality.": (
-            measure is TIMES and not any(score.solved for score in results)
-        ),
-        **dict.fromkeys(all_tied(measure, (score.excess for score in results)), True),
-        f"{counted(crashed, 'run')} crashed. Crashes {measure.crash_rule}.": crashed,
-    }
-    doubts = map(Warn, [*doubted_targets(folder.state.target_findings), *folder.state.leaks])
-    return [method, *applicable(warnings), *doubts]
-
-
-def _evidence(
-    folder: Records[CompareState], results: Sequence[Score], runs: PairedRuns
-) -> list[Block]:
-    configs = {score.name: score.config for score in results}
-    baseline, *others = configs
+def _evidence(folder: Records, found: Mapping[str, Comparison], runs: PairedRuns) -> list[Block]:
+    baseline, *others = found
     duels = {
         "scatter" if len(others) == 1 else f"scatter-{place}": (baseline, name)
         for place, name in enumerate(others[:_MOST_SCATTERS], start=1)
     }
+    configs = {name: each.candidate.config for name, each in found.items()}
     blocks = evidence(folder, configs, runs, duels)
-    if len(results) < 3:
+    if len(others) < 2:
         return blocks
     measure = measure_of(folder)
-    rows = [(score.name, measure.effect(score), measure.interval(score)) for score in results[1:]]
     caption = f"An interval that lies wholly to the right of {measure.neutral:g} shows a real gain."
-    draw = effects_drawing(measure, rows, results[0].name)
-    size = axes.rows_size(len(rows))
-    title = f"{measure.effect_name.capitalize()}s with 95% intervals"
+    draw = effects_drawing(measure, [(name, found[name].effect) for name in others], baseline)
+    title, size = (
+        f"{measure.effect_name.capitalize()}s with 95% intervals",
+        axes.rows_size(len(others)),
+    )
     return [Chart(f"{measure.effect_name}s", title, caption, draw, size), *blocks]

@@ -11,12 +11,16 @@ from typing import Any
 import pandas as pd
 
 from eaxtune.experiment.records import Records
-from eaxtune.report.blocks import Block, Chart, Table, TableCell, Warn
-from eaxtune.report.measures import Measure, measure_of
-from eaxtune.report.pages.evidence import cost_title, effects_drawing
-from eaxtune.report.plots import axes, heat, search, times
+from eaxtune.report.blocks import Block, Chart, Table
+from eaxtune.report.measures import measure_of
+from eaxtune.report.pages.evidence import bounds_cell, cost_title, effects_drawing
+from eaxtune.report.plots import axes, heat, search
 from eaxtune.report.plots.curves import Curve, curves
+from eaxtune.scoring.fields import cost_in, effect_in
+from eaxtune.scoring.statistics import Effect
 from eaxtune.studies.importance import MIN_CONFIGS, effect_tables, fit_surrogate, search_runs
+from eaxtune.studies.result import Step
+from eaxtune.text import listed
 
 Row = Mapping[str, Any]
 
@@ -39,87 +43,80 @@ def effects(
     """A bar chart for one search, and a heat map for several."""
     if not shares:
         return [_TOO_FEW]
-    names = [fit["config"] for fit in fits]
-    table = pd.DataFrame(shares).pivot(index="parameter", columns="config", values="importance")
     sound, poor = (
         [fit["config"] for fit in fits if fit["reliable"] == each] for each in (True, False)
     )
-    ranking = table[sound or names[:1]].mean(axis="columns").sort_values(ascending=False)
-    table = table.loc[ranking.index, names]
+    whose = f" for {listed(poor)}" if len(fits) > 1 else ""
+    noise = [f"The runs of the search{whose} do not show which parameters matter."] * bool(poor)
+    if not sound:
+        return [*noise, _fits_table(fits)]
+    table = pd.DataFrame(shares).pivot(index="parameter", columns="config", values="importance")
+    table = table.loc[table[sound].mean(axis="columns").sort_values(ascending=False).index, sound]
+    where = " on average" if len(sound) > 1 else f" for {sound[0]}" * (len(fits) > 1)
     about = (
-        f"The parameter that matters most{_where(sound, names)} is {table.index[0]}. " * bool(sound)
-        + "These are estimates from a random forest fitted to the runs of the search."
-        + " A capped run counts as a lower bound, and not as a time."
-        * folder.objective.needs_target
+        f"The parameter that matters most{where} is {table.index[0]}. These are estimates from a "
+        "random forest fitted to the runs of the search."
     )
-    whose = f" for {', '.join(poor)}" if len(fits) > 1 else ""
-    doubt = [Warn(f"The forest predicts poorly{whose}, so read that as a hint.")] if poor else []
-    top = table[table[sound or names].max(axis="columns") >= _MATTERS].head(_MOST_CURVES)
+    top = table[table.max(axis="columns") >= _MATTERS]
+    points = [row for row in points if row["config"] in sound]
     return [
         about,
-        *doubt,
-        _importance_chart(table),
-        *(_marginal_chart(folder, str(name), row, points) for name, row in top.iterrows()),
-        *_effect_tables(table, points, fits),
+        *noise,
+        _importance_chart(top if len(top) else table),
+        *(
+            _marginal_chart(folder, str(name), row, points)
+            for name, row in top.head(_MOST_CURVES).iterrows()
+        ),
+        *_effect_tables(table, points),
+        _fits_table(fits),
     ]
 
 
-def bounds_cell(measure: Measure, row: Row, prefix: str = "", suffix: str = "") -> TableCell:
-    """An effect's interval: as numbers, unless it has to say that it rests on timeouts."""
-    rests = row.get(f"{prefix}rests_on_timeouts{suffix}")
-    return (measure.bounds if rests else measure.interval)(row, prefix, suffix)
-
-
-def ablation(folder: Records, steps: Sequence[Row]) -> list[Block]:
-    """A chart for each configuration that differs from the baseline, and one table."""
-    routes: dict[str, list[Row]] = defaultdict(list)
+def ablation(folder: Records, steps: Sequence[Step]) -> list[Block]:
+    """A chart for each configuration with a step that stands out from noise, and one table."""
+    routes: dict[str, list[Step]] = defaultdict(list)
     for step in steps:
-        if step["parameter"] is not None:
-            routes[step["config"]].append(step)
+        if step.parameter is not None:
+            routes[step.config].append(step)
     if not routes:
         return []
-    about = (
-        "Real runs on training instances, from the baseline to each tuned configuration. Each row "
-        "adds one change to those above it. Where the marks stop moving right, the remaining "
-        "changes do little."
-    )
-    charts, measure = [], measure_of(folder)
+    charts, measure, objective = [], measure_of(folder), folder.objective
     for place, (name, route) in enumerate(routes.items(), start=1):
-        rows: list[times.Ratio] = [("baseline", measure.neutral, None)]
-        rows += [
-            (f"{step['parameter']} = {step['new']}", measure.effect(step), measure.interval(step))
-            for step in route
-        ]
-        draw = effects_drawing(measure, rows, "the baseline", joined=True)
-        caption = f"With 95% intervals, from {route[0]['runs']:,} runs a step."
-        if any(step.get("rests_on_timeouts") for step in route):
-            caption += " Some figures rest on timeouts: the table says which."
-        size = axes.rows_size(len(rows))
-        charts.append(Chart(f"ablation-{place}", f"Ablation of {name}", caption, draw, size))
-    header = ("configuration", "step", "parameter", "from", "to", cost_title(folder))
-    gains = (
-        f"{measure.effect_title} so far",
-        "its 95% interval",
-        f"{measure.effect_title} of the step",
-        "the step's interval",
+        if shown := [str(step.parameter) for step in route if step.stands_out]:
+            rows = [("baseline", Effect(1.0))]
+            rows += [
+                (f"{step.parameter} = {step.new}", effect_in(step, objective)) for step in route
+            ]
+            draw = effects_drawing(measure, rows, "the baseline", joined=True)
+            caption = (
+                f"With 95% intervals, from {route[0].runs:,} runs a step. Only the change of "
+                f"{listed(shown)} stands out from noise."
+            )
+            size = axes.rows_size(len(rows))
+            charts.append(Chart(f"ablation-{place}", f"Ablation of {name}", caption, draw, size))
+    about = (
+        "Real runs on training instances, from the baseline to each tuned configuration. Each step "
+        "adds one change to those before it."
+    ) + " No step stands out from noise; more --ablation-runs may show one." * (not charts)
+    header = (
+        *("configuration", "step", "parameter", "from", "to", cost_title(folder)),
+        *(f"{measure.effect_title} so far", "its 95% interval"),
+        *(f"{measure.effect_title} of the step", "the step's interval"),
     )
     cells = [
         (
-            *(step["config"], step["step"], step["parameter"], str(step["old"]), str(step["new"])),
-            *(measure.cost(step), measure.effect(step), bounds_cell(measure, step)),
-            *(measure.effect(step, "step_"), bounds_cell(measure, step, "step_")),
+            *(step.config, step.step, step.parameter, str(step.old), str(step.new)),
+            measure.factor * cost_in(step, objective),
+            *(
+                cell
+                for effect in (effect_in(step, objective), effect_in(step, objective, "step"))
+                for cell in (measure.value(effect), bounds_cell(measure, effect))
+            ),
         )
         for route in routes.values()
         for step in route
     ]
-    return [about, *charts, Table("ablation", "Every step", header + gains, cells, folded=True)]
-
-
-def _where(sound: Sequence[str], names: Sequence[str]) -> str:
-    """Only forests that predict well have a say."""
-    if len(sound) == len(names):
-        return " on average" * (len(names) > 1)
-    return f" for {sound[0]}" if len(sound) == 1 else f" on average over {', '.join(sound)}"
+    return [about, *charts, Table("ablation", "Every step", header, cells, folded=True)]
 
 
 def _importance_chart(table: pd.DataFrame) -> Chart:
@@ -160,7 +157,7 @@ def _marginal_chart(
     return Chart(f"marginal-{parameter}", f"Marginal curve of {parameter}", caption, draw)
 
 
-def _effect_tables(table: pd.DataFrame, points: Sequence[Row], fits: Sequence[Row]) -> list[Table]:
+def _effect_tables(table: pd.DataFrame, points: Sequence[Row]) -> list[Table]:
     curve_rows = [
         (
             *(row["config"], row["parameter"], str(row["value"])),
@@ -169,11 +166,14 @@ def _effect_tables(table: pd.DataFrame, points: Sequence[Row], fits: Sequence[Ro
         for row in points
     ]
     curve_header = ("search", "parameter", "value", "relative cost", "share capped", "runs")
-    fit_rows = [[fit[key] for key in ("config", "r2", "configs", "runs", "capped")] for fit in fits]
-    fit_header = ("search", "variance explained out of bag", "configurations", "runs", "capped")
     shares = list(table.itertuples())
     return [
         Table("importance", "Importance in numbers", ("parameter", *table), shares, folded=True),
         Table("marginals", "Marginal curves of all parameters", curve_header, curve_rows, True),
-        Table("fits", "How well the forest fits", fit_header, fit_rows, folded=True),
     ]
+
+
+def _fits_table(fits: Sequence[Row]) -> Table:
+    rows = [[fit[key] for key in ("config", "r2", "configs", "runs", "capped")] for fit in fits]
+    header = ("search", "variance explained out of bag", "configurations", "runs", "capped")
+    return Table("fits", "How well the forest fits", header, rows, folded=True)

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from statistics import fmean
@@ -10,17 +10,21 @@ from statistics import fmean
 import numpy as np
 from matplotlib.axes import Axes
 
-from eaxtune.experiment.paired import PairedRuns, Score, costs_by_instance
+from eaxtune.experiment.paired import PairedRuns
 from eaxtune.experiment.records import Records
 from eaxtune.instances.discovery import natural
-from eaxtune.report.blocks import Block, Chart, Table
+from eaxtune.report.blocks import Block, Chart, Headlines, Page, Section, Table, TableCell, Tone
 from eaxtune.report.measures import LENGTHS, Measure, measure_of
 from eaxtune.report.plots import lengths, times
 from eaxtune.report.text import short
+from eaxtune.scoring.advice import Advice, Conclusion
+from eaxtune.scoring.comparison import Comparison, costs_by_instance
 from eaxtune.scoring.lengths import ANYTIME_SPAN, QUALITY, length_so_far
+from eaxtune.scoring.statistics import Effect
 from eaxtune.solvers.solver import Configuration
 from eaxtune.store.record import Run
 
+TONES: Mapping[Conclusion, Tone] = {"switch": "good", "keep": "neutral", "undecided": "open"}
 _MOMENTS = 60
 
 
@@ -29,41 +33,65 @@ def cost_title(folder: Records) -> str:
     return measure_of(folder).cost_title(folder.unit)
 
 
-def effect_numbers(measure: Measure, row: object, meaning: str = "") -> list[tuple[str, str]]:
-    """For the first screen."""
-    return [
-        (measure.headline(measure.effect(row)), meaning or measure.lead),
-        (measure.bounds(row), "95% interval"),
+def conclusion_page(
+    advice: Advice, headline: str, answer: Sequence[Block], sections: Sequence[Section]
+) -> Page:
+    """With the conclusion as its label."""
+    return Page(
+        advice.conclusion.capitalize(), TONES[advice.conclusion], headline, answer, sections
+    )
+
+
+def effect_numbers(measure: Measure, comparison: Comparison, over: str) -> list[Headlines]:
+    """For the first screen, if there is an effect."""
+    effect, typical = comparison.effect, comparison.typical
+    numbers = [
+        (measure.headline(effect), f"{measure.lead} {over}"),
+        (measure.bounds(effect), "95% interval"),
+        *[(measure.headline(typical), "on the typical instance")] * (typical.ratio > 0),
     ]
+    return [Headlines(numbers)] if effect.ratio > 0 and not comparison.is_trivial else []
+
+
+def shown_cost(folder: Records, cost: float) -> float:
+    """One of the objective's own costs, in the unit of `cost_title`."""
+    return measure_of(folder).factor * folder.objective.published(cost)
+
+
+def bounds_cell(measure: Measure, effect: Effect) -> TableCell:
+    """An effect's interval: as numbers, unless it has to say that it rests on timeouts."""
+    return measure.bounds(effect) if effect.rests_on_timeouts else measure.interval(effect)
 
 
 def effects_drawing(
-    measure: Measure, rows: Sequence[times.Ratio], over: str, joined: bool = False
+    measure: Measure, effects: Iterable[tuple[str, Effect]], over: str, joined: bool = False
 ) -> Callable[[Axes], None]:
     """Of named effects with their intervals."""
     title = f"{measure.effect_title} over {short(over, 16)}"
+    rows = [(name, measure.value(effect), measure.interval(effect)) for name, effect in effects]
     return partial(times.effects, rows=rows, title=title, neutral=measure.neutral, joined=joined)
 
 
-def scores_table(
-    folder: Records, results: Sequence[Score], title: str, verdicts: bool = True
-) -> Table:
-    """One row a configuration. An unfinished comparison has no `verdicts`."""
-    measure, timed = measure_of(folder), folder.objective.needs_target
+def scores_table(folder: Records, found: Mapping[str, Comparison], title: str) -> Table:
+    """One row a configuration."""
+    measure = measure_of(folder)
+    timed = measure.counts_solved
     header = ("configuration", measure.effect_title, "95% interval", cost_title(folder))
+    more = ("typical speed-up", "its 95% interval", "solved") * timed
     rows = [
         (
-            *(score.name, measure.effect(score), measure.interval(score) if place else None),
-            measure.cost(score),
-            *[score.solved] * timed,
-            score.runs,
-            "baseline" if not place else score.verdict if verdicts else None,
+            name,
+            measure.value(each.effect),
+            None if each.is_trivial else measure.interval(each.effect),
+            measure.factor * each.candidate.cost,
+            *(each.typical.ratio, None if each.is_trivial else each.typical.interval) * timed,
+            *[each.candidate.solved] * timed,
+            len(each.candidate.runs),
         )
-        for place, score in enumerate(results)
+        for name, each in found.items()
     ]
-    more = ["solved"] * timed
-    table = Table("scores", title, (*header, *more, "runs", "verdict"), rows)
-    return with_timeouts(table, [score.rests_on_timeouts for score in results])
+    table = Table("scores", title, (*header, *more, "runs"), rows)
+    return with_timeouts(table, [each.effect.rests_on_timeouts for each in found.values()])
 
 
 def with_timeouts(table: Table, counts: Sequence[int]) -> Table:
@@ -92,7 +120,7 @@ def evidence(
     scatters = [duel_chart(folder, name, own, *pair) for name, pair in duels.items()]
     course = course_chart(folder, own)
     return [
-        *([*scatters, course] if folder.objective.needs_target else [course, *scatters]),
+        *([*scatters, course] if measure_of(folder).counts_solved else [course, *scatters]),
         *_class_table(measure_of(folder), configs, runs),
         instance_table(folder, own),
     ]
@@ -125,9 +153,9 @@ def scatter_chart(
         f"{wins:,} of {len(points):,}."
     )
     if any(missed for _, _, missed in points):
-        fault = "missed its target" if folder.objective.needs_target else "crashed"
+        fault = "missed its target" if measure_of(folder).counts_solved else "crashed"
         caption += f" A cross marks an instance on which a run {fault}."
-    cutoff = folder.cutoff if folder.objective.needs_target else None
+    cutoff = folder.cutoff if measure_of(folder).counts_solved else None
     draw = partial(
         times.scatter, points=points, names=names, cutoff=cutoff, cost_title=cost_title(folder)
     )
@@ -137,7 +165,7 @@ def scatter_chart(
 def course_chart(folder: Records, own: Mapping[str, Sequence[Run]]) -> Chart:
     """How soon each configuration's runs are solved, or how their tours shorten."""
     size = 4.2, 3.9 + 0.2 * max(len(own) - 4, 0)
-    if folder.objective.needs_target:
+    if measure_of(folder).counts_solved:
         solved = {name: [run.time if run.solved else None for run in own[name]] for name in own}
         caption = "Further left is faster. "
         caption += "A curve that ends below 100% had runs that missed their target."
@@ -158,7 +186,7 @@ def _excess_at(folder: Records, runs: Sequence[Run], time: float) -> float:
     time = math.inf if time >= folder.cutoff else time
     stopped = [replace(run, length=length_so_far(run, time)) for run in runs if not run.missed]
     excesses = [folder.cost(run, QUALITY) for run in stopped]
-    return LENGTHS.of_cost(fmean(excesses)) if excesses else math.nan
+    return LENGTHS.factor * QUALITY.published(fmean(excesses)) if excesses else math.nan
 
 
 def instance_table(folder: Records, own: Mapping[str, Sequence[Run]]) -> Table:
@@ -174,8 +202,8 @@ def instance_table(folder: Records, own: Mapping[str, Sequence[Run]]) -> Table:
 
 
 def _shown_costs(folder: Records, runs: Sequence[Run]) -> dict[str, float]:
-    costs, measure = costs_by_instance(runs, folder.cost), measure_of(folder)
-    return {key: measure.of_cost(cost) for key, cost in costs.items()}
+    costs = costs_by_instance(runs, folder.cost)
+    return {key: shown_cost(folder, cost) for key, cost in costs.items()}
 
 
 def _class_table(
@@ -186,15 +214,16 @@ def _class_table(
         by_class[run.label].add(run.instance_hash)
     if len(by_class) < 2 or len(configs) < 2:
         return []
-    scores = [
-        (label, score)
+    (_, first), *others = configs.items()
+    effects = [
+        (label, name, runs.on(by_class[label]).compare(first, config).effect)
         for label in sorted(by_class, key=natural)
-        for score in runs.on(by_class[label]).scores(configs)[1:]
+        for name, config in others
     ]
     rows = [
-        (label, score.name, measure.effect(score), measure.interval(score), len(by_class[label]))
-        for label, score in scores
+        (label, name, measure.value(effect), measure.interval(effect), len(by_class[label]))
+        for label, name, effect in effects
     ]
     header = ("class", "configuration", measure.effect_title, "95% interval", "instances")
     table = Table("per-class", "By class (intervals not corrected for their number)", header, rows)
-    return [with_timeouts(table, [score.rests_on_timeouts for _, score in scores])]
+    return [with_timeouts(table, [effect.rests_on_timeouts for *_, effect in effects])]

@@ -8,8 +8,8 @@ from eaxtune.experiment.paired import PairedRuns
 from eaxtune.experiment.records import Records
 from eaxtune.instances.split import MIN_TEST_INSTANCES
 from eaxtune.paper.sweep import Sweep, read_sweep
-from eaxtune.report.blocks import Block, Chart, Command, Headlines, Page, Section, Table, applicable
-from eaxtune.report.measures import MEASURES, TIMES, measure_of, shown_points
+from eaxtune.report.blocks import Block, Chart, Command, Page, Section, Table, applicable
+from eaxtune.report.measures import MEASURES, measure_of
 from eaxtune.report.pages.closing import by_group, classes_table, closing_sections, unfinished
 from eaxtune.report.pages.configs import changes_table, solve_line
 from eaxtune.report.pages.evidence import (
@@ -18,10 +18,11 @@ from eaxtune.report.pages.evidence import (
     course_chart,
     effect_numbers,
     scatter_chart,
+    shown_cost,
     with_timeouts,
 )
 from eaxtune.report.plots.curves import Curve, curves
-from eaxtune.report.sweep_advice import sweep_advice
+from eaxtune.report.sweep_advice import shown_points, sweep_advice
 from eaxtune.scenario.durations import show
 from eaxtune.store.state import SweepState
 from eaxtune.text import counted
@@ -37,9 +38,10 @@ def sweep_page(folder: Records[SweepState]) -> Page:
         return unfinished("No instance has been run at every value", [], closing)
     measure = measure_of(folder)
     points = shown_points(result)
-    default, advice = points[points["default"]].iloc[0], sweep_advice(folder, result)
+    default, (advice, headline) = points[points["default"]].iloc[0], sweep_advice(folder, result)
+    sides = advice.comparison.reference.config, advice.comparison.candidate.config
     known = {run.config.id: run.config for run in folder.current}
-    configs = {"default": known[default.config_id], measure.best: advice.best.config}
+    configs = {"default": known[default.config_id], measure.best: sides[1]}
     runs = PairedRuns.read(folder, configs.values(), "sweep", result.seeds)
     sections = [
         Section("Curves", [*_curves(folder, result), _table(folder, result, points, "curves")]),
@@ -52,15 +54,16 @@ def sweep_page(folder: Records[SweepState]) -> Page:
     if not result.finished:
         return unfinished("The curves show the instances that are done so far", [], sections)
     fastest = points.loc[[rows["cost"].idxmin() for rows in by_group(points).values()]]
-    whom = f"the {measure.best} point" if advice.recommended is advice.best.config else advice.have
     answer: list[Block] = [
-        Headlines(effect_numbers(measure, advice.best, f"{measure.lead} over {advice.have}")),
+        *effect_numbers(measure, advice.comparison, f"over {advice.reference}"),
         *_caveats(result, f"“{default.variant}” with {result.parameter} = {default.value}"),
-        Command(f"Solve with {whom}", solve_line(folder, advice.recommended)),
+        Command(
+            f"Solve with {advice.use}", solve_line(folder, sides[advice.conclusion == "switch"])
+        ),
         *changes_table(folder, configs),
         *([_table(folder, result, fastest, "fastest")] if len(fastest) > 1 else []),
     ]
-    return Page("Sweep: no held-out test", "neutral", advice.sentence, answer, sections)
+    return Page("Sweep: no held-out test", "neutral", headline, answer, sections)
 
 
 def _caveats(result: Sweep, default: str) -> list[Block]:
@@ -76,7 +79,7 @@ def _caveats(result: Sweep, default: str) -> list[Block]:
         f"With fewer than {MIN_TEST_INSTANCES} instances the intervals are rough.": (
             result.instances < MIN_TEST_INSTANCES
         ),
-        "No run reached its target. Raise --cutoff.": measure is TIMES
+        "No run reached its target. Raise --cutoff.": measure.counts_solved
         and not result.curves["solved"].any(),
         f"Some runs crashed, and {measure.crash_rule}.": result.curves["crashed"].any(),
     }
@@ -111,7 +114,7 @@ def _scatters(folder: Records[SweepState], result: Sweep) -> list[Chart]:
     charts = []
     for place, (label, rows) in enumerate(by_group(result.scatter).items(), start=1):
         missed = rows["vanilla_timeouts"] + rows["ratio_based_timeouts"] > 0
-        costs = (rows[name].map(measure_of(folder).of_cost) for name in ("vanilla", "ratio_based"))
+        costs = (rows[name].map(partial(shown_cost, folder)) for name in ("vanilla", "ratio_based"))
         marks = list(zip(*costs, missed, strict=True))
         title = f"Ratio-based against vanilla on {label}"
         names = "vanilla", "ratio-based"

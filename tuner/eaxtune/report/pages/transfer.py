@@ -1,17 +1,18 @@
 """A study's evidence: the transfer matrix, the tuner's noise, and the test runs."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
 
+from eaxtune.experiment.held_out import TEST
 from eaxtune.experiment.paired import PairedRuns
 from eaxtune.experiment.records import Records
-from eaxtune.experiment.validation import TEST
 from eaxtune.report.blocks import Block, Chart, Table
 from eaxtune.report.measures import Measure, measure_of
-from eaxtune.report.pages.effects import Row, bounds_cell
 from eaxtune.report.pages.evidence import (
+    bounds_cell,
     by_name,
     cost_title,
     course_chart,
@@ -20,43 +21,44 @@ from eaxtune.report.pages.evidence import (
     instance_table,
 )
 from eaxtune.report.plots import axes, heat
-from eaxtune.report.recommendation import training_effect
 from eaxtune.report.wording import baseline_name
-from eaxtune.solvers.solver import Configuration
+from eaxtune.scoring.fields import Role, cost_in, effect_in
+from eaxtune.scoring.statistics import Effect
 from eaxtune.studies.classes import AUTO, BASELINE, OVERALL
-from eaxtune.studies.shipping import SUFFIX
+from eaxtune.studies.result import StudyResult
 
 _RATIO_COLOURS = 10.0
 _COLUMNS_WITH_INTERVALS = 10
 _DAGGER = "\N{DAGGER}"
 
 
-def current_of(study: Row) -> str:
-    """What the user has: `AUTO` or `BASELINE`."""
-    return str(study["recommendation"].get("current", BASELINE))
+def reference_of(folder: Records, study: StudyResult) -> tuple[str, Role]:
+    """What to call that which the user has, and its role in a row."""
+    if study.recommendation.current == AUTO:
+        return AUTO, "auto"
+    return baseline_name(folder, folder.baseline), "baseline"
 
 
-def reference_of(folder: Records, study: Row) -> tuple[str, str]:
-    """What to call that, and the suffix of the fields that compare with it."""
-    current = current_of(study)
-    return (AUTO if current == AUTO else baseline_name(folder, folder.baseline)), SUFFIX[current]
-
-
-def matrix(folder: Records, study: Row) -> list[Block]:
+def matrix(folder: Records, study: StudyResult) -> list[Block]:
     """Every configuration on every class, as a heat map and in full."""
-    roomy = len(study["configs"]) <= _COLUMNS_WITH_INTERVALS
-    measure, (have, suffix) = measure_of(folder), reference_of(folder, study)
-    cells = pd.DataFrame(study["cells"]).assign(
-        effect=[measure.effect(cell, suffix=suffix) for cell in study["cells"]],
-        text=[_cell_text(measure, cell, current_of(study), roomy) for cell in study["cells"]],
+    roomy = len(study.configs) <= _COLUMNS_WITH_INTERVALS
+    measure, (have, role) = measure_of(folder), reference_of(folder, study)
+    cells = pd.DataFrame(
+        {
+            "label": cell.label,
+            "config": cell.config,
+            "effect": measure.value(effect := effect_in(cell, folder.objective, role)),
+            "text": _cell_text(measure, effect, cell.config == role, roomy),
+        }
+        for cell in study.cells
     )
     values, texts = (
         cells.pivot(index="label", columns="config", values=column)
-        .loc[study["classes"], list(study["configs"])]
+        .loc[study.classes, list(study.configs)]
         .rename_axis(index="tested on", columns="configuration")
         for column in ("effect", "text")
     )
-    own = [(row["label"], row["config"]) for row in study["class_rows"]]
+    own = [(row.label, row.config) for row in study.class_rows]
     scale = (
         heat.Scale.ratios(values, _RATIO_COLOURS)
         if measure.neutral
@@ -80,56 +82,51 @@ def matrix(folder: Records, study: Row) -> list[Block]:
     chart = Chart("transfer", "Every configuration on every class", caption, draw, size)
     about = (
         f"A configuration is named after the class that it was tuned on; “{OVERALL}” was tuned on "
-        "all. If a row's framed cell is no better than its neighbours, that class does not need a "
-        "configuration of its own."
+        "all. The matrix has the test instances that all of them met, so a class's advice may "
+        "rest on more."
     )
     return [about, chart, *_matrix_tables(folder, study)]
 
 
-def noise(folder: Records, study: Row) -> list[Block]:
+def noise(folder: Records, study: StudyResult) -> list[Block]:
     """Whether what a class gains from its own tuning exceeds the tuner's luck."""
     measure = measure_of(folder)
-    gains = [(row["label"], *training_effect(measure, row)) for row in study["gains"]]
+    effects = [
+        (row.label, Effect(row.gain, row.gain_ci or row.instances_ci)) for row in study.gains
+    ]
     caption = (
         "On training instances, over all repetitions of the searches. The 95% intervals show the "
         "tuner's noise, or with one repetition that of the runs."
     )
-    draw = effects_drawing(measure, gains, OVERALL)
+    draw = effects_drawing(measure, effects, OVERALL)
     title = "Gain from tuning for the class alone"
     rows = [
-        (*gain, "yes" if row["deserves_own"] else "no", row["p_noise"], row["p_instances"])
-        for gain, row in zip(gains, study["gains"], strict=True)
+        (label, measure.value(effect), measure.interval(effect), row.p_noise, row.p_instances)
+        for (label, effect), row in zip(effects, study.gains, strict=True)
     ]
-    header = (
-        "class",
-        measure.effect_title,
-        "95% interval",
-        "deserves its own",
-        "p (tuner)",
-        "p (instances)",
-    )
+    header = ("class", measure.effect_title, "95% interval", "p (tuner)", "p (instances)")
     repeats = [
-        (row["label"], row["config"], row["repetition"], measure.cost(row))
-        for row in study["repeats"]
+        (row.label, row.config, row.repetition, measure.factor * cost_in(row, folder.objective))
+        for row in study.repeats
     ]
-    laps = ("class", "tuned for", "repetition", f"training {cost_title(folder)}")
+    heads = ("class", "tuned for", "repetition", f"training {cost_title(folder)}")
     return [
-        Chart("gains", title, caption, draw, axes.rows_size(len(gains))),
+        Chart("gains", title, caption, draw, axes.rows_size(len(effects))),
         Table("gains", "The gains and their corrected tests", header, rows, folded=True),
-        Table("repetitions", "Each repetition of the searches", laps, repeats, folded=True),
+        Table("repetitions", "Each repetition of the searches", heads, repeats, folded=True),
     ]
 
 
-def run_times(folder: Records, study: Row, configs: dict[str, Configuration]) -> list[Block]:
+def run_times(folder: Records, study: StudyResult) -> list[Block]:
     """What needs no tuning, the overall configuration and each class's own, in the test."""
-    runs = PairedRuns.read(folder, configs.values(), TEST, study["test_seeds"])
-    current = current_of(study)
+    configs, current = study.configs, study.recommendation.current
+    runs = PairedRuns.read(folder, configs.values(), TEST, study.test_seeds)
     named = by_name({name: configs[name] for name in (BASELINE, current, OVERALL)}, runs)
     named["class's own"] = [
         run
-        for row in study["class_rows"]
-        for run in runs.of(configs[row["config"]])
-        if run.label == row["label"]
+        for row in study.class_rows
+        for run in runs.of(configs[row.config])
+        if run.label == row.label
     ]
     scatters = [
         duel_chart(folder, "scatter-1", named, current, OVERALL),
@@ -139,48 +136,43 @@ def run_times(folder: Records, study: Row, configs: dict[str, Configuration]) ->
     return [*scatters, course_chart(folder, named), everything]
 
 
-def _cell_text(measure: Measure, cell: Row, current: str, roomy: bool) -> str:
+def _cell_text(measure: Measure, effect: Effect, is_reference: bool, roomy: bool) -> str:
     """A figure is written only together with its interval."""
-    suffix = SUFFIX[current]
-    marks = "*" * (cell["verdict" + suffix] != "no-difference")
-    marks += _DAGGER * bool(cell.get("rests_on_timeouts" + suffix))
+    marks = "*" * (effect.verdict != "no-difference") + _DAGGER * bool(effect.rests_on_timeouts)
     if not roomy:
         return marks
-    text = measure.effect_text(measure.effect(cell, suffix=suffix)) + marks
-    if cell["config"] == current or not (interval := measure.interval(cell, suffix=suffix)):
+    text = measure.effect_text(measure.value(effect)) + marks
+    if is_reference or not (interval := measure.interval(effect)):
         return text
     ends = (f"{end:.2f}" if end < 10 else f"{min(end, 9999):.0f}" for end in interval)
     return text + "\n" + ("\N{EN DASH}" if measure.neutral else " to ").join(ends)
 
 
-def _matrix_tables(folder: Records, study: Row) -> Sequence[Table]:
+def _matrix_tables(folder: Records, study: StudyResult) -> Sequence[Table]:
     measure = measure_of(folder)
     costs = [
         (label, *(measure.factor * cost for cost in row.values()))
-        for label, row in study["transfer"].items()
+        for label, row in study.transfer.items()
     ]
-    effect = measure.effect_title
-    header = ["class", "configuration", f"{effect} over the baseline", "95% interval"]
-    header += ["corrected p", "verdict", "solved", "runs"]
-    header += [f"{effect} of the class's own over it", "its interval", "its corrected p"]
-    with_auto = study["cells"][0].get("verdict_over_auto") is not None
-    header += [f"{effect} over auto", "interval over auto", "verdict over auto"] * with_auto
-    cells = [
+    titles: dict[Role, str] = {"baseline": "over the baseline", "auto": "over auto"}
+    titles["own"] = "of the class's own configuration over this one"
+    if AUTO not in study.configs:
+        del titles["auto"]
+    header = ["class", "configuration", "solved", "runs"]
+    for title in titles.values():
+        header += [f"{measure.effect_title} {title}", f"95% interval {title}"]
+    cells: list[Any] = [
         (
-            *(cell["label"], cell["config"], measure.effect(cell), bounds_cell(measure, cell)),
-            *(cell["p_adjusted"], cell["verdict"], cell["solved"], cell["runs"]),
-            *(measure.effect(cell, "own_"), bounds_cell(measure, cell, "own_")),
-            cell["own_p_adjusted"],
+            *(cell.label, cell.config, cell.solved, cell.runs),
             *(
-                measure.effect(cell, suffix=SUFFIX[AUTO]),
-                bounds_cell(measure, cell, suffix=SUFFIX[AUTO]),
-                cell.get("verdict_over_auto"),
-            )
-            * with_auto,
+                figure
+                for effect in (effect_in(cell, folder.objective, role) for role in titles)
+                for figure in (measure.value(effect), bounds_cell(measure, effect))
+            ),
         )
-        for cell in study["cells"]
+        for cell in study.cells
     ]
     return [
-        Table("transfer", f"Test {cost_title(folder)}", ("class", *study["configs"]), costs),
-        Table("cells", "Every cell's tests", header, cells, folded=True),
+        Table("transfer", f"Test {cost_title(folder)}", ("class", *study.configs), costs),
+        Table("cells", "Every cell in numbers", header, cells, folded=True),
     ]

@@ -1,27 +1,18 @@
 """The report of `tune`."""
 
-from typing import get_args
-
-from eaxtune.experiment.paired import PairedRuns
+from eaxtune.experiment.held_out import Tested
+from eaxtune.experiment.questions import tuning_test
 from eaxtune.experiment.records import Records
-from eaxtune.experiment.validation import TEST
-from eaxtune.instances.split import MIN_TEST_INSTANCES
-from eaxtune.report.blocks import Block, Command, Headlines, Page, Section, Tone, applicable
-from eaxtune.report.measures import TIMES, measure_of
+from eaxtune.report.advice import doubts
+from eaxtune.report.blocks import Block, Command, Page, Section, Warn, applicable
+from eaxtune.report.measures import measure_of
 from eaxtune.report.pages.closing import classes_table, closing_sections, unfinished
 from eaxtune.report.pages.configs import changes_table, solve_line
 from eaxtune.report.pages.effects import search_effects
-from eaxtune.report.pages.evidence import effect_numbers, evidence, scores_table
-from eaxtune.report.pages.searching import (
-    coverage_chart,
-    looks_note,
-    training_runs,
-    trajectory_chart,
-    with_looks,
-)
-from eaxtune.report.tune_advice import Contender, TuningAdvice, tuning_advice
-from eaxtune.report.tune_result import TuneResult, auto_text, faults, tune_result
-from eaxtune.report.wording import Usage, baseline_name, catch_up_text, verdict_text
+from eaxtune.report.pages.evidence import conclusion_page, effect_numbers, evidence, scores_table
+from eaxtune.report.pages.searching import coverage_chart, training_runs, trajectory_chart
+from eaxtune.report.tune_result import findings, names_in, result_of
+from eaxtune.report.wording import Usage
 from eaxtune.scenario.durations import show
 from eaxtune.search.loop import SEARCH
 from eaxtune.search.trajectory import search_leader
@@ -33,117 +24,74 @@ _NO_ABLATION = "eaxtune study also measures each change with real runs, in an ab
 
 
 def tune_page(folder: Records[TuneState]) -> Page:
-    """The validated result if there is one, and else the search so far."""
-    result = tune_result(folder)
-    if result is None:
+    """The tested result if there is one, and else the search so far."""
+    if (latest := tuning_test(folder)) is None:
         return _unfinished(folder)
-    configs = _distinct(result)
-    runs = PairedRuns(configs.values(), folder.phase(TEST), folder)
-    test, measure = result.test, measure_of(folder)
+    result, tested = result_of(folder, *latest), latest[1]
+    advice, measure, names = tested.advice, measure_of(folder), names_in(folder)
+    shown = {"baseline": "baseline", "auto": "auto", "tuned": "incumbent"}
+    if result.auto is None or result.auto.id == result.baseline.id:
+        del shown["auto"]
+    configs = {label: tested.question.configs[name] for label, name in shown.items()}
+    found = {label: tested.compare(advice.reference, name) for label, name in shown.items()}
+    sizes = [run.cities for run in tested.runs.of(result.incumbent)]
     method = (
-        f"Each configuration ran {counted(test.seeds, 'time')} on each of "
-        f"{counted(test.instances, 'instance')} that the search never saw, with the same seeds "
-        f"and a {measure.limit} of {show(result.cutoff)}."
+        f"The instances have {range_text(min(sizes), max(sizes))} cities, and the search never saw "
+        f"them. All configurations had the same seeds and a {measure.limit} of "
+        f"{show(result.cutoff)}."
     )
-    results = runs.scores(configs)
-    table = scores_table(folder, results, "On the test instances, against the baseline")
-    duels = {"scatter": ("baseline", "tuned")}
-    if "auto" in configs:
-        duels["scatter-auto"] = ("auto", "tuned")
-    tested = {
-        f"{score.name}, on test": measure.cost(score) for score in results if measure is TIMES
-    }
+    table = scores_table(folder, found, f"On the test instances, against {names[advice.reference]}")
+    duels = {"scatter": ("baseline", "tuned")} | (
+        {"scatter-auto": ("auto", "tuned")} if "auto" in shown else {}
+    )
+    costs = {f"{label}, on test": each.candidate.cost for label, each in found.items()}
     sections = [
-        Section("The test", [method, table, *evidence(folder, configs, runs, duels)]),
-        *_search_sections(folder, result.incumbent, "tuned", tested),
+        Section("The test", [method, table, *evidence(folder, configs, tested.runs, duels)]),
+        *_search_sections(
+            folder, result.incumbent, "tuned", costs if measure.counts_solved else {}
+        ),
         *closing_sections(folder),
     ]
-    sides = {side: getattr(result, side) for side in get_args(Contender) if getattr(result, side)}
-    advice = tuning_advice(folder, runs, sides)
-    answer = [
-        _numbers(folder, advice),
-        _findings(folder, result),
-        *catch_up_text(test.baseline_needs, test.baseline_matched, result.cutoff),
-        *_caveats(folder, result),
-        _command(folder, result),
+    means = (
+        f"{measure.cost_text(found[key].candidate.cost)} for {names[shown[key]]}" for key in shown
+    )
+    extended = sum(run.phase == SEARCH for run in folder.current) > result.runs
+    answer: list[Block] = [
+        *effect_numbers(
+            measure,
+            advice.comparison,
+            f"of {names[advice.candidate]} over {names[advice.reference]}",
+        ),
+        *filter(None, [result.next_step]),
+        " ".join(findings(folder, tested, result.test))
+        + f" The mean {measure.cost_name} is {', '.join(means)}.",
+        *map(Warn, doubts(folder, tested)),
+        *applicable(
+            {"An extension of the search is unfinished. This is the last result.": extended}
+        ),
+        _command(folder, tested),
         *changes_table(
-            folder, configs, "What changed" if result.verdict == "better" else "What was tried"
+            folder, configs, "What changed" if advice.use == "incumbent" else "What was tried"
         ),
     ]
-    verdict = f"Verdict: {result.verdict}" + " (underpowered)" * test.underpowered
-    verdict += f", against {baseline_name(folder, result.baseline)}"
-    return Page(verdict, _tone(result), result.advice, answer, sections)
+    return conclusion_page(advice, result.advice, answer, sections)
 
 
-def _tone(result: TuneResult) -> Tone:
-    """A verdict of `better` is no good news if the user has something as good."""
-    if result.recommended == "incumbent":
-        return "good"
-    return "bad" if result.verdict == "worse" else "neutral"
-
-
-def _distinct(result: TuneResult) -> dict[str, Configuration]:
-    """`auto` has a place of its own only if it is neither of the others."""
-    auto, known = result.auto, (result.baseline.id, result.incumbent.id)
-    between = {} if auto is None or auto.id in known else {"auto": auto}
-    return {"baseline": result.baseline, **between, "tuned": result.incumbent}
-
-
-def _numbers(folder: Records[TuneState], advice: TuningAdvice) -> Headlines:
-    measure = measure_of(folder)
-    return Headlines(
-        effect_numbers(measure, advice.tuned, f"{measure.lead} of the tuning over {advice.have}")
-    )
-
-
-def _findings(folder: Records[TuneState], result: TuneResult) -> str:
-    measure, test = measure_of(folder), result.test
-    sentences = [verdict_text(measure, result.verdict, test, test.instances)]
-    sentences *= result.incumbent.id != result.baseline.id
-    sides = {"baseline": "the baseline", "incumbent": "the tuned configuration"}
-    if result.auto is not None:
-        sentences.append(auto_text(folder, result.baseline, result.incumbent, result.auto, test))
-        sides["auto"] = "auto"
-    costs = (
-        f"{measure.cost_text(measure.cost(test, f'{key}_'))} for {sides[key]}" for key in sides
-    )
-    return " ".join([*sentences, f"The mean {measure.cost_name} is {', '.join(costs)}."])
-
-
-def _caveats(folder: Records[TuneState], result: TuneResult) -> list[Block]:
-    test, sizes = result.test, [row.cities for row in folder.state.instances if row.split == "test"]
-    scope = (
-        f"Measured on {counted(test.instances, 'held-out instance')} of "
-        f"{range_text(min(sizes), max(sizes))} cities."
-    )
-    warnings = {
-        f"A verdict needs {MIN_TEST_INSTANCES} test instances, or {2 * MIN_TEST_INSTANCES} "
-        "instances in all.": test.underpowered,
-        **dict.fromkeys(faults(folder, test), True),
-        "An extension of the search is unfinished. This is the last validated result.": (
-            sum(run.phase == SEARCH for run in folder.runs) > result.runs
-        ),
-    }
-    return [*with_looks(scope, test.looks), *applicable(warnings)]
-
-
-def _command(folder: Records[TuneState], result: TuneResult) -> Command:
-    if result.recommended != "incumbent":
-        whom = "auto" if result.recommended == "auto" else "the baseline"
-        return Command(
-            f"Solve with {whom}",
-            solve_line(folder, getattr(result, result.recommended)),
-        )
+def _command(folder: Records, tested: Tested) -> Command:
+    use = tested.advice.use
+    config = tested.question.configs[use]
+    if use != "incumbent":
+        return Command(f"Solve with {names_in(folder)[use]}", solve_line(folder, config))
     if not (folder.path / "tuned.toml").is_file():
-        return Command("Use it", solve_line(folder, result.incumbent))
-    line = Usage.of(folder.state).line_with_file(result.incumbent, folder.quoted("tuned.toml"))
+        return Command("Use it", solve_line(folder, config))
+    line = Usage.of(folder.state).line_with_file(config, folder.quoted("tuned.toml"))
     return Command("Use it", line)
 
 
 def _unfinished(folder: Records[TuneState]) -> Page:
     """Test runs are not shown before all are made, so that nobody stops at a lucky moment."""
     looks, best = folder.state.looks, search_leader(folder.path, folder.state, folder.solver)
-    answer: list[Block] = [looks_note(folder.state.looks_taken)]
+    answer: list[Block] = []
     if best is not None:
         configs = {"baseline": folder.baseline, "leader": best}
         answer += [

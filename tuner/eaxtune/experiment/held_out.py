@@ -1,0 +1,102 @@
+"""The test of `tune`, `compare` and `study`: more instances, until the answer is clear."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+from eaxtune.experiment.experiment import Experiment
+from eaxtune.experiment.paired import PairedRuns, all_pairings, run_paired
+from eaxtune.experiment.records import Records
+from eaxtune.instances.member import Member
+from eaxtune.instances.seeds import derive_seed
+from eaxtune.scoring.advice import Advice, Question
+from eaxtune.scoring.comparison import Comparison
+from eaxtune.scoring.sequential import Needs, needs, next_size, risk_at
+from eaxtune.scoring.statistics import RISK
+from eaxtune.store.state import StoredTest
+
+TEST = "test"
+
+Supply = Callable[[int], Sequence[Member]]
+"""Gives so many instances. A longer list holds a shorter one."""
+
+
+@dataclass(frozen=True)
+class Tested:
+    """A question, and the runs that answer it."""
+
+    question: Question
+    runs: PairedRuns
+    test: StoredTest
+    margin: float
+
+    @property
+    def risk(self) -> float:
+        return risk_at(len(self.test.instances), self.test.planned, self.test.attempt)
+
+    @cached_property
+    def advice(self) -> Advice:
+        return self.question.advice(partial(self.runs.compare, risk=self.risk), self.margin)
+
+    @cached_property
+    def needs(self) -> Needs | None:
+        seconds = self.test.seconds or sum(run.wall_seconds for run in self.runs.runs())
+        return needs(self.advice, self.test.planned, self.test.attempt, seconds)
+
+    def compare(self, reference: str, candidate: str) -> Comparison:
+        """By name. Only a comparison with what the user has decides, and allows for the looks."""
+        configs = self.question.configs
+        decides = configs[reference].id == configs[self.question.reference].id
+        risk = self.risk if decides else RISK
+        return self.runs.compare(configs[reference], configs[candidate], risk=risk)
+
+
+def shuffled(members: Sequence[Member], seed: int) -> Supply:
+    """A random part of a fixed group, in the group's order."""
+    order = sorted((each.hash for each in members), key=partial(derive_seed, TEST, seed))
+    places = {key: place for place, key in enumerate(order)}
+    return lambda count: [each for each in members if places[each.hash] < count]
+
+
+def run_test(
+    experiment: Experiment,
+    question: Question,
+    supply: Supply,
+    test: StoredTest,
+    store: Callable[[StoredTest], None],
+    seconds: float = math.inf,
+    phase: str = TEST,
+) -> Tested:
+    """Go on with `test` until it is settled, or its instances or its `seconds` are used up.
+
+    It is stored before its first run and after each look.
+    """
+    store(test)
+    size = len(test.instances) or next_size(0, test.planned)
+    while True:
+        began, members = time.monotonic(), supply(size)
+        pairings = all_pairings(members, test.seeds, phase, experiment.settings.seed)
+        task = f"Testing on {size:,} instances"
+        [runs] = run_paired(experiment, [(question.configs.values(), pairings)], phase, task)
+        if size > len(test.instances) or not test.ended:
+            spent = test.seconds + time.monotonic() - began
+            hashes = [member.hash for member in members]
+            test = test.model_copy(update={"instances": hashes, "seconds": spent})
+        tested = Tested(question, runs, test, experiment.records().margin)
+        larger = next_size(size, test.planned)
+        if tested.advice.settled or larger == size or test.seconds * larger / size > seconds:
+            store(test.model_copy(update={"ended": True}))
+            return tested
+        store(test)
+        size = larger
+
+
+def read_test(
+    records: Records, question: Question, test: StoredTest, phase: str = TEST
+) -> Tested | None:
+    """None until it has ended, so that nobody stops at a lucky moment."""
+    runs = PairedRuns.read(records, question.configs.values(), phase, test.seeds).on(test.instances)
+    complete = test.ended and len(runs) == len(test.instances) * test.seeds
+    return Tested(question, runs, test, records.margin) if complete else None
