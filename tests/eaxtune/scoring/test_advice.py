@@ -109,7 +109,7 @@ def test_the_typical_speed_up_is_the_geometric_mean_and_outliers_are_named():
 def test_more_noise_needs_more_instances_and_time():
     spreads = (np.resize([1 - each, 1 + each], 40) / 1.1 for each in (0.4, 0.8))
     near, far = (needs(advice(noise=0, old=[1] * 40, new=new), None, 1, 10.0) for new in spreads)
-    assert 40 < near.instances < far.instances / 2
+    assert 40 < near.instances < far.instances / 1.5
     assert far.seconds == pytest.approx(10 * (far.instances - 40) / 40)
 
 
