@@ -86,7 +86,7 @@ def test_other_settings_keep_each_instance_on_its_side(tmp_path):
         ('instances = "data"\ntest = "data"', "either 'instances'"),
         ("instances = 3", "paths and generators"),
         ('instances = {generator = "uniform", citys = 9}', "Did you mean 'cities'"),
-        ('instances = {generator = "uniform", cities = 9}', "in 'instances' lacks 'count'"),
+        ('instances = {generator = "uniform", count = 9}', "in 'instances' lacks 'cities'"),
         ('instances = "data"\nthreads = 0', "threads must be a whole number of at least 1"),
         ('instances = "data"\nobjective = "qualty"', "Did you mean 'quality'"),
         ('instances = "data"\nsolver = "mine.tom"', "mine.tom"),

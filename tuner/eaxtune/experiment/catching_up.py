@@ -31,7 +31,7 @@ def run_catch_up(experiment: Experiment, comparison: Comparison) -> None:
     """Double the baseline's deadline on a few of the instances, until it is no longer behind."""
     if not _applies(comparison):
         return
-    members = {member.hash: member for member in experiment.scenario.members}
+    members = experiment.members
     jobs = [
         Request(run.config, members[run.instance_hash], run.seed)
         for run in _sample(comparison.reference)

@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from importlib import metadata
 from os import PathLike
-from typing import Any, Generic, NamedTuple, Self, TypeVar
+from typing import Any, Generic, Literal, NamedTuple, Self, TypeVar
 
 from eax.errors import InputError
 from eax.formats.paths import user_path
@@ -23,6 +23,7 @@ from eaxtune.experiment.pilot import (
 )
 from eaxtune.experiment.records import SUMMARY, SUMMARY_FORMAT, Records, read_summary
 from eaxtune.experiment.renewal import is_outdated, refuse_another_scenario, renew
+from eaxtune.experiment.streams import Streams
 from eaxtune.experiment.target_book import TargetBook
 from eaxtune.experiment.targeted import TargetedRunner
 from eaxtune.instances.member import Member
@@ -37,7 +38,7 @@ from eaxtune.store.folder import RunFolder
 from eaxtune.store.jsontext import to_json
 from eaxtune.store.lineup import target_solver
 from eaxtune.store.record import Request, Run
-from eaxtune.store.state import Pilot, S, SpaceState, State, TestedState
+from eaxtune.store.state import Pilot, S, Side, SpaceState, State, TestedState
 from eaxtune.store.storage import write_atomically
 from eaxtune.store.tables import write_csv
 from eaxtune.workers.pool import Pool
@@ -94,7 +95,6 @@ class Experiment(Generic[S]):
         self.path = default_folder(blank, scenario, self._pinned) if out is None else user_path(out)
         self.folder = RunFolder(self.path, blank)
         self._resources = resources
-        self._references: list[Run] | None = None
 
     def __enter__(self) -> Self:
         jobs, scheduler, progress = self._resources
@@ -106,11 +106,13 @@ class Experiment(Generic[S]):
             stack.enter_context(self.folder)
             if is_outdated(self.state, self.scenario):
                 renew(self.folder, self.scenario, self._pinned)
-            self.folder.pin(**self._pinned)
+            drawn = [row for row in self.state.instances if row.drawn is not None]
+            self.folder.pin(**self._pinned | {"instances": self._pinned["instances"] + drawn})
+            self._streams = Streams(self.scenario, self.folder, self.command != "search")
             self.runner = stack.enter_context(Runner(self.folder, self.solver, self.pool, progress))
             strict = isinstance(self.state, TestedState) and not self.settings.keep_targets
             self.targets = TargetBook(
-                self.runner, self.scenario.members, self.settings, self._target_runner, strict
+                self.runner, self.members, self.settings, self._target_runner, strict
             )
             self._note_the_sitting()  # only now: a refused resume leaves the folder as it was
             self.targeted = TargetedRunner(self.runner, self.targets, self.objective)
@@ -160,6 +162,24 @@ class Experiment(Generic[S]):
         assert self.state.cutoff is not None
         return self.state.cutoff
 
+    @property
+    def members(self) -> Mapping[str, Member]:
+        """The scenario's, and those that were drawn since, by hash."""
+        return self._streams.members
+
+    def draws(self, label: str | None = None) -> bool:
+        """Whether the class has no end; without a label, whether none has."""
+        return self._streams.draws(label)
+
+    def draw(
+        self, side: Side | Literal["all"], count: int, label: str | None = None
+    ) -> list[Member]:
+        """The first `count` instances of a side in a seeded order, or as many as there are.
+
+        Where instances are drawn, "all" means the test side, on which no tuning has trained.
+        """
+        return self._streams.first(side, count, label)
+
     def note(self, **changes: Any) -> None:
         """Store fields of the state that a later call may change."""
         self.folder.note(**changes)
@@ -183,12 +203,12 @@ class Experiment(Generic[S]):
             log.info(f"The pilot chose a cutoff of {show(self.cutoff)}.")
         return self.cutoff
 
-    def run_references(self) -> list[Run]:
+    def run_references(self, members: Sequence[Member] = ()) -> list[Run]:
         """Where costs only count above the best: one run of `auto` on each training instance."""
-        if self._references is None and self.objective.resolution is not None:
-            jobs = pilot_jobs(self.auto, self.scenario.train, self.settings.seed)
-            self._references = self.run(jobs, PILOT, "Measuring auto")
-        return self._references or []
+        if self.objective.resolution is None:
+            return []
+        jobs = pilot_jobs(self.auto, members or self.scenario.train, self.settings.seed)
+        return self.run(jobs, PILOT, "Measuring auto")
 
     def require_targets(self, members: Iterable[Member]) -> None:
         """Compute those that are missing now, before any run."""

@@ -12,10 +12,11 @@ from typing import Any
 
 from eax.errors import InputError
 from eaxtune.experiment.renewal import is_outdated, would_go_on
+from eaxtune.instances.member import Member
 from eaxtune.scenario.scenario import Scenario, search_space
 from eaxtune.store.folder import as_stored, read_state
 from eaxtune.store.lineup import programs_of
-from eaxtune.store.state import State, StoredInstance
+from eaxtune.store.state import Side, State, StoredInstance
 
 _RESULTS = Path("results")
 _DIGITS = 6
@@ -24,16 +25,7 @@ _DIGITS = 6
 def identity(scenario: Scenario) -> dict[str, Any]:
     """What must not change in any command's folder. A cutoff that is left out is the folder's."""
     settings, held_out = scenario.settings, {member.hash for member in scenario.test}
-    instances = [
-        StoredInstance(
-            name=member.name,
-            hash=member.hash,
-            label=member.label,
-            cities=member.instance.cities,
-            split="test" if member.hash in held_out else "train",
-        )
-        for member in scenario.members
-    ]
+    instances = [row_of(m, "test" if m.hash in held_out else "train") for m in scenario.members]
     return {
         "clock": settings.clock,
         "threads": settings.threads,
@@ -45,6 +37,14 @@ def identity(scenario: Scenario) -> dict[str, Any]:
         "baseline": settings.baseline.changes(),
         "instances": instances,
     }
+
+
+def row_of(member: Member, side: Side) -> StoredInstance:
+    """What a folder stores of it."""
+    cities = member.instance.cities
+    return StoredInstance(
+        name=member.name, hash=member.hash, label=member.label, cities=cities, split=side
+    )
 
 
 def with_space(scenario: Scenario) -> dict[str, Any]:

@@ -5,7 +5,7 @@ import math
 import re
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import asdict
 
@@ -44,7 +44,7 @@ class TargetBook:
     def __init__(
         self,
         runner: Runner,
-        members: Sequence[Member],
+        by_hash: Mapping[str, Member],
         settings: Settings,
         open_runner: Callable[[], AbstractContextManager[Runner]],
         stop_if_missed: bool,
@@ -53,7 +53,7 @@ class TargetBook:
         self._folder, self._settings, self._open_runner = folder, settings, open_runner
         self._stop_if_missed = stop_if_missed
         self._met: set[str] = set()
-        self._members = {member.hash: member for member in members}
+        self._members, members = by_hash, list(by_hash.values())
         self._cache = BestKnown()
         self._settled: set[str] = set()
         self._futile_restarts: Counter[str] = Counter()

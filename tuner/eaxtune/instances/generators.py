@@ -2,22 +2,21 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from numbers import Integral
 from pathlib import Path
 
 import numpy as np
 
 from eax.errors import InputError, did_you_mean
 from eax.formats import read
-from eax.formats.text import PathName
-from eax.formats.tsplib.instances import write_instance
+from eax.formats.text import PathName, read_text, write_text
+from eax.formats.tsplib.instances import tsplib_text
 from eax.problem.instance import Instance
 from eax.problem.limits import MAX_CITIES, MAX_MATRIX_CITIES
 from eaxtune.instances.asymmetric import random_asymmetric, roads
 from eaxtune.instances.boards import drilling
-from eaxtune.instances.member import Member
 from eaxtune.instances.mutations import MUTATIONS
 from eaxtune.instances.portable import Floats, Random, norms
+from eaxtune.instances.supply import Supply
 
 POINT_KINDS = ("uniform", "clustered", "morphed", "drilling", *MUTATIONS)
 MATRIX_KINDS = ("roads", "asymmetric")
@@ -25,29 +24,25 @@ KINDS = (*POINT_KINDS, *MATRIX_KINDS)
 SIDE = 1_000_000
 """Coordinates are whole numbers from 0 to this."""
 
-_MAX_COUNT = 100_000
 _CLUSTERS = (2, 5, 10)
 _MUTATION_ROUNDS = 5
 _EXACT_MATCHING = 1000
 
 
 @dataclass(frozen=True)
-class Generated:
-    """A group of generated instances. A larger `count` only adds to it."""
+class Generated(Supply):
+    """Instances of one of the `KINDS`."""
 
     kind: str
     cities: int
-    count: int
+    count: int | None = None
     seed: int = 0
 
     def __post_init__(self) -> None:
         if self.kind not in KINDS:
             hint = did_you_mean(str(self.kind), KINDS)
             raise InputError(f"Unknown kind of instance {self.kind!r}. {hint}")
-        most = MAX_MATRIX_CITIES if self.kind in MATRIX_KINDS else MAX_CITIES
-        _check_whole("cities", self.cities, 1, most)
-        _check_whole("count", self.count, 1, _MAX_COUNT)
-        _check_whole("seed", self.seed, 0, 2**63 - 1)
+        self.check_sizes(1, MAX_MATRIX_CITIES if self.kind in MATRIX_KINDS else MAX_CITIES)
 
     @property
     def label(self) -> str:
@@ -57,18 +52,13 @@ class Generated:
     def instance(self, index: int) -> Instance:
         """The instance at `index`, counted from 0."""
         rng = Random(self.kind, self.cities, self.seed, index)
-        name = f"{self.label}-s{self.seed}-{index:03d}"
+        name = self.name(index)
         if self.kind == "asymmetric":
             return Instance.from_matrix(random_asymmetric(self.cities, rng), 1, name)
         if self.kind == "roads":
             times, places = roads(self.cities, rng)
             return replace(Instance.from_matrix(times, 1, name), display=places)
         return instance_from_square(_points(self.kind, self.cities, rng), name)
-
-    def members(self) -> list[Member]:
-        """All instances, without targets."""
-        instances = map(self.instance, range(self.count))
-        return [Member(instance.name, self.label, instance) for instance in instances]
 
 
 def generate(kind: str, cities: int, seed: int, index: int = 0) -> Instance:
@@ -82,30 +72,27 @@ def instance_from_square(points: Floats, name: str) -> Instance:
 
 
 def write_group(
-    generated: Generated, folder: PathName, written: Callable[[int], None] | None = None
+    supply: Supply,
+    folder: PathName,
+    written: Callable[[int], None] | None = None,
+    comment: str = "",
 ) -> list[Path]:
     """Write one TSPLIB file per instance. A file with other content is never overwritten.
 
     `written` is told the number of files so far.
     """
-    comment = f"eaxtune generate {generated.kind} --cities {generated.cities}"
     paths = []
-    for index in range(generated.count):
-        instance = generated.instance(index)
+    for instance in map(supply.instance, range(supply.count or 0)):
         path = Path(folder, instance.name + (".atsp" if instance.asymmetric else ".tsp"))
+        text = tsplib_text(instance, comment)
         if not path.is_file():
-            write_instance(path, instance, f"{comment} --seed {generated.seed}")
-        elif read(path).hash != instance.hash:
+            write_text(path, text)
+        elif read_text(path) != text and read(path).hash != instance.hash:
             raise InputError(f"{path}: Another instance has this name. Choose another folder.")
         paths.append(path)
         if written:
             written(len(paths))
     return paths
-
-
-def _check_whole(name: str, value: object, low: int, high: int) -> None:
-    if not isinstance(value, Integral) or isinstance(value, bool) or not low <= int(value) <= high:
-        raise InputError(f"{name} must be a whole number from {low} to {high:,}, not {value!r}.")
 
 
 def _points(kind: str, cities: int, rng: Random) -> Floats:

@@ -4,20 +4,32 @@ import os
 import warnings
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from eax.errors import InputError, InputWarning
 from eax.formats import read
 from eax.formats.text import PathName, base_name, blaming, one_line
 from eaxtune.instances.discovery import Found, find_files
-from eaxtune.instances.generators import Generated
+from eaxtune.instances.like import Like
 from eaxtune.instances.member import Member
 from eaxtune.instances.portable import Random
+from eaxtune.instances.supply import Supply
+
+
+@dataclass(frozen=True)
+class LikeFiles:
+    """The arguments of `Like`, before its originals are read."""
+
+    paths: Sequence[PathName]
+    cities: int
+    count: int | None = None
+    seed: int = 0
+    regions: bool = False
 
 
 def load_group(
-    sources: Sequence[PathName | Generated],
+    sources: Sequence[PathName | Supply | LikeFiles],
     *,
     base: PathName | None = None,
     metric: str | None = None,
@@ -30,7 +42,7 @@ def load_group(
     names is kept once. One error names every file that cannot be read.
     """
     faults: list[str] = []
-    paths = [source for source in sources if not isinstance(source, Generated)]
+    paths = [source for source in sources if not isinstance(source, Supply | LikeFiles)]
     files = find_files(paths, Path(base or ""), exclude, faults)
     members = []
     for file, name, folder in zip(files, _names(files), _labels(files), strict=True):
@@ -39,10 +51,14 @@ def load_group(
         except InputError as error:
             faults.append(str(error))
         else:
-            members.append(Member(name, folder, instance, None, *map(_absolute, file)))
+            path, root = map(_absolute, file)
+            members.append(Member(name, folder, instance, None, path, root))
     raise_together(faults, "instances cannot be read")
     for source in sources:
-        if isinstance(source, Generated):
+        if isinstance(source, LikeFiles):
+            own = load_group(source.paths, base=base, metric=metric, scale=scale, exclude=exclude)
+            source = Like(own, source.cities, source.count, source.seed, source.regions)
+        if isinstance(source, Supply):
             members += source.members()
     if not members:
         where = f" in {', '.join(map(str, paths))}" if paths else ""
@@ -59,14 +75,18 @@ def by_class(members: Iterable[Member]) -> dict[str, list[Member]]:
 
 
 def sample(members: Sequence[Member], per_class: int, seed: int = 0) -> list[Member]:
-    """At most `per_class` members of each class. A larger sample contains a smaller one."""
+    """At most `per_class` members of each class. A larger sample contains a smaller one.
+
+    A sample draws no further instances.
+    """
     if per_class < 1:
         raise InputError(f"A sample needs at least 1 instance per class, not {per_class}.")
     chosen: set[int] = set()
     for mates in by_class(members).values():
         mates.sort(key=lambda member: Random("sample", seed, member.hash_in_degrees).between(0, 1))
         chosen.update(map(id, mates[:per_class]))
-    return [member for member in members if id(member) in chosen]
+    kept = (member for member in members if id(member) in chosen)
+    return [replace(member, drawn=None) if member.drawn else member for member in kept]
 
 
 def as_paths(members: Sequence[Member]) -> list[Member]:

@@ -1,10 +1,10 @@
 """An instance as one of a group: its name, its class and its target."""
 
 import hashlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +29,20 @@ class Target:
         return self.kind in ("table", "opt-file")
 
 
+class Endless(Protocol):
+    """A class that has no end: see `Supply`."""
+
+    def member(self, index: int) -> "Member": ...
+
+
+class Drawn(NamedTuple):
+    """Where a member stands in such a class, which also decides its side."""
+
+    source: Endless
+    number: int
+    held_out: bool
+
+
 @dataclass(frozen=True)
 class Member:
     """One instance of a group."""
@@ -43,6 +57,7 @@ class Member:
     """None for a generated instance."""
     root: Path | None = None
     """The folder in or below which the file was found."""
+    drawn: Drawn | None = field(default=None, compare=False, repr=False)
 
     @property
     def hash(self) -> str:

@@ -27,18 +27,22 @@ class Split(NamedTuple):
 def split(members: Sequence[Member], *, seed: int = 0, test_share: float = 0.5) -> Split:
     """A split that gives both sides their share of each class and of its sizes.
 
-    It depends on the instances' content and classes, not on their names or order.
+    It depends on the instances' content and classes, not on their names or order. A class that
+    has no end brings its own sides.
     """
     if not 0 < test_share < 1:
         raise InputError(f"The test share must lie between 0 and 1, not {test_share}.")
-    distinct = {member.fingerprint: member for member in sorted(members, key=lambda m: m.label)}
+    fixed = sorted((member for member in members if not member.drawn), key=lambda m: m.label)
+    distinct = {member.fingerprint: member for member in fixed}
     test: set[str] = set()
     seen = 0
     for mates in by_class(distinct.values()).values():
         seen += len(mates)
         quota = math.floor(seen * test_share + 1e-9) - len(test)
         test |= _spread_over_sizes(mates, quota, seed)
-    return _divided(members, test)
+    return _divided(
+        members, test | {m.fingerprint for m in members if m.drawn and m.drawn.held_out}
+    )
 
 
 def extended_split(

@@ -2,6 +2,7 @@
 
 import hashlib
 from pathlib import Path
+from typing import get_args
 
 from eax.errors import InputError
 from eaxtune.solvers.solver import Values
@@ -11,6 +12,7 @@ from eaxtune.store.state import (
     EarlierInstance,
     EarlierSearch,
     Origin,
+    Side,
     SpaceState,
     StudyState,
     TestedState,
@@ -34,7 +36,8 @@ def read_earlier(folder: Path) -> TestedState:
 def identity_of(state: TestedState) -> str:
     """It stays the same when the folder is moved, resumed or extended."""
     facts = state.model_dump(include={"command", "clock", "seed", "scored_by", "baseline", "space"})
-    facts |= {"train": state.hashes("train"), "test": state.hashes("test")}
+    starting = [row for row in state.instances if row.drawn is None]
+    facts |= {side: [row.hash for row in starting if row.split == side] for side in get_args(Side)}
     facts["origin"] = state.origin.id if state.origin else None
     return hashlib.sha256(to_json(facts).encode()).hexdigest()[:12]
 

@@ -10,6 +10,7 @@ from eax.errors import InputError, did_you_mean
 from eax.formats.paths import user_path
 from eax.problem.instance import Instance
 from eaxtune.instances.generators import Generated
+from eaxtune.instances.group import LikeFiles
 from eaxtune.instances.member import Member
 from eaxtune.scenario.scenario_file import (
     ScenarioFile,
@@ -20,7 +21,7 @@ from eaxtune.scenario.scenario_file import (
 from eaxtune.scenario.settings import Settings
 from eaxtune.store.folder import JOURNAL
 
-Item = str | PathLike[str] | Generated | Instance | Member
+Item = str | PathLike[str] | Generated | LikeFiles | Instance | Member
 Group = Item | Sequence[Item]
 
 
@@ -33,7 +34,7 @@ def describe(group: Group) -> tuple[ScenarioFile, list[Member]]:
         return ScenarioFile(settings=Settings(name="instances")), _members(items)
     sources: list[Source] = []
     for item in items:
-        if isinstance(item, Generated):
+        if isinstance(item, Generated | LikeFiles):
             sources.append(item)
         elif not isinstance(item, str | PathLike) or not str(item):
             raise InputError(f"A group is a scenario, paths, or eax.Instances, not {item!r}.")
@@ -43,7 +44,7 @@ def describe(group: Group) -> tuple[ScenarioFile, list[Member]]:
             return read_scenario_file(file), []
         else:
             raise InputError(f"{item} is a scenario, so it must be the only GROUP.")
-    first = sources[0]
+    first = sources[0].paths[0] if isinstance(sources[0], LikeFiles) else sources[0]
     name = first.label if isinstance(first, Generated) else Path(first).resolve().name
     name += f"-and-{len(sources) - 1}-more" * (len(sources) > 1)
     return ScenarioFile(instances=sources, settings=Settings(name=name)), []

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, Self
 
 from eax.errors import InputError
 from eaxtune.errors import RunsFailed
-from eaxtune.instances.group import as_paths, load_group, sample
-from eaxtune.instances.member import Member
+from eaxtune.instances.group import as_paths, by_class, load_group, sample
+from eaxtune.instances.member import Endless, Member
 from eaxtune.instances.split import Split, explicit_split, split
 from eaxtune.optima.best_known import BestKnown
 from eaxtune.optima.findings import goal
@@ -89,6 +89,17 @@ class Scenario:
     def test(self) -> tuple[Member, ...]:
         """The held-out instances."""
         return self._sides.test
+
+    @property
+    def supplies(self) -> dict[str, Endless]:
+        """Where more instances come from, for each class that has no end."""
+        found = {
+            label: {member.drawn and member.drawn.source for member in mates}
+            for label, mates in by_class(self.members).items()
+        }
+        return {
+            label: one for label, all_ in found.items() if len(all_) == 1 and (one := all_.pop())
+        }
 
     @property
     def space(self) -> "ConfigurationSpace":

@@ -9,6 +9,7 @@ from eax.formats.paths import user_path
 from eax.formats.text import blaming
 from eax.formats.toml import read_toml
 from eaxtune.instances.generators import Generated
+from eaxtune.instances.group import LikeFiles
 from eaxtune.scenario import checks
 from eaxtune.scenario.builtin import builtin_folder, builtin_solvers, builtin_spaces
 from eaxtune.scenario.checks import checked, whole
@@ -17,10 +18,15 @@ from eaxtune.solvers.embedded import EMBEDDED
 from eaxtune.solvers.outside.solver import DEFAULTS
 
 FORMAT = 1
-Source = str | Path | Generated
+Source = str | Path | Generated | LikeFiles
 
 SOURCE_KEYS = ("instances", "train", "test")
-_GENERATOR = {"generator": checks.text, "cities": whole(1), "count": whole(1), "seed": whole(0)}
+_SIZES = {"cities": whole(1), "count": whole(1), "seed": whole(0)}
+_GENERATOR: dict[str, Any] = {"generator": checks.text}
+_LIKE: dict[str, Any] = {
+    "like": lambda value, key: _paths(value, key),
+    "regions": checks.switch,
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,6 +104,11 @@ def read_sources(value: Any, key: str) -> list[Source]:
     return [_source(item, key) for item in items]
 
 
+def _paths(value: Any, key: str) -> list[Path]:
+    items = value if isinstance(value, list) and value else [value]
+    return [_portable(checks.text(item, key)) for item in items]
+
+
 def _source(item: Any, key: str) -> Source:
     if isinstance(item, str) and item.strip():
         return _portable(item)
@@ -107,8 +118,9 @@ def _source(item: Any, key: str) -> Source:
         f"Unknown key '{{key}}' in a generator of '{key}'. {{hint}} "
         "Settings go above the first [table]."
     )
-    table: dict[str, Any] = {"seed": 0} | checked(item, _GENERATOR, unknown)
-    for needed in _GENERATOR:
+    kind, own = ("like", _LIKE) if "like" in item else ("generator", _GENERATOR)
+    table = checked(item, own | _SIZES, unknown)
+    for needed in (kind, "cities", *["count"] * (key in ("train", "test"))):
         if needed not in table:
             raise InputError(f"A generator in '{key}' lacks '{needed}'.")
-    return Generated(table["generator"], table["cities"], table["count"], table["seed"])
+    return (LikeFiles if kind == "like" else Generated)(table.pop(kind), **table)

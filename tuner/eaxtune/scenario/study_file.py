@@ -1,7 +1,7 @@
 """What a study is asked to do: its groups and settings, from a study file or from a call."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ from eax.errors import InputError
 from eax.formats.paths import user_path
 from eax.formats.text import blaming
 from eax.formats.toml import read_toml
+from eaxtune.instances.group import LikeFiles
 from eaxtune.scenario.builtin import builtin_folder
 from eaxtune.scenario.checks import Check, as_given, checked
 from eaxtune.scenario.scenario_file import (
@@ -102,7 +103,9 @@ def _group(item: Any, base: Path) -> list[Source]:
     builtin = builtin_scenarios()
     group: list[Source] = []
     for source in read_sources(item, "groups"):
-        if not isinstance(source, Path):
+        if isinstance(source, LikeFiles):
+            group.append(replace(source, paths=[base / path for path in source.paths]))
+        elif not isinstance(source, Path):
             group.append(source)
         elif str(source) in builtin and not (base / source).exists():
             group.append(builtin[str(source)])

@@ -33,6 +33,8 @@ class StoredInstance(_Stored):
     label: str
     cities: int
     split: Side
+    drawn: int | None = None
+    """Its number in its class, if it was drawn after the start."""
 
 
 class StoredTarget(_Stored):
