@@ -78,10 +78,9 @@ def _advice(result: "TuneResult", fixed: "Solver | None") -> list[str]:
     """`fixed` is the application's own solver, whose presets may differ from the folder's."""
     from eaxtune.report.wording import Usage
     from eaxtune.store.folder import read_state
-    from eaxtune.store.lineup import stored_solver
 
     state = read_state(result.out)
-    usage, solver = Usage.of(state), fixed or stored_solver(state)
+    usage, solver = Usage.of(state), fixed or state.solver
     tuned = usage.line_with_file(result.incumbent, shlex.quote(str(result.out / "tuned.toml")))
     if result.recommended == "incumbent":
         return [f"Use it: {tuned}"]

@@ -17,7 +17,6 @@ from eaxtune.scenario.groups import Group
 from eaxtune.scenario.scenario import Scenario, as_scenario, search_space, sides_of
 from eaxtune.search.budget import Budget
 from eaxtune.search.time_estimate import estimate
-from eaxtune.solvers.outside.program import ProgramConfig
 from eaxtune.store.jsontext import plain
 from eaxtune.store.state import CheckState, Pilot
 from eaxtune.workers.progress import ProgressCallback
@@ -94,7 +93,7 @@ def _checkup(experiment: Experiment) -> Checkup:
         "search": duration.search_seconds,
         "validation": duration.validation_seconds,
     }
-    program = settings.baseline if isinstance(settings.baseline, ProgramConfig) else None
+    program = settings.solver.as_program(settings.baseline)
     return Checkup(
         out=experiment.path,
         instances=len(sizes),

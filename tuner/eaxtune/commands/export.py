@@ -22,7 +22,6 @@ from eaxtune.report.exports import (
 )
 from eaxtune.report.tune_result import tune_result
 from eaxtune.store.folder import read_runs, read_state
-from eaxtune.store.lineup import stored_solver
 from eaxtune.store.outputs import OutputFile
 from eaxtune.store.state import StudyState, TuneState
 
@@ -78,7 +77,7 @@ def read_exported(
 ) -> Exported:
     """What a tuning or a study has to export."""
     path = user_path(folder)
-    solver = stored_solver(state := read_state(path))
+    solver = (state := read_state(path)).solver
     if selector and class_name is not None:
         raise InputError("A selector is for all classes: leave out --class or --selector.")
     if isinstance(state, StudyState):

@@ -36,7 +36,6 @@ from eaxtune.scoring.objective import OBJECTIVES
 from eaxtune.solvers.solver import Configuration
 from eaxtune.store.folder import RunFolder
 from eaxtune.store.jsontext import to_json
-from eaxtune.store.lineup import target_solver
 from eaxtune.store.record import Request, Run
 from eaxtune.store.state import Pilot, S, Side, SpaceState, State, TestedState
 from eaxtune.store.storage import write_atomically
@@ -250,7 +249,7 @@ class Experiment(Generic[S]):
 
         Its time is no part of a search's budget.
         """
-        blank, solver = State(command="attempts", clock="work"), target_solver(self.solver)
+        blank, solver = State(command="attempts", clock="work"), self.solver.embedded
         opened = open_runner(self.path / "targets", blank, solver, self.pool, self.runner.progress)
         with self.runner.stopwatch.paused(), opened as runner:
             yield runner

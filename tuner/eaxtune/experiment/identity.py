@@ -15,7 +15,6 @@ from eaxtune.experiment.renewal import is_outdated, would_go_on
 from eaxtune.instances.member import Member
 from eaxtune.scenario.scenario import Scenario, search_space
 from eaxtune.store.folder import as_stored, read_state
-from eaxtune.store.lineup import programs_of
 from eaxtune.store.state import Side, State, StoredInstance
 
 _RESULTS = Path("results")
@@ -29,7 +28,7 @@ def identity(scenario: Scenario) -> dict[str, Any]:
     return {
         "clock": settings.clock,
         "threads": settings.threads,
-        "programs": programs_of(settings.solver),
+        "programs": settings.solver.programs,
         "scored_by": settings.objective,
         **({} if settings.cutoff is None else {"cutoff": settings.cutoff}),
         "seed": settings.seed,
@@ -64,7 +63,7 @@ def folder_stem(command: str, scenario: Scenario) -> Path:
     """The default folder of a tuning, and the start of that of any other command."""
     if not os.access(_RESULTS if _RESULTS.exists() else ".", os.W_OK):
         raise InputError("Cannot write results/ in this folder. Choose another with --out.")
-    name = "-".join([scenario.name, *programs_of(scenario.settings.solver)])
+    name = "-".join([scenario.name, *scenario.settings.solver.programs])
     stem = command + "-" + re.sub(r"[^\w.-]+", "_", name)[:80]
     return _RESULTS / stem
 

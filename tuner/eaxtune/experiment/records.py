@@ -14,7 +14,6 @@ from eaxtune.optima.findings import goal
 from eaxtune.scoring.objective import OBJECTIVES, Objective
 from eaxtune.solvers.solver import Configuration, Solver
 from eaxtune.store.folder import SCENARIO, read_runs, read_state
-from eaxtune.store.lineup import stored_solver
 from eaxtune.store.record import Run
 from eaxtune.store.state import S, SearchState, State, StudyState
 from eaxtune.store.tables import runs_table
@@ -37,7 +36,7 @@ class Records(Generic[S]):
     @staticmethod
     def read(path: Path, solver: Solver | None = None) -> "Records":
         """The journal comes first, so that the state covers all its runs while more come in."""
-        solver = solver or stored_solver(read_state(path))
+        solver = solver or read_state(path).solver
         runs = read_runs(path, solver)
         return Records(path, read_state(path), runs, solver)
 

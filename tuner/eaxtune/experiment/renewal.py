@@ -22,7 +22,6 @@ from eaxtune.store.folder import (
     refuse_differences,
     write_state,
 )
-from eaxtune.store.lineup import target_solver
 from eaxtune.store.state import FORMAT, SpaceState, State, TestedState
 from eaxtune.store.storage import TEMPORARY_PREFIX, writing
 
@@ -72,7 +71,7 @@ def renew(folder: RunFolder, scenario: Scenario, pinned: Mapping[str, Any]) -> N
         _begin_again(search.parent, solver.version, {"programs": wanted["programs"]})
     for pattern in ("targets", "searches/*/targets"):
         for attempts in folder.path.glob(f"{pattern}/{SCENARIO}"):
-            _begin_again(attempts.parent, target_solver(solver).version, {})
+            _begin_again(attempts.parent, solver.embedded.version, {})
     folder.state = _begin_again(folder.path, solver.version, wanted)
     how = " from its best configurations" if isinstance(state, SpaceState) else ""
     log.info(

@@ -18,7 +18,6 @@ from eaxtune.optima.best_known import BestKnown
 from eaxtune.optima.findings import Finding, TargetProblem, goal
 from eaxtune.runs.runner import Runner
 from eaxtune.scenario.settings import Settings
-from eaxtune.solvers.outside.program import ProgramConfig
 from eaxtune.store.record import Run
 from eaxtune.store.state import StoredTarget
 from eaxtune.store.storage import writing
@@ -136,7 +135,7 @@ class TargetBook:
             self._settled.add(member.hash)
             self._acquit(member)
         elif run.status == "timeout" and member.hash not in self._settled:
-            is_outside = isinstance(run.config, ProgramConfig)
+            is_outside = self._settings.solver.as_program(run.substitute or run.config) is not None
             self._futile_restarts[member.hash] += 1 if is_outside else run.restarts
             if self._futile_restarts[member.hash] >= _DOUBT_AFTER_RESTARTS:
                 return self._doubt(member, run)

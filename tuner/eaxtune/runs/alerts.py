@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Hashable
 
 from eax.errors import InputWarning
-from eaxtune.solvers.outside.program import ProgramConfig
+from eaxtune.solvers.solver import Solver
 from eaxtune.store.record import Run
 
 _LATE, _TICKS = 1.25, 0.05
@@ -13,7 +13,8 @@ _LATE, _TICKS = 1.25, 0.05
 class RunAlerts:
     """Gives each warning once."""
 
-    def __init__(self) -> None:
+    def __init__(self, solver: Solver) -> None:
+        self._solver = solver
         self._cpu_models: set[str] = set()
         self._given: set[Hashable] = set()
 
@@ -28,8 +29,8 @@ class RunAlerts:
                 f"Runs were timed on different CPUs ({'; '.join(sorted(self._cpu_models))}), so "
                 "their times do not compare. Use --clock work on mixed hardware.",
             )
-        is_outside = isinstance(run.config, ProgramConfig)
-        if is_outside and run.deadline and run.cpu_seconds > _LATE * run.deadline + _TICKS:
+        is_late = run.deadline and run.cpu_seconds > _LATE * run.deadline + _TICKS
+        if is_late and self._solver.as_program(run.substitute or run.config) is not None:
             self._warn(
                 "late",
                 f"A run on {run.instance} took {run.cpu_seconds:.2g} s at a deadline of "

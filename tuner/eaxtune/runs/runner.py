@@ -46,7 +46,7 @@ class Runner(Generic[S]):
         self.progress = progress or silent
         self._running: dict[Key, Future[Run]] = {}
         self.stopwatch = Stopwatch()
-        self._alerts = RunAlerts()
+        self._alerts = RunAlerts(solver)
 
     def __enter__(self) -> Self:
         self.folder.pin(search_version=self.solver.version)

@@ -10,11 +10,11 @@ from eax.formats.configurations import read_document
 from eax.selector import selector_in
 from eaxtune.scenario.scenario import Scenario
 from eaxtune.scenario.solver_file import names_a_solver, outside_solver
-from eaxtune.solvers.outside.program import ProgramConfig
+from eaxtune.solvers.lineup import Lineup
+from eaxtune.solvers.outside.program import SOLVER_KEY, ProgramConfig
 from eaxtune.solvers.outside.solver import DEFAULTS, OutsideSolver, program_named_in
 from eaxtune.solvers.policy import load_policy
-from eaxtune.solvers.solver import Solver, Values, config_name
-from eaxtune.store.lineup import Lineup, outside_solvers, target_solver
+from eaxtune.solvers.solver import Configuration, Values, config_name
 
 Sources = Sequence[Any] | Mapping[str, Any]
 
@@ -29,9 +29,15 @@ def with_programs(scenario: Scenario, sources: Sources) -> tuple[Scenario, Sourc
         return scenario, sources
     solver = scenario.settings.solver
     items = list(sources.values() if isinstance(sources, Mapping) else sources)
-    listed = [outside_solver(each) if names_a_solver(each) else each for each in items]
-    lineup = Lineup(target_solver(solver), _programs(solver, listed))
-    own = solver.name if isinstance(solver, OutsideSolver) else None
+    named_solvers = {
+        at: outside_solver(each) for at, each in enumerate(items) if names_a_solver(each)
+    }
+    own = next(iter(solver.programs), None)
+    own_solver = [] if own is None else [cast(OutsideSolver, solver)]
+    lineup = Lineup(solver.embedded, _by_name([*own_solver, *named_solvers.values()]))
+    listed = [
+        named_solvers[at].default if at in named_solvers else each for at, each in enumerate(items)
+    ]
     owners = [_owner(each, lineup, own) for each in listed]
     if not lineup.programs:
         return scenario, sources
@@ -39,7 +45,7 @@ def with_programs(scenario: Scenario, sources: Sources) -> tuple[Scenario, Sourc
     names = [_name(*pair, lineup) for pair in zip(items, loaded, strict=True)]
     pairs = list(zip(sources if isinstance(sources, Mapping) else names, loaded, strict=True))
     if own is not None and own not in owners:
-        pairs.insert(0, (own, scenario.settings.baseline))
+        pairs.insert(0, (own, _loaded(scenario.settings.baseline, own, lineup)))
     named: dict[str, Any] = {}
     for name, each in pairs:
         named[f"{name} #{len(named) + 1}" if name in named else name] = each
@@ -47,9 +53,9 @@ def with_programs(scenario: Scenario, sources: Sources) -> tuple[Scenario, Sourc
     return scenario.replace(solver=lineup, baseline=baseline), named
 
 
-def _programs(solver: Solver, listed: Sequence[Any]) -> dict[str, OutsideSolver]:
-    programs = dict(outside_solvers(solver))
-    for new in (each for each in listed if isinstance(each, OutsideSolver)):
+def _by_name(solvers: Sequence[OutsideSolver]) -> dict[str, OutsideSolver]:
+    programs: dict[str, OutsideSolver] = {}
+    for new in solvers:
         if programs.setdefault(new.name, new).program != new.program:
             raise InputError(f"Two programs are called {new.name}. Give one another 'name'.")
     return programs
@@ -57,7 +63,7 @@ def _programs(solver: Solver, listed: Sequence[Any]) -> dict[str, OutsideSolver]
 
 def _owner(source: Any, lineup: Lineup, own: str | None) -> str | None:
     """The program that `source` is for, and None for EAX. Typed values are for the scenario's."""
-    if isinstance(source, OutsideSolver | ProgramConfig):
+    if isinstance(source, ProgramConfig):
         name: object = source.name
     elif isinstance(source, str | PathLike) and source not in lineup.presets:
         document = _document(source)
@@ -79,16 +85,19 @@ def _document(source: Any) -> dict[str, Any]:
 def _loaded(source: Any, owner: str | None, lineup: Lineup) -> Any:
     if owner is None:
         return source
-    program = lineup.programs[owner]
+
+    def in_lineup(values: Any) -> Configuration:
+        return lineup.configuration({**lineup.outside[owner].load(values), SOLVER_KEY: owner})
+
     if "selector" in (document := _document(source)):
-        return selector_in(document, source, lambda own: lineup.load(program.configuration(own)))
-    return program.default if isinstance(source, OutsideSolver) else program.load(source)
+        return selector_in(document, source, in_lineup)
+    return in_lineup(source)
 
 
 def _name(source: Any, loaded: Any, lineup: Lineup) -> str:
     if isinstance(source, str | PathLike):
         return str(source)
-    if isinstance(loaded, ProgramConfig):
-        return f"{loaded.name} {loaded.id}" if loaded.own_changes() else loaded.name
-    solver = cast(Solver, lineup)
-    return config_name(load_policy(solver, loaded), solver)
+    config = load_policy(lineup, loaded)
+    if (program := lineup.as_program(config)) is not None:
+        return f"{program.name} {program.id}" if program.own_changes() else program.name
+    return config_name(config, lineup)

@@ -7,32 +7,31 @@ from eax.parameters import Value
 from eaxtune.instances.member import Member
 from eaxtune.scenario.settings import FULL_SPACE, Settings, SpaceSource
 from eaxtune.solvers.outside.posing import check_size, has_coordinates
-from eaxtune.solvers.outside.solver import OutsideSolver
-from eaxtune.store.lineup import programs_of
 
 
 def space_source(settings: Settings) -> SpaceSource:
     """The space to search. A program without one can be compared, but not tuned."""
     solver = settings.solver
-    if not isinstance(solver, OutsideSolver) or settings.space != FULL_SPACE:
+    if settings.space != FULL_SPACE or not solver.programs:
         return settings.space
-    if solver.space is None:
-        where = "in its solver file" if solver.program.command else "as a keyword"
-        raise InputError(f"{solver.name} has no parameters to tune. Give it a 'space' {where}.")
-    return solver.space
+    if solver.own_space is None:
+        [(name, program)] = solver.programs.items()
+        where = "in its solver file" if program.command else "as a keyword"
+        raise InputError(f"{name} has no parameters to tune. Give it a 'space' {where}.")
+    return solver.own_space
 
 
 def refused_values(settings: Settings, members: Sequence[Member]) -> dict[str, list[Value]]:
     """The values of each parameter that a program cannot use on some of these instances."""
     if all(has_coordinates(member.instance) for member in members):
         return {}
-    programs = programs_of(settings.solver).values()
+    programs = settings.solver.programs.values()
     return {key: values for each in programs for key, values in each.needs_coordinates.items()}
 
 
 def check_programs(settings: Settings, members: Sequence[Member], command: str) -> None:
     """Raise unless each program can run on these instances, under this clock and objective."""
-    for name, program in programs_of(settings.solver).items():
+    for name, program in settings.solver.programs.items():
         if command == "targets":
             return
         if command in ("census", "sweep"):

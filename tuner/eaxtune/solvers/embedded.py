@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Self, cast
+from typing import Never, Self, cast
 
 import eax
 from eax.config import PRESETS, SEARCH_VERSION, Config
@@ -54,6 +54,7 @@ class EmbeddedEax:
     auto: Config = field(default=PRESETS["auto"], repr=False, kw_only=True)
 
     version = SEARCH_VERSION
+    own_space = None
     default = Config()
     starters = tuple(PRESETS[name] for name in ("vanilla", "only-complete", "ratio-based"))
     target_attempts = _TARGET_ATTEMPTS
@@ -80,6 +81,17 @@ class EmbeddedEax:
 
     def with_auto(self, auto: Configuration) -> Self:
         return replace(self, auto=self.load(auto))
+
+    @property
+    def embedded(self) -> Self:
+        return self
+
+    @property
+    def programs(self) -> dict[str, Never]:
+        return {}
+
+    def as_program(self, config: Configuration) -> None:
+        return None
 
     def configuration(self, values: Mapping[str, object]) -> Config:
         return self.default.replace(**values)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
-from typing import NamedTuple, Protocol, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, Self
 
 from numpy.typing import ArrayLike
 
@@ -11,6 +11,9 @@ from eax.errors import InputError
 from eax.parameters import Parameter, Value
 from eax.problem.instance import Instance
 from eax.result import Clock, Improvement
+
+if TYPE_CHECKING:
+    from eaxtune.solvers.outside.program import Program, ProgramConfig
 
 Values = dict[str, Value]
 """Parameters by name, as files hold them. One that is left out has its default."""
@@ -122,6 +125,21 @@ class Solver(Hashable, Protocol):
 
     def with_auto(self, auto: Configuration) -> Self:
         """The same solver with another `auto`, such as the one that a run folder stored."""
+
+    @property
+    def embedded(self) -> "Solver":
+        """The EAX that computes its targets. A program's word for them would not do."""
+
+    @property
+    def programs(self) -> Mapping[str, "Program"]:
+        """Those that it runs, by name, as a folder stores them."""
+
+    @property
+    def own_space(self) -> Any:
+        """The file or the `ConfigurationSpace` that declared its parameters, if one did."""
+
+    def as_program(self, config: Configuration) -> "ProgramConfig | None":
+        """The configuration with its program's command, or None if no program runs it."""
 
     def configuration(self, values: Mapping[str, object]) -> Configuration:
         """The default with these values."""

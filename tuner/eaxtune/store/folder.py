@@ -19,7 +19,6 @@ from eaxtune.solvers.solver import Solver, Values
 from eaxtune.store.differences import differences_text
 from eaxtune.store.journal import read_journal
 from eaxtune.store.journal_lines import decode
-from eaxtune.store.lineup import stored_solver
 from eaxtune.store.migration import from_format_1
 from eaxtune.store.record import Run
 from eaxtune.store.state import FORMAT, STATES, S, SpaceState, State
@@ -58,7 +57,7 @@ def read_state(folder: str | PathLike[str]) -> State:
 def read_runs(folder: str | PathLike[str], solver: Solver | None = None) -> list[Run]:
     """A run folder's runs so far, in the order written. Needs no lock."""
     state = read_state(folder)
-    solver = solver or stored_solver(state)
+    solver = solver or state.solver
     return list(read_journal(Path(folder) / JOURNAL, partial(decode, solver)).values())
 
 

@@ -14,8 +14,11 @@ from eax.parameters import Value
 from eax.result import Clock
 from eaxtune.instances.member import TargetKind
 from eaxtune.optima.findings import Finding
+from eaxtune.solvers.embedded import EMBEDDED
+from eaxtune.solvers.lineup import Lineup
 from eaxtune.solvers.outside.program import Program
-from eaxtune.solvers.solver import Values
+from eaxtune.solvers.outside.solver import OutsideSolver
+from eaxtune.solvers.solver import Solver, Values
 
 FORMAT = 2
 Side = Literal["train", "test"]
@@ -239,6 +242,11 @@ class State(_Stored):
         """Of the instances on one side of the split."""
         return [row.hash for row in self.instances if side in ("all", row.split)]
 
+    @property
+    def solver(self) -> Solver:
+        """It reads the folder's configurations, and starts no program."""
+        return next((OutsideSolver(*each) for each in self.programs.items()), EMBEDDED)
+
 
 class SpaceState(State):
     """A space that is searched."""
@@ -338,6 +346,11 @@ class StudyState(TestedState):
 class CompareState(State):
     command: str = "compare"
     compared: StoredComparison = StoredComparison()
+
+    @property
+    def solver(self) -> Solver:
+        programs = {name: OutsideSolver(name, each) for name, each in self.programs.items()}
+        return Lineup(EMBEDDED, programs) if programs else EMBEDDED
 
 
 class CheckState(State):

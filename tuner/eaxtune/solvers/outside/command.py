@@ -33,6 +33,9 @@ class Command:
     folder: Path = Path()
     """That of its solver file."""
 
+    def prepare(self) -> None:
+        """A program has nothing to load."""
+
     def __call__(self, instance: Instance, values: Values, seed: int, limits: RunLimits) -> Watched:
         """Make one run, or raise `Crashed`."""
         self._check_unchanged()

@@ -15,6 +15,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
+import eax
 from eax.errors import InputError
 from eax.problem.instance import Instance
 from eaxtune.solvers.outside.keeper import fork, in_keeper, restore_signals
@@ -33,6 +34,10 @@ class Function:
     """It takes the instance first, and returns a tour or yields better and better ones."""
 
     function: Callable[..., Any]
+
+    def prepare(self) -> None:
+        """It may call `eax.solve`, and every run of it starts from a copy of this process."""
+        eax.warmup()
 
     def __call__(self, instance: Instance, values: Values, seed: int, limits: RunLimits) -> Watched:
         """Make one run, or raise `Crashed`."""

@@ -1,10 +1,10 @@
 """A program or a function behind the solver's seam."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
-from typing import Any, Self
+from typing import Any, Protocol, Self
 
 from eax.errors import InputError, did_you_mean
 from eax.formats.configurations import PROGRAM, read_document
@@ -13,7 +13,6 @@ from eax.formats.text import blaming
 from eax.parameters import Parameter
 from eax.problem.instance import Instance
 from eaxtune.solvers.embedded import EMBEDDED
-from eaxtune.solvers.outside.function import Function
 from eaxtune.solvers.outside.posing import has_coordinates
 from eaxtune.solvers.outside.program import SOLVER_KEY, Program, ProgramConfig, parameters_of
 from eaxtune.solvers.outside.watching import Watched
@@ -27,7 +26,16 @@ from eaxtune.solvers.solver import (
 )
 
 DEFAULTS = "defaults"
-Launch = Callable[[Instance, Values, int, RunLimits], Watched]
+
+
+class Launch(Protocol):
+    """A command or a function."""
+
+    def prepare(self) -> None:
+        """In a worker, before anything is timed."""
+
+    def __call__(self, instance: Instance, values: Values, seed: int, limits: RunLimits) -> Watched:
+        """Make one run, or raise `Crashed`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,13 +45,12 @@ class OutsideSolver:
     name: str
     program: Program
     launch: Launch | None = field(default=None, repr=False)
-    space: Any = field(default=None, repr=False)
-    """The file or the `ConfigurationSpace` that declared its parameters."""
+    own_space: Any = field(default=None, repr=False)
 
     version = 2
     starters: Sequence[Configuration] = field(default=(), init=False, repr=False)
     target_attempts: Sequence[Configuration] = field(default=(), init=False, repr=False)
-    """The embedded EAX computes its targets."""
+    embedded = EMBEDDED
 
     @cached_property
     def parameters(self) -> Mapping[str, Parameter]:
@@ -66,6 +73,14 @@ class OutsideSolver:
 
     def with_auto(self, auto: Configuration) -> Self:
         return self
+
+    @property
+    def programs(self) -> Mapping[str, Program]:
+        return {self.name: self.program}
+
+    def as_program(self, config: Configuration) -> ProgramConfig | None:
+        """A selector is none."""
+        return config if isinstance(config, ProgramConfig) else None
 
     def configuration(self, values: Mapping[str, object]) -> ProgramConfig:
         if (name := values.get(SOLVER_KEY, self.name)) != self.name:
@@ -91,9 +106,8 @@ class OutsideSolver:
             return self.configuration(_values_in(document))
 
     def prepare(self) -> None:
-        """A function may call `eax.solve`, and every run of it starts from this process."""
-        if isinstance(self.launch, Function):
-            EMBEDDED.prepare()
+        if self.launch is not None:
+            self.launch.prepare()
 
     def run(
         self, instance: Instance, config: Configuration, seed: int, limits: RunLimits
