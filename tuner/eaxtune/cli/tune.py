@@ -81,7 +81,9 @@ def _advice(result: "TuneResult", fixed: "Solver | None") -> list[str]:
 
     state = read_state(result.out)
     usage, solver = Usage.of(state), fixed or state.solver
-    tuned = usage.line_with_file(result.incumbent, shlex.quote(str(result.out / "tuned.toml")))
+    tuned = usage.line_with_file(
+        result.incumbent, solver, shlex.quote(str(result.out / "tuned.toml"))
+    )
     if result.recommended == "incumbent":
         return [f"Use it: {tuned}"]
     config = result.auto if result.recommended == "auto" and result.auto else result.baseline

@@ -49,8 +49,8 @@ def compare(
     seeds = whole(1, 10_000)(seeds, "seeds")
     if split not in (None, "train", "test", "all"):
         raise InputError(f"split must be 'train', 'test' or 'all', not {split!r}.")
-    scenario, configs = with_programs(as_scenario(group, **settings), configs)
-    named = named_configs(configs, scenario.settings.solver, load_policy)
+    scenario, loadable = with_programs(as_scenario(group, **settings), configs)
+    named = named_configs(loadable, scenario.settings.solver, load_policy)
     if (earlier := scenario.settings.start_from) is not None:
         scenario = with_kept_sides(scenario, earlier_instances(read_earlier(earlier)))
     side = {"train": scenario.train, "test": scenario.test}.get(split or "", scenario.members)

@@ -20,7 +20,6 @@ from eaxtune.scenario.leaks import TRAINED_ON
 from eaxtune.scoring.fields import own_terms
 from eaxtune.scoring.objective import OBJECTIVES
 from eaxtune.search.trajectory import search_leader
-from eaxtune.solvers.outside.program import ProgramConfig
 from eaxtune.solvers.policy import SelectorPolicy, selector_data
 from eaxtune.solvers.solver import Configuration, Solver
 from eaxtune.store.folder import SCENARIO
@@ -39,6 +38,7 @@ class Exported:
     config: Configuration
     provenance: dict[str, Any]
     explanation: str
+    solver: Solver
 
     @property
     def advised(self) -> bool:
@@ -62,7 +62,9 @@ def export_of_tuning(state: TestedState, result: TuneResult, solver: Solver) -> 
         "search_runs": result.runs,
     }
     known = {key: value for key, value in plain(evidence).items() if value is not None}
-    return Exported(result.incumbent, known | _provenance(state, solver), result.explanation)
+    return Exported(
+        result.incumbent, known | _provenance(state, solver), result.explanation, solver
+    )
 
 
 def export_of_study(
@@ -85,7 +87,7 @@ def export_of_study(
     provenance = verdict.evidence | _provenance(state, solver)
     if provenance.get("tuned_for") == OVERALL:
         provenance[TRAINED_ON] = everything
-    return Exported(solver.configuration(verdict.config), provenance, verdict.explanation)
+    return Exported(solver.configuration(verdict.config), provenance, verdict.explanation, solver)
 
 
 def export_of_selector(folder: Path, state: StudyState, solver: Solver) -> Exported | None:
@@ -96,7 +98,7 @@ def export_of_selector(folder: Path, state: StudyState, solver: Solver) -> Expor
         raise InputError(f"{folder} has no selector. A larger budget extends it, and adds one.")
     selector = selector_in({"selector": state.selector}, folder / SCENARIO, solver.configuration)
     provenance = verdict.evidence | _provenance(state, solver)
-    return Exported(SelectorPolicy.of(selector), provenance, verdict.explanation)
+    return Exported(SelectorPolicy.of(selector), provenance, verdict.explanation, solver)
 
 
 def export_of_search(folder: Path, state: TestedState, solver: Solver) -> Exported | None:
@@ -104,7 +106,7 @@ def export_of_search(folder: Path, state: TestedState, solver: Solver) -> Export
     if (config := search_leader(folder, state, solver)) is None:
         return None
     why = "The run is unfinished, so nothing is validated. The same command resumes it."
-    return Exported(config, _provenance(state, solver) | {"verdict": _UNVALIDATED}, why)
+    return Exported(config, _provenance(state, solver) | {"verdict": _UNVALIDATED}, why, solver)
 
 
 def render(found: Exported, format: str) -> str:
@@ -119,11 +121,10 @@ def render(found: Exported, format: str) -> str:
             "selector": selector_data(selector),
             "provenance": found.provenance,
         }
-        member = next(iter(selector.portfolio.values()))
-        if isinstance(member, ProgramConfig):
-            document[PROGRAM] = {"name": member.name, "content": member.program.content}
+        for name, each in found.solver.programs.items():
+            document[PROGRAM] = {"name": name, "content": each.content}
     headline = _comment(found.provenance)
-    program = found.config if isinstance(found.config, ProgramConfig) else None
+    program = found.solver.as_program(found.config)
     if program is not None:
         document[PROGRAM] = program_table(program)
     match format:

@@ -8,7 +8,6 @@ from eax.parameters import Value
 from eaxtune.experiment.records import Records
 from eaxtune.report.programs import use_of
 from eaxtune.scoring.objective import OBJECTIVES
-from eaxtune.solvers.outside.program import ProgramConfig
 from eaxtune.solvers.solver import Configuration, Solver, config_name, differing_values
 from eaxtune.store.state import State
 
@@ -40,16 +39,15 @@ class Usage(NamedTuple):
         words += [f"--threads {self.threads}"] * (self.threads > 1)
         return " ".join(["eaxtune solve FILE", options, *words])
 
-    def line_with_file(self, config: Configuration, file: str) -> str:
+    def line_with_file(self, config: Configuration, solver: Solver, file: str) -> str:
         """The command that solves with `config`, which is exported to the quoted `file`."""
-        return (
-            use_of(config) if isinstance(config, ProgramConfig) else self.line(f"--config {file}")
-        )
+        program = solver.as_program(config)
+        return self.line(f"--config {file}") if program is None else use_of(program)
 
     def line_for(self, config: Configuration, solver: Solver) -> str:
         """The command that solves with `config`, and needs no file."""
-        if isinstance(config, ProgramConfig):
-            return use_of(config)
+        if (program := solver.as_program(config)) is not None:
+            return use_of(program)
         if (name := config_name(config, solver)) in solver.presets:
             return self.line(f"--config {name}", cutoff="")
         return self.line(as_arguments(config.changes()))
@@ -63,8 +61,8 @@ def as_arguments(values: Mapping[str, Value]) -> str:
 
 def baseline_name(folder: Records, config: Configuration) -> str:
     """Such as "vanilla EAX", for a sentence."""
-    if isinstance(config, ProgramConfig):
-        return "the baseline" if config.own_changes() else f"the defaults of {config.name}"
+    if (program := folder.solver.as_program(config)) is not None:
+        return "the baseline" if program.own_changes() else f"the defaults of {program.name}"
     name = config_name(config, folder.solver)
     if name == "auto":
         return "the preset auto"

@@ -53,7 +53,10 @@ def _parameter(line: str) -> Entry:
     if found := _RANGE.fullmatch(line):
         name, kind, lower, upper, default, flags = found.groups("")
         whole = kind.lower().startswith("i") or "i" in flags.lower()
-        entry = {"type": "uniform_int" if whole else "uniform_float", "log": "l" in flags.lower()}
+        entry: Entry = {
+            "type": "uniform_int" if whole else "uniform_float",
+            "log": "l" in flags.lower(),
+        }
         entry |= {"lower": float(lower), "upper": float(upper), "default_value": float(default)}
         return {"name": name, **entry}
     name, kind, values, default = _parts(_LIST, line)

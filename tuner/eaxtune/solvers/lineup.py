@@ -16,7 +16,7 @@ _WHICH = Parameter(name=SOLVER_KEY, vanilla="", meaning="the program that runs i
 
 @dataclass(frozen=True, eq=False)
 class Lineup:
-    """`embedded` with programs beside it. A configuration of a program holds that program's name."""
+    """EAX with programs beside it. A configuration of a program holds that program's name."""
 
     embedded: Solver
     outside: Mapping[str, OutsideSolver]
@@ -48,11 +48,9 @@ class Lineup:
         return replace(self._program(values[SOLVER_KEY]).configuration(values), among_others=True)
 
     def load(self, source: ConfigSource) -> Configuration:
-        return (
-            self.configuration(source)
-            if isinstance(source, Mapping) and SOLVER_KEY in source
-            else self.embedded.load(source)
-        )
+        if isinstance(source, Mapping) and SOLVER_KEY in source:
+            return self.configuration(source)
+        return self.embedded.load(source)
 
     def run(
         self, instance: Instance, config: Configuration, seed: int, limits: RunLimits

@@ -84,7 +84,7 @@ def _command(folder: Records, tested: Tested) -> Command:
         return Command(f"Solve with {names_in(folder)[use]}", solve_line(folder, config))
     if not (folder.path / "tuned.toml").is_file():
         return Command("Use it", solve_line(folder, config))
-    line = Usage.of(folder.state).line_with_file(config, folder.quoted("tuned.toml"))
+    line = Usage.of(folder.state).line_with_file(config, folder.solver, folder.quoted("tuned.toml"))
     return Command("Use it", line)
 
 

@@ -76,9 +76,6 @@ class _Stream:
         self.is_open = True
         self.open_line = self._tail = b""
 
-    def fileno(self) -> int:
-        return self.outlet
-
     @property
     def tail(self) -> str:
         text = self._tail.decode(errors="replace").replace("\r", " ")
@@ -190,10 +187,12 @@ class ProcessTree:
     def _read(self, seconds: float) -> list[bytes] | None:
         """None if no stream had anything."""
         streams = [stream for stream in self._streams.values() if stream.is_open]
-        ready = select.select([signal_pipe(), *streams], [], [], seconds)[0]
+        ready = select.select([signal_pipe(), *(each.outlet for each in streams)], [], [], seconds)[
+            0
+        ]
         if signal_pipe() in ready:
             os.read(signal_pipe(), _CHUNK_BYTES)
-        streams = [stream for stream in streams if stream in ready]
+        streams = [stream for stream in streams if stream.outlet in ready]
         return [line for stream in streams for line in stream.read()] if streams else None
 
 
