@@ -114,21 +114,6 @@ EXPORTS = {
     "args": "tuned.args",
 }
 
-_RUN_FIELDS = ("phase", "config_id", "instance_hash", "seed", "cutoff", "target")
-_RUN_OUTCOME = ("status", "length", "work")
-
-
-def journals(folder):
-    """Each journal's runs in order, as lines of their key and outcome."""
-    return {
-        path.relative_to(folder).as_posix(): [
-            " ".join(str(run[field]) for field in _RUN_FIELDS + _RUN_OUTCOME)
-            for run in map(json.loads, path.read_text().splitlines())
-        ]
-        for path in sorted(folder.rglob("runs.jsonl"))
-        if path.stat().st_size
-    }
-
 
 def loaded(folder):
     """What `eaxtune.load` shows of a folder, as JSON values."""

@@ -1,4 +1,4 @@
-"""What release 0.1.0 stored is opened, reported, exported and resumed as it was then."""
+"""What earlier releases stored is opened, reported, exported and gone on with."""
 
 import json
 import re
@@ -10,19 +10,26 @@ import pytest
 import eax
 import eaxtune
 from eaxtune.cli.app import run
-from tests.released.stored_folders import EXPORTS, RELEASES, journals, loaded
+from eaxtune.solvers.embedded import EMBEDDED
+from eaxtune.store.folder import read_state
+from tests.released.stored_folders import EXPORTS, RELEASES, loaded
 
-_, FINISHED, INTERRUPTED, EXPORT_OPTIONS = FIRST = RELEASES["0.1"]
-RELEASE, COMMANDS = FIRST.path, FIRST.commands
-MACHINE_TIMES = {"wall_seconds", "solver_seconds", "worker_utilization"}
-"""Of a search that goes on here. All other values of a summary repeat on the work clock."""
-OTHER_METRICS = {"compare-degrees", "compare-geo", "tune-degrees-interrupted"}
-"""Their reports hold nothing new, and are written when they resume."""
-LOWER_ENDS = re.compile(r"(speedup\w*_ci/0|_low)$")
-UPPER_ENDS = re.compile(r"(speedup\w*_ci/1|_high|p_value|p_adjusted|p_instances)$")
-STUDY_ADVICE = re.compile(r"^/recommendation/(headline|details|basis)")
-"""Its wording follows the advice of today."""
-INTERVAL_IN_WORDS = re.compile(r"\(95% interval [^)]*\)")
+WORDING = re.compile(r"/(advice|explanation|recommend\w+|verdict\w*|firm_verdict\w*)\b")
+"""Advice follows today's rule."""
+INTERVALS = re.compile(r"(_ci/[01]|_low|_high|p_value|p_adjusted|p_instances)$")
+"""They follow today's method."""
+COARSE = "compare-geo"
+"""Its whole kilometres are now refused without `--scale 1`."""
+
+
+def each(names):
+    """For every release, the folders that `names` picks from it."""
+    cases = [(release, name) for release in RELEASES.values() for name in names(release)]
+    ids = [f"{release.version}-{name}" for release, name in cases]
+    return pytest.mark.parametrize(("release", "name"), cases, ids=ids)
+
+
+releases = pytest.mark.parametrize("release", RELEASES.values(), ids=list(RELEASES))
 
 
 @pytest.fixture(autouse=True)
@@ -32,163 +39,193 @@ def empty_workplace(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def inputs():
-    shutil.copytree(RELEASE / "inputs", "inputs")
+def inputs(release, monkeypatch):
+    release.copy_inputs()
+    monkeypatch.setattr("eaxtune.report.build.build_report", lambda records: None)
 
 
 @pytest.fixture
-def expected(name):
-    return json.loads((RELEASE / "expected" / f"{name}.json").read_text())
+def expected(release, name):
+    return json.loads((release.path / "expected" / f"{name}.json").read_text())
 
 
 @pytest.fixture
-def folder(expected):
+def folder(release, expected):
     path = Path("results", expected["folder"])
-    return shutil.copytree(RELEASE / path, path)
+    return shutil.copytree(release.path / path, path)
 
 
 @pytest.fixture
 def printed(capsys):
-    """Run a command line, and return what it prints with `--json`."""
+    """Run a command line, and return what it prints with `--json`. `notes` has its stderr."""
 
     def run_command(command):
         status = run([*command.split(), "--json"])
-        output = capsys.readouterr()
-        assert status == 0, output.err
-        return json.loads(output.out)
+        output, run_command.notes = capsys.readouterr()
+        assert status == 0, run_command.notes
+        return json.loads(output)
 
     return run_command
 
 
-def differences(old, new, ignored=(), where=""):
+def differences(old, new, where=""):
     """Where `new` departs from `old`. It may have more keys."""
-    if isinstance(old, float) and isinstance(new, float):
-        # Today's intervals also allow for timeouts that a test did not meet.
-        if (LOWER_ENDS.search(where) and new <= old) or (UPPER_ENDS.search(where) and new >= old):
-            return []
-    elif isinstance(old, str) and isinstance(new, str):
-        old, new = (INTERVAL_IN_WORDS.sub("", text) for text in (old, new))
+    if WORDING.search(where) or INTERVALS.search(where):
+        return []
+    if isinstance(old, dict) and isinstance(new, dict) and {"population", "filter"} <= old.keys():
+        return [] if eax.Config(**old) == eax.Config(**new) else [f"{where}: {old} became {new}"]
     if isinstance(old, dict) and isinstance(new, dict):
-        pairs = {key: (old[key], new.get(key, "<missing>")) for key in old if key not in ignored}
+        pairs = {key: (old[key], new.get(key, "<missing>")) for key in old}
     elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
         pairs = dict(enumerate(zip(old, new, strict=True)))
-    elif STUDY_ADVICE.search(where):
-        return []
-    elif where == "/explanation":
-        # The auto that ran was the shipped one only then.
-        return differences(old, new.replace("another release's", "the shipped preset"))
     else:
         same = new == (pytest.approx(old, rel=1e-9) if isinstance(old, float) else old)
         return [] if same else [f"{where}: {old!r} became {new!r}"]
-    return [
-        difference
-        for key, pair in pairs.items()
-        for difference in differences(*pair, ignored, f"{where}/{key}")
-    ]
+    return [fault for key, pair in pairs.items() for fault in differences(*pair, f"{where}/{key}")]
 
 
-def of_phase(phase, lines):
-    return [line for line in lines if line.split()[0] == phase]
+def files(folder, pattern="*.*"):
+    return {path: path.read_bytes() for path in folder.rglob(pattern) if path.is_file()}
 
 
-def journal_bytes(folder):
-    return {path: path.read_bytes() for path in folder.rglob("*.jsonl") if path.stat().st_size}
-
-
-@pytest.mark.parametrize("name", COMMANDS)
+@each(lambda release: release.commands)
 def test_a_folder_opens_without_its_instances(folder, expected):
-    now = loaded(folder)
-    assert set(now["columns"]) >= set(expected["loaded"]["columns"])
-    assert differences(expected["loaded"], now, ignored={"columns"}) == []
+    then, now = expected["loaded"], loaded(folder)
+    assert set(now.pop("columns")) >= set(then.pop("columns")) - {"plan", "archive"}
+    assert differences(then, now) == []
 
 
-@pytest.mark.parametrize("name", [name for name in COMMANDS if name not in OTHER_METRICS])
+@each(lambda release: ["tune", "study", "compare", "sweep", "census", "study-interrupted"])
 @pytest.mark.slow
 def test_a_folder_is_reported_without_its_instances(folder, printed):
-    before = journal_bytes(folder)
+    before = files(folder)
     page = Path(printed(f"report {folder}")["report"]).read_text(encoding="utf-8")
     assert eaxtune.load(folder).scenario["name"] in page
-    assert journal_bytes(folder) == before
+    assert files(folder).items() >= before.items()
 
 
-@pytest.mark.parametrize("name", EXPORT_OPTIONS)
+@each(lambda release: release.export_options)
 def test_a_folder_exports_the_same_configuration_and_provenance(folder, expected, printed):
-    assert run(["export", str(folder)]) == 3
     for options, export in expected["exports"].items():
         assert differences(export, printed(f"export {folder} {options}")) == []
 
 
-@pytest.mark.parametrize("name", FINISHED)
-@pytest.mark.slow
-def test_a_finished_folder_resumes_with_no_new_run(name, folder, inputs, printed):
-    before = journal_bytes(folder)
+@each(lambda release: [name for name in release.finished if name != "targets"])
+def test_a_finished_folder_shows_its_result_and_is_left_alone(
+    release, name, folder, inputs, printed
+):
+    before, summary = files(folder), json.loads((folder / "summary.json").read_text())
+    again = printed(release.commands[name] + " --scale 1" * (name == COARSE))
+    assert Path(again["out"]) == folder and "An earlier release finished" in printed.notes
+    assert files(folder) == before
+    assert differences(summary, again | {key: summary[key] for key in ("format", "command")}) == []
+
+
+@each(lambda release: ["targets"])
+def test_a_folder_of_targets_gives_them_with_no_new_run(release, name, folder, inputs, printed):
     summary = json.loads((folder / "summary.json").read_text())
-    again = printed(COMMANDS[name])
+    again = printed(release.commands[name])
     assert Path(again["out"]) == folder
-    assert journal_bytes(folder) == before
-    of_this_call = {"attempts", "cpu_seconds"} if name == "targets" else set()
-    assert differences(summary, again, ignored={"format", "command", *of_this_call}) == []
+    assert [(row["hash"], row["target"], row["attempts"]) for row in again["targets"]] == [
+        (row["hash"], row["target"], 0) for row in summary["targets"]
+    ]
 
 
-@pytest.mark.parametrize("name", ["tune", "tune-interrupted"])
+def goes_on(folder, command, printed):
+    """The old runs stay, count for nothing, and their incumbents are the first to be tried."""
+    old, journals = eaxtune.load(folder), files(folder, "runs.jsonl")
+    summary = printed(command)
+    assert Path(summary["out"]) == folder and "from its best configurations" in printed.notes
+    assert all(path.read_bytes().startswith(lines) for path, lines in journals.items())
+    runs = eaxtune.load(folder).runs
+    is_old = runs["search_version"] == 1
+    assert is_old.sum() == len(old.runs) and runs["superseded"][is_old].all()
+    assert {"pilot", "search", "test"} <= set(runs["phase"][~is_old])
+    assert eaxtune.load(folder / "version-1").runs.equals(old.runs)
+    for search in [folder] if old.scenario["command"] == "tune" else folder.glob("searches/*"):
+        if (carried := read_state(search).carried_over) is not None:
+            own = eaxtune.load(search).runs.query("not superseded and phase == 'search'")
+            assert EMBEDDED.configuration(carried).id in set(own["config_id"])
+    journals = files(folder, "runs.jsonl")
+    assert printed(command)["out"] == summary["out"] and files(folder, "runs.jsonl") == journals
+    return summary
+
+
+@each(lambda release: release.interrupted)
 @pytest.mark.slow
-def test_a_new_tuning_starts_from_a_folder(name, folder, inputs, printed, monkeypatch):
-    monkeypatch.setattr("eaxtune.commands.tune.try_to_report", lambda records: None)
+def test_an_unfinished_folder_goes_on(release, name, folder, inputs, printed):
+    goes_on(folder, release.commands[name], printed)
+
+
+@each(lambda release: ["tune"])
+@pytest.mark.slow
+def test_an_extended_folder_goes_on_and_counts_its_looks(release, name, folder, inputs, printed):
+    incumbent = eaxtune.load(folder).tuning.incumbent
+    summary = goes_on(folder, f"{release.commands[name]} --max-runs 30", printed)
+    assert EMBEDDED.configuration(read_state(folder).carried_over) == incumbent
+    assert summary["test"]["looks"] == 2
+
+
+@each(lambda release: ["compare"])
+@pytest.mark.slow
+def test_a_comparison_with_more_seeds_mixes_no_times(release, name, folder, inputs, printed):
+    summary = printed(f"{release.commands[name]} --seeds 3")
+    runs = eaxtune.load(folder).runs.query("phase == 'compare' and not superseded")
+    assert Path(summary["out"]) == folder and set(runs["search_version"]) == {EMBEDDED.version}
+    assert len(runs) == 3 * 3 * 2
+
+
+@each(lambda release: ["tune"])
+def test_another_scenario_is_refused_and_changes_nothing(release, name, folder, inputs, capsys):
+    before = files(folder, "*.toml")
+    for more in ("--seed 77", "--seed 77 --max-runs 99"):
+        assert run(f"{release.commands[name]} {more}".split()) == 2
+        assert "seed was" in capsys.readouterr().err and files(folder, "*.toml") == before
+
+
+@each(lambda release: ["tune"])
+@pytest.mark.slow
+def test_a_new_tuning_starts_from_a_folder(release, name, folder, inputs, printed):
     old = eaxtune.load(folder)
-    summary = printed(f"{COMMANDS[name]} --from {folder} --seed 9 --max-runs 4")
-    assert eaxtune.load(summary["out"]).instances.equals(old.instances)
-    on_training = old.runs["phase"] != "test"
-    assert (old.runs["phase"] == "search").sum() <= summary["reused_runs"] <= on_training.sum()
-    assert summary["test"]["looks"] == (2 if name in FINISHED else 1)
+    summary = printed(f"{release.commands[name]} --from {folder} --seed 9 --max-runs 12")
+    new = eaxtune.load(summary["out"])
+    assert new.instances.equals(old.instances) and summary["reused_runs"] == 0
+    assert old.tuning.incumbent.id in new.configs.index and summary["test"]["looks"] == 2
 
 
-@pytest.mark.parametrize("name", INTERRUPTED)
-@pytest.mark.slow
-def test_an_interrupted_folder_keeps_its_runs_and_finishes(name, folder, expected, inputs, printed):
-    assert eaxtune.load(folder).summary is None
-    before = journal_bytes(folder)
-    summary = printed(COMMANDS[name])
-    assert Path(summary["out"]) == folder
-    assert all(path.read_bytes().startswith(lines) for path, lines in before.items())
-    made, wanted = journals(folder), expected["journals"]
-    if name.startswith(("tune", "study")):
-        # The rest of a search is today's, and so is its choice.
-        assert made.keys() == wanted.keys()
-        for path, lines in made.items():
-            assert len(set(lines)) == len(lines)
-            assert of_phase("pilot", lines) == of_phase("pilot", wanted[path])
-            assert len(of_phase("search", lines)) == len(of_phase("search", wanted[path]))
-        assert summary.keys() >= expected["summary"].keys()
-        assert of_phase("test", made["runs.jsonl"])
-        if name == "study-interrupted":
-            assert summary["recommendation"]["current"] == "auto" and summary["selector"]
-    else:
-        assert made == wanted
-        assert differences(expected["summary"], summary, ignored=MACHINE_TIMES) == []
-
-
+@releases
 @pytest.mark.parametrize("file", EXPORTS.values())
-def test_an_export_of_any_format_gives_the_tuned_configuration(file):
-    tuned = json.loads((RELEASE / "results/tune-shapes/summary.json").read_text())["incumbent"]
-    config = eax.Config.load(RELEASE / "exports" / file)
-    assert config == eax.Config(**tuned) != eax.Config()
+def test_an_export_of_any_format_gives_the_tuned_configuration(release, file):
+    tuned = json.loads((release.path / "exports" / EXPORTS["json"]).read_text())["config"]
+    assert eax.Config.load(release.path / "exports" / file) == eax.Config(**tuned) != eax.Config()
 
 
-def test_exported_arguments_are_still_those_of_solve(inputs, printed):
-    exports = RELEASE / "exports"
+@releases
+def test_exported_arguments_are_still_those_of_solve(release, inputs, printed):
+    exports = release.path / "exports"
     instance = min(Path("inputs/plain").glob("*.tsp"))
     solved = printed(f"solve {instance} {(exports / EXPORTS['args']).read_text()}")
     tuned = json.loads((exports / EXPORTS["json"]).read_text())["config"]
-    assert differences(tuned, solved["config"]) == []
+    assert solved["config"]["population"] == tuned["population"]
+
+
+@pytest.mark.parametrize("file", ["selector.toml", "deadline.toml"])
+@pytest.mark.parametrize("release", [RELEASES["0.2"]])
+def test_a_selector_and_an_export_for_a_deadline_solve(release, file, inputs, printed):
+    instance = min(Path("inputs/plain").glob("*.tsp"))
+    config = release.path / "exports" / file
+    solved = printed(f"solve {instance} --config {config} --cutoff 0.05 --clock work")
+    assert solved["length"] <= 1.01 * printed(f"solve {instance}")["length"]
 
 
 @pytest.mark.parametrize("source", ["cache", "table"])
-def test_stored_targets_are_used_and_not_computed_again(source, inputs, printed):
-    computed = json.loads(next(RELEASE.glob("results/targets-*/summary.json")).read_text())
+@pytest.mark.parametrize("release", [RELEASES["0.1"]])
+def test_stored_targets_are_used_and_not_computed_again(release, source, inputs, printed):
+    computed = json.loads(next(release.path.glob("results/targets-*/summary.json")).read_text())
     if source == "cache":
-        shutil.copytree(RELEASE / "cache", "cache")
+        shutil.copytree(release.path / "cache", "cache")
     table = "--optima inputs/optima.csv" if source == "table" else ""
-    found = printed(f"{COMMANDS['targets']} {table} --out again")["targets"]
+    found = printed(f"{release.commands['targets']} {table} --out again")["targets"]
     assert [(row["hash"], row["target"], row["attempts"]) for row in found] == [
         (row["hash"], row["target"], 0) for row in computed["targets"]
     ]

@@ -1,9 +1,11 @@
 """`eaxtune.census`."""
 
+from functools import partial
 from os import PathLike
 from typing import Any
 
 from eax import ratio_table
+from eaxtune.commands import finished
 from eaxtune.commands.reporting import try_to_report
 from eaxtune.experiment.experiment import Experiment, Resources
 from eaxtune.experiment.invocation import noting_call
@@ -35,13 +37,16 @@ def census(
     resumes.
     """
     seeds, scenario = whole(1, 10_000)(seeds, "seeds"), as_scenario(group, **settings)
-    with Experiment(
+    experiment = Experiment(
         scenario,
         CensusState,
         out,
         Resources(jobs, scheduler, progress),
         pinned={"config": scenario.settings.solver.load(config).changes()},
-    ) as experiment:
+    )
+    if earlier := experiment.finished_earlier(partial(finished.census, seeds)):
+        return earlier
+    with experiment:
         take_census(experiment, experiment.solver.load(config), seeds)
         result = read_census(experiment.records())
         assert result is not None

@@ -7,10 +7,13 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from pydantic import TypeAdapter
+
 from eax.errors import InputError
 from eaxtune.experiment.experiment import Experiment, Resources
 from eaxtune.experiment.invocation import noting_call
 from eaxtune.experiment.pilot import proposed_budget, wall_time
+from eaxtune.experiment.records import Records, read_summary
 from eaxtune.instances.split import require_enough, underpowered
 from eaxtune.optima.findings import Finding
 from eaxtune.scenario.groups import Group
@@ -69,12 +72,20 @@ def check(
     scenario = as_scenario(group, **settings)
     if scenario.settings.solver.parameters:
         search_space(scenario)  # a faulty space file is found now, not at the start of the tuning
-    with Experiment(scenario, CheckState, out, Resources(jobs, scheduler, progress)) as experiment:
+    experiment = Experiment(scenario, CheckState, out, Resources(jobs, scheduler, progress))
+    if earlier := experiment.finished_earlier(_stored_checkup):
+        return earlier
+    with experiment:
         if experiment.objective.needs_target:
             experiment.targets.warn_if_slow(experiment.scenario.members)
         result = _checkup(experiment)
         experiment.write_results(result.to_dict())
     return result
+
+
+def _stored_checkup(records: Records) -> Checkup:
+    known = {"out": records.path, "objective": records.objective.name}
+    return TypeAdapter(Checkup).validate_python((read_summary(records.path) or {}) | known)
 
 
 def _checkup(experiment: Experiment) -> Checkup:

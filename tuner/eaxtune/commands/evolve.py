@@ -7,6 +7,7 @@ from typing import Any
 
 from eax.errors import InputError, did_you_mean
 from eax.result import Clock
+from eaxtune.commands import finished
 from eaxtune.experiment.experiment import Experiment, Resources
 from eaxtune.experiment.invocation import noting_call
 from eaxtune.paper.evolve import (
@@ -73,7 +74,12 @@ def evolve(
     solvers = [_stored(each) for each in contestants(EMBEDDED) if each is not None]
     pinned = {"objective": objective, "mutation": mutation, "seeds": seeds, "solvers": solvers}
     resources = Resources(jobs, scheduler, progress)
-    with Experiment(scenario, EvolveState, out, resources, pinned=pinned) as experiment:
+    experiment = Experiment(scenario, EvolveState, out, resources, pinned=pinned)
+    if earlier := experiment.finished_earlier(
+        partial(finished.evolution, generations, confirm_seeds)
+    ):
+        return earlier
+    with experiment:
         contest = Contest(*contestants(experiment.solver), experiment.cutoff, clock)
         lines = breed(experiment, contest, starts, mutation, generations, seeds)
         hardness = confirm_lines(experiment, contest, lines, confirm_seeds)

@@ -3,10 +3,26 @@
 Each is None if the command asks for more than the folder holds.
 """
 
-from eaxtune.experiment.records import Records
+from dataclasses import fields, replace
+from pathlib import Path
+
+import pandas as pd
+
+from eaxtune.experiment.records import Records, read_summary
+from eaxtune.paper.census import Census, read_census
+from eaxtune.paper.evolve import Evolution
+from eaxtune.paper.sweep import Sweep, read_sweep
+from eaxtune.report.sweep_advice import sweep_advice
 from eaxtune.report.tune_result import TuneResult, tune_result
 from eaxtune.scenario.settings import Settings
-from eaxtune.store.state import SpaceState, StudyState, TuneState
+from eaxtune.store.state import (
+    CensusState,
+    SpaceState,
+    StoredSweep,
+    StudyState,
+    SweepState,
+    TuneState,
+)
 from eaxtune.studies.result import StudyResult, read_study
 
 
@@ -29,6 +45,35 @@ def study(settings: Settings, records: Records[StudyState]) -> StudyResult | Non
     ):
         return None
     return result
+
+
+def census(seeds: int, records: Records[CensusState]) -> Census | None:
+    """With all its seeds counted."""
+    result = read_census(records)
+    return (
+        result
+        if result and (result.seeds, result.runs) == (seeds, seeds * result.instances)
+        else None
+    )
+
+
+def sweep(asked: StoredSweep, records: Records[SweepState]) -> Sweep | None:
+    """The curves go by their names, since a preset's values may change with a release."""
+    stored, result = records.state.sweep, read_sweep(records)
+    if not (stored and result and result.finished and stored.seeds == asked.seeds):
+        return None
+    old, new = ([(point.variant, point.value) for point in each.points] for each in (stored, asked))
+    return replace(result, advice=sweep_advice(records, result)[1]) if old == new else None
+
+
+def evolution(generations: int, confirm_seeds: int, records: Records) -> Evolution | None:
+    """Its folder may have been moved."""
+    summary = read_summary(records.path) or {}
+    if (summary["generations"], summary["confirm_seeds"]) != (generations, confirm_seeds):
+        return None
+    values = {spec.name: summary[spec.name] for spec in fields(Evolution)}
+    paths = {"out": records.path, "group": records.path / Path(values["group"]).name}
+    return Evolution(**values | paths | {"hardness": pd.DataFrame(values["hardness"])})
 
 
 def _asks_for_more(settings: Settings, state: SpaceState) -> bool:

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from typing import Any
 
 from eax.parameters import Value
+from eaxtune.commands import finished
 from eaxtune.commands.reporting import try_to_report
 from eaxtune.experiment.experiment import Experiment, Resources
 from eaxtune.experiment.invocation import noting_call
@@ -44,13 +46,16 @@ def sweep(
     """
     seeds, scenario = whole(1, 10_000)(seeds, "seeds"), as_scenario(group, **settings)
     plan = plan_sweep(parameter, values, configs, changes or {}, scenario.settings.solver)
-    with Experiment(
+    experiment = Experiment(
         scenario,
         SweepState,
         out,
         Resources(jobs, scheduler, progress),
         pinned={"parameter": parameter},
-    ) as experiment:
+    )
+    if earlier := experiment.finished_earlier(partial(finished.sweep, plan.stored(seeds))):
+        return earlier
+    with experiment:
         experiment.note(sweep=plan.stored(seeds))
         experiment.settle_cutoff()
         pairings = all_pairings(experiment.scenario.members, seeds, PHASE, scenario.settings.seed)

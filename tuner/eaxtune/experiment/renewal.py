@@ -73,10 +73,11 @@ def renew(folder: RunFolder, scenario: Scenario, pinned: Mapping[str, Any]) -> N
         for attempts in folder.path.glob(f"{pattern}/{SCENARIO}"):
             _begin_again(attempts.parent, solver.embedded.version, {})
     folder.state = _begin_again(folder.path, solver.version, wanted)
-    how = " from its best configurations" if isinstance(state, SpaceState) else ""
+    searched = isinstance(state, SpaceState)
+    how = "goes on from its best configurations, with its whole budget" if searched else "goes on"
     log.info(
         f"{folder.path} was made by an earlier release, whose times do not compare with today's. "
-        f"It goes on{how}, and its budget counts from now. The earlier runs stay in the journal "
+        f"It {how}. The earlier runs stay in the journal "
         f"as superseded, and {copy} is the folder as it was."
     )
 
