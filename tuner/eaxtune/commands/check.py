@@ -84,8 +84,10 @@ def check(
 
 
 def _stored_checkup(records: Records) -> Checkup:
-    known = {"out": records.path, "objective": records.objective.name}
-    return TypeAdapter(Checkup).validate_python((read_summary(records.path) or {}) | known)
+    summary = read_summary(records.path) or {}
+    words = summary["command"] if records.state.programs else None
+    known = {"out": records.path, "objective": records.objective.name, "command": words}
+    return TypeAdapter(Checkup).validate_python(summary | known)
 
 
 def _checkup(experiment: Experiment) -> Checkup:
