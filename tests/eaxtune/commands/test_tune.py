@@ -6,6 +6,7 @@ from functools import partial
 from itertools import groupby
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import eaxtune
@@ -31,6 +32,14 @@ def data(tmp_path):
 def tune(group, **settings):
     usual = {"space": "space.yaml", "clock": "work", "test_seeds": 2, "max_runs": 60, "out": "run"}
     return harness.tune(group, **usual | settings)
+
+
+class AnyInstance(circles.Circles):
+    """With noisy times. Whatever the instance, the cities in order are its best tour."""
+
+    def run(self, instance, config, seed, limits):
+        luck = np.random.default_rng([seed, int(config.id, 16)]).lognormal(0, 0.9)
+        return circles.outcome(instance, config, circles.mean_time(config) * luck, 0)
 
 
 def keys(folder):
@@ -120,7 +129,7 @@ def test_the_estimate_of_the_validation_comes_before_the_search(data, caplog):
 
     with caplog.at_level(logging.INFO, "eaxtune"):
         tune(data, progress=progress)
-    assert "and auto on 10 test instances with 2 seeds comes on top: an estimated" in said[0]
+    assert "and auto on 10 instances with 2 seeds comes on top: an estimated" in said[0]
 
 
 @pytest.mark.parametrize("step", ["Pilot", "Searching", "Choosing", "Testing"])
@@ -171,6 +180,21 @@ def test_a_clear_answer_stops_the_test_early_and_the_margin_moves_it(data, tmp_p
         eaxtune.export("run")
     with pytest.raises(InputError, match="like '20%'"):
         tune(many, margin=20)
+
+
+def test_an_undecided_test_of_drawn_instances_goes_on_with_the_command_that_it_names(data, capsys):
+    Path("drawn.toml").write_text('instances = { generator = "uniform", cities = 12 }')
+    line = "tune drawn.toml --out run --space space.yaml --clock work --cutoff 3 --max-runs 40"
+    drawing = Harness(AnyInstance(auto=circles.AUTO))
+    assert drawing.run([*line.split(), "--test-budget", "1ms", "--json"]) == 0
+    first = json.loads(capsys.readouterr().out)
+    assert (first["conclusion"], first["test"]["instances"]) == ("undecided", 20)
+    assert first["needs"]["instances"] > 20 and drawing.run(["export", "run"]) == 3
+    command, seconds = first["next_step"].split("eaxtune ")[1].rsplit(" ", 1)
+    assert int(seconds) > 0 and drawing.run([*command.split(), "600"]) == 0
+    last = eaxtune.load("run").tuning
+    assert (last.conclusion, last.test.looks, last.runs) == ("switch", 1, 40)
+    assert last.test.instances > 20 and drawing.run(["export", "run"]) == 0
 
 
 def test_a_budget_too_short_for_one_run_keeps_the_baseline(data):

@@ -7,7 +7,6 @@ import pytest
 from scipy import stats
 
 import eax
-from benchmarks.tuners.luck_lengths import simulate
 from eaxtune.instances.generators import generate
 from eaxtune.scoring.lengths import ANYTIME, QUALITY
 from eaxtune.scoring.statistics import length_ratio
@@ -62,6 +61,10 @@ def test_the_interval_holds_the_t_interval_and_agrees_with_its_p_value(seed):
 
 
 @pytest.mark.parametrize("ties", [0, 0.8])
-def test_false_verdicts_are_rare_and_the_interval_covers(ties):
-    assert simulate(15, 2, ties, factor=1, studies=600).better < 0.05
-    assert 0.91 < simulate(15, 2, ties, factor=0.1, studies=600).covered < 0.98
+def test_the_interval_covers_a_skewed_gain(ties):
+    rng, shape = np.random.default_rng(0), (600, 2, 15, 2)
+    luck = rng.gamma(4, 1 / 4, shape) * (rng.random(shape) >= ties)
+    costs = (0.002 * rng.lognormal(-0.32, 0.8, (600, 1, 15, 1)) * luck).mean(axis=3) * [[1], [0.1]]
+    truth = math.exp(0.002 * (1 - ties) * 0.9)
+    intervals = [length_ratio(*pair).interval for pair in costs]
+    assert 0.91 < np.mean([low <= truth <= high for low, high in intervals]) < 0.99

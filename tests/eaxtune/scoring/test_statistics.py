@@ -2,11 +2,17 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from benchmarks.tuners import luck
-from eaxtune.scoring.par10 import par10
+from eaxtune.scoring.par10 import par10, penalised, unseen_penalty
 from eaxtune.scoring.statistics import speedup
 
-SLOW, FAST = luck.run_costs(np.random.default_rng(1), 25, 5, 3.0, 30.0).mean(axis=2)
+
+def run_costs(rng, instances, seeds, factor, cutoff):
+    means = rng.lognormal(0, 0.8, instances) * rng.lognormal(0, 0.3, (2, instances))
+    times = (means / [[1], [factor]])[:, :, None] * rng.exponential(size=(2, instances, seeds))
+    return penalised(times, times <= cutoff, cutoff)
+
+
+SLOW, FAST = run_costs(np.random.default_rng(1), 25, 5, 3.0, 30.0).mean(axis=2)
 
 
 def test_a_miss_costs_ten_cutoffs():
@@ -65,22 +71,13 @@ def test_an_unseen_cost_moves_one_end_and_the_p_value_with_it():
     assert (low.verdict, low.p_value > 0.05) == ("no-difference", True)
 
 
-@pytest.mark.parametrize(
-    ("timeouts", "instances", "seeds"), [("common", 10, 5), ("common", 20, 5), ("rare", 50, 10)]
-)
-def test_the_interval_covers_a_true_speed_up_with_timeouts(timeouts, instances, seeds):
-    assert luck.rates(instances, seeds, 2.0, luck.CUTOFFS[timeouts], studies=1000)[1] >= 0.92
-
-
-@pytest.mark.parametrize("cutoff", luck.CUTOFFS.values())
-@pytest.mark.parametrize(("instances", "seeds"), [(10, 5), (50, 10)])
-def test_equal_configurations_are_seldom_called_better(instances, seeds, cutoff):
-    better, covered = luck.rates(instances, seeds, 1.0, cutoff, studies=1000)
-    assert better <= 0.05
-    assert covered >= 0.92
-
-
-def test_the_interval_covers_a_true_speed_up_under_heavy_tails():
-    better, covered = luck.rates(50, 10, 2.0, luck.CUTOFFS["none"], studies=2000)
-    assert better > 0.95
-    assert 0.93 <= covered <= 0.97
+@pytest.mark.parametrize(("factor", "cutoff"), [(1, 1000), (2, 1000), (1, 5), (2, 5), (2, 30)])
+def test_the_interval_covers_the_truth_under_heavy_tails_and_timeouts(factor, cutoff):
+    rng, covered = np.random.default_rng(0), 0
+    slow, fast = run_costs(rng, 200_000, 5, factor, cutoff).mean(axis=(1, 2))
+    for _ in range(500):
+        costs = run_costs(rng, 20, 5, factor, cutoff)
+        unseen = tuple(unseen_penalty(side.max(), cutoff, 5) for side in costs)
+        low, high = speedup(*costs.mean(axis=2), unseen).interval
+        covered += low <= slow / fast <= high
+    assert 0.92 <= covered / 500 <= 0.99

@@ -27,7 +27,10 @@ def compare(
         list[str],
         Option("--config", metavar="CONFIG", help="A preset, an export or a solver; repeats."),
     ],
-    seeds: Annotated[int, Option(metavar="N", min=1, help="Runs on each instance.")] = 5,
+    seeds: Annotated[
+        int | None,
+        Option(metavar="N", min=1, help="Runs on each instance.  [default: 5; 2 if drawn]"),
+    ] = None,
     split: Annotated[
         SideOption | None,
         Option(help="A side of tune's split.  [default: all that no export was trained on]"),

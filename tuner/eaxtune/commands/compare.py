@@ -9,7 +9,7 @@ from eax.errors import InputError
 from eaxtune.commands.reporting import try_to_report
 from eaxtune.experiment.catching_up import run_catch_up
 from eaxtune.experiment.experiment import Experiment, Resources
-from eaxtune.experiment.held_out import run_test
+from eaxtune.experiment.held_out import DEFAULT_SECONDS, run_test, seconds_for, shuffled
 from eaxtune.experiment.invocation import noting_call
 from eaxtune.experiment.questions import COMPARE, compare_question
 from eaxtune.experiment.records import Records
@@ -21,10 +21,13 @@ from eaxtune.scenario.contestants import with_programs
 from eaxtune.scenario.groups import Group
 from eaxtune.scenario.leaks import without_leaks
 from eaxtune.scenario.scenario import Scenario, as_scenario
+from eaxtune.scoring.objective import OBJECTIVES
 from eaxtune.solvers.policy import load_policy
 from eaxtune.solvers.solver import ConfigSource, named_configs
 from eaxtune.store.state import CompareState, NamedValues, Side, StoredComparison, StoredTest
 from eaxtune.workers.progress import ProgressCallback
+
+_SEEDS = 5
 
 
 @noting_call
@@ -32,7 +35,7 @@ def compare(
     group: Group | Scenario,
     configs: Sequence[ConfigSource] | Mapping[str, ConfigSource],
     *,
-    seeds: int = 5,
+    seeds: int | None = None,
     split: str | None = None,
     out: str | PathLike[str] | None = None,
     jobs: int | None = None,
@@ -42,11 +45,12 @@ def compare(
 ) -> Comparison:
     """Measure presets, exports, `Config`s, `Selector`s or solvers. The first is the baseline.
 
+    Each has 5 `seeds` on an instance, or fewer where instances are drawn until the answer is clear.
     `split` is "train", "test" or "all"; by default, all instances that no export was trained on.
     Other keywords, such as `cutoff`, are the settings of docs/scenarios.md.
     The same call again resumes.
     """
-    seeds = whole(1, 10_000)(seeds, "seeds")
+    seeds = seeds if seeds is None else whole(1, 10_000)(seeds, "seeds")
     if split not in (None, "train", "test", "all"):
         raise InputError(f"split must be 'train', 'test' or 'all', not {split!r}.")
     scenario, loadable = with_programs(as_scenario(group, **settings), configs)
@@ -60,26 +64,38 @@ def compare(
     members, leaks = without_leaks(
         sources, side, scenario.settings.solver, split in ("train", "all")
     )
+    draws = split != "train" and scenario.supplies.keys() >= {each.label for each in side}
+    if draws:
+        test = StoredTest(seeds=seeds or OBJECTIVES[scenario.settings.objective].test_seeds(None))
+    else:  # a test that begins with all its instances has one look
+        first = [] if scenario.settings.test_budget else [each.hash for each in members]
+        test = StoredTest(seeds=seeds or _SEEDS, planned=len(members), instances=first)
     asked = StoredComparison(
         configs=[NamedValues(name=name, config=config.changes()) for name, config in named.items()],
         split=cast(Side, split or "all"),
-        test=StoredTest(
-            seeds=seeds, planned=len(members), instances=[each.hash for each in members]
-        ),
+        test=test,
     )
     experiment = Experiment(scenario, CompareState, out, Resources(jobs, scheduler, progress))
     if finished := experiment.finished_earlier(partial(_result_if_asked_for, asked)):
         return finished
     with experiment:
-        experiment.note(compared=_continued(experiment.state.compared, asked), leaks=leaks)
-        experiment.require_targets(members)
+        experiment.note(
+            compared=_continued(experiment.state.compared, asked), leaks=[] if draws else leaks
+        )
+        experiment.require_targets([] if draws else members)
         experiment.settle_cutoff()
 
         def store(test: StoredTest) -> None:
             experiment.note(compared=experiment.state.compared.model_copy(update={"test": test}))
 
         question, test = compare_question(experiment.records()), experiment.state.compared.test
-        tested = run_test(experiment, question, lambda _: members, test, store, phase=COMPARE)
+        supply = (
+            partial(experiment.draw, "test")
+            if draws
+            else shuffled(members, experiment.settings.seed)
+        )
+        seconds = seconds_for(experiment, test, DEFAULT_SECONDS)
+        tested = run_test(experiment, question, supply, test, store, seconds, COMPARE)
         run_catch_up(experiment, tested.advice.comparison)
         result = compare_result(experiment.records())
         assert result is not None
@@ -88,16 +104,10 @@ def compare(
     return result
 
 
-def _is_same(stored: StoredComparison, asked: StoredComparison) -> bool:
-    first, second = (
-        (each.configs, each.split, each.test.seeds, each.test.planned) for each in (stored, asked)
-    )
-    return first == second
-
-
 def _continued(stored: StoredComparison, asked: StoredComparison) -> StoredComparison:
     """The stored comparison if it is the one asked for, and otherwise a new test."""
-    if _is_same(stored, asked):
+    sizes = [(each.configs, each.split, each.test.seeds) for each in (stored, asked)]
+    if sizes[0] == sizes[1] and asked.test.planned in (None, stored.test.planned):
         return stored
     tried = list(dict.fromkeys([*stored.seeds_tried, asked.test.seeds]))
     test = asked.test.model_copy(update={"attempt": tried.index(asked.test.seeds) + 1})

@@ -16,7 +16,7 @@ from eaxtune.experiment.features import store_features
 from eaxtune.experiment.identity import with_space
 from eaxtune.experiment.invocation import noting_call
 from eaxtune.experiment.records import Records
-from eaxtune.instances.split import MIN_TEST_INSTANCES
+from eaxtune.instances.split import MIN_TEST_INSTANCES, Split
 from eaxtune.lineage.reuse import copy_earlier_runs
 from eaxtune.lineage.start import start_of
 from eaxtune.report.exports import export_of_study, render
@@ -51,6 +51,8 @@ from eaxtune.studies.selection import select
 from eaxtune.studies.sizes import Sizes
 from eaxtune.studies.transfer import pooled, transfer
 from eaxtune.workers.progress import ProgressCallback
+
+_DRAWN = 80
 
 
 @noting_call
@@ -124,6 +126,7 @@ def _warn_of_small_classes(classes: Classes) -> None:
 
 
 def _conduct(study: Experiment[StudyState], classes: Classes, design: Design) -> StudyResult:
+    classes = _with_drawn(study, classes)
     features = _open(study, classes, design)
     pace, sizes = Pace.measure(study, classes), Sizes.of(study, classes, design)
     searches = Searches(study, classes, pace, design.repetitions)
@@ -139,7 +142,8 @@ def _conduct(study: Experiment[StudyState], classes: Classes, design: Design) ->
     size = Size(sizes.selection.least, selection.runs)
     trained = train_selector(study, classes, pace, auto | tuned, features, allowance, size)
     configs = _baselines(study) | auto | tuned
-    evidence = StudyTest(study, classes, configs, trained, pace, sizes, allowance).run()
+    wall = sum(row.wall_seconds for row in found)
+    evidence = StudyTest(study, classes, configs, trained, pace, sizes, allowance, wall).run()
 
     surrogates = _surrogates(study, folders)
     space = search_space(study.scenario)
@@ -149,6 +153,9 @@ def _conduct(study: Experiment[StudyState], classes: Classes, design: Design) ->
     records, tests, weights = study.records(), evidence.tests, evidence.weights
     cells = transfer(evidence.matrix, classes, configs)
     overall = pooled(evidence.whole, configs[OVERALL], configs, weights)
+    features = store_features(
+        study, {run.instance_hash for run in evidence.whole.runs()} | {*features}
+    )
     selector = selector_result(
         records, trained, configs, evidence.whole.runs(), evidence.spare, weights, features
     )
@@ -197,6 +204,18 @@ def _conduct(study: Experiment[StudyState], classes: Classes, design: Design) ->
     return result
 
 
+def _with_drawn(study: Experiment, classes: Classes) -> Classes:
+    """A class without an end gets more training instances than it starts with."""
+    return Classes(
+        {
+            label: Split(tuple(study.draw("train", _DRAWN, label)), sides.test)
+            if study.draws(label)
+            else sides
+            for label, sides in classes.sides.items()
+        }
+    )
+
+
 def _open(
     study: Experiment[StudyState], classes: Classes, design: Design
 ) -> Mapping[str, Features]:
@@ -210,10 +229,11 @@ def _open(
         overall_folder=folders[OVERALL][0],
         class_folders={label: folders[classes.own(label)][0] for label in classes.sides},
     )
-    study.require_targets(study.scenario.members)
+    train = classes.train(OVERALL)
+    study.require_targets([*train, *study.scenario.test])
     study.run_pilot()
     study.settle_cutoff()
-    return store_features(study)
+    return store_features(study, {member.hash for member in (*train, *study.scenario.test)})
 
 
 def _baselines(study: Experiment) -> dict[str, Configuration]:

@@ -13,7 +13,7 @@ from eaxtune.commands.reporting import try_to_report
 from eaxtune.experiment.catching_up import run_catch_up
 from eaxtune.experiment.experiment import Experiment, Resources
 from eaxtune.experiment.features import store_features
-from eaxtune.experiment.held_out import Tested, run_test, shuffled
+from eaxtune.experiment.held_out import DEFAULT_SECONDS, Tested, run_test, seconds_for, supply_of
 from eaxtune.experiment.identity import with_space
 from eaxtune.experiment.invocation import noting_call
 from eaxtune.experiment.pilot import proposed_budget
@@ -70,7 +70,9 @@ def tune(
     with experiment:
         copy_earlier_runs(experiment, start.earlier)
         store_features(experiment)
-        seeds = experiment.state.test_seeds or experiment.objective.test_seeds(len(scenario.test))
+        seeds = experiment.state.test_seeds or experiment.objective.test_seeds(
+            supply_of(experiment)[1]
+        )
         experiment.require_targets(experiment.scenario.members)
         experiment.run_pilot()
         experiment.settle_cutoff()
@@ -102,12 +104,17 @@ def _search(experiment: Experiment[TuneState], loop: SearchLoop, test_seeds: int
     workers = experiment.runner.workers
     duration = estimate(scenario, pilot, left, test_seeds, workers)
     rivals = "the baseline" if experiment.state.programs else "the baseline and auto"
+    limit = experiment.settings.test_budget or experiment.settings.budget or DEFAULT_SECONDS
+    test = (
+        f"draws instances until it concludes, for at most {show(limit)} more"
+        if experiment.draws()
+        else f"on {len(scenario.test)} instances with {counted(test_seeds, 'seed')} comes on top: "
+        f"an estimated {show(math.ceil(duration.validation_seconds))}"
+    )
     log.info(
-        f"{'Resuming' if runs else 'Tuning'} in {experiment.path}: {len(scenario.train)} "
-        f"training instances, a cutoff of {show(cutoff)}, {workers} at a time. The search "
-        f"takes about {show(math.ceil(duration.search_seconds))}. Validation against {rivals} "
-        f"on {len(scenario.test)} test instances with {counted(test_seeds, 'seed')} comes "
-        f"on top: an estimated {show(math.ceil(duration.validation_seconds))}."
+        f"{'Resuming' if runs else 'Tuning'} in {experiment.path}: a cutoff of {show(cutoff)}, "
+        f"{workers} at a time. The search takes about {show(math.ceil(duration.search_seconds))}. "
+        f"The test against {rivals} {test}."
     )
     loop.search(budget)
 
@@ -123,7 +130,7 @@ def _looks(
 ) -> list[TuningLook]:
     """A search that has grown makes a new choice. That, or other seeds, makes a new test."""
     looks, attempt = experiment.state.looks, experiment.state.looks_taken + 1
-    test = StoredTest(seeds=seeds, planned=len(experiment.held_out), attempt=attempt)
+    test = StoredTest(seeds=seeds, planned=supply_of(experiment)[1], attempt=attempt)
     if looks and looks[-1].search_runs == len(loop.runs):
         again = looks[-1].model_copy(update={"test": test})
         return looks if looks[-1].test.seeds == seeds else [*looks, again]
@@ -136,6 +143,7 @@ def _looks(
         worker_seconds=loop.worker_seconds,
         reused_runs=len(reused),
         met_earlier=sorted({run.instance_hash for run in reused if run.config.id == choice.id}),
+        still_gaining=loop.still_gaining,
         test=test,
     )
     return [*looks, look]
@@ -148,8 +156,7 @@ def _test(experiment: Experiment[TuneState]) -> Tested:
     def store(test: StoredTest) -> None:
         experiment.note(looks=[*earlier, look.model_copy(update={"test": test})])
 
-    settings, question = experiment.settings, tuning_question(experiment.records(), look)
-    supply = shuffled(experiment.held_out, settings.seed)
-    return run_test(
-        experiment, question, supply, look.test, store, settings.test_budget or math.inf
-    )
+    question = tuning_question(experiment.records(), look)
+    usual = max(experiment.settings.budget or DEFAULT_SECONDS, look.wall_seconds)
+    seconds = seconds_for(experiment, look.test, usual)
+    return run_test(experiment, question, supply_of(experiment)[0], look.test, store, seconds)

@@ -11,13 +11,12 @@ from eaxtune.experiment.experiment import Experiment
 from eaxtune.experiment.records import Records
 from eaxtune.scoring.comparison import Comparison, Performance
 from eaxtune.scoring.lengths import QUALITY
+from eaxtune.scoring.objective import Objective
 from eaxtune.store.record import Request, Run
 
 CATCH_UP = "catch-up"
 _FACTORS = (2, 4, 8)
 _INSTANCES = 4
-MOST_DEADLINES = _INSTANCES * sum(_FACTORS)
-"""The most that measuring it takes."""
 
 
 class CatchUp(NamedTuple):
@@ -25,6 +24,11 @@ class CatchUp(NamedTuple):
 
     seconds: float
     matched: bool
+
+
+def most_deadlines(objective: Objective) -> int:
+    """The most that measuring it takes."""
+    return _INSTANCES * sum(_FACTORS) if objective.effect_key == "gain" else 0
 
 
 def run_catch_up(experiment: Experiment, comparison: Comparison) -> None:
@@ -68,7 +72,7 @@ def read_catch_up(records: Records, comparison: Comparison) -> CatchUp | None:
 
 
 def _applies(comparison: Comparison) -> bool:
-    return comparison.objective.effect_key == "gain" and comparison.effect.verdict == "better"
+    return most_deadlines(comparison.objective) > 0 and comparison.effect.verdict == "better"
 
 
 def _sample(side: Performance) -> list[Run]:

@@ -1,5 +1,6 @@
 """The features of a folder's instances, which it keeps as a table."""
 
+from collections.abc import Collection
 from pathlib import Path
 
 import pandas as pd
@@ -11,9 +12,12 @@ from eaxtune.store.tables import write_csv
 _FILE = "features.csv"
 
 
-def store_features(experiment: Experiment) -> dict[str, dict[str, float]]:
-    """Measure every instance, and write the table. Returns the features by instance hash."""
-    members, measured = experiment.scenario.members, {}
+def store_features(
+    experiment: Experiment, hashes: Collection[str] = ()
+) -> dict[str, dict[str, float]]:
+    """Measure these instances, or the scenario's, and write the table. Returns them by hash."""
+    named = [member for key, member in experiment.members.items() if key in hashes]
+    members, measured = named or experiment.scenario.members, {}
     for done, member in enumerate(members):
         experiment.runner.progress("Measuring features", done, len(members))
         measured[member.hash] = features(member.instance)

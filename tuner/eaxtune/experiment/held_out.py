@@ -20,7 +20,9 @@ from eaxtune.store.state import StoredTest
 TEST = "test"
 
 Supply = Callable[[int], Sequence[Member]]
-"""Gives so many instances. A longer list holds a shorter one."""
+"""Gives so many instances, or all that there are. A longer list holds a shorter one."""
+DEFAULT_SECONDS = 300.0
+"""Of a test that draws its instances, where no budget says otherwise."""
 
 
 @dataclass(frozen=True)
@@ -53,11 +55,27 @@ class Tested:
         return self.runs.compare(configs[reference], configs[candidate], risk=risk)
 
 
+def supply_of(experiment: Experiment, label: str | None = None) -> tuple[Supply, int | None]:
+    """The held-out instances of a class or of all, and their number if they have an end."""
+    if experiment.draws(label):
+        return partial(experiment.draw, "test", label=label), None
+    held_out, test = (
+        [each for each in members if label in (None, each.label)]
+        for members in (experiment.held_out, experiment.scenario.test)
+    )
+    return shuffled(held_out or test, experiment.settings.seed), len(held_out or test)
+
+
 def shuffled(members: Sequence[Member], seed: int) -> Supply:
     """A random part of a fixed group, in the group's order."""
     order = sorted((each.hash for each in members), key=partial(derive_seed, TEST, seed))
     places = {key: place for place, key in enumerate(order)}
     return lambda count: [each for each in members if places[each.hash] < count]
+
+
+def seconds_for(experiment: Experiment, test: StoredTest, default: float) -> float:
+    """The `test_budget`. Without one, only a test that has no end is limited."""
+    return experiment.settings.test_budget or (math.inf if test.planned else default)
 
 
 def run_test(
@@ -66,7 +84,7 @@ def run_test(
     supply: Supply,
     test: StoredTest,
     store: Callable[[StoredTest], None],
-    seconds: float = math.inf,
+    seconds: float,
     phase: str = TEST,
 ) -> Tested:
     """Go on with `test` until it is settled, or its instances or its `seconds` are used up.
@@ -77,6 +95,8 @@ def run_test(
     size = len(test.instances) or next_size(0, test.planned)
     while True:
         began, members = time.monotonic(), supply(size)
+        if len(members) < size:
+            size, test = len(members), test.model_copy(update={"planned": len(members)})
         pairings = all_pairings(members, test.seeds, phase, experiment.settings.seed)
         task = f"Testing on {size:,} instances"
         [runs] = run_paired(experiment, [(question.configs.values(), pairings)], phase, task)

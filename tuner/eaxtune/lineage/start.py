@@ -15,7 +15,7 @@ from eaxtune.instances.member import Member, Target
 from eaxtune.lineage.origin import identity_of, origin_of, read_earlier
 from eaxtune.lineage.sides import with_kept_sides
 from eaxtune.scenario.scenario import Scenario, with_members
-from eaxtune.scoring.objective import OBJECTIVES
+from eaxtune.scoring.objective import share_runs
 from eaxtune.store.state import Origin, TestedState
 
 
@@ -103,8 +103,8 @@ def _begun(folder: Path) -> TestedState | None:
 def _with_cutoff_of(state: TestedState, scenario: Scenario) -> Scenario:
     """If it was left out, and means the same."""
     settings = scenario.settings
-    timed = {OBJECTIVES[name].needs_target for name in (settings.objective, state.scored_by)}
-    if settings.cutoff is None and len(timed) == 1 and settings.clock == state.clock:
+    alike = share_runs(settings.objective, state.scored_by)
+    if settings.cutoff is None and alike and settings.clock == state.clock:
         return scenario.replace(cutoff=state.cutoff)
     return scenario
 

@@ -116,6 +116,8 @@ class TuneResult:
     needs: Needs | None
     next_step: str
     """What an undecided test would take, with the command that goes on."""
+    still_gaining: bool | None
+    """Whether the search was, when it stopped."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -151,10 +153,13 @@ def result_of(records: Records[TuneState], look: TuningLook, tested: Tested) -> 
         recommended=cast(Contender, advice.use),
         advice=advice_text(advice, names_in(records), "the search found nothing better"),
         margin=advice.margin,
+        still_gaining=look.still_gaining,
         needs=tested.needs,
         next_step=next_step(records, tested, afresh),
         verdict=tested.compare("baseline", "incumbent").effect.verdict,
-        explanation=" ".join([*findings(records, tested, test), *doubts(records, tested)]),
+        explanation=" ".join(
+            [*findings(records, tested, test), *search_text(look), *doubts(records, tested)]
+        ),
         incumbent=configs["incumbent"],
         baseline=configs["baseline"],
         auto=configs.get("auto"),
@@ -208,6 +213,15 @@ def validation(records: Records, tested: Tested, tuned: str, looks: int) -> Vali
         auto_crashed=second.reference.crashed,
         verdict_over_auto=second.effect.verdict,
     )
+
+
+def search_text(look: TuningLook) -> list[str]:
+    """Whether a longer search is likely to help, if that is known."""
+    if look.still_gaining is None:
+        return []
+    if look.still_gaining:
+        return ["The search was still gaining when it stopped, so a larger --budget may find more."]
+    return ["The search had stopped gaining."]
 
 
 def names_in(records: Records) -> dict[str, str]:

@@ -155,7 +155,7 @@ class Comparison:
         order = np.argsort(-np.sign(gap) * (slow - self.typical.ratio * fast))
         for count in range(1, _OUTLIERS_NAMED + 1):
             rest = float(slow[order[count:]].sum() / fast[order[count:]].sum())
-            if np.sign(gap) * math.log(rest / self.typical.ratio) <= _NOTABLE:
+            if np.sign(gap) * math.log(rest / self.typical.ratio) <= abs(gap) / 2:
                 break
         hashes = list(self.candidate.costs)
         return [names[hashes[place]] for place in order[:count]], rest

@@ -81,9 +81,6 @@ def cost_in(row: object, objective: Objective, side: str = "") -> float:
 
 def own_terms(row: object, objective: Objective) -> dict[str, Any]:
     """Those of a row's figures that the objective has."""
-    words = (
-        objective.cost_key,
-        objective.effect_key,
-        "rests_on_timeouts" if objective.needs_target else "-",
-    )
+    timeouts = ["rests_on_timeouts"] * (objective.effect_key == "speedup")
+    words = objective.cost_key, objective.effect_key, *timeouts
     return {key: value for key, value in vars(row).items() if any(word in key for word in words)}

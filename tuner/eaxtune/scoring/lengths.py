@@ -35,9 +35,9 @@ class Quality:
     effect_key: Literal["speedup", "gain"] = "gain"
     search_runs, run_share = 500, 1.0
 
-    def test_seeds(self, instances: int) -> int:
+    def test_seeds(self, instances: int | None) -> int:
         """Lengths are less noisy than times."""
-        return min(math.ceil(60 / instances), 4)
+        return min(math.ceil(60 / instances), 4) if instances else 1
 
     def cost(self, run: Run, cutoff: float | None = None) -> float:
         """A capped run keeps the length that it was stopped at."""

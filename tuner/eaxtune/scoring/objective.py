@@ -31,8 +31,8 @@ class Objective(Protocol):
     run_share: float
     """The time of a tuned configuration's run, over that of the baseline's."""
 
-    def test_seeds(self, instances: int) -> int:
-        """The default for a test that has only so many instances."""
+    def test_seeds(self, instances: int | None) -> int:
+        """The default for a test that has so many instances, or None if it draws them."""
 
     def cost(self, run: Run, cutoff: float | None = None) -> float:
         """It depends on no other run. A run that had a cap needs the full `cutoff`."""
@@ -75,3 +75,8 @@ class Objective(Protocol):
 
 
 OBJECTIVES: Mapping[str, Objective] = {each.name: each for each in (PAR10, QUALITY, ANYTIME)}
+
+
+def share_runs(first: str, second: str) -> bool:
+    """Whether the runs, and so the cutoff, of one objective can serve the other."""
+    return OBJECTIVES[first].cost_key == OBJECTIVES[second].cost_key

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from eaxtune.experiment.catching_up import MOST_DEADLINES
+from eaxtune.experiment.catching_up import most_deadlines
 from eaxtune.experiment.pilot import wall_time
 from eaxtune.scenario.scenario import Scenario
 from eaxtune.scoring.objective import OBJECTIVES
@@ -33,8 +33,6 @@ def estimate(
     per_run = max(wall_time(pilot, _SEARCH_RUN_SHARE, workers), 1e-6)
     search = min(budget.seconds or math.inf, per_run * (budget.runs or math.inf))
     runs = final_runs(round(search / per_run)) + tuned * test_pairs
-    if OBJECTIVES[settings.objective].needs_target:
-        validation = per_run * runs
-    else:
-        validation = wall_time(pilot, runs + MOST_DEADLINES, workers)
+    objective = OBJECTIVES[settings.objective]
+    validation = wall_time(pilot, objective.run_share * runs + most_deadlines(objective), workers)
     return TimeEstimate(search, validation + wall_time(pilot, test_pairs, workers))

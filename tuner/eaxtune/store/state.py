@@ -92,6 +92,8 @@ class TuningLook(_Stored):
     reused_runs: int = 0
     met_earlier: list[str] = []
     """The instances on which the incumbent has reused runs, by hash."""
+    still_gaining: bool | None = None
+    """Whether the search was, when it stopped."""
     test: StoredTest
 
 

@@ -103,7 +103,7 @@ def class_rows(classes: Classes, pace: Pace, tested: dict[str, int]) -> list[Cla
             min_cities=min(member.instance.cities for member in train + test),
             max_cities=max(member.instance.cities for member in train + test),
             train_instances=len(train),
-            test_instances=len(test),
+            test_instances=max(len(test), tested[label]),
             tested_instances=tested[label],
             baseline_seconds=pace.seconds[label],
             weight=weights[label],

@@ -1,13 +1,12 @@
 """A study's test: each class's advice first, and then the matrix with the time that is left."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from eaxtune.experiment.experiment import Experiment
-from eaxtune.experiment.held_out import TEST, Supply, Tested, run_test, shuffled
+from eaxtune.experiment.held_out import TEST, Tested, run_test, seconds_for, supply_of
 from eaxtune.experiment.paired import PairedRuns, all_pairings, run_paired
-from eaxtune.instances.member import Member
 from eaxtune.scoring.advice import Question, conclude
 from eaxtune.scoring.comparison import Weights
 from eaxtune.scoring.sequential import risk_at
@@ -53,6 +52,8 @@ class StudyTest:
     pace: Pace
     sizes: Sizes
     allowance: Allowance
+    search_seconds: float
+    """Wall time."""
 
     @property
     def current(self) -> str:
@@ -81,9 +82,9 @@ class StudyTest:
         return Question(configs, self.current, bystanders=(AUTO, BASELINE), preferred=OVERALL)
 
     def _settle_classes(self) -> dict[str, Tested]:
-        """With a `test_budget`, each class may take its share of what those before it have left."""
-        study, tests = self.study, dict[str, Tested]()
-        left = study.settings.test_budget or math.inf
+        """Each class may take its share of the time that those before it have left."""
+        study, tests, spent = self.study, dict[str, Tested](), 0.0
+        share = _ADVICE_SHARE * self.allowance.left / (self.allowance.total or math.inf)
         for label, test in self._look().tests.items():
 
             def store(test: StoredTest, label: str = label) -> None:
@@ -91,18 +92,23 @@ class StudyTest:
                 look = look.model_copy(update={"tests": look.tests | {label: test}})
                 study.note(study_looks=[*earlier, look])
 
-            share = left / (len(self.classes.sides) - len(tests))
-            tested = run_test(study, self._question(label), self._supply(label), test, store, share)
-            tests[label], left = tested, left - tested.test.seconds
+            left = seconds_for(study, test, share * self.search_seconds) - spent
+            left /= len(self.classes.sides) - len(tests)
+            supply = supply_of(study, label)[0]
+            tests[label] = tested = run_test(
+                study, self._question(label), supply, test, store, left
+            )
+            spent += tested.test.seconds
             self.allowance.pay(tested.runs.runs())
         return tests
 
     def _look(self) -> StudyLook:
         """The last one, unless any choice or the size of a test has changed."""
         state = self.study.state
+        sizes = {label: supply_of(self.study, label)[1] for label in self.classes.sides}
         seeds, planned = fit_test(
             self.sizes,
-            {label: len(self._held_out(label)) for label in self.classes.sides},
+            {label: count for label, count in sizes.items() if count},
             {
                 key: self._cost(key, self._question(key).configs.values())
                 for key in self.classes.sides
@@ -113,11 +119,17 @@ class StudyTest:
             configs=[self.configs[name].changes() for name in self.classes.tuned],
             selector=SelectorPolicy.of(self.trained.selector).id,
             tests={
-                label: StoredTest(seeds=seeds, planned=count, attempt=state.looks_taken + 1)
-                for label, count in planned.items()
+                label: StoredTest(
+                    seeds=seeds
+                    if count
+                    else state.test_seeds or self.study.objective.test_seeds(None),
+                    planned=planned.get(label),
+                    attempt=state.looks_taken + 1,
+                )
+                for label, count in sizes.items()
             },
         )
-        if _design(look) not in map(_design, state.study_looks[-1:]):
+        if not state.study_looks or not _continues(look, state.study_looks[-1]):
             self.study.note(study_looks=[*state.study_looks, look])
         return self.study.state.study_looks[-1]
 
@@ -134,7 +146,10 @@ class StudyTest:
             costs,
             _MATRIX_SHARE * self.allowance.left,
         )
-        seed, members = self.study.settings.seed, [self._supply(key)(counts[key]) for key in tests]
+        seed, members = (
+            self.study.settings.seed,
+            [supply_of(self.study, key)[0](counts[key]) for key in tests],
+        )
         groups = [(everyone, all_pairings(own, seeds, TEST, seed)) for own in members]
         if seeds == 1:
             portfolio = list(self.trained.selector.portfolio.values())
@@ -143,13 +158,6 @@ class StudyTest:
         self.allowance.pay(run for paired in made for run in paired.runs())
         spare = [run for paired in made[len(tests) :] for run in paired.runs()]
         return dict(zip(tests, made, strict=False)), spare
-
-    def _supply(self, label: str) -> Supply:
-        return shuffled(self._held_out(label), self.study.settings.seed)
-
-    def _held_out(self, label: str) -> Sequence[Member]:
-        own = [member for member in self.study.held_out if member.label == label]
-        return own or self.classes.sides[label].test
 
     def _cost(self, label: str, configs: Iterable[Configuration]) -> float:
         """Of one run each, by the training runs. One that has none counts as the baseline does."""
@@ -160,6 +168,8 @@ class StudyTest:
         )
 
 
-def _design(look: StudyLook) -> object:
-    sizes = {label: (test.seeds, test.planned) for label, test in look.tests.items()}
-    return look.configs, look.selector, sizes
+def _continues(new: StudyLook, old: StudyLook) -> bool:
+    return (new.configs, new.selector) == (old.configs, old.selector) and all(
+        test.seeds == old.tests[label].seeds and test.planned in (None, old.tests[label].planned)
+        for label, test in new.tests.items()
+    )

@@ -86,7 +86,7 @@ def _training(
     made: Mapping[str, PairedRuns],
     features: Mapping[str, Features],
 ) -> Training:
-    work = {member.hash: feature_work(member.instance) for member in study.scenario.train}
+    work = {key: feature_work(study.members[key].instance) for key in features}
 
     def delay(run: Run) -> float:
         return study.objective.delay(run, work[run.instance_hash])

@@ -29,8 +29,8 @@ class Searches:
     ) -> None:
         self._study, self._layout, self._pace = study, classes, pace
         self.inheritance = Inheritance(study)
-        self._todo = [(name, lap + 1) for lap in range(repetitions) for name in classes.tuned]
-        self._targets = {m.hash: study.targets.get(m) for m in study.scenario.train}
+        self._todo = [(name, index + 1) for index in range(repetitions) for name in classes.tuned]
+        self._targets = {m.hash: study.targets.get(m) for m in classes.train(OVERALL)}
         self.wall_per_run = {name: pace.wall_per_run(classes.train(name)) for name in classes.tuned}
         self._cost = repetitions * sum(self.wall_per_run.values())
         self.budget = given_budget(study) or self._useful_budget()
@@ -83,7 +83,9 @@ class Searches:
             weights = {m.hash: by_class[m.label] for m in members} if name == OVERALL else None
             namesake = ALL_CLASSES if name == OVERALL else name, repetition
             prior = self.inheritance.prior(search, namesake)
-            loop = SearchLoop(search, weights, study.run_references(), prior)
+            loop = SearchLoop(
+                search, weights, study.run_references(self._layout.train(OVERALL)), prior
+            )
             choice = _choice(search, loop, self._share(name))
             incumbent = search.solver.configuration(choice.config)
             self._targets |= {member.hash: search.targets.get(member) for member in members}

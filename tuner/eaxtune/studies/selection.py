@@ -80,12 +80,12 @@ def select(
             Repeat(
                 label=label,
                 config=name,
-                repetition=lap,
+                repetition=repetition,
                 **cost_fields(made[label].performance(config)),
             )
             for label in met
             for name in (OVERALL, classes.own(label))
-            for lap, config in enumerate(found[name], start=1)
+            for repetition, config in enumerate(found[name], start=1)
         ],
         judge(own, overall, study.objective),
         runs,

@@ -1,7 +1,9 @@
 """A study's selector: its rule, and how it did beside the single best and the oracle."""
 
+from collections.abc import Sequence
+
 from eaxtune.experiment.records import Records
-from eaxtune.report.blocks import Block, Chart, Command, Table
+from eaxtune.report.blocks import Block, Chart, Command, Table, TableCell
 from eaxtune.report.measures import measure_of
 from eaxtune.report.pages.evidence import bounds_cell, cost_title, effects_drawing
 from eaxtune.report.pages.transfer import reference_of
@@ -63,7 +65,7 @@ def _rule(selector: SelectorResult) -> list[Block]:
     if not selector.rules:
         return []
     names = selector.portfolio
-    choices = [
+    choices: list[Sequence[TableCell]] = [
         (label, *(counts.get(name, 0) for name in names))
         for label, counts in selector.choices.items()
     ]

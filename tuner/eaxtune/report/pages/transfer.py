@@ -150,7 +150,7 @@ def _cell_text(measure: Measure, effect: Effect, is_reference: bool, roomy: bool
 
 def _matrix_tables(folder: Records, study: StudyResult) -> Sequence[Table]:
     measure = measure_of(folder)
-    costs = [
+    costs: list[Any] = [
         (label, *(measure.factor * cost for cost in row.values()))
         for label, row in study.transfer.items()
     ]
