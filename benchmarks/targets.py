@@ -22,7 +22,7 @@ from eaxtune.store.folder import read_runs
 
 
 def measure(folder: Path, out: Path, per_class: int | None, jobs: int | None) -> dict:
-    """One folder's row. The cost comes from the journal, so that it covers every sitting."""
+    """One folder's row. The cost comes from the journal, so that it covers every resumed call."""
     members = with_targets(load_group([folder]))
     members = sample(members, per_class or len(members))
     optima = {member.hash: member.target.length for member in members}

@@ -148,6 +148,6 @@ def test_a_file_is_not_a_folder(tmp_path):
 
 def test_a_kill_before_the_first_file_leaves_a_folder_that_opens(tmp_path):
     (tmp_path / ".eaxtune.lock").touch()
-    (tmp_path / ".eaxtune-0123.tmp").write_text("folder_for")
+    (tmp_path / ".0123.part").write_text("folder_for")
     with opened(tmp_path):
         assert read_state(tmp_path).to_dict()["folder_format"] == FORMAT

@@ -113,7 +113,7 @@ class Experiment(Generic[S]):
             self.targets = TargetBook(
                 self.runner, self.members, self.settings, self._target_runner, strict
             )
-            self._note_the_sitting()  # only now: a refused resume leaves the folder as it was
+            self._note_the_call()  # only now: a refused resume leaves the folder as it was
             self.targeted = TargetedRunner(self.runner, self.targets, self.objective)
             self._stack = stack.pop_all()
         return self
@@ -223,7 +223,7 @@ class Experiment(Generic[S]):
         document = {"format": SUMMARY_FORMAT, "command": self.command, **summary}
         write_atomically(self.path / SUMMARY, to_json(document, indent=2) + "\n")
 
-    def _note_the_sitting(self) -> None:
+    def _note_the_call(self) -> None:
         scenario, source = self.scenario, self.settings.baseline_source
         notes: dict[str, Any] = {
             "key": folder_key(self.state, scenario, self._pinned),

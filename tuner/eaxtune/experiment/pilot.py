@@ -90,10 +90,12 @@ def run_deadline_pilot(auto: Configuration, runner: TargetedRunner, scenario: Sc
 
 
 def pilot_jobs(
-    config: Configuration, members: Sequence[Member], seed: int, lap: int = 0
+    config: Configuration, members: Sequence[Member], seed: int, repetition: int = 0
 ) -> list[Request]:
     """One for each member."""
-    return [Request(config, each, derive_seed(PILOT, seed, each.hash, lap)) for each in members]
+    return [
+        Request(config, each, derive_seed(PILOT, seed, each.hash, repetition)) for each in members
+    ]
 
 
 def warn_of_ties(pilot: Pilot) -> None:
@@ -134,7 +136,7 @@ def _distribution(unsorted: Sequence[float]) -> dict[str, float]:
 def _runs(
     runner: TargetedRunner, settings: Settings, members: Sequence[Member], cutoff: float
 ) -> list[Run]:
-    """A small sample gets further laps, but not where a miss would cost the cutoff again."""
+    """A small sample gets further seeds, but not where a miss would cost the cutoff again."""
 
     jobs = pilot_jobs(settings.baseline, members, settings.seed)
     first = runner.run(jobs, PILOT, cutoff, "Pilot")

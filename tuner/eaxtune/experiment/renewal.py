@@ -12,7 +12,6 @@ from eaxtune.scenario.builtin import builtin_spaces
 from eaxtune.scenario.scenario import Scenario, search_space
 from eaxtune.store.differences import differences_text
 from eaxtune.store.folder import (
-    LOCK,
     SCENARIO,
     TRAJECTORY,
     RunFolder,
@@ -23,7 +22,7 @@ from eaxtune.store.folder import (
     write_state,
 )
 from eaxtune.store.state import FORMAT, SpaceState, State, TestedState
-from eaxtune.store.storage import TEMPORARY_PREFIX, writing
+from eaxtune.store.storage import writing
 
 log = logging.getLogger("eaxtune")
 
@@ -32,7 +31,6 @@ _LASTING = {
     *("origin", "budget", "max_runs", "tuner", "search_folders"),
 }
 """The fields that owe nothing to the runs, or to what the release shipped."""
-_RESULT_FILES = (SUMMARY, RESULTS, TRAJECTORY, "tuned.toml", "runs.csv", "report.html")
 
 
 def is_outdated(state: State, scenario: Scenario) -> bool:
@@ -60,6 +58,7 @@ def refuse_another_scenario(
 def renew(folder: RunFolder, scenario: Scenario, pinned: Mapping[str, Any]) -> None:
     """Keep a copy, and begin again with the targets and the incumbents. The journals stay.
 
+    A stored target may be that of a tour with a missing road, so those instances lose theirs.
     The folder's own state changes last, so a renewal that is interrupted is made again.
     """
     state, solver = folder.state, scenario.settings.solver
@@ -72,13 +71,15 @@ def renew(folder: RunFolder, scenario: Scenario, pinned: Mapping[str, Any]) -> N
     for pattern in ("targets", "searches/*/targets"):
         for attempts in folder.path.glob(f"{pattern}/{SCENARIO}"):
             _begin_again(attempts.parent, solver.embedded.version, {})
+    whole = {member.hash for member in scenario.members if member.instance.no_road is None}
+    wanted["targets"] = [row.model_dump() for row in state.targets if row.hash in whole]
     folder.state = _begin_again(folder.path, solver.version, wanted)
     searched = isinstance(state, SpaceState)
     how = "goes on from its best configurations, with its whole budget" if searched else "goes on"
     log.info(
         f"{folder.path} was made by an earlier release, whose times do not compare with today's. "
-        f"It {how}. The earlier runs stay in the journal "
-        f"as superseded, and {copy} is the folder as it was."
+        f"It {how}. The earlier runs stay in the journal as superseded, and {copy} is the folder "
+        "as it was."
     )
 
 
@@ -104,8 +105,8 @@ def _comparable(
 
 def _keep_copy(folder: Path, copy: Path) -> None:
     if not copy.exists():
-        draft = folder / f"{TEMPORARY_PREFIX}copy"
-        ignored = shutil.ignore_patterns(f"{TEMPORARY_PREFIX}*", f"{LOCK}*", "version-*")
+        draft = folder / ".version"
+        ignored = shutil.ignore_patterns(".*", "version-*")
         with writing(copy):
             shutil.copytree(folder, draft, symlinks=True, ignore=ignored, dirs_exist_ok=True)
             draft.rename(copy)
@@ -120,7 +121,9 @@ def _begin_again(folder: Path, version: int, pinned: Mapping[str, Any]) -> State
         new["carried_over"] = read_incumbent(folder, old)
     if isinstance(old, TestedState):
         new["earlier_looks"] = old.looks_taken - (old.origin.looks if old.origin else 0)
-    for name in _RESULT_FILES:
+    for name in (SUMMARY, RESULTS):
         (folder / name).unlink(missing_ok=True)
     head = {"folder_format": FORMAT, "search_version": version}
-    return write_state(folder, type(old), head | new | dict(pinned))
+    state = write_state(folder, type(old), head | new | dict(pinned))
+    (folder / TRAJECTORY).unlink(missing_ok=True)  # only now, since it held the incumbent
+    return state

@@ -20,7 +20,6 @@ from eaxtune.runs.runner import Runner
 from eaxtune.scenario.settings import Settings
 from eaxtune.store.record import Run
 from eaxtune.store.state import StoredTarget
-from eaxtune.store.storage import writing
 from eaxtune.text import counted
 
 log = logging.getLogger("eaxtune")
@@ -171,8 +170,6 @@ class TargetBook:
         assert best.tour is not None and best.length is not None
         self._cache.offer(member.instance, best.tour, settled=not attempts.due)
         tours = self._folder.path / "tours"
-        with writing(tours):
-            tours.mkdir(exist_ok=True)
         stem = re.sub(r"[^\w.-]", "_", member.name)[-80:]
         write_tour(tours / f"{stem}-{member.hash[:8]}.tour", member.instance, best.tour)
         self._settled.add(member.hash)

@@ -85,7 +85,9 @@ def search_paths(folder: Path, state: TestedState) -> dict[tuple[str, int], Path
     if isinstance(state, StudyState):
         for name, folders in state.search_folders.items():
             label = ALL_CLASSES if state.overall_folder in folders else name
-            paths |= {(label, lap): folder / each for lap, each in enumerate(folders, start=1)}
+            paths |= {
+                (label, number): folder / each for number, each in enumerate(folders, start=1)
+            }
     return paths
 
 

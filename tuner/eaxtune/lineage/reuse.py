@@ -21,7 +21,6 @@ from eaxtune.store.journal import read_journal, write_journal
 from eaxtune.store.journal_lines import decode, encode
 from eaxtune.store.record import Run
 from eaxtune.store.state import Origin, SpaceState, TestedState
-from eaxtune.store.storage import writing
 from eaxtune.text import counted
 
 log = logging.getLogger("eaxtune")
@@ -49,8 +48,6 @@ def copy_earlier_runs(experiment: Experiment[TestedState], earlier: Path | None)
         shared = set(state.hashes("train")).intersection(experiment.state.hashes("train"))
         for name in runs:
             runs[name] = _worth_keeping(_runs_of(earlier, state, name, solver), shared, state)
-    with writing(experiment.path / FOLDER):
-        (experiment.path / FOLDER).mkdir(exist_ok=True)
     for name, path in copies.items():
         if not path.exists():
             write_journal(path, map(encode, runs[name]))

@@ -22,7 +22,7 @@ from eaxtune.store.journal_lines import decode
 from eaxtune.store.migration import from_format_1
 from eaxtune.store.record import Run
 from eaxtune.store.state import FORMAT, STATES, S, SpaceState, State
-from eaxtune.store.storage import TEMPORARY_PREFIX, write_atomically, writing
+from eaxtune.store.storage import DRAFTS, write_atomically, writing
 
 SCENARIO = "scenario.toml"
 JOURNAL = "runs.jsonl"
@@ -98,7 +98,7 @@ class RunFolder(Generic[S]):
                 ) from None
         try:
             self.state = self._stored()
-            for leftover in self.path.glob(f"{TEMPORARY_PREFIX}*.tmp"):
+            for leftover in self.path.glob(DRAFTS):
                 if leftover.stat().st_mtime < time.time() - _STALE_SECONDS:
                     leftover.unlink(missing_ok=True)
             if not (self.path / SCENARIO).exists():
@@ -133,7 +133,7 @@ class RunFolder(Generic[S]):
         if not self.path.is_dir():
             raise InputError(f"{self.path} is a file, not a folder. Choose another --out.")
         names = {entry.name for entry in self.path.iterdir()} - _LITTER
-        if all(name.startswith(TEMPORARY_PREFIX) for name in names):
+        if all(Path(name).match(DRAFTS) for name in names):
             return self.state
         try:
             stored = read_state(self.path)

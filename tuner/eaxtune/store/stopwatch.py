@@ -1,4 +1,4 @@
-"""Wall time spent on each purpose, over all sittings in a folder."""
+"""Wall time spent on each purpose, over all calls that used a folder."""
 
 import time
 from collections.abc import Iterator, Mapping
@@ -13,7 +13,7 @@ class Stopwatch:
         self._since: dict[str, float] = {}
 
     def resume(self, readings: Mapping[str, float]) -> None:
-        """Go on from an earlier sitting's readings."""
+        """Go on from an earlier call's readings."""
         self._spent |= readings
 
     def spent(self, purpose: str) -> float:

@@ -1,16 +1,16 @@
 """Writing files so that neither a kill nor a full disk leaves half of one."""
 
 import errno
-import os
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 
 from eax.errors import InputError
+from eax.formats.files import write_bytes
 
-TEMPORARY_PREFIX = ".eaxtune-"
+DRAFTS = ".*.part"
+"""The names of files that are being written, or that a kill left behind."""
 
 
 @contextmanager
@@ -30,15 +30,6 @@ def writing(path: Path) -> Iterator[None]:
 
 def write_atomically(path: str | PathLike[str], content: str | bytes) -> None:
     """Replace a file in one step: readers see the old content or the new. Text is UTF-8."""
-    path = Path(path)
-    temporary = path.with_name(f"{TEMPORARY_PREFIX}{uuid.uuid4().hex[:12]}.tmp")
     data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
-    with writing(path):
-        try:
-            with temporary.open("wb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-            temporary.replace(path)
-        finally:
-            temporary.unlink(missing_ok=True)
+    with writing(Path(path)):
+        write_bytes(Path(path), data)
