@@ -12,7 +12,7 @@ import pytest
 import eaxtune
 from eax.errors import InputError, InputWarning
 from eaxtune.errors import RunsFailed
-from eaxtune.search import loop
+from eaxtune.search import loop, training
 from eaxtune.store.folder import read_runs
 from tests.eaxtune import circles
 from tests.eaxtune.circles import harness
@@ -180,6 +180,23 @@ def test_a_clear_answer_stops_the_test_early_and_the_margin_moves_it(data, tmp_p
         eaxtune.export("run")
     with pytest.raises(InputError, match="like '20%'"):
         tune(many, margin=20)
+
+
+def test_a_longer_search_draws_more_instances_and_the_next_one_reuses_their_runs(data, monkeypatch):
+    monkeypatch.setattr(training, "_RUNS_PER_INSTANCE", 2)
+    Path("drawn.toml").write_text('instances = { generator = "uniform", cities = 12 }')
+    usual = {"space": "space.yaml", "clock": "work", "cutoff": 3, "test_budget": "1ms"}
+    tune = partial(Harness(AnyInstance(auto=circles.AUTO)).tune, "drawn.toml", **usual)
+    counts = [tune(max_runs=runs, out="run").train_instances for runs in (10, 60, 20)]
+    assert counts == [20, 30, 30]
+    runs = read_runs("run")
+    met = {
+        phase: {r.instance_hash for r in runs if r.phase == phase} for phase in ("final", "test")
+    }
+    assert len(met["final"]) > 20 and not met["final"] & met["test"]
+    later = tune(max_runs=10, start_from="run", out="later")
+    assert later.train_instances == 30
+    assert later.reused_runs >= sum(run.phase in ("search", "final") for run in runs)
 
 
 def test_an_undecided_test_of_drawn_instances_goes_on_with_the_command_that_it_names(data, capsys):

@@ -29,6 +29,7 @@ from eaxtune.scenario.scenario import Scenario, as_scenario, sides_of
 from eaxtune.search.budget import Budget, given_budget
 from eaxtune.search.loop import SearchLoop
 from eaxtune.search.time_estimate import estimate
+from eaxtune.search.training import training_instances
 from eaxtune.store.state import StoredTest, TuneState, TuningLook
 from eaxtune.store.storage import write_atomically
 from eaxtune.text import counted
@@ -68,6 +69,8 @@ def tune(
     if earlier := experiment.finished_earlier(partial(finished.tuning, scenario.settings)):
         return earlier
     with experiment:
+        if (origin := experiment.state.origin) is not None:  # or their runs could not be reused
+            training_instances(experiment, sum(row.split == "train" for row in origin.instances))
         copy_earlier_runs(experiment, start.earlier)
         store_features(experiment)
         seeds = experiment.state.test_seeds or experiment.objective.test_seeds(

@@ -5,7 +5,6 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from eax.problem.features import features
@@ -14,6 +13,7 @@ from eaxtune.scenario.durations import show
 from eaxtune.scenario.scenario import search_space
 from eaxtune.scoring.objective import Objective
 from eaxtune.search.budget import Budget
+from eaxtune.search.training import instances_for, training_instances
 from eaxtune.search.trajectory import Trajectory
 from eaxtune.solvers.solver import Configuration
 from eaxtune.store.record import Request, Run
@@ -66,7 +66,8 @@ class SearchLoop:
         self._prior = prior or Prior()
         self._experiment, self._runner = experiment, experiment.runner
         self._weights, self._given_references = weights, references
-        self._members = {member.hash: member for member in experiment.scenario.train}
+        self._members = {member.hash: member for member in training_instances(experiment)}
+        self._features: dict[str, dict[str, float]] = {}
         self._trajectory = Trajectory.read(experiment.path, experiment.solver)
 
     @property
@@ -97,6 +98,10 @@ class SearchLoop:
         runner = self._runner
         if (tuner := self._experiment.settings.tuner) is not None:
             self._experiment.note(tuner=tuner)
+        if self._experiment.draws():
+            count = instances_for(budget, self._experiment.pilot.wall_per_run, runner.workers)
+            drawn = training_instances(self._experiment, count)
+            self._members = {member.hash: member for member in drawn}
         runner.progress("Preparing the search", 0, None)
         trials = self._trials(budget)
         runner.pool.start(runner.progress)
@@ -144,17 +149,15 @@ class SearchLoop:
 
     @property
     def _references(self) -> Sequence[Run]:
-        return self._given_references or self._experiment.run_references()
-
-    @cached_property
-    def _features(self) -> dict[str, dict[str, float]]:
-        return {key: features(member.instance) for key, member in self._members.items()}
+        return self._given_references or self._experiment.run_references([*self._members.values()])
 
     def _replayed(self) -> "Search":
         """A search that knows every run against the targets now in force, and no other."""
         from eaxtune.search.search import Search
 
         experiment = self._experiment
+        for key in self._members.keys() - self._features.keys():
+            self._features[key] = features(self._members[key].instance)
         search = Search(
             search_space(experiment.scenario),
             list(self._members),
@@ -189,7 +192,6 @@ class _Trials(Workload[Request, Run]):
         self.outdated = self.stalled = False
         self._experiment, self._search = experiment, search
         self._budget, self._trajectory = budget, trajectory
-        self._members = {member.hash: member for member in experiment.scenario.train}
         self._made = {run.key for run in experiment.runner.runs(SEARCH)}
         self._references = {run.instance_hash: [run] for run in references}
         self._finished: dict[tuple[str, str], list[Run]] = defaultdict(list)
@@ -201,7 +203,7 @@ class _Trials(Workload[Request, Run]):
             return None
         trial, experiment = self._search.ask(), self._experiment
         self._pending += 1
-        job = Request(trial.config, self._members[trial.instance], trial.seed)
+        job = Request(trial.config, experiment.members[trial.instance], trial.seed)
         cutoff, capped = experiment.cutoff, trial.cap < experiment.cutoff
         request = experiment.targeted.request(job, SEARCH, trial.cap, capped)
         if not capped or request.target is not None:
