@@ -114,7 +114,8 @@ def main() -> None:
     options = parser.parse_args()
     logging.disable(logging.INFO)
     if options.serve:
-        return serve(options.serve, options.runs, options.seeds)
+        serve(options.serve, options.runs, options.seeds)
+        return
     if options.to is None:
         parser.error("--to is required")
     options.to.touch()
