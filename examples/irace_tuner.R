@@ -43,7 +43,7 @@ for_length <- list(maxExperiments = floor(budget / cutoff))
 elites <- irace(c(if (capping) for_time else for_length, list(
   parameters = parameters,
   instances = readLines("instances.txt"),
-  configurationsFile = "starters.txt",
+  configurationsFile = "initial.txt",
   targetRunner = runner,
   seed = as.integer(arguments[4]),
   logFile = "irace.Rdata",

@@ -89,7 +89,7 @@ def run_irace(
     budget: float,
     cutoff: float,
     seed: int = 0,
-    starters: Sequence[Values] = (),
+    initial: Sequence[Values] = (),
     rscript: str = "Rscript",
     deadline: bool = False,
 ) -> Outcome:
@@ -97,13 +97,13 @@ def run_irace(
 
     If the cutoff is a `deadline`, runs give their length, and irace cannot cap them.
     """
-    rows = [dict(each) for each in starters or [space.get_default_configuration()]]
+    rows = [dict(each) for each in initial or [space.get_default_configuration()]]
     table = [list(space), *([str(row.get(name, "NA")) for name in space] for row in rows)]
     outcome = Outcome([], [])
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "parameters.txt").write_text(parameter_file(space))
         Path(folder, "instances.txt").write_text("".join(f"{i}\n" for i in range(instances)))
-        Path(folder, "starters.txt").write_text("".join(" ".join(row) + "\n" for row in table))
+        Path(folder, "initial.txt").write_text("".join(" ".join(row) + "\n" for row in table))
         script = Path(__file__).with_suffix(".R")
         goal = "length" if deadline else "time"
         bound = cutoff if deadline else math.ceil(cutoff)  # irace takes only whole seconds

@@ -24,8 +24,8 @@ INSTANCES_PER_PART = 4
 CENSUS_INSTANCES = 24
 TIMED_INSTANCES = 60
 OFFSPRING_COUNTS = (10, 20, 30, 50)
-FILTER_LAPS = {LKH_FRIENDLY: (0,), EAX_FRIENDLY: (0, 1, 2)}
-"""A lap is one seed on each instance. Runs on EAX-friendly instances cost a tenth as much."""
+FILTER_REPEATS = {LKH_FRIENDLY: (0,), EAX_FRIENDLY: (0, 1, 2)}
+"""A repeat is one seed on each instance. Runs on EAX-friendly instances cost a tenth as much."""
 
 
 def table_word(path: Path) -> str:
@@ -66,7 +66,7 @@ class Part:
     group: str
     number: int
     instances: tuple[str, ...]
-    laps: tuple[int, ...]
+    repeats: tuple[int, ...]
     configs: Mapping[str, eax.Config]
 
     @property
@@ -85,9 +85,11 @@ def half(group: str, side: str) -> list[str]:
     return [row["instance"] for row in rows if (row["group"], row["half"]) == (group, side)]
 
 
-def run_seed(group: str, instance: str, lap: int) -> int:
+def run_seed(group: str, instance: str, repeat: int) -> int:
     """The seed that all configurations share."""
-    return int.from_bytes(hashlib.sha256(f"{group}/{instance}/{lap}".encode()).digest()[:3], "big")
+    return int.from_bytes(
+        hashlib.sha256(f"{group}/{instance}/{repeat}".encode()).digest()[:3], "big"
+    )
 
 
 def parts() -> list[Part]:
@@ -96,7 +98,7 @@ def parts() -> list[Part]:
     offspring = _points("vanilla", (10, 20, 50)) | _points("stage II at 20", (10, 30, 50))
     return [
         *_step("census", dict.fromkeys(GROUPS, (0,)), {"vanilla": VANILLA}),
-        *_step("filters", FILTER_LAPS, filters),
+        *_step("filters", FILTER_REPEATS, filters),
         *_step("offspring", {EAX_FRIENDLY: (0,)}, offspring),
         *_step("offspring", {LKH_FRIENDLY: (0,)}, offspring),
     ]
@@ -107,10 +109,10 @@ def _points(curve: str, counts: tuple[int, ...]) -> dict[str, eax.Config]:
 
 
 def _step(
-    step: str, laps: Mapping[str, tuple[int, ...]], configs: Mapping[str, eax.Config]
+    step: str, repeats: Mapping[str, tuple[int, ...]], configs: Mapping[str, eax.Config]
 ) -> Iterator[Part]:
     side, count = ("train", CENSUS_INSTANCES) if step == "census" else ("test", TIMED_INSTANCES)
     for number, first in enumerate(range(0, count, INSTANCES_PER_PART), start=1):
-        for group in laps:
+        for group in repeats:
             instances = tuple(half(group, side)[first : first + INSTANCES_PER_PART])
-            yield Part(step, group, number, instances, laps[group], configs)
+            yield Part(step, group, number, instances, repeats[group], configs)

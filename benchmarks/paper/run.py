@@ -37,7 +37,7 @@ def take_census(part: Part, folder: Path) -> bytes:
         for name, suffix in product(part.instances, (".tsp", ".tsp.tour")):
             shutil.copyfile(folder / (name + suffix), group / (name + suffix))
         census = eaxtune.census(
-            group, seeds=len(part.laps), cutoff=CUTOFF, clock="work", jobs=1, out=out
+            group, seeds=len(part.repeats), cutoff=CUTOFF, clock="work", jobs=1, out=out
         )
         targets = sorted(eaxtune.load(out).instances.target)
     if targets != sorted(optimum(folder, name) for name in part.instances):
@@ -57,8 +57,8 @@ def time_runs(part: Part, folder: Path) -> bytes:
     rows = []
     for name in part.instances:
         instance, target = eax.read(folder / f"{name}.tsp"), optimum(folder, name)
-        for lap, (variant, config) in product(part.laps, part.configs.items()):
-            seed = run_seed(part.group, name, lap)
+        for repeat, (variant, config) in product(part.repeats, part.configs.items()):
+            seed = run_seed(part.group, name, repeat)
             result = eax.solve(
                 instance, config, seed=seed, target=target, cutoff=CUTOFF, clock="work"
             )

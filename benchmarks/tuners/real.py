@@ -33,7 +33,7 @@ class Real:
         self._finished.clear()
 
     def make(self, trial: Trial, incumbent: Config | None = None) -> Told:
-        """At a deadline, hurdles come from the incumbent's runs, as in `tune`."""
+        """At a deadline, length caps come from the incumbent's runs, as in `tune`."""
         run = self._run(trial, incumbent)
         if run.status == "finished":
             self._finished[trial.config.id, trial.instance].append(run)
@@ -64,7 +64,7 @@ class Real:
         )
         if request.capped and request.target is None:
             rivals = self._finished[incumbent.id, trial.instance] or [self._references[member.name]]
-            hurdles = self.objective.hurdles(trial.cap, self.cutoff, rivals)
-            request = replace(request, deadline=self.cutoff, hurdles=hurdles)
+            length_caps = self.objective.length_caps(trial.cap, self.cutoff, rivals)
+            request = replace(request, deadline=self.cutoff, length_caps=length_caps)
         blank = blank_run(request, settings.solver, settings.clock, 1)
         return measure(member.instance, blank, None, settings.solver)

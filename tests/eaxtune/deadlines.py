@@ -37,14 +37,14 @@ class Improving(Simulated):
             raise RuntimeError("the simulated solver broke")
         luck = np.random.default_rng([seed, int(config.id, 16)]).lognormal(0, 0.15)
         luck *= "easy" not in instance.name
-        trace, hurdles = [], dict(limits.hurdles)
+        trace, length_caps = [], dict(limits.length_caps)
         for time in limits.cutoff / 2.0 ** np.arange(7, -1, -1):
             tour = circles.tour(instance, min(round(luck * mean_faults(config, time)), 199))
             trace.append(Improvement(time, time, length := instance.length(tour)))
-            if fell := length > hurdles.get(time, math.inf):
+            if capped := length > length_caps.get(time, math.inf):
                 break
         times = {"seconds": time, "work": time}
-        return Outcome(tour=tour, length=length, config=config, trace=trace, fell=fell, **times)
+        return Outcome(tour=tour, length=length, config=config, trace=trace, capped=capped, **times)
 
 
 harness = Harness(Improving(auto=circles.AUTO))

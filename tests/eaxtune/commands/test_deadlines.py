@@ -76,7 +76,7 @@ def test_capping_saves_time_and_spares_the_incumbent_and_the_test(no_reports):
     searched = [run for run in read_runs("run") if run.phase == "search"]
     capped = [run for run in searched if run.status == "capped"]
     assert len(capped) > 10 and {run.deadline for run in searched} == {1}
-    assert all(run.length > dict(run.hurdles)[run.time] for run in capped)
+    assert all(run.length > dict(run.length_caps)[run.time] for run in capped)
     assert result.incumbent not in {run.config for run in capped}
     assert not any(run.capped for run in read_runs("run") if run.phase != "search")
 
@@ -95,7 +95,9 @@ def test_an_interrupted_tuning_resumes_to_the_same_journal(step, no_reports):
         lines = Path("whole/runs.jsonl").read_text().splitlines(keepends=True)
         Path("run/runs.jsonl").write_text("".join(lines[:45]))
     assert tune(max_runs=40).test == whole.test
-    made, wanted = ([(r.key, r.length, r.hurdles) for r in read_runs(f)] for f in ("run", "whole"))
+    made, wanted = (
+        [(r.key, r.length, r.length_caps) for r in read_runs(f)] for f in ("run", "whole")
+    )
     assert made == wanted
 
 

@@ -11,7 +11,7 @@ from eaxtune.instances.generators import generate
 from eaxtune.scoring.lengths import ANYTIME, QUALITY
 from eaxtune.scoring.statistics import length_ratio
 from eaxtune.solvers.embedded import EMBEDDED
-from eaxtune.solvers.solver import Hurdle, RunLimits
+from eaxtune.solvers.solver import LengthCap, RunLimits
 from tests.eaxtune.runs.fakes import run
 
 
@@ -28,21 +28,21 @@ def test_anytime_is_the_mean_log_length_over_log_time():
     assert QUALITY.cost(at_deadline(trace)) == math.log(100)
 
 
-def test_hurdles_are_the_worst_of_the_rivals_at_an_earlier_time():
+def test_length_caps_are_the_worst_of_the_rivals_at_an_earlier_time():
     rivals = [at_deadline(((0.5, 120.0), (1.5, 100.0))), at_deadline(((0.5, 110.0), (9, 90.0)))]
-    assert QUALITY.hurdles(2.5, 10, rivals) == ((2.5, 120), (5, 110))
-    assert QUALITY.hurdles(2.5, 10, [at_deadline(((1.0, 100.0),))]) == ((5, 100),)
+    assert QUALITY.length_caps(2.5, 10, rivals) == ((2.5, 120), (5, 110))
+    assert QUALITY.length_caps(2.5, 10, [at_deadline(((1.0, 100.0),))]) == ((5, 100),)
 
 
-def test_a_run_stopped_by_a_hurdle_is_the_beginning_of_the_whole_one():
+def test_a_run_stopped_by_a_length_cap_is_the_beginning_of_the_whole_one():
     instance, config = generate("uniform", 400, 0), eax.Config(population=30)
 
-    def solve(*hurdles):
-        limits = RunLimits(target=None, cutoff=0.08, clock="work", hurdles=hurdles)
+    def solve(*length_caps):
+        limits = RunLimits(target=None, cutoff=0.08, clock="work", length_caps=length_caps)
         return EMBEDDED.run(instance, config, 1, limits)
 
-    whole, cleared, stopped = solve(), solve(Hurdle(0.02, 1e18)), solve(Hurdle(0.02, 1))
-    assert (whole.fell, cleared.fell, stopped.fell) == (False, False, True)
+    whole, cleared, stopped = solve(), solve(LengthCap(0.02, 1e18)), solve(LengthCap(0.02, 1))
+    assert (whole.capped, cleared.capped, stopped.capped) == (False, False, True)
     assert cleared.length == whole.length < stopped.length and 0.02 <= stopped.work < 0.03
     early, late = ([point[1:] for point in each.trace] for each in (stopped, whole))
     assert early == late[: len(early)]

@@ -22,7 +22,7 @@ from eax import Instance
 from eaxtune.scenario.solver_file import outside_solver
 from eaxtune.solvers.outside import keeper, process_tree, watching
 from eaxtune.solvers.outside.keeper import fork
-from eaxtune.solvers.solver import CannotRun, Crashed, Hurdle, RunLimits
+from eaxtune.solvers.solver import CannotRun, Crashed, LengthCap, RunLimits
 from eaxtune.workers import local
 from eaxtune.workers.worker import WorkerLost, abandon, answer
 from tests.eaxtune import circles
@@ -178,12 +178,12 @@ def test_the_tour_that_counts_at_the_cutoff(words, grace, swaps):
     assert run(solver_file(*words, grace=grace), cutoff=0.12).length == swapped(swaps)
 
 
-def test_a_program_is_ended_at_the_target_or_a_hurdle_and_its_false_claim_is_dropped():
+def test_a_program_is_ended_at_the_target_or_a_length_cap_and_its_false_claim_is_dropped():
     program = solver_file("improve", progress=r"length (\d+)")
     reached = run(program, cutoff=600, target=swapped(1))
     assert [point.length for point in reached.trace] == [swapped(3), swapped(2), swapped(1)]
     program = solver_file("improve", progress=r"length (\d\d+)")
-    assert run(program, cutoff=600, hurdles=[Hurdle(0.15, OPTIMUM)]).fell
+    assert run(program, cutoff=600, length_caps=[LengthCap(0.15, OPTIMUM)]).capped
 
 
 def test_a_daemon_s_time_counts_and_it_is_ended():

@@ -56,8 +56,8 @@ def read_census(records: Records[CensusState]) -> Census | None:
     counts = [
         (instance, Count(**results[key]))
         for instance in state.instances
-        for lap in range(asked.seeds)
-        if (key := _key(instance.hash, asked.lengths[instance.hash], lap)) in results
+        for repeat in range(asked.seeds)
+        if (key := _key(instance.hash, asked.lengths[instance.hash], repeat)) in results
     ]
     if not counts:
         return None
@@ -87,15 +87,15 @@ def take_census(experiment: Experiment, config: Configuration, seeds: int) -> No
     limits = (experiment.settle_cutoff(), settings.clock)
     experiment.note(census=StoredCensus(seeds=seeds, lengths=lengths))
     calls = {}
-    for lap, member in product(range(seeds), members):
-        seed = derive_seed("census", settings.seed, member.hash, lap)
-        key = _key(member.hash, lengths[member.hash], lap)
+    for repeat, member in product(range(seeds), members):
+        seed = derive_seed("census", settings.seed, member.hash, repeat)
+        key = _key(member.hash, lengths[member.hash], repeat)
         calls[key] = (member.instance, tours[member.hash], config, seed, *limits)
     journalled_map(experiment.runner, _count, calls, "Counting cycles")
 
 
-def _key(instance_hash: str, length: float, lap: int) -> str:
-    return f"count/{instance_hash}/{length}/{lap}"
+def _key(instance_hash: str, length: float, repeat: int) -> str:
+    return f"count/{instance_hash}/{length}/{repeat}"
 
 
 def _count(*arguments: Any) -> Mapping[str, Any]:

@@ -79,10 +79,10 @@ class Contest:
 
         The fast solver gets only the time within which the score could pass the `bar`.
         """
-        laps = [derive_seed(purpose, instance.hash, lap) for lap in range(seeds)]
+        run_seeds = [derive_seed(purpose, instance.hash, repeat) for repeat in range(seeds)]
         times, cutoff = [], self.cutoff
         for solver in self._solvers:
-            runs = [self._run(solver, instance, seed, length, cutoff) for seed in laps]
+            runs = [self._run(solver, instance, seed, length, cutoff) for seed in run_seeds]
             if (best := min(found for _, found in runs)) < length:
                 return self.measure(instance, best, purpose, seeds, bar)
             times.append(self._par10(runs, length))

@@ -19,7 +19,7 @@ from eaxtune.report.wording import Usage, as_arguments
 from eaxtune.scenario.leaks import TRAINED_ON
 from eaxtune.scoring.fields import own_terms
 from eaxtune.scoring.objective import OBJECTIVES
-from eaxtune.search.trajectory import search_leader
+from eaxtune.search.trajectory import search_incumbent
 from eaxtune.solvers.policy import SelectorPolicy, selector_data
 from eaxtune.solvers.solver import Configuration, Solver
 from eaxtune.store.folder import SCENARIO
@@ -103,7 +103,7 @@ def export_of_selector(folder: Path, state: StudyState, solver: Solver) -> Expor
 
 def export_of_search(folder: Path, state: TestedState, solver: Solver) -> Exported | None:
     """The best configuration so far of the search in that folder, if it has one."""
-    if (config := search_leader(folder, state, solver)) is None:
+    if (config := search_incumbent(folder, state, solver)) is None:
         return None
     why = "The run is unfinished, so nothing is validated. The same command resumes it."
     return Exported(config, _provenance(state, solver) | {"verdict": _UNVALIDATED}, why, solver)

@@ -42,7 +42,7 @@ def blank_run(request: Request, solver: Solver, clock: Clock, threads: int = 1) 
         clock=clock,
         search_version=solver.version,
         deadline=(request.deadline or cutoff) if request.target is None else None,
-        hurdles=request.hurdles,
+        length_caps=request.length_caps,
         threads=threads,
         status="crashed",
     )
@@ -56,7 +56,7 @@ def measure(instance: Instance, run: Run, beat: float | None, solver: Solver) ->
         cutoff=run.deadline or run.cutoff,
         clock=run.clock,
         threads=run.threads,
-        hurdles=run.hurdles,
+        length_caps=run.length_caps,
         capped=run.capped,
     )
     started = time.perf_counter()
@@ -89,7 +89,7 @@ def measure(instance: Instance, run: Run, beat: float | None, solver: Solver) ->
 
 def _status(run: Run, outcome: Outcome) -> Status:
     if run.deadline is not None:
-        return "capped" if outcome.fell else "finished"
+        return "capped" if outcome.capped else "finished"
     took = outcome.work if run.clock == "work" else outcome.seconds
     in_time = run.cutoff is None or took <= run.cutoff
     if in_time and run.target is not None and outcome.length <= run.target:

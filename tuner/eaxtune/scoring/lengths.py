@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import Literal
 
 from eaxtune.scoring.statistics import RISK, Effect, Unseen, length_ratio
-from eaxtune.solvers.solver import Hurdle
+from eaxtune.solvers.solver import LengthCap
 from eaxtune.store.record import Run
 
 ANYTIME_SPAN = 100
@@ -19,8 +19,8 @@ _WITHOUT_TOUR = 1.25
 _CRASH = math.log(1000)
 """Above the best. A random order of a million cities is 730 times as long as the optimum."""
 _SHORTEST = 1e-300
-_FIRST_HURDLE = 0.25
-_HURDLE_LAG = 3.0
+_FIRST_CAP = 0.25
+_CAP_LAG = 3.0
 """A challenger may be as long as the incumbent was in this fraction of the time."""
 
 
@@ -53,17 +53,19 @@ class Quality:
         return mean_cost
 
     def cap(self, affordable: float, cutoff: float, again: bool) -> float:
-        return cutoff if again else _FIRST_HURDLE * cutoff
+        return cutoff if again else _FIRST_CAP * cutoff
 
-    def hurdles(self, cap: float, cutoff: float, rivals: Sequence[Run]) -> tuple[Hurdle, ...]:
+    def length_caps(
+        self, cap: float, cutoff: float, rivals: Sequence[Run]
+    ) -> tuple[LengthCap, ...]:
         """The envelope of the rivals' traces, delayed: a plan may pay off only near its end."""
-        hurdles = (
-            Hurdle(
-                time, max((run.length_at(time / _HURDLE_LAG) for run in rivals), default=math.inf)
+        length_caps = (
+            LengthCap(
+                time, max((run.length_at(time / _CAP_LAG) for run in rivals), default=math.inf)
             )
             for time in (cap, 2 * cap)
         )
-        return tuple(each for each in hurdles if each.time < cutoff and each.length < math.inf)
+        return tuple(each for each in length_caps if each.time < cutoff and each.length < math.inf)
 
     def delay(self, run: Run, seconds: float) -> float:
         """A second is priced at what the run's second half gained by one."""

@@ -6,7 +6,7 @@ from typing import Literal, Protocol
 from eaxtune.scoring.lengths import ANYTIME, QUALITY
 from eaxtune.scoring.par10 import PAR10
 from eaxtune.scoring.statistics import RISK, Effect, Unseen
-from eaxtune.solvers.solver import Hurdle
+from eaxtune.solvers.solver import LengthCap
 from eaxtune.store.record import Run
 
 
@@ -52,7 +52,9 @@ class Objective(Protocol):
         It runs `again` if it was capped on this instance and seed before.
         """
 
-    def hurdles(self, cap: float, cutoff: float, rivals: Sequence[Run]) -> tuple[Hurdle, ...]:
+    def length_caps(
+        self, cap: float, cutoff: float, rivals: Sequence[Run]
+    ) -> tuple[LengthCap, ...]:
         """What a run must clear to go on past its `cap`, given the incumbent's runs there."""
 
     def delay(self, run: Run, seconds: float) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from eaxtune.scoring.statistics import RISK, Effect, Unseen, speedup
-from eaxtune.solvers.solver import Hurdle
+from eaxtune.solvers.solver import LengthCap
 from eaxtune.store.record import Run
 
 PENALTY = 10
@@ -51,7 +51,9 @@ class Par10:
     def cap(self, affordable: float, cutoff: float, again: bool) -> float:
         return min(affordable, cutoff)
 
-    def hurdles(self, cap: float, cutoff: float, rivals: Sequence[Run]) -> tuple[Hurdle, ...]:
+    def length_caps(
+        self, cap: float, cutoff: float, rivals: Sequence[Run]
+    ) -> tuple[LengthCap, ...]:
         return ()
 
     def delay(self, run: Run, seconds: float) -> float:

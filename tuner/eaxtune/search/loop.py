@@ -209,10 +209,10 @@ class _Trials(Workload[Request, Run]):
         if not capped or request.target is not None:
             return request
         rivals = self._finished[self._search.incumbent.id, trial.instance]
-        hurdles = experiment.objective.hurdles(
+        length_caps = experiment.objective.length_caps(
             trial.cap, cutoff, rivals or self._references[trial.instance]
         )
-        return replace(request, deadline=cutoff, hurdles=hurdles)
+        return replace(request, deadline=cutoff, length_caps=length_caps)
 
     def record(self, result: Run) -> None:
         self._pending -= 1
@@ -243,7 +243,7 @@ class _Trials(Workload[Request, Run]):
         self._trajectory.write_now_and_then(self._experiment.path)
 
     def note_trace(self, run: Run) -> None:
-        """A finished run may set the hurdles of others."""
+        """A finished run may set the length caps of others."""
         if run.status == "finished":
             self._finished[run.config.id, run.instance_hash].append(run)
 

@@ -79,7 +79,7 @@ def _point(values: dict[str, Any], solver: Solver) -> TrajectoryPoint:
     return TrajectoryPoint(**values)
 
 
-def search_leader(folder: Path, state: SpaceState, solver: Solver) -> Configuration | None:
+def search_incumbent(folder: Path, state: SpaceState, solver: Solver) -> Configuration | None:
     """The search's last choice, or else the configuration that leads it."""
     values = read_incumbent(folder, state)
     return None if values is None else solver.configuration(values)

@@ -107,14 +107,14 @@ class EmbeddedEax:
     def run(
         self, instance: eax.Instance, config: Configuration, seed: int, limits: RunLimits
     ) -> Outcome:
-        abandoned, hurdles = stop_callback(), sorted(limits.hurdles)
+        abandoned, length_caps = stop_callback(), sorted(limits.length_caps)
 
         def is_over(state: eax.Progress) -> bool:
             now = state.work if limits.clock == "work" else state.seconds
-            while hurdles and now >= hurdles[0].time:
-                if state.length > hurdles[0].length:
+            while length_caps and now >= length_caps[0].time:
+                if state.length > length_caps[0].length:
                     return True
-                del hurdles[0]
+                del length_caps[0]
             return abandoned is not None and abandoned(state)
 
         result = eax.solve(
@@ -125,7 +125,7 @@ class EmbeddedEax:
             cutoff=limits.cutoff,
             clock=limits.clock,
             threads=limits.threads,
-            callback=is_over if hurdles else abandoned,
+            callback=is_over if length_caps else abandoned,
         )
         if result.stopped == "interrupt":
             raise KeyboardInterrupt
@@ -140,7 +140,7 @@ class EmbeddedEax:
             generations=result.generations,
             restarts=result.restarts,
             trace=result.trace,
-            fell=result.stopped == "callback",
+            capped=result.stopped == "callback",
         )
 
 

@@ -48,7 +48,7 @@ class CannotRun(InputError):
     """No run can be made, so the command ends, and nothing is recorded as crashed."""
 
 
-class Hurdle(NamedTuple):
+class LengthCap(NamedTuple):
     """A run whose tour is longer than `length` at `time` may be stopped there."""
 
     time: float
@@ -66,7 +66,7 @@ class RunLimits:
     cutoff: float | None
     clock: Clock
     threads: int = 1
-    hurdles: Sequence[Hurdle] = ()
+    length_caps: Sequence[LengthCap] = ()
     capped: bool = False
     """Whether a miss is expected, and then needs no tour."""
 
@@ -86,8 +86,8 @@ class Outcome:
     generations: int = 0
     restarts: int = 0
     trace: Sequence[Improvement] = ()
-    fell: bool = False
-    """Whether a hurdle stopped it."""
+    capped: bool = False
+    """Whether a length cap stopped it."""
 
 
 class Solver(Hashable, Protocol):

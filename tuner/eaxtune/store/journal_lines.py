@@ -9,7 +9,7 @@ from typing import Any, get_args
 from eax.parameters import Value
 from eax.result import Clock
 from eaxtune.solvers.policy import stored_policy
-from eaxtune.solvers.solver import Configuration, Hurdle, Solver
+from eaxtune.solvers.solver import Configuration, LengthCap, Solver
 from eaxtune.store.record import Key, Run, Status
 
 _FIELDS = fields(Run)
@@ -24,6 +24,7 @@ def encode(run: Run) -> dict[str, Any]:
     line = {"config_id": run.config.id, **vars(run), "config": run.values}
     if line.pop("substitute") is not None:
         line["asked"] = run.config.changes()
+    line["hurdles"] = line.pop("length_caps")
     for rare in ("deadline", "hurdles", "error", "tour"):
         if line[rare] in (None, ()):
             del line[rare]
@@ -32,7 +33,7 @@ def encode(run: Run) -> dict[str, Any]:
 
 def decode(solver: Solver, line: dict[str, Any]) -> tuple[Key, Run]:
     """The run in a parsed line. Raises `ValueError` with the cause if there is none."""
-    values = {}
+    values = {"length_caps": line.get("hurdles", [])}
     for spec in _FIELDS:
         if spec.name in line:
             values[spec.name] = line[spec.name]
@@ -46,7 +47,7 @@ def decode(solver: Solver, line: dict[str, Any]) -> tuple[Key, Run]:
         values["substitute"] = values["config"]
         values["config"] = _config(solver, tuple(asked.items()))
     values["trace"] = tuple(map(tuple, values.get("trace", ())))
-    values["hurdles"] = tuple(Hurdle(*pair) for pair in values.get("hurdles", ()))
+    values["length_caps"] = tuple(LengthCap(*pair) for pair in values["length_caps"])
     if values.get("tour") is not None:
         values["tour"] = tuple(values["tour"])
     run = Run(**values)
@@ -80,7 +81,7 @@ def _valid(name: str, value: Any) -> bool:
             return all(isinstance(item, Value) for item in value.values())
         case "spent", dict():
             return all(map(_number, value.values()))
-        case "trace" | "hurdles", list():
+        case "trace" | "length_caps", list():
             return all(type(p) is list and len(p) == 2 and all(map(_number, p)) for p in value)
         case "tour", list():
             return all(type(city) is int for city in value)

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple, get_args
 
 from eax.result import Clock
 from eaxtune.instances.member import Member
-from eaxtune.solvers.solver import Configuration, Hurdle, Values
+from eaxtune.solvers.solver import Configuration, LengthCap, Values
 
 Status = Literal["solved", "timeout", "capped", "crashed", "finished"]
 """`finished` is a run that had a deadline in place of a target, and got there."""
@@ -49,8 +49,8 @@ class Request:
     capped: bool = False
     """Whether `cutoff` is a cap below the scenario's, so that a miss is only a lower bound."""
     deadline: float | None = None
-    """For a capped run without a target. Its `cutoff` is then the time of its first hurdle."""
-    hurdles: tuple[Hurdle, ...] = ()
+    """For a capped run without a target. Its `cutoff` is then the time of its first length cap."""
+    length_caps: tuple[LengthCap, ...] = ()
     beat: float | None = None
     """A tour strictly shorter than this is kept, as is that of a single attempt."""
 
@@ -77,7 +77,7 @@ class Run:
     search_version: int = 1
     deadline: float | None = None
     """The time that a run without a target planned for."""
-    hurdles: tuple[Hurdle, ...] = ()
+    length_caps: tuple[LengthCap, ...] = ()
     threads: int = 1
     status: Status
     length: float | None = None

@@ -91,7 +91,7 @@ def _runs_section(folders: Sequence[Records]) -> Section:
     if total["capped"]:
         text += (
             " A capped run was stopped early, when its configuration had already lost to the "
-            "leader. No comparison here rests on one."
+            "incumbent. No comparison here rests on one."
         )
     if superseded := len(runs) - sum(len(folder.current) for folder in folders):
         text += f" {counted(superseded, 'run')} aimed at a target that changed, and do not count."

@@ -16,7 +16,7 @@ from eaxtune.solvers.solver import Configuration
 def trajectory_chart(
     name: str, title: str, searches: Mapping[str, Records], tested: Mapping[str, float]
 ) -> list[Chart]:
-    """The cost over tuning time; no chart before any search has a leader."""
+    """The cost over tuning time; no chart before any search has an incumbent."""
     courses = {
         label: [(point.seconds, shown_cost(folder, point.par10)) for point in points]
         for label, folder in searches.items()
@@ -26,7 +26,7 @@ def trajectory_chart(
         return []
     caption = (
         "The search's estimate for its leading configuration, on training instances. It is "
-        "optimistic, and can rise when the leader meets more instances."
+        "optimistic, and can rise when the incumbent meets more instances."
     )
     cost = cost_title(next(iter(searches.values())))
     draw = partial(search.trajectories, searches=courses, tested=tested, cost_title=cost)

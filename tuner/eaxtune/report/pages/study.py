@@ -18,7 +18,7 @@ from eaxtune.report.pages.selector import selector_blocks
 from eaxtune.report.wording import Usage
 from eaxtune.scoring.fields import effect_in
 from eaxtune.search.loop import SEARCH
-from eaxtune.search.trajectory import search_leader
+from eaxtune.search.trajectory import search_incumbent
 from eaxtune.solvers.solver import Configuration
 from eaxtune.store.state import SearchState, StudyState
 from eaxtune.studies.classes import OVERALL
@@ -119,7 +119,7 @@ def _courses(folder: Records, searches: Searches) -> list[Block]:
         for place, (name, own) in enumerate(searches.items(), start=1)
         for chart in trajectory_chart(
             f"trajectory-{place}",
-            f"The leader's {measure_of(folder).cost_name} over tuning time: {name}",
+            f"The incumbent's {measure_of(folder).cost_name} over tuning time: {name}",
             {f"repetition {number}": part for number, part in enumerate(own, start=1)},
             tested={},
         )
@@ -131,7 +131,7 @@ def _coverage(searches: Searches) -> list[Table]:
     for name, own in searches.items():
         for repetition, part in enumerate(own, start=1):
             runs = [run for run in part.runs if run.phase == SEARCH]
-            counts = training_runs(part, search_leader(part.path, part.state, part.solver))
+            counts = training_runs(part, search_incumbent(part.path, part.state, part.solver))
             rows.append(
                 (
                     *(

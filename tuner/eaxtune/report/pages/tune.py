@@ -15,7 +15,7 @@ from eaxtune.report.tune_result import findings, names_in, result_of, search_tex
 from eaxtune.report.wording import Usage
 from eaxtune.scenario.durations import show
 from eaxtune.search.loop import SEARCH
-from eaxtune.search.trajectory import search_leader
+from eaxtune.search.trajectory import search_incumbent
 from eaxtune.solvers.solver import Configuration
 from eaxtune.store.state import TuneState
 from eaxtune.text import counted, range_text
@@ -90,16 +90,16 @@ def _command(folder: Records, tested: Tested) -> Command:
 
 def _unfinished(folder: Records[TuneState]) -> Page:
     """Test runs are not shown before all are made, so that nobody stops at a lucky moment."""
-    looks, best = folder.state.looks, search_leader(folder.path, folder.state, folder.solver)
+    looks, best = folder.state.looks, search_incumbent(folder.path, folder.state, folder.solver)
     answer: list[Block] = []
     if best is not None:
-        configs = {"baseline": folder.baseline, "leader": best}
+        configs = {"baseline": folder.baseline, "incumbent": best}
         answer += [
             Command(
-                "Try the leader so far, which is not validated",
+                "Try the incumbent so far, which is not validated",
                 solve_line(folder, best),
             ),
-            *changes_table(folder, configs, "The leader so far"),
+            *changes_table(folder, configs, "The incumbent so far"),
         ]
     headline = "The test is not complete" if looks else "The search has not made its choice"
     sections = [*_search_sections(folder, best, "leading", {}), *closing_sections(folder)]
@@ -119,7 +119,7 @@ def _search_sections(
     if (origin := folder.state.origin) is not None and folder.state.looks:
         reused = counted(folder.state.looks[-1].reused_runs, "run")
         effort += f" It began with {reused} of {origin.path}, which this page does not show."
-    title = f"The leader's {measure_of(folder).cost_name} over tuning time"
+    title = f"The incumbent's {measure_of(folder).cost_name} over tuning time"
     course = trajectory_chart("trajectory", title, {"search": folder}, tested)
     counts = training_runs(folder, chosen)
     met = (

@@ -25,7 +25,7 @@ def trajectories(
     tested: Mapping[str, float],
     cost_title: str,
 ) -> None:
-    """Each search's (wall seconds, leader's cost), and a level for each `tested` cost."""
+    """Each search's (wall seconds, incumbent's cost), and a level for each `tested` cost."""
     longest = max(points[-1][0] for points in searches.values())
     per, name = (1, "s") if longest < 300 else (60, "min") if longest < 18000 else (3600, "h")
     entries: list[tuple[Artist, str]] = []

@@ -130,7 +130,7 @@ class OutsideSolver:
             wall_seconds=watched.wall_seconds,
             work=0.0,
             trace=watched.trace,
-            fell=watched.fell,
+            capped=watched.capped,
         )
 
 

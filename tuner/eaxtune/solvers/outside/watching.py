@@ -20,7 +20,7 @@ from eaxtune.solvers.outside.process_tree import ProcessTree, Start, Throttle
 from eaxtune.solvers.solver import Crashed, RunLimits
 
 Tour = NDArray[np.int64]
-Ending = Literal["exit", "target", "hurdle", "cutoff", "hang"]
+Ending = Literal["exit", "target", "capped", "cutoff", "hang"]
 
 IDLE_SECONDS = 5.0
 """A program hangs if it uses next to no CPU time for this long."""
@@ -59,7 +59,7 @@ class Watched:
     seconds: float
     wall_seconds: float
     trace: list[Improvement]
-    fell: bool
+    capped: bool
     megabytes: float
 
 
@@ -77,7 +77,7 @@ class _Watcher:
         self._cutoff = limits.cutoff or math.inf
         usual = _GRACE_SECONDS + _GRACE_SHARE * self._cutoff
         self._grace = usual if habits.grace is None else habits.grace
-        self._hurdles = sorted(limits.hurdles) if habits.progress else []
+        self._length_caps = sorted(limits.length_caps) if habits.progress else []
         self._reading = Throttle()
         self._stamp: tuple[int, int, int] | None = None
         self._unread_since: float | None = None
@@ -112,7 +112,7 @@ class _Watcher:
             seconds=seconds,
             wall_seconds=wall_seconds,
             trace=self._trace(seconds),
-            fell=ending == "hurdle",
+            capped=ending == "capped",
             megabytes=tree.megabytes,
         )
 
@@ -136,9 +136,9 @@ class _Watcher:
             return "target"
         if self._seconds >= self._cutoff and not self._has_grace():
             return "cutoff"
-        while self._hurdles and self._seconds >= self._hurdles[0].time:
-            if self._hurdles.pop(0).length < self._length <= self._claimed < math.inf:
-                return "hurdle"
+        while self._length_caps and self._seconds >= self._length_caps[0].time:
+            if self._length_caps.pop(0).length < self._length <= self._claimed < math.inf:
+                return "capped"
         wall_limit = _WALL_SECONDS + _WALL_FACTOR * (self._cutoff + self._grace)
         hangs = now > self._busy_at + IDLE_SECONDS or now > self._tree.began + wall_limit
         return "hang" if hangs else None
