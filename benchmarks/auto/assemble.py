@@ -1,4 +1,4 @@
-"""Writes the preset `auto` from the summaries of its tunings, and prints their table.
+"""Prints the table of `auto`'s tunings, and the values for auto.toml that follow from them.
 
     python -m benchmarks.auto.assemble
 
@@ -20,12 +20,10 @@ from benchmarks.solver.common import print_table
 from eaxtune.scoring.objective import OBJECTIVES
 
 PARTS = Path("results/published/auto/parts")
-PRESET = Path("solver/eax/auto.toml")
 ORDER = (
     *("medium", "large", "large-again", "small", "asymmetric"),
     *("deadline-0.1s", "deadline-1s", "deadline-10s"),
 )
-_HEAD = "# The preset auto, written by benchmarks/auto/assemble.py. See docs/auto.md.\n"
 _OF_AN_EXPORT = (
     "objective cutoff instances min_cities max_cities search_runs test_instances verdict"
 )
@@ -73,8 +71,7 @@ def _row(part: Table) -> list[object]:
 
 def main() -> None:
     config, parts = assembled()
-    document = {"format": 1, "config": config.changes(), "provenance": {"parts": parts}}
-    PRESET.write_text(_HEAD + tomli_w.dumps(document))
+    print(tomli_w.dumps(config.replace(strategy="archive").changes()))
     print_table(["Part", "Instances", "Search", "Gain in its test", "Kept"], map(_row, parts))
 
 

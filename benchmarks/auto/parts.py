@@ -19,7 +19,8 @@ import yaml
 from benchmarks.auto.scenario import SEEDS, TARGETS, Source, listed, sources
 from benchmarks.hard.sets import VLSI_DEVELOPED_ON, evolved
 from benchmarks.solver.common import KINDS
-from eaxtune.scenario.builtin import builtin_spaces
+from eax.space import PARAMETERS
+from eaxtune.scenario.space_conditions import declared_space
 
 _PLAIN = "population population_exponent restart_growth elites"
 _CROSSOVER = (
@@ -108,11 +109,8 @@ def parts(data: Path) -> dict[str, Part]:
 
 
 def subspace(names: set[str]) -> dict[str, Any]:
-    """These parameters of the space `full`, with its ranges and the conditions among them."""
-    full = yaml.safe_load(builtin_spaces()["full"].read_text())
-    kept = [each for each in full["hyperparameters"] if each["name"] in names]
-    among = [each for each in full["conditions"] if {each["child"], each["parent"]} <= names]
-    return {"hyperparameters": kept, "conditions": among}
+    """These parameters of the space `full`, with its ranges."""
+    return declared_space({name: each for name, each in PARAMETERS.items() if name in names})
 
 
 def main() -> None:

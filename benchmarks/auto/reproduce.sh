@@ -6,9 +6,9 @@ set -eu
 data=$1 runs=$2 peer=$3 scenario=$2/scenario.toml here=results/published/auto
 
 python -m benchmarks.auto.scenario "$data" "$scenario"
-python -m benchmarks.auto.held_out "$scenario" auto auto-0.1 $here/parts/start.toml --seeds 3 \
+python -m benchmarks.auto.held_out "$scenario" auto $here/auto-0.1.toml $here/parts/start.toml --seeds 3 \
     --peer "$peer" --peer-tuned $here/parts/peer.toml --out "$runs/held-out" >$here/held-out.csv
 python -m benchmarks.auto.tables
 
-python -m benchmarks.auto.one_attempt "$scenario" --split test --configs auto-0.1 auto \
+python -m benchmarks.auto.one_attempt "$scenario" --split test --configs vanilla auto \
     --out "$runs/one-attempt" >$here/one-attempt.txt

@@ -23,9 +23,9 @@ from eax.engine.improve.partition_crossover import Partition
 from eax.problem.metrics import edge_lengths
 
 INSTANCES, TOURS = 10, 8
-_PLAIN = eax.Config.load("auto-0.1").replace(population_exponent=0)
+_PLAIN = eax.Config.load("auto").replace(strategy="restarts", population_exponent=0)
 PARENTS = {
-    "Lin-Kernighan, 10 ms": (eax.Config(plan="on", eax_from=10**6), {"cutoff": 0.01}),
+    "Lin-Kernighan, 10 ms": (eax.Config(strategy="anytime", eax_from=10**6), {"cutoff": 0.01}),
     "EAX attempts of 8 tours": (_PLAIN.replace(population=8), {}),
 }
 

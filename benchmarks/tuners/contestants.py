@@ -21,7 +21,7 @@ from eaxtune.search.final import FinalChoice
 from eaxtune.search.history import Trial
 from eaxtune.search.proposers import PROPOSERS, SmacProposer
 from eaxtune.search.search import Search
-from eaxtune.solvers.embedded import EMBEDDED
+from eaxtune.solvers.embedded import EMBEDDED, EmbeddedEax
 from examples.irace_tuner import Values, run_irace
 from tests.eaxtune.search.synthetic import Told
 
@@ -114,7 +114,7 @@ def eaxtune_search(start: Start, meter: Meter, seed: int, *, tuner: str = "smac"
     search = Search(
         start.space,
         problem.train,
-        solver=EMBEDDED.with_auto(start.auto) if start.auto else EMBEDDED,
+        solver=EmbeddedEax(auto=start.auto) if start.auto else EMBEDDED,
         objective=problem.objective,
         cutoff=problem.cutoff,
         seed=seed,

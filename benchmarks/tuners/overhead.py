@@ -21,7 +21,7 @@ _WINDOW = 1000
 def new_search(solver: Synthetic, scale: float = 1.0) -> Search:
     space = load_space("benchmarks/classic.yaml", Config())  # what the simulation knows of
     return par10_search(
-        space, solver.train, cutoff=solver.cutoff * scale, initial=EMBEDDED.starters
+        space, solver.train, cutoff=solver.cutoff * scale, initial=EMBEDDED.initial_configs
     )
 
 

@@ -1,33 +1,78 @@
-"""What the preset `auto-0.1` becomes where it was not tuned. See docs/auto.md."""
+"""`auto`: the rules of auto.toml pick a configuration for each run. See docs/auto.md."""
 
 import math
+import tomllib
+from collections import ChainMap
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
-from eax.config import PRESETS, Config, scaled_population
+from eax.engine.population import first_population
+from eax.engine.strategies import StrategyValues
+from eax.engine.strategies.strategy import RunProfile
+from eax.formats.configurations.selectors import Rule, selector_fields
+from eax.parameters import Value, log, number
 
-SMALLEST, LARGEST = 200, 2000
-"""The sizes that it was tuned on, always with restarts."""
-VANILLA_FROM = 10_000
-
-_ONE_ATTEMPT_POPULATION = 140
-"""On training instances 100 tours did as well as vanilla's; the rest is a margin."""
-_AT_ANY_SIZE = ("first_tours", "repair", "elites", "restart_growth")
-_FADING = ("offspring_stage1", "offspring_stage2", "neighbors", "tabu_iterations", "stagnation")
+AUTO = "auto"
+_ATTEMPT_SECONDS = 8e-6
+"""A generous cost of an attempt of `restarts`, per tour and city."""
 
 
-def with_fallback(config: Config, cities: int, restarts: bool) -> Config:
-    """The values to run with: those of `config`, unless it is `auto-0.1` outside its range."""
-    if config.id != PRESETS["auto-0.1"].id or (restarts and SMALLEST <= cities <= LARGEST):
-        return config
-    far = Config().replace(**{name: getattr(config, name) for name in _AT_ANY_SIZE})
-    if cities >= VANILLA_FROM:
-        return far
-    if not restarts:
-        return far.replace(population=_ONE_ATTEMPT_POPULATION)
-    if cities < SMALLEST:
-        population = round(scaled_population(config, SMALLEST))
-        return config.replace(population=population, population_exponent=0)
-    share = math.log(cities / LARGEST, VANILLA_FROM / LARGEST)
-    tuned = {name: getattr(config, name) for name in _FADING}
-    tuned["population"] = scaled_population(config, LARGEST)
-    faded = {key: own ** (1 - share) * getattr(far, key) ** share for key, own in tuned.items()}
-    return far.replace(**{key: round(value) for key, value in faded.items()})
+@dataclass(frozen=True, kw_only=True)
+class AutoValues(StrategyValues):
+    """`auto` hands on the parameters of all strategies. Its own are bounds in its rules."""
+
+    plan_from: int = number(
+        2001, 1, 1_000_000, log(200, 10_000), "cities from which any deadline gets anytime"
+    )
+    plan_always_from: int = number(
+        10_000, 1, 1_000_000, log(1000, 30_000), "cities from which any other run gets anytime"
+    )
+    archive_from: int = number(
+        800, 1, 1_000_000, log(100, 3000), "cities from which a target gets archive"
+    )
+    single_population: int = number(
+        140, 2, 10_000, log(30, 400), "tours of restarts in a run without target or cutoff"
+    )
+
+
+def idle(run: RunProfile) -> tuple[str, ...]:
+    """Those of its own parameters that only matter under other limits."""
+    unused = {
+        "plan_from": not run.deadline,
+        "plan_always_from": run.deadline,
+        "archive_from": not run.target,
+        "single_population": run.restarts,
+    }
+    return tuple(name for name in unused if unused[name])
+
+
+def facts(config: AutoValues, run: RunProfile) -> dict[str, float]:
+    """What a rule can bound. `attempts` is how many first attempts there is time for."""
+    tours = first_population(config, run.nodes) if run.restarts else config.single_population
+    attempt = _ATTEMPT_SECONDS * tours * run.nodes * math.sqrt(max(run.nodes / 1000, 1))
+    return {
+        **vars(run),
+        **{name: getattr(run, name) for name in ("nodes", "restarts", "deadline")},
+        "attempts": run.seconds / attempt,
+        **{name: getattr(config, name) for name in AutoValues.__annotations__},
+    }
+
+
+_FILE = Path(__file__).with_name("auto.toml")
+_FACTS = facts(AutoValues(), RunProfile(1, False, False, False, False, 0))
+_SELECTOR = selector_fields(tomllib.loads(_FILE.read_text("utf-8")), _FILE, dict, _FACTS)
+_RULES: tuple[Rule, ...] = _SELECTOR["rules"]
+PORTFOLIO: Mapping[str, Mapping[str, Value]] = _SELECTOR["portfolio"]
+"""The configurations to pick from, as their changes to vanilla. The commonest come first."""
+SHOWN: dict[str, Any] = dict(ChainMap(*map(dict, PORTFOLIO.values())))
+"""The attributes of `auto`: for each parameter, the first value that a member gives it."""
+del SHOWN["strategy"]
+
+
+def picked(config: AutoValues, run: RunProfile) -> Mapping[str, Value]:
+    """The member of the portfolio for this run."""
+    known = facts(config, run)
+    names = (rule.use for rule in _RULES if rule.holds(known))
+    return PORTFOLIO[next(names, _SELECTOR["single_best"])]

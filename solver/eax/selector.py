@@ -1,20 +1,23 @@
 """A selector: rules on an instance's features that pick one of a few configurations."""
 
 import time
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from eax.config import PRESETS, Config
+from eax.config import PRESETS, Config, config_in, with_tuning
 from eax.errors import InputError
 from eax.formats.configurations import PROGRAM, read_document
 from eax.formats.configurations.selectors import Ranges, Rule, selector_fields
 from eax.formats.text import blaming
 from eax.problem.features import feature_work, features, free_features, import_libraries
 from eax.problem.instance import Instance
+from eax.result import Clock, Improvement, Progress, Result
+from eax.tuned_for import tuned_for
 
 Member = TypeVar("Member")
+State = TypeVar("State", bound=Progress)
 Features = Mapping[str, float]
 
 
@@ -35,7 +38,7 @@ class Selector(Generic[Member]):
         document = read_document(path, PRESETS)
         if "selector" not in document:
             raise InputError(f"{path} holds no selector. `eaxtune export --selector` writes one.")
-        return eax_selector_in(document, path)
+        return _eax_selector_in(document, path)
 
     def choose(self, instance: Instance) -> str:
         """The name of the configuration for this instance."""
@@ -50,6 +53,50 @@ class Choice(NamedTuple):
     seconds: float = 0.0
     work: float = 0.0
 
+    def left_of(self, cutoff: float | None, clock: Clock) -> float | None:
+        """What remains of a cutoff for the search. The wall clock has run all along."""
+        if cutoff is None or clock == "wall":
+            return cutoff
+        return max(cutoff - (self.work if clock == "work" else self.seconds), 0.0)
+
+    def before(self, trace: Sequence[Improvement]) -> tuple[Improvement, ...]:
+        """A search's trace, with the time of the choice before it."""
+        return tuple(
+            Improvement(seconds + self.seconds, work + self.work, length)
+            for seconds, work, length in trace
+        )
+
+    def charged(self, state: State) -> State:
+        """A search's state, with the choice and its time."""
+        if not self.name:
+            return state
+        later: dict[str, Any] = {
+            "seconds": state.seconds + self.seconds,
+            "work": state.work + self.work,
+        }
+        if isinstance(state, Result):
+            later |= {"trace": self.before(state.trace), "choice": self.name}
+            later["unfamiliar"] = self.unfamiliar
+        return replace(state, **later)
+
+
+def load_selector(source: Config | Selector[Config] | str | PathLike[str]) -> Selector[Config]:
+    """Whatever `solve` takes. One configuration is a selector whose only member has no name."""
+    if isinstance(source, Selector):
+        return source
+    if isinstance(source, Config) or (isinstance(source, str) and source in PRESETS):
+        return Selector(portfolio={"": Config.load(source)}, single_best="")
+    document = read_document(source, PRESETS)  # once, since it may be a pipe
+    if "selector" in document:
+        return _eax_selector_in(document, source)
+    return load_selector(config_in(document, source))
+
+
+def with_changes(selector: Selector[Config], changes: Mapping[str, object]) -> Selector[Config]:
+    """With these values in each of its configurations."""
+    portfolio = {name: config.replace(**changes) for name, config in selector.portfolio.items()}
+    return replace(selector, portfolio=portfolio)
+
 
 def selector_in(
     document: Mapping[str, Any],
@@ -61,11 +108,11 @@ def selector_in(
         return Selector(**selector_fields(document, path, configuration))
 
 
-def eax_selector_in(document: Mapping[str, Any], path: str | PathLike[str]) -> Selector[Config]:
-    """The same for EAX."""
+def _eax_selector_in(document: Mapping[str, Any], path: str | PathLike[str]) -> Selector[Config]:
     if PROGRAM in document:
         raise InputError(f"{path} holds values for another program than EAX.")
-    return selector_in(document, path, lambda values: Config().replace(**values))
+    tuning = tuned_for(document.get("provenance", {}))
+    return selector_in(document, path, lambda values: with_tuning(Config(**values), tuning))
 
 
 def timed_choice(selector: Selector[Any], instance: Instance) -> Choice:

@@ -9,15 +9,18 @@ from typing import TYPE_CHECKING, get_args
 
 from numpy.typing import ArrayLike
 
+from eax.config import Config, for_run
+from eax.engine.strategies import STRATEGIES
+from eax.engine.strategies.strategy import RunProfile
 from eax.errors import InputError
 from eax.formats.source import Source
 from eax.formats.tours.files import read_start_tour
-from eax.policy import Policy, charged, cutoff_after, decide, load_policy
 from eax.problem.constraints import PathEnds
 from eax.problem.instance import Instance
 from eax.problem.metrics import to_solver_units
 from eax.problem.roads import warn_of_missing_roads
-from eax.result import Clock, Progress, Result, with_restarts
+from eax.result import Clock, Progress, Result
+from eax.selector import Selector, load_selector, timed_choice
 
 if TYPE_CHECKING:
     from eax.engine.driver import Driver
@@ -27,16 +30,13 @@ MAX_THREADS = 64
 
 def warmup() -> None:
     """Compile the solver, or load it from the cache, so that no later call has to."""
-    from eax.engine.improve.attempts import compiled
-    from eax.engine.strategies.anytime_search import compile_plan
-
-    compiled()
-    compile_plan()
+    for strategy in STRATEGIES.values():
+        strategy.load()
 
 
 def solve(
     instance: Instance,
-    config: Policy | str | PathLike[str] = "auto",
+    config: Config | Selector[Config] | str | PathLike[str] = "auto",
     *,
     seed: int = 0,
     target: float | None = None,
@@ -63,9 +63,14 @@ def solve(
     """
     started = time.monotonic()
     _check_arguments(instance, seed, target, clock, threads)
-    config, choice = decide(load_policy(config), instance, with_restarts(target, cutoff))
+    selector = load_selector(config)
     cutoff, time_limit = _seconds("cutoff", cutoff), _seconds("time_limit", time_limit)
+    choice = timed_choice(selector, instance)
+    config, cutoff = selector.portfolio[choice.name], choice.left_of(cutoff, clock)
     instance = _with_ends(instance, open, first, last)
+    planned = None if clock == "work" and cutoff is not None else time_limit
+    run = RunProfile.of(instance, target=target is not None, cutoff=cutoff, time_limit=planned)
+    config = for_run(config, run)
 
     # numba is slow to import, and reading needs none of it
     from eax.engine.clocks import StoppingRule
@@ -76,10 +81,10 @@ def solve(
         start_tour = read_start_tour(start_tour, Source(instance))
     start = None if start_tour is None else completed_tour(instance, start_tour)
     raw_target = None if target is None else to_solver_units(instance, target)
-    rule = StoppingRule(raw_target, cutoff_after(choice, cutoff, clock), clock, time_limit, started)
+    rule = StoppingRule(raw_target, cutoff, clock, time_limit, started)
     driver = Driver(instance, config, int(seed), rule, int(threads), start)
-    driver.run(None if callback is None else lambda state: callback(charged(state, choice)))
-    result = charged(_result(driver, target), choice)
+    driver.run(None if callback is None else lambda state: callback(choice.charged(state)))
+    result = choice.charged(_result(driver, target))
     warn_of_missing_roads(instance, result.tour)
     return result
 

@@ -1,70 +1,80 @@
-from itertools import pairwise
-from pathlib import Path
+"""What `auto` picks, and what becomes of the values that it is given."""
 
-import numpy as np
+import pickle
+
 import pytest
 
 import eax
-from eax.auto import LARGEST, SMALLEST, VANILLA_FROM, with_fallback
-from eax.engine.improve.attempts import check_population, population_size
-from eax.formats.configurations import read_provenance
-from eax.problem.limits import MAX_CITIES
+from eax.config import for_run
+from eax.engine.strategies.strategy import RunProfile
 from eaxtune.instances.generators import generate
+from tests.eax.engine.strategies.runs import by_work, course
+from tests.eax.test_solve import uniform
 
-AUTO = eax.Config.load("auto-0.1")
-NEW = {"first_tours", "repair", "elites", "restart_growth"}
-
-
-def test_auto_is_an_export_that_passed_its_test_on_the_sizes_it_claims():
-    file = Path(eax.__file__).with_name("auto-0.1.toml")
-    provenance = read_provenance(file)
-    assert eax.Config.load(file) == AUTO != eax.Config()
-    assert provenance["verdict"] == "better"
-    assert (provenance["min_cities"], provenance["max_cities"]) == (SMALLEST, LARGEST)
+AUTO = eax.Config.load("auto")
+NO_LIMIT = float("inf")
 
 
-@pytest.mark.parametrize("cities", [SMALLEST, 777, LARGEST])
-def test_with_restarts_auto_runs_as_tuned_within_its_sizes(cities):
-    assert with_fallback(AUTO, cities, restarts=True) is AUTO
+def profile(cities, *, target=False, cutoff=None, time_limit=NO_LIMIT, asymmetric=False):
+    seconds = NO_LIMIT if target else min(cutoff or NO_LIMIT, time_limit)
+    return RunProfile(cities, asymmetric, asymmetric, target, cutoff is not None, seconds)
 
 
-@pytest.mark.parametrize("restarts", [True, False])
-@pytest.mark.parametrize("cities", [5, 500, 50_000])
-def test_any_other_configuration_runs_as_given(cities, restarts):
-    for config in (eax.Config(), AUTO.replace(population=AUTO.population + 1)):
-        assert with_fallback(config, cities, restarts) is config
+@pytest.mark.parametrize(
+    ("run", "strategy"),
+    [
+        (profile(799, target=True, cutoff=1e-3), "restarts"),
+        (profile(800, target=True), "archive"),
+        (profile(9999, target=True), "archive"),
+        (profile(10_000, target=True), "anytime"),
+        (profile(2000, cutoff=60), "restarts"),
+        (profile(2001, cutoff=60), "anytime"),
+        (profile(300, cutoff=0.01), "anytime"),
+        (profile(10, cutoff=1e-6), "restarts"),
+        (profile(9999), "restarts"),
+        (profile(10_000), "anytime"),
+        (profile(1000, time_limit=0.1), "anytime"),
+    ],
+)
+def test_it_picks_by_the_instance_and_the_limits(run, strategy):
+    assert for_run(AUTO, run).strategy == strategy
 
 
-def test_the_population_stops_shrinking_below_the_smallest_size():
-    assert population_size(with_fallback(AUTO, 10, True), 10) == population_size(AUTO, SMALLEST)
+def test_its_own_parameters_move_the_bounds():
+    assert for_run(AUTO.replace(archive_from=99), profile(99, target=True)).strategy == "archive"
+    assert for_run(AUTO.replace(plan_from=5000), profile(3000, cutoff=60)).strategy == "restarts"
+    assert for_run(AUTO.replace(plan_always_from=50), profile(50)).strategy == "anytime"
+    assert for_run(AUTO.replace(single_population=9), profile(50)).population == 9
 
 
-def test_larger_instances_get_values_ever_closer_to_vanilla():
-    sizes = [LARGEST, LARGEST + 1, 3000, 5000, VANILLA_FROM, MAX_CITIES]
-    configs = [with_fallback(AUTO, cities, True) for cities in sizes]
-    tours = [population_size(*pair) for pair in zip(configs, sizes, strict=True)]
-    assert tours[0] == tours[1]
-    for values, vanilla in ((tours, 100), ([config.stagnation for config in configs], 1500)):
-        assert all(abs(b - vanilla) <= abs(a - vanilla) for a, b in pairwise(values))
-    assert configs[-2] == configs[-1] and configs[-1].changes().keys() <= NEW
-    check_population(configs[-1], MAX_CITIES)
+@pytest.mark.parametrize("population", [50, AUTO.population, eax.Config().population])
+@pytest.mark.parametrize("run", [profile(500), profile(500, cutoff=9), profile(900, target=True)])
+def test_a_given_value_changes_whichever_configuration_is_picked(run, population):
+    changed = for_run(AUTO.replace(population=population), run)
+    assert changed == for_run(AUTO, run).replace(population=population)
 
 
-def test_one_attempt_has_at_least_vanillas_sizes_and_the_result_says_so():
-    instance = generate("uniform", 300, 0)
-    result = eax.solve(instance, AUTO)
-    assert result.restarts == 0 and result.config.population >= 100
-    assert result.config.changes().keys() <= NEW | {"population"}
-    assert result.length <= eax.solve(instance, "vanilla").length
-    assert np.array_equal(eax.solve(instance, result.config).tour, result.tour)
+def test_a_given_value_that_the_pick_does_not_read_is_named():
+    with pytest.warns(eax.InputWarning, match="picked strategy=anytime .* filter can have no"):
+        result = by_work(uniform(300), AUTO.replace(filter="none", neighbors=5), 0.005)
+    assert (result.config.strategy, result.config.neighbors) == ("anytime", 5)
 
 
-def test_auto_runs_as_it_is_and_as_released_where_neither_plan_nor_archive_applies():
-    auto = eax.Config.load("auto")
-    assert all(with_fallback(auto, cities, False) is auto for cities in (5, 500, 50_000))
-    instance, limits = generate("uniform", 300, 0), {"target": 0, "cutoff": 0.05, "clock": "work"}
-    now, released = (eax.solve(instance, config, **limits) for config in (auto, AUTO))
-    assert np.array_equal(now.tour, released.tour) and now.work == released.work
+def test_naming_a_strategy_gives_autos_values_for_it():
+    named = AUTO.replace(neighbors=5).replace(strategy="archive")
+    assert named == for_run(AUTO, profile(900, target=True)).replace(neighbors=5)
+
+
+def test_the_result_holds_the_configuration_that_repeats_the_run():
+    result = eax.solve(instance := uniform(150))
+    assert (result.restarts, result.choice, result.config.strategy) == (0, None, "restarts")
+    assert course(eax.solve(instance, result.config)) == course(result)
+
+
+def test_it_survives_storage_with_what_was_given():
+    given = AUTO.replace(population=AUTO.population)
+    assert given != AUTO == eax.Config(strategy="auto")
+    assert eax.Config(**given.changes()) == pickle.loads(pickle.dumps(given)) == given
 
 
 def test_auto_needs_less_than_half_of_vanillas_work():

@@ -3,7 +3,6 @@ import functools
 import signal
 import subprocess
 import sys
-import threading
 from concurrent.futures import ThreadPoolExecutor
 from itertools import permutations
 
@@ -11,16 +10,9 @@ import numpy as np
 import pytest
 
 import eax
-from eax.engine.improve.attempts import MAX_POPULATION, population_size
-from eax.parameters import PARAMETERS
+from eax.engine.population import MAX_POPULATION, population_size
 from eax.problem.metrics import METRICS, edge_lengths
 
-PLAN_PARAMETERS = {"plan"} | {  # see test_plan.py
-    name for name, each in PARAMETERS.items() if each.condition == ("plan", ("on",))
-}
-ARCHIVE_PARAMETERS = {  # see test_archive.py
-    name for name, each in PARAMETERS.items() if each.condition == ("archive", ("on",))
-}
 SMALL = eax.Config(population=12, offspring_stage1=8, stagnation=24)
 
 
@@ -98,39 +90,6 @@ def test_the_same_seed_gives_the_same_run_also_in_concurrent_threads():
     assert len(set(alone)) == 4
 
 
-CHANGES = [
-    {"offspring_stage1": 3},
-    {"offspring_stage2": 2},
-    {"filter": "only-complete"},
-    {"filter": "ratio"},
-    {"neighbors": 3},
-    {"tabu_iterations": 1},
-    {"population": 13},
-    {"population_exponent": 0.5},
-    {"restart_growth": 2},
-    {"stagnation": 300},
-    {"selection": "greedy"},
-    {"selection": "distance"},
-    {"stage2": "guided"},
-    {"stage2": "off"},
-    {"first_tours": "nearest"},
-    {"repair": "promising"},
-    {"elites": 2},
-]
-
-
-def test_each_parameter_changes_the_search():
-    instance = uniform(300)
-
-    def course(change):
-        result = eax.solve(instance, SMALL.replace(**change), cutoff=0.15, clock="work")
-        return result.generations, result.restarts, tuple(point.length for point in result.trace)
-
-    assert len({course(change) for change in [{}, *CHANGES]}) == len(CHANGES) + 1
-    untried = set(PARAMETERS).difference(*CHANGES, PLAN_PARAMETERS, ARCHIVE_PARAMETERS)
-    assert all(name.startswith("ratio_") for name in untried)  # see test_filters.py
-
-
 def test_without_target_or_cutoff_there_is_one_attempt_and_with_either_there_are_restarts():
     instance = uniform(100)
     once = eax.solve(instance, SMALL)
@@ -158,15 +117,6 @@ def test_no_time_at_all_still_gives_a_tour(limit, stopped):
     result = eax.solve(instance, **limit)
     assert (result.stopped, result.generations) == (stopped, 0)
     assert result.length == instance.length(result.tour) < 2 * 3000**0.5
-
-
-def test_the_time_limit_does_not_wait_for_the_compiler(monkeypatch, caplog):
-    returned = threading.Event()
-    monkeypatch.setattr("eax.engine.choice.compiled", returned.wait)
-    result = eax.solve(uniform(50), SMALL, time_limit=0.2)
-    returned.set()
-    assert (result.stopped, result.work) == ("time-limit", 0)
-    assert "warmup" in caplog.text
 
 
 def test_a_callback_sees_progress_and_can_stop_the_run():

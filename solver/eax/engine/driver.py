@@ -6,10 +6,11 @@ from collections.abc import Callable
 from functools import cached_property
 
 from eax.config import Config
-from eax.engine.choice import SlicedSearch, method_for
 from eax.engine.clocks import Clocks, StoppingRule
 from eax.engine.compiling import compiled_within
-from eax.engine.prepare.layout import curve_of, layout_of
+from eax.engine.prepare.layout import curve_of, has_piles, layout_of
+from eax.engine.search import Search, Task
+from eax.engine.strategies import STRATEGIES
 from eax.engine.threads import Threads
 from eax.kernel.attempt import NO_TOUR
 from eax.kernel.meter import TICKS_PER_SECOND
@@ -45,9 +46,12 @@ class Driver:
         self.stopped: Stop = "attempt"
         self.trace: list[Improvement] = []
         self._clocks = Clocks(rule, instance.cities)
-        self._method = method_for(instance, config, rule, self._clocks.deadline())
-        self._layout = curve_of(instance, narrow=self._method.narrow)
-        self._search: SlicedSearch | None = None
+        self._strategy = STRATEGIES[config.strategy]
+        # with rounded distances, a target may be met only by a tour that comes to a place twice
+        narrow = self._strategy.short_lists and (rule.target is None or not has_piles(instance))
+        self._narrow = narrow and not curve_of(instance, narrow=True).trivial
+        self._layout = curve_of(instance, narrow=self._narrow)
+        self._search: Search | None = None
 
     def run(self, callback: Callable[[Progress], object] | None) -> None:
         """Search until there is a reason to stop, and note it in `stopped`."""
@@ -94,30 +98,29 @@ class Driver:
                 return self._reason_to_stop(search) or "callback"
         return stop
 
-    def _set_up(self, threads: Threads) -> SlicedSearch | None:
+    def _set_up(self, threads: Threads) -> Search | None:
         """None if there is nothing to search, or if time runs out first."""
-        method = self._method
         if self._layout.trivial or self._out_of_wall_time():
             return None
-        if not compiled_within(method.compile, self._clocks.wall_left()):
+        if not compiled_within(self._strategy.load, self._clocks.wall_left()):
             logging.getLogger("eax").warning(_NOT_COMPILED)
             return None
         layout = self._layout = layout_of(
-            self.instance, self._out_of_wall_time, narrow=method.narrow
+            self.instance, self._out_of_wall_time, narrow=self._narrow
         )
         if layout.geometry is None:
             return None
-        return method.search(
-            layout.geometry,
-            method.config,
-            self.seed,
-            threads,
+        task = Task(
+            geometry=layout.geometry,
+            seed=self.seed,
+            threads=threads,
             restarts=self.rule.restarts,
             target=None if self.rule.target is None else self.rule.target - layout.extra,
             start_order=layout.first_order if self._start is None else layout.order_of(self._start),
         )
+        return self._strategy.load()(self.config, task)
 
-    def _reason_to_stop(self, search: SlicedSearch) -> Stop | None:
+    def _reason_to_stop(self, search: Search) -> Stop | None:
         target = self.rule.target
         if target is not None and search.length <= min(target - self._layout.extra, NO_TOUR - 1):
             return "target"
@@ -127,7 +130,7 @@ class Driver:
             return "attempt"
         return "time-limit" if self._out_of_wall_time() else None
 
-    def _slice(self, search: SlicedSearch, threads: Threads) -> None:
+    def _slice(self, search: Search, threads: Threads) -> None:
         """A few milliseconds of search. New bests are dated by their share of its work."""
         clocks, wall, cpu = self._clocks, time.monotonic(), threads.cpu_seconds()
         first, seconds = clocks.ticks, clocks.seconds

@@ -1,11 +1,10 @@
-"""A configuration as the kernels read it: a record with every parameter under its own name."""
+"""A configuration as the kernels read it: a record with each parameter under its own name."""
 
 import zlib
-from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any
 
-import numpy as np
-
-from eax.kernel.memory import Fields, Record, record
+from eax.kernel.memory import Record, record, record_type
 
 
 def word_code(word: str) -> int:
@@ -13,10 +12,11 @@ def word_code(word: str) -> int:
     return zlib.crc32(word.encode())
 
 
-def parameter_record(values: Mapping[str, float | str]) -> Record:
-    """Numbers as they are, and words as their `word_code`."""
-    kinds = [(name, "f8" if isinstance(value, float) else "i8") for name, value in values.items()]
-    parameters = record(np.dtype((Fields, kinds), align=True))
-    for name, value in values.items():
+def parameter_record(config: object, group: type[Any]) -> Record:
+    """The whole numbers of this `group` of parameters, and its words as their `word_code`."""
+    names = [spec.name for spec in fields(group) if not isinstance(spec.default, float)]
+    parameters = record(record_type(" ".join(names)))
+    for name in names:
+        value = getattr(config, name)
         parameters[name] = word_code(value) if isinstance(value, str) else value
     return parameters

@@ -15,10 +15,12 @@ from eax.kernel.jit import inline, kernel
 from eax.kernel.lane import Job, Lane
 from eax.kernel.memory import keep_loops_plain
 from eax.kernel.meter import CHECK_EDGE, FREQUENCY, PAIR, TICKS, charge
+from eax.kernel.parameters import word_code
 from eax.kernel.repair import repair_child
 from eax.kernel.selection import LEAST_LOSS
 from eax.kernel.tours import Tour, tour_of
 
+_GUIDED = word_code("guided")
 _HOPE = 4
 """A join is trusted to gain at most the mean of the child's cuts divided by this."""
 
@@ -49,8 +51,8 @@ def _next_e_set(lane: Lane, job: Job) -> bool:
         return True
     if lane.state.children >= min(job.offspring, cycles.state.count):
         return False
-    patience = lane.parameters.tabu_iterations
-    search_set(lane.block2, cycles, child, lane.subtours, rng, meter, patience, False)
+    patience, guided = lane.parameters.tabu_iterations, lane.parameters.stage2 == _GUIDED
+    search_set(lane.block2, cycles, child, lane.subtours, rng, meter, patience, guided)
     apply_set(child, cycles, lane.block2.best)
     return True
 

@@ -25,10 +25,10 @@ for cities in (4, 5, 8, 63, 64, 65, 200):
         config = config.replace(first_tours="nearest", repair="promising", elites=2)
         print(eax.solve(instance, config, cutoff=0.02, clock="work").length)
         if cities >= 65:
-            planned = eax.Config(plan="on", plan_from=1, eax_from=0, largest_population=6)
+            planned = eax.Config(strategy="anytime", eax_from=0, largest_population=6)
             for changes in (
                 {"variants_below": 1e6},
-                {"window": 50},
+                {"window": 50, "stage2": "guided"},
                 {"brood_selection": "entropy", "repair_reach": 3},
                 {"eax_from": 1e6},
             ):

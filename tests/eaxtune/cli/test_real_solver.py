@@ -45,10 +45,10 @@ def test_solve_writes_the_tour_and_a_picture(cli):
     assert Path("c0.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_set_changes_auto_after_it_has_fallen_back_for_one_attempt(cli):
-    command = "solve c0.tsp --config auto-0.1"
+def test_set_changes_whichever_configuration_auto_picks(cli):
+    command = "solve c0.tsp"
     plain = cli(command)[0]["config"]
-    assert plain["stagnation"] == 1500
+    assert (plain["strategy"], plain["population"]) == ("restarts", 140)
     assert cli(f"{command} --set neighbors=3")[0]["config"] == plain | {"neighbors": 3}
 
 
@@ -120,11 +120,7 @@ def test_a_tuned_file_warns_of_other_sizes_and_of_one_attempt(cli):
     for limit in ("--cutoff 0.01", "--target known"):
         assert "restarts" not in cli(f"solve c0.tsp --config tuned.toml {limit}")[1]
     Path("typed.toml").write_text("population = 7")
-    shutil.copy(Path(eax.__file__).with_name("auto-0.1.toml"), "auto.toml")
-    shipped = Path(eax.__file__).with_name("auto.toml").read_text()
-    Path("edited.toml").write_text(shipped.replace("[config]", "[config]\nwindow = 5000"))
-    for file in ("typed.toml", "auto.toml", "edited.toml"):
-        assert "warning" not in cli(f"solve c0.tsp --config {file}")[1]
+    assert "warning" not in cli("solve c0.tsp --config typed.toml")[1]
 
 
 def test_ctrl_c_in_an_evaluation_is_a_keyboard_interrupt(cli):

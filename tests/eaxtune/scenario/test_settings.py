@@ -5,7 +5,7 @@ from ConfigSpace import ConfigurationSpace
 
 from eax.config import PRESETS, Config
 from eax.errors import InputError
-from eax.parameters import PARAMETERS
+from eax.space import PARAMETERS
 from eaxtune.scenario.settings import Settings, overridden
 from eaxtune.scenario.space import load_space
 from eaxtune.scenario.study_file import checked_values, take_design

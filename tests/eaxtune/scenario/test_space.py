@@ -9,7 +9,7 @@ from ConfigSpace import ConfigurationSpace
 
 from eax.config import PRESETS, Config
 from eax.errors import InputError, InputWarning
-from eax.parameters import PARAMETERS
+from eax.space import PARAMETERS
 from eaxtune.scenario.builtin import builtin_folder
 from eaxtune.scenario.space import load_space, restore_space
 
@@ -40,15 +40,18 @@ def test_paper_has_the_paper_s_parameters_with_the_same_ranges():
     assert all(paper[name] == full[name] for name in paper)
 
 
-@pytest.mark.parametrize("name", ["paper", "full"])
-def test_configspace_itself_reads_the_files_with_vanilla_as_default(name):
-    space = ConfigurationSpace.from_yaml(builtin_folder("spaces") / f"{name}.yaml")
+def test_configspace_itself_reads_the_file_with_vanilla_as_default():
+    space = ConfigurationSpace.from_yaml(builtin_folder("spaces") / "paper.yaml")
     assert all(each.default_value == getattr(Config(), key) for key, each in space.items())
 
 
 def test_full_holds_the_presets():
     space = load_space("full", Config())
-    assert all(space.project(preset).id == preset.id for preset in PRESETS.values())
+    assert all(
+        space.project(preset).id == preset.id
+        for preset in PRESETS.values()
+        if preset.strategy != "auto"
+    )
 
 
 def test_a_parameter_is_active_exactly_when_it_has_an_effect():
@@ -58,9 +61,7 @@ def test_a_parameter_is_active_exactly_when_it_has_an_effect():
         config = Config().replace(**drawn)
         for name, parameter in space.items():
             if hasattr(parameter, "lower"):
-                low, high = (
-                    config.replace(**{name: v}) for v in (parameter.lower, parameter.upper)
-                )
+                low, high = (config.adapted({name: v}) for v in (parameter.lower, parameter.upper))
                 assert (low.id != high.id) == (name in dict(drawn))
 
 

@@ -12,7 +12,7 @@ from eax.config import Config
 from eaxtune.scenario.space import load_space
 from eaxtune.search.final import FinalChoice
 from eaxtune.search.surrogate import SurrogateModel
-from eaxtune.solvers.embedded import EMBEDDED
+from eaxtune.solvers.embedded import EmbeddedEax
 from tests.eaxtune.search.synthetic import BEST, Synthetic, outcome, par10_search
 
 SOLVER = Synthetic()
@@ -146,12 +146,12 @@ def test_weights_decide_whose_instances_count(tmp_path):
 
 
 def test_the_baseline_and_the_presets_go_first():
-    solver = EMBEDDED.with_auto(Config(population=60, neighbors=7))
+    solver = EmbeddedEax(auto=Config(population=60, neighbors=7))
     baseline = Config(population=500)  # outside the range
     space = load_space("full", baseline)
     log = play(par10_search(space, SOLVER.train, cutoff=SOLVER.cutoff, solver=solver), 30)
     order = list(dict.fromkeys(trial.config.id for trial, *_ in log))
-    presets = {preset.id for name, preset in solver.presets.items() if name != "auto-0.1"}
+    presets = {preset.id for preset in solver.presets.values()}
     assert order[0] == baseline.id
     assert set(order[1 : 1 + len(presets)]) == presets
 

@@ -9,15 +9,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 import eax
-from eax.auto import with_fallback
 from eax.config import PRESETS
 from eax.errors import InputError
 from eax.formats import read_source
 from eax.formats.source import Source
 from eax.formats.tours.city_names import find_city
 from eax.formats.tours.files import read_start_tour, write_tour
-from eax.policy import Policy, load_policy, mapped
 from eax.result import with_restarts
+from eax.selector import load_selector, with_changes
 from eaxtune import cli
 from eaxtune.cli import terminal, tour_plot, tour_summary
 from eaxtune.cli.command import Output
@@ -93,20 +92,14 @@ def solve(
         "seed": seed,
         "threads": threads or 1,
     }
-    base, changed = load_policy(config), assignments(changes)
+    settings = with_changes(load_selector(config), assignments(changes))
     source = _with_ends(read_source(file, metric=metric, scale=scale), open_path, first, last)
     instance = source.instance
     run["start_tour"] = read_start_tour(start_tour, source) if start_tour else None
     run["target"] = _target(target, file, instance)
-    restarts = with_restarts(run["target"], run["cutoff"])
-    settings = (
-        mapped(base, lambda own: with_fallback(own, instance.cities, restarts).replace(**changed))
-        if changed
-        else base
-    )
     as_listed = metric is scale is instance.path is None
     optimum = _listed_optimum(file, instance) if as_listed else None
-    if base not in PRESETS.values() and Path(config).is_file():  # a pipe cannot be read twice
+    if config not in PRESETS and Path(config).is_file():  # a pipe cannot be read twice
         _warn_of_other_use(config, instance.cities, run)
     tour_to = tour_file(tour, source, keep=[file, Path(config)]) if tour else None
     plot_to = OutputFile(plot, "picture", keep=[file, tour or file]) if plot else None
@@ -238,7 +231,9 @@ def _look_up(file: Path, instance: eax.Instance) -> "Target | None":
     return with_targets([member])[0].target
 
 
-def _solve_with_progress(instance: eax.Instance, config: Policy, run: dict[str, Any]) -> eax.Result:
+def _solve_with_progress(
+    instance: eax.Instance, config: eax.Selector[eax.Config], run: dict[str, Any]
+) -> eax.Result:
     with terminal.status_line() as show:
         due = 0.0
 

@@ -100,7 +100,7 @@ def plan_sweep(
     if not isinstance(own, str):
         checked.sort()
     points = {
-        (name, value): SweepPoint(name, value, base.replace(**dict.fromkeys(varied, value)))
+        (name, value): SweepPoint(name, value, base.adapted(dict.fromkeys(varied, value)))
         for name, (base, varied) in variants.items()
         for value in checked
     }

@@ -21,7 +21,7 @@ from eaxtune.scoring.fields import own_terms
 from eaxtune.scoring.objective import OBJECTIVES
 from eaxtune.search.trajectory import search_incumbent
 from eaxtune.solvers.policy import SelectorPolicy, selector_data
-from eaxtune.solvers.solver import Configuration, Solver
+from eaxtune.solvers.solver import Configuration, Solver, exported_values
 from eaxtune.store.folder import SCENARIO
 from eaxtune.store.jsontext import plain, to_json
 from eaxtune.store.state import StudyState, TestedState
@@ -111,7 +111,7 @@ def export_of_search(folder: Path, state: TestedState, solver: Solver) -> Export
 
 def render(found: Exported, format: str) -> str:
     """The text of an export in one of `FORMATS`."""
-    values = found.config.to_dict()
+    values = exported_values(found.config)
     document = {"format": FORMAT, "config": values, "provenance": found.provenance}
     if isinstance(found.config, SelectorPolicy) and (selector := found.config.selector):
         if format in ("python", "args"):

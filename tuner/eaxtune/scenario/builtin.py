@@ -17,6 +17,7 @@ def builtin_solvers() -> dict[str, Path]:
     return {path.stem: path for path in sorted(builtin_folder("solvers").glob("*.toml"))}
 
 
-def builtin_spaces() -> dict[str, Path]:
-    """The spaces that ship with eaxtune, by name."""
-    return {path.stem: path for path in sorted(builtin_folder("spaces").glob("*.yaml"))}
+def builtin_spaces() -> dict[str, Path | None]:
+    """The spaces that ship with eaxtune, by name. `full` has no file: the solver declares it."""
+    files = sorted(builtin_folder("spaces").glob("*.yaml"))
+    return {"full": None} | {path.stem: path for path in files}

@@ -8,6 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+from eax.engine.strategies.strategy import RunProfile
 from eax.errors import InputError
 from eaxtune.errors import RunsFailed
 from eaxtune.instances.group import as_paths, by_class, load_group, sample
@@ -17,13 +18,12 @@ from eaxtune.optima.best_known import BestKnown
 from eaxtune.optima.findings import goal
 from eaxtune.optima.lookup import with_targets
 from eaxtune.runs.solving import blank_run, measure
-from eaxtune.scenario.builtin import builtin_spaces
 from eaxtune.scenario.checks import whole
 from eaxtune.scenario.durations import Duration, to_seconds
 from eaxtune.scenario.groups import Group, describe
 from eaxtune.scenario.program_checks import check_programs, refused_values, space_source
 from eaxtune.scenario.scenario_file import Source
-from eaxtune.scenario.settings import SETTINGS, Settings, SpaceSource, overridden, split_seed
+from eaxtune.scenario.settings import SETTINGS, Settings, overridden, split_seed
 from eaxtune.scoring.objective import OBJECTIVES
 from eaxtune.solvers.solver import ConfigSource
 from eaxtune.store.record import Request, Status
@@ -129,7 +129,7 @@ class Scenario:
         member, its name or its file. `cutoff` defaults to the scenario's.
         """
         if isinstance(config, Mapping):
-            config = self.settings.baseline.replace(**dict(config))
+            config = self.settings.baseline.adapted(dict(config))
         member = self._member(instance)
         objective = OBJECTIVES[self.settings.objective]
         target = member.target if objective.needs_target else None
@@ -168,14 +168,11 @@ class Scenario:
         from eaxtune.scenario.space import load_space
 
         settings = self.settings
-        source = space_source(settings)
-        space = load_space(source, settings.baseline, settings.solver)
-        if not _is_built_in(source):
-            return space.avoiding(refused_values(settings, self.members), settings.solver)
-        cities = [member.instance.cities for member in self.members]
-        deadline = not OBJECTIVES[settings.objective].needs_target
-        idle = settings.solver.idle_parameters(cities, deadline=deadline)
-        return space.without(idle, settings.solver)
+        target = OBJECTIVES[settings.objective].needs_target
+        instances = (member.instance for member in self.members)
+        runs = {RunProfile.of(each, target=target, cutoff=self.cutoff) for each in instances}
+        space = load_space(space_source(settings), settings.baseline, settings.solver, runs)
+        return space.avoiding(refused_values(settings, self.members), settings.solver)
 
     def _load(self, sources: Sequence[Source]) -> list[Member]:
         settings = self.settings
@@ -256,7 +253,3 @@ def search_space(scenario: Scenario) -> "Space":
 def as_scenario(group: "Group | Scenario", **settings: Any) -> Scenario:
     """The scenario that a function of the public API was given, under its keywords."""
     return group.replace(**settings) if isinstance(group, Scenario) else Scenario(group, **settings)
-
-
-def _is_built_in(space: SpaceSource) -> bool:
-    return isinstance(space, str) and space in builtin_spaces()

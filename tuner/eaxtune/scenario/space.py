@@ -4,7 +4,7 @@ import hashlib
 import json
 import math
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -20,10 +20,12 @@ from ConfigSpace.hyperparameters import (
 from ConfigSpace.types import NotSet
 from numpy.typing import NDArray
 
+from eax.engine.strategies.strategy import RunProfile
 from eax.formats.text import blaming, warn_about
 from eax.parameters import Value
 from eaxtune.scenario.settings import SpaceSource
 from eaxtune.scenario.space_checks import build_configspace, unused_keys
+from eaxtune.scenario.space_conditions import declared_conditions, declared_space, without_switches
 from eaxtune.scenario.space_file import locate_space, read_space_file, serialised
 from eaxtune.solvers.embedded import EMBEDDED
 from eaxtune.solvers.solver import Configuration, Solver
@@ -40,6 +42,8 @@ class Space:
     name: str
     configspace: ConfigurationSpace
     baseline: Configuration
+    stand_ins: Mapping[Configuration, Configuration] = field(default_factory=dict)
+    """For a configuration that picks by the run, the one that it picks in all of this tuning's."""
 
     @cached_property
     def parameters(self) -> tuple[str, ...]:
@@ -116,7 +120,7 @@ class Space:
 
     def config(self, values: Mapping[str, object]) -> Configuration:
         """The baseline with these values, such as those of a ConfigSpace `Configuration`."""
-        return self.baseline.replace(**dict(values))
+        return self.baseline.adapted(dict(values))
 
     def sample(self, count: int, seed: int = 0) -> list[Configuration]:
         """Configurations drawn at random, on each parameter's own scale."""
@@ -131,7 +135,7 @@ class Space:
 
     def encode(self, config: Configuration) -> Vector:
         """The nearest point of the space, so that a baseline outside the ranges has one too."""
-        values = config.to_dict()
+        values = self.stand_ins.get(config, config).to_dict()
         vector = np.array([self._place(name, values[name]) for name in self.parameters])
         return self.deactivate(vector[None])[0]
 
@@ -150,9 +154,12 @@ class Space:
         """The baseline with `config`'s values for the tuned parameters, if the space has those."""
         active = ~np.isnan(self.encode(config))
         names = [name for name, on in zip(self.parameters, active, strict=True) if on]
-        values = {name: value for name, value in config.to_dict().items() if name in names}
+        own = self.stand_ins.get(config, config).to_dict()
+        values = {name: own[name] for name in names}
         legal = all(self.configspace[name].legal_value(value) for name, value in values.items())
-        return self.config(values) if legal and not self._forbids(config) else None
+        if not legal or self._forbids(config):
+            return None
+        return config if config == self.baseline else self.config(values)
 
     @cached_property
     def _parents(self) -> list[int]:
@@ -187,21 +194,32 @@ class Space:
         return any(clause.is_forbidden_vector(self.encode(config)) for clause in clauses)
 
 
-def load_space(source: SpaceSource, baseline: Configuration, solver: Solver = EMBEDDED) -> Space:
-    """The built-in space of that name, the one in a file, or a `ConfigurationSpace`."""
+def load_space(
+    source: SpaceSource,
+    baseline: Configuration,
+    solver: Solver = EMBEDDED,
+    runs: Collection[RunProfile] = (),
+) -> Space:
+    """The built-in space of that name, the one in a file, or a `ConfigurationSpace`.
+
+    Given the `runs` to tune for, `full` has only what matters in them.
+    """
     if isinstance(source, Mapping):
         name = getattr(source, "name", None) or "custom"
         origin = f"The space '{name}'"
         with blaming(origin):
             data = serialised(source)
+    elif source == "full":
+        name, origin = "full", "The space 'full'"
+        data = declared_space(solver.worth_tuning(runs, baseline))
     else:
         path = locate_space(source)
         name, origin, data = path.stem, str(path), read_space_file(path)
     with blaming(origin):
-        configspace = build_configspace(data, solver.parameters)
+        space = _space(name, data, baseline, solver, runs)
     for message in unused_keys(data):
         warn_about(origin, message)
-    return Space(name, configspace, baseline)
+    return space
 
 
 def restore_space(
@@ -214,8 +232,25 @@ def restore_space(
     """The space of which `Space.stored` gave these two parts, with its parameters in order."""
     entries = [{"name": key, **entry} for key, entry in parameters.items()]
     with blaming(f"The stored space '{name}'"):
-        configspace = build_configspace({"hyperparameters": entries, **rules}, solver.parameters)
+        data = without_switches({"hyperparameters": entries, **rules}, solver.parameters)
+        configspace = build_configspace(data, solver.parameters)
     return Space(name, configspace, baseline)
+
+
+def _space(
+    name: str, data: Any, baseline: Configuration, solver: Solver, runs: Collection[RunProfile]
+) -> Space:
+    """A parameter without a condition of the user's gets the one that the solver declares."""
+    data = without_switches(data, solver.parameters)
+    configspace = build_configspace(data, solver.parameters)
+    listed = {key: listed_values(each) for key, each in configspace.items()}
+    declared = declared_conditions(listed, solver.parameters, baseline.to_dict())
+    if more := [each for each in declared if not configspace.parents_of[each["child"]]]:
+        conditions = [*(data.get("conditions") or ()), *more]
+        configspace = build_configspace(data | {"conditions": conditions}, solver.parameters)
+    picking = baseline, *solver.presets.values()
+    stand_ins = {each: solver.stand_in(each, runs) for each in picking}
+    return Space(name, configspace, baseline, stand_ins)
 
 
 def listed_values(parameter: Hyperparameter) -> tuple[Any, ...] | None:

@@ -37,8 +37,8 @@ _Loader.add_constructor("tag:yaml.org,2002:bool", _Loader.construct_truth)
 def locate_space(source: str | PathLike[str]) -> Path:
     """The file of a built-in space, or the user's."""
     builtin = builtin_spaces()
-    if isinstance(source, str) and source in builtin:
-        return builtin[source]
+    if isinstance(source, str) and (file := builtin.get(source)):
+        return file
     path = user_path(source)
     if not path.exists():
         hint = did_you_mean(fspath(source), builtin)

@@ -60,7 +60,7 @@ class Search:
         lowest = [(references or {}).get(key, np.inf) for key in self.instances]
         self._history = History(space, solver, cutoff, Regret(objective.resolution, lowest))
         auto = [solver.presets["auto"]] if "auto" in solver.presets else []
-        initial = [*solver.starters, *auto] if initial is None else list(initial)
+        initial = [*solver.initial_configs, *auto] if initial is None else list(initial)
         earlier = None if incumbent is None else space.project(incumbent)
         for config in (earlier, space.baseline, *map(space.project, initial)):
             if config is not None:

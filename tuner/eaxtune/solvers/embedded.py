@@ -1,12 +1,15 @@
 """The embedded EAX as a solver. No other part of the harness knows its configurations."""
 
+import warnings
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Never, Self, cast
 
 import eax
-from eax.config import PRESETS, SEARCH_VERSION, Config
-from eax.parameters import PARAMETERS, Parameter
+from eax.config import PRESETS, SEARCH_VERSION, Config, resolved
+from eax.engine.strategies.strategy import RunProfile
+from eax.parameters import Parameter
+from eax.space import PARAMETERS, worth_tuning
 from eaxtune.solvers.solver import ConfigSource, Configuration, Outcome, RunLimits
 from eaxtune.workers.worker import WorkerLost, stop_callback
 
@@ -32,20 +35,6 @@ _TARGET_ATTEMPTS = (
 _TARGET_SECONDS_AT_1000 = 6.0
 """From docs/targets.md. An attempt grows more slowly, but larger instances need more of them."""
 
-_WITHOUT_DEADLINE = ("archive", "plan_always_from", "single_population")
-_WITHOUT_TARGET = (
-    *("plan_from", "single_population"),
-    *("eax_from", "variants_below", "first_tours_share"),
-)
-_PLAIN_EAX = (
-    *("plan_from", "offspring_stage1", "filter", "population", "population_exponent"),
-    *("restart_growth", "stagnation", "selection", "first_tours", "repair", "elites"),
-)
-_WIDE_EAX = (
-    *("plan_always_from", "window", "largest_population", "brood_span", "brood_selection"),
-    *("repair_reach", "stage1_generations", "polish_share"),
-)
-
 
 @dataclass(frozen=True)
 class EmbeddedEax:
@@ -56,7 +45,7 @@ class EmbeddedEax:
     version = SEARCH_VERSION
     own_space = None
     default = Config()
-    starters = tuple(PRESETS[name] for name in ("vanilla", "only-complete", "ratio-based"))
+    initial_configs = tuple(PRESETS[name] for name in ("vanilla", "only-complete", "ratio-based"))
     target_attempts = _TARGET_ATTEMPTS
 
     @property
@@ -67,20 +56,17 @@ class EmbeddedEax:
     def presets(self) -> Mapping[str, Config]:
         return {**PRESETS, "auto": self.auto}
 
-    def idle_parameters(self, cities: Collection[int], *, deadline: bool) -> Collection[str]:
-        """Those that depend on one of them go with it."""
-        if deadline:
-            all_planned = min(cities) >= self.default.plan_from
-            return (*_WITHOUT_DEADLINE, *(_PLAIN_EAX if all_planned else ()))
-        if max(cities) < self.default.archive_from:
-            return ("plan",)
-        return (*_WITHOUT_TARGET, *(_WIDE_EAX if max(cities) < self.default.plan_from else ()))
+    def worth_tuning(
+        self, runs: Collection[RunProfile], baseline: Configuration
+    ) -> Mapping[str, Parameter]:
+        return worth_tuning(runs, self.load(baseline).strategy)
+
+    def stand_in(self, config: Configuration, runs: Collection[RunProfile]) -> Configuration:
+        picks = {resolved(self.load(config), run) for run in runs}
+        return picks.pop() if len(picks) == 1 else config
 
     def target_seconds(self, cities: int) -> float:
         return _TARGET_SECONDS_AT_1000 * (cities / 1000) ** 2
-
-    def with_auto(self, auto: Configuration) -> Self:
-        return replace(self, auto=self.load(auto))
 
     @property
     def embedded(self) -> Self:
@@ -103,6 +89,7 @@ class EmbeddedEax:
 
     def prepare(self) -> None:
         eax.warmup()
+        warnings.filterwarnings("ignore", "auto picked")  # a space may tune one of several picks
 
     def run(
         self, instance: eax.Instance, config: Configuration, seed: int, limits: RunLimits

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any
 
 from eax.errors import InputError
 from eax.parameters import Parameter
@@ -30,9 +30,6 @@ class Lineup:
     def parameters(self) -> Mapping[str, Parameter]:
         theirs = {k: v for each in self.outside.values() for k, v in each.parameters.items()}
         return {SOLVER_KEY: _WHICH, **theirs, **self.embedded.parameters}
-
-    def with_auto(self, auto: Configuration) -> Self:
-        return replace(self, embedded=self.embedded.with_auto(auto))
 
     @property
     def programs(self) -> Mapping[str, Program]:

@@ -10,10 +10,16 @@ from typing import Any, Self
 
 from eax.errors import InputError
 from eax.formats.configurations import read_document
-from eax.policy import cutoff_after, trace_after
 from eax.problem.instance import Instance
 from eax.selector import Selector, selector_in, timed_choice
-from eaxtune.solvers.solver import Configuration, Outcome, RunLimits, Solver, Values
+from eaxtune.solvers.solver import (
+    Configuration,
+    Outcome,
+    RunLimits,
+    Solver,
+    Values,
+    exported_values,
+)
 
 _ID_KEY = "selector id"
 """No parameter's name has a space."""
@@ -42,13 +48,16 @@ class SelectorPolicy:
     def replace(self, /, **changes: object) -> Self:
         raise InputError("A selector has no parameters to change.")
 
+    def adapted(self, changes: Mapping[str, object]) -> Self:
+        return self.replace(**changes) if changes else self
+
 
 def selector_data(selector: Selector[Configuration]) -> dict[str, Any]:
     """The table `selector` of an exported file."""
     return {
         "single_best": selector.single_best,
         "rules": [asdict(rule) for rule in selector.rules],
-        "portfolio": {name: config.to_dict() for name, config in selector.portfolio.items()},
+        "portfolio": {name: exported_values(config) for name, config in selector.portfolio.items()},
         "trained_on": {
             label: {name: list(ends) for name, ends in ranges.items()}
             for label, ranges in selector.trained_on.items()
@@ -87,11 +96,11 @@ def run_policy(
         return solver.run(instance, policy, seed, limits)
     assert policy.selector is not None
     choice = timed_choice(policy.selector, instance)
-    left = replace(limits, cutoff=cutoff_after(choice, limits.cutoff, limits.clock))
+    left = replace(limits, cutoff=choice.left_of(limits.cutoff, limits.clock))
     outcome = solver.run(instance, policy.selector.portfolio[choice.name], seed, left)
     return replace(
         outcome,
         seconds=outcome.seconds + choice.seconds,
         work=outcome.work + choice.work,
-        trace=trace_after(choice, outcome.trace),
+        trace=choice.before(outcome.trace),
     )

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, Self
 
 from numpy.typing import ArrayLike
 
+from eax.engine.strategies.strategy import RunProfile
 from eax.errors import InputError
 from eax.parameters import Parameter, Value
 from eax.problem.instance import Instance
@@ -34,6 +35,9 @@ class Configuration(Hashable, Protocol):
 
     def replace(self, /, **changes: object) -> Self:
         """A copy with other values, or an `InputError` that names the one at fault."""
+
+    def adapted(self, changes: Mapping[str, object]) -> Self:
+        """Like `replace`, but it leaves out a value that would have no effect."""
 
 
 ConfigSource = Configuration | str | PathLike[str]
@@ -110,21 +114,23 @@ class Solver(Hashable, Protocol):
         """Configurations by name. `auto` is what a user gets without tuning."""
 
     @property
-    def starters(self) -> Sequence[Configuration]:
+    def initial_configs(self) -> Sequence[Configuration]:
         """What a search tries first, after the baseline and before `auto`."""
 
     @property
     def target_attempts(self) -> Sequence[Configuration]:
         """The configurations that compute a target, one attempt each, in the order of use."""
 
-    def idle_parameters(self, cities: Collection[int], *, deadline: bool) -> Collection[str]:
-        """Those that a built-in space leaves out, as runs on these sizes have no use for them."""
+    def worth_tuning(
+        self, runs: Collection[RunProfile], baseline: Configuration
+    ) -> Mapping[str, Parameter]:
+        """The parameters of the space `full`: those that matter in these runs, or in any."""
+
+    def stand_in(self, config: Configuration, runs: Collection[RunProfile]) -> Configuration:
+        """The one configuration that `config` picks in all these runs, or else itself."""
 
     def target_seconds(self, cities: int) -> float:
         """Roughly the CPU time that computing one target takes."""
-
-    def with_auto(self, auto: Configuration) -> Self:
-        """The same solver with another `auto`, such as the one that a run folder stored."""
 
     @property
     def embedded(self) -> "Solver":
@@ -161,9 +167,23 @@ def differing_values(
 ) -> dict[str, tuple[Value, Value]]:
     """The old and new value of each parameter that differs and has an effect. "" is none."""
     old, new = baseline.to_dict(), config.to_dict()
-    active = baseline.changes() | config.changes()
-    pairs = {name: (old.get(name, ""), new.get(name, "")) for name in old | new if name in active}
-    return {name: pair for name, pair in pairs.items() if pair[0] != pair[1]}
+    changed = baseline.changes() | config.changes()
+    pairs = {name: (old.get(name, ""), new.get(name, "")) for name in old | new}
+    return {
+        name: (was, now)
+        for name, (was, now) in pairs.items()
+        if was != now and (name in changed or _matters(config, name, was))
+    }
+
+
+def _matters(config: Configuration, name: str, other: Value) -> bool:
+    return other != "" and name in config.to_dict() and config.adapted({name: other}) != config
+
+
+def exported_values(config: Configuration) -> Values:
+    """All values, unless giving them would fix what the configuration leaves to each run."""
+    values = config.to_dict()
+    return values if config.adapted(values).id == config.id else config.changes()
 
 
 def config_name(config: Configuration, solver: Solver) -> str:

@@ -35,9 +35,9 @@ def route(space: Space, tuned: Configuration, surrogate: Surrogate | None) -> Ro
     steps: Route = [(None, space.baseline)]
     while (current := steps[-1][1]).id != tuned.id:
         changed = {
-            name: current.replace(**{name: new})
+            name: current.adapted({name: new})
             for name, (old, new) in differing_values(current, tuned).items()
-            if tuned.replace(**{name: old}).id != tuned.id
+            if tuned.adapted({name: old}).id != tuned.id
         }
         options = [(name, config) for name, config in changed.items() if config.id != current.id]
         options = [each for each in options if space.project(each[1]) is not None] or options

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eax.config import Config
 from eax.engine.construct.christofides import christofides_order
 from eax.engine.construct.greedy import greedy_order
 from eax.engine.construct.variants import Blueprint
@@ -31,6 +30,7 @@ from eax.kernel.greedy import order_length
 from eax.kernel.memory import Span
 from eax.kernel.meter import TICKS, TICKS_PER_SECOND
 from eax.kernel.ports import order_of
+from eax.parameters import LinKernighanValues, TourPoolValues
 
 _MICROSECOND = TICKS_PER_SECOND // 10**6
 _QUICK = ChainLimits(depth=12, patience=20, kick_reach=32)
@@ -60,7 +60,7 @@ class Stock:
     def __init__(
         self,
         blueprint: Blueprint,
-        config: Config,
+        config: TourPoolValues,
         run: RunState,
         rng: np.random.Generator,
         report: Callable[[int, Callable[[], Span]], None],
@@ -125,7 +125,7 @@ class Stock:
 
 def make_blueprint(
     geometry: Geometry,
-    config: Config,
+    config: LinKernighanValues,
     meter: Span,
     report: Callable[[int, Callable[[], Span]], None],
 ) -> Steps[Blueprint]:

@@ -1,16 +1,15 @@
 """The compiled search with its restarts, driven from Python one slice at a time."""
 
+import math
 import threading
 from collections.abc import Callable, Sequence
 from functools import cache
 
-import numpy as np
-
-from eax.config import Config, scaled_population
 from eax.engine.improve.elites import Elites, enter_start, enter_tours
 from eax.engine.improve.filters import cycle_filter_of
+from eax.engine.population import population_size
 from eax.engine.prepare.layout import example_geometry
-from eax.errors import InputError
+from eax.engine.search import Bests, Task
 from eax.kernel.attempt import (
     ENDED,
     Attempt,
@@ -24,60 +23,45 @@ from eax.kernel.generation import advance
 from eax.kernel.jit import compile_entry
 from eax.kernel.meter import TICKS
 from eax.kernel.parameters import parameter_record
+from eax.parameters import AttemptValues
 from eax.problem.constraints import Rows
 
-MAX_POPULATION = 10_000
-MAX_POPULATION_CITIES = 100_000_000
-
 _compiling = threading.Lock()
-
-
-def check_population(config: Config, cities: int) -> None:
-    """Refuse a first population that is too large. Growth just ends at the same limit."""
-    if (first := _first_population(config, cities)) * cities > MAX_POPULATION_CITIES:
-        raise InputError(
-            f"A population of {first} tours of {cities} cities is too large: the limit on "
-            f"population x cities is {MAX_POPULATION_CITIES:,}. Lower `population`."
-        )
-
-
-def population_size(config: Config, cities: int, restarts: int = 0) -> int:
-    """The tours of an attempt."""
-    ceiling = min(MAX_POPULATION, MAX_POPULATION_CITIES // cities)
-    growth = np.exp(min(restarts * np.log(config.restart_growth), np.log(ceiling)))
-    return min(round(_first_population(config, cities) * float(growth)), ceiling)
-
-
-def _first_population(config: Config, cities: int) -> int:
-    return min(max(round(scaled_population(config, cities)), 2), MAX_POPULATION)
 
 
 class EaxSearch:
     """One run's state. Nothing in it is shared with another run, except the geometry.
 
     A `start_order` of the cities, which must hold the fixed edges, is improved by local search and
-    is one more tour of the first population.
+    is one more tour of the first population. Unless it is `restarting`, it ends with each attempt.
     """
 
     def __init__(
         self,
         geometry: Geometry,
-        config: Config,
+        config: AttemptValues,
         seed: int,
         target: int | None = None,
         census: CensusTable | None = None,
         start_order: Rows | None = None,
+        restarting: bool = False,
     ) -> None:
-        self.geometry, self.config = geometry, config
+        self.geometry, self.config, self._restarting = geometry, config, restarting
         self.run = new_run_state(geometry.cities, seed, target, census or new_census())
         self.restarts = 0
         self.elites = Elites(config.elites)
-        self._parameters = parameter_record(config.to_dict())
+        self._parameters = parameter_record(config, AttemptValues)
         self._cycle_filter = cycle_filter_of(config)
         self._workspace = new_workspace(geometry, config.neighbors)
         self.attempt = self._new_attempt(self._size() + (start_order is not None))
         if start_order is not None:
             enter_start(self.attempt, start_order)
+
+    @classmethod
+    def of(cls, config: AttemptValues, task: Task) -> "EaxSearch":
+        """The search for a task, on one thread."""
+        start = task.start_order
+        return cls(task.geometry, config, task.seed, task.target, None, start, task.restarts)
 
     @property
     def ticks(self) -> int:
@@ -108,11 +92,19 @@ class EaxSearch:
         """Whether only a restart can find more."""
         return bool(self.attempt.state.stage == ENDED)
 
-    def advance(self, until: int) -> list[list[int]]:
-        """Search until about this many ticks; returns each new best as [ticks, length]."""
-        compiled()(self.attempt, until)
-        logged, self.run.state.logged = self.run.state.logged, 0
-        return self.run.log[: 2 * logged].reshape(-1, 2).tolist()
+    @property
+    def ended(self) -> bool:
+        return self.attempt_ended and not self._restarting
+
+    def advance(self, until: int, deadline: float = math.inf) -> Bests:
+        found: Bests = []
+        while self.ticks < until and not self.reached and not self.ended:
+            if self.attempt_ended:
+                self.restart()
+            compiled()(self.attempt, until)
+            logged, self.run.state.logged = self.run.state.logged, 0
+            found += self.run.log[: 2 * logged].reshape(-1, 2).tolist()
+        return found
 
     def restart(self) -> None:
         """Begin again from a population that is fresh but for its elites."""
@@ -142,4 +134,4 @@ def compiled() -> Callable[[Attempt, int], None]:
 
 @cache
 def _compile() -> Callable[[Attempt, int], None]:
-    return compile_entry(advance, EaxSearch(example_geometry(), Config(), seed=0).attempt, 0)
+    return compile_entry(advance, EaxSearch(example_geometry(), AttemptValues(), seed=0).attempt, 0)

@@ -13,7 +13,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from eax.auto import with_fallback
 from eax.config import Config
 from eax.engine.improve.attempts import EaxSearch, compiled
 from eax.engine.prepare.layout import layout_of
@@ -48,7 +47,8 @@ class Count:
 def count_cycles(
     instance: Instance, optimal: ArrayLike, config: Config, seed: int, cutoff: float, clock: Clock
 ) -> Count:
-    """Search as `eax.solve` does, until the length of the tour `optimal` or the cutoff."""
+    """Run `restarts` until the length of the tour `optimal`, or the cutoff."""
+    config = config.replace(strategy="restarts")
     layout = layout_of(instance)
     if layout.geometry is None:
         return Count([], solved=True)
@@ -56,9 +56,7 @@ def count_cycles(
     census = new_census(layout.order_of(np.asarray(optimal, np.int64)), side)
     target = to_solver_units(instance, instance.length(optimal)) - layout.extra
     compiled()
-    search = EaxSearch(
-        layout.geometry, with_fallback(config, instance.cities, True), seed, target, census
-    )
+    search = EaxSearch(layout.geometry, config, seed, target, census, restarting=True)
     with _profiling(search.run.meter) as samples:
         seconds = _run(search, cutoff, clock)
     counts = census.counts.reshape(side, side, len(COLUMNS))
@@ -82,8 +80,6 @@ def _run(search: EaxSearch, cutoff: float, clock: Clock) -> float:
         spent = search.ticks / TICKS_PER_SECOND if clock == "work" else time.thread_time() - began
         if spent >= cutoff:
             break
-        if search.attempt_ended:
-            search.restart()
         search.advance(search.ticks + _SLICE_TICKS)
     return time.thread_time() - began
 

@@ -5,15 +5,15 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from eax.config import Config
 from eax.kernel.attempt import CycleFilter
+from eax.parameters import AttemptValues
 from eax.ratio_table import table_of
 
 _SIDE = 101
 """Beyond 200 portals, every type with several subtours has the table's `other` ratio."""
 
 
-def cycle_filter_of(config: Config) -> CycleFilter:
+def cycle_filter_of(config: AttemptValues) -> CycleFilter:
     """The configuration's filter, as a table for the kernels."""
     table, admits_larger = np.ones((2, 2), bool), config.filter == "none"
     if config.filter == "ratio":

@@ -7,7 +7,6 @@ from functools import cache, partial
 import numpy as np
 from numpy.typing import NDArray
 
-from eax.config import Config
 from eax.engine.construct.variants import Blueprint, Variant
 from eax.engine.prepare.layout import example_geometry
 from eax.engine.stepwise import Steps, call
@@ -20,6 +19,7 @@ from eax.kernel.lane import COUNT, MAKE, Job, Lane, new_lane
 from eax.kernel.meter import TICKS, TICKS_PER_SECOND
 from eax.kernel.parameters import parameter_record
 from eax.kernel.tours import new_population
+from eax.parameters import CrossoverValues, TimedAttemptValues
 
 _ROUND_CITIES = 400_000
 """A lane's jobs in one round cover this many cities, which bounds its tally."""
@@ -38,7 +38,7 @@ class Lanes:
     def __init__(
         self,
         geometry: Geometry,
-        config: Config,
+        config: TimedAttemptValues,
         size: int,
         rng: np.random.Generator,
         threads: Threads,
@@ -51,7 +51,7 @@ class Lanes:
         self.lengths: NDArray[np.int64] = population.lengths
         self.orders: NDArray[np.int32] = population.tours.order.reshape(size, -1)[:, :-1]
         frequencies = new_frequencies(size, geometry.cities, config.brood_selection)
-        shared = geometry, parameter_record(config.to_dict()), population, frequencies
+        shared = geometry, parameter_record(config, CrossoverValues), population, frequencies
         seeds = rng.integers(2**63, size=self.count).tolist()
         self._lanes = [new_lane(*shared, seed, self._jobs_per_round) for seed in seeds]
         timeline.ticks += self.count * (_LANE_TICKS + _LANE_TICKS_PER_CITY * geometry.cities)
@@ -113,6 +113,6 @@ def _cost_percent(cities: int) -> int:
 def compile_lanes() -> None:
     """Compile the kernel, or load it, by a small job."""
     rng, timeline = np.random.default_rng(0), Timeline(until=TICKS_PER_SECOND)
-    lanes = Lanes(example_geometry(), Config(), 2, rng, Threads(1), timeline)
+    lanes = Lanes(example_geometry(), TimedAttemptValues(), 2, rng, Threads(1), timeline)
     lanes.orders[0] = range(lanes.orders.shape[1])
     list(lanes.share([Job(MAKE, 1, 0)]))

@@ -6,10 +6,11 @@ shortens it from the others. So there is a good tour long before the population 
 
 import itertools
 from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from eax.config import Config
 from eax.engine.construct.variants import Blueprint
 from eax.engine.improve.lanes import Lanes
 from eax.engine.stepwise import Steps
@@ -17,6 +18,7 @@ from eax.engine.threads import Threads
 from eax.engine.timeline import Allowance, Timeline
 from eax.kernel.distance import Geometry
 from eax.kernel.lane import CROSS, INDEX, MAKE, Job
+from eax.parameters import TimedAttemptValues
 from eax.problem.constraints import Rows
 
 _KEEPER = 0
@@ -29,7 +31,7 @@ _PATIENCE = 6
 """The generations without a new best after which an attempt ends."""
 _STAGE_TWO_SPAN = 300
 _STAGE_TWO_EVERY = 2
-_WITH_VARIANTS = {"first_tours_share": 0.6, "stage1_generations": 5}
+_WITH_VARIANTS: dict[str, Any] = {"first_tours_share": 0.6, "stage1_generations": 5}
 """Variants cost more than patchwork tours, and leave stage I little to do."""
 
 
@@ -44,7 +46,7 @@ class WideAttempt:
         self,
         geometry: Geometry,
         order: Rows,
-        config: Config,
+        config: TimedAttemptValues,
         most_tours: int,
         rng: np.random.Generator,
         threads: Threads,
@@ -53,7 +55,7 @@ class WideAttempt:
         blueprint: Blueprint | None = None,
     ) -> None:
         if blueprint:
-            config = config.replace(**_WITH_VARIANTS)
+            config = replace(config, **_WITH_VARIANTS)
         self._blueprint = blueprint
         self._cities, self._config, self._rng = geometry.cities, config, rng
         self._timeline, self._report = timeline, report

@@ -47,6 +47,12 @@ def curve_of(instance: Instance, *, narrow: bool = False) -> KernelLayout:
     return kept[instance]
 
 
+def has_piles(instance: Instance) -> bool:
+    """Whether some cities share a place."""
+    layout = curve_of(instance, narrow=True)
+    return bool((layout.partner[layout.hosts] == NO_PARTNER).any())
+
+
 def layout_of(
     instance: Instance, out_of_time: Callable[[], bool] = lambda: False, *, narrow: bool = False
 ) -> KernelLayout:

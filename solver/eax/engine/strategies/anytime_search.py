@@ -1,4 +1,4 @@
-"""A search that is planned for the size of the instance and the time allowed.
+"""The search of `anytime`, which fits itself to the size of the instance and the time allowed.
 
 Lin-Kernighan gives the first tour, and all there is when time is short. Otherwise passes follow:
 wide EAX on the whole tour or on each of its windows, and then kicks, which mend what EAX leaves.
@@ -12,14 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eax.config import Config
-from eax.engine.improve.chained import ChainedSearch, ChainSettings, compile_chained
-from eax.engine.improve.lanes import compile_lanes
+from eax.engine.improve.chained import ChainedSearch, ChainSettings
 from eax.engine.improve.timed_attempt import WideAttempt
 from eax.engine.improve.windows import Window, partition, window_count
 from eax.engine.prepare.promising import with_candidates_first
+from eax.engine.search import Bests, Task
 from eax.engine.stepwise import Steps, call
-from eax.engine.threads import Threads
+from eax.engine.strategies.anytime import AnytimeValues
 from eax.engine.timeline import Allowance, Timeline
 from eax.kernel.attempt import NO_TOUR
 from eax.kernel.distance import Geometry
@@ -28,14 +27,14 @@ from eax.kernel.memory import Span
 from eax.kernel.meter import TICKS_PER_SECOND, new_meter
 from eax.problem.constraints import Rows
 
-FEWEST_CITIES = 16
-"""Smaller instances and windows are not worth a plan."""
+_SMALLEST_WINDOW = 16
 MAX_TOURS_CITIES = 30_000_000
 """Limits an attempt's memory to about 1 GB."""
 
 _MICROSECOND = TICKS_PER_SECOND // 10**6
 _LOOK_TICKS = 500 * _MICROSECOND
 """The kicks are looked at this often, to see whether their turn is over."""
+_FIRST_POPULATION, _GROWTH = 26, 1.602
 _FLAWED_START = 0.5
 """A start tour that is longer than ours by this share is not worth mending."""
 _SMALLEST_PASS = 0.3
@@ -50,33 +49,23 @@ class _Best(NamedTuple):
     order: Callable[[], Rows]
 
 
-class PlannedSearch:
+class AnytimeSearch:
     """With `restarts` it never ends; without, it ends after one pass, or at the deadline.
 
     A `start_order`, which must hold the fixed edges, competes with the first tour.
     """
 
-    def __init__(
-        self,
-        geometry: Geometry,
-        config: Config,
-        seed: int,
-        threads: Threads,
-        *,
-        restarts: bool,
-        target: int | None = None,
-        start_order: Rows | None = None,
-    ) -> None:
-        self._geometry, self._config, self._threads = geometry, config, threads
-        self._rng, self._target = np.random.default_rng(seed), target
+    def __init__(self, config: AnytimeValues, task: Task) -> None:
+        self._geometry, self._config, self._threads = task.geometry, config, task.threads
+        self._rng, self._target = np.random.default_rng(task.seed), task.target
         self._timeline = Timeline()
         self._chain: ChainedSearch | None = None
-        self._best = _Best(NO_TOUR, lambda: np.arange(geometry.cities))
+        self._best = _Best(NO_TOUR, lambda: np.arange(task.geometry.cities))
         self._attempt: WideAttempt | None = None
         self._earlier_generations = self.restarts = 0
-        self._found: list[list[int]] = []
+        self._found: Bests = []
         self._noted = NO_TOUR
-        self._steps = self._plan(seed, restarts, start_order)
+        self._steps = self._search(task.seed, task.restarts, task.start_order)
         self.ended = False
 
     @property
@@ -100,8 +89,7 @@ class PlannedSearch:
             return self._chain.order()
         return self._best.order()
 
-    def advance(self, until: int, deadline: float) -> list[list[int]]:
-        """Search until about this many ticks; returns each new best as [ticks, length]."""
+    def advance(self, until: int, deadline: float = math.inf) -> Bests:
         self._timeline.until, self._timeline.deadline, self._found = until, deadline, []
         while self.ticks < until and not self.ended and not self._reached:
             self.ended = next(self._steps, True) is True
@@ -111,7 +99,7 @@ class PlannedSearch:
     def _reached(self) -> bool:
         return self._target is not None and self.length <= self._target
 
-    def _plan(self, seed: int, restarts: bool, start_order: Rows | None) -> Steps[None]:
+    def _search(self, seed: int, restarts: bool, start_order: Rows | None) -> Steps[None]:
         config, timeline = self._config, self._timeline
         chain = yield from self._first_tour(seed, start_order)
         if self._has_time_for_eax():
@@ -173,8 +161,8 @@ class PlannedSearch:
         config = self._config
         if not restarts or math.isfinite(self._timeline.deadline):
             return config.largest_population
-        growth = min(self.restarts * math.log(config.restart_growth), math.log(MAX_TOURS_CITIES))
-        return round(config.population * math.exp(growth))
+        growth = min(self.restarts * math.log(_GROWTH), math.log(config.largest_population))
+        return min(round(_FIRST_POPULATION * math.exp(growth)), config.largest_population)
 
     def _evolve(self, geometry: Geometry, most_tours: int, share: float) -> Steps[None]:
         """One attempt in each window, in this share of the time that is left."""
@@ -189,7 +177,7 @@ class PlannedSearch:
             window = Window(geometry, self.order(), cities)
             timeline.ticks += _WHOLE_TICKS_PER_CITY * geometry.cities
             timeline.ticks += _WINDOW_TICKS_PER_CITY * len(cities)
-            if len(window.order) >= FEWEST_CITIES:
+            if len(window.order) >= _SMALLEST_WINDOW:
                 yield
                 part = window.geometry()
                 yield from self._attempt_on(
@@ -237,9 +225,3 @@ class PlannedSearch:
                 for ticks, length in chain.advance(min(look, timeline.until - offset)):
                     self._note(ticks + offset, length)
                 timeline.ticks = chain.ticks + offset
-
-
-def compile_plan() -> None:
-    """Compile all that a planned search runs, or load it."""
-    compile_chained()
-    compile_lanes()

@@ -1,4 +1,4 @@
-"""The search for a target: rounds of quick attempts, whose results are merged again and again.
+"""The search of `archive`: rounds of quick attempts, whose results are merged again and again.
 
 A round's attempt begins from tours of the stock, and knows nothing of earlier results, so it can
 end elsewhere. Its result is kicked, and merged with the best tour and some others of the archive.
@@ -6,27 +6,30 @@ The ascent misleads on some instances, so attempts of plain EAX take a share of 
 """
 
 import itertools
+import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from eax.config import Config
 from eax.engine.construct.stock import Found, Stock, make_blueprint, sample
-from eax.engine.improve.attempts import EaxSearch, compiled, population_size
-from eax.engine.improve.chained import compile_chained
+from eax.engine.improve.attempts import EaxSearch
 from eax.engine.improve.elites import orders_of
 from eax.engine.improve.partition_crossover import Partition
+from eax.engine.population import population_size
 from eax.engine.prepare.candidates import step_lengths
 from eax.engine.prepare.places import Places
+from eax.engine.search import Bests, Task
 from eax.engine.stepwise import Steps
+from eax.engine.strategies.archive import ArchiveValues
 from eax.kernel.attempt import NO_TOUR
-from eax.kernel.distance import Geometry
 from eax.kernel.memory import Span
 from eax.kernel.meter import TICKS, TICKS_PER_SECOND, new_meter
 from eax.problem.constraints import Rows
 
 _POPULATION_EXPONENT = 0.5
 _ROUNDS_BEFORE_PLAIN = 4
+_PATIENCE = 3
 _ARCHIVE_SIZE = 64
 _LEADERS = 8
 """The shortest tours of the archive, which have a say in the candidates."""
@@ -38,21 +41,20 @@ _PARTITION_TICKS, _PARTITION_TICKS_PER_CITY = TICKS_PER_SECOND // 2500, 20_000
 
 
 class ArchiveSearch:
-    """One thread's search. It never ends, and where its slices end has no effect on it.
+    """One thread's search. Without restarts it ends once a few rounds in a row gain nothing.
 
     Rounds and merges see one city for each place. Plain attempts see all, since with rounded
     distances the target may be met only by a tour that comes to a place twice. A `start_order` is
     the archive's first tour, and joins the first plain attempt.
     """
 
-    def __init__(
-        self,
-        geometry: Geometry,
-        config: Config,
-        seed: int,
-        target: int | None = None,
-        start_order: Rows | None = None,
-    ) -> None:
+    def __init__(self, config: ArchiveValues, task: Task) -> None:
+        geometry, seed, target, start_order = (
+            task.geometry,
+            task.seed,
+            task.target,
+            task.start_order,
+        )
         set_up = new_meter()
         self._config, self._rng = config, np.random.default_rng(seed)
         self._places = Places(geometry, set_up)
@@ -63,9 +65,10 @@ class ArchiveSearch:
         self._meter += set_up
         self._archive: dict[int, Span] = {}
         self._best = Found(NO_TOUR, np.arange(geometry.cities))
-        self._found: list[list[int]] = []
+        self._found: Bests = []
         self._until = self.restarts = 0
-        self._steps = self._search(start_order)
+        self._steps = self._search(start_order, task.restarts)
+        self.ended = False
 
     @property
     def ticks(self) -> int:
@@ -91,30 +94,34 @@ class ArchiveSearch:
         """The best tour, once there is a `length`."""
         return self._best.order
 
-    def advance(self, until: int) -> list[list[int]]:
-        """Search until about this many ticks; returns each new best as [ticks, length]."""
+    def advance(self, until: int, deadline: float = math.inf) -> Bests:
         self._until, self._found = until, []
-        while self.ticks < until and not self.reached:
-            next(self._steps)
+        while self.ticks < until and not self.reached and not self.ended:
+            self.ended = next(self._steps, True) is True
         return self._found
 
-    def _search(self, start_order: Rows | None) -> Steps[None]:
+    def _search(self, start_order: Rows | None, restarts: bool) -> Steps[None]:
         config, geometry = self._config, self._places.geometry
         blueprint = yield from make_blueprint(geometry, config, self._meter, self._report)
         stock = Stock(blueprint, config, self._eax.run, self._rng, self._report)
         if start_order is not None:
             yield from self._merge((yield from stock.polish(self._places.reduced(start_order), 0)))
-        sizes = config.replace(
+        sizes = replace(
+            config,
             population=config.round_population,
             population_exponent=_POPULATION_EXPONENT,
             restart_growth=config.round_growth,
         )
+        lengths = []
         for rounds in itertools.count():
             is_due = self._plain.ticks < config.plain_share * self.ticks
             if is_due and rounds >= _ROUNDS_BEFORE_PLAIN:
                 yield from self._take(stock, self._plain_attempt(stock))
             size = population_size(sizes, geometry.cities, rounds)
             yield from self._take(stock, self._round(stock, size))
+            lengths.append(self.length)
+            if not restarts and lengths.count(self.length) > _PATIENCE:
+                return
 
     def _take(self, stock: Stock, attempt: Steps[Span]) -> Steps[None]:
         """Kick an attempt's result, merge it, and kick the best, with each kind of candidates."""
@@ -206,9 +213,3 @@ def _shortest(search: EaxSearch) -> Found:
     """The best tour of its attempt."""
     lengths = search.attempt.population.lengths
     return Found(int(lengths.min()), orders_of(search.attempt)[lengths.argmin()].copy())
-
-
-def compile_archive_search() -> None:
-    """Compile all that an archive search runs, or load it."""
-    compiled()
-    compile_chained()

@@ -49,11 +49,6 @@ def values_in(document: Mapping[str, Any], path: PathName) -> dict[str, object]:
         return {key: _tidied(key, value, path) for key, value in (bare | table).items()}
 
 
-def read_values(path: PathName, presets: Iterable[str]) -> dict[str, object]:
-    """The parameters of the configuration in a file."""
-    return values_in(read_document(path, presets), path)
-
-
 def read_provenance(path: PathName) -> dict[str, Any]:
     """What an exported file says about its tuning; empty for a hand-typed one."""
     return _read_document(path).get("provenance", {})

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
+from itertools import starmap
 from typing import Any
 
 from eax.errors import InputError, did_you_mean
@@ -15,15 +16,18 @@ _KEYS = ("single_best", "rules", "portfolio", "trained_on")
 
 @dataclass(frozen=True)
 class Rule:
-    """Use this configuration where all of these bounds on features hold."""
+    """Use this configuration where all of these bounds hold. A bound may name another feature."""
 
     use: str
-    above: Mapping[str, float]
-    at_most: Mapping[str, float]
+    above: Mapping[str, float | str]
+    at_most: Mapping[str, float | str]
 
     def holds(self, features: Mapping[str, float]) -> bool:
-        return all(features[name] > bound for name, bound in self.above.items()) and all(
-            features[name] <= bound for name, bound in self.at_most.items()
+        def exceeds(name: str, bound: float | str) -> bool:
+            return features[name] > (features[bound] if isinstance(bound, str) else bound)
+
+        return all(starmap(exceeds, self.above.items())) and not any(
+            starmap(exceeds, self.at_most.items())
         )
 
 
@@ -31,8 +35,9 @@ def selector_fields(
     document: Mapping[str, Any],
     path: PathName,
     configuration: Callable[[Mapping[str, object]], object],
+    features: Collection[str] = FEATURES,
 ) -> dict[str, Any]:
-    """The checked arguments of a `Selector`."""
+    """The checked arguments of a `Selector`, whose rules may bound these `features`."""
     _table(document, "the file", ("format", "selector", "provenance", PROGRAM))
     table = _table(document["selector"], "selector", _KEYS)
     portfolio = {}
@@ -50,7 +55,8 @@ def selector_fields(
         "portfolio": portfolio,
         "single_best": _member(table.get("single_best"), "selector.single_best", portfolio),
         "rules": tuple(
-            _rule(rule, f"rule {number}", portfolio) for number, rule in enumerate(rules, start=1)
+            _rule(rule, f"rule {number}", portfolio, features)
+            for number, rule in enumerate(rules, start=1)
         ),
         "trained_on": {
             label: _ranges(ranges, f"selector.trained_on.{label}")
@@ -59,12 +65,15 @@ def selector_fields(
     }
 
 
-def _rule(value: object, where: str, portfolio: Collection[str]) -> Rule:
+def _rule(value: object, where: str, portfolio: Collection[str], features: Collection[str]) -> Rule:
     table = _table(value, where, ("use", "above", "at_most"))
 
-    def bounds(side: str) -> dict[str, float]:
-        given = _table(table.get(side, {}), f"'{side}' of {where}", FEATURES)
-        return {name: _number(bound, f"{name} in {where}") for name, bound in given.items()}
+    def bounds(side: str) -> dict[str, float | str]:
+        given = _table(table.get(side, {}), f"'{side}' of {where}", features)
+        return {
+            name: bound if str(bound) in features else _number(bound, f"{name} in {where}")
+            for name, bound in given.items()
+        }
 
     use = _member(table.get("use"), f"'use' of {where}", portfolio)
     return Rule(use, bounds("above"), bounds("at_most"))

@@ -1,4 +1,4 @@
-"""Planned runs, threads and start tours, through `eax.solve`."""
+"""The strategy `anytime`, threads and start tours, through `eax.solve`."""
 
 import itertools
 
@@ -6,19 +6,10 @@ import numpy as np
 import pytest
 
 import eax
-from eax.engine.strategies.anytime_search import PlannedSearch
+from eax.engine.strategies.anytime_search import AnytimeSearch
+from tests.eax.engine.strategies.runs import ANYTIME, by_work, course
 from tests.eax.test_problems import ENDS, KINDS, problem
-from tests.eax.test_solve import PLAN_PARAMETERS, SMALL, uniform
-
-PLANNED = eax.Config.load("auto").replace(plan_from=1, plan_always_from=1, largest_population=12)
-
-
-def course(result):
-    return result.tour.tolist(), result.work, [(each.work, each.length) for each in result.trace]
-
-
-def by_work(instance, config=PLANNED, cutoff=0.04, **options):
-    return eax.solve(instance, config, cutoff=cutoff, clock="work", **options)
+from tests.eax.test_solve import SMALL, uniform
 
 
 @pytest.mark.parametrize("kind", [*KINDS, "clusters", "piles"])
@@ -26,7 +17,7 @@ def test_every_kind_of_problem_gets_a_true_tour_from_windows_and_threads(kind):
     rng = np.random.default_rng(len(kind))
     for ends, (window, threads) in zip(ENDS, itertools.cycle([(1000, 1), (90, 2)])):
         instance = problem(rng, 300, kind, ends, rng.choice([0, 0.2]))
-        result = by_work(instance, PLANNED.replace(window=window), threads=threads)
+        result = by_work(instance, ANYTIME.replace(window=window), threads=threads)
         lengths = [each.length for each in result.trace]
         assert lengths == sorted(set(lengths), reverse=True)
         assert instance.length(result.tour) == result.length == lengths[-1]
@@ -41,7 +32,7 @@ def test_a_deadline_gives_a_tour_near_the_optimum(shared_data, window):
     assert result.work == pytest.approx(0.3, rel=0.01)
 
 
-def test_cities_in_the_same_places_cost_a_plan_nothing():
+def test_cities_in_the_same_places_cost_it_nothing():
     rng = np.random.default_rng(0)
     places = rng.integers(10**6, size=(400, 2))
     piled = np.repeat(places, rng.integers(1, 10, len(places)), axis=0)
@@ -50,7 +41,7 @@ def test_cities_in_the_same_places_cost_a_plan_nothing():
 
 
 @pytest.mark.parametrize(
-    "config", [PLANNED.replace(brood_selection="entropy"), PLANNED.replace(window=200), SMALL]
+    "config", [ANYTIME.replace(brood_selection="entropy"), ANYTIME.replace(window=200), SMALL]
 )
 @pytest.mark.parametrize("threads", [1, 3])
 def test_the_same_seed_and_threads_give_the_same_run_wherever_slices_end(
@@ -63,12 +54,12 @@ def test_the_same_seed_and_threads_give_the_same_run_wherever_slices_end(
     assert course(by_work(instance, config, threads=threads, seed=1)) != course(first)
 
 
-def test_more_threads_give_a_plan_a_shorter_tour_in_the_same_time():
+def test_more_threads_give_it_a_shorter_tour_in_the_same_time():
     one, four = (by_work(uniform(4000), "auto", 0.25, threads=threads) for threads in (1, 4))
     assert four.length < one.length and four.threads == 4
 
 
-def test_without_a_plan_each_thread_adds_a_search_of_its_own():
+def test_with_restarts_each_thread_adds_a_search_of_its_own():
     gains = []
     for seed in range(4):
         one, four = (by_work(uniform(500), SMALL, 0.03, threads=t, seed=seed) for t in (1, 4))
@@ -97,72 +88,26 @@ def test_a_deadline_shapes_the_run_and_a_callback_only_cuts_it_short():
     assert capped == whole[: len(capped)] and short != whole[: len(short)]
 
 
-PLAN_CHANGES = [
-    {"plan": "off"},
-    {"plan_from": 5000, "population": 4},
-    {"lk_candidates": 4},
-    {"lk_depth": 4},
-    {"lk_patience": 5},
-    {"kick_reach": 9},
-    {"ascent": 10},
-    {"eax_from": 1000},
-    {"variants_below": 1000},
-    {"window": 300},
-    {"largest_population": 8},
-    {"first_tours_share": 0.02},
-    {"brood_span": 500},
-    {"brood_selection": "entropy"},
-    {"repair_reach": 5},
-    {"stage1_generations": 2},
-    {"polish_share": 0.5},
-]
-
-
-def test_each_parameter_of_the_plan_changes_the_search():
-    instance = uniform(500)
-    runs = [by_work(instance, PLANNED.replace(**change), 0.09) for change in [{}, *PLAN_CHANGES]]
-    assert len({repr(course(run)) for run in runs}) == len(runs)
-    untried = PLAN_PARAMETERS.difference(*PLAN_CHANGES)
-    assert untried == {"single_population", "plan_always_from", "archive"}
-
-
-def test_a_small_instance_gets_plain_eax_unless_time_is_short():
-    instance, auto = uniform(300), eax.Config.load("auto")
-    plain = auto.replace(plan="off")
-    for limits in ({"cutoff": 0.01, "target": 0}, {"cutoff": 0.2}):
-        assert course(by_work(instance, auto, **limits)) == course(
-            by_work(instance, plain, **limits)
-        )
-    assert by_work(instance, auto, 0.003).length < by_work(instance, plain, 0.003).length
-    assert course(by_work(instance, auto.replace(plan_always_from=300), target=0)) != course(
-        by_work(instance, auto, target=0)
-    )
-    single = eax.solve(instance, auto.replace(single_population=9))
-    assert course(single) == course(
-        eax.solve(instance, plain.replace(population=9, population_exponent=0))
-    )
-
-
 @pytest.mark.parametrize("time_limit", [None, 1e6])
-def test_without_target_or_cutoff_a_plan_makes_one_attempt(time_limit):
-    result = eax.solve(uniform(500), PLANNED, time_limit=time_limit)
+def test_without_target_or_cutoff_it_makes_one_attempt(time_limit):
+    result = eax.solve(uniform(500), ANYTIME, time_limit=time_limit)
     assert (result.stopped, result.restarts) == ("attempt", 0) and result.generations > 5
 
 
 @pytest.mark.parametrize("limit", [{"cutoff": 1, "clock": "wall"}, {"time_limit": 1}])
-def test_a_plan_follows_the_wall_clock_of_a_slow_machine(monkeypatch, limit):
+def test_it_follows_the_wall_clock_of_a_slow_machine(monkeypatch, limit):
     """Here a second of wall time gives a tenth of a second of work."""
     instance, seen = uniform(1500), []
     eax.warmup()
     monkeypatch.setattr("time.monotonic", lambda: 0)
-    advance = PlannedSearch.advance
+    advance = AnytimeSearch.advance
 
     def slowly(search, *arguments):
         found = advance(search, *arguments)
         monkeypatch.setattr("time.monotonic", lambda: search.ticks / 10**10)
         return found
 
-    monkeypatch.setattr(PlannedSearch, "advance", slowly)
+    monkeypatch.setattr(AnytimeSearch, "advance", slowly)
     result = eax.solve(instance, "auto", callback=seen.append, **limit)
     assert 0.06 < result.work < 0.102 and result.generations > 10
     assert result.stopped == "cutoff" if "cutoff" in limit else result.restarts == 0
@@ -171,7 +116,7 @@ def test_a_plan_follows_the_wall_clock_of_a_slow_machine(monkeypatch, limit):
     )
 
 
-@pytest.mark.parametrize("config", [PLANNED, SMALL])
+@pytest.mark.parametrize("config", [ANYTIME, SMALL])
 @pytest.mark.parametrize(
     "limit", [{"cutoff": 0}, {"time_limit": 0}, {"cutoff": 0.002, "clock": "work"}]
 )
@@ -184,7 +129,7 @@ def test_the_answer_is_never_longer_than_the_start_tour(config, limit):
     assert (met.stopped, met.work) == ("target", 0)
 
 
-@pytest.mark.parametrize("config", [PLANNED, SMALL])
+@pytest.mark.parametrize("config", [ANYTIME, SMALL])
 def test_a_good_start_tour_is_improved_sooner_than_a_new_one_is_found(config):
     instance = uniform(1500)
     start = by_work(instance, cutoff=0.06).tour

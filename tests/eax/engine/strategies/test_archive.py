@@ -6,29 +6,17 @@ import pytest
 import eax
 from eax.engine.prepare.candidates import common_candidates
 from eax.engine.prepare.layout import layout_of
+from eax.engine.search import Task
 from eax.engine.strategies.archive_search import ArchiveSearch
 from eax.kernel.candidates import NEVER, new_candidates
 from eax.kernel.meter import new_meter
-from tests.eax.engine.strategies.test_anytime import by_work, course
+from tests.eax.engine.strategies.runs import by_work
 from tests.eax.kernel.parents import edge, edges_of
 from tests.eax.test_problems import KINDS, problem
-from tests.eax.test_solve import ARCHIVE_PARAMETERS, uniform
+from tests.eax.test_solve import uniform
 
 AUTO = eax.Config.load("auto")
-QUICK = AUTO.replace(archive_from=1, round_population=8, population=6)
-CHANGES = [
-    {"archive": "off"},
-    {"archive_from": 5000, "population": 12},
-    {"round_population": 12},
-    {"round_growth": 2},
-    {"stock_share": 0.5},
-    {"stock_renewal": 1},
-    {"stock_kicks": 0},
-    {"result_kicks": 0},
-    {"merge": "gpx"},
-    {"merge_size": 2},
-    {"plain_share": 0},
-]
+QUICK = AUTO.replace(strategy="archive", round_population=8, population=6)
 
 
 @pytest.mark.parametrize("kind", [*KINDS, "clusters", "piles"])
@@ -38,37 +26,22 @@ CHANGES = [
 )
 def test_every_kind_of_problem_gets_a_true_tour(kind, ends, fixed, merge):
     instance = problem(np.random.default_rng(1), 90, kind, ends, fixed)
-    result = by_work(instance, QUICK.replace(merge=merge), 0.03, target=0)
+    config = AUTO if instance.asymmetric else QUICK.replace(merge=merge)
+    result = by_work(instance, config, 0.03, target=0)
     assert sorted(result.tour) == list(range(90))
     assert result.length == instance.length(result.tour) == result.trace[-1].length
     assert {edge(*pair) for pair in instance.fixed_edges} <= set(edges_of(result.tour))
 
 
 def test_where_slices_end_changes_nothing():
-    geometry = layout_of(uniform(300)).geometry
+    task = Task(geometry=layout_of(uniform(300)).geometry, seed=3, threads=None, restarts=True)
     courses = []
     for step in (3 * 10**6, 10**9):
-        search, found = ArchiveSearch(geometry, QUICK, seed=3), []
+        search, found = ArchiveSearch(QUICK, task), []
         while search.restarts < 7:
             found += search.advance(search.ticks + step)
         courses.append((found, search.order().tolist()))
     assert courses[0] == courses[1]
-
-
-def test_each_parameter_changes_the_search():
-    instance, searches = uniform(400), []
-    for change in [{}, *CHANGES]:
-        run = by_work(instance, QUICK.replace(**change), 0.1, target=0)
-        searches.append((run.work, run.generations))
-    assert len(set(searches)) == len(searches)
-    assert not ARCHIVE_PARAMETERS.difference(*CHANGES)
-
-
-@pytest.mark.parametrize("limits", [{"cutoff": 0.003}, {"cutoff": 0.1}, {"cutoff": None}])
-def test_without_a_target_the_archive_changes_nothing(limits):
-    configs = (QUICK.replace(archive=choice, single_population=8) for choice in ("on", "off"))
-    on, off = (by_work(uniform(200), config, **limits) for config in configs)
-    assert course(on) == course(off)
 
 
 def test_a_lattice_with_cities_in_the_same_places_is_solved():

@@ -112,6 +112,9 @@ class ProgramConfig(Mapping[str, Value]):
         checked = {key: declared[key].checked(value) for key, value in changes.items()}
         return replace(self, given=self.given | checked)
 
+    def adapted(self, changes: Mapping[str, object]) -> Self:
+        return self.replace(**{key: changes[key] for key in changes if key != SOLVER_KEY})
+
     def words(self) -> list[str]:
         """The command with these values. The placeholders of a run are left in."""
         return [filled(word, self.own_values()) for word in self.program.command]

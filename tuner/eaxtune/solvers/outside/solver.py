@@ -4,8 +4,9 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
-from typing import Any, Protocol, Self
+from typing import Any, Protocol
 
+from eax.engine.strategies.strategy import RunProfile
 from eax.errors import InputError, did_you_mean
 from eax.formats.configurations import PROGRAM, read_document
 from eax.formats.paths import user_path
@@ -48,7 +49,7 @@ class OutsideSolver:
     own_space: Any = field(default=None, repr=False)
 
     version = 2
-    starters: Sequence[Configuration] = field(default=(), init=False, repr=False)
+    initial_configs: Sequence[Configuration] = field(default=(), init=False, repr=False)
     target_attempts: Sequence[Configuration] = field(default=(), init=False, repr=False)
     embedded = EMBEDDED
 
@@ -65,14 +66,16 @@ class OutsideSolver:
         """Without tuning, a user gets the defaults."""
         return {DEFAULTS: self.default, "auto": self.default}
 
-    def idle_parameters(self, cities: Collection[int], *, deadline: bool) -> Collection[str]:
-        return ()
+    def worth_tuning(
+        self, runs: Collection[RunProfile], baseline: Configuration
+    ) -> Mapping[str, Parameter]:
+        return {}
+
+    def stand_in(self, config: Configuration, runs: Collection[RunProfile]) -> Configuration:
+        return config
 
     def target_seconds(self, cities: int) -> float:
         return EMBEDDED.target_seconds(cities)
-
-    def with_auto(self, auto: Configuration) -> Self:
-        return self
 
     @property
     def programs(self) -> Mapping[str, Program]:

@@ -1,0 +1,112 @@
+"""Every strategy does what it declares."""
+
+import numpy as np
+import pytest
+
+import eax
+from eax.engine.strategies import STRATEGIES
+from eax.parameters import declared_in
+from tests.eax.engine.strategies.runs import by_work, course
+from tests.eax.test_solve import brute_force, instance_under, uniform
+
+QUICK = {
+    "population": 12,
+    "offspring_stage1": 8,
+    "stagnation": 24,
+    "round_population": 8,
+    "plain_share": 0.3,
+    "largest_population": 12,
+}
+CHANGES = {
+    "neighbors": 3,
+    "offspring_stage2": 2,
+    "tabu_iterations": 1,
+    "offspring_stage1": 3,
+    "ratio_threshold": 1.3,
+    "population": 40,
+    "population_exponent": 0.5,
+    "restart_growth": 2,
+    "stagnation": 300,
+    "elites": 2,
+    "lk_candidates": 4,
+    "lk_depth": 4,
+    "lk_patience": 5,
+    "kick_reach": 9,
+    "ascent": 10,
+    "eax_from": 1000,
+    "variants_below": 1000,
+    "window": 200,
+    "largest_population": 8,
+    "first_tours_share": 0.02,
+    "brood_span": 500,
+    "repair_reach": 5,
+    "stage1_generations": 2,
+    "polish_share": 0.5,
+    "round_population": 12,
+    "round_growth": 2,
+    "stock_share": 0.5,
+    "stock_renewal": 1,
+    "stock_kicks": 0,
+    "result_kicks": 0,
+    "merge_size": 2,
+    "plain_share": 0,
+}
+
+
+def quick(strategy):
+    return eax.Config(strategy=strategy).adapted(QUICK)
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_each_value_that_it_accepts_changes_its_search(strategy):
+    instance = uniform(300)
+
+    def run(config):
+        result = by_work(instance, config, 0.15 if strategy == "archive" else 0.1)
+        return course(result), result.generations
+
+    unchanged, without_effect = run(quick(strategy)), []
+    for name, parameter in declared_in(STRATEGIES[strategy].values).items():
+        for value in parameter.choices[1:] or [CHANGES[name]] if parameter.tunable else ():
+            needed = {parent: choices[0] for parent, choices in parameter.conditions}
+            base = quick(strategy).replace(**needed)
+            before = unchanged if base == quick(strategy) else run(base)
+            if run(base.replace(**{name: value})) == before:
+                without_effect.append((name, value))
+    assert not without_effect
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES)
+@pytest.mark.parametrize("metric", ["EUC_2D", "EXPLICIT"])
+def test_without_limits_it_ends_by_itself_even_on_a_few_cities(strategy, metric):
+    rng = np.random.default_rng(0)
+    for cities in range(1, 9):
+        instance = instance_under(metric, cities, rng)
+        result = eax.solve(instance, quick(strategy))
+        assert (result.length, result.stopped) == (brute_force(instance), "attempt")
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ({"strategy": "anytime", "filter": "ratio"}, "filter .* strategy=restarts or archive"),
+        ({"lk_depth": 9}, "lk_depth .* strategy=archive or anytime"),
+        ({"plan_from": 9}, "plan_from .* strategy=auto"),
+        ({"ratio_threshold": 1.2}, "ratio_threshold .* filter=ratio"),
+        ({"strategy": "auto", "stage2": "off", "tabu_iterations": 3}, "stage2=block2 or guided"),
+    ],
+)
+def test_a_value_that_it_does_not_read_is_refused(values, message):
+    with pytest.raises(eax.InputError, match=message):
+        eax.Config(**values)
+
+
+def test_another_strategy_keeps_the_values_that_it_reads():
+    config = eax.Config.load("ratio-based").replace(strategy="anytime")
+    assert config == eax.Config(strategy="anytime", offspring_stage2=20)
+
+
+def test_a_run_that_it_does_not_support_is_refused():
+    one_way = eax.Instance.from_matrix(np.arange(400).reshape(20, 20))
+    with pytest.raises(eax.InputError, match="archive needs a symmetric instance"):
+        eax.solve(one_way, quick("archive"))
