@@ -128,7 +128,7 @@ def _read(path: Path) -> RatioTable:
 
 
 def _rows(path: Path) -> Iterator[list[int]]:
-    rows = split_table(read_text(path), path, numbers=len(COLUMNS)).rows
+    rows = split_table(read_text(path), path).rows
     header = [column_name(cell) for cell in rows[0].cells] if rows else []
     if missing := [name for name in COLUMNS if column_name(name) not in header]:
         cause = f"It has no column '{missing[0]}'. `eaxtune census` writes a {FILE_NAME}."

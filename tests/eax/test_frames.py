@@ -41,13 +41,14 @@ def test_a_frame_without_titles_is_its_array(axes):
 
 
 def test_the_index_names_the_cities_and_a_total_is_none():
-    with pytest.warns(eax.InputWarning, match="Row 2 .* summary"):
-        instance = eax.Instance.from_points(frame("n,x,y\nA,1,2\nB,3,4\nTotal,4,6", index_col=0))
-    assert instance.ids == ("A", "B")
+    text = "n,x,y\nA,1,2\nB,3,4\nMax,2,9\nTotal,6,15"
+    assert eax.Instance.from_points(frame(text, index_col=0)).ids == ("A", "B", "Max")
+    with pytest.raises(eax.InputError, match="'Total' may be a city or a summary"):
+        eax.Instance.from_points(frame(text + "0", index_col=0))
 
 
-def test_a_city_that_became_the_header_is_missed_aloud():
-    with pytest.warns(eax.InputWarning, match="taken for the header"):
+def test_a_city_that_became_the_header_is_missed():
+    with pytest.raises(eax.InputError, match="taken for the header"):
         eax.Instance.from_points(frame("0.5,1.5\n2,3\n4,5\n"))
 
 

@@ -1,29 +1,31 @@
 """Files as people have them: TSPLIB, tables of points or distances, arrays, tours and TOML."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
-from eax.formats.arrays import is_array, parse_array
-from eax.formats.decoding import decode
+from eax.formats.arrays import instance_of_array, is_array, load_array
 from eax.formats.foreign import foreign_form
+from eax.formats.json_files import parse_json
 from eax.formats.source import Source
 from eax.formats.tables.asides import without_asides
 from eax.formats.tables.matrix_shapes import find_matrix
 from eax.formats.tables.matrix_tables import parse_matrix
 from eax.formats.tables.points import parse_points
-from eax.formats.tables.road_lists import find_road_header, parse_roads
-from eax.formats.tables.rows import Row, split_table, without_brackets
-from eax.formats.text import PathName, base_name, blaming, error_at, read_content
+from eax.formats.tables.road_lists import find_roads, parse_roads
+from eax.formats.tables.rows import Table, split_table, without_brackets
+from eax.formats.text import PathName, base_name, blaming, decode, error_at, read_content
 from eax.formats.tsplib.instances import parse_tsplib
 from eax.formats.tsplib.sections import looks_like_tsplib
 from eax.problem.instance import Instance
-from eax.problem.metrics import metric_named
+from eax.problem.metrics import is_metric, metric_named
 
 
 def read(path: PathName, *, metric: str | None = None, scale: float | None = None) -> Instance:
-    """The instance in a TSPLIB, CSV or `.npy` file, which may be compressed.
+    """The instance in a TSPLIB, CSV, JSON or `.npy` file, which may be compressed.
 
-    The content decides which. `metric` and `scale` override the file's rule. See docs/instances.md.
+    The content decides which. `metric` and `scale` override the file's rule. Where a file gives
+    several lengths for each road, `metric` is the title of one. See docs/instances.md.
     """
     return read_source(path, metric=metric, scale=scale).instance
 
@@ -32,34 +34,35 @@ def read_source(path: PathName, *, metric: str | None = None, scale: float | Non
     """Like `read`, but a table of points keeps its rows."""
     content = read_content(path)
     name = base_name(Path(path))
-    with blaming(path):
-        if metric is not None and metric_named(metric) == "EXPLICIT":
-            metric = "EXPLICIT"
+    if is_metric(metric) and metric_named(str(metric)) == "EXPLICIT":
+        metric = "EXPLICIT"
     if is_array(content):
-        return Source(replace(parse_array(content, path, metric, scale), name=name))
-    with blaming(path):
-        text, plain_utf8 = decode(content)
+        array = load_array(content, path)
+        with blaming(path):
+            return Source(replace(instance_of_array(array, metric, scale), name=name))
+    text, plain_utf8 = decode(content, path)
     del content  # a matrix may take gigabytes
     if not text or text.isspace():
         raise error_at(path, None, "The file is empty.")
+    if re.match(r'[\s\[]*\{\s*"', text):
+        return Source(replace(parse_json(text, path, metric, scale), name=name))
     if looks_like_tsplib(text):
         return Source(parse_tsplib(text, path, name=name, metric=metric, scale=scale))
     if form := foreign_form(text):
         raise error_at(path, None, form)
-    instance, sheet = _parse_table(text, path, metric, scale)
+    table = split_table(without_brackets(text), path)
+    del text
+    instance, sheet = _parse_table(without_asides(table, path), path, metric, scale)
     return Source(replace(instance, name=name), sheet and sheet._replace(plain_utf8=plain_utf8))
 
 
-def holds_distances(rows: list[Row]) -> bool:
-    """Whether all the `rows` of a table are a distance matrix or a list of roads."""
-    return find_road_header(rows) is not None or find_matrix(rows) is not None
-
-
-def _parse_table(text: str, path: PathName, metric: str | None, scale: float | None) -> Source:
-    table = split_table(without_brackets(text), path, numbers=2)
-    table = table._replace(rows=without_asides(table.rows, path))
-    if metric in (None, "EXPLICIT"):
-        instance = parse_roads(table, path, scale)
-        if instance := instance or parse_matrix(table, path, scale, certain=metric is not None):
-            return Source(instance)
+def _parse_table(table: Table, path: PathName, metric: str | None, scale: float | None) -> Source:
+    certain = metric == "EXPLICIT"
+    if (metric is None or certain) and (grid := find_matrix(table, certain=certain)):
+        return Source(parse_matrix(grid, path, scale, certain=certain))
+    if roads := find_roads(table, certain=certain):
+        return Source(parse_roads(roads, path, None if certain else metric, scale))
+    if certain:
+        cause = f"A matrix of {len(table)} rows needs as many numbers in each, or one triangle."
+        raise error_at(path, table.line(0) if len(table) else None, cause)
     return parse_points(table, path, metric, scale)

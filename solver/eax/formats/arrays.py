@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eax.errors import InputError
-from eax.formats.text import PathName, blaming, error_at
+from eax.formats.text import PathName, error_at
 from eax.problem.instance import Instance
 
 
@@ -27,21 +27,17 @@ def load_array(content: bytes, path: PathName) -> NDArray[Any]:
         raise error_at(path, None, cause) from None
 
 
-def parse_array(
-    content: bytes, path: PathName, metric: str | None, scale: float | None
-) -> Instance:
+def instance_of_array(array: NDArray[Any], metric: str | None, scale: float | None) -> Instance:
     """The instance of an array of points, or of a square of distances."""
-    array = load_array(content, path)
-    with blaming(path):
-        if array.ndim == 3 and len(array) > 1:
-            raise InputError(
-                f"The array of shape {array.shape} is a batch of {len(array)} instances. "
-                "Save each as a file of its own."
-            )
-        array = array[0] if array.ndim == 3 and len(array) else array
-        if metric == "EXPLICIT" or (metric is None and _is_matrix(array)):
-            return Instance.from_matrix(array, scale)
-        return Instance.from_points(array, metric, scale)
+    if array.ndim == 3 and len(array) > 1:
+        raise InputError(
+            f"The array of shape {array.shape} is a batch of {len(array)} instances. "
+            "Save each as a file of its own."
+        )
+    array = array[0] if array.ndim == 3 and len(array) else array
+    if metric == "EXPLICIT" or (metric is None and _is_matrix(array)):
+        return Instance.from_matrix(array, scale)
+    return Instance.from_points(array, metric, scale)
 
 
 def _is_matrix(array: NDArray[Any]) -> bool:

@@ -6,8 +6,6 @@ import shutil
 from pathlib import Path
 from uuid import uuid4
 
-from numpy.lib.format import MAGIC_PREFIX
-
 from eax.errors import InputError
 from eax.problem import limits
 
@@ -54,8 +52,6 @@ def _stored_bytes(path: Path, limit: int) -> bytes:
             raise InputError("This is a folder, not a file.")
         with path.open("rb") as stream:
             size = os.fstat(stream.fileno()).st_size
-            if limits.MAX_UNPACKED_BYTES < size <= limit and _is_other_data(stream.peek()):
-                raise InputError("This is not a text file.")
             if 0 < size <= limit:
                 return stream.read()
             if not size:  # a pipe tells no size
@@ -67,11 +63,6 @@ def _stored_bytes(path: Path, limit: int) -> bytes:
     except OSError as error:
         raise InputError(f"Cannot be read: {error.strerror or error}.") from None
     raise InputError(f"The file is larger than the limit of {limit // 2**20:,} MiB.")
-
-
-def _is_other_data(head: bytes) -> bool:
-    """Whether a file is neither text nor an array, so that its gigabytes need not be read."""
-    return bytes(4) in head and not head.startswith(MAGIC_PREFIX)
 
 
 def _unpacked(stored: bytes, limit: int) -> bytes:

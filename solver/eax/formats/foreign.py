@@ -13,7 +13,6 @@ _FORMS = {
     r"^M48\s*$|^X-?[\d.]+Y-?[\d.]+\s*$": f"This is an Excellon drill file. {_AS_CSV} x and y.",
     r"^(N\d+ *)?G\d+ *X-?[\d.]+ *Y-?[\d.]+": f"This is G-code. {_AS_CSV} x and y.",
     r"\A\s*<(\?xml|gpx|kml)": f"This is XML, such as GPX or KML. {_AS_CSV} lat and lon.",
-    r'\A[\s\[]*\{\s*"': f"This is JSON. {_AS_CSV} x and y, or lat and lon.",
 }
 _IRACE_FORMS = {
     r"^[ \t]*((train|test)Instances\w+|maxExperiments|targetRunner|parameterFile)[ \t]*(=|<-)": (

@@ -1,13 +1,23 @@
-"""Numbers as people and spreadsheets write them: `1e+06`, `1,5`, `1.234,5`, `1 234.5`."""
+"""Numbers as people and spreadsheets write them: `1e+06`, `1,5`, `1.234,5`, `4.1 km`, `1:05:30`."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
-from eax.formats.text import PathName, error_at, quoted, warn_about
+from eax.formats.text import PathName, error_at, quoted
 
+UNITS = (
+    r"[mck\xb5u]?m|mils?|mi|miles?|in|inch|ft|px|(?:kilo)?met(?:er|re)s?|"
+    r"m?s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?|[$\u20ac\xa3]|eur|usd"
+)
+_UNIT = re.compile(rf'(?<=\d) ?({UNITS}|") *$|^ *([$\u20ac\xa3]) ?(?=\d)', re.I | re.M)
+_CLOCK = re.compile(r"\d{1,6}(?::[0-5]\d){1,2}")
+_BLANKS = ("", "-", "--", "---", "\u2013", "\u2014", "x", "na", "n/a", "nan", "null", "none")
+_NO_ROAD = ("inf", "+inf", "infinity", "\u221e", "no road", "no route")
+_WORDS = dict.fromkeys(_BLANKS, "nan") | dict.fromkeys(_NO_ROAD, "inf")
 _LONGEST = 400
 _SIGNS = str.maketrans("\u2212\u2013\xa0\u202f\u2009\u2019", "--   '", "\u200b\xb0")
 
@@ -18,13 +28,30 @@ def _spelling(decimal: str, groups: str) -> re.Pattern[str]:
 
 
 _SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
-_POINTS_MAY_GROUP = re.compile(r"[+-]?(?:\d{1,3}|[1-9]\d{0,2}\.\d{3})")
-_NOT_FINITE = re.compile(r"[+-]?(?:nan|inf|infinity)", re.IGNORECASE)
+_NOT_FINITE = re.compile(r"[+-]?(?:nan|inf|infinity)", re.IGNORECASE | re.ASCII)
+_TELLS_THE_MARK = re.compile(r"^(?![^\d\n.,]*[1-9]\d{0,2}[.,]\d{3}[^\d\n.,]*$).*[.,].*", re.M)
 
 
 def is_number(cell: str) -> bool:
-    """Whether `cell` is a number under either decimal mark."""
-    return any(_value(cell, mark) is not None for mark in _SPELLINGS)
+    """Whether `cell` is a plain number under either decimal mark."""
+    return cell.isdecimal() or any(_value(cell, mark) is not None for mark in _SPELLINGS)
+
+
+def is_amount(cell: str) -> bool:
+    """Whether `cell` is a number, be it with a unit or on a clock."""
+    return is_number(cell) or any(amount(cell, mark) is not None for mark in _SPELLINGS)
+
+
+def is_distance(cell: str) -> bool:
+    """Whether `cell` is an amount, a blank, or a word for no road."""
+    return cell.lower() in _WORDS or is_amount(cell)
+
+
+def amount(cell: str, mark: str) -> float | None:
+    """The value of one cell with this decimal mark. A clock counts its last unit."""
+    if _CLOCK.fullmatch(cell):
+        return float(sum(int(part) * 60**i for i, part in enumerate(cell.split(":")[::-1])))
+    return _value(_UNIT.sub("", cell), mark)
 
 
 def parse_numbers(
@@ -35,92 +62,121 @@ def parse_numbers(
     decimal: str | None = None,
     finite: bool = True,
 ) -> NDArray[np.float64]:
-    """The values of `cells`, which share one decimal mark. `line_of(index)` places a fault.
-
-    `1,234` can be read in two ways. The other cells decide, then `decimal`; else it is refused.
-    """
-    try:
-        values = np.array(cells, dtype=np.float64)
-    except ValueError:
-        values = _parse_spelled(cells, path, line_of, decimal)
-    else:
-        if decimal == ",":
-            _check_points_mark_decimals(cells, path, line_of)
-        else:
-            _warn_if_points_may_group(cells, values, path)
+    """The values of `cells`, by the rules of `Numbers`. `line_of(index)` places a fault."""
+    values = Numbers(path, line_of, decimal).parse([cells], len(cells))
     if finite and not np.isfinite(values).all():
         index = int(np.isfinite(values).argmin())
         raise error_at(path, line_of(index), f"{quoted(cells[index])} is not a finite number.")
     return values
 
 
-def _check_points_mark_decimals(
-    cells: Sequence[str], path: PathName, line_of: Callable[[int], int]
-) -> None:
-    """Where commas usually mark decimals, `1.850` among whole numbers may well be 1850."""
-    dotted = [index for index, cell in enumerate(cells) if "." in cell]
-    if dotted and all(map(_POINTS_MAY_GROUP.fullmatch, cells)):
-        doubt = f"The point in {quoted(cells[dotted[0]])} may mark decimals or thousands."
-        if len(dotted) < len(cells):
-            advice = "Write the numbers with a decimal comma and no thousands separator."
-            raise error_at(path, line_of(dotted[0]), f"{doubt} {advice}")
-        warn_about(path, f"{doubt} It is read as a decimal point.")
+@dataclass
+class Numbers:
+    """A reader of cells that share one decimal mark and one unit.
+
+    `1,234` can be read in two ways. The other cells decide, then `decimal`; else it is refused.
+    """
+
+    path: PathName
+    line_of: Callable[[int], int]
+    decimal: str | None = None
+    distances: bool = False
+    """Whether a cell may be blank, which gives NaN, or a word for no road, which gives infinity."""
+    _units: dict[str, None] = field(default_factory=dict)
+
+    def parse(self, batches: Iterable[Sequence[str]], count: int) -> NDArray[np.float64]:
+        """The `count` values in `batches`, of which only one is held as text at a time."""
+        values, start, mark = np.empty(count), 0, None
+        undecided: dict[int, str] = {}
+        for cells in filter(None, batches):
+            text = "\n".join(cells)
+            if text.count("\n") >= len(cells):
+                text = "\n".join(cell.replace("\n", " ") for cell in cells)
+            marked = mark is None and ("." in text or "," in text)
+            if marked and (telling := _TELLS_THE_MARK.search(text)):
+                mark = _mark_of(telling[0].strip())
+            if marked and mark is None:
+                undecided[start] = text
+            else:
+                values[start : start + len(cells)] = self._values(cells, text, mark or ".", start)
+            start += len(cells)
+        mark = mark or self._likely_mark(undecided)
+        for start, text in undecided.items():
+            cells = text.split("\n")
+            values[start : start + len(cells)] = self._values(cells, text, mark, start)
+        return values
+
+    def _likely_mark(self, texts: dict[int, str]) -> str:
+        """Each mark has three digits after it. `1.850` beside `975` may well be 1850."""
+
+        def has(pattern: str) -> bool:
+            return any(re.search(pattern, text, re.M) for text in texts.values())
+
+        whole = r"^ *[1-9]\d{0,2}(?![\d.])" if self.decimal == "," else r"^ *[1-9]\d\d(?![\d.])"
+        if has(","):
+            if self.decimal == ",":
+                return ","
+            mark, word = ",", "comma"
+        elif self.decimal == "." or not has(whole) or has(r"\d{4}"):
+            return "."
+        else:
+            mark, word = ".", "point"
+        start, text = next(each for each in texts.items() if mark in each[1])
+        index = text.count("\n", 0, text.index(mark))
+        cell = text.split("\n")[index].strip()
+        cause = (
+            f"The {word} in {quoted(cell)} may mark decimals or thousands. Save the numbers "
+            "without a thousands separator, or give one of them a fourth decimal."
+        )
+        raise error_at(self.path, self.line_of(start + index), cause)
+
+    def _values(
+        self, cells: Sequence[str], text: str, mark: str, start: int
+    ) -> NDArray[np.float64]:
+        """NumPy reads plain numbers, with decimal commas and blanks too. Others are spelled out."""
+        plain = text.replace(",", ".").split("\n") if mark == "," and "." not in text else cells
+        if mark == "." or "." not in text:
+            for words in ({}, _WORDS)[: 1 + self.distances]:
+                try:
+                    return np.array(list(map(words.get, plain, plain)) if words else plain, float)
+                except ValueError:
+                    pass
+        known = {}
+        for cell in dict.fromkeys(cells):
+            known[cell] = value = self._spelled(cell.strip(), mark)
+            if isinstance(value, str):
+                raise error_at(self.path, self.line_of(start + cells.index(cell)), value)
+        return np.array(list(map(known.get, cells)), float)
+
+    def _spelled(self, cell: str, mark: str) -> float | str:
+        """The value, or what is wrong with it."""
+        if self.distances and cell.lower() in _WORDS:
+            return float(_WORDS[cell.lower()])
+        if (value := amount(cell, mark)) is None:
+            if is_amount(cell):
+                return f"{quoted(cell)} has another decimal mark than the other numbers."
+            if self.distances:
+                return f"{quoted(cell)} is not a distance. For no road, write inf or nothing."
+            return f"{quoted(cell)} is not a number." if cell else "A number is missing."
+        if value and (unit := _UNIT.search(cell)):
+            name = (unit[1] or unit[2]).lower()
+            self._units[name.removesuffix("s") if len(name) > 2 else name] = None
+            if len(self._units) > 1:
+                return f"{quoted(cell)} is not in {next(iter(self._units))}, as the others are."
+        return value
 
 
-def _warn_if_points_may_group(
-    cells: Sequence[str], values: NDArray[np.float64], path: PathName
-) -> None:
-    """`1.850` beside `975` is how a German spreadsheet writes 1850, whatever the separator."""
-    whole = values == np.rint(values)
-    if whole.all() or not (values[whole] >= 100).any():
-        return
-    if all(map(_POINTS_MAY_GROUP.fullmatch, cells)) and any(len(cell) == 3 for cell in cells):
-        doubt = f"The point in {quoted(cells[int(whole.argmin())])} may mark decimals or thousands."
-        warn_about(path, f"{doubt} It is read as a decimal point.")
-
-
-def _parse_spelled(
-    cells: Sequence[str], path: PathName, line_of: Callable[[int], int], decimal: str | None
-) -> NDArray[np.float64]:
-    readings = {mark: _leading_values(cells, mark) for mark in _SPELLINGS}
-    complete = [mark for mark, values in readings.items() if len(values) == len(cells)]
-    if not complete:
-        index = max(map(len, readings.values()))
-        raise error_at(path, line_of(index), _fault(cells[index]))
-    if len(complete) == 2 and decimal is None:
-        for index, cell in enumerate(cells):
-            if "," in cell:
-                cause = (
-                    f"The comma in {quoted(cell)} may mark decimals or thousands. "
-                    "Write the numbers with a decimal point and no thousands separator."
-                )
-                raise error_at(path, line_of(index), cause)
-    prefer_comma = decimal == "," and "," in complete and any("," in cell for cell in cells)
-    return np.array(readings["," if prefer_comma else complete[0]])
-
-
-def _leading_values(cells: Sequence[str], mark: str) -> list[float]:
-    values = []
-    for cell in cells:
-        if (value := _value(cell, mark)) is None:
-            break
-        values.append(value)
-    return values
+def _mark_of(cell: str) -> str:
+    """The last mark in a number is the decimal one, unless it repeats."""
+    last, other = sorted(".,", key=cell.rfind, reverse=True)
+    return last if cell.count(last) == 1 else other
 
 
 def _value(cell: str, mark: str) -> float | None:
     cell = cell.translate(_SIGNS).strip().removeprefix("'")
     if _NOT_FINITE.fullmatch(cell):
-        return float(cell) if cell.isascii() else None
+        return float(cell)
     if len(cell) > _LONGEST or not _SPELLINGS[mark].fullmatch(cell):
         return None
     digits = cell.replace("," if mark == "." else ".", "").replace(" ", "").replace("'", "")
     return float(digits.replace(",", ".").lower().replace("d", "e"))
-
-
-def _fault(cell: str) -> str:
-    if not cell:
-        return "A number is missing."
-    if is_number(cell):
-        return f"{quoted(cell)} has another decimal mark than the numbers before it."
-    return f"{quoted(cell)} is not a number."

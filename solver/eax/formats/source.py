@@ -10,17 +10,13 @@ class Sheet(NamedTuple):
 
     titles: list[str]
     """Empty if there is no header."""
-    rows: list[list[str]]
+    columns: list[list[str]]
     axes: list[int]
     id: int | None
     """The column of the cities' ids."""
     separator: str = ","
     plain_utf8: bool = True
     """False if it had a BOM or another encoding, as a spreadsheet needs for letters like ö."""
-
-    def column(self, index: int) -> list[str]:
-        """The cells of a column, from the first city to the last."""
-        return [row[index] if index < len(row) else "" for row in self.rows]
 
 
 class Source(NamedTuple):

@@ -7,8 +7,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import chardet
+
 from eax.errors import InputError, InputWarning
-from eax.formats.decoding import decode
 from eax.formats.files import read_bytes, write_bytes
 from eax.problem.blame import EntryError, file_being_read
 from eax.problem.limits import MAX_FILE_BYTES
@@ -16,16 +17,34 @@ from eax.problem.limits import MAX_FILE_BYTES
 PathName = str | os.PathLike[str]
 
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz")
-INSTANCE_SUFFIXES = (".tsp", ".atsp", ".csv", ".tsv", ".txt", ".xy", ".dat", ".npy")
+INSTANCE_SUFFIXES = (".tsp", ".atsp", ".csv", ".tsv", ".txt", ".xy", ".dat", ".npy", ".json")
 
+_ENCODINGS = (
+    *("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"),
+    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "cp949", "gb18030"),
+)
+"""Those in which spreadsheets save text."""
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 def read_text(path: PathName, *, limit: int = MAX_FILE_BYTES) -> str:
     """The text of a file, unpacked and decoded, with `\\n` at the end of lines."""
-    content = read_content(path, limit=limit)
-    with blaming(path):
-        return decode(content).text
+    return decode(read_content(path, limit=limit), path)[0]
+
+
+def decode(content: bytes, path: PathName) -> tuple[str, bool]:
+    """The text, and whether writing it as UTF-8 without a BOM would keep its encoding."""
+    encoding = chardet.detect(
+        content, max_bytes=len(content) + 1, include_encodings=_ENCODINGS, compat_names=False
+    )["encoding"]
+    if encoding is None:
+        cause = "This is not a text file. Save a workbook as CSV, and unpack an archive."
+        raise error_at(path, None, cause)
+    text = content.decode(encoding, "replace").replace("\ufeff", "").rstrip("\x1a")
+    text = re.sub(r"\r\r?\n|\r", "\n", text) if "\r" in text else text
+    if fence := re.match(r"```\w*(?=\n)", text):  # pasted from a Markdown code block
+        text = text[fence.end() :].rstrip().removesuffix("```")
+    return text, text.isascii() or encoding == "utf-8"
 
 
 def read_content(path: PathName, *, limit: int = MAX_FILE_BYTES) -> bytes:

@@ -16,6 +16,14 @@ class EntryError(InputError):
         self.row, self.column = row, column
 
 
+def doubt(message: str, row: int | None = None) -> None:
+    """Refuse a file that can be read in two ways. A program that passes an array says what it
+    means by the function that it calls, so it gets a warning."""
+    if file_being_read.get() is not None:
+        raise InputError(message) if row is None else EntryError(message, row)
+    warnings.warn(message, InputWarning, stacklevel=3)
+
+
 def warn(message: str) -> None:
     """Tell the user that their data was taken, but perhaps not as they meant it."""
     file = file_being_read.get()

@@ -1,4 +1,4 @@
-"""Which columns of a table or a frame are the coordinates and the ids, with no silent guess."""
+"""Which columns of a table or a frame are the coordinates and the ids, with no guess."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eax.errors import InputError
-from eax.problem.blame import warn
 from eax.problem.degrees import from_axes, from_degrees
 from eax.problem.metrics import axes_of, metric_named
 from eax.problem.names import counts_rows, is_numbering
@@ -61,7 +60,7 @@ def choose_roles(columns: Columns, metric: str | None) -> Roles:
     flat = metric_named(metric or "EUC")
     dimensions = axes_of(flat) if flat == metric_named(metric or "EUC", 3) else None
     if not titles_name_axes(columns.titles):
-        return _unnamed_roles(columns, dimensions)
+        return _unnamed_roles(columns, dimensions, stated=metric is not None)
     planar = columns_called(columns.titles, AXES)
     angles = _degree_columns(columns, planar, on_the_globe=flat == "GEOM")
     axes = angles or planar[: dimensions or 3]
@@ -79,7 +78,7 @@ def points_and_metric(
     return from_axes(values, metric, roles.named), metric
 
 
-def _unnamed_roles(columns: Columns, dimensions: int | None) -> Roles:
+def _unnamed_roles(columns: Columns, dimensions: int | None, *, stated: bool) -> Roles:
     """The numeric columns, after one that numbers the cities. Refuses if that leaves a doubt."""
     axes, label, wanted = list(columns.numeric), None, dimensions or 2
     if axes:
@@ -88,7 +87,7 @@ def _unnamed_roles(columns: Columns, dimensions: int | None) -> Roles:
         if called_id or (len(axes) > wanted and counts_rows(first)):
             label, axes = (axes[0] if is_numbering(first) else None), axes[1:]
     if len(axes) == wanted:
-        _question_unnamed_axes(columns, axes)
+        _check_unnamed_axes(columns, axes, stated=stated)
         return Roles(axes, label, _id_column(columns, axes, label), named=False, degrees=False)
     all_axes = columns_mentioning(columns.titles, AXES[: dimensions or 3])
     if mentioned := all_axes or columns_mentioning(columns.titles, AXES[:wanted]):
@@ -126,21 +125,23 @@ def _degree_columns(columns: Columns, planar: list[int], *, on_the_globe: bool) 
     return mentioned if is_copy else []
 
 
-def _question_unnamed_axes(columns: Columns, axes: list[int]) -> None:
+def _check_unnamed_axes(columns: Columns, axes: list[int], *, stated: bool) -> None:
     """The only numeric columns may be `zip` and `weight`, with the places elsewhere or nowhere."""
     titles = list(map(columns.title, axes))
     if columns_mentioning(titles, AXES[: len(axes)]):
         check_one_unit(titles)
-    elif any(re.search(r"[^\W\d]{3}|[^\x00-\x7f]", column_name(title)) for title in titles):
-        warn(
-            f"The columns {' and '.join(map(repr, titles)):.200} are taken for the coordinates. "
-            "Call them x and y, or lat and lon, to say so."
+    elif not stated and any(re.search(r"[^\W\d]{3}|[^\0-\x7f]", column_name(t)) for t in titles):
+        raise InputError(
+            f"The only columns of numbers are {' and '.join(map(repr, titles)):.200}. If they are "
+            "the coordinates, call them x and y or lat and lon, or give --metric EUC_2D."
         )
 
 
 def _numbering_column(columns: Columns, axes: list[int]) -> int | None:
-    for column, name in enumerate(map(column_name, columns.titles)):
-        called_id = name == "id" or name.removesuffix("id") in NUMBERINGS
+    """Where there is a column called `id`, only that."""
+    names = list(map(column_name, columns.titles))
+    for column, name in enumerate(names):
+        called_id = name == "id" or ("id" not in names and name.removesuffix("id") in NUMBERINGS)
         if called_id and column not in axes and is_numbering(columns.cells(column)):
             return column
     return None
@@ -152,6 +153,7 @@ def _id_column(columns: Columns, axes: list[int], label: int | None) -> int | No
         return label
     others = [column for column in range(columns.width) if column not in axes]
     called_id = [column for column in others if words_of(columns.title(column)) & ID_WORDS]
+    called_id.sort(key=lambda column: "id" not in words_of(columns.title(column)))
     text = [column for column in others if column not in columns.numeric]
     for column in (*called_id, *text):
         cells = columns.cells(column)

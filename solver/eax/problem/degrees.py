@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from eax.problem.blame import EntryError, warn
+from eax.problem.blame import EntryError, doubt
 from eax.problem.metrics import metric_named
 
 _LIMITS = np.array([90.0, 360.0])
@@ -34,37 +34,38 @@ def from_degrees(
 
     They lie on the globe unless `metric` is flat: then longitude is x, and latitude is y.
     """
-    metric = metric_named(metric or "GEOM")
+    stated, metric = metric is not None, metric_named(metric or "GEOM")
     if metric == "GEO":
         return in_minutes(degrees), metric
     if metric != "GEOM":
         return degrees[:, ::-1], metric
     at_zero = np.flatnonzero(~degrees.any(axis=1))
-    if 0 < len(at_zero) < len(degrees) / 2 and _is_far_from_zero(degrees):
-        warn(
+    if not stated and 0 < len(at_zero) < len(degrees) / 2 and _is_far_from_zero(degrees):
+        doubt(
             f"The city in row {at_zero[0] + 1} is at latitude 0 and longitude 0, far from the "
-            "others. Is its address unknown?"
+            "others. Is its address unknown? If it is really there, give --metric GEOM.",
+            int(at_zero[0]),
         )
     return degrees, metric
 
 
 def from_axes(points: NDArray[np.float64], metric: str | None, named: bool) -> NDArray[np.float64]:
-    """The points for other columns, which may be `named` x and y. A globe has to guess at them."""
+    """The points for other columns, which may be `named` x and y."""
     metric = metric_named(metric or "EUC")
-    if metric == "GEO":
-        warn("Read as TSPLIB's DDD.MM. For decimal degrees add a header 'lat,lon'.")
+    if metric == "GEO" and (np.abs(np.modf(points)[0]) > 0.6).any():
+        doubt("GEO takes degrees and minutes as DDD.MM. For decimals add the header 'lat,lon'.")
     if metric != "GEOM" or not named or points.shape[1] != 2:
         return points
     may_be_latitude = np.abs(points).max(axis=0) <= 90
     if may_be_latitude.all():
-        warn(
-            "Column x is read as the latitude, as in TSPLIB, though maps have the longitude "
-            "there. Call the columns 'lat' and 'lon' to say which is which."
+        doubt(
+            "Column x may be the latitude, as in TSPLIB, or the longitude, as on a map. "
+            "Call the columns 'lat' and 'lon' to say which is which."
         )
     return points if may_be_latitude[0] else points[:, ::-1]
 
 
-def warn_of_unnamed_degrees(points: NDArray[np.float64]) -> None:
+def doubt_unnamed_degrees(points: NDArray[np.float64]) -> None:
     """For points that are taken to be flat only because nobody said otherwise."""
     if points.shape[1] != 2 or len(points) < 4:
         return
@@ -73,8 +74,8 @@ def warn_of_unnamed_degrees(points: NDArray[np.float64]) -> None:
         return
     in_one_region = least.max() > _REGION * max(np.ptp(points, axis=0).max(), 1)
     if in_one_region and (np.abs(points - points.round(3)) > 1e-5).mean() > 0.5:
-        warn(
-            "These numbers look like latitude and longitude, but are read as points in a plane. "
+        doubt(
+            "These numbers look like latitude and longitude, but nothing says that they are. "
             "For places on the globe call the columns lat and lon, or give --metric GEOM with the "
             "latitude first. For a plane give --metric EUC_2D."
         )

@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eax.errors import InputError
-from eax.problem.blame import warn
 from eax.problem.columns import Columns, choose_roles, points_and_metric
 from eax.problem.limits import check_cities
 from eax.problem.matrices import check_symmetric, close_blank_roads, mirror_triangle
 from eax.problem.names import column_order, counts_rows, is_numbering, naming_fields
-from eax.problem.titles import is_summary, titles_name_axes
+from eax.problem.summaries import is_summary, summarises, surely_summary
+from eax.problem.titles import titles_name_axes
 
 _SAMPLE = 100
 
@@ -44,10 +44,14 @@ def frame_points(
     columns = Columns(frame.titles, numeric, len(frame.titles), lambda i: _text(frame.columns[i]))
     if frame.titles == ["0", "1", "2"] and len(numeric) == 3 and not counts_rows(columns.cells(0)):
         columns = columns._replace(titles=["x", "y", "z"])  # an array in a frame's clothes
-    roles = choose_roles(columns, metric)
+    only_axes = len(frame.titles) == 2 and not titles_name_axes(frame.titles)
+    roles = choose_roles(columns._replace(titles=[]) if only_axes else columns, metric)
     titles = [columns.titles[axis] for axis in roles.axes]
     if all(_number(title) is not None for title in titles) and not counts_rows(frame.titles):
-        warn(f"The columns are called {' and '.join(titles)}. Was a city taken for the header?")
+        raise InputError(
+            f"The columns are called {' and '.join(titles)}, so a city may have been taken for the "
+            "header. Read the file with header=None, or call the columns x and y."
+        )
     values = np.column_stack([_numbers(frame, axis) for axis in roles.axes])
     if not np.isfinite(values).all():
         row, axis = np.argwhere(~np.isfinite(values))[0]
@@ -110,9 +114,16 @@ def _without_summary(frame: _Frame) -> _Frame:
     """Only last rows go, so that a tour's rows remain the frame's."""
     firsts = frame.row_names or frame.columns[0]
     end = len(firsts)
-    while end > 1 and is_summary(str(firsts[end - 1])):
+    if not is_summary(str(firsts[-1])):
+        return frame
+    values = np.array([list(map(_number, column.tolist())) for column in frame.columns], float).T
+    tops = [top for top in range(max(end - 10, 1), end) if is_summary(str(firsts[top]))]
+    while any(
+        summarises(str(firsts[end - 1]), values[end - 1], values[:t]) for t in tops if t < end
+    ):
         end -= 1
-        warn(f"Row {end} of the frame is taken for a summary, not a city.")
+    if surely_summary(label := str(firsts[end - 1])):
+        raise InputError(f"The row {label!r} may be a city or a summary. Drop or rename it.")
     index = frame.row_names and frame.row_names[:end]
     return _Frame(frame.titles, [column[:end] for column in frame.columns], index)
 

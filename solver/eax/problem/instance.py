@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from eax.errors import InputError
 from eax.problem import scaling
-from eax.problem.blame import warn
+from eax.problem.blame import doubt
 from eax.problem.constraints import (
     PathEnds,
     check_feasible,
@@ -21,7 +21,7 @@ from eax.problem.constraints import (
     no_edges,
     rows_named,
 )
-from eax.problem.degrees import off_the_globe, warn_of_unnamed_degrees
+from eax.problem.degrees import doubt_unnamed_degrees, off_the_globe
 from eax.problem.frames import frame_matrix, frame_points, is_frame
 from eax.problem.limits import check_cities, check_coordinates
 from eax.problem.matrices import mirror_triangle, whole_matrix
@@ -95,8 +95,8 @@ class Instance:
         if metric == "GEOM" and (fault := off_the_globe(array)):
             raise fault
         if assumed:
-            warn_of_unnamed_degrees(array)
-            _warn_of_counting_axis(array)
+            doubt_unnamed_degrees(array)
+            _doubt_counting_axis(array)
         instance = instance_of_points(array, metric, scale)
         return replace(instance, name=str(name), **names).with_fixed_edges(fixed_edges)
 
@@ -214,7 +214,7 @@ def instance_of_points(points: NDArray[np.float64], metric: str, scale: float | 
         raise InputError("GEO distances are whole kilometres and cannot be scaled. GEOM's can.")
     check_coordinates(points, metric, scale)
     if metric in ON_THE_GLOBE and (fault := off_the_globe(points)):
-        warn(str(fault))
+        doubt(str(fault))
     elif given:
         scaling.warn_of_ruinous_points(points, metric, scale)
     else:
@@ -274,10 +274,10 @@ def _checked_metric(points: NDArray[np.float64], metric: str | None) -> str:
     return metric
 
 
-def _warn_of_counting_axis(points: NDArray[np.float64]) -> None:
+def _doubt_counting_axis(points: NDArray[np.float64]) -> None:
     first, cities = points[:, 0], len(points)
     if points.shape[1] == 3 and cities > 3 and first[0] in (0, 1) and (np.diff(first) == 1).all():
-        warn(
+        doubt(
             "The first of the three coordinates counts the rows. If it numbers the cities, leave "
             "it out. If it is an axis, give --metric EUC_3D."
         )

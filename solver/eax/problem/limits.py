@@ -10,6 +10,8 @@ from eax.problem.metrics import GEOM_RADIUS
 
 MAX_CITIES = 1_000_000
 MAX_MATRIX_CITIES = 20_000
+MAX_ROWS = 30_000_000
+"""Enough for every road among 5,000 cities, in both directions."""
 MAX_MATRIX_ENTRY = 2**31 - 1
 MAX_EDGE = 10**12
 MAX_TOUR = 2**53

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from eax.problem.blame import EntryError, warn
+from eax.problem.blame import EntryError
 from eax.problem.limits import MAX_MATRIX_ENTRY
 from eax.problem.roads import largest_below, least_missing
 from eax.problem.scaling import (
@@ -78,35 +78,25 @@ def mirror_triangle(matrix: NDArray[np.float64]) -> None:
         if blank or zero:
             for row in range(len(view)):
                 view[row, row + 1 :] = view[row + 1 :, row]
-            if zero:
-                warn("One triangle of the matrix is all 0, so the other gives both directions.")
             return
 
 
 def close_blank_roads(matrix: NDArray[np.float64]) -> None:
-    """Take the blanks (NaN) outside the diagonal for missing roads, and say so."""
+    """Take the blanks (NaN) outside the diagonal for missing roads."""
     np.fill_diagonal(matrix, 0)
-    blank = np.isnan(matrix)
-    if blank.any():
-        row, column = divmod(int(blank.argmax()), len(matrix))
-        warn(
-            f"Blank distances are read as no road. There are {blank.sum()}, the first in row "
-            f"{row + 1}, column {column + 1} of the matrix."
-        )
-        matrix[blank] = math.inf
+    for row in matrix:
+        row[np.isnan(row)] = math.inf
 
 
-def warn_of_free_roads(matrix: NDArray[np.float64]) -> None:
-    """A 0 joins two cities in one place. Between others, it is often meant as no road."""
-    for row in sampled_rows(len(matrix)):
-        for column in np.flatnonzero(matrix[row] == 0):
-            pair = matrix[[row, column]]
-            if (pair.max(axis=0) / 2 > pair.min(axis=0)).any():
-                warn(
-                    f"The 0 in row {row + 1}, column {column + 1} of the matrix is read as a road "
-                    "of no length. If it means no road, write inf."
-                )
-                return
+def check_free_roads(matrix: NDArray[np.float64]) -> None:
+    """A 0 joins two cities in one place. Between others it may mean no road, and is refused."""
+    for row in sampled_rows(len(matrix)).tolist():
+        for column in np.flatnonzero(matrix[row] == 0).tolist():
+            pair = np.delete(matrix[[row, column]], [row, column], axis=1)
+            if 4 * (pair.max(axis=0) / 1.5 > pair.min(axis=0)).sum() > pair.shape[1]:
+                cause = "though the two cities are not in one place. For no road write inf"
+                advice = "For a road of no length give --metric EXPLICIT"
+                raise _bad_entry(matrix, row, column, f"{cause}. {advice}")
 
 
 def _check_entries(matrix: NDArray[np.float64]) -> None:

@@ -51,6 +51,14 @@ def metric_named(name: str, axes: int = 2) -> str:
     raise InputError(f"The metric {shown!r} is not supported. {did_you_mean(shown, METRICS)}")
 
 
+def is_metric(name: str | None) -> bool:
+    """Whether `name` spells a metric, as opposed to the title of a column."""
+    try:
+        return name is not None and bool(metric_named(name))
+    except InputError:
+        return False
+
+
 def axes_of(metric: str) -> int:
     """How many coordinates a city has under `metric`."""
     return 3 if metric.endswith("3D") else 2

@@ -1,11 +1,12 @@
 """What the titles of columns mean, however people spell them."""
 
 import re
+import shlex
 from collections.abc import Sequence
 
 from eax.errors import InputError
 
-AXES = ({"x", "easting", "east"}, {"y", "northing", "north"}, {"z"})
+AXES = ({"x", "easting", "east", "rechtswert"}, {"y", "northing", "north", "hochwert"}, {"z"})
 DEGREES = (
     {"lat", "latitude", "lattitude", "latitud", "latitudine", "breite", "breitengrad"}
     | {"breddegrad", "breedtegraad", "szerokość", "enlem", "широта", "緯度", "纬度", "위도"},
@@ -21,7 +22,13 @@ _UNIT = re.compile(rf"(?:[(\[]|^[xyz][_ ]?)({_UNITS})(?:s|ch)?(?:[)\]]|$)")
 _BETWEEN_WORDS = re.compile(
     rf"(?<=[a-z])(?=[A-Z])|(?i:(?<=^gps)|(?<=^geo)|(?<=^[xyz])(?=(?:{_UNITS})$))"
 )
-_SUMMARIES = ("total", "totals", "grand total", "sum", "summe", "gesamt", "mean", "average")
+_PLACE = "(city|node|stop|location|loc|address|point|waypoint|place|station|site|vertex|zone)"
+_KEY = "(id|index|name|code|no)?"
+_ENDS = (
+    re.compile(rf"(from|origin|orig|source|src|start|input|von){_PLACE}?{_KEY}|{_PLACE}[1a]|[iu]"),
+    re.compile(rf"(to|destination|dest|dst|target|end|nach|ziel){_PLACE}?{_KEY}|{_PLACE}[2b]|[jv]"),
+)
+_NO_MEASURES = {"id", "fid", "objectid", "index", "key", "no", "nr", "rank", "oneway", "directed"}
 
 
 def column_name(cell: str) -> str:
@@ -43,9 +50,31 @@ def titles_name_axes(titles: Sequence[str]) -> bool:
     return bool(columns_mentioning(titles, DEGREES))
 
 
-def is_summary(cell: str) -> bool:
-    """Whether a cell is the title that a spreadsheet gives a row or a column of totals."""
-    return cell.lower().rstrip(":") in _SUMMARIES
+def road_ends(titles: Sequence[str]) -> list[int]:
+    """The columns with titles such as `from` and `to` in a list of roads; else nothing."""
+    names = list(map(column_name, titles[:100]))
+    ends = [[i for i, name in enumerate(names) if end.fullmatch(name)][:1] for end in _ENDS]
+    return ends[0] + ends[1] if all(ends) and len(names) > 2 else []
+
+
+def may_measure(title: str) -> bool:
+    """Whether a column of numbers in a list of roads may be their lengths, by its title."""
+    name, others = column_name(title), _NO_MEASURES.union(*AXES, *DEGREES)
+    return bool(name) and not words_of(title) & others and not any(e.fullmatch(name) for e in _ENDS)
+
+
+def chosen_measure(titles: list[str], measure: str | None) -> str:
+    """The only one of `titles`, or the one that the user's `measure` is or begins."""
+    wanted = (measure or "").strip().casefold()
+    found = [title for title in titles if title.casefold() in (wanted, f"column {wanted}")]
+    found = found or [title for title in titles if title.casefold().startswith(wanted)]
+    if len(found) == 1:
+        return found[0]
+    cause = "Which measure should the tour minimise?"
+    if measure is not None:
+        cause = f"{measure!r:.40} does not name one measure of these roads."
+    options = (f"--metric {shlex.quote(title[:40])}" for title in titles[:8])
+    raise InputError(f"{cause} Give {' or '.join(options)}.")
 
 
 def columns_called(titles: Sequence[str], axes: Sequence[set[str]]) -> list[int]:

@@ -16,7 +16,7 @@ HOSTILE = {
     "unpacks to more than": gzip.compress(b"0" * 2**20) * 1024,
     "not a text file": gzip.compress(gzip.compress(b"0" * 2**20) * 1024),
     "damaged": gzip.compress(COORDINATES.encode())[:-12],
-    "workbook": b"PK\x03\x04",
+    "workbook": b"PK\x03\x04\x14\0\0\0\x08\0\0\0!\0",
 }
 
 
@@ -35,8 +35,8 @@ def test_huge_and_damaged_files_are_refused_before_memory_is_taken(saved, cause)
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("a\n" * 20_000, "hold no number"),
-        ("1,2" + "\n" * 3_000_000, "more rows than the limit"),
+        ("a\n" * 20_000, "neither a TSPLIB instance nor"),
+        ("1,2" + "\n" * 30_000_001, "more lines than the limit of 30,000,000"),
         ("DIMENSION: 3\n" + "a\n" * 200_000, "lines of text"),
     ],
     ids=["words", "blank lines", "header"],
@@ -44,18 +44,6 @@ def test_huge_and_damaged_files_are_refused_before_memory_is_taken(saved, cause)
 def test_endless_text_is_given_up_early(saved, text, cause):
     with pytest.raises(InputError, match=cause):
         read(saved(text))
-
-
-def test_gigabytes_that_are_no_text_are_not_read(tmp_path):
-    with (tmp_path / "disk.img").open("wb") as sparse:
-        sparse.truncate(2**30)
-    tracemalloc.start()
-    try:
-        with pytest.raises(InputError, match="not a text file"):
-            read(tmp_path / "disk.img")
-        assert tracemalloc.get_traced_memory()[1] < 10 * 2**20
-    finally:
-        tracemalloc.stop()
 
 
 def test_a_folder_and_a_missing_file_are_named(tmp_path):

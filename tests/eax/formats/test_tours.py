@@ -23,6 +23,7 @@ SQUARE = Instance.from_points([[0, 0], [0, 100], [100, 0], [100, 100]], name="sq
         "4\n0 1 3 2\n",
         "1,2,4,3,1",
         "[0, 1, 3, 2]",
+        "Route #1: 1 3 2\nCost 400\n",
         "Tour: 1 -> 2 -> 4 -> 3",
         '{"length": 400, "tour": [1, 2, 4, 3]}',
         "stop,id\n1,1\n2,2\n3,4\n4,3\n",
@@ -121,7 +122,9 @@ def test_yesterdays_tour_may_lack_cities_and_have_some_that_are_gone(saved, text
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("Rome\nBern\n", "no city of today. It begins with 'Rome'"),
+        ("Rome\nBern\n", "2 of the tour's 2 cities are not in today, such as 'Rome'"),
+        ("Rome\nMill\nBern\nGraz\n", "3 of the tour's 4 cities"),
+        ("Route #1: 1\nRoute #2: 2 3\nCost 9", "has 2 routes"),
         ("1\n2\n2\n4", "line 3: .*twice"),
     ],
 )

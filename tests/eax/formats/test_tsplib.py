@@ -57,6 +57,7 @@ def test_files_as_people_have_them(saved, form):
         (": 3", ": 4", "line 8: .*after 3 cities, but DIMENSION is 4"),
         (": 3", ": 2", "line 8: .*more cities"),
         (": 3", ": three", "line 3: DIMENSION"),
+        ("-300 0", "-300 0 7", "line 7: Expected"),
         ("EUC_2D", "XRAY1", "line 4: .*XRAY1"),
         ("-300", "nan", "line 7: .*finite"),
         ("-300", "3oo", "line 7: '3oo' is not a number"),
@@ -89,8 +90,8 @@ def test_a_file_that_rounds_to_nothing_is_scaled_aloud(saved, metric):
 
 
 @pytest.mark.parametrize("metric", ["GEO", "GEOM"])
-def test_coordinates_that_are_no_degrees_get_a_warning(saved, metric):
-    with pytest.warns(InputWarning, match="no degrees: the latitude .* is -300"):
+def test_coordinates_that_are_no_degrees_are_refused(saved, metric):
+    with pytest.raises(InputError, match=r"no degrees: the latitude .* is -300"):
         read(saved(PLAIN.replace("EUC_2D", metric)))
 
 
@@ -130,7 +131,6 @@ def test_all_nine_layouts_wrapped_anywhere(saved, layout, cities):
 @pytest.mark.parametrize(
     ("numbers", "cause"),
     [
-        ("0 1\n2 0", "line 7: .*way back is 1.*ATSP"),
         ("0 nan\nnan 0", "line 6: .*nan"),
         ("0 1\n1", "line 7: .*has 3 numbers.*needs 4"),
     ],
@@ -138,6 +138,29 @@ def test_all_nine_layouts_wrapped_anywhere(saved, layout, cities):
 def test_bad_matrices_name_the_line(saved, numbers, cause):
     with pytest.raises(InputError, match=cause):
         read(saved("TYPE: TSP\n" + explicit("FULL_MATRIX", 2, numbers)))
+
+
+def test_a_missing_metric_is_asked_for(saved):
+    path = saved(PLAIN.replace("EDGE_WEIGHT_TYPE : EUC_2D\n", ""))
+    with pytest.raises(InputError, match=r"no EDGE_WEIGHT_TYPE.* --metric"):
+        read(path)
+    assert read(path, metric="MAN_2D").length([0, 1, 2]) == 1400
+
+
+def test_names_may_follow_the_coordinates(saved):
+    text = PLAIN.replace("1 0 0", "1 0 0 ULM").replace("-300 0", "-300 0 Bad Ems")
+    assert read(saved(text)).ids == ("ULM", "Bad Ems", "3")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("kind", ["TSP", "ATSP"])
+def test_a_matrix_keeps_its_directions_and_its_cities_numbers_and_names(saved, kind):
+    places = "NODE_COORD_SECTION\n70 48.4 10 ULM\n8 50.3 7.7 EMS\n0 51 7 HOF\n"
+    instance = read(
+        saved(f"TYPE: {kind}\n" + places + explicit("FULL_MATRIX", 3, "0 1 2 3 0 4 5 6 0"))
+    )
+    assert (instance.ids, instance.labels.tolist()) == (("ULM", "EMS", "HOF"), [70, 8, 0])
+    assert (instance.length([0, 1, 2]), instance.length([2, 1, 0])) == (10, 11)
 
 
 def test_an_atsp_file_is_read_as_it_stands(saved):

@@ -39,7 +39,7 @@ def listed_names(path: Path) -> list[Listed] | None:
         text = read_text(path, limit=MAX_SETTINGS_BYTES)
     except InputError:
         return None
-    if looks_like_tsplib(text) or foreign_form(text):
+    if looks_like_tsplib(text) or foreign_form(text) or text.lstrip()[:1] in ("{", "["):
         return None
     folder = path.parent
     lines = [(n, _without_remark(line, folder)) for n, line in enumerate(text.split("\n"), 1)]

@@ -8,13 +8,15 @@ from pathlib import Path
 import numpy as np
 
 from eax.errors import InputError
-from eax.formats import holds_distances
-from eax.formats.numbers import is_number
-from eax.formats.tables.columns import names_axes
-from eax.formats.tables.rows import Row, is_remark, split_table, without_remarks
+from eax.formats.numbers import is_amount
+from eax.formats.tables.asides import without_asides
+from eax.formats.tables.city_rows import names_axes
+from eax.formats.tables.coordinates import pair_in
+from eax.formats.tables.matrix_shapes import find_matrix
+from eax.formats.tables.road_lists import find_roads
+from eax.formats.tables.rows import Row, is_remark, split_table
 from eax.formats.text import INSTANCE_SUFFIXES, read_text, unpacked_name, warn_about
 from eax.formats.tsplib.sections import looks_like_tsplib
-from eax.problem.limits import MAX_SETTINGS_BYTES
 from eaxtune.instances.optima_headers import TABLE_NAMES, is_optima_header
 
 _NOTES = ("readme", "license", "licence", "copying", "changelog", "requirements")
@@ -23,6 +25,7 @@ _ALWAYS_INSTANCES = (".tsp", ".atsp")
 _OTHER_PROBLEMS = (".vrp", ".sop", ".hcp")
 _WORKBOOKS = (".xlsx", ".xls", ".ods")
 _TOUR = re.compile(r"^\s*TYPE\s*:?\s*TOUR\b", re.I | re.M)
+_ROUTING_TABLE = re.compile(r'"(durations|distances|distance_matrix)"\s*:\s*\[\s*\[')
 _HEAD = 2**16
 _FEWEST_LINES = 8
 _FEWEST_UNNAMED_POINTS = 3
@@ -90,9 +93,11 @@ def _head(text: str) -> str:
 def _holds_cities(text: str, path: Path) -> bool | None:
     """False for a tour or a table about instances, and None for what is unknown."""
     head = _head(text)
+    if head.lstrip().startswith("{") or unpacked_name(path).suffix.lower() == ".json":
+        return _ROUTING_TABLE.search(text) is not None
     if looks_like_tsplib(head):
         return not _TOUR.search(head)
-    rows = split_table(head, path, numbers=2).rows[:100]
+    rows = split_table(head, path).part(0, 100).rows
     if any(map(names_axes, rows)):
         return True
     if any(map(is_optima_header, rows)):
@@ -101,12 +106,12 @@ def _holds_cities(text: str, path: Path) -> bool | None:
     points = sum(map(_is_point, rows))
     if points >= _FEWEST_UNNAMED_POINTS and 2 * points >= len(rows):
         return True
-    if len(text) > MAX_SETTINGS_BYTES or not any(map(Row.count_numbers, rows)):
-        return None
-    return holds_distances(without_remarks(split_table(text, path, numbers=2).rows)) or None
+    table = without_asides(split_table(text, path), path)
+    return bool(find_roads(table) or find_matrix(table)) or None
 
 
 def _is_point(row: Row) -> bool:
     """Mostly numbers, two of them side by side, unlike a log's `run 1 took 3.2`."""
-    numeric = [is_number(cell) for cell in row.cells[:30]]
-    return sum(numeric) >= len(numeric) // 2 and any(map(all, pairwise(numeric)))
+    numeric = list(map(is_amount, row.cells[:30]))
+    side_by_side = sum(numeric) >= len(numeric) // 2 and any(map(all, pairwise(numeric)))
+    return side_by_side or any(map(pair_in, row.cells[:30]))

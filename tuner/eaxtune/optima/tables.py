@@ -45,7 +45,7 @@ def read_optima(path: PathName) -> list[Optimum]:
 
 def layout_of(text: str, path: PathName) -> Layout:
     """The header is None unless it names the columns."""
-    table = split_table(_without_notes(text, path), path, numbers=1, more_separators=":=")
+    table = split_table(_without_notes(text, path), path, more_separators=":=")
     return Layout(table.separator, table.decimal, *_header_columns_and_rows(table.rows, path))
 
 

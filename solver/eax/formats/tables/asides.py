@@ -1,86 +1,101 @@
-"""Remarks and totals in a table. A row that could be a city is never left out in silence."""
+"""The rows of a table that are not data: remarks, units, totals and closing notes.
 
-import math
+A row goes only if it cannot be a city. One that could be either is refused.
+"""
+
 import re
-from collections import Counter
 
 import numpy as np
-from numpy.typing import NDArray
 
-from eax.formats.tables.columns import names_axes
-from eax.formats.tables.coordinates import is_coordinate
-from eax.formats.tables.rows import Row, is_remark
-from eax.formats.text import PathName, warn_about
-from eax.problem.titles import is_summary
+from eax.formats.numbers import UNITS, amount, is_amount
+from eax.formats.tables.coordinates import is_value
+from eax.formats.tables.rows import PREAMBLE, SAMPLE_CELLS, Row, Table, is_remark
+from eax.formats.text import PathName, error_at, quoted
+from eax.problem.summaries import is_summary, summarises, surely_summary
+from eax.problem.titles import road_ends, titles_name_axes
 
-_SAMPLE = 100
-_NUMBERED_NAME = re.compile(r"# ?\d")
-
-
-def without_asides(rows: list[Row], path: PathName) -> list[Row]:
-    """`rows` without remarks, totals and a closing EOF. A header in a remark stays."""
-    return _without_summary(_without_remarks(rows, path), path)
+_EDGE = 10
+"""Totals and notes stand within this many rows of a table's start or end; subtotals anywhere."""
+_UNIT = re.compile(rf"{UNITS}|deg|degrees|\xb0|units?|[(\[<][^\d]*[)\]>]", re.IGNORECASE)
 
 
-def warn_of_unnamed_total(points: NDArray[np.float64], last: Row, path: PathName) -> None:
-    """A spreadsheet's row of sums looks like a far city if nothing calls it `Total`."""
-    if len(points) > 4 and points[-1].all() and np.abs(points).max() < 1e100:
-        sums = points[:-1].sum(axis=0)
-        if all(map(math.isclose, sums, points[-1])):
-            cause = f"Line {last.line} is read as a city, but it is the sum of the lines above"
-            warn_about(path, f"{cause}. Delete it if it is a total.")
+def without_asides(table: Table, path: PathName) -> Table:
+    """`table` with only its data, and what stands above it. A header in a remark stays."""
+    return _without_summaries(_without_notes(_without_remarks(table, path)), path)
 
 
-def _without_remarks(rows: list[Row], path: PathName) -> list[Row]:
-    """A row that starts with `#` is a city if it has a name there, and numbers as the others do."""
-    remarks = [row for row in rows if is_remark(row) and not names_axes(row)]
-    if not remarks:
-        return rows
-    plain = [row for row in rows[: len(remarks) + _SAMPLE] if not is_remark(row)]
-    usual = _usual_numbers(plain) or _usual_numbers(remarks)
-    shaped = [row for row in remarks if _has_numbers_in(row, usual)]
-    cities = [] if 0 in usual else [row for row in shaped if _starts_with_a_name(row)]
-    kept = {row.line for row in cities}
-    if doubtful := [row for row in cities if not _NUMBERED_NAME.match(row.cells[0])]:
-        warn_about(path, f"Read as cities, though they start with #: {listed_lines(doubtful)}.")
-    if dropped := [row for row in shaped if row.line not in kept]:
-        warn_about(path, f"Left out, since they start with #: {listed_lines(dropped)}.")
-    gone = {row.line for row in remarks} - kept
-    return [row for row in rows if row.line not in gone]
+def is_units(cells: list[str]) -> bool:
+    """Whether all of `cells`, which stand where numbers should, only name a unit."""
+    return all(map(_UNIT.fullmatch, cells))
 
 
-def _usual_numbers(rows: list[Row]) -> tuple[int, ...]:
-    """The columns in which a city has numbers."""
-    patterns = Counter(
-        tuple(column for column, cell in enumerate(row.cells[:30]) if is_coordinate(cell))
-        for row in rows[:_SAMPLE]
-    )
-    return next((pattern for pattern, _ in patterns.most_common() if len(pattern) > 1), ())
+def _has_values(row: Row, start: int = 0) -> bool:
+    return any(map(is_value, row.cells[start:SAMPLE_CELLS]))
 
 
-def _has_numbers_in(row: Row, columns: tuple[int, ...]) -> bool:
-    cells = [row.cells[0].lstrip("# "), *row.cells[1:]]
-    shifts = (0,) if cells[0] else (0, 1)  # a space after # may be the separator
-    shifted = (Row(row.line, cells[shift:]) for shift in shifts)
-    return any(sum(is_coordinate(each.cell(column)) for column in columns) > 1 for each in shifted)
+def _without_remarks(table: Table, path: PathName) -> Table:
+    """`#1 North Gate` is a name. `# Mill` and `#9,9` are struck out, and `#HQ` may be either."""
+    marked = [index for index in table.find(r"\n[ \t]*#") if is_remark(table[index])]
+    if not marked:
+        return table
+    plain = [row for row in table.without(marked).part(-_EDGE) if _has_values(row)]
+    named = not plain or not all(is_value(row.cells[0]) for row in plain)
+    narrowest = min((len(row.cells) for row in plain), default=0)
+    gone = []
+    for index in marked:
+        row = table[index]
+        first, titles = row.cells[0], row.cells[:SAMPLE_CELLS]
+        if not _has_values(row, 1):
+            is_corner = first == "#" and table.separator != " "
+            if not (is_corner or titles_name_axes(titles) or road_ends(titles)):
+                gone.append(index)
+        elif not named or len(row.cells) < narrowest or re.match(r"#( \D|$)", first):
+            gone.append(index)
+        elif plain and not re.match(r"# ?\d", first):
+            cause = f"{quoted(first)} may be a city or a remark. Put a city's name in quotes"
+            raise error_at(path, row.line, f"{cause}, and a space after a remark's #.")
+    return table.without(gone)
 
 
-def _starts_with_a_name(row: Row) -> bool:
-    """`#1 North Gate` and `#HQ` do. `# Mill` is how a city is struck out."""
-    return bool(_NUMBERED_NAME.match(row.cells[0]) or row.cells[0][1:2].strip())
+def _without_notes(table: Table) -> Table:
+    """A closing note has no value, and is EOF, has a colon, or follows the one blank line."""
+    end = len(table)
+    for index in range(end - 1, max(end - _EDGE, 1), -1):
+        if _has_values(row := table[index]):
+            break
+        before, above = table.line(index - 2), table.line(index - 1)
+        if row.line - above > above - before or re.match(r"EOF$|[^:]*:( |$)", row.cells[0]):
+            end = index
+    return table.part(0, end) if end and _has_values(table[end - 1]) else table
 
 
-def listed_lines(rows: list[Row]) -> str:
-    """The lines of the first few `rows`, for a message."""
-    more = f" and {len(rows) - 5} more" if len(rows) > 5 else ""
-    return f"line{'s' * (len(rows) > 1)} {', '.join(str(row.line) for row in rows[:5])}{more}"
+def _without_summaries(table: Table, path: PathName) -> Table:
+    """A row called `Total` or `Max` is a summary if its numbers are that of the other rows."""
+    edges = {*range(min(_EDGE, len(table))), *range(max(len(table) - _EDGE, 0), len(table))}
+    suspects = sorted(edges.union(table.find("otal")[: PREAMBLE**2]))
+    labels = {index: label for index in suspects if (label := _summary_label(table[index]))}
+    if not labels:
+        return table
+    width = min(SAMPLE_CELLS, max(len(table[index].cells) for index in labels))
+    columns, gone = table.columns(width), set()
+    for mark in ".,":
+        values = np.array([[amount(cell, mark) for cell in each] for each in columns], float).T
+        others, start = values.copy(), 0
+        others[list(labels)] = np.nan
+        for index, label in labels.items():
+            groups = (others[start:index], others, others[1:])  # a header may be of numbers
+            if any(summarises(label, values[index], group) for group in groups):
+                gone.add(index)
+            start = index + 1
+        if len(gone) == len(labels):
+            break
+    last = max(edges - gone, default=0)
+    if surely_summary(labels.get(last, "")) and labels[last] not in table[0].cells:
+        cause = f"{quoted(labels[last])} may be a city or a summary. Delete or rename it."
+        raise error_at(path, table.line(last), cause)
+    return table.without(gone)
 
 
-def _without_summary(rows: list[Row], path: PathName) -> list[Row]:
-    end = len(rows)
-    if rows and [cell.upper() for cell in rows[-1].cells] == ["EOF"]:
-        end -= 1
-    while end > 1 and is_summary(next(filter(None, rows[end - 1].cells))):
-        end -= 1
-        warn_about(path, f"Line {rows[end].line} is taken for a summary, not a city.")
-    return rows[:end]
+def _summary_label(row: Row) -> str | None:
+    words = [cell for cell in row.cells[:SAMPLE_CELLS] if cell and not is_amount(cell)]
+    return words[0] if len(words) == 1 and is_summary(words[0]) else None

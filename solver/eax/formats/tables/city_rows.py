@@ -3,129 +3,100 @@
 import re
 
 from eax.formats.numbers import is_number
-from eax.formats.tables.asides import listed_lines
-from eax.formats.tables.columns import names_axes
-from eax.formats.tables.coordinates import is_coordinate, is_pair
-from eax.formats.tables.rows import Row, is_remark
-from eax.formats.text import PathName, error_at, quoted, warn_about
+from eax.formats.tables.asides import is_units
+from eax.formats.tables.coordinates import is_coordinate, pair_in
+from eax.formats.tables.rows import PREAMBLE, SAMPLE_CELLS, Row, Table
+from eax.formats.text import PathName, error_at, quoted
 from eax.problem.names import counts_rows
-
-_MAX_PREAMBLE = 100
-_UNIT = re.compile(r"[(\[]?(?:|-|[mck]?m|mi|in|ft|px|deg|degrees|\xb0|units?)[)\]]?", re.IGNORECASE)
+from eax.problem.titles import titles_name_axes
 
 
-def header_and_cities(rows: list[Row], path: PathName) -> tuple[Row | None, list[Row]]:
+def names_axes(row: Row) -> bool:
+    """Whether `row` is a header that names two coordinates."""
+    return titles_name_axes(row.cells[:100]) and not row.count_numbers()
+
+
+def header_and_cities(table: Table, path: PathName) -> tuple[Row | None, Table]:
     """The header, if there is one, and the rows below it. Titles above it are passed over."""
-    header, start = _find_header(rows, path)
-    data = [row for row in rows[start:] if not _is_header_again(row, header)]
-    if header and data and all(map(_UNIT.fullmatch, data[0].cells)):
-        warn_about(path, f"Line {data[0].line} is taken for a row of units, not a city.")
-        data = data[1:]
-    if not data:
+    header, start = _find_header(table, path)
+    cities = table.part(start)
+    if header is None:
+        return None, cities
+    if len(cities) and is_units([cell for cell in cities[0].cells[1:] if cell] or ["?"]):
+        cities = cities.part(1)
+    again = cities.find(rf'\n[# "]*{re.escape(header.cells[0][:100])}(?![-\d])')  # files joined
+    cities = cities.without(index for index in again if _repeats(cities[index], header))
+    if not len(cities):
         raise error_at(path, None, "There is a header but no city.")
-    if header and header.cells[0] == "#" and len(header.cells) > len(data[0].cells):
+    if header.cells[0] == "#" and len(header.cells) > len(cities[0].cells):
         header = Row(header.line, header.cells[1:])
-    elif header and _has_row_names(header, data):
+    elif _has_row_names(header, cities):
         header = Row(header.line, ["id", *header.cells])
-    _check_widths(header, data, path)
-    return header, data
+    return header, cities
 
 
-def _find_header(rows: list[Row], path: PathName) -> tuple[Row | None, int]:
+def _repeats(row: Row, header: Row) -> bool:
+    return row.cells == header.cells or (row.cells[0][:1] == "#" and names_axes(row))
+
+
+def _is_city(row: Row) -> bool:
+    cells = row.cells[:SAMPLE_CELLS]
+    return sum(map(is_coordinate, cells)) >= 2 or any(map(pair_in, cells))
+
+
+def _find_header(table: Table, path: PathName) -> tuple[Row | None, int]:
     """The header, if there is one, and the index of the first row of data."""
-    preamble = rows[:_MAX_PREAMBLE]
-    for index, row in enumerate(preamble):
-        following = preamble[index + 1 : index + 2]
-        if _is_header(row) and not any(map(_is_header, following)):
-            if above := [each for each in preamble[:index] if _is_all_numbers(each, row)]:
-                warn_about(
-                    path, f"Left out, since they stand above the header: {listed_lines(above)}."
-                )
+    rows = table.part(0, PREAMBLE).rows
+    for index, row in enumerate(rows):
+        if names_axes(row) and not any(map(names_axes, rows[index + 1 : index + 2])):
+            for each in rows[:index]:
+                if len(each.cells) == len(row.cells) and each.count_numbers() >= 2:
+                    cause = "This row looks like a city, but it stands above the header."
+                    raise error_at(path, each.line, f"{cause} Move it or delete it.")
             return row, index + 1
-    start = next((index for index, row in enumerate(preamble) if row.count_numbers() >= 2), None)
+    start = next((index for index, row in enumerate(rows) if _is_city(row)), None)
     if start is None:
-        raise error_at(path, *_no_points(preamble))
-    first, others = rows[start], rows[start + 1 :]
-    if _numbers_the_columns(first, others[:_MAX_PREAMBLE]):
-        warn_about(path, f"Line {first.line} is taken for a header of column numbers.")
+        cause = "This is neither a TSPLIB instance nor a table of points or distances."
+        raise error_at(path, rows[0].line if rows else None, cause)
+    if _is_header_of_numbers(table.part(start), path):
         return None, start + 1
-    if _gives_the_size(first, others) and (not start or len(rows[start - 1].cells) != 2):
-        warn_about(path, f"Line {first.line} is taken for the numbers of cities and axes.")
-        return None, start + 1
-    return _plain_header(rows[:start], first, len(others) + 1, path), start
+    above = rows[:start]
+    if len(above) > 1 and is_units([cell for cell in above[-1].cells[1:] if cell] or ["?"]):
+        return above[-2], start
+    if not above or above[-1].cells == [str(len(table) - start)]:
+        return None, start
+    numeric = [column for column, cell in enumerate(rows[start].cells) if is_number(cell)]
+    if any(is_number(above[-1].cell(column)) for column in numeric):  # a damaged first city
+        cause = f"Expected x and y, not {quoted(' '.join(above[-1].cells))}."
+        raise error_at(path, above[-1].line, cause)
+    return (above[-1] if len(above[-1].cells) == len(rows[start].cells) else None), start
 
 
-def _is_header(row: Row) -> bool:
-    return names_axes(row) and not row.count_numbers()
+def _is_header_of_numbers(table: Table, path: PathName) -> bool:
+    """pandas writes `0,1` over unnamed columns, and `52 2` says how many cities and axes follow.
 
-
-def _is_header_again(row: Row, header: Row | None) -> bool:
-    """As after two files were joined, or as in a remark below the real header."""
-    return (header is not None and row.cells == header.cells) or (
-        is_remark(row) and _is_header(row)
-    )
-
-
-def _is_all_numbers(row: Row, header: Row) -> bool:
-    return len(row.cells) == len(header.cells) and row.count_numbers() >= 2
-
-
-def _no_points(rows: list[Row]) -> tuple[int | None, str]:
-    for row in rows:
-        if pair := next(filter(is_pair, row.cells[:30]), None):
-            cause = f"{quoted(pair)} has both coordinates in one cell."
-            return row.line, f"{cause} Give each a column, called x and y or lat and lon."
-        if sum(map(is_coordinate, row.cells[:30])) >= 2:
-            cause = "Coordinates with units or in minutes need a header"
-            return row.line, f"{cause} that names their columns: x and y, or lat and lon."
-    cause = "This is neither a TSPLIB instance nor a table with x and y in each row."
-    return rows[0].line if rows else None, cause
-
-
-def _plain_header(above: list[Row], first: Row, cities: int, path: PathName) -> Row | None:
-    """The header among the rows above the data. A damaged first city must not pass for one."""
-    if not above or above[-1].cells == [str(cities)]:
-        return None
-    row = above[-1]
-    numeric = [column for column, cell in enumerate(first.cells) if is_number(cell)]
-    if any(is_number(row.cell(column)) for column in numeric):
-        raise error_at(path, row.line, f"Expected x and y, not {quoted(' '.join(row.cells))}.")
-    return row if len(row.cells) == len(first.cells) else None
-
-
-def _numbers_the_columns(first: Row, others: list[Row]) -> bool:
-    """Whether `first` is the `0,1` or `,0,1` that pandas writes over unnamed columns."""
-    cells = first.cells if first.cells[0] else first.cells[1:]
-    if not others or cells != [str(column) for column in range(len(cells))]:
+    Such a row is a header if no other row is written like it.
+    """
+    first, others = table[0], table.part(1, PREAMBLE).rows
+    if len(others) < 2:
         return False
-    if not first.cells[0]:
-        return others[0].cells[0] == "0"
-    return not any(row.cells[0].isdecimal() for row in others)
-
-
-def _gives_the_size(first: Row, others: list[Row]) -> bool:
-    """Whether `first` is a `52 2`: how many cities follow, and how many axes or cells each has."""
-    if len(others) < 3 or len(first.cells) != 2:
+    numbers = first.cells[not first.cells[0] :]
+    sizes = [sorted([str(len(table) - 1), str(n)]) for n in (2, len(others[0].cells))]
+    if numbers != list(map(str, range(len(numbers)))) and sorted(numbers) not in sizes:
         return False
-    width = len(others[0].cells)
-    return any(sorted(first.cells) == sorted([str(len(others)), str(n)]) for n in {2, width})
+    if not first.cells[0] or len(first.cells) != len(others[0].cells):
+        return True
+    if not any(row.cell(1).lstrip("-").isdecimal() for row in others):
+        return True
+    if len(numbers) > 2 or all(len(cell) < 2 for row in others for cell in row.cells):
+        return False
+    cause = "This row may be a city or a header. Delete it, or put a header such as 'x,y' above it."
+    raise error_at(path, first.line, cause)
 
 
-def _has_row_names(header: Row, rows: list[Row]) -> bool:
+def _has_row_names(header: Row, cities: Table) -> bool:
     """Whether the first column has no header, as R and pandas write it."""
-    if any(len(row.cells) != len(header.cells) + 1 for row in rows):
+    if any(len(row.cells) != len(header.cells) + 1 for row in cities.part(0, PREAMBLE)):
         return False
-    firsts = [row.cells[0] for row in rows]
-    return firsts[-1] == str(len(rows)) or counts_rows(firsts) or not all(map(is_number, firsts))
-
-
-def _check_widths(header: Row | None, rows: list[Row], path: PathName) -> None:
-    """A stray separator would shift the coordinates into other columns."""
-    width = len((header or rows[0]).cells)
-    for row in rows:
-        if len(row.cells) > width and any(map(is_number, row.cells[width:])):
-            cause = (
-                f"This row has {len(row.cells)} cells, but line {(header or rows[0]).line} has "
-                f"{width}. Put quotes around a cell that holds the separator."
-            )
-            raise error_at(path, row.line, cause)
+    firsts = cities.columns(1)[0]
+    return firsts[-1] == str(len(cities)) or counts_rows(firsts) or not all(map(is_number, firsts))

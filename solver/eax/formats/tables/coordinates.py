@@ -1,17 +1,15 @@
-"""Coordinates that are more than a number: `12.5 mm`, `59.9059 N`, `59°54'21.2"N`."""
+"""Coordinates that are more than a number: `59.9059 N`, `59°54'21.2"N`, and both in one cell."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
 
-from eax.formats.numbers import is_number, parse_numbers
-from eax.formats.tables.rows import Row
+from eax.formats.numbers import is_amount, is_number, parse_numbers
 from eax.formats.text import PathName, error_at, quoted
 
-_LONGEST = 60
-_UNIT = re.compile(r"(?<=[\d\s])(?:[mck\xb5u]?m|mils?|mi|in|inch|ft|px|\")$")
-_PLAIN = re.compile(r"-?\d+\.\d+")
+_LONGEST = 100
 _PART = r"\d+(?:[.,]\d+)?"
 _ANGLE = re.compile(
     rf"""(?P<before>[NSEW+\u2212-])? \s* (?P<degrees>{_PART}) \s* [\xb0\xbad:]? \s*
@@ -21,42 +19,48 @@ _ANGLE = re.compile(
     re.VERBOSE | re.IGNORECASE,
 )
 _HEMISPHERES = ("NS", "EW")
-_PAIR = re.compile(r"(?:POINT\s*)?[(\[]?\s*-?\d+\.?\d*\s*[,;\s]\s*-?\d+\.?\d*\s*[)\]]?", re.I)
+_NUMBER = r"[-+\u2212]?\d+(?:\.\d*)?(?:e[-+]?\d+)?"
+_DECIMAL = r"[-+\u2212]?\d+\.\d+\xb0?"
+_PAIRS = (
+    re.compile(rf"(?:POINT *)?[(\[] *({_NUMBER})(?: *[,;] *| +)({_NUMBER}) *[)\]]", re.I),
+    re.compile(rf"({_DECIMAL})(?: *[,;/] *| +)({_DECIMAL})"),
+    re.compile(rf"({_NUMBER}), +({_NUMBER})"),
+    re.compile(r"(\d[^a-zA-Z]*[NS])[,; ]+(\d[^a-zA-Z]*[EW])"),
+)
 
 
 def is_coordinate(cell: str) -> bool:
     """Whether `cell` is a number, be it with a unit or as an angle."""
-    return is_number(_UNIT.sub("", cell)) or (not cell.isalnum() and _angle(cell) is not None)
+    return is_amount(cell) or (bool(re.search("[\xb0\xba]|[ .].*[NSEW]$", cell) and _angle(cell)))
 
 
-def is_pair(cell: str) -> bool:
-    """Whether `cell` holds both coordinates, as `59.9, 10.7` and `POINT (10.7 59.9)` do."""
-    return len(cell) < _LONGEST and not is_number(cell) and _PAIR.fullmatch(cell) is not None
+def is_value(cell: str) -> bool:
+    """Whether `cell` holds one coordinate or both, or a distance."""
+    return is_coordinate(cell) or pair_in(cell) is not None
+
+
+def pair_in(cell: str) -> tuple[str, str] | None:
+    """Both coordinates, from a cell such as `59.9, 10.7` or `POINT (10.7 59.9)`."""
+    matches = (pair.fullmatch(cell) for pair in _PAIRS if len(cell) < _LONGEST)
+    return next(((match[1], match[2]) for match in matches if match), None)
 
 
 def parse_coordinates(
-    rows: list[Row], axes: list[int], path: PathName, decimal: str | None, *, degrees: bool
+    columns: list[list[str]],
+    path: PathName,
+    line_of: Callable[[int], int],
+    decimal: str | None,
+    *,
+    degrees: bool,
 ) -> NDArray[np.float64]:
-    """The values in the columns `axes`, which are latitude and longitude if `degrees`."""
-    cells = [row.cell(column) for row in rows for column in axes]
-
-    def line_of(index: int) -> int:
-        return rows[index // len(axes)].line
-
-    if degrees:
-        cells = [_in_decimals(cell, i % 2, path, line_of(i)) for i, cell in enumerate(cells)]
-        decimal = None
-    elif unit := _UNIT.search(cells[0]):
-        cells = [_without_unit(cell, unit[0], path, line_of(i)) for i, cell in enumerate(cells)]
-    return parse_numbers(cells, path, line_of, decimal=decimal).reshape(len(rows), len(axes))
-
-
-def _without_unit(cell: str, unit: str, path: PathName, line: int) -> str:
-    found = _UNIT.search(cell)
-    if found and found[0] != unit:
-        cause = f"{quoted(cell)} is in {found[0]}, but the first coordinate is in {unit}."
-        raise error_at(path, line, f"{cause} Use one unit.")
-    return cell.removesuffix(unit).strip()
+    """A row for each city from `columns`, which are latitude and longitude if `degrees`."""
+    axes = len(columns)
+    cells = [cell for city in zip(*columns, strict=True) for cell in city]
+    if degrees and re.search(r"[^-\d.\n]", "\n".join(cells)):
+        cells = [_in_decimals(cell, i % 2, path, line_of(i // 2)) for i, cell in enumerate(cells)]
+    decimal = "." if degrees else decimal
+    values = parse_numbers(cells, path, lambda index: line_of(index // axes), decimal=decimal)
+    return values.reshape(-1, axes)
 
 
 def _angle(cell: str) -> re.Match[str] | None:
@@ -65,7 +69,7 @@ def _angle(cell: str) -> re.Match[str] | None:
 
 def _in_decimals(cell: str, axis: int, path: PathName, line: int) -> str:
     """Decimal degrees for an angle. Any other cell is left to the reader of numbers."""
-    if _PLAIN.fullmatch(cell) or is_number(cell):
+    if is_number(cell):
         return cell.replace(",", ".")  # no angle has thousands
     if (angle := _angle(cell)) is None:
         return cell

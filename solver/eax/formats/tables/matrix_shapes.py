@@ -1,286 +1,291 @@
-"""Telling a distance matrix from a table of points, and finding its header, labels and shape."""
+"""Telling a distance matrix from a table of points, and finding its header, labels and shape.
+
+Each way to take a header and columns of labels off the table is tried on its first rows. The
+first that leaves a square or a triangle with a plain diagonal counts.
+"""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from operator import gt
 
-from eax.formats.numbers import is_number
-from eax.formats.tables.columns import names_axes
-from eax.formats.tables.coordinates import is_coordinate
-from eax.formats.tables.distance_cells import is_distance
-from eax.formats.tables.matrix_grid import SAMPLE, Grid, Shape
-from eax.formats.tables.rows import Row
+from eax.formats.numbers import amount, is_amount, is_distance, is_number
+from eax.formats.tables.city_rows import names_axes
+from eax.formats.tables.rows import SAMPLE_CELLS, Row, Table
 from eax.problem.names import counts_rows, is_consecutive
-from eax.problem.titles import is_summary
+from eax.problem.summaries import is_summary
 
+_SAMPLE = 12
 _MAX_PREAMBLE = 20
-_MAX_LABEL_COLUMNS = 2
 _WIDER_THAN_POINTS = 6
 """A square of this many columns is a matrix, whatever its diagonal."""
 
 
-def find_matrix(rows: list[Row], *, certain: bool = False) -> Grid | None:
-    """The matrix in `rows`, or None for points. It is `certain` if the user said EXPLICIT."""
-    rows = _with_labels_first(_without_total_column(rows))
-    for grid in _grids(rows):
-        if shape := _triangle(grid):
-            return grid._replace(shape=shape)
-        if _is_square(grid) and (certain or _is_matrix(grid)):
+@dataclass(frozen=True)
+class Grid:
+    """Rows that may be laid out as a matrix."""
+
+    header: Row | None
+    body: Table
+    head: list[Row]
+    """The first rows of `body`."""
+    offset: int
+    """How many columns of labels come first."""
+    skipped: tuple[int, ...]
+    """Later columns that hold labels, notes or totals."""
+    triangle: tuple[bool, int, int, int] | None = None
+    """Whether it is the lower one, the first row's count of distances, and in which cell they
+    begin in the first row and in the second. None for a square, which may be half blank."""
+
+    def entries(self, cells: list[str]) -> list[str]:
+        """A row's cells without its labels."""
+        cells = cells[self.offset :]
+        for column in reversed(self.skipped):
+            del cells[column - self.offset : column - self.offset + 1]
+        return cells
+
+    @cached_property
+    def sample(self) -> list[list[str]]:
+        """The entries of the first rows."""
+        return [self.entries(row.cells) for row in self.head]
+
+    def at(self, row: int, column: int) -> str:
+        """An entry in the first rows."""
+        return "".join(self.sample[row][column : column + 1])
+
+    @property
+    def diagonal(self) -> list[str]:
+        """The start of a square's diagonal."""
+        return [self.at(row, row) for row in range(len(self.head))]
+
+    @cached_property
+    def titles(self) -> list[str]:
+        """The header's cells, without those over the skipped columns."""
+        cells = self.header.cells if self.header else []
+        return [cell for column, cell in enumerate(cells) if column not in self.skipped]
+
+    @cached_property
+    def label_columns(self) -> list[list[str]]:
+        """The columns that may name the rows, first the one that agrees best with the header."""
+        places = [*range(self.offset), *self.skipped]
+        rows = self.body.raw_rows(max(places, default=0) + 1) if places else ()
+        cells = [["".join(row[place : place + 1]).strip() for place in places] for row in rows]
+        named = [list(column) for column in zip(*cells, strict=True) if all(column)]
+        return sorted(named, key=lambda column: -len({*column} & {*self.titles}))
+
+    @property
+    def is_labelled(self) -> bool:
+        """Whether the header names the same cities as a column."""
+        titles = sorted(self.titles[-len(self.body) :])
+        return bool(titles) and titles in map(sorted, self.label_columns[:1])
+
+
+def find_matrix(table: Table, *, certain: bool = False) -> Grid | None:
+    """The matrix in `table`, or None for points. It is `certain` if the user said EXPLICIT."""
+    grids = list(_grids(table))
+    for grid in grids:
+        if _is_square(grid) and _is_plain_square(grid, certain):
             return grid
-    return next(filter(_is_misshapen_matrix, _grids(rows)), None)
+        if triangle := _triangle(grid):
+            return replace(grid, triangle=triangle)
+    for grid in grids:
+        if _is_square(grid) and (certain or _is_unlike_points(grid)):
+            return grid
+    return next(filter(_begins_as_a_matrix, grids), None)
 
 
-def remark_column(rows: list[Row]) -> tuple[Row, int] | None:
-    """A column of text that alone keeps `rows` from being a matrix, and a row with such text."""
-    for grid in _grids(rows):
-        width = max(grid.widths())
-        if width != len(grid.rows) + 1 or width < 4:
-            continue
-        for column in range(grid.offset + 1, grid.offset + width):
-            filled = [row for row in grid.rows if row.cell(column)]
-            if filled and not any(_is_amount(row.cell(column)) for row in filled):
-                rest = [row._replace(cells=_without(row.cells, column)) for row in grid.rows]
-                if _is_matrix(grid._replace(rows=rest)) and not may_be_points(grid):
-                    return filled[0], column
-    return None
+def is_framed(grid: Grid) -> bool:
+    """Whether the first row and column count 1, 2, 3 from the corner, as labels would."""
+    firsts = [row.cells[0] for row in grid.head]
+    alike = firsts[1:] == grid.head[0].cells[1 : len(firsts)]
+    return not grid.offset and alike and is_consecutive(firsts[1:])
 
 
-def may_be_points(grid: Grid) -> bool:
-    """Whether three rows of three numbers could as well be id, x and y."""
-    firsts = [row.cells[0] for row in grid.rows]
-    return len(firsts) == 3 and not grid.offset and counts_rows(firsts)
-
-
-def _may_be_labels(cells: list[str]) -> bool:
-    """Labels may be numbers, but then whole ones that do not repeat."""
-    numbers = list(filter(is_number, cells))
-    whole = all(map(str.isdecimal, numbers)) and len(set(numbers)) == len(numbers)
-    return whole or is_consecutive(cells)
-
-
-def _without(cells: list[str], column: int) -> list[str]:
-    return cells[:column] + cells[column + 1 :]
-
-
-def _without_total_column(rows: list[Row]) -> list[Row]:
-    for index, header in enumerate(rows[: min(_MAX_PREAMBLE, len(rows) - 1)]):
-        if len(header.cells) > 3 and is_summary(header.cells[-1]) and not names_axes(header):
-            width = len(header.cells) - 1
-            return rows[:index] + [Row(row.line, row.cells[:width], width) for row in rows[index:]]
-    return rows
-
-
-def _with_labels_first(rows: list[Row]) -> list[Row]:
-    """The names of the rows may stand in any column."""
-    if len(rows) < 3 or len(rows[0].cells) != len(rows) or rows[0].count_numbers():
-        return rows
-    for column in range(1, len(rows)):
-        if sorted(row.cell(column) for row in rows) == sorted(rows[0].cells):
-            return [
-                row._replace(cells=[row.cell(column), *_without(row.cells, column)]) for row in rows
-            ]
-    return rows
-
-
-def _grids(rows: list[Row]) -> Iterator[Grid]:
-    """Each way to split `rows` into titles, a header, labels and distances."""
-    widest = max((len(row.cells) for row in rows[:200] + rows[-1:]), default=0)
-    if len(rows) > widest + _MAX_PREAMBLE:
+def _grids(table: Table) -> Iterator[Grid]:
+    """Each way to split `table` into titles, a header, labels and distances."""
+    if len(table) < 2:
         return
-    for start in range(min(len(rows) - 1, _MAX_PREAMBLE)):
-        body, above = rows[start:], rows[start - 1] if start else None
-        if start > 1 and not _is_title(rows[start - 2], len(body)):
+    top = table.part(0, _MAX_PREAMBLE + _SAMPLE).rows
+    if len(table) > max(len(row.cells) for row in [*top, table[-1]]) + _MAX_PREAMBLE:
+        return
+    words = _text_columns([row for row in table.part(-_SAMPLE) if any(map(is_amount, row.cells))])
+    base = next(column for column in range(len(words) + 1) if column not in words)
+    for start in range(min(len(table) - 1, _MAX_PREAMBLE)):
+        body, head = table.part(start), top[start : start + _SAMPLE]
+        if start > 1 and not _is_title(top[start - 2], len(body)):
             return
-        header = None if above is None or _is_title(above, len(body)) else above
-        if above and len(above.cells) >= len(body) and not above.count_numbers():
-            header = above
-        if _numbers_the_cities(body[0], body[1:]):
-            continue
-        for offset in _offsets(body):
-            grid = Grid(header, body, offset)
-            first = body[0].cells[offset : offset + SAMPLE]
-            if 2 * sum(map(_is_amount, first)) >= len(first) and _may_head(grid):
+        header = top[start - 1] if start else None
+        if header and _is_title(header, len(body)) and len(header.cells) < len(body):
+            header = None
+        totals = _total_columns(header, table)
+        skipped = tuple(sorted(column for column in {*words, *totals} if column >= base))
+        for offset in (base, base + 1)[: 1 + _are_ids([row.cell(base) for row in head])]:
+            grid = Grid(header, body, head, offset, tuple(c for c in skipped if c >= offset))
+            first = [cell for cell in grid.sample[0][:_SAMPLE] if cell]
+            if 2 * sum(map(_is_entry, first)) >= len(first) and _may_head(grid):
                 yield grid
+
+
+@lru_cache(maxsize=4096)
+def _is_entry(cell: str) -> bool:
+    return is_distance(cell) or cell == "#N/A"
+
+
+def _text_columns(rows: list[Row]) -> list[int]:
+    """Those that hold mostly words, and an empty margin."""
+    found = []
+    for column in range(max((len(row.cells) for row in rows), default=0)):
+        filled = [cell for row in rows if (cell := row.cell(column))]
+        if 2 * sum(not _is_entry(cell) for cell in filled) > len(filled) or not (filled or column):
+            found.append(column)
+    return found
+
+
+def _total_columns(header: Row | None, table: Table) -> list[int]:
+    """Columns at the right with titles such as `Total`, that no row has."""
+    titles = header.cells if header else []
+    columns = range(max(len(titles) - 5, 1), len(titles))
+    totals = [column for column in columns if is_summary(titles[column])]
+    labels = {cell for row in table.raw_rows(2) for cell in row[:2]} if totals else set()
+    return [column for column in totals if titles[column] not in set(map(str.strip, labels))]
 
 
 def _is_title(row: Row, cities: int) -> bool:
     """Whether `row` is text, or gives the matrix's size, and is no row of it."""
-    numbers = row.count_numbers()
-    return numbers < 2 or set(row.cells) == {str(cities)} or numbers + 2 <= len(row.cells[:30])
+    numbers, cells = row.count_numbers(), row.cells[:SAMPLE_CELLS]
+    return numbers < 2 or set(cells) == {str(cities)} or numbers + 2 <= sum(map(bool, cells))
+
+
+def _are_ids(cells: list[str]) -> bool:
+    """Labels may be numbers, but then whole ones that do not repeat."""
+    whole = all(cell.removesuffix(".0").isdecimal() for cell in cells)
+    return whole and len(set(cells)) == len(cells)
 
 
 def _may_head(grid: Grid) -> bool:
-    """A row of numbers is no header unless it numbers the cities."""
-    if grid.header is None or grid.header.count_numbers() < 2:
+    """A row of numbers is a header only if it numbers the cities, and its corner is no distance."""
+    if grid.header is None or _is_title(grid.header, len(grid.body)):
         return True
-    titles = grid.header.cells[-len(grid.rows) :]
-    corner = grid.header.cells[: -len(grid.rows)]
-    if len(titles) < 4 and any(map(is_number, corner)) and not is_consecutive(grid.header.cells):
-        return False
-    if is_consecutive(titles) or (_is_labelled(grid) and _may_be_labels(titles)):
-        return True
-    distinct = len(set(titles)) == len(grid.rows) and all(map(str.isdecimal, titles))
-    return distinct and "0" not in titles and len(titles) > 3 and _has_plain_diagonal(grid)
-
-
-def _numbers_the_cities(row: Row, others: list[Row]) -> bool:
-    """Whether `row` is a header like `,1,2,3`, and not a first row with a blank diagonal."""
-    if row.count_numbers() < 2 or not is_number(others[0].cells[0]):
-        return False
-    labels = [other.cells[0] for other in others]
-    same = sorted(row.cells[1:]) == sorted(labels) and _may_be_labels(labels)
-    if is_number(row.cells[0]):
-        return same and is_consecutive(labels) and _dwarfs_labels(others)
-    if row.cells[0] == others[0].cell(1):
-        return same and is_consecutive(labels)
-    return same or is_consecutive(labels) or is_consecutive(row.cells[1:])
-
-
-def _dwarfs_labels(rows: list[Row]) -> bool:
-    """Whether the first column, were it distances, would make most others absurd detours."""
-    cells = [cell for row in rows[:SAMPLE] for cell in row.cells[1:SAMPLE] if not _is_zero(cell)]
-    digits = len(rows[-1].cells[0])
-    long = [cell for cell in cells if len(cell.replace(",", ".").partition(".")[0]) > digits]
-    return len(rows) > 3 and 2 * len(long) > len(cells)
-
-
-def _offsets(body: list[Row]) -> list[int]:
-    """How many columns may hold labels: those of text, or else perhaps one of numbers."""
-    sample = body[:SAMPLE]
-    for column in reversed(range(_MAX_LABEL_COLUMNS)):
-        if 2 * sum(not _is_amount(row.cell(column)) for row in sample) > len(sample):
-            return [column + 1]
-    return [0, 1] if _may_be_labels([row.cells[0] for row in body]) else [0]
-
-
-def _triangle(grid: Grid) -> Shape | None:
-    size = len(grid.rows)
-    if size < 3 and (not grid.offset or grid.header is None or grid.header.cells[0]):
-        return None  # two points with a cell missing would look the same
-    if _follows(grid, [row + 1 for row in range(size)]):
-        return Shape.LOWER if _has_plain_diagonal(grid) else _if_unnumbered(grid, Shape.BELOW)
-    if grid.offset and _follows(grid, list(range(size))):
-        return Shape.LOWER
-    if _follows(grid, [size - row for row in range(size)]):
-        plain = _is_plain([grid.cell(row, 0) for row in range(size)])
-        return Shape.UPPER if plain else _if_unnumbered(grid, Shape.ABOVE)
-    if grid.offset and _follows(grid, [size - row - 1 for row in range(size)]):
-        return Shape.AFTER_DIAGONAL
-    sample = range(min(size, SAMPLE))
-    if any(grid.cell(row, column) for row in sample for column in range(row)):
-        return None
-    if max(grid.widths()) == size + 1 and not any(grid.diagonal()):
-        return Shape.ABOVE_IN_PLACE
-    if max(grid.widths()) == size and not _has_plain_diagonal(grid) and not _is_labelled(grid):
-        return _if_unnumbered(grid, Shape.ABOVE_SHIFTED)
-    return None
-
-
-def _if_unnumbered(grid: Grid, shape: Shape) -> Shape | None:
-    return None if _holds_city_numbers(grid) else shape
-
-
-def _holds_city_numbers(grid: Grid) -> bool:
-    """Whether the first column or row of the supposed distances only counts."""
-    firsts = [row.cells[0] for row in grid.rows]
-    if not grid.offset and (is_consecutive(firsts) or counts_rows(firsts)):
-        return True
-    return grid.header is None and len(firsts) > 2 and is_consecutive(grid.rows[0].cells)
-
-
-def _follows(grid: Grid, widths: list[int]) -> bool:
-    """Whether the rows have these widths, but for a few that end in blanks for no road."""
-    short = 0
-    for row, width in zip(grid.rows, widths, strict=True):
-        if not len(row.cells) <= grid.offset + width <= max(row.written, len(row.cells)):
-            return False
-        short += len(row.cells) < grid.offset + width
-    return 4 * short <= len(widths) or _written(grid) == widths
-
-
-def _written(grid: Grid) -> list[int]:
-    return [row.written - grid.offset for row in grid.rows]
+    size = len(grid.body)
+    titles, corner = grid.titles[-size:], grid.titles[:-size]
+    if any(map(is_number, corner)):
+        return is_consecutive(grid.titles)
+    return _are_ids(titles) and (is_consecutive(titles) or grid.is_labelled or not corner)
 
 
 def _is_square(grid: Grid) -> bool:
-    size = len(grid.rows)
-    return max(grid.widths()) <= size and all(
-        max(row.written, len(row.cells)) >= grid.offset + size - (index == size - 1)
-        for index, row in enumerate(grid.rows)
-    )
+    """Blanks at the end of a row need their separators, unless it ends at the diagonal."""
+    size = len(grid.body)
+    ends = [(i, grid.head[i]) for i in range(len(grid.head))] + [(size - 1, grid.body[-1])]
+    widths = [(i, len(grid.entries(row.cells)), row.written - grid.offset) for i, row in ends]
+    full = all(filled <= size <= written + (i == size - 1) for i, filled, written in widths)
+    return full and max(filled for _, filled, _ in widths) >= size - 1
 
 
-def _is_matrix(grid: Grid) -> bool:
-    """Whether a square is more likely distances than a few points with as many columns."""
-    size = len(grid.rows)
-    if _is_labelled(grid):
+def _is_plain_square(grid: Grid, certain: bool) -> bool:
+    size, diagonal = len(grid.body), grid.diagonal
+    if grid.is_labelled:
         return True
-    if size < 3 or max(grid.widths()) < size:
+    if not _is_plain(diagonal, grid) or (size < 3 and not certain):
         return False
-    plain, symmetric = _has_plain_diagonal(grid), _is_symmetric(grid)
-    if _header_names_axes(grid):
-        return size > 3 and plain and symmetric
-    if size == 3:
-        others = [
-            grid.cell(row, column) for row in range(3) for column in range(3) if row != column
-        ]
-        return plain and not any(map(_is_zero, others))
-    if _holds_city_numbers(grid):
-        return symmetric or (plain and len(set(map(bool, grid.diagonal()))) == 1)
-    return plain or symmetric or size >= _WIDER_THAN_POINTS
-
-
-def _is_misshapen_matrix(grid: Grid) -> bool:
-    """Whether the rows begin as a matrix does, though a row or a cell is missing or too many."""
-    if _header_names_axes(grid):
+    if is_framed(grid) and not certain and (not diagonal[0] or _dwarfs_labels(grid)):
         return False
-    titles = grid.header.cells if grid.header else []
-    shared = {name for name in grid.labels() if name and not is_number(name)} & set(titles)
-    if len(shared) > max(2, len(grid.rows) / 2):
+    if certain or not _may_be_points(grid):
         return True
-    if len(grid.rows) < 4 or min(grid.widths()[:4]) < 3:
+    others = [grid.at(i, j) for i in range(size) for j in range(size) if i != j] * (size == 3)
+    return not _header_names_axes(grid) and not any(map(_is_zero, others))
+
+
+def _may_be_points(grid: Grid) -> bool:
+    return len(grid.body) == 3 or (_header_names_axes(grid) and not _is_symmetric(grid))
+
+
+def _is_unlike_points(grid: Grid) -> bool:
+    """For a square whose diagonal tells nothing."""
+    firsts = [row.cell(grid.offset) for row in grid.head]
+    if len(grid.body) < 4 or _header_names_axes(grid) or is_framed(grid):
         return False
-    numbers = max(row.count_numbers() for row in grid.rows[:4]) - (grid.offset > 0)
-    return _is_labelled(grid) or (numbers > 3 and all(map(_is_zero, grid.diagonal()[:4])))
+    wide = len(grid.body) >= _WIDER_THAN_POINTS and not counts_rows(firsts)
+    return _is_symmetric(grid) or (wide and not is_consecutive(firsts))
+
+
+def _triangle(grid: Grid) -> tuple[bool, int, int, int] | None:
+    """Each row has one filled cell more than the last, or one fewer."""
+    size = len(grid.body)
+    if size < 3 and not (grid.offset and grid.header and not grid.header.cells[0]):
+        return None  # two points with a cell missing would look the same
+    rows = [*grid.sample, grid.entries(grid.body[-1].cells)]
+    padded = [row.written > len(row.cells) for row in [*grid.head, grid.body[-1]]]
+    places = [*range(len(grid.sample)), size - 1]
+    leads = [next((i for i, cell in enumerate(row) if cell), len(row)) for row in rows]
+    for lower, first in ((True, 0), (True, 1), (False, size - 1), (False, size)):
+        counts = [first + place if lower else first - place for place in places]
+        widths = [len(row) - (0 if lower else lead) for row, lead in zip(rows, leads, strict=True)]
+        short = [width != count for width, count in zip(widths, counts, strict=True)]
+        if (
+            any(map(gt, widths, counts))
+            or any(map(gt, short, padded))
+            or 4 * sum(short) > len(rows)
+        ):
+            continue
+        edge = [row[-1 if lower else lead] for row, lead in zip(rows, leads, strict=True) if row]
+        edge = [cell for cell, cut in zip(edge, short, strict=False) if not cut]
+        has_diagonal = first in (1, size) and _is_plain(edge, grid)
+        firsts = [row.cell(grid.offset) for row in grid.head]
+        if not has_diagonal and (_counts(firsts) or _counts(grid.sample[0][leads[0] :])):
+            return None
+        if lower:
+            return True, first - has_diagonal, 0, 0
+        second = leads[1] if rows[1] else leads[0]
+        return False, first - has_diagonal, leads[0] + has_diagonal, second + has_diagonal
+    return None
+
+
+def _counts(cells: list[str]) -> bool:
+    return len(cells) > 2 and is_consecutive(cells[:_SAMPLE]) and cells[0] in ("0", "1")
+
+
+def _begins_as_a_matrix(grid: Grid) -> bool:
+    """Whether only a row or a cell is missing or too many, so that the fault can be named."""
+    labels = [name for column in grid.label_columns[:1] for name in column if not is_number(name)]
+    if len({*labels} & {*grid.titles}) > max(2, len(grid.body) / 2):
+        return True
+    if _header_names_axes(grid) or len(grid.head) < 4:
+        return False
+    return max(map(len, grid.sample)) > 3 and all(map(_is_zero, grid.diagonal[:4]))
 
 
 def _header_names_axes(grid: Grid) -> bool:
     """North and East are axes, but beside South or West they are places."""
-    if grid.header is None or _is_labelled(grid):
-        return False
-    return names_axes(grid.header) and not {"south", "west"} & {*map(str.lower, grid.header.cells)}
+    places = {"south", "west"} & {*map(str.lower, grid.titles)}
+    return grid.header is not None and names_axes(grid.header) and not places
 
 
-def _is_labelled(grid: Grid) -> bool:
-    """Whether the header names the same cities as a column of labels."""
-    if grid.header is None:
-        return False
-    titles = sorted(grid.header.cells[-len(grid.rows) :])
-    labels = (sorted(row.cell(column) for row in grid.rows) for column in range(grid.offset))
-    return titles in labels
+def _dwarfs_labels(grid: Grid) -> bool:
+    """Whether the first column, were it distances, would make most others absurd detours."""
+    cells = [cell for row in grid.sample[1:] for cell in row[1:_SAMPLE] if not _is_zero(cell)]
+    long = [cell for cell in cells if _size(cell) > 2 * len(grid.head)]
+    return len(grid.body) > 4 and 2 * len(long) > len(cells)
 
 
 def _is_symmetric(grid: Grid) -> bool:
-    """Judged by its first rows."""
-    size = min(len(grid.rows), SAMPLE)
-    return all(grid.cell(i, j) == grid.cell(j, i) for i in range(size) for j in range(i))
+    return all(grid.at(i, j) == grid.at(j, i) for i in range(len(grid.head)) for j in range(i))
 
 
-def _has_plain_diagonal(grid: Grid) -> bool:
-    return _is_plain(grid.diagonal())
-
-
-def _is_plain(diagonal: list[str]) -> bool:
-    """Whether `diagonal` is what people put there: zeros, blanks, a word or one huge number."""
-    if all(not cell or _is_zero(cell) for cell in diagonal):
+def _is_plain(diagonal: list[str], grid: Grid) -> bool:
+    """Whether `diagonal` is what people put there: zeros, blanks, a word, or one huge number."""
+    if all(map(_is_zero, diagonal)):
         return True
     if len(set(diagonal)) > 1:
         return False
-    return not diagonal[0].isdecimal() or len(diagonal) > 3 or len(diagonal[0]) > 2
+    others = {cell for row in grid.sample for cell in row[:_SAMPLE]} - {diagonal[0]}
+    largest = max((size for size in map(_size, others) if size < float("inf")), default=0)
+    return not 0 < _size(diagonal[0]) <= largest
 
 
-def _is_amount(cell: str) -> bool:
-    """Whether `cell` is meant as a distance, even if it is one like `12 km` that is not read."""
-    return is_distance(cell) or (cell[0].isdecimal() and is_coordinate(cell))
+def _size(cell: str) -> float:
+    return amount(cell, ",") or 0 if "," in cell else amount(cell, ".") or 0
 
 
 def _is_zero(cell: str) -> bool:
-    return "0" in cell and set(cell) <= set("0.,eE+-")
+    return is_amount(cell) and not _size(cell)

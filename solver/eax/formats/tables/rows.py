@@ -1,29 +1,33 @@
-"""Splitting CSV and its relatives into rows, whatever the separator."""
+"""Splitting CSV and its relatives into rows, whatever the separator.
+
+A table keeps its text whole and splits a row when asked, since cells take ten times the memory.
+"""
 
 import csv
-import io
 import re
-from collections.abc import Iterator
-from contextlib import suppress
-from itertools import islice
-from typing import NamedTuple
+import unicodedata
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import islice, repeat, zip_longest
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from eax.formats.numbers import is_number
+from eax.formats.tables.coordinates import is_value
 from eax.formats.text import PathName, error_at
-from eax.problem.limits import MAX_CITIES
-from eax.problem.titles import titles_name_axes
+from eax.problem.limits import MAX_ROWS
 
-_SEPARATORS = (";", "\t", "|", ",", " ")
+PREAMBLE = 100
+"""How many rows of titles and metadata may stand above a table."""
+SAMPLE_CELLS = 30
+
 _DECLARED = re.compile(r'"?sep=([^\n"])"?[^\w\n]*(?=\n)', re.IGNORECASE)
 _NESTED_LIST = re.compile(r"\s*+[(\[](?:[-+\d\s.,eE()\[\]]++|inf(?:inity)?)*+", re.IGNORECASE)
 _INNER_LIST = re.compile(r"[(\[][^()\[\]]*+[)\]]")
-_RULE = re.compile(r"[-=:+| ]*+")
 _REMARK = re.compile(r"#(?![A-Z/0]+[!?]$|N/[AV]$|NV$)")
-_SAMPLE_ROWS = 60
-_SAMPLE_CELLS = 30
-_MAX_ROWS = MAX_CITIES + 1000
-_TOO_LONG = f"There are more rows than the limit of {MAX_CITIES:,}."
-_MAX_WORDY_ROWS = 10_000
+_UNSPLIT = re.compile(r"[;\t|,]|^[-+\d.]+ +[-+\d. ]+$")
 
 
 class Row(NamedTuple):
@@ -40,48 +44,99 @@ class Row(NamedTuple):
 
     def count_numbers(self) -> int:
         """How many of the first cells are numbers."""
-        return sum(map(is_number, self.cells[:_SAMPLE_CELLS]))
+        return sum(map(is_number, self.cells[:SAMPLE_CELLS]))
 
 
-class SplitTable(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Table:
     """The rows of a file, titles and headers included."""
 
-    rows: list[Row]
+    text: str
+    """It begins and ends with a line break."""
     separator: str
+    spans: NDArray[np.int64]
+    """For each row: where it starts and ends in `text`, and its line."""
+
+    def __len__(self) -> int:
+        return len(self.spans)
+
+    def __getitem__(self, index: int) -> Row:
+        start, end, line = self.spans[index].tolist()
+        raw = _cells(self.text[start:end], self.separator)
+        cells = list(map(str.strip, raw))
+        while len(cells) > 1 and not cells[-1]:
+            cells.pop()
+        return Row(line, cells, len(raw))
+
+    def __iter__(self) -> Iterator[Row]:
+        return map(self.__getitem__, range(len(self)))
+
+    @property
+    def rows(self) -> list[Row]:
+        """All rows, split."""
+        return list(self)
 
     @property
     def decimal(self) -> str | None:
         """The decimal mark that the separator suggests, if any."""
         return "," if self.separator == ";" else None
 
+    def line(self, index: int) -> int:
+        """The line on which a row begins."""
+        return int(self.spans[index, 2])
 
-def split_table(
-    text: str, path: PathName, *, numbers: int, more_separators: str = ""
-) -> SplitTable:
-    """Split at the separator that gives the most rows at least `numbers` numbers."""
-    if text.count("\n") > 2 * _MAX_ROWS:  # every other line may be blank
-        raise error_at(path, None, _TOO_LONG)
+    def part(self, start: int | None, end: int | None = None) -> "Table":
+        """A slice of the rows."""
+        return replace(self, spans=self.spans[start:end])
+
+    def without(self, indexes: Iterable[int]) -> "Table":
+        """The other rows."""
+        gone = list(indexes)
+        return replace(self, spans=np.delete(self.spans, gone, axis=0)) if gone else self
+
+    def find(self, pattern: str) -> list[int]:
+        """The rows in which a match of `pattern` ends. Searching is far quicker than splitting."""
+        ends = np.fromiter((match.end() for match in re.finditer(pattern, self.text)), np.int64)
+        order = np.argsort(self.spans[:, 0], kind="stable") if len(ends) else ends
+        places = np.searchsorted(self.spans[order, 0], ends, side="right") - 1
+        ends, rows = ends[places >= 0], order[places[places >= 0]]
+        return list(dict.fromkeys(rows[ends <= self.spans[rows, 1]].tolist()))
+
+    def raw_rows(self, width: int = -1) -> Iterator[list[str]]:
+        """Each row's cells, not stripped. With a `width`, the rest of a row stays unsplit."""
+        return (_cells(text, self.separator, width) for text in self._texts())
+
+    def columns(self, width: int) -> list[list[str]]:
+        """The cells of the first `width` columns."""
+        counts = set(map(str.count, self._texts(), repeat(self.separator)))
+        alike = len(counts) == 1 and max(counts) < width and self.separator != " "
+        columns: Iterable[Iterable[str]]
+        if alike and '"' not in (joined := self.separator.join(self._texts())):
+            cells, step = joined.split(self.separator), max(counts) + 1
+            columns = (cells[column::step] for column in range(step))
+        else:
+            columns = zip_longest(*(row[:width] for row in self.raw_rows(width)), fillvalue="")
+        filled = [list(map(str.strip, column)) for column in columns]
+        return filled + [[""] * len(self)] * (width - len(filled))
+
+    def _texts(self) -> Iterator[str]:
+        return map(self.text.__getitem__, map(slice, *self.spans[:, :2].T.tolist()))
+
+
+def split_table(text: str, path: PathName, *, more_separators: str = "") -> Table:
+    """Split at the separator that sets numbers apart best. Names get one spelling in Unicode."""
+    if text.count("\n") > MAX_ROWS:
+        raise error_at(path, None, f"There are more lines than the limit of {MAX_ROWS:,}.")
+    if not text.isascii():
+        text = re.sub("[\xa0\u202f\u2009]", " ", unicodedata.normalize("NFC", text))
+        text = text.replace("\u200b", "")
     if declared := _DECLARED.match(text):
-        separator, text = declared[1], text[declared.end() :]
-    else:
-        sample = text.lstrip("\n")[: 2**18]
-        candidates = (*_SEPARATORS, *more_separators)
-        headed = next((mark for mark in _SEPARATORS[:-1] if _heads_points(sample, mark)), None)
-        separator = headed or max(candidates, key=lambda mark: _fit(sample, mark, numbers))
-        if separator == " " and _is_tabbed(sample, numbers):
-            separator = "\t"
-    rows: list[Row] = []
-    try:
-        for row in islice(_rows(text, separator), _MAX_ROWS + 1):
-            rows.append(row)
-            if len(rows) == _MAX_WORDY_ROWS and not any(map(Row.count_numbers, rows)):
-                raise error_at(path, None, f"The first {len(rows):,} rows hold no number.")
-    except csv.Error as error:
-        line = rows[-1].line + 1 if rows else 1
-        raise error_at(path, line, f"Not a readable table: {error}.") from None
-    if len(rows) > _MAX_ROWS:
-        raise error_at(path, None, _TOO_LONG)
-    return SplitTable(rows, separator)
+        return _table(text[declared.end() :], declared[1], path)
+    lines = islice(re.finditer(r"([^\n]{1,2000})[^\n]*", text), PREAMBLE + 50)
+    sample = [line[1] for line in lines]
+    fits = {mark: _fit(sample, mark) for mark in (*";\t|,", *more_separators, " ")}
+    most = max(fit[0] for fit in fits.values())
+    return _table(text, max(fits, key=lambda m: (2 * fits[m][0] > most, *fits[m][1:])), path)
 
 
 def without_brackets(text: str) -> str:
@@ -94,74 +149,70 @@ def without_brackets(text: str) -> str:
     return re.sub(r"[(\[]", "", rows)
 
 
-def without_remarks(rows: list[Row]) -> list[Row]:
-    """`rows` without those that start with `#`, unless all do: then it is part of a label."""
-    return [row for row in rows if not is_remark(row)] or rows
-
-
 def is_remark(row: Row) -> bool:
     """Whether a row starts with `#`. A spreadsheet's error, such as `#DIV/0!`, is a value."""
     return _REMARK.match(row.cells[0]) is not None
 
 
-def _rows(text: str, separator: str) -> Iterator[Row]:
-    if separator == " ":
-        text = text.replace("\t", " ").replace("\xa0", " ")
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    line = 1
-    for raw in reader:
-        cells = [cell.strip() for cell in raw]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells and not _is_rule(cells):
-            if line != reader.line_num and any(_swallows(cell, separator) for cell in cells):
-                raise csv.Error("a quote is opened and swallows the next rows")
-            yield Row(line, cells, len(raw))
-        line = reader.line_num + 1
+def _cells(text: str, separator: str, splits: int = -1) -> list[str]:
+    if '"' not in text:
+        return text.split(None if separator == " " else separator, splits) or [""]
+    try:
+        return next(csv.reader([text], delimiter=separator, skipinitialspace=True))
+    except csv.Error:  # a cell of over 128 kB
+        return [text]
 
 
-def _swallows(cell: str, separator: str) -> bool:
-    """Whether the later lines of a quoted cell look like rows, as after a stray quote."""
-    return any(sum(map(is_number, line.split(separator))) > 1 for line in cell.split("\n")[1:])
+def _fit(lines: list[str], separator: str) -> tuple[int, float, bool]:
+    """How many rows have a value, how few of their cells hide a separator, and if they align."""
+    rows = [
+        _cells(line.replace("\t", " ") if separator == " " else line, separator) for line in lines
+    ]
+    rows = [list(map(str.strip, row[:SAMPLE_CELLS])) for row in rows if len(row) > 1]
+    data = [row for row in rows if any(map(is_value, row))]
+    unsplit = sum(
+        cell.endswith(",") or (bool(_UNSPLIT.search(cell)) and not is_value(cell))
+        for row in data or rows
+        for cell in row
+    )
+    aligned = len(set(map(len, rows[len(rows) - len(data) - 1 :][: len(data) + 1] or data))) == 1
+    return len(data), -unsplit / max(len(data), 1), aligned
 
 
-def _is_rule(cells: list[str]) -> bool:
-    """Whether a row is only a line drawn under a header."""
-    return "--" in cells[-1] and all(map(_RULE.fullmatch, cells))
+def _table(text: str, separator: str, path: PathName) -> Table:
+    """Without blank rows, and without lines drawn under a header."""
+    text = f"\n{text}\n".replace("\t", " " if separator == " " else "\t")
+    breaks = _places(text, "\n")
+    spans = np.column_stack([breaks[:-1] + 1, breaks[1:], np.arange(1, len(breaks))])
+    table = Table(text, separator, spans)
+    if '"' in text:
+        table = _with_quoted_breaks(
+            table, np.diff(np.searchsorted(_places(text, '"'), breaks)), path
+        )
+    blank = rf'(?:[{re.escape(separator)}]|""|[^\S\n])*+'
+    return table.without(table.find(rf"\n(?:{blank}|(?=[^\n]*--)[-=:+| ]++)(?=\n)"))
 
 
-def _heads_points(sample: str, separator: str) -> bool:
-    """Whether the first row names the axes, over rows of its width, whatever they hold."""
-    rows = _first_rows(sample, separator)
-    same_width = len(rows) > 1 and len({row.written for row in rows}) == 1
-    return same_width and titles_name_axes(rows[0].cells[:_SAMPLE_CELLS])
+def _places(text: str, letter: str) -> NDArray[Any]:
+    step = 2**22
+    pieces = (text[at : at + step].encode("ascii", "replace") for at in range(0, len(text), step))
+    found = (np.flatnonzero(np.frombuffer(piece, np.uint8) == ord(letter)) for piece in pieces)
+    return np.concatenate([places + index * step for index, places in enumerate(found)])
 
 
-def _is_tabbed(sample: str, numbers: int) -> bool:
-    """Whether tabs give rows of one width, so that spaces belong to names such as `Gate 12`."""
-    rows = _first_rows(sample, "\t")
-    filled = sum(row.count_numbers() >= max(numbers, 2) for row in rows)
-    return len({row.written for row in rows}) == 1 and 2 * filled > len(rows)
-
-
-def _fit(sample: str, separator: str, numbers: int) -> tuple[int, int]:
-    """The rows that look like data, and then how few cells are left that are not numbers.
-
-    Blanks do not count against rows of one width, as they would among tabs that only align.
-    With no such row it is the rows that are split at all, so that the fault can be named.
-    """
-    split = [row for row in _first_rows(sample, separator) if len(row.cells) > 1]
-    good = [(row, found) for row in split if (found := row.count_numbers()) >= numbers]
-    if not good:
-        return 0, len(split)
-    words = sum(len(row.cells[:_SAMPLE_CELLS]) - found for row, found in good)
-    if len({row.written for row, _ in good[:-1]}) == 1 and len(good) > 2:
-        words -= sum(row.cells[:_SAMPLE_CELLS].count("") for row, _ in good)
-    return len(good), -words
-
-
-def _first_rows(sample: str, separator: str) -> list[Row]:
-    rows: list[Row] = []
-    with suppress(csv.Error):
-        rows += islice(_rows(sample, separator), _SAMPLE_ROWS)
-    return rows
+def _with_quoted_breaks(table: Table, quotes: NDArray[Any], path: PathName) -> Table:
+    """Join the lines of a quoted cell. `quotes` says how many each line has."""
+    mark = re.escape(table.separator)
+    quoted_cell = r'"(?:[^"]++|"")*+"'
+    row = re.compile(rf'(?: *+(?:{quoted_cell}|(?!"))[^{mark}\n]*+(?:{mark}|(?=\n)))*?(?=\n)')
+    joined: list[int] = []
+    for index in np.flatnonzero(quotes % 2).tolist():
+        if joined and index <= joined[-1]:
+            continue
+        match = row.match(table.text, table.spans[index, 0])
+        later = match[0].split("\n")[1:] if match else []
+        if not match or any(sum(map(is_number, x.split(table.separator))) > 1 for x in later[:-1]):
+            raise error_at(path, index + 1, "A quote is opened and swallows the next rows.")
+        table.spans[index, 1] = match.end()
+        joined += range(index + 1, index + 1 + len(later))
+    return table.without(joined)

@@ -44,8 +44,7 @@ def directories(source: Source) -> Iterator[Directory]:
         yield Directory(instance.ids)
     yield Directory(map(str, instance.labels.tolist()))
     if sheet is not None:
-        for column in range(max(map(len, sheet.rows))):
-            cells = sheet.column(column)
+        for column, cells in enumerate(sheet.columns):
             is_text = not all(_loosely(cell).isdecimal() for cell in cells if cell)
             if column not in (*sheet.axes, sheet.id) and is_text:
                 yield Directory(cells)

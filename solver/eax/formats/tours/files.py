@@ -1,4 +1,4 @@
-"""Tour files: written as TSPLIB's or as tables, and read in any form that `tour_lists` knows."""
+"""Tour files: written as TSPLIB's or as tables, and read in any form that `lists` knows."""
 
 import csv
 import io
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from eax.formats.numbers import is_number
 from eax.formats.source import Sheet, Source
-from eax.formats.tables.coordinates import is_coordinate
+from eax.formats.tables.coordinates import is_value
 from eax.formats.text import PathName, error_at, one_line, quoted, write_text
 from eax.formats.tours.city_names import GONE
 from eax.formats.tours.lists import read_listing
@@ -37,9 +37,12 @@ def read_tour(path: PathName, instance: Instance) -> NDArray[np.int64]:
 def read_start_tour(path: PathName, source: Source) -> NDArray[np.int64]:
     """Like `read_tour`, but cities may be missing, and those that are gone have the row -1."""
     listing = read_listing(path, source, dated=True)
-    if (listing.rows == GONE).all():
-        example = f" It begins with {_city(listing, 0)}." if len(listing.rows) else ""
-        raise error_at(path, None, f"The tour has no city of {source.instance.name}.{example}")
+    gone, name = np.flatnonzero(listing.rows == GONE), source.instance.name
+    if not len(listing.rows):
+        raise error_at(path, None, f"The tour has no city of {name}.")
+    if 2 * len(gone) > len(listing.rows):
+        cause = f"{len(gone)} of the tour's {len(listing.rows)} cities are not in {name}"
+        raise error_at(path, None, f"{cause}, such as {_city(listing, gone[0])}.")
     _check_repeats(listing, path)
     return listing.rows
 
@@ -86,19 +89,17 @@ def _sheet_of(instance: Instance) -> Sheet:
     """For an instance that came from no table: its ids, and its coordinates if it has any."""
     ids = list(map(instance.city_id, range(instance.cities)))
     if instance.points is None:
-        return Sheet(["id"], [[name] for name in ids], [], 0)
+        return Sheet(["id"], [ids], [], 0)
     points = instance.points / (1 if instance.metric in ON_THE_GLOBE else instance.scale)
     titles = ["lat", "lon"] if instance.metric == "GEOM" else ["x", "y", "z"][: points.shape[1]]
-    rows = [
-        [name, *(f"{value:.15g}" for value in point)]
-        for name, point in zip(ids, points.tolist(), strict=True)
-    ]
-    return Sheet(["id", *titles], rows, list(range(1, len(titles) + 1)), 0)
+    axes = [[f"{value:.15g}" for value in axis] for axis in points.T.tolist()]
+    return Sheet(["id", *titles], [ids, *axes], list(range(1, len(titles) + 1)), 0)
 
 
 def _table(sheet: Sheet, tour: NDArray[np.int64], suffix: str) -> str:
     separator = "\t" if suffix == ".tsv" else ";" if sheet.separator == ";" else ","
-    rows = [sheet.titles] * bool(sheet.titles) + [sheet.rows[row] for row in tour.tolist()]
+    cities = [[column[row] for column in sheet.columns] for row in tour.tolist()]
+    rows = [sheet.titles] * bool(sheet.titles) + cities
     width = max(map(len, rows))
     text = io.StringIO()
     csv.writer(text, delimiter=separator, lineterminator="\n").writerows(
@@ -109,4 +110,4 @@ def _table(sheet: Sheet, tour: NDArray[np.int64], suffix: str) -> str:
 
 def _as_text(cell: str) -> str:
     """A spreadsheet must not run a name as a formula."""
-    return f"'{cell}" if cell.startswith(_FORMULA_STARTS) and not is_coordinate(cell) else cell
+    return f"'{cell}" if cell.startswith(_FORMULA_STARTS) and not is_value(cell) else cell

@@ -6,25 +6,26 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
-from eax.errors import InputError, InputWarning
+from eax.errors import InputError
 from eax.formats.arrays import is_array, load_array
-from eax.formats.decoding import decode
 from eax.formats.source import Source
 from eax.formats.tables.asides import without_asides
 from eax.formats.tables.points import find_points
-from eax.formats.tables.rows import SplitTable, split_table
-from eax.formats.text import PathName, blaming, error_at, read_content
+from eax.formats.tables.rows import Row, Table, split_table
+from eax.formats.text import PathName, decode, error_at, read_content
 from eax.formats.tours.city_names import GONE, Directory, directories
-from eax.formats.tours.numbers import Listing, list_numbers, spaced
+from eax.formats.tours.numbers import Listing, list_numbers, list_route, spaced
 from eax.formats.tsplib.sections import Passage, looks_like_tsplib, split_document
 from eax.problem.columns import points_and_metric
 from eax.problem.names import counts_rows, is_consecutive
 from eax.problem.titles import ID_WORDS, column_name
 
 _NUMBERS_ONLY = re.compile(r"(?:[\d\s.+-]++|(?<=\d)[eE])*+")
+_ROUTE = re.compile(r"^ *Route *#? *\d+ *:([\d \t]*)$", re.IGNORECASE | re.MULTILINE)
 _BETWEEN_NAMES = (re.compile(r"->|\u2192|[,;\t]"), re.compile(r"\s"), re.compile(" - "))
 _TITLES = ID_WORDS | {"tour", "route", "address", "from"}
 _ORDERS = ("order", "seq", "sequence", "visit", "visitorder", "rank")
@@ -43,8 +44,7 @@ def read_listing(path: PathName, source: Source, *, dated: bool) -> Listing:
     if is_array(content):
         text = " ".join(map(str, load_array(content, path).ravel().tolist()))
     else:
-        with blaming(path):
-            text = decode(content).text
+        text = decode(content, path)[0]
     best = None
     for reading in _readings(text, path, source, dated):
         reading = _unclosed(reading)
@@ -70,6 +70,8 @@ def _readings(text: str, path: PathName, source: Source, dated: bool) -> Iterato
         if section is None:
             raise error_at(path, None, "There is no TOUR_SECTION.")
         yield list_numbers(spaced(section), path, instance, dated=dated, bare=False)
+    elif routes := _ROUTE.findall(text):
+        yield list_route(routes, path, instance)
     elif re.match(r'\s*(\{|\[\s*")', text):
         names = _json_names(text, path)
         yield from (_by_names(names, directory) for directory in directories(source))
@@ -79,7 +81,7 @@ def _readings(text: str, path: PathName, source: Source, dated: bool) -> Iterato
         yield list_numbers(words, path, instance, dated=dated, bare=True)
         table = _table(text, path)
         yield from _by_places(table, path, source)
-        if stops := _numbered_stops(table):
+        if stops := _numbered_stops(table.rows):
             yield from (_by_names(stops, directory) for directory in _directories(source))
     else:
         yield from _text_readings(text, path, source)
@@ -87,11 +89,12 @@ def _readings(text: str, path: PathName, source: Source, dated: bool) -> Iterato
 
 def _text_readings(text: str, path: PathName, source: Source) -> Iterator[Listing]:
     table, known = _in_visiting_order(_table(text, path), source), _directories(source)
+    rows = table.rows
     ids = source.instance.ids or ()
-    if len(set(ids)) == len(ids) and (own_ids := _own_id_column(table, source)):
+    if len(set(ids)) == len(ids) and (own_ids := _own_id_column(rows, source)):
         yield _by_names(own_ids, known[0])
     yield from _by_places(table, path, source)
-    lists = [*_columns(table), _lines(text), *(_split(text, mark) for mark in _BETWEEN_NAMES)]
+    lists = [*_columns(rows), _lines(text), *(_split(text, mark) for mark in _BETWEEN_NAMES)]
     titles = _TITLES | set(map(column_name, source.sheet.titles if source.sheet else ()))
     for names in lists:
         for directory in known:
@@ -99,10 +102,10 @@ def _text_readings(text: str, path: PathName, source: Source) -> Iterator[Listin
             yield _by_names(names[bool(titled and not directory.rows_of(names[0][1])) :], directory)
 
 
-def _table(text: str, path: PathName) -> SplitTable:
+def _table(text: str, path: PathName) -> Table:
     with suppress(InputError):
-        return split_table(text, path, numbers=2)
-    return SplitTable([], ",")
+        return split_table(text, path)
+    return split_table("", path)
 
 
 def _directories(source: Source) -> list[Directory]:
@@ -113,45 +116,44 @@ def _directories(source: Source) -> list[Directory]:
     return known
 
 
-def _in_visiting_order(table: SplitTable, source: Source) -> SplitTable:
+def _in_visiting_order(table: Table, source: Source) -> Table:
     """Sorted by a column such as `order`. One that the instance has too is only carried along."""
     own = source.sheet.titles if source.sheet else []
-    for column, title in enumerate(table.rows[0].cells[:_MOST_COLUMNS] if table.rows else []):
+    for column, title in enumerate(table[0].cells[:_MOST_COLUMNS] if len(table) else []):
         if column_name(title) in _ORDERS and title not in own:
-            header, *rows = table.rows
-            places = [row.cell(column) for row in rows]
+            places = table.columns(column + 1)[column][1:]
             if all(map(str.isdecimal, places)) and counts_rows(places):
                 order = np.argsort(list(map(int, places)))
-                return table._replace(rows=[header, *(rows[index] for index in order)])
+                return replace(table, spans=table.spans[[0, *order + 1]])
     return table
 
 
-def _numbered_stops(table: SplitTable) -> Names:
+def _numbered_stops(rows: list[Row]) -> Names:
     """The second of two columns, if the first only counts. pandas heads them with `,0`."""
-    rows = [row for row in table.rows if row.cells[0]]
+    rows = [row for row in rows if row.cells[0]]
     if all(len(row.cells) == 2 for row in rows) and is_consecutive([row.cells[0] for row in rows]):
         return [(row.line, row.cells[1]) for row in rows]
     return []
 
 
-def _own_id_column(table: SplitTable, source: Source) -> Names:
+def _own_id_column(rows: list[Row], source: Source) -> Names:
     """The column that has the title of the instance's ids, as in a table that we wrote."""
     sheet, title = source.sheet, "id"
     if sheet is not None:
         title = "" if sheet.id is None else "".join(sheet.titles[sheet.id : sheet.id + 1])
-    if not title or not table.rows or title not in table.rows[0].cells:
+    if not title or not rows or title not in rows[0].cells:
         return []
-    column = table.rows[0].cells.index(title)
-    return [(row.line, row.cell(column)) for row in table.rows[1:]]
+    column = rows[0].cells.index(title)
+    return [(row.line, row.cell(column)) for row in rows[1:]]
 
 
-def _columns(table: SplitTable) -> Iterator[Names]:
+def _columns(rows: list[Row]) -> Iterator[Names]:
     """But for one that only counts the stops."""
-    width = max((len(row.cells) for row in table.rows), default=0)
-    for column in range(min(width, _MOST_COLUMNS) if len(table.rows) > 1 else 0):
-        cells = [row.cell(column) for row in table.rows]
+    width = max((len(row.cells) for row in rows), default=0)
+    for column in range(min(width, _MOST_COLUMNS) if len(rows) > 1 else 0):
+        cells = [row.cell(column) for row in rows]
         if width == 1 or not is_consecutive(cells[1:]):
-            yield [(row.line, cell) for row, cell in zip(table.rows, cells, strict=True)]
+            yield [(row.line, cell) for row, cell in zip(rows, cells, strict=True)]
 
 
 def _lines(text: str) -> Names:
@@ -186,22 +188,20 @@ def _by_names(names: Names, directory: Directory) -> Listing:
     return Listing(rows, lambda i: names[i][1], lambda i: names[i][0] if names else None)
 
 
-def _by_places(table: SplitTable, path: PathName, source: Source) -> Iterator[Listing]:
+def _by_places(table: Table, path: PathName, source: Source) -> Iterator[Listing]:
     """A table of points has the instance's cities at their coordinates."""
     instance = source.instance
     if instance.points is None:
         return
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", InputWarning)
-            cities = table._replace(rows=without_asides(table.rows, path))
-            found = find_points(cities, path, instance.metric)
+        found = find_points(without_asides(table, path), path, instance.metric)
+        with warnings.catch_warnings(action="ignore"):
             points = points_and_metric(found.values, found.roles, instance.metric)[0]
     except InputError:
         return
     unit = 1 if instance.metric == "GEOM" else instance.scale
     places = Directory(map(_place, (instance.points / unit).tolist()))
-    names: Names = list(zip(found.lines, map(_place, points.tolist()), strict=True))
+    names: Names = [(found.line_of(i), _place(point)) for i, point in enumerate(points.tolist())]
     listing = _by_names(names, places)
     if (listing.rows != GONE).any():
         yield listing

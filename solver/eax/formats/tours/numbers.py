@@ -1,4 +1,4 @@
-"""Tours as lists of numbers: TSPLIB's, Concorde's, or bare."""
+"""Tours as lists of numbers: TSPLIB's, Concorde's, VRPLIB's, or bare."""
 
 import re
 from collections.abc import Callable
@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from eax.formats.text import PathName
+from eax.formats.text import PathName, error_at
 from eax.formats.tours.city_names import GONE
 from eax.formats.tsplib.form import path_from_tsplib_form
 from eax.formats.tsplib.sections import Passage
@@ -47,6 +47,16 @@ def list_numbers(
         numbers = numbers[: ends[0]]
     skip, rows = _complete(numbers, instance, dated) or _incomplete(numbers, instance, bare)
     return Listing(rows, lambda i: f"{numbers[i + skip]:.15g}", lambda i: words.line_of(i + skip))
+
+
+def list_route(routes: list[str], path: PathName, instance: Instance) -> Listing:
+    """A VRPLIB solution leaves out the depot, the first row, and counts the others from 1."""
+    routes = list(filter(str.strip, routes))
+    if len(routes) != 1:
+        raise error_at(path, None, f"This solution has {len(routes)} routes, but a tour is one.")
+    numbers = np.array([0, *(number for number in map(float, routes[0].split()) if number)])
+    rows = _rows_of(numbers, np.arange(instance.cities))
+    return Listing(rows, lambda index: f"{numbers[index]:.15g}", lambda _: None)
 
 
 def _complete(

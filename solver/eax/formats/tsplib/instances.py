@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eax.errors import InputError, did_you_mean
-from eax.formats.numbers import parse_numbers
+from eax.formats.numbers import is_number, parse_numbers
 from eax.formats.text import PathName, blaming, error_at, one_line, quoted, warn_about, write_text
 from eax.formats.tsplib.form import in_tsplib_form
 from eax.formats.tsplib.sections import Document, split_document
@@ -40,7 +40,7 @@ def parse_tsplib(
         with blaming(path, document.line("DIMENSION")):
             check_cities(cities, matrix=metric == "EXPLICIT")
     if metric == "EXPLICIT":
-        instance = replace(read_weights(document, scale), display=_display(document))
+        instance = _with_places(read_weights(document, scale), document)
     else:
         instance = _from_coordinates(document, metric, scale)
     return _with_fixed_edges(replace(instance, name=name), document)
@@ -111,25 +111,26 @@ def _metric(document: Document, override: str | None) -> str:
     if "EDGE_WEIGHT_SECTION" in document.sections:
         return "EXPLICIT"
     if "NODE_COORD_SECTION" in document.sections:
-        warn_about(document.path, "There is no EDGE_WEIGHT_TYPE; assuming EUC_2D.")
+        cause = "There is no EDGE_WEIGHT_TYPE. Add one, or give a --metric such as EUC_2D or GEO."
+        raise error_at(document.path, None, cause)
     return "EUC_2D"
 
 
 def _from_coordinates(document: Document, metric: str, scale: float | None) -> Instance:
     """The file's own rounding defines its lengths, unless that leaves nothing of them."""
-    labels, points = _cities(document, "NODE_COORD_SECTION", axes_of(metric))
+    labels, points, ids = _cities(document, "NODE_COORD_SECTION", axes_of(metric))
     own_rounding = scale is None and not rounds_to_nothing(points, metric)
     with blaming(document.path):
         instance = instance_of_points(points, metric, 1 if own_rounding else scale)
     if own_rounding:
-        return replace(instance, labels=labels, edge_error=0.0)
+        return replace(instance, labels=labels, ids=ids, edge_error=0.0)
     if scale is None:
         warn_about(
             document.path,
             f"TSPLIB's rounding would leave nothing of these distances, so they are scaled by "
             f"{instance.scale:g}. --scale 1 keeps that rounding.",
         )
-    return replace(instance, labels=labels)
+    return replace(instance, labels=labels, ids=ids)
 
 
 def _with_fixed_edges(instance: Instance, document: Document) -> Instance:
@@ -152,31 +153,36 @@ def _with_fixed_edges(instance: Instance, document: Document) -> Instance:
 
 def _cities(
     document: Document, section: str, axes: int
-) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
-    """The city numbers and the coordinates in a section."""
+) -> tuple[NDArray[np.int64], NDArray[np.float64], tuple[str, ...] | None]:
+    """The city numbers and the coordinates in a section, and the names that may follow them."""
     path, stated = document.path, document.dimension()
     if section not in document.sections:
         raise error_at(path, None, f"There is no {section}.")
     lines: list[int] = []
     cells: list[str] = []
+    names: list[str] = []
     for line, words in document.sections[section].rows():
         if words == ["-1"]:
             continue
-        if len(words) != axes + 1:
+        if len(words) != axes + 1 and (
+            len(words) <= axes or is_number(" ".join(words[axes + 1 :]))
+        ):
             cause = f"Expected a city number and {axes} coordinates, not {quoted(' '.join(words))}."
             raise error_at(path, line, cause)
         if len(lines) == (stated or MAX_CITIES):
             limit = f"DIMENSION says ({stated})" if stated else f"the limit of {MAX_CITIES:,}"
             raise error_at(path, line, f"There are more cities than {limit}.")
         lines.append(line)
-        cells += words
+        cells += words[: axes + 1]
+        names.append(" ".join(words[axes + 1 :]).strip('"') or words[0])
     if len(lines) < (stated or 1):
         expected = f", but DIMENSION is {stated}" if stated else ""
         cause = f"{section} ends after {len(lines)} cities{expected}."
         raise error_at(path, lines[-1] if lines else document.line(section), cause)
-    table = parse_numbers(cells, path, lambda index: lines[index // (axes + 1)])
+    table = parse_numbers(cells, path, lambda index: lines[index // (axes + 1)], decimal=".")
     table = table.reshape(-1, axes + 1)
-    return _labels(table[:, 0], lines, path), table[:, 1:]
+    ids = None if names == cells[:: axes + 1] else tuple(names)
+    return _labels(table[:, 0], lines, path), table[:, 1:], ids
 
 
 def _labels(numbers: NDArray[np.float64], lines: list[int], path: PathName) -> NDArray[np.int64]:
@@ -193,14 +199,21 @@ def _labels(numbers: NDArray[np.float64], lines: list[int], path: PathName) -> N
     return labels
 
 
-def _display(document: Document) -> NDArray[np.float64] | None:
-    """Where to draw a matrix's cities. A fault here costs the picture, not the instance."""
+def _with_places(instance: Instance, document: Document) -> Instance:
+    """A matrix's cities with their numbers, names and where to draw them.
+
+    Numbers from 1 or 0 give the matrix's rows; others stand in its order. A fault here costs the
+    picture, not the instance.
+    """
     for section in ("DISPLAY_DATA_SECTION", "NODE_COORD_SECTION"):
         if section in document.sections:
             try:
-                labels, points = _cities(document, section, 2)
+                labels, points, ids = _cities(document, section, 2)
             except InputError as error:
                 warn_about(document.path, f"The display coordinates are ignored. {error}")
-                return None
-            return points[np.argsort(labels)]
-    return None
+                break
+            counts = labels.max() <= len(labels)
+            order = np.argsort(labels) if counts else np.arange(len(labels))
+            ids = ids and tuple(ids[row] for row in order)
+            return replace(instance, labels=labels[order], ids=ids, display=points[order])
+    return instance

@@ -49,7 +49,8 @@ class Passage(NamedTuple):
         while start < len(self.text):
             end = self.text.find("\n", start + _CHUNK) + 1 or len(self.text)
             piece = Passage(self.text[start:end], line)
-            pieces.append(parse_numbers(piece.text.split(), path, piece.line_of, finite=False))
+            words = piece.text.split()
+            pieces.append(parse_numbers(words, path, piece.line_of, decimal=".", finite=False))
             start, line = end, line + piece.text.count("\n")
         return np.concatenate(pieces)
 

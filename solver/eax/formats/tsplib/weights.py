@@ -7,7 +7,6 @@ from eax.errors import did_you_mean
 from eax.formats.text import blaming, error_at, quoted
 from eax.formats.tsplib.sections import Document
 from eax.problem.instance import Instance, instance_of_matrix
-from eax.problem.matrices import check_symmetric
 
 # In a symmetric matrix, one triangle by columns is the other triangle by rows.
 _LAYOUTS = {
@@ -41,8 +40,6 @@ def read_weights(document: Document, scale: float | None) -> Instance:
         raise error_at(path, section.line_of(expected), cause)
     matrix = values.reshape(cities, cities) if layout == "FULL_MATRIX" else _mirrored(values, spans)
     with blaming(path, line_of=lambda row, column: section.line_of(_position(spans, row, column))):
-        if document.word("TYPE") in ("TSP", "STSP"):
-            check_symmetric(matrix, "An asymmetric instance needs TYPE : ATSP")
         return instance_of_matrix(matrix, scale)
 
 

@@ -1,4 +1,4 @@
-"""Data that could be taken for something else is read rightly, or the doubt is named."""
+"""Data that could be taken for something else is read rightly, or refused with a remedy."""
 
 import json
 
@@ -37,11 +37,11 @@ def test_more_titles_put_places_on_the_globe(saved, text):
 
 
 @pytest.mark.parametrize("header", ["", "Y,X", "N,E"])
-def test_degrees_without_their_titles_are_not_flat_in_silence(saved, header):
+def test_degrees_without_their_titles_are_refused(saved, header):
     path = saved(table(header, PLACES))
-    with pytest.warns(InputWarning, match="look like latitude and longitude"):
-        assumed = read(path)
-    assert read(path, metric="EUC_2D").hash == assumed.hash
+    with pytest.raises(InputError, match="look like latitude and longitude"):
+        read(path)
+    assert read(path, metric="EUC_2D").metric == "EUC_2D"
 
 
 def test_ordinary_points_are_not_taken_for_degrees():
@@ -50,9 +50,22 @@ def test_ordinary_points_are_not_taken_for_degrees():
         assert Instance.from_points(plane).metric == "EUC_2D"
 
 
-def test_columns_with_other_names_are_not_axes_in_silence(saved):
-    with pytest.warns(InputWarning, match="'zip' and 'weight' are taken for the coordinates"):
-        read(saved("name,zip,weight\nA,80331,4\nB,80799,9\nC,81667,2\n"))
+@pytest.mark.parametrize(
+    ("text", "cause", "metric"),
+    [
+        ("name,zip,weight\nA,80331,4\nB,80799,9\nC,81667,2\n", "'zip' and 'weight'", "EUC_2D"),
+        ("1,2\n30,4\n5,60\n7,8\n43,74\n", "line 5: .* sum of the rows above", "EUC_2D"),
+        ("lat,lon\n48.1,11.5\n0,0\n48.2,11.6\n", "line 3: .* address unknown", "GEOM"),
+        ('name,place\na,"59.9, 10.7"\nb,"59.8, 10.6"\n', "globe or a point in a plane", "GEOM"),
+        ("0,9,0,30\n9,0,40,5\n0,40,0,6\n30,5,6,0\n", "line 1: .* not in one place", "EXPLICIT"),
+        (table("", abs(np.arange(6) - np.c_[:6])), "may number the cities", "EXPLICIT"),
+        ("0,1,2\n1,0,2\n2,2,0\n", "line 1: .* may be a distance matrix, or", "EXPLICIT"),
+    ],
+)
+def test_the_metric_that_a_refusal_names_settles_it(saved, text, cause, metric):
+    with pytest.raises(InputError, match=f"{cause}.*--metric"):
+        read(saved(text))
+    assert read(saved(text), metric=metric).metric == metric
 
 
 def test_an_array_with_a_column_of_ids_gets_a_warning():
@@ -85,16 +98,11 @@ def test_matrices_from_other_programs(saved, text):
     assert read(saved(text)).matrix.tolist() == ROADS
 
 
-def test_points_that_may_group_thousands_get_a_warning_among_tabs(saved):
+@pytest.mark.parametrize("separator", "\t;,")
+def test_points_that_may_group_thousands_are_refused(saved, separator):
     rows = [[f"{metres:,}".replace(",", ".") for metres in row] for row in ROADS]
-    with pytest.warns(InputWarning, match="'1.850' may mark decimals or thousands"):
-        read(saved(table("", rows, "\t")))
-
-
-def test_a_matrix_with_units_is_not_told_to_delete_a_column(saved):
-    cells = [[f"{metres} m" for metres in row] for row in ROADS]
-    with pytest.raises(InputError, match="'1850 m' in column 3 is not a distance"):
-        read(saved(table(",".join(["", *GATES]), np.c_[GATES, cells])))
+    with pytest.raises(InputError, match=r"'1\.850' may mark decimals or thousands"):
+        read(saved(table("", rows, separator)))
 
 
 def test_a_dict_cannot_turn_the_roads_around():
@@ -129,8 +137,3 @@ def test_tours_as_planners_and_pandas_write_them(saved, ids, tour):
     cities = table("id,x,y", zip(ids, [0, 0, 40, 40], [0, 30, 30, 0], strict=True))
     source = read_source(saved(cities))
     assert read_start_tour(saved(tour, "yesterday"), source).tolist() == [2, 0, 3, 1]
-
-
-def test_a_column_of_one_way_flags_is_not_ignored(saved):
-    with pytest.raises(InputError, match="'oneway' is not read"):
-        read(saved("from,to,km,oneway\nA,B,1,yes\nC,B,2,yes\nC,A,3,no\n"))

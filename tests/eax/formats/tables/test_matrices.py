@@ -1,11 +1,13 @@
 import itertools
-import warnings
+import json
 
 import numpy as np
 import pytest
 
-from eax.errors import InputError, InputWarning
+from eax.errors import InputError
 from eax.formats import read
+
+pytestmark = pytest.mark.filterwarnings("error")
 
 NAMES = ["North", "East", "Bad Ems", "South", "#5 Mill", "K\xf6ln", "West", "Yard"]
 LABELS = {
@@ -44,11 +46,6 @@ def table(
     return "".join(separator.join(row) + "\n" for row in rows)
 
 
-def quietly(path, **options):
-    with warnings.catch_warnings(action="ignore", category=InputWarning):
-        return read(path, **options)
-
-
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("labels", LABELS)
 def test_matrices_with_any_labels_shape_and_diagonal(saved, shape, labels):
@@ -61,7 +58,7 @@ def test_matrices_with_any_labels_shape_and_diagonal(saved, shape, labels):
         matrix = distances(cities, symmetric=shape != "full" or padded)
         text = table(matrix, shape, diagonal, LABELS[labels], where, padded)
         try:
-            instance = quietly(saved(text))
+            instance = read(saved(text))
             assert instance.matrix.tolist() == matrix
             assert not LABELS[labels] or instance.city_id(2) == LABELS[labels][2]
         except (InputError, AssertionError, AttributeError) as error:
@@ -69,7 +66,6 @@ def test_matrices_with_any_labels_shape_and_diagonal(saved, shape, labels):
     assert not wrong, "\n\n".join([str(len(wrong)), *wrong[:3]])
 
 
-@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     "text",
     [
@@ -86,7 +82,14 @@ def test_matrices_with_any_labels_shape_and_diagonal(saved, shape, labels):
         ",A,B\nB,1.5\nC,2,1000.25\n",
         ",B,C\nA,1.5,2\nB,,1000.25\n",
         "id,name,A,B,C\n7,A,0,1.5,2\n8,B,1.5,0,1000.25\n9,C,2,1000.25,0\n",
-        "from,to,km\nA,B,1.5\nA,C,2\nB,C,1000.25\n",
+        "C,from,A,B\n2,A,0,1.5\n1000.25,B,1.5,0\n0,C,2,1000.25\n",
+        ",A,B,C,note\nA,0,1.5,2\nB,1.5,0,1000.25,toll\nC,2,1000.25,0\n",
+        ",A,B,C\nA,0 km,1.5 km,2 km\nB,1.5 km,0 km,1000.25 km\nC,2 km,1000.25 km,0 km\n",
+        ",A,B,C\nA,0,1.5,2\nB,1.5,0,1000.25\nC,2,1000.25,0\nMin,1.5,1.5,2\nMax,2,1000.25,1000.25\n",
+        ",A,B,Max\nA,,1.5,2\nB,1.5,,1000.25\nMax,2,1000.25,\n",
+        ",,A,B,C\n,A,NA,1.5,2\n,B,1.5,NA,1000.25\n,C,2,1000.25,NA\n",
+        ",A,B,C\nA,0,1.5,2\nB,0,0,1000.25\nC,0,0,0\n",
+        '{"distance_matrix": [[0, 1.5, 2], [1.5, 0, 1000.25], [2, 1000.25, 0]]}',
     ],
 )
 def test_small_matrices_as_people_save_them(saved, text):
@@ -98,17 +101,13 @@ def test_small_matrices_as_people_save_them(saved, text):
     ]
 
 
-def test_numbers_around_a_zero_corner_are_labels_unless_they_fit_as_distances(saved):
+def test_numbers_around_a_zero_corner_are_labels(saved):
     text = "0" + table(distances(5), labels=LABELS["from 1"])
     assert read(saved(text)).matrix.tolist() == distances(5)
-    line = [[abs(row - column) for column in range(6)] for row in range(6)]
-    with pytest.warns(InputWarning, match="leave their corner cell empty"):
-        assert read(saved(table(line))).cities == 6
 
 
 def test_totals_around_a_matrix_are_no_cities(saved):
-    with pytest.warns(InputWarning, match="Line 5 .* summary"):
-        instance = read(saved(",A,B,C,Total\nA,0,1,2,3\nB,1,0,4,5\nC,2,4,0,6\nTotal,3,5,6,14\n"))
+    instance = read(saved(",A,B,C,Total\nA,0,1,2,3\nB,1,0,4,5\nC,2,4,0,6\nTotal,3,5,6,14\n"))
     assert instance.length([0, 1, 2]) == 7
 
 
@@ -118,59 +117,59 @@ def test_no_road_costs_the_other_entries_nothing(saved, mark, unit):
     matrix = (np.array(distances(5)) / unit).tolist()
     expected = sum(matrix[row][row - 1] for row in range(5))
     matrix[1][4] = matrix[4][1] = mark
-    instance = quietly(saved(table(matrix)))
+    instance = read(saved(table(matrix)))
     assert instance.length(range(5)) == pytest.approx(expected, rel=1e-12)
     assert np.argwhere(instance.matrix >= instance.no_road).tolist() == [[1, 4], [4, 1]]
 
 
-def test_a_list_of_roads_keeps_directions_and_names_what_it_lacks(saved):
-    with pytest.warns(InputWarning, match="2 ways are not listed, such as from 'A' to 'C'"):
-        instance = read(saved("origin,destination,minutes\nA,B,1\nB,A,2\nB,C,3\nC,A,4\n"))
-    assert (instance.ids, instance.asymmetric) == (("A", "B", "C"), True)
-    assert instance.length([0, 1, 2]) == 8
-
-
 @pytest.mark.parametrize(
-    ("text", "remark"),
+    "text",
     [
-        ("0,1,2,3\n0,0,4,5\n0,0,0,6\n0,0,0,0\n", "One triangle .* all 0"),
-        ("0,1,0,3\n1,0,4,5\n0,4,0,6\n3,5,6,0\n", "The 0 in row 1, column 3 .* write inf"),
-        ("0,1,,3\n1,0,4,5\n,4,0,6\n3,5,6,0\n", "Blank .* no road.* row 1, column 3"),
-        ("n/a,7.0,2,3\n7.0,0,4,5\n2,4,0,6\n3,5,6,0\nSum,1,1,1\n", "summary"),
-        ("9,0,1,2,3\n5,1,0,4,5\n7,2,4,0,6\n2,3,5,6,0\n", "taken for the cities' numbers"),
-        ("7\n2,4\n3,5,6\n", "without its diagonal, so there are 4 cities"),
+        "0,1,2,3\n0,0,4,5\n0,0,0,6\n0,0,0,0\n",
+        "0,1,,3\n1,0,4,5\n,4,0,6\n3,5,6,0\n",
+        "9,0,1,2,3\n5,1,0,4,5\n7,2,4,0,6\n2,3,5,6,0\n",
+        "7\n2,4\n3,5,6\n",
+        "7,2,3\n4,5\n6\n",
+        "7,2,3\n,4,5\n,,6\n",
+        "0,7,2,3,ok\n7,0,4,5,\n2,4,0,6,ferry\n3,5,6,0,\n",
+        "0:00,1:07,0:02,0:03\n1:07,0:00,0:04,0:05\n0:02,0:04,0:00,0:06\n0:03,0:05,0:06,0:00\n",
     ],
 )
-def test_what_is_assumed_is_said(saved, text, remark):
-    with pytest.warns(InputWarning, match=remark):
-        instance = read(saved(text))
+def test_matrices_without_labels(saved, text):
+    instance = read(saved(text))
     assert (instance.cities, instance.asymmetric, instance.matrix[3, 2]) == (4, False, 6)
+
+
+def test_the_table_of_a_routing_service(saved):
+    places = [{"name": name, "location": [9, 50 + row]} for row, name in enumerate("ABC")]
+    times = [[0, 1, None], [2, 0, 3], [4, 5, 0]]
+    answer = {"code": "Ok", "durations": times, "sources": places, "destinations": places}
+    instance = read(saved(json.dumps(answer)))
+    assert (instance.ids, instance.length([0, 1, 2])) == (("A", "B", "C"), 8)
+    assert instance.matrix[0, 2] >= instance.no_road
+    both = saved(json.dumps(answer | {"distances": distances(3)}))
+    with pytest.raises(InputError, match="--metric durations or --metric distances"):
+        read(both)
+    assert read(both, metric="distance").matrix.tolist() == distances(3)
+    with pytest.raises(InputError, match="sources and the destinations differ"):
+        read(saved(json.dumps(answer | {"destinations": places[::-1]})))
 
 
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("0,1,2,3\n1,0,4,5\n2,4,0,6o\n3,5,6,0\n", "line 3: '6o' in column 4 is not a distance"),
-        (",a,b,c\na,0,1,#N/A\nb,1,0,4\nc,2,4,0\n", "line 2: '#N/A' in column 4"),
+        ("0,1,2,3\n1,0,4,5\n2,4,0,6o\n3,5,6,0\n", "line 3: '6o' is not a distance"),
+        (",a,b,c\na,0,1,#N/A\nb,1,0,4\nc,2,4,0\n", "line 2: '#N/A' is not a distance"),
         ("0,1,2,3\n1,0,-1,5\n2,-1,0,6\n3,5,6,0\n", "line 2: .* is -1.* write inf"),
-        ("0,1,2,3,ok\n1,0,4,5,\n2,4,0,6,ferry\n3,5,6,0,\n", "line 1: Column 5 holds text"),
-        (",a,b,c,note\na,0,1,2\nb,1,0,4,toll\nc,2,4,0\n", "line 3: Column 5 holds text"),
         ("0,1,2,3,9\n1,0,4,5,9\n2,4,0,6\n3,5,6,0,9\n9,9,9,9,0\n", "line 3: .* here are 4"),
         ("0,7,2,3,9\n7,0,4,5,9\n2,4,0,6,9\n3,5,6,0,9\n", "line 1: A matrix of 4 rows .* are 5"),
-        ("0,1,2\n1,0,2\n2,2,0\n", "line 1: .* may be a distance matrix, or"),
-        (",a,b,c\na,0,1,2\nb,1,0,4\nc,2,4,0\nd,3,5,6\n", "line 2: A matrix of 4 rows .* are 3"),
-        (",a,b,c\na,0,1 km,2 km\nb,1 km,0,4 km\nc,2 km,4 km,0\n", "line 2: '1 km' in column 3"),
-        ("from,to,km,minutes\nA,B,1,2\n", "line 1: .* has 'km', 'minutes'"),
-        ("from,to,km\nA,B,1\nA,B,2\n", "line 3: Line 2 gives this road another length"),
+        (",a,b,c\na,0,1,2\nb,1,0,4\nc,2,4,0\nd,3,5,6\n", "line 5: .* a row 'd' but no such column"),
+        (",a,b,c\na,0,1 km,2 km\nb,1 km,0,400 m\nc,2 km,4 km,0\n", "line 3: '400 m' is not in km"),
     ],
 )
 def test_faults_name_the_cell_and_never_ask_for_x_and_y(saved, text, cause):
     with pytest.raises(InputError, match=cause):
         read(saved(text))
-
-
-def test_the_metric_settles_a_doubt(saved):
-    assert read(saved("0,1,2\n1,0,2\n2,2,0\n"), metric="explicit").length([0, 1, 2]) == 5
 
 
 @pytest.mark.parametrize(
