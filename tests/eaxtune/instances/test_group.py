@@ -63,10 +63,10 @@ def test_matrices_arrays_and_cities_named_with_a_hash_are_found(folder_with):
     ]
 
 
-def test_a_town_under_geo_is_read_with_a_warning(folder_with):
+def test_a_town_under_geo_is_refused(folder_with):
     folder = folder_with({"a.csv": "lat,lon\n52.5,13.4\n52.51,13.4\n52.5,13.42\n52.52,13.43\n"})
-    with pytest.warns(InputWarning, match="whole kilometres"):
-        assert names(folder, metric="geo") == ["a"]
+    with pytest.raises(InputError, match="whole kilometres"):
+        names(folder, metric="geo")
 
 
 def test_a_matrix_with_very_long_rows_is_found(folder_with):

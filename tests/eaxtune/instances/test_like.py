@@ -67,7 +67,7 @@ def test_enough_originals_are_held_out():
 @pytest.mark.parametrize("header", ["x,y", "lat,lon"])
 def test_the_command_writes_files_that_read_back(header, capsys):
     Path("mine").mkdir()
-    points = 40 + np.random.default_rng(0).random((30, 2)).round(4)
+    points = (400 if header == "x,y" else 40) + np.random.default_rng(0).random((30, 2)).round(4)
     np.savetxt("mine/a.csv", points, "%.4f", ",", header=header, comments="")
     for _ in range(2):
         assert run(["generate", "--like", "mine", "--count", "3", "--json"]) == 0
