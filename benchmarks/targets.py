@@ -15,10 +15,14 @@ from pathlib import Path
 
 import eaxtune
 from eaxtune.cache import CACHE_VARIABLE
+from eaxtune.instances.generators import Generated
 from eaxtune.instances.group import load_group, sample
+from eaxtune.instances.supply import Supply
 from eaxtune.optima.lookup import with_targets
 from eaxtune.runs.solving import cpu_model
 from eaxtune.store.folder import read_runs
+
+_DRAWN = 100
 
 
 def measure(folder: Path, out: Path, per_class: int | None, jobs: int | None) -> dict:
@@ -47,13 +51,38 @@ def measure(folder: Path, out: Path, per_class: int | None, jobs: int | None) ->
     }
 
 
+def measure_drawn(supply: Supply, out: Path, jobs: int | None) -> str:
+    """The targets of a group without an end, against those that it would get with a count."""
+    drawn = [supply.member(index) for index in range(_DRAWN)]
+    results = []
+    for name, members in (("one", drawn), ("full", [replace(m, drawn=None) for m in drawn])):
+        os.environ[CACHE_VARIABLE] = str(out / name / "cache")
+        result = eaxtune.targets(members, out=out / name / "run", jobs=jobs)
+        seconds = sum(run.cpu_seconds for run in read_runs(result.out / "targets"))
+        results.append((result.table["target"], seconds / _DRAWN))
+    (one, cheap), (full, dear) = results
+    return (
+        f"| {supply.label} | {(one == full).sum()} of {_DRAWN} | {(one / full).max() - 1:.2%} "
+        f"| {cheap:.2f} | {dear:.2f} |"
+    )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folders", nargs="+", type=Path)
+    parser.add_argument("folders", nargs="*", type=Path)
     parser.add_argument("--out", type=Path, default=Path("results/benchmark-targets"))
     parser.add_argument("--sample", type=int, help="instances per folder")
     parser.add_argument("--jobs", type=int)
+    parser.add_argument("--drawn", nargs="+", metavar="KIND-CITIES", help="such as roads-100")
     arguments = parser.parse_args()
+    if arguments.drawn:
+        print("| Group | Equal | Worst excess | CPU s, one attempt | CPU s, in full |")
+        for label in arguments.drawn:
+            kind, cities = label.split("-")
+            print(
+                measure_drawn(Generated(kind, int(cities)), arguments.out / label, arguments.jobs)
+            )
+        return
 
     print("| Group | Equal to the optimum | Attempts each | CPU seconds each | Worst excess |")
     print("|---|---|---|---|---|")

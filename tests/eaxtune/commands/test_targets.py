@@ -4,6 +4,7 @@ import pytest
 
 import eaxtune
 from eax.errors import InputError, InputWarning
+from eaxtune.instances.generators import Generated
 from eaxtune.optima.attempts import attempts_due
 from eaxtune.solvers.embedded import EMBEDDED
 from eaxtune.store.folder import read_runs
@@ -46,6 +47,13 @@ def test_targets_are_computed_once_and_cached_by_content(tmp_path):
     assert sorted(again.table.target) == optima(6)
     assert again.table.attempts.sum() == 0
     assert len(Path("table.csv").read_text().splitlines()) == 7
+
+
+def test_a_drawn_instance_gets_one_attempt_which_settles_nothing_for_other_groups():
+    drawn = harness.targets(Generated("uniform", 12))
+    assert set(drawn.table.attempts) == {1} and drawn.complete
+    counted = harness.targets(Generated("uniform", 12, 2))
+    assert set(counted.table.index) < set(drawn.table.index) and counted.table.attempts.min() == 4
 
 
 def test_the_budget_stops_the_work_and_the_same_call_goes_on(tmp_path):

@@ -51,6 +51,7 @@ class TargetBook:
         self._folder, self._settings, self._open_runner = folder, settings, open_runner
         self._stop_if_missed = stop_if_missed
         self._met: set[str] = set()
+        self._announced = False
         self._members, members = by_hash, list(by_hash.values())
         self._cache = BestKnown()
         self._settled: set[str] = set()
@@ -81,11 +82,17 @@ class TargetBook:
         return run.target == self.goal(run.instance_hash)
 
     def compute(self, members: Iterable[Member]) -> list[Attempts]:
-        """Work on the missing targets within the budget. Only settled ones come into force."""
-        wanted = [Attempts(member) for member in members if member.hash not in self._targets]
+        """Work on the missing targets within the budget. Only settled ones come into force.
+
+        A drawn instance gets one attempt, since more instances tell more than surer targets.
+        """
+        missing = [member for member in members if member.hash not in self._targets]
+        wanted = [Attempts(m, confirmations=1) if m.drawn else Attempts(m) for m in missing]
         if wanted:
-            self.warn_if_slow(each.member for each in wanted)
-            log.info(f"Computing best-known targets for {counted(len(wanted), 'instance')}.")
+            if not (self._announced and all(member.drawn for member in missing)):
+                self.warn_if_slow(missing)
+                log.info(f"Computing best-known targets for {counted(len(wanted), 'instance')}.")
+            self._announced = True
             self.attempt(wanted, self._settings.target_budget)
             self._adopt(attempts for attempts in wanted if not attempts.due)
         return wanted

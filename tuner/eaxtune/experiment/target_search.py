@@ -10,7 +10,7 @@ from eax.errors import InputError
 from eaxtune.errors import RunsFailed
 from eaxtune.instances.member import Member
 from eaxtune.instances.seeds import derive_seed
-from eaxtune.optima.attempts import attempts_due
+from eaxtune.optima.attempts import CONFIRMATIONS, attempts_due
 from eaxtune.optima.best_known import BestKnown
 from eaxtune.runs.runner import Runner
 from eaxtune.solvers.solver import Solver
@@ -29,6 +29,7 @@ class Attempts:
     """If set, the question is only whether this length can be reached, and all attempts may go."""
     purpose: str = PHASE
     """Seeds the attempts."""
+    confirmations: int = CONFIRMATIONS
     runs: list[Run] = field(default_factory=list)
     """In the order in which they were asked for."""
     seeds: list[int] = field(default_factory=list)
@@ -43,7 +44,7 @@ class Attempts:
     @property
     def due(self) -> int:
         """How many attempts are still needed at least; 0 when the length is settled."""
-        return attempts_due([_length(run) for run in self.runs], self.enough)
+        return attempts_due([_length(run) for run in self.runs], self.enough, self.confirmations)
 
     def add(self, run: Run) -> None:
         """Take note of an attempt that has ended."""
@@ -137,6 +138,7 @@ class _TargetSearch(Workload[Request, Run]):
         attempts.add(run)
         self._done, self._due = self._done + 1, self._due + attempts.due - due
         if (best := attempts.best) is not None and best.tour is not None:
-            settled = attempts.enough is None and not attempts.due
+            thorough = attempts.enough is None and attempts.confirmations == CONFIRMATIONS
+            settled = thorough and not attempts.due
             if settled or best is run:
                 self._cache.offer(attempts.member.instance, best.tour, settled=settled)

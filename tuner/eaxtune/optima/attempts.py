@@ -1,14 +1,17 @@
 """How many independent attempts it takes to settle a best-known length."""
 
+import math
 from collections.abc import Sequence
 
 MAX_ATTEMPTS = 10
-_CONFIRMATIONS = 4
+CONFIRMATIONS = 4
 """A length is settled once this many attempts have ended at it."""
 _TRIES_AT_ONCE = 2
 
 
-def attempts_due(lengths: Sequence[float], enough: float | None = None) -> int:
+def attempts_due(
+    lengths: Sequence[float], enough: float | None = None, confirmations: int = CONFIRMATIONS
+) -> int:
     """How many more attempts are needed at least, after those that ended at `lengths`.
 
     With `enough`, the question is only whether that length can be reached.
@@ -16,5 +19,6 @@ def attempts_due(lengths: Sequence[float], enough: float | None = None) -> int:
     left = MAX_ATTEMPTS - len(lengths)
     if enough is not None:
         return 0 if lengths and min(lengths) <= enough else min(_TRIES_AT_ONCE, left)
-    hits = lengths.count(min(lengths)) if lengths else 0
-    return max(0, min(_CONFIRMATIONS - hits, left))
+    best = min(lengths, default=math.inf)
+    hits = lengths.count(best) if best < math.inf else 0
+    return max(0, min(confirmations - hits, left))
