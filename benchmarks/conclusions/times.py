@@ -20,7 +20,7 @@ _INSTANCES, _SEEDS = 200, {"auto": 15, "small": 5}
 
 def measure(kind: str, cities: int, runs: Path) -> pd.DataFrame:
     """A row for each configuration and instance, with each seed's time. A miss has none."""
-    configs = {"auto": "auto", "small": eax.Config(population=12, offspring=10)}
+    configs = {"auto": "auto", "small": eax.Config(population=12, offspring_stage1=10)}
     tables = []
     for name, config in configs.items():
         with tempfile.TemporaryDirectory() as folder:

@@ -44,7 +44,7 @@ def test_tune_prints_the_fixed_keys_or_plain_words_and_export_follows(cli):
     }
     assert "The pilot chose a cutoff" in printed.err
     words = cli(TUNE).out
-    assert words.startswith("Use the tuned configuration") and "\nVerdict: better." in words
+    assert words.startswith("Switch to the tuned configuration") and "erdict" not in words
     assert f"{result['test']['speedup']:.2f} times as fast" in words
     assert json.loads(cli("export run --format json").out)["config"] == result["incumbent"]
     assert json.loads(cli("export run --json").out)["config"] == result["incumbent"]

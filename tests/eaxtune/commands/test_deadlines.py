@@ -81,7 +81,7 @@ def test_capping_saves_time_and_spares_the_incumbent_and_the_test(no_reports):
     assert not any(run.capped for run in read_runs("run") if run.phase != "search")
 
 
-@pytest.mark.parametrize("step", ["Measuring auto", "Searching", "Validating", "Giving"])
+@pytest.mark.parametrize("step", ["Measuring auto", "Searching", "Testing", "Giving"])
 @pytest.mark.slow
 def test_an_interrupted_tuning_resumes_to_the_same_journal(step, no_reports):
     def interrupt(task, done, total):
@@ -171,7 +171,7 @@ def test_the_commands_speak_of_lengths_and_never_of_par10(capsys, words_only):
     Path("best.toml").write_text("population = 25")
     lines = {
         "tune data --space space.yaml --max-runs 40": "tuned.toml --cutoff 0.5",
-        "compare data --config vanilla --config best.toml --seeds 1": "better",
+        "compare data --config vanilla --config best.toml --seeds 1": "Switch to best.toml",
         "sweep data --parameter population --values 25 --seeds 1": "100 (default)",
         "check data": "--objective quality",
     }

@@ -12,6 +12,7 @@ import tomli_w
 import eaxtune
 from eax import Config
 from eaxtune.cli.app import run
+from eaxtune.instances.seeds import derive_seed
 from eaxtune.report import build, figures
 from eaxtune.report.plots import times
 from tests.eaxtune import circles
@@ -31,11 +32,18 @@ def test_50_000_runs_make_a_page_under_5_mb(tuned, tmp_path):
     stored["targets"] = [target | row for row in rows]
     stored["looks"][0]["search_runs"] = 25_000
     stored["looks"][0]["auto"] = stored["baseline"]
+    hashes = [row["hash"] for row in sides["test"]]
+    stored["looks"][0]["test"] |= {"instances": hashes, "planned": len(hashes)}
     (folder / "scenario.toml").write_text(tomli_w.dumps(stored))
     tried = [Config(population=size) for size in range(10, 510)]
     tested = Config(), Config(**stored["looks"][0]["incumbent"])
     work = [("search", rng.choice(tried), sides["train"][i % 6250], i) for i in range(25_000)]
-    work += [("test", c, row, seed) for c in tested for row in sides["test"] for seed in (0, 1)]
+    work += [
+        ("test", config, row, derive_seed("test", 0, row["hash"], index))
+        for config in tested
+        for row in sides["test"]
+        for index in (0, 1)
+    ]
     with (folder / "runs.jsonl").open("w") as file:
         for phase, config, row, seed in work:
             own = {"config": config.changes(), "config_id": config.id, "work": rng.random()}
@@ -43,7 +51,7 @@ def test_50_000_runs_make_a_page_under_5_mb(tuned, tmp_path):
             print(json.dumps(line | own | place | {"phase": phase, "seed": seed}), file=file)
     assert eaxtune.write_report(folder).stat().st_size < 5_000_000
     text = Report(folder).text
-    assert "Of 50,000 runs" in text and "Verdict" in text
+    assert "Of 50,000 runs" in text and "The test had 6,250" in text
     assert "could not be drawn" not in text and "only in the run folder" not in text
     assert len(table(folder, "per-instance")) == 6250
 

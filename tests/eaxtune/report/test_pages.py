@@ -76,7 +76,7 @@ def test_a_tuning_without_a_verdict_does_not_recommend_its_choice(simulate, word
     with pytest.warns(UserWarning, match="4 test instances"):
         simulate(circles.harness.tune, tmp_path / "few", out=tmp_path / "out", max_runs=20)
     answer = Report(tmp_path / "out").answer
-    assert "a conclusion needs 10 instances" in answer
+    assert "Switch" not in answer
     assert "--config auto" in answer and "tuned.toml" not in answer
 
 

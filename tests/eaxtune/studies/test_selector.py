@@ -55,9 +55,7 @@ def test_the_selector_finds_the_planted_difference(study):
     assert selector["speedup"] == pytest.approx(selector["single_best"] / selector["cost"])
     assert selector["speedup_ci"][0] > 1.5 and selector["gap_closed"] > 0.8
     assert study.recommendation.use_selector and "The selector picks" in str(study)
-    assert (
-        study.configs["auto"].population == 70 and "in place of auto" in str(study).split("\n")[0]
-    )
+    assert "The selector" in study.recommendation.headline
 
 
 def test_it_is_charged_for_its_features(study, runs):

@@ -11,7 +11,7 @@ from eaxtune.experiment.catching_up import run_catch_up
 from eaxtune.experiment.experiment import Experiment, Resources
 from eaxtune.experiment.held_out import DEFAULT_SECONDS, run_test, seconds_for, shuffled
 from eaxtune.experiment.invocation import noting_call
-from eaxtune.experiment.questions import COMPARE, compare_question
+from eaxtune.experiment.questions import COMPARE
 from eaxtune.experiment.records import Records
 from eaxtune.lineage.origin import earlier_instances, read_earlier
 from eaxtune.lineage.sides import with_kept_sides
@@ -21,6 +21,7 @@ from eaxtune.scenario.contestants import with_programs
 from eaxtune.scenario.groups import Group
 from eaxtune.scenario.leaks import without_leaks
 from eaxtune.scenario.scenario import Scenario, as_scenario
+from eaxtune.scoring.advice import Question
 from eaxtune.scoring.objective import OBJECTIVES
 from eaxtune.solvers.policy import load_policy
 from eaxtune.solvers.solver import ConfigSource, named_configs
@@ -88,7 +89,7 @@ def compare(
         def store(test: StoredTest) -> None:
             experiment.note(compared=experiment.state.compared.model_copy(update={"test": test}))
 
-        question, test = compare_question(experiment.records()), experiment.state.compared.test
+        question, test = Question(named, next(iter(named))), experiment.state.compared.test
         supply = (
             partial(experiment.draw, "test")
             if draws

@@ -32,7 +32,8 @@ Route = list[tuple[str | None, Configuration]]
 
 def route(space: Space, tuned: Configuration, surrogate: Surrogate | None) -> Route:
     """The change that looks fastest goes first, but one that stays within the space before all."""
-    steps: Route = [(None, space.baseline)]
+    start, tuned = (space.stand_ins.get(each, each) for each in (space.baseline, tuned))
+    steps: Route = [(None, start)]
     while (current := steps[-1][1]).id != tuned.id:
         changed = {
             name: current.adapted({name: new})
