@@ -4,19 +4,21 @@ The names in `__all__` are public, and every module below this package is privat
 """
 
 from eax.config import Config
-from eax.errors import InputError, InputWarning
+from eax.errors import InputError, InputWarning, NoTourError
 from eax.formats import read
 from eax.problem.features import features
 from eax.problem.instance import Instance
 from eax.result import Progress, Result
 from eax.selector import Selector
-from eax.solve import solve, warmup
+from eax.solve import solve
+from eax.warmup import warmup
 
 __all__ = [
     "Config",
     "InputError",
     "InputWarning",
     "Instance",
+    "NoTourError",
     "Progress",
     "Result",
     "Selector",

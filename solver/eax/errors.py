@@ -8,6 +8,19 @@ class InputError(ValueError):
     """Bad input. The message names the file, line or key and the cause, and stands on its own."""
 
 
+class NoTourError(InputError):
+    """There is no tour to return, since each would need a missing road.
+
+    If that is not `proved`, the search found none in its `seconds` and `work`.
+    """
+
+    def __init__(
+        self, message: str, proved: bool = True, seconds: float = 0.0, work: float = 0.0
+    ) -> None:
+        super().__init__(message)
+        self.proved, self.seconds, self.work = proved, seconds, work
+
+
 class InputWarning(UserWarning):
     """Input that works, but probably not as the user meant it."""
 

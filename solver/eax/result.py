@@ -30,6 +30,7 @@ class Progress:
     """The state of a run, as a callback sees it. Lengths are in the instance's own units."""
 
     length: float
+    """Infinite while every tour so far needs a missing road."""
     seconds: float
     """CPU time of the search, without compiling and neighbour lists; with threads, the busiest
     one's in each slice."""
@@ -57,6 +58,8 @@ class Result(Progress):
     threads: int = 1
     config: Config
     trace: tuple[Improvement, ...] = field(repr=False)
+    late: float = 0.0
+    """The seconds by which the run passed its limit, on that limit's clock; 0 if it kept to it."""
     choice: str | None = None
     """The name under which a selector holds `config`."""
     unfamiliar: bool = False
@@ -70,6 +73,8 @@ class Result(Progress):
         if self.choice is not None:
             why = ", as the instance is unlike any in its training" * self.unfamiliar
             summary += f"; the selector chose {self.choice}{why}"
+        if self.late:
+            summary += f"; {self.late:.2g} s late"
         if self.target is None:
             return summary
         return f"{summary}; target {self.target} {'reached' if self.reached else 'missed'}"

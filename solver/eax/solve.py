@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from contextvars import ContextVar
 from numbers import Integral, Real
 from os import PathLike
 from typing import TYPE_CHECKING, get_args
@@ -10,7 +11,6 @@ from typing import TYPE_CHECKING, get_args
 from numpy.typing import ArrayLike
 
 from eax.config import Config, for_run
-from eax.engine.strategies import STRATEGIES
 from eax.engine.strategies.strategy import RunProfile
 from eax.errors import InputError
 from eax.formats.source import Source
@@ -18,7 +18,6 @@ from eax.formats.tours.files import read_start_tour
 from eax.problem.constraints import PathEnds
 from eax.problem.instance import Instance
 from eax.problem.metrics import to_solver_units
-from eax.problem.roads import warn_of_missing_roads
 from eax.result import Clock, Progress, Result
 from eax.selector import Selector, load_selector, timed_choice
 
@@ -27,11 +26,8 @@ if TYPE_CHECKING:
 
 MAX_THREADS = 64
 
-
-def warmup() -> None:
-    """Compile the solver, or load it from the cache, so that no later call has to."""
-    for strategy in STRATEGIES.values():
-        strategy.load()
+call_began: ContextVar[float | None] = ContextVar("call_began", default=None)
+"""For a command: the reading of `time.monotonic` from which its limits in wall time count."""
 
 
 def solve(
@@ -55,18 +51,25 @@ def solve(
     `config` is a `Config`, a `Selector`, a preset's name or an exported file. The run stops at a
     tour no longer than `target`, after `cutoff` seconds on `clock`, after `time_limit` seconds of
     wall time for the whole call, when `callback` returns true, or on Ctrl-C. The callback is called
-    every few milliseconds. The best tour so far is returned in every case. Without a target, `auto`
-    plans to use the time that the limits allow: see docs/deadlines.md.
+    every few milliseconds. It returns the best tour so far, but never less than a locally improved
+    one, even if that is `late`. If every tour needs a missing road, it raises `NoTourError`.
+    Without a target, `auto` plans to use the time that the limits allow: see docs/deadlines.md.
+
+    A tuned export with no target and no cutoff gets the time that it needed in its tuning.
 
     The answer is never longer than `start_tour`, an order or a file, once that is completed. With
     `open`, `first` or `last` it is a path, from and to those cities. Cities are 0-based rows.
     """
-    started = time.monotonic()
+    started = call_began.get() or time.monotonic()
     _check_arguments(instance, seed, target, clock, threads)
     selector = load_selector(config)
     cutoff, time_limit = _seconds("cutoff", cutoff), _seconds("time_limit", time_limit)
     choice = timed_choice(selector, instance)
-    config, cutoff = selector.portfolio[choice.name], choice.left_of(cutoff, clock)
+    config = selector.portfolio[choice.name]
+    if config.tuned_for and target is None and cutoff is None:
+        cutoff = config.tuned_for.cutoff(instance.cities)
+        clock = "work" if time_limit is None else "cpu"
+    cutoff = choice.left_of(cutoff, clock)
     instance = _with_ends(instance, open, first, last)
     planned = None if clock == "work" and cutoff is not None else time_limit
     run = RunProfile.of(instance, target=target is not None, cutoff=cutoff, time_limit=planned)
@@ -76,17 +79,17 @@ def solve(
     from eax.engine.clocks import StoppingRule
     from eax.engine.construct.start_tour import completed_tour
     from eax.engine.driver import Driver
+    from eax.engine.prepare.penalty import penalized
 
     if isinstance(start_tour, str | PathLike):
         start_tour = read_start_tour(start_tour, Source(instance))
-    start = None if start_tour is None else completed_tour(instance, start_tour)
+    drivable = penalized(instance, strict=False).instance
+    start = None if start_tour is None else completed_tour(drivable, start_tour)
     raw_target = None if target is None else to_solver_units(instance, target)
     rule = StoppingRule(raw_target, cutoff, clock, time_limit, started)
     driver = Driver(instance, config, int(seed), rule, int(threads), start)
     driver.run(None if callback is None else lambda state: callback(choice.charged(state)))
-    result = choice.charged(_result(driver, target))
-    warn_of_missing_roads(instance, result.tour)
-    return result
+    return choice.charged(_result(driver, target))
 
 
 def _check_arguments(
@@ -145,4 +148,5 @@ def _result(driver: "Driver", target: float | None) -> Result:
         threads=driver.threads,
         config=driver.config,
         trace=tuple(driver.trace),
+        late=driver.clocks.late(),
     )

@@ -46,8 +46,8 @@ def problem(rng, cities, kind, ends="closed", fixed=0.0):
     return instance.as_path(tour[0] if first else None, tour[-1] if last else None)
 
 
-def brute_force(instance):
-    """The least length in solver units, without `Instance.length`."""
+def brute_force(instance, lengths=None):
+    """The least length in solver units, or under these `lengths`, without `Instance.length`."""
     tours = np.array(list(itertools.permutations(range(instance.cities))))
     starts, ends = tours, np.roll(tours, -1, axis=1)
     allowed = np.ones(len(tours), bool)
@@ -59,7 +59,8 @@ def brute_force(instance):
         held = (starts == a) & (ends == b)
         allowed &= (held if instance.asymmetric else held | (starts == b) & (ends == a)).any(axis=1)
     rows = np.arange(instance.cities)
-    return edge_lengths(instance, rows[:, None], rows)[starts, ends].sum(axis=1)[allowed].min()
+    lengths = edge_lengths(instance, rows[:, None], rows) if lengths is None else lengths
+    return lengths[starts, ends].sum(axis=1)[allowed].min()
 
 
 @pytest.mark.parametrize("kind", KINDS)

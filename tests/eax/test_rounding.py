@@ -6,7 +6,6 @@ import pytest
 
 from eax import InputError, InputWarning, Instance
 from eax.problem.metrics import edge_lengths
-from eax.problem.roads import missing_roads, warn_of_missing_roads
 
 
 def haversine(a, b):
@@ -91,10 +90,3 @@ def test_a_far_city_is_no_missing_road():
     matrix[0] = matrix[:, 0] = matrix[0] + 1e9
     with pytest.raises(InputError, match="distort the short edges"):
         Instance.from_matrix(matrix)
-
-
-def test_a_tour_that_needs_a_missing_road_says_so():
-    instance = Instance.from_matrix([[0, 1, np.inf], [1, 0, 2], [np.inf, 2, 0]])
-    with pytest.warns(InputWarning, match="no road from 3 to 1"):
-        warn_of_missing_roads(instance, np.arange(3))
-    assert not len(missing_roads(instance.as_path(), np.arange(3)))

@@ -109,16 +109,6 @@ def test_a_run_stops_at_the_first_tour_that_meets_the_target():
     assert (result.length, result.work, result.stopped) == (point.length, point.work, "target")
 
 
-@pytest.mark.parametrize(
-    ("limit", "stopped"), [({"cutoff": 0}, "cutoff"), ({"time_limit": 0}, "time-limit")]
-)
-def test_no_time_at_all_still_gives_a_tour(limit, stopped):
-    instance = uniform(3000)
-    result = eax.solve(instance, **limit)
-    assert (result.stopped, result.generations) == (stopped, 0)
-    assert result.length == instance.length(result.tour) < 2 * 3000**0.5
-
-
 def test_a_callback_sees_progress_and_can_stop_the_run():
     seen = []
     result = eax.solve(uniform(300), target=0, callback=lambda p: seen.append(p) or len(seen) == 9)
@@ -141,14 +131,13 @@ def test_ctrl_c_gives_the_best_tour_so_far(request):
 @pytest.mark.parametrize(
     "step", ["eax.engine.prepare.layout.nearest_in_chunks", "eax.engine.improve.attempts._compile"]
 )
-def test_ctrl_c_before_the_search_still_gives_a_tour(monkeypatch, step):
+def test_ctrl_c_before_the_search_gives_no_tour(monkeypatch, step):
     def pressed(*_):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(step, functools.cache(pressed) if "compile" in step else pressed)
-    instance = uniform(50)
-    result = eax.solve(instance)
-    assert (result.stopped, result.length) == ("interrupt", instance.length(result.tour))
+    with pytest.raises(KeyboardInterrupt):
+        eax.solve(uniform(50))
 
 
 def test_the_population_is_scaled_grown_and_clamped():

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 
 from eax.kernel.attempt import NO_TOUR
 from eax.kernel.meter import TICKS_PER_SECOND
-from eax.result import Clock, with_restarts
+from eax.result import Clock, Stop, with_restarts
 
+_SLICE_TICKS, _SHORTEST_SLICE = 0.004 * TICKS_PER_SECOND, 1e-4
+_SHORTEST_TICKS = _SHORTEST_SLICE * TICKS_PER_SECOND
 _FINISH_SECONDS, _FINISH_SECONDS_PER_CITY = 0.002, 3e-7
 """What it takes to end a slice, and to number and measure the answer."""
 _PRIOR_SECONDS = 0.005
@@ -35,8 +37,9 @@ class _Pace:
     """Recent ticks per second of another clock."""
 
     def __init__(self, horizon: float) -> None:
-        self._memory = max(_MEMORY_SHARE * horizon, 4 * _PRIOR_SECONDS)
-        self._ticks, self._seconds = _PRIOR_SECONDS * TICKS_PER_SECOND, _PRIOR_SECONDS
+        prior = min(_PRIOR_SECONDS, _MEMORY_SHARE * horizon + _SHORTEST_SLICE)
+        self._memory = max(_MEMORY_SHARE * horizon, 4 * prior)
+        self._ticks, self._seconds = prior * TICKS_PER_SECOND, prior
 
     def add(self, ticks: int, seconds: float) -> None:
         kept = self._memory / (self._memory + seconds)
@@ -51,45 +54,67 @@ class Clocks:
 
     def __init__(self, rule: StoppingRule, cities: int) -> None:
         self._rule, self.ticks, self.seconds = rule, 0, 0.0
-        cutoffs = {"cpu": math.inf, "work": math.inf, "wall": math.inf}
+        self._cutoffs = cutoffs = {"cpu": math.inf, "work": math.inf, "wall": math.inf}
         cutoffs[rule.clock] = math.inf if rule.cutoff is None else rule.cutoff
         time_limit = math.inf if rule.time_limit is None else rule.time_limit
-        self._finish = _FINISH_SECONDS + _FINISH_SECONDS_PER_CITY * cities
-        self._cpu_cutoff = cutoffs["cpu"]
+        self._wall_limit = min(cutoffs["wall"], time_limit)
+        self._wall_stop: Stop = "cutoff" if cutoffs["wall"] <= time_limit else "time-limit"
+        finish = min(_FINISH_SECONDS, self._wall_limit / 5) + _FINISH_SECONDS_PER_CITY * cities
+        self._wall_end = rule.started + self._wall_limit - finish
         self._last_tick = math.ceil(min(cutoffs["work"] * TICKS_PER_SECOND, NO_TOUR))
-        self._wall_cutoff = rule.started + cutoffs["wall"] - self._finish
-        self._time_limit = rule.started + time_limit
-        self._cpu_pace = _Pace(cutoffs["cpu"])
-        self._wall_pace = _Pace(min(cutoffs["wall"], time_limit))
+        self._cpu_pace, self._wall_pace = _Pace(cutoffs["cpu"]), _Pace(self._wall_limit)
+        self._late_first_tour = 0.0
+
+    @property
+    def work(self) -> float:
+        """The work clock in nominal seconds."""
+        return self.ticks / TICKS_PER_SECOND
 
     def add(self, ticks: int, cpu_seconds: float, wall_seconds: float) -> None:
         """Count a slice."""
         self.ticks += ticks
         self.seconds += cpu_seconds
-        if math.isfinite(self._cpu_cutoff):
+        if math.isfinite(self._cutoffs["cpu"]):
             self._cpu_pace.add(ticks, cpu_seconds)
-        if math.isfinite(self.wall_left()):
+        if math.isfinite(self._wall_limit):
             self._wall_pace.add(ticks, wall_seconds)
 
-    def past_cutoff(self) -> bool:
-        """On whichever clock it is."""
-        past_wall = time.monotonic() >= self._wall_cutoff
-        return self.ticks >= self._last_tick or self.seconds >= self._cpu_cutoff or past_wall
+    def allow_for_loading(self) -> None:
+        """Leave the search half of a limit in wall time, however much of it loading has taken."""
+        if not self.ticks:
+            self._wall_end = max(self._wall_end, time.monotonic() + self._wall_limit / 2)
 
-    def wall_left(self) -> float:
-        """The seconds until the time limit, or a cutoff on the wall clock."""
-        return min(self._wall_cutoff, self._time_limit) - time.monotonic()
+    def note_answer(self) -> None:
+        """There is a tour to return. If that took longer than the cutoff, the run is late."""
+        cutoffs = self._cutoffs
+        self._late_first_tour = max(self.seconds - cutoffs["cpu"], self.work - cutoffs["work"], 0.0)
+
+    def late(self) -> float:
+        """The seconds by which the answer is late, if it is given now."""
+        return max(self._late_first_tour, time.monotonic() - self._rule.started - self._wall_limit)
+
+    def limit_passed(self) -> Stop | None:
+        """The limit that has come, if any."""
+        if self._work_left() <= 0 or self._cpu_left() <= 0:
+            return "cutoff"
+        return self._wall_stop if self._wall_left() <= 0 else None
 
     def seconds_left(self) -> float | None:
         """Until the nearest limit, on its own clock."""
-        left = min(self._work_left() / TICKS_PER_SECOND, self._cpu_left(), self.wall_left())
+        left = min(self._work_left() / TICKS_PER_SECOND, self._cpu_left(), self._wall_left())
         return max(left, 0.0) if math.isfinite(left) else None
 
-    def slice_end(self, seconds: float) -> int:
-        """The reading after about this much more search, or at a limit that comes first."""
-        by_cpu = self._cpu_pace.ticks_in(self._cpu_left() + 1e-4)
-        by_wall = self._wall_pace.ticks_in(max(self.wall_left(), 0) + 1e-4)
-        return self.ticks + int(min(seconds * TICKS_PER_SECOND, self._work_left(), by_cpu, by_wall))
+    def slice_end(self) -> int:
+        """The reading at which to look at the clocks again.
+
+        The pace may be misjudged, so a slice takes at most half of the time that is left. Past a
+        limit, slices are as short as the work so far makes worthwhile.
+        """
+        if self.limit_passed():
+            return self.ticks + int(min(max(self.ticks / 8, _SHORTEST_TICKS), _SLICE_TICKS))
+        by_cpu = self._cpu_pace.ticks_in(self._cpu_left() / 2 + _SHORTEST_SLICE)
+        by_wall = self._wall_pace.ticks_in(max(self._wall_left(), 0) / 2 + _SHORTEST_SLICE)
+        return self.ticks + math.ceil(min(_SLICE_TICKS, self._work_left(), by_cpu, by_wall))
 
     def deadline(self) -> float:
         """The reading that the search plans for. With a target, limits only cut a run short.
@@ -100,12 +125,15 @@ class Clocks:
             return math.inf
         if math.isfinite(self._work_left()):
             return self._last_tick
-        wall_left = min(self._wall_cutoff, self._time_limit - self._finish) - time.monotonic()
-        left = min(self._cpu_pace.ticks_in(self._cpu_left()), self._wall_pace.ticks_in(wall_left))
-        return self.ticks + left
+        wall_left = max(self._wall_left(), 0 if self.ticks else self._wall_limit / 2)
+        by_wall = self._wall_pace.ticks_in(wall_left)
+        return self.ticks + min(self._cpu_pace.ticks_in(self._cpu_left()), by_wall)
 
     def _work_left(self) -> float:
         return math.inf if self._last_tick == NO_TOUR else self._last_tick - self.ticks
 
     def _cpu_left(self) -> float:
-        return self._cpu_cutoff - self.seconds
+        return self._cutoffs["cpu"] - self.seconds
+
+    def _wall_left(self) -> float:
+        return self._wall_end - time.monotonic()

@@ -1,14 +1,14 @@
 """The loop around the search: its set-up, its trace, and the reasons to stop."""
 
-import logging
+import math
+import sys
 import time
 from collections.abc import Callable
-from functools import cached_property
 
 from eax.config import Config
 from eax.engine.clocks import Clocks, StoppingRule
-from eax.engine.compiling import compiled_within
 from eax.engine.prepare.layout import curve_of, has_piles, layout_of
+from eax.engine.prepare.penalty import penalized
 from eax.engine.search import Search, Task
 from eax.engine.strategies import STRATEGIES
 from eax.engine.threads import Threads
@@ -17,19 +17,19 @@ from eax.kernel.meter import TICKS_PER_SECOND
 from eax.problem.constraints import Rows
 from eax.problem.instance import Instance
 from eax.problem.metrics import to_user_units
+from eax.problem.roads import no_tour, none_found
 from eax.result import Improvement, Progress, Stop
 
-_SLICE_SECONDS = 0.004
-_NOT_COMPILED = (
-    "The time limit passed before the solver was ready, so the tour is a rough one. "
-    "eax.warmup() prepares it ahead."
-)
+Callback = Callable[[Progress], object]
+
+_PATIENCE, _OVERTIME = 5 * TICKS_PER_SECOND, TICKS_PER_SECOND // 4
+"""While every tour needs a missing road, a run goes on for this long: without a limit, and with."""
 
 
 class Driver:
-    """One run. Its tour is the `start` until the search has a shorter one.
+    """One run. No limit ends it before it has a locally improved tour.
 
-    Without a start it is the one along the curve, until the search has any.
+    It is one search, unless roads are missing: see `_needs_another_search`.
     """
 
     def __init__(
@@ -45,124 +45,163 @@ class Driver:
         self.threads, self._start = threads, start
         self.stopped: Stop = "attempt"
         self.trace: list[Improvement] = []
-        self._clocks = Clocks(rule, instance.cities)
-        self._strategy = STRATEGIES[config.strategy]
-        # with rounded distances, a target may be met only by a tour that comes to a place twice
-        narrow = self._strategy.short_lists and (rule.target is None or not has_piles(instance))
-        self._narrow = narrow and not curve_of(instance, narrow=True).trivial
-        self._layout = curve_of(instance, narrow=self._narrow)
+        self.clocks = Clocks(rule, instance.cities)
+        self._searched = penalized(instance, strict=False)
         self._search: Search | None = None
+        self._searches = self._earlier_ticks = self._earlier_generations = self._restarts = 0
+        self._length, self._tour = math.inf, start
+        """The answer so far. Its tour is None while the search holds it."""
+        self._is_astray = self._is_improved = self._in_overtime = False
 
-    def run(self, callback: Callable[[Progress], object] | None) -> None:
+    def run(self, callback: Callback | None) -> None:
         """Search until there is a reason to stop, and note it in `stopped`."""
         try:
             with Threads(self.threads) as threads:
                 self.stopped = self._run(threads, callback)
         except KeyboardInterrupt:
+            if math.isinf(self._length) or not (self._is_improved or self._start is not None):
+                raise
             self.stopped = "interrupt"
+            if self._tour is None:  # the search may have moved on since its last slice was noted
+                self._offer(self.tour())
+        if math.isinf(self._length):
+            raise none_found(self.instance, self._own_tour(), self.clocks.seconds, self.clocks.work)
 
     def progress(self) -> Progress:
         """The state of the run."""
-        search, found = self._search, self._found_length()
+        search = self._search
         return Progress(
-            length=self._first_length if found is None else found,
-            seconds=self._clocks.seconds,
-            work=search.ticks / TICKS_PER_SECOND if search else 0.0,
-            generations=search.generations if search else 0,
-            restarts=search.restarts if search else 0,
-            seconds_left=self._clocks.seconds_left(),
+            length=self._length,
+            seconds=self.clocks.seconds,
+            work=self.clocks.work,
+            generations=self._earlier_generations + (search.generations if search else 0),
+            restarts=self._restarts + (search.restarts if search else 0),
+            seconds_left=self.clocks.seconds_left(),
         )
 
     def tour(self) -> Rows:
         """The best tour so far."""
-        if self._search is None or self._found_length() is None:
-            return self._first_tour
-        return self._layout.tour(self._search.order())
+        return self._own_tour() if self._tour is None else self._tour
 
-    def _run(self, threads: Threads, callback: Callable[[Progress], object] | None) -> Stop:
+    def _run(self, threads: Threads, callback: Callback | None) -> Stop:
         if self._start is not None:
-            self.trace.append(Improvement(0.0, 0.0, self._first_length))
-            if self._meets_target(self._first_length):
+            self._offer(self._start)
+            if self._meets_target():
                 return "target"
-        search = self._search = self._set_up(threads)
-        if search is None:
-            if self._meets_target(self._first_length):
-                return "target"
-            if self._layout.trivial:
-                return "attempt"
-            is_cutoff = self.rule.clock == "wall" and self._clocks.past_cutoff()
-            return "cutoff" if is_cutoff else "time-limit"
-        while not (stop := self._reason_to_stop(search)):
+        if (curve := curve_of(self._searched.instance)).trivial:
+            self._offer(curve.tour())
+            if math.isinf(self._length):
+                raise no_tour(self.instance, "has one possible order, which needs a missing road.")
+            return "target" if self._meets_target() else "attempt"
+        search, is_called_off = self._new_search(threads), False
+        while True:
             self._slice(search, threads)
-            if callback is not None and callback(self.progress()):
-                return self._reason_to_stop(search) or "callback"
-        return stop
+            if callback is not None and search.length != NO_TOUR and callback(self.progress()):
+                is_called_off = True
+            if self._meets_target():
+                return "target"
+            if not (search.improved or self._has_reached(search)):
+                continue
+            stop = self.clocks.limit_passed() or ("attempt" if search.ended else None)
+            if is_called_off:
+                return stop or "callback"
+            if self._needs_another_search(search, stop):
+                search = self._new_search(threads)
+            elif stop and not (self._in_overtime and self._may_go_on(_OVERTIME)):
+                return stop
 
-    def _set_up(self, threads: Threads) -> Search | None:
-        """None if there is nothing to search, or if time runs out first."""
-        if self._layout.trivial or self._out_of_wall_time():
-            return None
-        if not compiled_within(self._strategy.load, self._clocks.wall_left()):
-            logging.getLogger("eax").warning(_NOT_COMPILED)
-            return None
-        layout = self._layout = layout_of(
-            self.instance, self._out_of_wall_time, narrow=self._narrow
+    def _needs_another_search(self, search: Search, stop: Stop | None) -> bool:
+        """Whether to begin again, since the search's best tour needs a missing road.
+
+        That may be so because they cost too little, because its only attempt went astray, or
+        because it was planned for a time that was too short.
+        """
+        if not self._is_astray:
+            return False
+        if stop in ("cutoff", "time-limit"):
+            if (self._in_overtime and not search.ended) or not self._may_go_on(_OVERTIME):
+                return False
+            self._in_overtime = True
+            return True
+        return not self._searched.strict or (search.ended and self._may_go_on(_PATIENCE))
+
+    def _may_go_on(self, ticks: int) -> bool:
+        return math.isinf(self._length) and self.clocks.ticks < ticks
+
+    def _new_search(self, threads: Threads) -> Search:
+        if (last := self._search) is not None:
+            self._searched = penalized(self.instance, strict=True)
+            self._earlier_generations += last.generations
+            self._restarts += last.restarts + 1
+        instance, rule, clocks = self._searched.instance, self.rule, self.clocks
+        strategy = STRATEGIES[self.config.strategy]
+        start = strategy.load()
+        clocks.allow_for_loading()
+        modules = len(sys.modules)
+        # with rounded distances, a target may be met only by a tour that comes to a place twice
+        narrow = strategy.short_lists and (rule.target is None or not has_piles(instance))
+        narrow = narrow and not curve_of(instance, narrow=True).trivial
+        layout = self._layout = layout_of(instance, narrow=narrow)
+        if len(sys.modules) > modules:
+            clocks.allow_for_loading()
+        assert layout.geometry is not None
+        self._target = (
+            None if rule.target is None else self._searched.target(rule.target) - layout.extra
         )
-        if layout.geometry is None:
-            return None
+        given = None if self._tour is None or (last and math.isinf(self._length)) else self._tour
+        first_order = None if last else layout.first_order
         task = Task(
             geometry=layout.geometry,
-            seed=self.seed,
+            seed=self.seed + (self._searches << 32),
             threads=threads,
-            restarts=self.rule.restarts,
-            target=None if self.rule.target is None else self.rule.target - layout.extra,
-            start_order=layout.first_order if self._start is None else layout.order_of(self._start),
+            restarts=rule.restarts,
+            target=self._target,
+            start_order=first_order if given is None else layout.order_of(given),
         )
-        return self._strategy.load()(self.config, task)
+        self._search = start(self.config, task)
+        self._searches, self._earlier_ticks = self._searches + 1, clocks.ticks
+        self._is_astray = False
+        return self._search
 
-    def _reason_to_stop(self, search: Search) -> Stop | None:
-        target = self.rule.target
-        if target is not None and search.length <= min(target - self._layout.extra, NO_TOUR - 1):
-            return "target"
-        if self._clocks.past_cutoff():
-            return "cutoff"
-        if search.ended:
-            return "attempt"
-        return "time-limit" if self._out_of_wall_time() else None
+    def _deadline(self) -> float:
+        return math.inf if self._in_overtime else self.clocks.deadline()
 
     def _slice(self, search: Search, threads: Threads) -> None:
         """A few milliseconds of search. New bests are dated by their share of its work."""
-        clocks, wall, cpu = self._clocks, time.monotonic(), threads.cpu_seconds()
-        first, seconds = clocks.ticks, clocks.seconds
-        found = search.advance(clocks.slice_end(_SLICE_SECONDS), clocks.deadline())
+        clocks, wall, cpu = self.clocks, time.monotonic(), threads.cpu_seconds()
+        earlier = self._earlier_ticks
+        first, seconds = clocks.ticks - earlier, clocks.seconds
+        had_answer = self._is_improved and math.isfinite(self._length)
+        found = search.advance(clocks.slice_end() - earlier, self._deadline() - earlier)
         work, spent = search.ticks - first, threads.cpu_seconds() - cpu
-        for ticks, raw in found:
-            if (length := self._answer_length(raw)) is not None:
-                at = seconds + spent * (ticks - first) / max(work, 1)
-                self.trace.append(Improvement(at, ticks / TICKS_PER_SECOND, length))
         clocks.add(work, spent, time.monotonic() - wall)
+        for ticks, raw in found if self.instance.no_road is None else found[-1:]:
+            at = seconds + spent * (ticks - first) / max(work, 1)
+            when = at, (earlier + ticks) / TICKS_PER_SECOND
+            if self.instance.no_road is not None:  # then the search's lengths are not the true ones
+                self._is_astray = math.isinf(self._offer(self._own_tour(), when))
+            elif (length := to_user_units(self.instance, raw + self._layout.extra)) < self._length:
+                self._length, self._tour = length, None
+                self.trace.append(Improvement(*when, length))
+        self._is_improved |= search.improved
+        if not had_answer:
+            clocks.note_answer()
 
-    def _out_of_wall_time(self) -> bool:
-        return self._clocks.wall_left() <= 0
+    def _offer(self, tour: Rows, when: tuple[float, float] | None = None) -> float:
+        """Measure a tour, and make it the answer if it is shorter."""
+        if (length := self.instance.length(tour)) < self._length:
+            self._length, self._tour = length, tour
+            self.trace.append(Improvement(*when or (self.clocks.seconds, self.clocks.work), length))
+        return length
 
-    def _meets_target(self, length: float) -> bool:
+    def _own_tour(self) -> Rows:
+        assert self._search is not None
+        return self._layout.tour(self._search.order())
+
+    def _has_reached(self, search: Search) -> bool:
+        """A search goes no further than its own target, even by a tour with a missing road."""
+        return self._target is not None and search.length <= min(self._target, NO_TOUR - 1)
+
+    def _meets_target(self) -> bool:
         target = self.rule.target
-        return target is not None and length <= to_user_units(self.instance, target)
-
-    def _found_length(self) -> float | None:
-        return self._answer_length(self._search.length if self._search else NO_TOUR)
-
-    def _answer_length(self, raw: int) -> float | None:
-        """A length of the search's in the user's units, if that tour would be the answer."""
-        if raw == NO_TOUR:
-            return None
-        length = to_user_units(self.instance, raw + self._layout.extra)
-        return length if self._start is None or length < self._first_length else None
-
-    @cached_property
-    def _first_tour(self) -> Rows:
-        return self._layout.tour() if self._start is None else self._start
-
-    @cached_property
-    def _first_length(self) -> float:
-        return self.instance.length(self._first_tour)
+        return target is not None and self._length <= to_user_units(self.instance, target)

@@ -30,6 +30,11 @@ class Portfolio:
         return self._leader().length
 
     @property
+    def improved(self) -> bool:
+        """Whether any has a locally improved tour."""
+        return any(search.improved for search in self._searches)
+
+    @property
     def generations(self) -> int:
         return sum(search.generations for search in self._searches)
 

@@ -49,6 +49,10 @@ class Search(Protocol):
     def ended(self) -> bool:
         """Whether it has nothing more to try."""
 
+    @property
+    def improved(self) -> bool:
+        """Whether it has a tour that no move of its local search shortens."""
+
     def order(self) -> Rows:
         """The best tour, once there is a `length`."""
 

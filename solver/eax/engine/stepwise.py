@@ -23,16 +23,13 @@ def call(entry: Callable[..., Outcome], *arguments: object) -> Outcome:
     return _entries[entry](*arguments)
 
 
-def finished(
-    steps: Steps[Outcome], out_of_time: Callable[[], bool] = lambda: False
-) -> Outcome | None:
-    """What the steps make, or None if time runs out first."""
-    while not out_of_time():
+def finished(steps: Steps[Outcome]) -> Outcome:
+    """What the steps make."""
+    while True:
         try:
             next(steps)
         except StopIteration as stop:
             return stop.value
-    return None
 
 
 def in_chunks(

@@ -168,11 +168,15 @@ class Instance:
         """The length in the user's units of a tour, given as 0-based row numbers.
 
         It includes the way back to the first city, unless the instance is a path. A tour that
-        lacks a fixed edge or has the wrong ends is refused.
+        lacks a fixed edge or has the wrong ends is refused. One that needs a missing road has the
+        length infinity.
         """
         rows = self._checked_tour(tour)
         steps = edge_lengths(self, rows, np.roll(rows, -1))
-        return to_user_units(self, int((steps if self.path is None else steps[:-1]).sum()))
+        steps = steps if self.path is None else steps[:-1]
+        if self.no_road is not None and steps.max(initial=0) >= self.no_road:
+            return math.inf
+        return to_user_units(self, int(steps.sum()))
 
     @property
     def length_error(self) -> float:
@@ -230,14 +234,19 @@ def instance_of_points(points: NDArray[np.float64], metric: str, scale: float | 
     )
 
 
-def instance_of_matrix(matrix: NDArray[np.float64], scale: float | None) -> Instance:
-    """The instance of a full square `matrix`, whose diagonal is overwritten."""
+def instance_of_matrix(
+    matrix: NDArray[np.float64], scale: float | None, *, listed: bool = False
+) -> Instance:
+    """The instance of a full square `matrix`, whose diagonal is overwritten.
+
+    If its roads were `listed` one by one, no number among them stands for a missing road.
+    """
     return Instance(
         name="matrix",
         cities=len(matrix),
         metric="EXPLICIT",
         labels=np.arange(1, len(matrix) + 1, dtype=np.int64),
-        **whole_matrix(matrix, _checked_scale(scale))._asdict(),
+        **whole_matrix(matrix, _checked_scale(scale), listed)._asdict(),
     )
 
 

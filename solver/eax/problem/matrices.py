@@ -38,14 +38,14 @@ class WholeMatrix(NamedTuple):
     edge_error: float
 
 
-def whole_matrix(matrix: NDArray[np.float64], scale: float | None) -> WholeMatrix:
+def whole_matrix(matrix: NDArray[np.float64], scale: float | None, listed: bool) -> WholeMatrix:
     """`matrix` scaled and rounded. A missing road that does not fit gets the largest entry.
 
     The diagonal is ignored, since people put 0, 9999 or infinity there; `matrix` has it zeroed.
     """
     np.fill_diagonal(matrix, 0)
     _check_entries(matrix)
-    missing = least_missing(matrix)
+    missing = least_missing(matrix, listed)
     chosen = scale or _scale_for(matrix, missing)
     longest = largest_below(matrix, missing)
     if longest * chosen >= MAX_MATRIX_ENTRY + 0.5:
@@ -116,7 +116,11 @@ def _scale_for(matrix: NDArray[np.float64], missing: float) -> float:
             return scale
         if _typical_gap(matrix, missing) * scale >= _AMPLE_GAP:
             return scale
-    return _least_exact_scale(matrix, missing, _DETOUR * largest_below(matrix, missing))
+    longest = largest_below(matrix, missing)
+    scale = _least_exact_scale(matrix, missing, _DETOUR * longest)
+    if _typical_gap(matrix, missing) * scale >= _AMPLE_GAP:
+        return scale
+    return _least_exact_scale(matrix, missing, longest + 1)
 
 
 def _least_exact_scale(matrix: NDArray[np.float64], missing: float, to_fit: float) -> float:

@@ -41,7 +41,7 @@ def instance_of_roads(
         same = roads[(starts == start) & (ends == end)]
         cause = f"An earlier row gives the road from {ids[start]!r:.40} to {ids[end]!r:.40}"
         raise EntryError(f"{cause} another length.", int(same.max()))
-    return instance_of_matrix(matrix, scale)
+    return instance_of_matrix(matrix, scale, listed=True)
 
 
 def _both_ways(

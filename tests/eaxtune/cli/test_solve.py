@@ -4,6 +4,7 @@ import itertools
 import json
 import math
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -82,12 +83,20 @@ def test_yesterdays_table_starts_todays_run(solve):
     assert "S60" in result["tour_ids"] and result["length"] < 1.1 * best and "start tour" in said
 
 
-def test_a_tour_that_needs_a_missing_road_says_so(solve):
+def test_a_tour_that_needs_a_missing_road_is_an_error_and_is_not_written(solve):
     Path("m.csv").write_text(",A,B,C,D\nA,0,1,inf,inf\nB,1,0,2,3\nC,inf,2,0,4\nD,inf,3,4,0\n")
-    result, said = solve("m.csv")
-    assert len(result["missing_roads"]) == 1 and "No tour was found without a missing road" in said
+    result, said = solve("m.csv --tour m.tour", 2)
+    assert "fewer than two roads lead to city A" in said
+    assert result is None and not Path("m.tour").exists()
     result, said = solve("m.csv --open")
     assert (result["length"], result["missing_roads"], said) == (7, [], "")
+
+
+def test_a_command_that_began_long_ago_still_searches_and_says_that_it_is_late(solve, monkeypatch):
+    monkeypatch.setattr("eaxtune.cli.started", time.monotonic() - 100)
+    result, _ = solve("stops.csv --cutoff 0.05 --clock wall")
+    best = min(path_length([*order, order[0]]) for order in itertools.permutations(STOPS))
+    assert result["length"] == best and result["late"] > 99
 
 
 def test_a_tour_that_cannot_be_saved_is_shown(solve, monkeypatch):
@@ -99,22 +108,10 @@ def test_a_tour_that_cannot_be_saved_is_shown(solve, monkeypatch):
     assert "Tour: 1 " in said and "No space left" in said
 
 
-def test_a_deadline_leaves_the_search_less_than_the_whole_time(solve, monkeypatch):
-    asked, real = {}, eax.solve
-
-    def spy(*arguments, **options):
-        asked.update(options)
-        return real(*arguments, **options | {"cutoff": 0})
-
-    monkeypatch.setattr(eax, "solve", spy)
-    assert solve("stops.csv --cutoff 1h --clock wall --threads 2")[0]["threads"] == 2
-    assert asked["clock"] == "wall" and 1800 < asked["cutoff"] < 3600
-
-
 @pytest.mark.parametrize(
     ("options", "warning"),
     [
-        ("", "has none. Add --cutoff 0.01"),
+        ("", ""),
         ("--target 99999", "slow to reach a --target"),
         ("--cutoff 0.001", "may not suit one of 0.001 s"),
         ("--cutoff 0.05", "may not suit one of 0.05 s"),

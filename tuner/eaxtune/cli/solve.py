@@ -2,6 +2,8 @@
 
 import math
 import time
+from contextvars import copy_context
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -15,8 +17,8 @@ from eax.formats import read_source
 from eax.formats.source import Source
 from eax.formats.tours.city_names import find_city
 from eax.formats.tours.files import read_start_tour, write_tour
-from eax.result import with_restarts
 from eax.selector import load_selector, with_changes
+from eax.solve import call_began
 from eaxtune import cli
 from eaxtune.cli import terminal, tour_plot, tour_summary
 from eaxtune.cli.command import Output
@@ -105,11 +107,13 @@ def solve(
     plot_to = OutputFile(plot, "picture", keep=[file, tour or file]) if plot else None
     if plot:
         tour_plot.check(plot, instance)
-    if clock is SolveClock.wall and run["cutoff"] is not None:
-        left = max(started + run["cutoff"] - time.monotonic(), 0)
-        run["cutoff"] = left - min(_seconds_for_output(instance, tour, plot), left / 2)
+    wall_limits = run["time_limit"], run["cutoff"] if clock is SolveClock.wall else None
+    wall_limit = min((limit for limit in wall_limits if limit is not None), default=math.inf)
+    reserve = min(_seconds_for_output(instance, tour, plot), wall_limit / 2)
 
-    result = _solve_with_progress(instance, settings, run)
+    result = _solve_with_progress(instance, settings, run, started - reserve)
+    if math.isfinite(wall_limit):
+        result = replace(result, late=max(time.monotonic() - started - wall_limit, 0.0))
     lines = tour_summary.lines(instance, result, optimum)
     lines += _write_files(source, result, tour_to, plot_to)
     data = tour_summary.record(instance, result, optimum)
@@ -170,11 +174,6 @@ def _warn_of_other_use(config: str, cities: int, run: dict[str, Any]) -> None:
         )
     if provenance.get("objective", "par10") != "par10":
         _warn_of_other_deadline(config, provenance.get("deadline"), run)
-    elif "verdict" in provenance and not with_restarts(run["target"], run["cutoff"]):
-        terminal.tell(
-            f"warning: {config} was tuned with restarts, and one attempt of it may give a longer "
-            "tour than the default does. Add --cutoff or --target."
-        )
 
 
 def _warn_of_other_deadline(config: str, deadline: object, run: dict[str, Any]) -> None:
@@ -183,9 +182,7 @@ def _warn_of_other_deadline(config: str, deadline: object, run: dict[str, Any]) 
     allowed = min(filter(None, (run["cutoff"], run["time_limit"])), default=None)
     if run["target"] is not None:
         fault = "may be slow to reach a --target"
-    elif allowed is None:
-        fault = f"this run has none. Add --cutoff {deadline:g}"
-    elif not deadline / _DEADLINE_RANGE <= allowed <= deadline * _DEADLINE_RANGE:
+    elif allowed and not deadline / _DEADLINE_RANGE <= allowed <= deadline * _DEADLINE_RANGE:
         fault = f"may not suit one of {allowed:g} s"
     else:
         return
@@ -232,7 +229,7 @@ def _look_up(file: Path, instance: eax.Instance) -> "Target | None":
 
 
 def _solve_with_progress(
-    instance: eax.Instance, config: eax.Selector[eax.Config], run: dict[str, Any]
+    instance: eax.Instance, config: eax.Selector[eax.Config], run: dict[str, Any], began: float
 ) -> eax.Result:
     with terminal.status_line() as show:
         due = 0.0
@@ -244,4 +241,6 @@ def _solve_with_progress(
                 show(tour_summary.progress_line(state))
             return False
 
-        return eax.solve(instance, config, callback=watch if show else None, **run)
+        context = copy_context()
+        context.run(call_began.set, began)
+        return context.run(eax.solve, instance, config, callback=watch if show else None, **run)

@@ -4,8 +4,6 @@ import math
 from typing import Any
 
 from eax import Instance, Progress, Result
-from eax.problem.roads import missing_roads
-from eaxtune.text import counted
 
 _COPIED = ("length", "target", "reached", "stopped", "seconds", "work", "generations", "restarts")
 
@@ -29,10 +27,8 @@ def lines(instance: Instance, result: Result, optimum: float | None) -> list[str
             f"Distances were rounded {scale}, so the length is within "
             f"{instance.length_error:.7g} of the true one."
         )
-    if missing := len(missing_roads(instance, result.tour)):
-        said.append(
-            f"The tour cannot be travelled: it has {counted(missing, 'step')} with no road."
-        )
+    if result.late:
+        said.append("The answer is late: the limit was too short to load the solver and search.")
     return said
 
 
@@ -48,10 +44,10 @@ def record(instance: Instance, result: Result, optimum: float | None) -> dict[st
         "asymmetric": instance.asymmetric,
         **{
             key: getattr(result, key)
-            for key in (*_COPIED, "seed", "threads", "choice", "unfamiliar")
+            for key in (*_COPIED, "late", "seed", "threads", "choice", "unfamiliar")
         },
         "length_error": instance.length_error,
-        "missing_roads": instance.labels[missing_roads(instance, result.tour)].tolist(),
+        "missing_roads": [],
         "optimum": optimum,
         "config": result.config.to_dict(),
         "tour": instance.labels[result.tour].tolist(),
@@ -66,7 +62,8 @@ def tour_line(instance: Instance, result: Result) -> str:
 
 def progress_line(state: Progress) -> str:
     """The best length so far, and the time left if a limit will stop the run."""
+    best = f"Length {state.length}" if math.isfinite(state.length) else "No tour yet"
     if state.seconds_left is None:
-        return f"Length {state.length}, generation {state.generations}"
+        return f"{best}, generation {state.generations}"
     minutes, seconds = divmod(math.ceil(state.seconds_left), 60)
-    return f"Length {state.length}, {minutes}:{seconds:02} left"
+    return f"{best}, {minutes}:{seconds:02} left"

@@ -72,11 +72,12 @@ def measure(instance: Instance, run: Run, beat: float | None, solver: Solver) ->
         return filled(error=f"{type(error).__name__}: {error}")
     if length != outcome.length:
         return filled(error=f"its tour has length {length}, not {outcome.length}")
-    keep_tour = run.cutoff is None or (beat is not None and length < beat)
+    has_tour = math.isfinite(length)  # one that needs a missing road is none
+    keep_tour = has_tour and (run.cutoff is None or (beat is not None and length < beat))
     return filled(
         substitute=None if outcome.config.id == run.config.id else outcome.config,
         status=_status(run, outcome),
-        length=None if outcome.tour is None else length,
+        length=length if has_tour else None,
         cpu_seconds=float(outcome.seconds),
         wall_seconds=round(outcome.wall_seconds or wall_seconds, 6),
         work=float(outcome.work),

@@ -1,5 +1,6 @@
 """The embedded EAX as a solver. No other part of the harness knows its configurations."""
 
+import math
 import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
@@ -104,16 +105,27 @@ class EmbeddedEax:
                 del length_caps[0]
             return abandoned is not None and abandoned(state)
 
-        result = eax.solve(
-            instance,
-            self.load(config),
-            seed=seed,
-            target=limits.target,
-            cutoff=limits.cutoff,
-            clock=limits.clock,
-            threads=limits.threads,
-            callback=is_over if length_caps else abandoned,
-        )
+        try:
+            result = eax.solve(
+                instance,
+                self.load(config),
+                seed=seed,
+                target=limits.target,
+                cutoff=limits.cutoff,
+                clock=limits.clock,
+                threads=limits.threads,
+                callback=is_over if length_caps else abandoned,
+            )
+        except eax.NoTourError as error:
+            if abandoned is not None and abandoned(error):
+                raise WorkerLost("its worker was interrupted") from None
+            return Outcome(
+                tour=None,
+                length=math.inf,
+                config=self.load(config),
+                seconds=error.seconds,
+                work=error.work,
+            )
         if result.stopped == "interrupt":
             raise KeyboardInterrupt
         if abandoned is not None and abandoned(result):

@@ -19,7 +19,7 @@ def completed_tour(instance: Instance, given: ArrayLike) -> Rows:
     """
     rows = _whole_rows(given, instance.cities)
     known = rows[(rows >= 0) & (rows < instance.cities)]
-    _check_known(known, instance)
+    _check_known(known, len(rows), instance)
     ring = known if instance.path is None else np.r_[_turned(known, instance), instance.cities]
     chains = chains_with_hub(
         instance.fixed_edges, instance.path, instance.cities, directed=instance.asymmetric
@@ -50,9 +50,14 @@ def _whole_rows(given: ArrayLike, cities: int) -> Rows:
     return rows.astype(np.float64).clip(-1, cities).astype(np.int64)
 
 
-def _check_known(known: Rows, instance: Instance) -> None:
+def _check_known(known: Rows, given: int, instance: Instance) -> None:
     if not len(known):
         raise InputError(f"The start tour has none of the cities of {instance.name}.")
+    if 2 * len(known) < given:
+        raise InputError(
+            f"Only {len(known)} of the start tour's {given} cities are in {instance.name}, "
+            "so it seems to be a tour of another instance."
+        )
     visits = np.bincount(known)
     if visits.max() > 1:
         row = visits.argmax()

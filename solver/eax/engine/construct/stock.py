@@ -69,6 +69,7 @@ class Stock:
         self._rng, self._report = rng, report
         self._orders: list[Span] = []
         self._common = blueprint.candidates
+        self.descended = False
 
     def draw(self, count: int, results: Sequence[Span]) -> Steps[list[Span]]:
         """So many tours, of which some are new. The `results` so far add to the candidates."""
@@ -120,6 +121,7 @@ class Stock:
             left -= 0 if descending else int(meter[TICKS]) - began
             self._report(int(chain.state.length), lambda: order_of(chain.tour))
             yield
+        self.descended = True
         return Found(int(chain.state.length), order_of(chain.tour))
 
 

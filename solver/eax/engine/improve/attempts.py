@@ -12,6 +12,7 @@ from eax.engine.prepare.layout import example_geometry
 from eax.engine.search import Bests, Task
 from eax.kernel.attempt import (
     ENDED,
+    NO_TOUR,
     Attempt,
     new_attempt,
     new_run_state,
@@ -72,6 +73,11 @@ class EaxSearch:
     def length(self) -> int:
         """The best tour's, or `NO_TOUR`."""
         return int(self.run.state.best)
+
+    @property
+    def improved(self) -> bool:
+        """Whether there is a tour, since each one has had its local search."""
+        return self.length != NO_TOUR
 
     @property
     def reached(self) -> bool:

@@ -187,7 +187,6 @@ def compile_chained() -> None:
     plane = Geometry(32, EUC_2D, points, matrix, 0, no_arcs, integers(32, NO_PARTNER))
     for metric in (EXPLICIT, EUC_2D):
         geometry = with_neighbors(plane._replace(metric=metric), 5)
-    assert geometry is not None
     search = ChainedSearch(geometry, ChainSettings(ascent=1), seed=0)
     while not search.descended:
         search.advance(search.ticks + 1)

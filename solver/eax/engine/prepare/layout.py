@@ -1,6 +1,6 @@
 """An instance prepared for the kernels: its cities renumbered, with neighbour lists."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
@@ -31,7 +31,7 @@ class KernelLayout(Numbering):
     """A numbering, with the distances that the kernels see."""
 
     geometry: Geometry | None = None
-    """None if the layout is trivial, or if time ran out first."""
+    """None if the layout is trivial."""
     extra: int = 0
     """Every tour is this much longer in the instance than in the geometry."""
     first_order: Rows | None = None
@@ -53,33 +53,29 @@ def has_piles(instance: Instance) -> bool:
     return bool((layout.partner[layout.hosts] == NO_PARTNER).any())
 
 
-def layout_of(
-    instance: Instance, out_of_time: Callable[[], bool] = lambda: False, *, narrow: bool = False
-) -> KernelLayout:
+def layout_of(instance: Instance, *, narrow: bool = False) -> KernelLayout:
     """The instance's whole layout, kept for as long as the instance lives.
 
     A `narrow` one has few neighbours per city, and is much quicker to make. Lest they fill the
     lists, it hides all but one of the cities in any one place.
     """
     layout = curve_of(instance, narrow=narrow)
-    if layout.geometry is None and not layout.trivial and not out_of_time():
+    if layout.geometry is None and not layout.trivial:
         if layout.directed:
-            layout = _directed_layout(instance, layout, out_of_time)
+            layout = _directed_layout(instance, layout)
         else:
-            layout = _symmetric_layout(instance, layout, out_of_time, narrow)
+            layout = _symmetric_layout(instance, layout, narrow)
         (_narrow if narrow else _prepared)[instance] = layout
     return layout
 
 
-def _symmetric_layout(
-    instance: Instance, layout: KernelLayout, out_of_time: Callable[[], bool], narrow: bool
-) -> KernelLayout:
+def _symmetric_layout(instance: Instance, layout: KernelLayout, narrow: bool) -> KernelLayout:
     rows = layout.rows[layout.rows != layout.hub_row]
     bare = _without_neighbors(instance, layout, rows)
     if narrow:
-        geometry = with_neighbors(bare, NARROW_NEIGHBORS, out_of_time)
+        geometry = with_neighbors(bare, NARROW_NEIGHBORS)
     else:
-        geometry = _with_wide_lists(bare, instance, rows, out_of_time)
+        geometry = _with_wide_lists(bare, instance, rows)
     extra = _unseen_length(instance, layout, bare.hub_length)
     return replace(layout, geometry=geometry, extra=extra)
 
@@ -98,30 +94,22 @@ def _without_neighbors(instance: Instance, layout: KernelLayout, rows: Rows) -> 
     return geometry._replace(hub=hub, hub_length=hub_length, radius=GEOM_RADIUS * instance.scale)
 
 
-def _with_wide_lists(
-    bare: Geometry, instance: Instance, rows: Rows, out_of_time: Callable[[], bool]
-) -> Geometry | None:
+def _with_wide_lists(bare: Geometry, instance: Instance, rows: Rows) -> Geometry:
     width = min(NEIGHBORS, len(rows) - 1)
-    neighbors = _gathered(nearest_in_chunks(instance, rows, width), len(rows), width, out_of_time)
-    if neighbors is None:
-        return None
+    neighbors = _gathered(nearest_in_chunks(instance, rows, width), len(rows), width)
     if bare.hub != NO_HUB:
         neighbors = with_hub(neighbors, bare.hub_length, min(NEIGHBORS, len(rows)))
     return bare._replace(width=neighbors.shape[1], neighbors=neighbors.ravel())
 
 
-def _directed_layout(
-    instance: Instance, layout: KernelLayout, out_of_time: Callable[[], bool]
-) -> KernelLayout:
+def _directed_layout(instance: Instance, layout: KernelLayout) -> KernelLayout:
     assert instance.matrix is not None
     hub_length = hub_length_of(instance, layout.rows)
     matrix = _submatrix(instance.matrix, layout, hub_length)
     prices, patched = prices_and_tour(matrix)
     width = min(NEIGHBORS, len(matrix) - 1)
     chunks = nearest_places_in_chunks(matrix, prices, width)
-    neighbors = _gathered(chunks, len(layout.rows), width, out_of_time)
-    if neighbors is None:
-        return layout
+    neighbors = _gathered(chunks, len(layout.rows), width)
     return replace(
         layout,
         geometry=_geometry(layout, DIRECTED, directed_points(prices), matrix, neighbors),
@@ -159,15 +147,11 @@ def _submatrix(
     return part
 
 
-def _gathered(
-    chunks: Iterator[tuple[slice, Rows]], cities: int, width: int, out_of_time: Callable[[], bool]
-) -> Rows | None:
-    """Per city a row of arcs, or None if time runs out."""
+def _gathered(chunks: Iterator[tuple[slice, Rows]], cities: int, width: int) -> Rows:
+    """Per city a row of arcs."""
     neighbors = np.empty((cities, width), np.int64)
     for chunk, arcs in chunks:
         neighbors[chunk] = arcs
-        if out_of_time():
-            return None
     return neighbors
 
 

@@ -1,7 +1,5 @@
 """Which cities are near each other, in O(n log n) from coordinates or in O(n^2) from a matrix."""
 
-from collections.abc import Callable
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -26,16 +24,12 @@ _ARCS_PER_CHUNK = 10_000
 _SCANNED_PER_CHUNK = 500_000
 
 
-def with_neighbors(
-    geometry: Geometry, width: int, out_of_time: Callable[[], bool] = lambda: False
-) -> Geometry | None:
-    """The geometry with lists of each city's nearest, or None if time runs out first."""
+def with_neighbors(geometry: Geometry, width: int) -> Geometry:
+    """The geometry with lists of each city's nearest."""
     cities = geometry.cities
     width = min(width, (cities // 2 if geometry.metric == DIRECTED else cities) - 1)
     everyone = np.arange(cities, dtype=np.int32)
-    lists = finished(list_nearest(geometry, everyone, width, new_meter()), out_of_time)
-    if lists is None:
-        return None
+    lists = finished(list_nearest(geometry, everyone, width, new_meter()))
     arcs = lists.arcs.reshape(cities, width)
     if geometry.hub != NO_HUB:
         lacking = (arcs & CITY_MASK != geometry.hub).all(axis=1) & (everyone != geometry.hub)

@@ -66,7 +66,7 @@ class AnytimeSearch:
         self._found: Bests = []
         self._noted = NO_TOUR
         self._steps = self._search(task.seed, task.restarts, task.start_order)
-        self.ended = False
+        self.improved = self.ended = False
 
     @property
     def ticks(self) -> int:
@@ -102,6 +102,7 @@ class AnytimeSearch:
     def _search(self, seed: int, restarts: bool, start_order: Rows | None) -> Steps[None]:
         config, timeline = self._config, self._timeline
         chain = yield from self._first_tour(seed, start_order)
+        self.improved = True
         if self._has_time_for_eax():
             assert chain.candidates is not None
             geometry = yield from with_candidates_first(self._geometry, chain.candidates, timeline)

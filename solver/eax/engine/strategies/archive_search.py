@@ -67,6 +67,7 @@ class ArchiveSearch:
         self._best = Found(NO_TOUR, np.arange(geometry.cities))
         self._found: Bests = []
         self._until = self.restarts = 0
+        self._stock: Stock | None = None
         self._steps = self._search(start_order, task.restarts)
         self.ended = False
 
@@ -79,6 +80,11 @@ class ArchiveSearch:
     def length(self) -> int:
         """The best tour's, or `NO_TOUR`."""
         return self._best.length
+
+    @property
+    def improved(self) -> bool:
+        """Whether the first tour has been through its descent."""
+        return self._stock is not None and self._stock.descended
 
     @property
     def reached(self) -> bool:
@@ -103,7 +109,7 @@ class ArchiveSearch:
     def _search(self, start_order: Rows | None, restarts: bool) -> Steps[None]:
         config, geometry = self._config, self._places.geometry
         blueprint = yield from make_blueprint(geometry, config, self._meter, self._report)
-        stock = Stock(blueprint, config, self._eax.run, self._rng, self._report)
+        stock = self._stock = Stock(blueprint, config, self._eax.run, self._rng, self._report)
         if start_order is not None:
             yield from self._merge((yield from stock.polish(self._places.reduced(start_order), 0)))
         sizes = replace(
