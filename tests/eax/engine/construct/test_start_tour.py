@@ -27,7 +27,9 @@ def test_any_rows_become_an_allowed_tour_and_an_allowed_tour_stays(kind):
         cities = int(rng.choice([1, 2, 3, 4, 5, 8, 40]))
         instance = problem(rng, cities, kind, rng.choice(ENDS), rng.choice([0, 0.3, 0.7, 1]))
         rows = rng.permutation(cities)[: rng.integers(1, cities + 1)]
-        tour = quietly_completed(instance, rng.permutation(np.r_[rows, -1, cities + 5]))
+        tour = quietly_completed(
+            instance, rng.permutation(np.r_[rows, [-1, cities + 5][: len(rows)]])
+        )
         length = instance.length(tour)
         assert instance.length(quietly_completed(instance, tour[: cities // 2 + 1])) >= 0
         with warnings.catch_warnings():
