@@ -113,8 +113,7 @@ def test_too_few_configurations_give_no_importance():
 def test_each_step_of_a_route_changes_one_parameter_that_has_an_effect(baseline):
     space = load_space("full", Config.load(baseline))
     for tuned in space.sample(15):
-        configs = [config for _, config in route(space, Config(**tuned.changes()), None)]
-        assert (configs[0], configs[-1].id) == (space.baseline, tuned.id)
-        for before, after in pairwise(configs):
-            assert before.id != after.id
-            assert len(before.to_dict().items() - after.to_dict().items()) == 1
+        steps = route(space, Config(**tuned.changes()), None)
+        assert (steps[0][1], steps[-1][1].to_dict()) == (space.baseline, tuned.to_dict())
+        for (_, before), (name, after) in pairwise(steps):
+            assert before.id != after.id == before.adapted({name: after.to_dict()[name]}).id

@@ -41,6 +41,8 @@ def route(space: Space, tuned: Configuration, surrogate: Surrogate | None) -> Ro
             if tuned.adapted({name: old}).id != tuned.id
         }
         options = [(name, config) for name, config in changed.items() if config.id != current.id]
+        if not options:  # what is left shows in no value that `auto` picks here
+            break
         options = [each for each in options if space.project(each[1]) is not None] or options
         best = surrogate.predict([config for _, config in options]).argmin() if surrogate else 0
         steps.append(options[best])
