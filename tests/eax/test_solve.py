@@ -129,7 +129,7 @@ def test_ctrl_c_gives_the_best_tour_so_far(request):
 
 
 @pytest.mark.parametrize(
-    "step", ["eax.engine.prepare.layout.nearest_in_chunks", "eax.engine.improve.attempts._compile"]
+    "step", ["eax.engine.prepare.layout.with_neighbors", "eax.engine.improve.attempts._compile"]
 )
 def test_ctrl_c_before_the_search_gives_no_tour(monkeypatch, step):
     def pressed(*_):

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from eax.config import Config
 from eax.engine.clocks import Clocks, StoppingRule
-from eax.engine.prepare.layout import curve_of, has_piles, layout_of
+from eax.engine.prepare.layout import curve_of, layout_for
 from eax.engine.prepare.penalty import penalized
 from eax.engine.search import Search, Task
 from eax.engine.strategies import STRATEGIES
@@ -138,10 +138,7 @@ class Driver:
         start = strategy.load()
         clocks.allow_for_loading()
         modules = len(sys.modules)
-        # with rounded distances, a target may be met only by a tour that comes to a place twice
-        narrow = strategy.short_lists and (rule.target is None or not has_piles(instance))
-        narrow = narrow and not curve_of(instance, narrow=True).trivial
-        layout = self._layout = layout_of(instance, narrow=narrow)
+        layout = self._layout = layout_for(instance, strategy.short_lists, rule.target is not None)
         if len(sys.modules) > modules:
             clocks.allow_for_loading()
         assert layout.geometry is not None
@@ -151,6 +148,7 @@ class Driver:
         given = None if self._tour is None or (last and math.isinf(self._length)) else self._tour
         first_order = None if last else layout.first_order
         task = Task(
+            instance=instance,
             geometry=layout.geometry,
             seed=self.seed + (self._searches << 32),
             threads=threads,

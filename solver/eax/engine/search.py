@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Protocol
 
 from eax.engine.threads import Threads
 from eax.problem.constraints import Rows
+from eax.problem.instance import Instance
 
 if TYPE_CHECKING:
     from eax.kernel.distance import Geometry
@@ -18,6 +19,7 @@ Bests = list[list[int]]
 class Task:
     """One run's problem and means."""
 
+    instance: Instance
     geometry: "Geometry"
     seed: int
     threads: Threads

@@ -4,12 +4,12 @@ from eax.kernel.jit import inline
 from eax.kernel.lane import COUNT, CROSS, JOB_SIZE, MAKE, Job, Lane
 from eax.kernel.memory import borrow, tail
 from eax.kernel.meter import START_CITY, TICKS, charge
+from eax.kernel.multi_crossover import cross_many
 from eax.kernel.patchwork import patchwork_order
 from eax.kernel.tally import count_tally, note_edge
 from eax.kernel.three_opt import begin_queue, improve_queued
 from eax.kernel.tours import index_tour, tour_of
 from eax.kernel.two_level import store
-from eax.kernel.wide_crossover import cross_widely
 
 
 @inline
@@ -42,7 +42,7 @@ def _index(lane: Lane, job: Job) -> None:
 @inline
 def _work_on(lane: Lane, job: Job, until: int) -> bool:
     if job.task == CROSS:
-        return cross_widely(lane, job, until)
+        return cross_many(lane, job, until)
     if job.task == COUNT:
         return count_tally(lane.tally, lane.frequencies, lane.meter, until)
     if job.task == MAKE and not _make_order(lane, job, until):

@@ -6,7 +6,6 @@ Lanes work at the same time only on jobs in which none writes to a tour that ano
 from typing import NamedTuple
 
 from eax.kernel.block2 import Block2, new_block2
-from eax.kernel.brood import Brood, new_brood
 from eax.kernel.check import Subtours, new_subtours
 from eax.kernel.child import Child, new_child
 from eax.kernel.cycles import Cycles, new_cycles
@@ -18,6 +17,7 @@ from eax.kernel.meter import new_meter
 from eax.kernel.patchwork import Patchwork, new_patchwork
 from eax.kernel.repair import Repair, new_repair
 from eax.kernel.rng import new_rng
+from eax.kernel.siblings import Siblings, new_siblings
 from eax.kernel.tally import Tally, new_tally
 from eax.kernel.three_opt import ThreeOpt, new_three_opt
 from eax.kernel.tours import Population
@@ -40,7 +40,7 @@ class Job(NamedTuple):
     offspring: int = 0
     """The E-sets of stage II. With 0, every AB-cycle is a child, as in stage I."""
     reach: int = 0
-    """A larger subtour is left to the repair of the whole brood."""
+    """A larger subtour is left to the repair of all siblings together."""
 
 
 JOB_SIZE = len(Job._fields)
@@ -66,7 +66,7 @@ class Lane(NamedTuple):
     subtours: Subtours
     repair: Repair
     block2: Block2
-    brood: Brood
+    siblings: Siblings
 
 
 def new_lane(
@@ -98,5 +98,5 @@ def new_lane(
         subtours=new_subtours(cities),
         repair=new_repair(geometry, int(parameters.neighbors)),
         block2=new_block2(cities),
-        brood=new_brood(cities),
+        siblings=new_siblings(cities),
     )

@@ -23,7 +23,7 @@ from eaxtune.scenario.leaks import without_leaks
 from eaxtune.scenario.scenario import Scenario, as_scenario
 from eaxtune.scoring.advice import Question
 from eaxtune.scoring.objective import OBJECTIVES
-from eaxtune.solvers.policy import load_policy
+from eaxtune.solvers.selectors import load_config_or_selector
 from eaxtune.solvers.solver import ConfigSource, named_configs
 from eaxtune.store.state import CompareState, NamedValues, Side, StoredComparison, StoredTest
 from eaxtune.workers.progress import ProgressCallback
@@ -55,7 +55,7 @@ def compare(
     if split not in (None, "train", "test", "all"):
         raise InputError(f"split must be 'train', 'test' or 'all', not {split!r}.")
     scenario, loadable = with_programs(as_scenario(group, **settings), configs)
-    named = named_configs(loadable, scenario.settings.solver, load_policy)
+    named = named_configs(loadable, scenario.settings.solver, load_config_or_selector)
     if (earlier := scenario.settings.start_from) is not None:
         scenario = with_kept_sides(scenario, earlier_instances(read_earlier(earlier)))
     side = {"train": scenario.train, "test": scenario.test}.get(split or "", scenario.members)

@@ -3,7 +3,7 @@
 from eaxtune.experiment.held_out import Tested, read_test
 from eaxtune.experiment.records import Records
 from eaxtune.scoring.advice import Question
-from eaxtune.solvers.policy import stored_policy
+from eaxtune.solvers.selectors import stored_config
 from eaxtune.store.state import CompareState, TuneState, TuningLook
 
 COMPARE = "compare"
@@ -33,7 +33,7 @@ def tuning_test(records: Records[TuneState]) -> tuple[TuningLook, Tested] | None
 def compare_question(records: Records[CompareState]) -> Question:
     """The user has the first."""
     rows = records.state.compared.configs
-    configs = {row.name: stored_policy(records.solver, row.config) for row in rows}
+    configs = {row.name: stored_config(records.solver, row.config) for row in rows}
     return Question(configs, next(iter(configs), ""))
 
 

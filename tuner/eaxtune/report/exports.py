@@ -20,7 +20,7 @@ from eaxtune.scenario.leaks import TRAINED_ON
 from eaxtune.scoring.fields import own_terms
 from eaxtune.scoring.objective import OBJECTIVES
 from eaxtune.search.trajectory import search_incumbent
-from eaxtune.solvers.policy import SelectorPolicy, selector_data
+from eaxtune.solvers.selectors import SelectorConfig, selector_data, selector_of
 from eaxtune.solvers.solver import Configuration, Solver, exported_values
 from eaxtune.store.folder import SCENARIO
 from eaxtune.store.jsontext import plain, to_json
@@ -98,7 +98,7 @@ def export_of_selector(folder: Path, state: StudyState, solver: Solver) -> Expor
         raise InputError(f"{folder} has no selector. A larger budget extends it, and adds one.")
     selector = selector_in({"selector": state.selector}, folder / SCENARIO, solver.configuration)
     provenance = verdict.evidence | _provenance(state, solver)
-    return Exported(SelectorPolicy.of(selector), provenance, verdict.explanation, solver)
+    return Exported(SelectorConfig.of(selector), provenance, verdict.explanation, solver)
 
 
 def export_of_search(folder: Path, state: TestedState, solver: Solver) -> Exported | None:
@@ -113,7 +113,7 @@ def render(found: Exported, format: str) -> str:
     """The text of an export in one of `FORMATS`."""
     values = exported_values(found.config)
     document = {"format": FORMAT, "config": values, "provenance": found.provenance}
-    if isinstance(found.config, SelectorPolicy) and (selector := found.config.selector):
+    if selector := selector_of(found.config):
         if format in ("python", "args"):
             raise InputError(f"A selector can be written as toml or json, not as {format}.")
         document = {

@@ -27,8 +27,8 @@ def rule_lines(selector: SelectorResult) -> list[tuple[str, str]]:
     """Each condition, and the configuration to use under it."""
     lines = []
     for rule in selector.rules:
-        bounds = [_bound(name, value, True) for name, value in rule.above.items()]
-        bounds += [_bound(name, value, False) for name, value in rule.at_most.items()]
+        bounds = [_bound(name, float(value), True) for name, value in rule.above.items()]
+        bounds += [_bound(name, float(value), False) for name, value in rule.at_most.items()]
         lines.append((f"if {', and '.join(bounds)}" if bounds else "always", rule.use))
     rest = "otherwise, or if it is unlike any training instance" if lines else "always"
     return [*lines, (rest, selector.single_best_config)]

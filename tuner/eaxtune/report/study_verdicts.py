@@ -7,7 +7,7 @@ from eaxtune.experiment.records import Records
 from eaxtune.report.selector_words import selector_outcome
 from eaxtune.report.tune_result import validation
 from eaxtune.scoring.fields import own_terms
-from eaxtune.solvers.policy import selector_data
+from eaxtune.solvers.selectors import selector_data
 from eaxtune.solvers.solver import Configuration
 from eaxtune.store.state import StudyState, StudyVerdict
 from eaxtune.studies.classes import BASELINE, OVERALL

@@ -16,7 +16,7 @@ import numpy as np
 
 from eax.problem.instance import Instance
 from eax.result import Clock, Improvement
-from eaxtune.solvers.policy import run_policy, single_best
+from eaxtune.solvers.selectors import run_config, single_best
 from eaxtune.solvers.solver import CannotRun, Crashed, Outcome, RunLimits, Solver
 from eaxtune.store.record import Request, Run, Status, Trace
 from eaxtune.workers.worker import WorkerLost
@@ -61,7 +61,7 @@ def measure(instance: Instance, run: Run, beat: float | None, solver: Solver) ->
     )
     started = time.perf_counter()
     try:
-        outcome = run_policy(solver, instance, run.config, run.seed, limits)
+        outcome = run_config(solver, instance, run.config, run.seed, limits)
         wall_seconds = time.perf_counter() - started
         length = math.inf if outcome.tour is None else instance.length(outcome.tour)
     except (MemoryError, WorkerLost, CannotRun):

@@ -13,7 +13,7 @@ from eaxtune.scenario.solver_file import names_a_solver, outside_solver
 from eaxtune.solvers.lineup import Lineup
 from eaxtune.solvers.outside.program import SOLVER_KEY, ProgramConfig
 from eaxtune.solvers.outside.solver import DEFAULTS, OutsideSolver, program_named_in
-from eaxtune.solvers.policy import load_policy
+from eaxtune.solvers.selectors import load_config_or_selector
 from eaxtune.solvers.solver import Configuration, Values, config_name
 
 Sources = Sequence[Any] | Mapping[str, Any]
@@ -97,7 +97,7 @@ def _loaded(source: Any, owner: str | None, lineup: Lineup) -> Any:
 def _name(source: Any, loaded: Any, lineup: Lineup) -> str:
     if isinstance(source, str | PathLike):
         return str(source)
-    config = load_policy(lineup, loaded)
+    config = load_config_or_selector(lineup, loaded)
     if (program := lineup.as_program(config)) is not None:
         return f"{program.name} {program.id}" if program.own_changes() else program.name
     return config_name(config, lineup)

@@ -8,7 +8,7 @@ from typing import Any, get_args
 
 from eax.parameters import Value
 from eax.result import Clock
-from eaxtune.solvers.policy import stored_policy
+from eaxtune.solvers.selectors import stored_config
 from eaxtune.solvers.solver import Configuration, LengthCap, Solver
 from eaxtune.store.record import Key, Run, Status
 
@@ -56,7 +56,7 @@ def decode(solver: Solver, line: dict[str, Any]) -> tuple[Key, Run]:
 
 @lru_cache(maxsize=1024)
 def _config(solver: Solver, items: tuple[tuple[str, Value], ...]) -> Configuration:
-    return stored_policy(solver, dict(items))
+    return stored_config(solver, dict(items))
 
 
 def _number(value: Any) -> bool:

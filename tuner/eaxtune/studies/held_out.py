@@ -10,7 +10,7 @@ from eaxtune.experiment.paired import PairedRuns, all_pairings, run_paired
 from eaxtune.scoring.advice import Question, conclude
 from eaxtune.scoring.comparison import Weights
 from eaxtune.scoring.sequential import risk_at
-from eaxtune.solvers.policy import SelectorPolicy
+from eaxtune.solvers.selectors import SelectorConfig
 from eaxtune.solvers.solver import Configuration
 from eaxtune.store.record import Run
 from eaxtune.store.state import StoredTest, StudyLook, StudyState
@@ -117,7 +117,7 @@ class StudyTest:
         )
         look = StudyLook(
             configs=[self.configs[name].changes() for name in self.classes.tuned],
-            selector=SelectorPolicy.of(self.trained.selector).id,
+            selector=SelectorConfig.of(self.trained.selector).id,
             tests={
                 label: StoredTest(
                     seeds=seeds

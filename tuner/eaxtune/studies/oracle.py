@@ -10,21 +10,21 @@ from eaxtune.experiment.records import Records
 from eaxtune.scoring.comparison import Weights
 from eaxtune.scoring.fields import effect_fields, ratio_fields, verdict_fields
 from eaxtune.scoring.statistics import Effect
-from eaxtune.solvers.policy import SelectorPolicy
+from eaxtune.solvers.selectors import SelectorConfig
 from eaxtune.solvers.solver import Configuration
 from eaxtune.store.record import Run
 from eaxtune.studies.portfolio import Trained
 from eaxtune.studies.result import SelectorResult
 from eaxtune.studies.transfer import pooled
 
-_ORACLE = SelectorPolicy("oracle")
+_ORACLE = SelectorConfig("oracle")
 
 
 def contender(trained: Trained) -> Configuration:
     """What meets the test instances. A selector without rules is its single best."""
     selector = trained.selector
     return (
-        SelectorPolicy.of(selector) if selector.rules else selector.portfolio[selector.single_best]
+        SelectorConfig.of(selector) if selector.rules else selector.portfolio[selector.single_best]
     )
 
 

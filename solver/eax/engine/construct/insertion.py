@@ -8,10 +8,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from eax.engine.prepare.neighbors import nearest_query
+from eax.engine.prepare.proximity import Points, on_sphere
 from eax.problem.constraints import Rows
 from eax.problem.instance import Instance
-from eax.problem.metrics import edge_lengths
+from eax.problem.metrics import edge_lengths, geo_radians, geom_unit_vectors
 
 _ROUNDS = 30
 """In the last round an edge takes all claimants, so that a pile of cities needs no more."""
@@ -91,13 +91,24 @@ def _edges_to_try(
     at_hub = np.flatnonzero(np.maximum(starts, ends) == instance.cities)
     ordinary = np.flatnonzero(starts < instance.cities)
     if instance.points is not None and len(ordinary) > _NEAR_EDGES:
-        near = ordinary[nearest_query(instance, starts[ordinary], _NEAR_EDGES)(rows)]
+        from scipy.spatial import KDTree  # the kernels' tree answers only for its own points
+
+        points, norm = _in_space(instance), {"MAN": 1, "MAX": np.inf}.get(instance.metric[:3], 2)
+        near = KDTree(points[starts[ordinary]]).query(points[rows], _NEAR_EDGES, p=norm)[1]
+        near = ordinary[near]
         tried = np.c_[near, (near - 1) % len(starts), np.tile(at_hub, (len(rows), 1))]
     else:
         tried = np.broadcast_to(np.arange(len(starts)), (len(rows), len(starts)))
     step = max(1, _CHUNK_ENTRIES // tried.shape[1])
     for first in range(0, len(rows), step):
         yield slice(first, first + step), tried[first : first + step]
+
+
+def _in_space(instance: Instance) -> Points:
+    assert instance.points is not None
+    if instance.metric == "GEO":
+        return on_sphere(geo_radians(instance.points))
+    return geom_unit_vectors(instance.points) if instance.metric == "GEOM" else instance.points
 
 
 def _lengths(instance: Instance, starts: Rows, ends: Rows) -> Rows:

@@ -4,6 +4,7 @@ The check's time includes linking the cycle's ends, and the repair's includes pr
 undoing it. Both are over both stages. Counting does not change the search.
 """
 
+import math
 import threading
 import time
 from collections.abc import Iterator
@@ -27,7 +28,7 @@ TYPE_COLUMNS = ("portals", "subtours", *COLUMNS)
 MOST_PORTALS = 1000
 """A cycle with more counts as having this many, and at most half as many subtours."""
 
-_SLICE_TICKS = TICKS_PER_SECOND // 100
+_SLICE_SECONDS = 0.01
 _SAMPLE_SECONDS = 0.0005
 
 
@@ -80,7 +81,9 @@ def _run(search: EaxSearch, cutoff: float, clock: Clock) -> float:
         spent = search.ticks / TICKS_PER_SECOND if clock == "work" else time.thread_time() - began
         if spent >= cutoff:
             break
-        search.advance(search.ticks + _SLICE_TICKS)
+        search.advance(
+            search.ticks + math.ceil(min(_SLICE_SECONDS, cutoff - spent) * TICKS_PER_SECOND)
+        )
     return time.thread_time() - began
 
 

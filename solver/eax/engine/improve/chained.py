@@ -1,14 +1,14 @@
 """Chained Lin-Kernighan from its first tour on, driven from Python one slice at a time."""
 
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from eax.engine.construct.christofides import christofides_order
 from eax.engine.construct.greedy import greedy_order
-from eax.engine.construct.variants import Blueprint
-from eax.engine.prepare.candidates import choose_candidates, edges_of, near_graph
+from eax.engine.construct.variants import CandidateGraph, candidate_graph
 from eax.engine.prepare.proximity import with_neighbors
 from eax.engine.stepwise import Steps, call
 from eax.kernel.attempt import NO_TOUR
@@ -16,13 +16,11 @@ from eax.kernel.candidates import PRECISION, Candidates
 from eax.kernel.chain import KICKING, Chain, ChainLimits, advance_chain, new_chain
 from eax.kernel.distance import DIRECTED, EUC_2D, EXPLICIT, Geometry
 from eax.kernel.fixed import NO_PARTNER
-from eax.kernel.graph import add_tour_edges
 from eax.kernel.greedy import order_length
 from eax.kernel.memory import Span, integers
 from eax.kernel.meter import TICKS, TICKS_PER_SECOND, new_meter
 from eax.kernel.ports import order_of
 from eax.kernel.rng import new_rng
-from eax.kernel.spanning import Edges
 
 _SHORTEST_STEP, _LONGEST_STEP = TICKS_PER_SECOND // 20_000, TICKS_PER_SECOND // 1000
 _STEP_SHARE = 100
@@ -53,7 +51,7 @@ class ChainedSearch:
 
     `start` is an order of the kernel's cities that holds the fixed edges. `ticks_planned` is the
     work that the search will get, of which the ascent takes no more than 15%. It makes the
-    `candidates`, and a `blueprint` for variants if its own first tour is Christofides'.
+    `candidates`, and a `graph` for variants if its own first tour is Christofides'.
     """
 
     def __init__(
@@ -67,7 +65,7 @@ class ChainedSearch:
     ) -> None:
         self.geometry, self.settings, self.meter = geometry, settings, new_meter()
         self.candidates: Candidates | None = None
-        self.blueprint: Blueprint | None = None
+        self.graph: CandidateGraph | None = None
         self._target = -NO_TOUR if target is None else max(-NO_TOUR, min(target, NO_TOUR - 1))
         self._first_order = None if start is None else np.array(start, np.int32)
         self._first_length = NO_TOUR
@@ -138,39 +136,31 @@ class ChainedSearch:
 
     def _prepare(self, ticks_planned: int | None) -> Steps[Span]:
         """Make the candidates, and return the order to begin from."""
-        geometry, settings, meter = self.geometry, self.settings, self.meter
-        graph = yield from near_graph(geometry, meter)
-        is_own_start = self._first_order is None
-        if self._first_order is None:
-            self._first_order = yield from greedy_order(geometry, edges_of(graph), meter)
-        order = self._first_order
-        call(add_tour_edges, (graph, geometry, order), meter)
-        self._first_length = self._length_of(order)
-        edges = edges_of(graph)
-        del graph
-        yield
-        steps = _ascent_steps(settings.ascent, edges.size, ticks_planned)
-        width = settings.candidates
-        candidates, tree = yield from choose_candidates(geometry, edges, width, steps, meter)
-        if is_own_start:
-            order = yield from self._guided_order(edges, candidates, tree)
-        self.candidates = candidates
+        start, settings = self._first_order, self.settings
+        size = settings.candidates, partial(_ascent_steps, settings.ascent, ticks_planned)
+        graph = yield from candidate_graph(self.geometry, *size, self.meter, self._begin, start)
+        order = (yield from self._guided_order(graph)) if start is None else start
+        self.candidates = graph.candidates
         return order
 
-    def _guided_order(self, edges: Edges, candidates: Candidates, tree: Span) -> Steps[Span]:
+    def _begin(self, length: int, order: Callable[[], Span]) -> None:
+        self._first_length, self._first_order = length, order()
+
+    def _guided_order(self, graph: CandidateGraph) -> Steps[Span]:
         """Christofides' tour, unless shortcuts are long. Then the greedy one, with penalties."""
-        geometry, meter, penalty = self.geometry, self.meter, candidates.penalty
+        (geometry, edges, candidates, tree), meter = graph, self.meter
+        penalty = candidates.penalty
         if geometry.metric != DIRECTED:
             order = yield from christofides_order(geometry, tree, meter)
             excess = self._length_of(order) - self._first_length
             if excess <= _CHRISTOFIDES_MARGIN * abs(self._first_length):
-                self.blueprint = Blueprint(geometry, edges, candidates)
+                self.graph = graph
                 return order
         costs = PRECISION * edges.length + penalty[edges.one] + penalty[edges.other]
         return (yield from greedy_order(geometry, edges._replace(length=costs), meter))
 
 
-def _ascent_steps(most: int, edges: int, ticks_planned: int | None) -> int:
+def _ascent_steps(most: int, ticks_planned: int | None, edges: int) -> int:
     """A very short ascent does more harm than good."""
     if ticks_planned is None:
         return most

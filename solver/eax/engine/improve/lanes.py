@@ -7,7 +7,7 @@ from functools import cache, partial
 import numpy as np
 from numpy.typing import NDArray
 
-from eax.engine.construct.variants import Blueprint, Variant
+from eax.engine.construct.variants import CandidateGraph, Variant
 from eax.engine.prepare.layout import example_geometry
 from eax.engine.stepwise import Steps, call
 from eax.engine.threads import Threads
@@ -61,11 +61,11 @@ class Lanes:
         table = with_population(self._lanes[0].frequencies, members, self._selection)
         self._lanes = [lane._replace(frequencies=table) for lane in self._lanes]
 
-    def make_variants(self, blueprint: Blueprint, tours: range, seeds: list[int]) -> Steps[None]:
+    def make_variants(self, graph: CandidateGraph, tours: range, seeds: list[int]) -> Steps[None]:
         """Write the orders of these tours, one for each thread at a time."""
         timeline = self._timeline
         for first in range(0, len(tours), self.count):
-            variants = [Variant(blueprint, seed) for seed in seeds[first : first + self.count]]
+            variants = [Variant(graph, seed) for seed in seeds[first : first + self.count]]
             began = timeline.ticks
             while busy := [variant for variant in variants if variant.order is None]:
                 yield

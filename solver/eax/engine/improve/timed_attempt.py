@@ -1,6 +1,6 @@
 """An attempt of EAX whose cost is linear in the cities, and which ends when its time does.
 
-Beside the population stands the keeper, which begins as the best tour known and takes whatever
+Beside the population stands the incumbent, which begins as the best tour known and takes whatever
 shortens it from the others. So there is a good tour long before the population has converged.
 """
 
@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from eax.engine.construct.variants import Blueprint
+from eax.engine.construct.variants import CandidateGraph
 from eax.engine.improve.lanes import Lanes
 from eax.engine.stepwise import Steps
 from eax.engine.threads import Threads
@@ -21,12 +21,12 @@ from eax.kernel.lane import CROSS, INDEX, MAKE, Job
 from eax.parameters import TimedAttemptValues
 from eax.problem.constraints import Rows
 
-_KEEPER = 0
+_INCUMBENT = 0
 _FEWEST_TOURS = 4
-_HARVEST_SPAN = 20
-_HARVEST_REACH = 2000
-_HARVEST_GENERATIONS = 2
-"""The last harvest costs about as much as this many generations."""
+_MERGE_SPAN = 20
+_MERGE_REACH = 2000
+_MERGE_GENERATIONS = 2
+"""The last merge costs about as much as this many generations."""
 _PATIENCE = 6
 """The generations without a new best after which an attempt ends."""
 _STAGE_TWO_SPAN = 300
@@ -35,11 +35,11 @@ _WITH_VARIANTS: dict[str, Any] = {"first_tours_share": 0.6, "stage1_generations"
 """Variants cost more than patchwork tours, and leave stage I little to do."""
 
 
-class WideAttempt:
+class TimedAttempt:
     """`report` hears of each tour shorter than `order`: by how much, and its order.
 
-    The tours are the keeper, a spare for each further thread, and then the population. With a
-    `blueprint`, that consists of variants.
+    The tours are the incumbent, a spare for each further thread, and then the population. With a
+    `graph`, that consists of variants.
     """
 
     def __init__(
@@ -52,17 +52,17 @@ class WideAttempt:
         threads: Threads,
         timeline: Timeline,
         report: Callable[[int, Rows], None],
-        blueprint: Blueprint | None = None,
+        graph: CandidateGraph | None = None,
     ) -> None:
-        if blueprint:
+        if graph:
             config = replace(config, **_WITH_VARIANTS)
-        self._blueprint = blueprint
+        self._graph = graph
         self._cities, self._config, self._rng = geometry.cities, config, rng
         self._timeline, self._report = timeline, report
         self._room = threads.count + max(most_tours // 2 * 2, _FEWEST_TOURS)
         self._lanes = Lanes(geometry, config, self._room, rng, threads, timeline)
         self._members = range(threads.count, threads.count + 1)
-        self._lanes.orders[_KEEPER] = self._lanes.orders[self._members[0]] = order
+        self._lanes.orders[_INCUMBENT] = self._lanes.orders[self._members[0]] = order
         self._first_length = self._reported = 0
         self.generations = 0
 
@@ -70,21 +70,23 @@ class WideAttempt:
         """The whole attempt."""
         yield from self._make_population(allowance)
         yield from self._evolve(allowance)
-        yield from self._harvest()
+        yield from self._merge()
 
     def _make_population(self, allowance: Allowance) -> Steps[None]:
-        """Add tours for a share of the time. Half of them and the keeper fill all lanes evenly."""
+        """Add tours for a share of the time. Half of them and the incumbent fill all lanes."""
         lanes, first = self._lanes, self._members[0]
-        jobs = [Job(INDEX, _KEEPER), Job(INDEX, first, member=self._cares_for_diversity)]
+        jobs = [Job(INDEX, _INCUMBENT), Job(INDEX, first, member=self._cares_for_diversity)]
         yield from lanes.share(jobs)
-        self._first_length = self._reported = int(lanes.lengths[_KEEPER])
+        self._first_length = self._reported = int(lanes.lengths[_INCUMBENT])
         for size in itertools.count(2 * lanes.count - 2, 2 * lanes.count):
             new = range(self._members.stop, min(first + max(size, _FEWEST_TOURS), self._room))
-            if self._blueprint:
+            if self._graph:
                 seeds = self._rng.integers(2**63, size=len(new)).tolist()
-                yield from lanes.make_variants(self._blueprint, new, seeds)
-            task = INDEX if self._blueprint else MAKE
-            yield from lanes.share([Job(task, a, _KEEPER, self._cares_for_diversity) for a in new])
+                yield from lanes.make_variants(self._graph, new, seeds)
+            task = INDEX if self._graph else MAKE
+            yield from lanes.share(
+                [Job(task, a, _INCUMBENT, self._cares_for_diversity) for a in new]
+            )
             self._members = range(first, new.stop)
             out_of_time = allowance.spent >= self._config.first_tours_share * allowance.total
             if out_of_time or new.stop == self._room:
@@ -100,7 +102,7 @@ class WideAttempt:
             lengths = self._lanes.lengths[self._members]
             stalled = stalled + 1 if later >= 0 and lengths.min() >= best else 0
             best = lengths.min()
-            reserve = _HARVEST_GENERATIONS * (self._timeline.ticks - began)
+            reserve = _MERGE_GENERATIONS * (self._timeline.ticks - began)
             if stalled >= _PATIENCE or lengths.max() == best or allowance.left < reserve:
                 return
 
@@ -108,18 +110,18 @@ class WideAttempt:
         """Every other tour of a random ring is crossed with the next, and then the rest are."""
         ring = self._rng.permutation(self._members).tolist()
         evens, odds = ring[::2], ring[1::2]
-        breeding, harvesting = self._breeding(stage_two), self._harvesting(stage_two)
+        breeding, merging = self._breeding(stage_two), self._merging(stage_two)
         for receivers, donors in ((evens, odds), (odds, evens[1:] + evens[:1])):
             jobs = [breeding._replace(a=a, b=b) for a, b in zip(receivers, donors, strict=True)]
-            yield from self._lanes.share([*jobs, harvesting._replace(a=_KEEPER, b=donors[0])])
+            yield from self._lanes.share([*jobs, merging._replace(a=_INCUMBENT, b=donors[0])])
             self._report_best()
 
-    def _harvest(self) -> Steps[None]:
+    def _merge(self) -> Steps[None]:
         """The best tour takes what it can from all others, with a copy of it for each thread."""
         lanes = self._lanes
         for stage_two in (False, True):
-            best, crossing = self._best(), self._harvesting(stage_two)
-            donors = [tour for tour in (_KEEPER, *self._members) if tour != best]
+            best, crossing = self._best(), self._merging(stage_two)
+            donors = [tour for tour in (_INCUMBENT, *self._members) if tour != best]
             copies = range(1, min(lanes.count, len(donors) // 4))
             lanes.orders[copies] = lanes.orders[best]
             yield from lanes.share([Job(INDEX, copy) for copy in copies])
@@ -138,22 +140,22 @@ class WideAttempt:
         job = self._crossing(config.brood_span, config.repair_reach, stage_two)
         return job._replace(member=self._cares_for_diversity)
 
-    def _harvesting(self, stage_two: bool) -> Job:
-        return self._crossing(_HARVEST_SPAN, _HARVEST_REACH, stage_two)
+    def _merging(self, stage_two: bool) -> Job:
+        return self._crossing(_MERGE_SPAN, _MERGE_REACH, stage_two)
 
     def _crossing(self, span: int, reach: int, stage_two: bool) -> Job:
         if not stage_two or self._config.stage2 == "off":
             return Job(CROSS, slots=max(self._cities // span, 1), reach=reach)
         offspring = self._config.offspring_stage2
         slots = min(max(self._cities // _STAGE_TWO_SPAN, 1), offspring)
-        return Job(CROSS, slots=slots, offspring=offspring, reach=_HARVEST_REACH)
+        return Job(CROSS, slots=slots, offspring=offspring, reach=_MERGE_REACH)
 
     @property
     def _cares_for_diversity(self) -> bool:
         return self._config.brood_selection != "greedy"
 
     def _best(self) -> int:
-        tours = [_KEEPER, *self._members]
+        tours = [_INCUMBENT, *self._members]
         return tours[int(self._lanes.lengths[tours].argmin())]
 
     def _report_best(self) -> None:

@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 
 from eax.engine.prepare.assignment import prices_and_tour
 from eax.engine.prepare.directed import directed_order, directed_points, nearest_places_in_chunks
-from eax.engine.prepare.hub import hub_length_of, with_hub
-from eax.engine.prepare.neighbors import nearest_in_chunks
+from eax.engine.prepare.hub import hub_length_of
 from eax.engine.prepare.numbering import Numbering, numbering_of
 from eax.engine.prepare.proximity import with_neighbors
 from eax.kernel.distance import DIRECTED, METRICS, NO_HUB, Geometry
@@ -53,6 +52,12 @@ def has_piles(instance: Instance) -> bool:
     return bool((layout.partner[layout.hosts] == NO_PARTNER).any())
 
 
+def layout_for(instance: Instance, short_lists: bool, target: bool) -> KernelLayout:
+    """With rounded distances, a target may be met only by a tour that comes to a place twice."""
+    narrow = short_lists and not curve_of(instance, narrow=True).trivial
+    return layout_of(instance, narrow=narrow and not (target and has_piles(instance)))
+
+
 def layout_of(instance: Instance, *, narrow: bool = False) -> KernelLayout:
     """The instance's whole layout, kept for as long as the instance lives.
 
@@ -72,10 +77,7 @@ def layout_of(instance: Instance, *, narrow: bool = False) -> KernelLayout:
 def _symmetric_layout(instance: Instance, layout: KernelLayout, narrow: bool) -> KernelLayout:
     rows = layout.rows[layout.rows != layout.hub_row]
     bare = _without_neighbors(instance, layout, rows)
-    if narrow:
-        geometry = with_neighbors(bare, NARROW_NEIGHBORS)
-    else:
-        geometry = _with_wide_lists(bare, instance, rows)
+    geometry = with_neighbors(bare, NARROW_NEIGHBORS if narrow else NEIGHBORS)
     extra = _unseen_length(instance, layout, bare.hub_length)
     return replace(layout, geometry=geometry, extra=extra)
 
@@ -92,14 +94,6 @@ def _without_neighbors(instance: Instance, layout: KernelLayout, rows: Rows) -> 
     no_arcs = np.empty((len(rows), 0), np.int64)
     geometry = _geometry(layout, code, _points(instance, rows), matrix, no_arcs)
     return geometry._replace(hub=hub, hub_length=hub_length, radius=GEOM_RADIUS * instance.scale)
-
-
-def _with_wide_lists(bare: Geometry, instance: Instance, rows: Rows) -> Geometry:
-    width = min(NEIGHBORS, len(rows) - 1)
-    neighbors = _gathered(nearest_in_chunks(instance, rows, width), len(rows), width)
-    if bare.hub != NO_HUB:
-        neighbors = with_hub(neighbors, bare.hub_length, min(NEIGHBORS, len(rows)))
-    return bare._replace(width=neighbors.shape[1], neighbors=neighbors.ravel())
 
 
 def _directed_layout(instance: Instance, layout: KernelLayout) -> KernelLayout:

@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from eax.engine.prepare.hub import with_hub
 from eax.engine.stepwise import Steps, call, finished, in_chunks
-from eax.kernel.distance import CITY_BITS, CITY_MASK, DIRECTED, EXPLICIT, GEO, NO_HUB, Geometry
+from eax.kernel.distance import DIRECTED, EXPLICIT, GEO, NO_HUB, Geometry
 from eax.kernel.kd_tree import KdTree, new_kd_tree, split_nodes
 from eax.kernel.memory import Span
 from eax.kernel.meter import new_meter
@@ -26,15 +27,12 @@ _SCANNED_PER_CHUNK = 500_000
 
 def with_neighbors(geometry: Geometry, width: int) -> Geometry:
     """The geometry with lists of each city's nearest."""
-    cities = geometry.cities
-    width = min(width, (cities // 2 if geometry.metric == DIRECTED else cities) - 1)
-    everyone = np.arange(cities, dtype=np.int32)
-    lists = finished(list_nearest(geometry, everyone, width, new_meter()))
-    arcs = lists.arcs.reshape(cities, width)
-    if geometry.hub != NO_HUB:
-        lacking = (arcs & CITY_MASK != geometry.hub).all(axis=1) & (everyone != geometry.hub)
-        arcs[lacking, -1] = geometry.hub_length << CITY_BITS | geometry.hub
-        arcs.sort(axis=1)
+    has_hub = geometry.hub != NO_HUB
+    members = np.arange(geometry.cities - has_hub, dtype=np.int32)
+    lists = finished(list_nearest(geometry, members, min(width, len(members) - 1), new_meter()))
+    arcs, width = lists.arcs.reshape(len(members), -1), min(width, geometry.cities - 1)
+    if has_hub:
+        arcs = with_hub(arcs, geometry.hub_length, width)
     return geometry._replace(width=width, neighbors=arcs.ravel())
 
 
@@ -89,9 +87,12 @@ def sketch_of(geometry: Geometry) -> Points:
 
 def _in_space(geometry: Geometry, members: Span) -> Points:
     points = geometry.points.reshape(-1, 3)[members]
-    if geometry.metric != GEO:
-        return points
-    latitude, longitude, _ = points.T
+    return on_sphere(points) if geometry.metric == GEO else points
+
+
+def on_sphere(radians: Points) -> Points:
+    """Latitudes and longitudes on the unit sphere, where a shorter chord means a shorter arc."""
+    latitude, longitude = radians.T[:2]
     across = np.cos(latitude)
     return np.c_[across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)]
 

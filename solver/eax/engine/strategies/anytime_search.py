@@ -1,7 +1,7 @@
 """The search of `anytime`, which fits itself to the size of the instance and the time allowed.
 
 Lin-Kernighan gives the first tour, and all there is when time is short. Otherwise passes follow:
-wide EAX on the whole tour or on each of its windows, and then kicks, which mend what EAX leaves.
+timed EAX on the whole tour or on each of its windows, and then kicks, which mend what EAX leaves.
 """
 
 import itertools
@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eax.engine.improve.chained import ChainedSearch, ChainSettings
-from eax.engine.improve.timed_attempt import WideAttempt
+from eax.engine.improve.timed_attempt import TimedAttempt
 from eax.engine.improve.windows import Window, partition, window_count
 from eax.engine.prepare.promising import with_candidates_first
 from eax.engine.search import Bests, Task
@@ -61,7 +61,7 @@ class AnytimeSearch:
         self._timeline = Timeline()
         self._chain: ChainedSearch | None = None
         self._best = _Best(NO_TOUR, lambda: np.arange(task.geometry.cities))
-        self._attempt: WideAttempt | None = None
+        self._attempt: TimedAttempt | None = None
         self._earlier_generations = self.restarts = 0
         self._found: Bests = []
         self._noted = NO_TOUR
@@ -204,9 +204,9 @@ class AnytimeSearch:
         ample = self._config.variants_below * _MICROSECOND * geometry.cities
         is_short = allowance.total * self._threads.count < ample and not self.restarts
         is_whole = geometry.cities == self._geometry.cities
-        blueprint = self._chain.blueprint if self._chain and is_short and is_whole else None
+        graph = self._chain.graph if self._chain and is_short and is_whole else None
         tools = self._rng, self._threads, self._timeline, report
-        self._attempt = WideAttempt(geometry, order, self._config, most_tours, *tools, blueprint)
+        self._attempt = TimedAttempt(geometry, order, self._config, most_tours, *tools, graph)
         yield from self._attempt.steps(allowance)
         self._earlier_generations, self._attempt = self.generations, None
 

@@ -1,6 +1,6 @@
 """The search of `archive`: rounds of quick attempts, whose results are merged again and again.
 
-A round's attempt begins from tours of the stock, and knows nothing of earlier results, so it can
+A round's attempt begins from tours of the pool, and knows nothing of earlier results, so it can
 end elsewhere. Its result is kicked, and merged with the best tour and some others of the archive.
 The ascent misleads on some instances, so attempts of plain EAX take a share of the work.
 """
@@ -12,7 +12,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from eax.engine.construct.stock import Found, Stock, make_blueprint, sample
+from eax.engine.construct.tour_pool import TourPool, sample
+from eax.engine.construct.variants import Found, candidate_graph
 from eax.engine.improve.attempts import EaxSearch
 from eax.engine.improve.elites import orders_of
 from eax.engine.improve.partition_crossover import Partition
@@ -24,7 +25,7 @@ from eax.engine.stepwise import Steps
 from eax.engine.strategies.archive import ArchiveValues
 from eax.kernel.attempt import NO_TOUR
 from eax.kernel.memory import Span
-from eax.kernel.meter import TICKS, TICKS_PER_SECOND, new_meter
+from eax.kernel.meter import TICKS, TICKS_PER_SECOND
 from eax.problem.constraints import Rows
 
 _POPULATION_EXPONENT = 0.5
@@ -55,19 +56,17 @@ class ArchiveSearch:
             task.target,
             task.start_order,
         )
-        set_up = new_meter()
         self._config, self._rng = config, np.random.default_rng(seed)
-        self._places = Places(geometry, set_up)
+        self._places = Places(task.instance)
         self._plain = EaxSearch(geometry, config, seed, target, start_order=start_order)
         target = None if target is None else target - self._places.extra
         self._eax = EaxSearch(self._places.geometry, config, int(self._rng.integers(2**63)), target)
         self._meter = self._eax.run.meter
-        self._meter += set_up
         self._archive: dict[int, Span] = {}
         self._best = Found(NO_TOUR, np.arange(geometry.cities))
         self._found: Bests = []
         self._until = self.restarts = 0
-        self._stock: Stock | None = None
+        self._pool: TourPool | None = None
         self._steps = self._search(start_order, task.restarts)
         self.ended = False
 
@@ -84,7 +83,7 @@ class ArchiveSearch:
     @property
     def improved(self) -> bool:
         """Whether the first tour has been through its descent."""
-        return self._stock is not None and self._stock.descended
+        return self._pool is not None and self._pool.descended
 
     @property
     def reached(self) -> bool:
@@ -108,10 +107,11 @@ class ArchiveSearch:
 
     def _search(self, start_order: Rows | None, restarts: bool) -> Steps[None]:
         config, geometry = self._config, self._places.geometry
-        blueprint = yield from make_blueprint(geometry, config, self._meter, self._report)
-        stock = self._stock = Stock(blueprint, config, self._eax.run, self._rng, self._report)
+        ascent = config.lk_candidates, lambda _: config.ascent
+        graph = yield from candidate_graph(geometry, *ascent, self._meter, self._report)
+        pool = self._pool = TourPool(graph, config, self._eax.run, self._rng, self._report)
         if start_order is not None:
-            yield from self._merge((yield from stock.polish(self._places.reduced(start_order), 0)))
+            yield from self._merge((yield from pool.polish(self._places.reduced(start_order), 0)))
         sizes = replace(
             config,
             population=config.round_population,
@@ -122,30 +122,30 @@ class ArchiveSearch:
         for rounds in itertools.count():
             is_due = self._plain.ticks < config.plain_share * self.ticks
             if is_due and rounds >= _ROUNDS_BEFORE_PLAIN:
-                yield from self._take(stock, self._plain_attempt(stock))
+                yield from self._take(pool, self._plain_attempt(pool))
             size = population_size(sizes, geometry.cities, rounds)
-            yield from self._take(stock, self._round(stock, size))
+            yield from self._take(pool, self._round(pool, size))
             lengths.append(self.length)
             if not restarts and lengths.count(self.length) > _PATIENCE:
                 return
 
-    def _take(self, stock: Stock, attempt: Steps[Span]) -> Steps[None]:
+    def _take(self, pool: TourPool, attempt: Steps[Span]) -> Steps[None]:
         """Kick an attempt's result, merge it, and kick the best, with each kind of candidates."""
         began = self.ticks
         order = yield from attempt
         ticks = self._config.result_kicks * (self.ticks - began)
-        yield from self._merge((yield from stock.polish(order, _NEW_RESULT_SHARE * ticks)))
+        yield from self._merge((yield from pool.polish(order, _NEW_RESULT_SHARE * ticks)))
         if self.restarts:
             ticks, common = (1 - _NEW_RESULT_SHARE) * ticks, self.restarts % 2 == 0
-            self._keep((yield from stock.polish(self._ranked()[0], ticks, common=common)))
+            self._keep((yield from pool.polish(self._ranked()[0], ticks, common=common)))
         self.restarts += 1
 
-    def _round(self, stock: Stock, size: int) -> Steps[Span]:
+    def _round(self, pool: TourPool, size: int) -> Steps[Span]:
         count = max(round(self._config.stock_share * size), 1)
-        orders = yield from stock.draw(count, self._ranked()[:_LEADERS])
+        orders = yield from pool.draw(count, self._ranked()[:_LEADERS])
         return (yield from self._evolve(orders, size)).order
 
-    def _plain_attempt(self, stock: Stock) -> Steps[Span]:
+    def _plain_attempt(self, pool: TourPool) -> Steps[Span]:
         plain = self._plain
         if plain.attempt_ended:
             if self._places.hides_cities:
@@ -153,7 +153,7 @@ class ArchiveSearch:
             plain.restart()
         yield from self._finish_attempt(plain, 0, np.copy)
         order = self._places.reduced(_shortest(plain).order)
-        yield from stock.learn([order, *self._ranked()[:_LEADERS]])
+        yield from pool.learn([order, *self._ranked()[:_LEADERS]])
         return order
 
     def _merge(self, new: Found) -> Steps[None]:

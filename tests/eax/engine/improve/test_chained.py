@@ -17,7 +17,6 @@ from eax.engine.prepare.layout import layout_of
 from eax.engine.prepare.proximity import list_nearest, with_neighbors
 from eax.engine.stepwise import call, finished
 from eax.kernel.chain import advance_chain
-from eax.kernel.distance import CITY_BITS, CITY_MASK
 from eax.kernel.matching import improve_pairs, new_matching
 from eax.kernel.meter import TICKS_PER_SECOND, new_meter
 from eax.kernel.ports import order_of
@@ -98,22 +97,6 @@ def test_a_lattice_is_solved_and_a_start_tour_is_never_made_longer():
     search.advance(300 * MILLISECOND)
     again = ChainedSearch(geometry, ChainSettings(), 1, start=search.order())
     assert [length for _, length in again.advance(30 * MILLISECOND)] == [9000]
-
-
-@pytest.mark.parametrize("kind", [*KINDS, "clusters", "piles", "MAN", "MAX", "EUC"])
-@pytest.mark.parametrize("ends", ["closed", "free"])
-def test_the_neighbours_are_as_near_as_those_of_all_pairs(kind, ends):
-    rng = np.random.default_rng(1)
-    if kind.isupper():
-        instance = eax.Instance.from_points(rng.integers(1000, size=(250, 3)), kind, scale=1)
-    else:
-        instance = problem(rng, 250, kind, ends)
-    naive = layout_of(instance).geometry
-    ours = with_neighbors(naive, naive.width).neighbors.reshape(naive.cities, -1)
-    assert np.array_equal(ours.ravel() >> CITY_BITS, naive.neighbors >> CITY_BITS)
-    for city, arcs in enumerate(ours & CITY_MASK):
-        assert len({city, *arcs}) == naive.width + 1
-    assert with_neighbors(naive, 5, lambda: True) is None
 
 
 def test_the_graph_has_the_nearest_city_of_every_quadrant():
@@ -227,7 +210,7 @@ def test_variants_are_good_tours_that_differ(kind, ends):
     instance = problem(np.random.default_rng(7), 600, kind, ends, 0.01)
     search = ChainedSearch(layout_of(instance).geometry, ChainSettings(), 0)
     search.advance(20 * MILLISECOND)
-    variants = [Variant(search.blueprint, seed) for seed in (0, 1, 2, 3, 0)]
+    variants = [Variant(search.graph, seed) for seed in (0, 1, 2, 3, 0)]
     for variant in variants[:-1]:
         variant.advance(TICKS_PER_SECOND)
     while variants[-1].order is None:

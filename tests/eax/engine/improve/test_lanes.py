@@ -32,7 +32,7 @@ def test_every_round_leaves_whole_tours_with_true_lengths_and_frequencies(kind, 
     with Threads(2) as threads:
         lanes = Lanes(
             layout.geometry,
-            eax.Config(brood_selection="entropy"),
+            eax.Config(strategy="anytime", brood_selection="entropy"),
             TOURS + 1,
             rng,
             threads,
@@ -62,5 +62,5 @@ def test_one_pair_adopts_many_children():
     list(lanes.share([Job(MAKE, 0, 2), Job(MAKE, 1, 2)]))
     before = edges(lanes.orders[0])
     list(lanes.share([Job(CROSS, 0, 1, slots=100, reach=50)]))
-    cuts = lanes._lanes[0].brood.cuts
+    cuts = lanes._lanes[0].siblings.cuts
     assert len(before - edges(lanes.orders[0])) > cuts.max() + 30 and np.count_nonzero(cuts) > 10

@@ -49,7 +49,7 @@ def test_the_same_seed_and_threads_give_the_same_run_wherever_slices_end(
 ):
     instance = uniform(600)
     first = by_work(instance, config, threads=threads)
-    monkeypatch.setattr("eax.engine.driver._SLICE_SECONDS", 0.0003)
+    monkeypatch.setattr("eax.engine.clocks._SLICE_TICKS", 3e7)
     assert course(by_work(instance, config, threads=threads)) == course(first)
     assert course(by_work(instance, config, threads=threads, seed=1)) != course(first)
 
@@ -141,7 +141,7 @@ def test_a_good_start_tour_is_improved_sooner_than_a_new_one_is_found(config):
 def test_a_start_tour_may_be_a_file_with_the_cities_own_numbers(tmp_path):
     instance, rows = uniform(6), [0, 3, 1, 5, 2, 4]
     (path := tmp_path / "yesterday.txt").write_text("1\n4\n2\n6\n3\n5\n")
-    assert eax.solve(instance, start_tour=path, time_limit=0).length == instance.length(rows)
+    assert eax.solve(instance, start_tour=path).trace[0].length == instance.length(rows)
 
 
 @pytest.mark.parametrize(

@@ -34,7 +34,8 @@ def test_every_kind_of_problem_gets_a_true_tour(kind, ends, fixed, merge):
 
 
 def test_where_slices_end_changes_nothing():
-    task = Task(geometry=layout_of(uniform(300)).geometry, seed=3, threads=None, restarts=True)
+    geometry = layout_of(instance := uniform(300)).geometry
+    task = Task(instance=instance, geometry=geometry, seed=3, threads=None, restarts=True)
     courses = []
     for step in (3 * 10**6, 10**9):
         search, found = ArchiveSearch(QUICK, task), []

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from eaxtune.experiment.records import Records
 from eaxtune.report.blocks import Table
 from eaxtune.report.wording import Usage, differing_rows
-from eaxtune.solvers.policy import SelectorPolicy
+from eaxtune.solvers.selectors import is_selector
 from eaxtune.solvers.solver import Configuration
 
 
@@ -14,7 +14,7 @@ def changes_table(
     folder: Records, configs: Mapping[str, Configuration], title: str = "What changed"
 ) -> list[Table]:
     """The parameters in which any differs from the first; no table if there are none."""
-    configs = {name: own for name, own in configs.items() if not isinstance(own, SelectorPolicy)}
+    configs = {name: own for name, own in configs.items() if not is_selector(own)}
     if not configs:
         return []
     rows = [
@@ -26,6 +26,6 @@ def changes_table(
 
 def solve_line(folder: Records, config: Configuration, file: str = "") -> str:
     """The command that solves as this folder's runs did. Only a selector needs its `file`."""
-    if isinstance(config, SelectorPolicy):
+    if is_selector(config):
         return Usage.of(folder.state).line(f"--config {shlex.quote(file)}")
     return Usage.of(folder.state).line_for(config, folder.solver)

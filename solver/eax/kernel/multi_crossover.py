@@ -2,11 +2,10 @@
 
 A repair scans its subtour, and the subtours of a large instance are large. But those have long
 borders, where a swap costs next to nothing. So a child's large subtours count as free, and are
-joined only once, for the whole brood.
+joined only once, for the whole siblings.
 """
 
 from eax.kernel.block2 import apply_set, find_contacts, search_set
-from eax.kernel.brood import adopt_brood, begin_brood, combine, nominate, note_changes
 from eax.kernel.check import find_subtours
 from eax.kernel.child import Child, apply_cycle, lay, lift
 from eax.kernel.cycles import begin_tracing, leave_out_fixed_paths, trace_cycle
@@ -18,6 +17,7 @@ from eax.kernel.meter import CHECK_EDGE, FREQUENCY, PAIR, TICKS, charge
 from eax.kernel.parameters import word_code
 from eax.kernel.repair import repair_child
 from eax.kernel.selection import LEAST_LOSS
+from eax.kernel.siblings import adopt_siblings, begin_siblings, combine, nominate, note_changes
 from eax.kernel.tours import Tour, tour_of
 
 _GUIDED = word_code("guided")
@@ -30,7 +30,7 @@ def _begin_pair(lane: Lane, job: Job, a: Tour) -> None:
     cycles, rng, meter = lane.cycles, lane.rng, lane.meter
     charge(meter, PAIR, 1)
     lane.state.busy, lane.state.children = 1, 0
-    begin_brood(lane.brood, job.slots, lane.geometry.cities)
+    begin_siblings(lane.siblings, job.slots, lane.geometry.cities)
     begin_tracing(cycles, a, tour_of(lane.population, job.b), rng, meter)
     if lane.state.fixed:
         leave_out_fixed_paths(cycles, a)
@@ -69,11 +69,11 @@ def _hope(child: Child, joins: int) -> int:
 @inline
 def _judge_child(lane: Lane, job: Job, a: Tour) -> None:
     """Repair the child if it is promising, offer it to its slot, and undo it."""
-    geometry, child, brood, meter = lane.geometry, lane.child, lane.brood, lane.meter
+    geometry, child, siblings, meter = lane.geometry, lane.child, lane.siblings, lane.meter
     lengths, slot = lane.population.lengths, lane.state.children % job.slots
     mostly_b = 2 * child.state.cuts >= lane.cycles.state.gaps
     joins = find_subtours(lane.subtours, child, meter) - 1
-    gain, bar = lay(child, a, geometry), brood.bar[slot]
+    gain, bar = lay(child, a, geometry), siblings.bar[slot]
     if joins:
         charge(meter, CHECK_EDGE, child.state.cuts // 4)
         if gain + _hope(child, joins) <= bar:
@@ -86,12 +86,12 @@ def _judge_child(lane: Lane, job: Job, a: Tour) -> None:
         if job.member:
             loss = max(loss, diversity_loss(lane.frequencies, child, a))
             charge(meter, FREQUENCY, 3 * child.state.cuts)
-        nominate(brood, slot, child, gain / loss, gain if loss == LEAST_LOSS else 0)
+        nominate(siblings, slot, child, gain / loss, gain if loss == LEAST_LOSS else 0)
     lift(child, a)
 
 
 @kernel
-def cross_widely(lane: Lane, job: Job, until: int) -> bool:
+def cross_many(lane: Lane, job: Job, until: int) -> bool:
     """Go on with a pair until it is done (True) or the meter reads `until`."""
     keep_loops_plain()
     a, child, meter = tour_of(lane.population, job.a), lane.child, lane.meter
@@ -104,10 +104,10 @@ def cross_widely(lane: Lane, job: Job, until: int) -> bool:
             break
         _judge_child(lane, job, a)
         lane.state.children += 1
-    gain = combine(lane.brood, child, lane.subtours, lane.repair, a, lane.geometry, meter)
+    gain = combine(lane.siblings, child, lane.subtours, lane.repair, a, lane.geometry, meter)
     if gain > 0:
         if job.member:
             note_changes(lane.tally, child, a)
-        adopt_brood(lane.brood, child, a, meter)
+        adopt_siblings(lane.siblings, child, a, meter)
         lane.population.lengths[job.a] -= gain
     return True

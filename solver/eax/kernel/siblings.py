@@ -1,4 +1,4 @@
-"""A brood: the children of one pair that replace A together, at most one from each slot.
+"""Siblings: the children of one pair that replace A together, at most one from each slot.
 
 Children that cut different edges of A can be applied at once, and their gains add up. Together
 they may leave subtours, which one repair joins. So a pair costs O(n) and changes A in O(n) places,
@@ -25,7 +25,7 @@ _STATE = record_type("slots room")
 _CUTS_PER_CITY = 4
 
 
-class Brood(NamedTuple):
+class Siblings(NamedTuple):
     """The best child so far in each of `state.slots` slots, with up to `state.room` cuts."""
 
     state: Record
@@ -40,52 +40,52 @@ class Brood(NamedTuple):
     merging: Merging
 
 
-def new_brood(cities: int) -> Brood:
+def new_siblings(cities: int) -> Siblings:
     """Room for a slot per city."""
     changes = integers(3 * _CUTS_PER_CITY * cities)
     score, bar = np.zeros(cities), np.zeros(cities, np.int64)
     cuts, order = integers(cities), integers(cities)
-    return Brood(record(_STATE), cuts, score, bar, changes, order, new_merging(cities))
+    return Siblings(record(_STATE), cuts, score, bar, changes, order, new_merging(cities))
 
 
 @inline
-def begin_brood(brood: Brood, slots: int, cities: int) -> None:
+def begin_siblings(siblings: Siblings, slots: int, cities: int) -> None:
     """Empty this many slots."""
-    brood.state.slots, brood.state.room = slots, _CUTS_PER_CITY * cities // slots
+    siblings.state.slots, siblings.state.room = slots, _CUTS_PER_CITY * cities // slots
     for slot in range(slots):
-        brood.cuts[slot], brood.score[slot], brood.bar[slot] = 0, 0.0, 0
+        siblings.cuts[slot], siblings.score[slot], siblings.bar[slot] = 0, 0.0, 0
 
 
 @inline
-def nominate(brood: Brood, slot: int, child: Child, score: float, bar: int) -> None:
+def nominate(siblings: Siblings, slot: int, child: Child, score: float, bar: int) -> None:
     """Let a child take a slot, if it has the best score there."""
     cuts = child.state.cuts
-    if score > brood.score[slot] and cuts <= brood.state.room:
-        brood.cuts[slot], brood.score[slot], brood.bar[slot] = cuts, score, bar
-        changes = tail(brood.changes, 3 * slot * brood.state.room)
+    if score > siblings.score[slot] and cuts <= siblings.state.room:
+        siblings.cuts[slot], siblings.score[slot], siblings.bar[slot] = cuts, score, bar
+        changes = tail(siblings.changes, 3 * slot * siblings.state.room)
         for i in range(cuts):
             edge = changes[3 * i] = child.cuts[i]
             changes[3 * i + 1], changes[3 * i + 2] = child.mate[2 * edge], child.mate[2 * edge + 1]
 
 
 @inline
-def _add_slot(brood: Brood, slot: int, child: Child, a: Tour) -> None:
+def _add_slot(siblings: Siblings, slot: int, child: Child, a: Tour) -> None:
     """Add a slot's cuts to the child, unless it has one of them already."""
-    changes, count = tail(brood.changes, 3 * slot * brood.state.room), child.state.cuts
-    for i in range(brood.cuts[slot]):
+    changes, count = tail(siblings.changes, 3 * slot * siblings.state.room), child.state.cuts
+    for i in range(siblings.cuts[slot]):
         if child.rank[changes[3 * i]] >= 0:
             return
-    for i in range(brood.cuts[slot]):
+    for i in range(siblings.cuts[slot]):
         edge = child.cuts[count + i] = changes[3 * i]
         child.rank[edge], child.lengths[count + i] = 0, arc_length(a.arcs[arc_index(a, 2 * edge)])
         link(child, 2 * edge, changes[3 * i + 1])
         link(child, 2 * edge + 1, changes[3 * i + 2])
-    child.state.cuts = count + brood.cuts[slot]
+    child.state.cuts = count + siblings.cuts[slot]
 
 
 @kernel
 def combine(
-    brood: Brood,
+    siblings: Siblings,
     child: Child,
     subtours: Subtours,
     repair: Repair,
@@ -93,13 +93,13 @@ def combine(
     geometry: Geometry,
     meter: Span,
 ) -> int:
-    """Lay the whole brood over A as one repaired child, and return its gain.
+    """Lay all siblings over A as one repaired child, and return its gain.
 
     If it gains nothing, A gets its own arcs back.
     """
     keep_loops_plain()
-    for slot in range(brood.state.slots):
-        _add_slot(brood, slot, child, a)
+    for slot in range(siblings.state.slots):
+        _add_slot(siblings, slot, child, a)
     if child.state.cuts == 0:
         return 0
     gain = 0
@@ -110,7 +110,7 @@ def combine(
                 gain -= write_arcs(a, geometry, end, child.mate[end])
     charge(meter, CHECK_EDGE, 2 * child.state.cuts)
     find_subtours(subtours, child, meter)
-    gain -= merge_subtours(brood.merging, repair, subtours, child, a, geometry, meter)
+    gain -= merge_subtours(siblings.merging, repair, subtours, child, a, geometry, meter)
     if gain <= 0:
         lift(child, a)
     return gain
@@ -129,9 +129,9 @@ def note_changes(tally: Tally, child: Child, a: Tour) -> None:
 
 
 @kernel
-def adopt_brood(brood: Brood, child: Child, a: Tour, meter: Span) -> None:
+def adopt_siblings(siblings: Siblings, child: Child, a: Tour, meter: Span) -> None:
     """Turn A into the child that `combine` laid over it."""
-    reorder(child, a, brood.order)
+    reorder(child, a, siblings.order)
     charge(meter, CHECK_EDGE, child.state.cuts)
     charge(meter, ADOPT_CITY, 2 * (child.ascending[child.state.cuts - 1] - child.ascending[0]))
     undo(child)

@@ -26,7 +26,7 @@ _ID_KEY = "selector id"
 
 
 @dataclass(frozen=True)
-class SelectorPolicy:
+class SelectorConfig:
     """It has no values of its own: each of its runs holds those that it chose."""
 
     id: str
@@ -65,39 +65,47 @@ def selector_data(selector: Selector[Configuration]) -> dict[str, Any]:
     }
 
 
-def load_policy(solver: Solver, source: Any) -> Configuration:
+def load_config_or_selector(solver: Solver, source: Any) -> Configuration:
     """Like `solver.load`, and also for a selector or its file."""
     if isinstance(source, Selector):
-        return SelectorPolicy.of(source)
+        return SelectorConfig.of(source)
     is_file = isinstance(source, str | PathLike) and Path(source).is_file()
     if is_file and source not in solver.presets and "selector" in (found := read_document(source)):
-        return SelectorPolicy.of(selector_in(found, source, solver.configuration))
+        return SelectorConfig.of(selector_in(found, source, solver.configuration))
     return solver.load(source)
 
 
-def stored_policy(solver: Solver, values: Mapping[str, object]) -> Configuration:
+def stored_config(solver: Solver, values: Mapping[str, object]) -> Configuration:
     """What a folder means by these `changes()`."""
     if _ID_KEY in values:
-        return SelectorPolicy(str(values[_ID_KEY]))
+        return SelectorConfig(str(values[_ID_KEY]))
     return solver.configuration(values)
 
 
-def single_best(policy: Configuration) -> Configuration | None:
+def selector_of(config: Configuration) -> Selector[Configuration] | None:
+    """None for a plain configuration, and for a selector that is only known by its id."""
+    return config.selector if isinstance(config, SelectorConfig) else None
+
+
+def is_selector(config: Configuration) -> bool:
+    return _ID_KEY in config.changes()
+
+
+def single_best(config: Configuration) -> Configuration | None:
     """Of a selector that is about to run; None for a plain configuration."""
-    selector = policy.selector if isinstance(policy, SelectorPolicy) else None
+    selector = selector_of(config)
     return selector.portfolio[selector.single_best] if selector else None
 
 
-def run_policy(
-    solver: Solver, instance: Instance, policy: Configuration, seed: int, limits: RunLimits
+def run_config(
+    solver: Solver, instance: Instance, config: Configuration, seed: int, limits: RunLimits
 ) -> Outcome:
     """One run. A selector's choice takes its time out of the cutoff, and counts on both clocks."""
-    if not isinstance(policy, SelectorPolicy):
-        return solver.run(instance, policy, seed, limits)
-    assert policy.selector is not None
-    choice = timed_choice(policy.selector, instance)
+    if (selector := selector_of(config)) is None:
+        return solver.run(instance, config, seed, limits)
+    choice = timed_choice(selector, instance)
     left = replace(limits, cutoff=choice.left_of(limits.cutoff, limits.clock))
-    outcome = solver.run(instance, policy.selector.portfolio[choice.name], seed, left)
+    outcome = solver.run(instance, selector.portfolio[choice.name], seed, left)
     return replace(
         outcome,
         seconds=outcome.seconds + choice.seconds,
