@@ -72,6 +72,14 @@ def test_the_conclusion_and_its_first_word(case, conclusion, use):
     assert (needs(found, None, 1, 10.0) is not None) == (conclusion == "undecided")
 
 
+def test_a_candidate_that_equals_a_bystander_is_waited_for():
+    old, new = Config(), Config(population=9)
+    sides = {old: performance(old, [1] * 40), new: performance(new, [0.2, 1.6] * 20)}
+    question = Question({"old": old, "auto": new, "tuned": new}, "old", bystanders=["auto"])
+    found = question.advice(lambda *pair: Comparison(*map(sides.get, pair)), 0.2)
+    assert found.conclusion == "undecided"
+
+
 def test_under_ten_instances_nothing_is_concluded():
     assert advice(noise=0, old=NOISE[0, :9], new=NOISE[1, :9] / 9).conclusion == "undecided"
 

@@ -44,7 +44,7 @@ def test_classes_that_want_different_settings_get_their_own(differing):
     )
     advice = differing.recommendation
     assert (advice.kind, advice.ship) == ("per-class", {"few": "few", "many-heavy": "many-heavy"})
-    assert advice.headline == "Switch to the class's own configuration for all 2 classes."
+    assert advice.headline == "Switch to the class's own configuration for both classes."
     assert [each.conclusion for each in differing.conclusions.values()] == ["switch"] * 2
     assert differing.selector.rules == []  # the classes look alike
     for cell in differing.cells:
@@ -74,7 +74,7 @@ def test_classes_that_want_the_same_share_one_configuration_at_a_bounded_cost(al
     assert 0.5 * seconds["search"] < after <= seconds["search"]
     assert result.follow_up_seconds == pytest.approx(after)
     assert (result.recommendation.kind, result.verdict) == ("one-for-all", "better")
-    assert result.recommendation.headline.startswith("Switch to the overall configuration for all")
+    assert result.recommendation.headline.startswith("Switch to the overall configuration for both")
     assert list(result.configs) == ["baseline", "auto", "overall", "a", "overall (class)"]
     truth = tastes.mean_time("", Config()) / tastes.mean_time("", result.configs["overall"])
     assert result.overall.speedup == pytest.approx(truth, rel=0.2)

@@ -137,7 +137,8 @@ def _conduct(study: Experiment[StudyState], classes: Classes, design: Design) ->
 
     selection = select(study, classes, pace, found, allowance, sizes.selection)
     chosen = {row.config: row.incumbent for row in selection.searches if row.chosen}
-    tuned = {name: chosen[name] for name in classes.tuned}
+    space = search_space(study.scenario)
+    tuned = {name: space.picker_of(chosen[name]) for name in classes.tuned}
     auto = {} if study.state.programs else {AUTO: study.auto}
     size = Size(sizes.selection.least, selection.runs)
     trained = train_selector(study, classes, pace, auto | tuned, features, allowance, size)
@@ -146,7 +147,6 @@ def _conduct(study: Experiment[StudyState], classes: Classes, design: Design) ->
     evidence = StudyTest(study, classes, configs, trained, pace, sizes, allowance, wall).run()
 
     surrogates = _surrogates(study, folders)
-    space = search_space(study.scenario)
     routes = {name: route(space, tuned[name], surrogates[name]) for name in tuned}
     steps = ablate(study, classes, pace, routes, allowance, sizes.ablation)
 

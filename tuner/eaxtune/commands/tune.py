@@ -25,7 +25,7 @@ from eaxtune.report.exports import export_of_tuning, render
 from eaxtune.report.tune_result import TuneResult, tune_result
 from eaxtune.scenario.durations import show
 from eaxtune.scenario.groups import Group
-from eaxtune.scenario.scenario import Scenario, as_scenario, sides_of
+from eaxtune.scenario.scenario import Scenario, as_scenario, search_space, sides_of
 from eaxtune.search.budget import Budget, given_budget
 from eaxtune.search.loop import SearchLoop
 from eaxtune.search.time_estimate import estimate
@@ -138,14 +138,15 @@ def _looks(
         again = looks[-1].model_copy(update={"test": test})
         return looks if looks[-1].test.seeds == seeds else [*looks, again]
     choice, reused = loop.choose(), inheritance.reused
+    known = (*reused, *experiment.runner.runs())
     look = TuningLook(
-        incumbent=choice.changes(),
+        incumbent=search_space(experiment.scenario).picker_of(choice).changes(),
         auto=None if experiment.state.programs else experiment.auto.changes(),
         search_runs=len(loop.runs),
         wall_seconds=loop.seconds,
         worker_seconds=loop.worker_seconds,
         reused_runs=len(reused),
-        met_earlier=sorted({run.instance_hash for run in reused if run.config.id == choice.id}),
+        met=sorted({run.instance_hash for run in known if run.config.id == choice.id}),
         still_gaining=loop.still_gaining,
         test=test,
     )

@@ -119,7 +119,7 @@ def _headline(conclusions: Mapping[str, ClassConclusion], names: Mapping[str, st
 
     def whom(labels: Sequence[str]) -> str:
         if len(labels) == len(conclusions):
-            return f"all {len(labels)} classes"
+            return "both classes" if len(labels) == 2 else f"all {len(labels)} classes"
         return listed(labels) if len(labels) <= _CLASSES_NAMED else f"{len(labels)} classes"
 
     return capitalized("; ".join(f"{key} for {whom(own)}" for key, own in by_answer.items())) + "."

@@ -144,7 +144,7 @@ def result_of(records: Records[TuneState], look: TuningLook, tested: Tested) -> 
     searched = [run for run in runs if run.phase == SEARCH][: look.search_runs]
     solver_seconds = sum(run.wall_seconds for run in searched)
     trained = {run.instance_hash for run in runs if run.config.id == configs["incumbent"].id}
-    trained.update(look.met_earlier)
+    trained.update(look.met)
     test = validation(records, tested, "incumbent", state.looks_taken)
     afresh = compare_line(records, configs[advice.reference], records.quoted("tuned.toml"))
     return TuneResult(

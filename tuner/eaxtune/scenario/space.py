@@ -133,6 +133,10 @@ class Space:
         drawn = self.configspace.sample_configuration(max(count, 2))
         return np.array([configuration.get_array() for configuration in drawn[:count]])
 
+    def picker_of(self, config: Configuration) -> Configuration:
+        """The configuration that `config` stands in for, or else itself."""
+        return next((own for own, picked in self.stand_ins.items() if picked == config), config)
+
     def encode(self, config: Configuration) -> Vector:
         """The nearest point of the space, so that a baseline outside the ranges has one too."""
         values = self.stand_ins.get(config, config).to_dict()

@@ -51,7 +51,8 @@ class Question:
         ranked = sorted(
             names, key=lambda n: (found[n].candidate.cost, found[n].candidate.lengths.cost)
         )
-        waited = [name for name in ranked if name not in self.bystanders]
+        asked = {own.id for name, own in self.configs.items() if name not in self.bystanders}
+        waited = [name for name in ranked if self.configs[name].id in asked]
         p_values = dict(zip(waited, holm([found[n].effect.p_value for n in waited]), strict=True))
         outcome = {name: conclude(found[name], margin, p_values.get(name, 0)) for name in names}
 

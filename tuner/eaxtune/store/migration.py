@@ -20,6 +20,7 @@ def from_format_1(document: dict[str, Any], kind: type[State]) -> dict[str, Any]
         return {"seeds": seeds, "planned": len(hashes), "instances": hashes, "ended": True}
 
     for look in known.get("looks", ()):
+        look["met"] = look.pop("met_earlier", [])
         look["test"] = whole_test("test", known["test_seeds"])
     if asked := known.get("compared"):
         asked["test"] = whole_test(asked.get("split", "all"), asked.pop("seeds"))

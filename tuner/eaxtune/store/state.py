@@ -90,8 +90,8 @@ class TuningLook(_Stored):
     wall_seconds: float
     worker_seconds: float
     reused_runs: int = 0
-    met_earlier: list[str] = []
-    """The instances on which the incumbent has reused runs, by hash."""
+    met: list[str] = []
+    """The training instances on which the search ran its choice, by hash."""
     still_gaining: bool | None = None
     """Whether the search was, when it stopped."""
     test: StoredTest

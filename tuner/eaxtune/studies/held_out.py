@@ -1,6 +1,5 @@
 """A study's test: each class's advice first, and then the matrix with the time that is left."""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
@@ -84,7 +83,6 @@ class StudyTest:
     def _settle_classes(self) -> dict[str, Tested]:
         """Each class may take its share of the time that those before it have left."""
         study, tests, spent = self.study, dict[str, Tested](), 0.0
-        share = _ADVICE_SHARE * self.allowance.left / (self.allowance.total or math.inf)
         for label, test in self._look().tests.items():
 
             def store(test: StoredTest, label: str = label) -> None:
@@ -92,7 +90,7 @@ class StudyTest:
                 look = look.model_copy(update={"tests": look.tests | {label: test}})
                 study.note(study_looks=[*earlier, look])
 
-            left = seconds_for(study, test, share * self.search_seconds) - spent
+            left = seconds_for(study, test, _ADVICE_SHARE * self.search_seconds) - spent
             left /= len(self.classes.sides) - len(tests)
             supply = supply_of(study, label)[0]
             tests[label] = tested = run_test(

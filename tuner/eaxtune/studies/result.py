@@ -4,6 +4,7 @@ Without targets, the figures of time are NaN.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import MISSING, dataclass, field, fields, is_dataclass
 from pathlib import Path
 from types import UnionType
@@ -18,7 +19,7 @@ from eaxtune.optima.findings import Finding
 from eaxtune.scoring.advice import Conclusion
 from eaxtune.scoring.sequential import Needs
 from eaxtune.scoring.statistics import Verdict
-from eaxtune.solvers.solver import Configuration, Solver
+from eaxtune.solvers.solver import Configuration
 from eaxtune.store.jsontext import plain
 
 Interval = tuple[float, float] | None
@@ -349,26 +350,33 @@ def read_study(records: Records) -> StudyResult | None:
     if (summary := read_summary(records.path)) is None:
         return None
     known = summary | {"out": records.path, "objective": records.objective.name}
-    result: StudyResult = _restored(StudyResult, known, records.solver)
+    ran = {run.config.id: run.config for run in records.runs}.values()
+
+    def configuration(values: dict[str, Value]) -> Configuration:
+        """The values of one that picks by the run do not say which of them were given."""
+        same = (config for config in ran if config.to_dict() == values)
+        return next(same, None) or records.solver.configuration(values)
+
+    result: StudyResult = _restored(StudyResult, known, configuration)
     return result
 
 
-def _restored(kind: Any, value: Any, solver: Solver) -> Any:
+def _restored(kind: Any, value: Any, configuration: Callable[[Any], Configuration]) -> Any:
     """The inverse of `plain`."""
     origin, parts = get_origin(kind), get_args(kind)
     if value is None:
         return math.nan if kind is float else None
     if kind is Configuration:
-        return solver.configuration(value)
+        return configuration(value)
     if isinstance(kind, type) and is_dataclass(kind):
         hints = get_type_hints(kind)
         given = (each.name for each in fields(kind) if each.name in value or _is_required(each))
-        return kind(**{key: _restored(hints[key], value.get(key), solver) for key in given})
+        return kind(**{key: _restored(hints[key], value.get(key), configuration) for key in given})
     if origin is dict:
-        return {key: _restored(parts[1], each, solver) for key, each in value.items()}
+        return {key: _restored(parts[1], each, configuration) for key, each in value.items()}
     if origin in (list, tuple):
-        return origin(_restored(parts[0], each, solver) for each in value)
-    return _restored(parts[0], value, solver) if origin is UnionType else value
+        return origin(_restored(parts[0], each, configuration) for each in value)
+    return _restored(parts[0], value, configuration) if origin is UnionType else value
 
 
 def _is_required(spec: Any) -> bool:
