@@ -19,7 +19,7 @@ from eax.errors import InputError
 from eax.formats.configurations import SHIPPED, names_a_file
 from eax.formats.paths import user_path
 from eax.formats.tables.rows import split_table
-from eax.formats.text import error_at, quoted, read_text
+from eax.formats.text import blaming, error_at, quoted, read_text
 from eax.problem.titles import column_name
 
 FILE_NAME = "ratio-table.csv"
@@ -128,7 +128,9 @@ def _read(path: Path) -> RatioTable:
 
 
 def _rows(path: Path) -> Iterator[list[int]]:
-    rows = split_table(read_text(path), path).rows
+    text = read_text(path)
+    with blaming(path):
+        rows = split_table(text).rows
     header = [column_name(cell) for cell in rows[0].cells] if rows else []
     if missing := [name for name in COLUMNS if column_name(name) not in header]:
         cause = f"It has no column '{missing[0]}'. `eaxtune census` writes a {FILE_NAME}."

@@ -11,7 +11,6 @@ _LOADED_ON_FIRST_USE = (
     "scipy.optimize",
     "scipy.sparse.csgraph",
     "scipy.spatial",
-    "charset_normalizer",
     "xopen",
 )
 

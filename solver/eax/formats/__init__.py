@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+from eax.errors import InputError
 from eax.formats.arrays import instance_of_array, is_array, load_array
 from eax.formats.foreign import foreign_form
 from eax.formats.json_files import parse_json
@@ -14,11 +15,11 @@ from eax.formats.tables.matrix_tables import parse_matrix
 from eax.formats.tables.points import parse_points
 from eax.formats.tables.road_lists import find_roads, parse_roads
 from eax.formats.tables.rows import Table, split_table, without_brackets
-from eax.formats.text import PathName, base_name, blaming, decode, error_at, read_content
+from eax.formats.text import LineError, PathName, base_name, blaming, decode, read_content
 from eax.formats.tsplib.instances import parse_tsplib
 from eax.formats.tsplib.sections import looks_like_tsplib
 from eax.problem.instance import Instance
-from eax.problem.metrics import is_metric, metric_named
+from eax.problem.metrics import is_metric
 
 
 def read(path: PathName, *, metric: str | None = None, scale: float | None = None) -> Instance:
@@ -32,37 +33,37 @@ def read(path: PathName, *, metric: str | None = None, scale: float | None = Non
 
 def read_source(path: PathName, *, metric: str | None = None, scale: float | None = None) -> Source:
     """Like `read`, but a table of points keeps its rows."""
-    content = read_content(path)
-    name = base_name(Path(path))
-    if is_metric(metric) and metric_named(str(metric)) == "EXPLICIT":
-        metric = "EXPLICIT"
+    with blaming(path):
+        return _source(path, "EXPLICIT" if is_metric(metric, "EXPLICIT") else metric, scale)
+
+
+def _source(path: PathName, metric: str | None, scale: float | None) -> Source:
+    content, name = read_content(path), base_name(Path(path))
     if is_array(content):
-        array = load_array(content, path)
-        with blaming(path):
-            return Source(replace(instance_of_array(array, metric, scale), name=name))
-    text, plain_utf8 = decode(content, path)
+        return Source(replace(instance_of_array(load_array(content), metric, scale), name=name))
+    text, plain_utf8 = decode(content)
     del content  # a matrix may take gigabytes
     if not text or text.isspace():
-        raise error_at(path, None, "The file is empty.")
+        raise InputError("The file is empty.")
     if re.match(r'[\s\[]*\{\s*"', text):
-        return Source(replace(parse_json(text, path, metric, scale), name=name))
+        return Source(replace(parse_json(text, metric, scale), name=name))
     if looks_like_tsplib(text):
-        return Source(parse_tsplib(text, path, name=name, metric=metric, scale=scale))
+        return Source(parse_tsplib(text, name=name, metric=metric, scale=scale))
     if form := foreign_form(text):
-        raise error_at(path, None, form)
-    table = split_table(without_brackets(text), path)
+        raise InputError(form)
+    table = split_table(without_brackets(text))
     del text
-    instance, sheet = _parse_table(without_asides(table, path), path, metric, scale)
+    instance, sheet = _parse_table(without_asides(table), metric, scale)
     return Source(replace(instance, name=name), sheet and sheet._replace(plain_utf8=plain_utf8))
 
 
-def _parse_table(table: Table, path: PathName, metric: str | None, scale: float | None) -> Source:
+def _parse_table(table: Table, metric: str | None, scale: float | None) -> Source:
     certain = metric == "EXPLICIT"
     if (metric is None or certain) and (grid := find_matrix(table, certain=certain)):
-        return Source(parse_matrix(grid, path, scale, certain=certain))
+        return Source(parse_matrix(grid, scale, certain=certain))
     if roads := find_roads(table, certain=certain):
-        return Source(parse_roads(roads, path, None if certain else metric, scale))
+        return Source(parse_roads(roads, None if certain else metric, scale))
     if certain:
         cause = f"A matrix of {len(table)} rows needs as many numbers in each, or one triangle."
-        raise error_at(path, table.line(0) if len(table) else None, cause)
-    return parse_points(table, path, metric, scale)
+        raise LineError(table.line(0) if len(table) else None, cause)
+    return parse_points(table, metric, scale)

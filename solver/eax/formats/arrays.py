@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eax.errors import InputError
-from eax.formats.text import PathName, error_at
 from eax.problem.instance import Instance
 
 
@@ -16,7 +15,7 @@ def is_array(content: bytes) -> bool:
     return content.startswith(np.lib.format.MAGIC_PREFIX)
 
 
-def load_array(content: bytes, path: PathName) -> NDArray[Any]:
+def load_array(content: bytes) -> NDArray[Any]:
     """The array in a `.npy` file."""
     try:
         return np.load(io.BytesIO(content), allow_pickle=False)
@@ -24,7 +23,7 @@ def load_array(content: bytes, path: PathName) -> NDArray[Any]:
         cause = f"The array is damaged: {error}."
         if "allow_pickle" in str(error):
             cause = "The array holds Python objects, which are never loaded. Save plain numbers."
-        raise error_at(path, None, cause) from None
+        raise InputError(cause) from None
 
 
 def instance_of_array(array: NDArray[Any], metric: str | None, scale: float | None) -> Instance:

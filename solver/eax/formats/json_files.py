@@ -8,29 +8,31 @@ import numpy as np
 
 from eax.errors import InputError
 from eax.formats.arrays import instance_of_array
-from eax.formats.text import PathName, blaming, error_at
+from eax.formats.text import LineError
 from eax.problem.instance import Instance
-from eax.problem.limits import check_cities
 from eax.problem.metrics import is_metric
-from eax.problem.titles import chosen_measure
+from eax.problem.titles import chosen_measure, titles_name_axes
 
 
-def parse_json(text: str, path: PathName, metric: str | None, scale: float | None) -> Instance:
+def parse_json(text: str, metric: str | None, scale: float | None) -> Instance:
     """The instance in an object or a list of objects. `metric` may name one of several tables."""
     try:
-        document = json.loads(text)
+        return _instance(load_json(text), metric, scale)
+    except InputError:
+        raise
+    except (AttributeError, LookupError, TypeError, ValueError, OverflowError):
+        raise InputError(
+            "This JSON holds no instance. It needs a matrix under a key such as 'durations', "
+            "a list of objects with x and y or lat and lon, or GeoJSON points."
+        ) from None
+
+
+def load_json(text: str) -> Any:
+    """The value in `text`."""
+    try:
+        return json.loads(text)
     except (ValueError, RecursionError) as error:
-        raise error_at(path, getattr(error, "lineno", None), "Not valid JSON.") from None
-    with blaming(path):
-        try:
-            return _instance(document, metric, scale)
-        except InputError:
-            raise
-        except (AttributeError, KeyError, IndexError, TypeError, ValueError, OverflowError):
-            raise InputError(
-                "This JSON holds no instance. It needs a matrix under a key such as 'durations', "
-                "a list of objects with x and y or lat and lon, or GeoJSON points."
-            ) from None
+        raise LineError(getattr(error, "lineno", None), "Not valid JSON.") from None
 
 
 def _instance(document: Any, metric: str | None, scale: float | None) -> Instance:
@@ -43,14 +45,20 @@ def _instance(document: Any, metric: str | None, scale: float | None) -> Instanc
     lists = {key: each for key, each in document.items() if isinstance(each, list) and each}
     tables = [key for key, each in lists.items() if isinstance(each[0], list)]
     if not tables:
-        (records,) = (each for each in lists.values() if isinstance(each[0], dict))
-        return _instance(records, metric, scale)
+        if records := [each for each in lists.values() if isinstance(each[0], dict)]:
+            return _instance(records[0], metric, scale)
+        if titles_name_axes(list(lists)):
+            return Instance.from_points(lists, metric, scale)  # type: ignore[arg-type]
+        (_, _), *_ = points = np.array(list(document.values()), float)  # a pair for each name
+        return replace(Instance.from_points(points, metric, scale), ids=tuple(document))
     measure = None if metric is None or (is_metric(metric) and metric not in tables) else metric
     key = chosen_measure(tables, measure)
-    check_cities(len(lists[key]))
     array = np.nan_to_num(np.array(lists[key], float), nan=np.inf, posinf=np.inf, neginf=-np.inf)
     metric = "EXPLICIT" if key in ("durations", "distances") else None if measure else metric
     instance = instance_of_array(array, metric, scale)
+    for names in map(lists.get, ("index", "names", "ids", "labels")):
+        if names and len(names) == instance.cities and isinstance(names[0], str):
+            return replace(instance, ids=tuple(map(str, names)))
     return _with_waypoints(instance, document.get("sources"), document.get("destinations"))
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from eax.formats.text import PathName, error_at, quoted
+from eax.formats.text import LineError, quoted
 
 UNITS = (
     r"[mck\xb5u]?m|mils?|mi|miles?|in|inch|ft|px|(?:kilo)?met(?:er|re)s?|"
@@ -56,17 +56,16 @@ def amount(cell: str, mark: str) -> float | None:
 
 def parse_numbers(
     cells: Sequence[str],
-    path: PathName,
     line_of: Callable[[int], int],
     *,
     decimal: str | None = None,
     finite: bool = True,
 ) -> NDArray[np.float64]:
     """The values of `cells`, by the rules of `Numbers`. `line_of(index)` places a fault."""
-    values = Numbers(path, line_of, decimal).parse([cells], len(cells))
+    values = Numbers(line_of, decimal).parse([cells], len(cells))
     if finite and not np.isfinite(values).all():
         index = int(np.isfinite(values).argmin())
-        raise error_at(path, line_of(index), f"{quoted(cells[index])} is not a finite number.")
+        raise LineError(line_of(index), f"{quoted(cells[index])} is not a finite number.")
     return values
 
 
@@ -77,7 +76,6 @@ class Numbers:
     `1,234` can be read in two ways. The other cells decide, then `decimal`; else it is refused.
     """
 
-    path: PathName
     line_of: Callable[[int], int]
     decimal: str | None = None
     distances: bool = False
@@ -107,12 +105,12 @@ class Numbers:
         return values
 
     def _likely_mark(self, texts: dict[int, str]) -> str:
-        """Each mark has three digits after it. `1.850` beside `975` may well be 1850."""
+        """Each mark has three digits after it. `1.850` beside `975` or `;` may be 1850."""
 
         def has(pattern: str) -> bool:
             return any(re.search(pattern, text, re.M) for text in texts.values())
 
-        whole = r"^ *[1-9]\d{0,2}(?![\d.])" if self.decimal == "," else r"^ *[1-9]\d\d(?![\d.])"
+        whole = "." if self.decimal == "," else r"^ *[1-9]\d\d(?![\d.])"
         if has(","):
             if self.decimal == ",":
                 return ","
@@ -128,12 +126,16 @@ class Numbers:
             f"The {word} in {quoted(cell)} may mark decimals or thousands. Save the numbers "
             "without a thousands separator, or give one of them a fourth decimal."
         )
-        raise error_at(self.path, self.line_of(start + index), cause)
+        raise LineError(self.line_of(start + index), cause)
 
     def _values(
         self, cells: Sequence[str], text: str, mark: str, start: int
     ) -> NDArray[np.float64]:
         """NumPy reads plain numbers, with decimal commas and blanks too. Others are spelled out."""
+        if not text.encode().translate(None, b"0123456789\n") and text.strip():
+            whole = np.fromstring(text, np.int64, sep="\n")  # several times as quick as floats
+            if len(whole) == len(cells) and whole.max() < 2**53:
+                return whole.astype(np.float64)
         plain = text.replace(",", ".").split("\n") if mark == "," and "." not in text else cells
         if mark == "." or "." not in text:
             for words in ({}, _WORDS)[: 1 + self.distances]:
@@ -145,7 +147,7 @@ class Numbers:
         for cell in dict.fromkeys(cells):
             known[cell] = value = self._spelled(cell.strip(), mark)
             if isinstance(value, str):
-                raise error_at(self.path, self.line_of(start + cells.index(cell)), value)
+                raise LineError(self.line_of(start + cells.index(cell)), value)
         return np.array(list(map(known.get, cells)), float)
 
     def _spelled(self, cell: str, mark: str) -> float | str:

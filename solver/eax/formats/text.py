@@ -27,19 +27,27 @@ _ENCODINGS = (
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
+class LineError(InputError):
+    """A fault in the file that is being read. `blaming` adds the file's name."""
+
+    def __init__(self, line: int | None, cause: str) -> None:
+        super().__init__(cause)
+        self.line = line
+
+
 def read_text(path: PathName, *, limit: int = MAX_FILE_BYTES) -> str:
     """The text of a file, unpacked and decoded, with `\\n` at the end of lines."""
-    return decode(read_content(path, limit=limit), path)[0]
+    with blaming(path):
+        return decode(read_content(path, limit=limit))[0]
 
 
-def decode(content: bytes, path: PathName) -> tuple[str, bool]:
+def decode(content: bytes) -> tuple[str, bool]:
     """The text, and whether writing it as UTF-8 without a BOM would keep its encoding."""
     encoding = chardet.detect(
         content, max_bytes=len(content) + 1, include_encodings=_ENCODINGS, compat_names=False
     )["encoding"]
     if encoding is None:
-        cause = "This is not a text file. Save a workbook as CSV, and unpack an archive."
-        raise error_at(path, None, cause)
+        raise InputError("This is not a text file. Save a workbook as CSV, and unpack an archive.")
     text = content.decode(encoding, "replace").replace("\ufeff", "").rstrip("\x1a")
     text = re.sub(r"\r\r?\n|\r", "\n", text) if "\r" in text else text
     if fence := re.match(r"```\w*(?=\n)", text):  # pasted from a Markdown code block
@@ -48,11 +56,10 @@ def decode(content: bytes, path: PathName) -> tuple[str, bool]:
 
 
 def read_content(path: PathName, *, limit: int = MAX_FILE_BYTES) -> bytes:
-    """The bytes of a file, unpacked."""
+    """The bytes of a file, unpacked. Errors do not name the file."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"Expected the path of a file, not a {type(path).__name__}.")
-    with blaming(path):
-        return read_bytes(Path(path), limit)
+    return read_bytes(Path(path), limit)
 
 
 def write_text(path: PathName, text: str) -> None:
@@ -67,22 +74,29 @@ def write_text(path: PathName, text: str) -> None:
 
 
 @contextmanager
-def blaming(
-    path: PathName, line: int | None = None, line_of: Callable[[int, int], int] | None = None
-) -> Iterator[None]:
-    """Put the file and line in front of any `InputError` raised inside, and the file in warnings.
-
-    `line_of` gives the line of a bad entry from its row and column.
-    """
+def blaming(path: PathName, line: int | None = None) -> Iterator[None]:
+    """Name the file and line in any `InputError` raised inside, and the file in warnings."""
     token = file_being_read.set(str(path))
     try:
         yield
     except InputError as error:
-        if line_of and isinstance(error, EntryError):
-            line = line_of(error.row, error.column)
+        line = error.line if isinstance(error, LineError) else line
         raise error_at(path, line, str(error)) from None
     finally:
         file_being_read.reset(token)
+
+
+@contextmanager
+def at_line(line: int | Callable[[int, int], int] | None) -> Iterator[None]:
+    """Give an `InputError` raised inside a line, or the line of a bad entry's row and column."""
+    try:
+        yield
+    except LineError:
+        raise
+    except InputError as error:
+        if callable(line):
+            line = line(error.row, error.column) if isinstance(error, EntryError) else None
+        raise LineError(line, str(error)) from None
 
 
 def error_at(path: PathName, line: int | None, cause: str) -> InputError:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eax.errors import InputError
+from eax.problem.blame import EntryError
 from eax.problem.degrees import from_axes, from_degrees
 from eax.problem.metrics import axes_of, metric_named
 from eax.problem.names import counts_rows, is_numbering
@@ -73,9 +74,17 @@ def points_and_metric(
     values: NDArray[np.float64], roles: Roles, metric: str | None
 ) -> tuple[NDArray[np.float64], str | None]:
     """What to make an instance of, given the `values` in the columns `roles.axes`."""
+    if metric is None and _ends_with_a_sum(values):
+        cause = "The last row is the sum of the rows above. Delete it if it is a total"
+        raise EntryError(f"{cause}, or give --metric if it is a city.", len(values) - 1)
     if roles.degrees:
         return from_degrees(values, metric)
     return from_axes(values, metric, roles.named), metric
+
+
+def _ends_with_a_sum(points: NDArray[np.float64]) -> bool:
+    possible = len(points) > 4 and points[-1].all() and np.abs(points).max() < 1e100
+    return bool(possible and np.allclose(points[:-1].sum(axis=0), points[-1], rtol=1e-9, atol=0))
 
 
 def _unnamed_roles(columns: Columns, dimensions: int | None, *, stated: bool) -> Roles:

@@ -14,6 +14,7 @@ from eax.problem.columns import Columns, choose_roles, points_and_metric
 from eax.problem.limits import check_cities
 from eax.problem.matrices import check_symmetric, close_blank_roads, mirror_triangle
 from eax.problem.names import column_order, counts_rows, is_numbering, naming_fields
+from eax.problem.pairs import split_pairs
 from eax.problem.summaries import is_summary, summarises, surely_summary
 from eax.problem.titles import titles_name_axes
 
@@ -40,6 +41,9 @@ def frame_points(
     is_dict_of_pairs = isinstance(data, Mapping) and len(frame.columns[0]) == 2
     if is_dict_of_pairs and not titles_name_axes(frame.titles):
         raise InputError("A dict must hold columns such as x and y, not one pair for each city.")
+    halves = split_pairs(frame.titles, frame.columns, metric)
+    more = [np.array(half) for half in halves.values()]
+    frame = _Frame([*frame.titles, *halves], frame.columns + more, frame.row_names)
     numeric = [place for place, column in enumerate(frame.columns) if _is_numeric(column)]
     columns = Columns(frame.titles, numeric, len(frame.titles), lambda i: _text(frame.columns[i]))
     if frame.titles == ["0", "1", "2"] and len(numeric) == 3 and not counts_rows(columns.cells(0)):

@@ -24,7 +24,7 @@ from eax.problem.constraints import (
 from eax.problem.degrees import doubt_unnamed_degrees, off_the_globe
 from eax.problem.frames import frame_matrix, frame_points, is_frame
 from eax.problem.limits import check_cities, check_coordinates
-from eax.problem.matrices import mirror_triangle, whole_matrix
+from eax.problem.matrices import WholeMatrix, mirror_triangle, whole_matrix
 from eax.problem.metrics import ON_THE_GLOBE, axes_of, edge_lengths, metric_named, to_user_units
 
 
@@ -212,7 +212,7 @@ class Instance:
 
 def instance_of_points(points: NDArray[np.float64], metric: str, scale: float | None) -> Instance:
     """The instance of finite `points` that suit `metric`, by the rule of `scaling`."""
-    given = _checked_scale(scale)
+    given = checked_scale(scale)
     scale = given or scaling.scale_for_points(points, metric)
     if metric == "GEO" and scale != 1:
         raise InputError("GEO distances are whole kilometres and cannot be scaled. GEOM's can.")
@@ -234,19 +234,17 @@ def instance_of_points(points: NDArray[np.float64], metric: str, scale: float | 
     )
 
 
-def instance_of_matrix(
-    matrix: NDArray[np.float64], scale: float | None, *, listed: bool = False
-) -> Instance:
-    """The instance of a full square `matrix`, whose diagonal is overwritten.
+def instance_of_matrix(matrix: NDArray[np.float64], scale: float | None) -> Instance:
+    """The instance of a full square `matrix`, whose diagonal is overwritten."""
+    return instance_of_whole(whole_matrix(matrix, checked_scale(scale)))
 
-    If its roads were `listed` one by one, no number among them stands for a missing road.
-    """
+
+def instance_of_whole(whole: WholeMatrix) -> Instance:
+    """The instance of a matrix in solver units."""
+    cities = len(whole.matrix)
+    labels = np.arange(1, cities + 1, dtype=np.int64)
     return Instance(
-        name="matrix",
-        cities=len(matrix),
-        metric="EXPLICIT",
-        labels=np.arange(1, len(matrix) + 1, dtype=np.int64),
-        **whole_matrix(matrix, _checked_scale(scale), listed)._asdict(),
+        name="matrix", cities=cities, metric="EXPLICIT", labels=labels, **whole._asdict()
     )
 
 
@@ -292,7 +290,8 @@ def _doubt_counting_axis(points: NDArray[np.float64]) -> None:
         )
 
 
-def _checked_scale(scale: float | None) -> float | None:
+def checked_scale(scale: float | None) -> float | None:
+    """The scale that the user gave, if any."""
     if scale is None:
         return None
     try:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from eax.errors import InputError
 from eax.problem.blame import EntryError
 from eax.problem.limits import MAX_MATRIX_ENTRY
 from eax.problem.roads import largest_below, least_missing
@@ -38,18 +39,52 @@ class WholeMatrix(NamedTuple):
     edge_error: float
 
 
-def whole_matrix(matrix: NDArray[np.float64], scale: float | None, listed: bool) -> WholeMatrix:
+def whole_matrix(matrix: NDArray[np.float64], scale: float | None) -> WholeMatrix:
     """`matrix` scaled and rounded. A missing road that does not fit gets the largest entry.
 
     The diagonal is ignored, since people put 0, 9999 or infinity there; `matrix` has it zeroed.
     """
     np.fill_diagonal(matrix, 0)
     _check_entries(matrix)
-    missing = least_missing(matrix, listed)
+    chosen, no_road, edge_error = _rounding(matrix, least_missing(matrix), scale)
+    return WholeMatrix(_all_rounded(matrix, chosen), chosen, no_road, edge_error)
+
+
+def whole_roads(
+    cities: int,
+    starts: NDArray[np.int32],
+    ends: NDArray[np.int32],
+    lengths: NDArray[np.float64],
+    scale: float | None,
+) -> WholeMatrix:
+    """Like `whole_matrix` for distinct roads sorted by their start, with no square of floats.
+
+    The scale is chosen on rows that hold only each city's own roads, after a 0 for itself. Every
+    length is a road, unless it is too large to hold and far above all others.
+    """
+    places = 1 + np.arange(len(starts)) - np.searchsorted(starts, np.arange(cities))[starts]
+    rows = np.full((cities, min(cities, places.max(initial=0) + 2)), math.inf)
+    rows[:, 0], rows[starts, places] = 0, lengths
+    huge = float(lengths.min(where=lengths >= MAX_MATRIX_ENTRY, initial=math.inf))
+    stands_apart = 0 < _DETOUR * largest_below(rows, huge) <= huge
+    try:
+        chosen, no_road, edge_error = _rounding(rows, huge if stands_apart else math.inf, scale)
+    except EntryError as error:
+        raise InputError(f"A road's length is {str(error).partition(' is ')[2]}") from None
+    matrix = np.full((cities, cities), MAX_MATRIX_ENTRY, np.int32)
+    matrix[starts, ends] = _rounded(lengths, chosen)
+    np.fill_diagonal(matrix, 0)
+    return WholeMatrix(matrix, chosen, no_road, edge_error)
+
+
+def _rounding(
+    matrix: NDArray[np.float64], missing: float, scale: float | None
+) -> tuple[float, int | None, float]:
+    """The scale, the entry for no road, and the error of an edge."""
     chosen = scale or _scale_for(matrix, missing)
     longest = largest_below(matrix, missing)
     if longest * chosen >= MAX_MATRIX_ENTRY + 0.5:
-        row, column = divmod(int((matrix == longest).argmax()), len(matrix))
+        row, column = divmod(int((matrix == longest).argmax()), matrix.shape[1])
         limit = f"at scale {chosen:g} it passes the limit of {MAX_MATRIX_ENTRY:,}"
         raise _bad_entry(matrix, row, column, f"but {limit}. Give a smaller scale")
     exact = _is_exact(matrix, missing, chosen)
@@ -58,7 +93,7 @@ def whole_matrix(matrix: NDArray[np.float64], scale: float | None, listed: bool)
     elif not exact:
         check_gap(_typical_gap(matrix, missing), chosen, f"a distance of {longest:.10g}")
     no_road = int(_rounded(np.array(missing), chosen)) if matrix.max() >= missing else None
-    return WholeMatrix(_all_rounded(matrix, chosen), chosen, no_road, 0 if exact else 0.5 / chosen)
+    return chosen, no_road, 0 if exact else 0.5 / chosen
 
 
 def check_symmetric(matrix: NDArray[np.float64], advice: str) -> None:

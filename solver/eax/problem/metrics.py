@@ -51,10 +51,10 @@ def metric_named(name: str, axes: int = 2) -> str:
     raise InputError(f"The metric {shown!r} is not supported. {did_you_mean(shown, METRICS)}")
 
 
-def is_metric(name: str | None) -> bool:
-    """Whether `name` spells a metric, as opposed to the title of a column."""
+def is_metric(name: str | None, *among: str) -> bool:
+    """Whether `name` spells a metric, or one of `among`, and is not the title of a column."""
     try:
-        return name is not None and bool(metric_named(name))
+        return name is not None and metric_named(name) in (among or METRICS)
     except InputError:
         return False
 

@@ -37,14 +37,14 @@ class RoadMap(Distances, Protocol):
     def city_id(self, row: int) -> str: ...
 
 
-def least_missing(matrix: NDArray[np.float64], is_list: bool = False) -> float:
+def least_missing(matrix: NDArray[np.float64]) -> float:
     """The least entry that stands for no road: a huge number, or else infinity.
 
-    A list of roads, or a matrix with infinity, has its own way to say "no road". Every
+    A matrix with infinity has its own way to say "no road". Every
     number in it that the solver can hold is a road.
     """
     least, largest = math.inf, float(matrix.max())
-    is_explicit = is_list or largest in (math.inf, MAX_MATRIX_ENTRY)
+    is_explicit = largest in (math.inf, MAX_MATRIX_ENTRY)
     for _ in range(_MOST_KINDS):
         huge = _huge_below(matrix, least)
         if huge is None or (is_explicit and huge < MAX_MATRIX_ENTRY):

@@ -25,8 +25,12 @@ _BETWEEN_WORDS = re.compile(
 _PLACE = "(city|node|stop|location|loc|address|point|waypoint|place|station|site|vertex|zone)"
 _KEY = "(id|index|name|code|no)?"
 _ENDS = (
-    re.compile(rf"(from|origin|orig|source|src|start|input|von){_PLACE}?{_KEY}|{_PLACE}[1a]|[iu]"),
-    re.compile(rf"(to|destination|dest|dst|target|end|nach|ziel){_PLACE}?{_KEY}|{_PLACE}[2b]|[jv]"),
+    re.compile(
+        rf"(from|origin|orig|source|src|start|input|von){_PLACE}?{_KEY}|{_PLACE}[1a]|level0|[iu]"
+    ),
+    re.compile(
+        rf"(to|destination|dest|dst|target|end|nach|ziel){_PLACE}?{_KEY}|{_PLACE}[2b]|level1|[jv]"
+    ),
 )
 _NO_MEASURES = {"id", "fid", "objectid", "index", "key", "no", "nr", "rank", "oneway", "directed"}
 

@@ -46,6 +46,23 @@ def test_endless_text_is_given_up_early(saved, text, cause):
         read(saved(text))
 
 
+def peak_bytes_per_entry(path):
+    tracemalloc.start()
+    try:
+        return read(path).matrix.size ** -1 * tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+def test_a_matrix_takes_little_more_memory_than_its_text_and_numbers(saved):
+    assert peak_bytes_per_entry(saved((",".join(["1234"] * 600) + "\n") * 600)) < 25
+
+
+def test_a_ring_of_roads_takes_the_memory_of_its_matrix(saved):
+    ring = "".join(f"s{city},s{(city + 1) % 2000},7.5\n" for city in range(2000))
+    assert peak_bytes_per_entry(saved(ring)) < 4.5
+
+
 def test_a_folder_and_a_missing_file_are_named(tmp_path):
     with pytest.raises(InputError, match="is a folder"):
         read(tmp_path)

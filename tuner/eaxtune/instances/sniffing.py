@@ -11,12 +11,12 @@ from eax.errors import InputError
 from eax.formats.numbers import is_amount
 from eax.formats.tables.asides import without_asides
 from eax.formats.tables.city_rows import names_axes
-from eax.formats.tables.coordinates import pair_in
 from eax.formats.tables.matrix_shapes import find_matrix
 from eax.formats.tables.road_lists import find_roads
 from eax.formats.tables.rows import Row, is_remark, split_table
-from eax.formats.text import INSTANCE_SUFFIXES, read_text, unpacked_name, warn_about
+from eax.formats.text import INSTANCE_SUFFIXES, blaming, read_text, unpacked_name, warn_about
 from eax.formats.tsplib.sections import looks_like_tsplib
+from eax.problem.pairs import pair_in
 from eaxtune.instances.optima_headers import TABLE_NAMES, is_optima_header
 
 _NOTES = ("readme", "license", "licence", "copying", "changelog", "requirements")
@@ -57,7 +57,8 @@ def is_instance(path: Path, *, named: bool = False) -> bool:
     is_table = suffix in (".csv", ".tsv", ".xy")
     try:
         # A system's pseudo-files have size 0, and reading one may never return.
-        verdict = _holds_cities(read_text(path), path) if path.stat().st_size else None
+        with blaming(path):
+            verdict = _holds_cities(read_text(path), path) if path.stat().st_size else None
     except (InputError, OSError):
         return is_table
     if verdict is None and is_table:
@@ -97,7 +98,7 @@ def _holds_cities(text: str, path: Path) -> bool | None:
         return _ROUTING_TABLE.search(text) is not None
     if looks_like_tsplib(head):
         return not _TOUR.search(head)
-    rows = split_table(head, path).part(0, 100).rows
+    rows = split_table(head).part(0, 100).rows
     if any(map(names_axes, rows)):
         return True
     if any(map(is_optima_header, rows)):
@@ -106,7 +107,7 @@ def _holds_cities(text: str, path: Path) -> bool | None:
     points = sum(map(_is_point, rows))
     if points >= _FEWEST_UNNAMED_POINTS and 2 * points >= len(rows):
         return True
-    table = without_asides(split_table(text, path), path)
+    table = without_asides(split_table(text))
     return bool(find_roads(table) or find_matrix(table)) or None
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple, cast, get_args
 from eax.errors import did_you_mean
 from eax.formats.numbers import is_number, parse_numbers
 from eax.formats.tables.rows import Row, is_remark, split_table
-from eax.formats.text import PathName, error_at, quoted, read_text
+from eax.formats.text import PathName, blaming, error_at, quoted, read_text
 from eax.problem.limits import MAX_SETTINGS_BYTES
 from eax.problem.titles import column_name
 from eaxtune.instances.member import Target, TargetKind
@@ -45,7 +45,9 @@ def read_optima(path: PathName) -> list[Optimum]:
 
 def layout_of(text: str, path: PathName) -> Layout:
     """The header is None unless it names the columns."""
-    table = split_table(_without_notes(text, path), path, more_separators=":=")
+    text = _without_notes(text, path)
+    with blaming(path):
+        table = split_table(text, more_separators=":=")
     return Layout(table.separator, table.decimal, *_header_columns_and_rows(table.rows, path))
 
 
@@ -55,7 +57,8 @@ def parse_optima(text: str, path: PathName) -> list[Optimum]:
     rows = [row for row in rows if row.cell(columns["length"]).lower() not in _UNKNOWN]
     cells = [row.cell(columns["length"]) for row in rows]
     _refuse_shortened(rows, cells, path)
-    lengths = parse_numbers(cells, path, lambda index: rows[index].line, decimal=decimal)
+    with blaming(path):
+        lengths = parse_numbers(cells, lambda index: rows[index].line, decimal=decimal)
     optima: dict[str, Optimum] = {}
     for row, length in zip(rows, lengths.tolist(), strict=True):
         cell = {key: row.cell(column) for key, column in columns.items()}
@@ -79,7 +82,9 @@ def read_length(path: PathName) -> int | float:
     if len(cells) != 1:
         raise error_at(path, None, "Expected one number, the optimal length.")
     line, cell = cells[0]
-    return _checked(float(parse_numbers([cell], path, lambda _: line)[0]), path, line)
+    with blaming(path):
+        length = float(parse_numbers([cell], lambda _: line)[0])
+    return _checked(length, path, line)
 
 
 def _without_notes(text: str, path: PathName) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from eax.formats.numbers import UNITS, amount, is_amount
 from eax.formats.tables.coordinates import is_value
 from eax.formats.tables.rows import PREAMBLE, SAMPLE_CELLS, Row, Table, is_remark
-from eax.formats.text import PathName, error_at, quoted
+from eax.formats.text import LineError, quoted
 from eax.problem.summaries import is_summary, summarises, surely_summary
 from eax.problem.titles import road_ends, titles_name_axes
 
@@ -19,21 +19,22 @@ _EDGE = 10
 _UNIT = re.compile(rf"{UNITS}|deg|degrees|\xb0|units?|[(\[<][^\d]*[)\]>]", re.IGNORECASE)
 
 
-def without_asides(table: Table, path: PathName) -> Table:
+def without_asides(table: Table) -> Table:
     """`table` with only its data, and what stands above it. A header in a remark stays."""
-    return _without_summaries(_without_notes(_without_remarks(table, path)), path)
+    return _without_summaries(_without_notes(_without_remarks(table)))
 
 
-def is_units(cells: list[str]) -> bool:
-    """Whether all of `cells`, which stand where numbers should, only name a unit."""
-    return all(map(_UNIT.fullmatch, cells))
+def is_units(row: Row) -> bool:
+    """Whether `row` has only units below the titles. It may begin with a word such as `Unit`."""
+    cells = [cell for cell in row.cells[1:] if cell.strip("-")]
+    return all(map(_UNIT.fullmatch, cells)) if cells else not row.cells[0].strip("-")
 
 
 def _has_values(row: Row, start: int = 0) -> bool:
     return any(map(is_value, row.cells[start:SAMPLE_CELLS]))
 
 
-def _without_remarks(table: Table, path: PathName) -> Table:
+def _without_remarks(table: Table) -> Table:
     """`#1 North Gate` is a name. `# Mill` and `#9,9` are struck out, and `#HQ` may be either."""
     marked = [index for index in table.find(r"\n[ \t]*#") if is_remark(table[index])]
     if not marked:
@@ -53,7 +54,7 @@ def _without_remarks(table: Table, path: PathName) -> Table:
             gone.append(index)
         elif plain and not re.match(r"# ?\d", first):
             cause = f"{quoted(first)} may be a city or a remark. Put a city's name in quotes"
-            raise error_at(path, row.line, f"{cause}, and a space after a remark's #.")
+            raise LineError(row.line, f"{cause}, and a space after a remark's #.")
     return table.without(gone)
 
 
@@ -69,7 +70,7 @@ def _without_notes(table: Table) -> Table:
     return table.part(0, end) if end and _has_values(table[end - 1]) else table
 
 
-def _without_summaries(table: Table, path: PathName) -> Table:
+def _without_summaries(table: Table) -> Table:
     """A row called `Total` or `Max` is a summary if its numbers are that of the other rows."""
     edges = {*range(min(_EDGE, len(table))), *range(max(len(table) - _EDGE, 0), len(table))}
     suspects = sorted(edges.union(table.find("otal")[: PREAMBLE**2]))
@@ -92,7 +93,7 @@ def _without_summaries(table: Table, path: PathName) -> Table:
     last = max(edges - gone, default=0)
     if surely_summary(labels.get(last, "")) and labels[last] not in table[0].cells:
         cause = f"{quoted(labels[last])} may be a city or a summary. Delete or rename it."
-        raise error_at(path, table.line(last), cause)
+        raise LineError(table.line(last), cause)
     return table.without(gone)
 
 

@@ -1,4 +1,4 @@
-"""Coordinates that are more than a number: `59.9059 N`, `59°54'21.2"N`, and both in one cell."""
+"""Coordinates that are more than a number: `59.9059 N`, `59°54'21.2"N`."""
 
 import re
 from collections.abc import Callable
@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eax.formats.numbers import is_amount, is_number, parse_numbers
-from eax.formats.text import PathName, error_at, quoted
+from eax.formats.text import LineError, quoted
+from eax.problem.pairs import pair_in
 
 _LONGEST = 100
 _PART = r"\d+(?:[.,]\d+)?"
@@ -19,14 +20,6 @@ _ANGLE = re.compile(
     re.VERBOSE | re.IGNORECASE,
 )
 _HEMISPHERES = ("NS", "EW")
-_NUMBER = r"[-+\u2212]?\d+(?:\.\d*)?(?:e[-+]?\d+)?"
-_DECIMAL = r"[-+\u2212]?\d+\.\d+\xb0?"
-_PAIRS = (
-    re.compile(rf"(?:POINT *)?[(\[] *({_NUMBER})(?: *[,;] *| +)({_NUMBER}) *[)\]]", re.I),
-    re.compile(rf"({_DECIMAL})(?: *[,;/] *| +)({_DECIMAL})"),
-    re.compile(rf"({_NUMBER}), +({_NUMBER})"),
-    re.compile(r"(\d[^a-zA-Z]*[NS])[,; ]+(\d[^a-zA-Z]*[EW])"),
-)
 
 
 def is_coordinate(cell: str) -> bool:
@@ -39,27 +32,16 @@ def is_value(cell: str) -> bool:
     return is_coordinate(cell) or pair_in(cell) is not None
 
 
-def pair_in(cell: str) -> tuple[str, str] | None:
-    """Both coordinates, from a cell such as `59.9, 10.7` or `POINT (10.7 59.9)`."""
-    matches = (pair.fullmatch(cell) for pair in _PAIRS if len(cell) < _LONGEST)
-    return next(((match[1], match[2]) for match in matches if match), None)
-
-
 def parse_coordinates(
-    columns: list[list[str]],
-    path: PathName,
-    line_of: Callable[[int], int],
-    decimal: str | None,
-    *,
-    degrees: bool,
+    columns: list[list[str]], line_of: Callable[[int], int], decimal: str | None, *, degrees: bool
 ) -> NDArray[np.float64]:
     """A row for each city from `columns`, which are latitude and longitude if `degrees`."""
     axes = len(columns)
     cells = [cell for city in zip(*columns, strict=True) for cell in city]
     if degrees and re.search(r"[^-\d.\n]", "\n".join(cells)):
-        cells = [_in_decimals(cell, i % 2, path, line_of(i // 2)) for i, cell in enumerate(cells)]
+        cells = [_in_decimals(cell, i % 2, line_of(i // 2)) for i, cell in enumerate(cells)]
     decimal = "." if degrees else decimal
-    values = parse_numbers(cells, path, lambda index: line_of(index // axes), decimal=decimal)
+    values = parse_numbers(cells, lambda index: line_of(index // axes), decimal=decimal)
     return values.reshape(-1, axes)
 
 
@@ -67,7 +49,7 @@ def _angle(cell: str) -> re.Match[str] | None:
     return _ANGLE.fullmatch(cell) if len(cell) < _LONGEST else None
 
 
-def _in_decimals(cell: str, axis: int, path: PathName, line: int) -> str:
+def _in_decimals(cell: str, axis: int, line: int) -> str:
     """Decimal degrees for an angle. Any other cell is left to the reader of numbers."""
     if is_number(cell):
         return cell.replace(",", ".")  # no angle has thousands
@@ -78,6 +60,6 @@ def _in_decimals(cell: str, axis: int, path: PathName, line: int) -> str:
     ]
     signs = ((angle["before"] or "") + (angle["after"] or "")).upper().replace("\u2212", "-")
     if max(parts[1:]) > 60 or len(signs) > 1 or signs not in ("", "+", "-", *_HEMISPHERES[axis]):
-        raise error_at(path, line, f"{quoted(cell)} is not a {('latitude', 'longitude')[axis]}.")
+        raise LineError(line, f"{quoted(cell)} is not a {('latitude', 'longitude')[axis]}.")
     value = parts[0] + parts[1] / 60 + parts[2] / 3600
     return repr(-value if signs in ("-", "S", "W") else value)

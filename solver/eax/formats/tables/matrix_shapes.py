@@ -190,14 +190,10 @@ def _is_plain_square(grid: Grid, certain: bool) -> bool:
         return False
     if is_framed(grid) and not certain and (not diagonal[0] or _dwarfs_labels(grid)):
         return False
-    if certain or not _may_be_points(grid):
+    if certain or (size > 3 and (not _header_names_axes(grid) or _is_symmetric(grid))):
         return True
     others = [grid.at(i, j) for i in range(size) for j in range(size) if i != j] * (size == 3)
     return not _header_names_axes(grid) and not any(map(_is_zero, others))
-
-
-def _may_be_points(grid: Grid) -> bool:
-    return len(grid.body) == 3 or (_header_names_axes(grid) and not _is_symmetric(grid))
 
 
 def _is_unlike_points(grid: Grid) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from eax.formats.numbers import Numbers
 from eax.formats.tables.matrix_shapes import Grid, is_framed
-from eax.formats.text import PathName, blaming, error_at, quoted
+from eax.formats.text import LineError, at_line, quoted
 from eax.problem.instance import Instance, instance_of_matrix
 from eax.problem.limits import check_cities
 from eax.problem.matrices import check_free_roads, close_blank_roads, mirror_triangle
@@ -13,25 +13,24 @@ from eax.problem.names import column_order, counts_rows, is_numbering, naming_fi
 from eax.problem.titles import words_of
 
 
-def parse_matrix(grid: Grid, path: PathName, scale: float | None, *, certain: bool) -> Instance:
+def parse_matrix(grid: Grid, scale: float | None, *, certain: bool) -> Instance:
     """The instance in `grid`. It is `certain` to be a matrix as it stands if the user said so."""
     rows = len(grid.body)
     lower, first = grid.triangle[:2] if grid.triangle else (False, rows - 1)
     cities = rows + first if lower else first + 1
-    with blaming(path):
-        check_cities(cities, matrix=True)
+    check_cities(cities, matrix=True)
     if not certain and not grid.triangle:
-        _refuse_doubts(grid, path)
+        _refuse_doubts(grid)
 
     def line_of(row: int) -> int:
         return grid.body.line(min(max(row - (first if lower else 0), 0), rows - 1))
 
-    reader = Numbers(path, lambda i: line_of(i // cities), grid.body.decimal, distances=True)
-    cells = _triangle_rows(grid, cities, path) if grid.triangle else _square_rows(grid, path)
-    with blaming(path, grid.header.line if grid.header else None):
+    reader = Numbers(lambda i: line_of(i // cities), grid.body.decimal, distances=True)
+    cells = _triangle_rows(grid, cities) if grid.triangle else _square_rows(grid)
+    with at_line(grid.header.line if grid.header else None):
         ids, order = _names(grid, cities)
     matrix = reader.parse(_in_order(cells, order), cities**2).reshape(cities, cities)
-    with blaming(path, line_of=lambda row, _: line_of(row)):
+    with at_line(lambda row, _: line_of(row)):
         mirror_triangle(matrix)
         close_blank_roads(matrix)
         instance = instance_of_matrix(matrix, scale)
@@ -40,24 +39,24 @@ def parse_matrix(grid: Grid, path: PathName, scale: float | None, *, certain: bo
     return replace(instance, **naming_fields(ids, numbering=is_numbering(ids or [""])))
 
 
-def _refuse_doubts(grid: Grid, path: PathName) -> None:
+def _refuse_doubts(grid: Grid) -> None:
     rows, first = len(grid.body), grid.head[0]
     if rows == 3 and not grid.offset and counts_rows([row.cells[0] for row in grid.head]):
         cause = "These three rows may be a distance matrix, or the id, x and y of three points."
         advice = "Give --metric EXPLICIT for a matrix, or add the header 'id,x,y'."
-        raise error_at(path, first.line, f"{cause} {advice}")
+        raise LineError(first.line, f"{cause} {advice}")
     if rows > 4 and is_framed(grid):
         cause = "This row and the first column may be distances, or may number the cities."
         advice = "Give --metric EXPLICIT for distances, or leave the corner cell empty."
-        raise error_at(path, first.line, f"{cause} {advice}")
+        raise LineError(first.line, f"{cause} {advice}")
     labels = {name for column in grid.label_columns[:1] for name in column}
     if len(strange := labels - {*grid.titles}) == 1 and len(grid.sample[0]) == rows - 1:
         row = grid.label_columns[0].index(name := strange.pop())
         cause = f"The matrix has a row {quoted(name)} but no such column. Delete it, or add that."
-        raise error_at(path, grid.body.line(row), cause)
+        raise LineError(grid.body.line(row), cause)
 
 
-def _square_rows(grid: Grid, path: PathName) -> Iterator[list[str]]:
+def _square_rows(grid: Grid) -> Iterator[list[str]]:
     size = len(grid.body)
     for index, row in enumerate(grid.body.raw_rows()):
         cells = grid.entries(row)
@@ -65,11 +64,11 @@ def _square_rows(grid: Grid, path: PathName) -> Iterator[list[str]]:
         if len(cells) < size - last or any(map(str.strip, cells[size:])):
             found = len(grid.entries(grid.body[index].cells))
             cause = f"A matrix of {size} rows needs {size} distances in each, but here are {found}."
-            raise error_at(path, grid.body.line(index), cause)
+            raise LineError(grid.body.line(index), cause)
         yield cells if len(cells) == size else [*cells, ""][:size]
 
 
-def _triangle_rows(grid: Grid, cities: int, path: PathName) -> Iterator[list[str]]:
+def _triangle_rows(grid: Grid, cities: int) -> Iterator[list[str]]:
     """Whole rows, with blanks in the other triangle."""
     assert grid.triangle is not None
     lower, first, lead, second = grid.triangle
@@ -80,7 +79,7 @@ def _triangle_rows(grid: Grid, cities: int, path: PathName) -> Iterator[list[str
         cells = grid.entries(row)
         if len(cells[start:]) < count or any(map(str.strip, cells[start + count + lower :])):
             cause = f"This row of the triangle needs {count} distances, apart from the diagonal."
-            raise error_at(path, grid.body.line(index), cause)
+            raise LineError(grid.body.line(index), cause)
         cells = cells[start : start + count]
         yield cells + blank[count:] if lower else blank[count:] + cells
     yield from [blank] * (0 if lower else cities - len(grid.body))
@@ -91,7 +90,7 @@ def _in_order(rows: Iterator[list[str]], order: list[int]) -> Iterator[list[str]
     shuffled = order != sorted(order)
     for index, cells in enumerate(rows):
         cells = [cells[column] for column in order] if shuffled else cells
-        cells[index] = "nan"
+        cells[index] = "0"
         yield cells
 
 

@@ -14,9 +14,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from eax.errors import InputError
 from eax.formats.numbers import is_number
 from eax.formats.tables.coordinates import is_value
-from eax.formats.text import PathName, error_at
+from eax.formats.text import LineError
 from eax.problem.limits import MAX_ROWS
 
 PREAMBLE = 100
@@ -108,10 +109,11 @@ class Table:
 
     def columns(self, width: int) -> list[list[str]]:
         """The cells of the first `width` columns."""
-        counts = set(map(str.count, self._texts(), repeat(self.separator)))
+        texts = list(self._texts())
+        counts = set(map(str.count, texts, repeat(self.separator)))
         alike = len(counts) == 1 and max(counts) < width and self.separator != " "
         columns: Iterable[Iterable[str]]
-        if alike and '"' not in (joined := self.separator.join(self._texts())):
+        if alike and '"' not in (joined := self.separator.join(texts)):
             cells, step = joined.split(self.separator), max(counts) + 1
             columns = (cells[column::step] for column in range(step))
         else:
@@ -123,20 +125,20 @@ class Table:
         return map(self.text.__getitem__, map(slice, *self.spans[:, :2].T.tolist()))
 
 
-def split_table(text: str, path: PathName, *, more_separators: str = "") -> Table:
+def split_table(text: str, *, more_separators: str = "") -> Table:
     """Split at the separator that sets numbers apart best. Names get one spelling in Unicode."""
     if text.count("\n") > MAX_ROWS:
-        raise error_at(path, None, f"There are more lines than the limit of {MAX_ROWS:,}.")
+        raise InputError(f"There are more lines than the limit of {MAX_ROWS:,}.")
     if not text.isascii():
         text = re.sub("[\xa0\u202f\u2009]", " ", unicodedata.normalize("NFC", text))
         text = text.replace("\u200b", "")
     if declared := _DECLARED.match(text):
-        return _table(text[declared.end() :], declared[1], path)
+        return _table(text[declared.end() :], declared[1])
     lines = islice(re.finditer(r"([^\n]{1,2000})[^\n]*", text), PREAMBLE + 50)
     sample = [line[1] for line in lines]
     fits = {mark: _fit(sample, mark) for mark in (*";\t|,", *more_separators, " ")}
     most = max(fit[0] for fit in fits.values())
-    return _table(text, max(fits, key=lambda m: (2 * fits[m][0] > most, *fits[m][1:])), path)
+    return _table(text, max(fits, key=lambda m: (2 * fits[m][0] > most, *fits[m][1:])))
 
 
 def without_brackets(text: str) -> str:
@@ -179,16 +181,15 @@ def _fit(lines: list[str], separator: str) -> tuple[int, float, bool]:
     return len(data), -unsplit / max(len(data), 1), aligned
 
 
-def _table(text: str, separator: str, path: PathName) -> Table:
+def _table(text: str, separator: str) -> Table:
     """Without blank rows, and without lines drawn under a header."""
     text = f"\n{text}\n".replace("\t", " " if separator == " " else "\t")
     breaks = _places(text, "\n")
     spans = np.column_stack([breaks[:-1] + 1, breaks[1:], np.arange(1, len(breaks))])
     table = Table(text, separator, spans)
     if '"' in text:
-        table = _with_quoted_breaks(
-            table, np.diff(np.searchsorted(_places(text, '"'), breaks)), path
-        )
+        quotes = np.diff(np.searchsorted(_places(text, '"'), breaks))
+        table = _with_quoted_breaks(table, quotes)
     blank = rf'(?:[{re.escape(separator)}]|""|[^\S\n])*+'
     return table.without(table.find(rf"\n(?:{blank}|(?=[^\n]*--)[-=:+| ]++)(?=\n)"))
 
@@ -200,7 +201,7 @@ def _places(text: str, letter: str) -> NDArray[Any]:
     return np.concatenate([places + index * step for index, places in enumerate(found)])
 
 
-def _with_quoted_breaks(table: Table, quotes: NDArray[Any], path: PathName) -> Table:
+def _with_quoted_breaks(table: Table, quotes: NDArray[Any]) -> Table:
     """Join the lines of a quoted cell. `quotes` says how many each line has."""
     mark = re.escape(table.separator)
     quoted_cell = r'"(?:[^"]++|"")*+"'
@@ -212,7 +213,7 @@ def _with_quoted_breaks(table: Table, quotes: NDArray[Any], path: PathName) -> T
         match = row.match(table.text, table.spans[index, 0])
         later = match[0].split("\n")[1:] if match else []
         if not match or any(sum(map(is_number, x.split(table.separator))) > 1 for x in later[:-1]):
-            raise error_at(path, index + 1, "A quote is opened and swallows the next rows.")
+            raise LineError(index + 1, "A quote is opened and swallows the next rows.")
         table.spans[index, 1] = match.end()
         joined += range(index + 1, index + 1 + len(later))
     return table.without(joined)

@@ -7,10 +7,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from eax.errors import InputError
 from eax.formats.numbers import is_number
 from eax.formats.source import Sheet, Source
 from eax.formats.tables.coordinates import is_value
-from eax.formats.text import PathName, error_at, one_line, quoted, write_text
+from eax.formats.text import LineError, PathName, blaming, one_line, quoted, write_text
 from eax.formats.tours.city_names import GONE
 from eax.formats.tours.lists import read_listing
 from eax.formats.tours.numbers import Listing
@@ -22,29 +23,27 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 def read_tour(path: PathName, instance: Instance) -> NDArray[np.int64]:
     """The file's first tour as 0-based row numbers. It must visit every city once."""
-    listing = read_listing(path, Source(instance), dated=False)
-    listed = len(listing.rows)
-    if listed != instance.cities:
-        cause = f"The tour has {listed} cities, but {instance.name} has {instance.cities}."
-        raise error_at(path, listing.line_of(max(listed - 1, 0)), cause)
-    _check_repeats(listing, path)
-    if len(gone := np.flatnonzero(listing.rows == GONE)):
-        cause = f"City {_city(listing, gone[0])} is not in {instance.name}."
-        raise error_at(path, listing.line_of(gone[0]), cause)
-    return listing.rows
+    with blaming(path):
+        listing = read_listing(path, Source(instance), dated=False)
+        if (listed := len(listing.rows)) != instance.cities:
+            cause = f"The tour has {listed} cities, but {instance.name} has {instance.cities}."
+            raise LineError(listing.line_of(max(listed - 1, 0)), cause)
+        if len(gone := np.flatnonzero(listing.rows == GONE)):
+            cause = f"City {_city(listing, gone[0])} is not in {instance.name}."
+            raise LineError(listing.line_of(gone[0]), cause)
+        return _without_repeats(listing)
 
 
 def read_start_tour(path: PathName, source: Source) -> NDArray[np.int64]:
     """Like `read_tour`, but cities may be missing, and those that are gone have the row -1."""
-    listing = read_listing(path, source, dated=True)
-    gone, name = np.flatnonzero(listing.rows == GONE), source.instance.name
-    if not len(listing.rows):
-        raise error_at(path, None, f"The tour has no city of {name}.")
-    if 2 * len(gone) > len(listing.rows):
-        cause = f"{len(gone)} of the tour's {len(listing.rows)} cities are not in {name}"
-        raise error_at(path, None, f"{cause}, such as {_city(listing, gone[0])}.")
-    _check_repeats(listing, path)
-    return listing.rows
+    with blaming(path):
+        listing, name = read_listing(path, source, dated=True), source.instance.name
+        if not len(listing.rows):
+            raise InputError(f"The tour has no city of {name}.")
+        if 2 * len(gone := np.flatnonzero(listing.rows == GONE)) > len(listing.rows):
+            cause = f"{len(gone)} of the tour's {len(listing.rows)} cities are not in {name}"
+            raise InputError(f"{cause}, such as {_city(listing, gone[0])}.")
+        return _without_repeats(listing)
 
 
 def write_tour(
@@ -72,12 +71,13 @@ def write_tour(
     )
 
 
-def _check_repeats(listing: Listing, path: PathName) -> None:
+def _without_repeats(listing: Listing) -> NDArray[np.int64]:
     repeated = listing.rows != GONE
     repeated[np.unique(listing.rows, return_index=True)[1]] = False
     if repeated.any():
         index = int(repeated.argmax())
-        raise error_at(path, listing.line_of(index), f"City {_city(listing, index)} appears twice.")
+        raise LineError(listing.line_of(index), f"City {_city(listing, index)} appears twice.")
+    return listing.rows
 
 
 def _city(listing: Listing, index: int) -> str:

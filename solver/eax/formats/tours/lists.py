@@ -1,9 +1,6 @@
 """The cities that a tour file lists, by number, name or place, matched to an instance's rows."""
 
-import csv
-import json
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -12,11 +9,12 @@ import numpy as np
 
 from eax.errors import InputError
 from eax.formats.arrays import is_array, load_array
+from eax.formats.json_files import load_json
 from eax.formats.source import Source
 from eax.formats.tables.asides import without_asides
 from eax.formats.tables.points import find_points
 from eax.formats.tables.rows import Row, Table, split_table
-from eax.formats.text import PathName, decode, error_at, read_content
+from eax.formats.text import PathName, decode, read_content
 from eax.formats.tours.city_names import GONE, Directory, directories
 from eax.formats.tours.numbers import Listing, list_numbers, list_route, spaced
 from eax.formats.tsplib.sections import Passage, looks_like_tsplib, split_document
@@ -26,7 +24,7 @@ from eax.problem.titles import ID_WORDS, column_name
 
 _NUMBERS_ONLY = re.compile(r"(?:[\d\s.+-]++|(?<=\d)[eE])*+")
 _ROUTE = re.compile(r"^ *Route *#? *\d+ *:([\d \t]*)$", re.IGNORECASE | re.MULTILINE)
-_BETWEEN_NAMES = (re.compile(r"->|\u2192|[,;\t]"), re.compile(r"\s"), re.compile(" - "))
+_BETWEEN_NAMES = tuple(map(re.compile, (r"\s", "\n", r"->|\u2192|[,;\t]", " - ")))
 _TITLES = ID_WORDS | {"tour", "route", "address", "from"}
 _ORDERS = ("order", "seq", "sequence", "visit", "visitorder", "rank")
 _MOST_COLUMNS = 30
@@ -41,12 +39,10 @@ def read_listing(path: PathName, source: Source, *, dated: bool) -> Listing:
     A `dated` tour may have been made for other cities than today's.
     """
     content = read_content(path)
-    if is_array(content):
-        text = " ".join(map(str, load_array(content, path).ravel().tolist()))
-    else:
-        text = decode(content, path)[0]
+    array = load_array(content).ravel().tolist() if is_array(content) else None
+    text = decode(content)[0] if array is None else " ".join(map(str, array))
     best = None
-    for reading in _readings(text, path, source, dated):
+    for reading in _readings(text, source, dated):
         reading = _unclosed(reading)
         best = reading if best is None else max(best, reading, key=Listing.fit)
         if best.fit() == (True, source.instance.cities):
@@ -62,50 +58,43 @@ def _unclosed(listing: Listing) -> Listing:
     return listing
 
 
-def _readings(text: str, path: PathName, source: Source, dated: bool) -> Iterator[Listing]:
+def _readings(text: str, source: Source, dated: bool) -> Iterator[Listing]:
     """Each way to read `text`. Of those that fit equally well, the first counts."""
     instance = source.instance
     if looks_like_tsplib(text):
-        section = split_document(text, path).sections.get("TOUR_SECTION")
+        section = split_document(text).sections.get("TOUR_SECTION")
         if section is None:
-            raise error_at(path, None, "There is no TOUR_SECTION.")
-        yield list_numbers(spaced(section), path, instance, dated=dated, bare=False)
+            raise InputError("There is no TOUR_SECTION.")
+        yield list_numbers(spaced(section), instance, dated=dated, bare=False)
     elif routes := _ROUTE.findall(text):
-        yield list_route(routes, path, instance)
+        yield list_route(routes, instance)
     elif re.match(r'\s*(\{|\[\s*")', text):
-        names = _json_names(text, path)
+        names = _json_names(text)
         yield from (_by_names(names, directory) for directory in directories(source))
     elif _NUMBERS_ONLY.fullmatch((words := spaced(Passage(text, 1))).text):
         if instance.ids is not None:  # ids that are numbers outrank the numbers of the rows
-            yield _by_names(_split(words.text, _BETWEEN_NAMES[1]), Directory(instance.ids))
-        yield list_numbers(words, path, instance, dated=dated, bare=True)
-        table = _table(text, path)
-        yield from _by_places(table, path, source)
-        if stops := _numbered_stops(table.rows):
-            yield from (_by_names(stops, directory) for directory in _directories(source))
+            yield _by_names(_split(words.text, _BETWEEN_NAMES[0]), Directory(instance.ids))
+        yield list_numbers(words, instance, dated=dated, bare=True)
+        yield from _table_readings(text, source, bare=True)
     else:
-        yield from _text_readings(text, path, source)
+        yield from _table_readings(text, source, bare=False)
 
 
-def _text_readings(text: str, path: PathName, source: Source) -> Iterator[Listing]:
-    table, known = _in_visiting_order(_table(text, path), source), _directories(source)
-    rows = table.rows
-    ids = source.instance.ids or ()
+def _table_readings(text: str, source: Source, *, bare: bool) -> Iterator[Listing]:
+    """By the column of ids, by coordinates, by any column, and by whatever parts the names."""
+    table, known = split_table(""), _directories(source)
+    with suppress(InputError):
+        table = _in_visiting_order(split_table(text), source)
+    rows, ids = table.rows, source.instance.ids or ()
     if len(set(ids)) == len(ids) and (own_ids := _own_id_column(rows, source)):
         yield _by_names(own_ids, known[0])
-    yield from _by_places(table, path, source)
-    lists = [*_columns(rows), _lines(text), *(_split(text, mark) for mark in _BETWEEN_NAMES)]
+    yield from _by_places(table, source)
+    lists = [*_columns([row for row in rows if row.cells[0] or not bare])]  # pandas writes `,0`
     titles = _TITLES | set(map(column_name, source.sheet.titles if source.sheet else ()))
-    for names in lists:
+    for names in lists + [_split(text, mark) for mark in _BETWEEN_NAMES if not bare]:
         for directory in known:
             titled = names and column_name(names[0][1]) in titles
             yield _by_names(names[bool(titled and not directory.rows_of(names[0][1])) :], directory)
-
-
-def _table(text: str, path: PathName) -> Table:
-    with suppress(InputError):
-        return split_table(text, path)
-    return split_table("", path)
 
 
 def _directories(source: Source) -> list[Directory]:
@@ -128,14 +117,6 @@ def _in_visiting_order(table: Table, source: Source) -> Table:
     return table
 
 
-def _numbered_stops(rows: list[Row]) -> Names:
-    """The second of two columns, if the first only counts. pandas heads them with `,0`."""
-    rows = [row for row in rows if row.cells[0]]
-    if all(len(row.cells) == 2 for row in rows) and is_consecutive([row.cells[0] for row in rows]):
-        return [(row.line, row.cells[1]) for row in rows]
-    return []
-
-
 def _own_id_column(rows: list[Row], source: Source) -> Names:
     """The column that has the title of the instance's ids, as in a table that we wrote."""
     sheet, title = source.sheet, "id"
@@ -156,30 +137,19 @@ def _columns(rows: list[Row]) -> Iterator[Names]:
             yield [(row.line, cell) for row, cell in zip(rows, cells, strict=True)]
 
 
-def _lines(text: str) -> Names:
-    names: Names = []
-    with suppress(csv.Error):
-        for line, cells in enumerate(csv.reader(text.split("\n"), delimiter="\x1f"), 1):
-            names += [(line, cell.strip()) for cell in cells if cell.strip()]
-    return names
-
-
 def _split(text: str, mark: re.Pattern[str]) -> Names:
     lines = enumerate(text.split("\n"), 1)
     pieces = ((line, piece.strip(" \"'[]")) for line, each in lines for piece in mark.split(each))
     return [(line, name) for line, name in pieces if name]
 
 
-def _json_names(text: str, path: PathName) -> Names:
+def _json_names(text: str) -> Names:
     """From a list, or from the output of `eaxtune solve --json`."""
-    try:
-        document = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise error_at(path, getattr(error, "lineno", None), "Not valid JSON.") from None
+    document = load_json(text)
     if isinstance(document, dict):
         document = document.get("tour_ids") or document.get("tour")
     if not isinstance(document, list):
-        raise error_at(path, None, "There is no list of cities under the key 'tour'.")
+        raise InputError("There is no list of cities under the key 'tour'.")
     return [(None, str(city)) for city in document]
 
 
@@ -188,15 +158,14 @@ def _by_names(names: Names, directory: Directory) -> Listing:
     return Listing(rows, lambda i: names[i][1], lambda i: names[i][0] if names else None)
 
 
-def _by_places(table: Table, path: PathName, source: Source) -> Iterator[Listing]:
+def _by_places(table: Table, source: Source) -> Iterator[Listing]:
     """A table of points has the instance's cities at their coordinates."""
     instance = source.instance
     if instance.points is None:
         return
     try:
-        found = find_points(without_asides(table, path), path, instance.metric)
-        with warnings.catch_warnings(action="ignore"):
-            points = points_and_metric(found.values, found.roles, instance.metric)[0]
+        found = find_points(without_asides(table), instance.metric)
+        points = points_and_metric(found.values, found.roles, instance.metric)[0]
     except InputError:
         return
     unit = 1 if instance.metric == "GEOM" else instance.scale

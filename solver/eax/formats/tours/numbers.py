@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from eax.formats.text import PathName, error_at
+from eax.errors import InputError
 from eax.formats.tours.city_names import GONE
 from eax.formats.tsplib.form import path_from_tsplib_form
 from eax.formats.tsplib.sections import Passage
@@ -34,26 +34,24 @@ def spaced(entry: Passage) -> Passage:
     return Passage(_BETWEEN_NUMBERS.sub(" ", entry.text).rstrip().removesuffix("EOF"), entry.line)
 
 
-def list_numbers(
-    words: Passage, path: PathName, instance: Instance, *, dated: bool, bare: bool
-) -> Listing:
+def list_numbers(words: Passage, instance: Instance, *, dated: bool, bare: bool) -> Listing:
     """The instance's own city numbers, or its rows counted from 0 or 1, perhaps after their count.
 
     A `dated` tour may have been made for other cities than today's. Only in a `bare` list is
     a count told from a city if cities are missing.
     """
-    numbers = words.numbers(path)
+    numbers = words.numbers()
     if len(ends := np.flatnonzero(numbers == -1)):
         numbers = numbers[: ends[0]]
     skip, rows = _complete(numbers, instance, dated) or _incomplete(numbers, instance, bare)
     return Listing(rows, lambda i: f"{numbers[i + skip]:.15g}", lambda i: words.line_of(i + skip))
 
 
-def list_route(routes: list[str], path: PathName, instance: Instance) -> Listing:
+def list_route(routes: list[str], instance: Instance) -> Listing:
     """A VRPLIB solution leaves out the depot, the first row, and counts the others from 1."""
     routes = list(filter(str.strip, routes))
     if len(routes) != 1:
-        raise error_at(path, None, f"This solution has {len(routes)} routes, but a tour is one.")
+        raise InputError(f"This solution has {len(routes)} routes, but a tour is one.")
     numbers = np.array([0, *(number for number in map(float, routes[0].split()) if number)])
     rows = _rows_of(numbers, np.arange(instance.cities))
     return Listing(rows, lambda index: f"{numbers[index]:.15g}", lambda _: None)

@@ -7,10 +7,11 @@ from numpy.typing import NDArray
 
 from eax.errors import InputError, did_you_mean
 from eax.formats.numbers import is_number, parse_numbers
-from eax.formats.text import PathName, blaming, error_at, one_line, quoted, warn_about, write_text
+from eax.formats.text import LineError, PathName, at_line, one_line, quoted, write_text
 from eax.formats.tsplib.form import in_tsplib_form
 from eax.formats.tsplib.sections import Document, split_document
 from eax.formats.tsplib.weights import read_weights
+from eax.problem.blame import warn
 from eax.problem.instance import Instance, instance_of_points
 from eax.problem.limits import MAX_CITIES, check_cities
 from eax.problem.metrics import axes_of, metric_named
@@ -27,17 +28,15 @@ _SECTIONS = (
 _CONSTRAINTS = ("EDGE_DATA_SECTION", "DEMAND_SECTION", "DEPOT_SECTION")
 
 
-def parse_tsplib(
-    text: str, path: PathName, *, name: str, metric: str | None, scale: float | None
-) -> Instance:
+def parse_tsplib(text: str, *, name: str, metric: str | None, scale: float | None) -> Instance:
     """The instance in `text`, called `name` unless it has a NAME."""
-    document = split_document(text, path)
+    document = split_document(text)
     _check_problem(document)
     if "NAME" in document.keys:
         name = one_line(document.keys["NAME"].text)[:200] or name
     metric = _metric(document, metric)
     if (cities := document.dimension()) is not None:
-        with blaming(path, document.line("DIMENSION")):
+        with at_line(document.line("DIMENSION")):
             check_cities(cities, matrix=metric == "EXPLICIT")
     if metric == "EXPLICIT":
         instance = _with_places(read_weights(document, scale), document)
@@ -62,11 +61,8 @@ def tsplib_text(instance: Instance, comment: str = "") -> str:
         lines.append(f"COMMENT : {one_line(comment)}")
     if instance.scale != 1:
         lines.append(f"COMMENT : scaled by {instance.scale:g}")
-    lines += [
-        f"TYPE : {'ATSP' if instance.asymmetric else 'TSP'}",
-        f"DIMENSION : {instance.cities}",
-    ]
-    lines.append(f"EDGE_WEIGHT_TYPE : {instance.metric}")
+    lines.append(f"TYPE : {'ATSP' if instance.asymmetric else 'TSP'}")
+    lines += [f"DIMENSION : {instance.cities}", f"EDGE_WEIGHT_TYPE : {instance.metric}"]
     if instance.display is not None:
         lines.append("DISPLAY_DATA_TYPE : TWOD_DISPLAY")
     if instance.matrix is not None:
@@ -90,29 +86,28 @@ def _check_problem(document: Document) -> None:
         cause = f"TYPE is {quoted(kind)}, but only TSP and ATSP instances are supported."
         if kind == "TOUR":
             cause = "TYPE is TOUR: this is a tour, not an instance."
-        raise error_at(document.path, document.line("TYPE"), cause)
+        raise LineError(document.line("TYPE"), cause)
     for section, entry in document.sections.items():
         if section in _CONSTRAINTS:
             cause = f"{section} is not supported, and ignoring it would solve another problem."
-            raise error_at(document.path, entry.line, cause)
+            raise LineError(entry.line, cause)
         if section not in _SECTIONS:
             cause = f"Unknown section {quoted(section)}. {did_you_mean(section[:40], _SECTIONS)}"
-            raise error_at(document.path, entry.line, cause)
+            raise LineError(entry.line, cause)
 
 
 def _metric(document: Document, override: str | None) -> str:
     stated = document.word("EDGE_WEIGHT_TYPE")
     if override is not None:
-        with blaming(document.path):
-            return metric_named(override, axes_of(stated or ""))
+        return metric_named(override, axes_of(stated or ""))
     if stated is not None:
-        with blaming(document.path, document.line("EDGE_WEIGHT_TYPE")):
+        with at_line(document.line("EDGE_WEIGHT_TYPE")):
             return metric_named(stated)
     if "EDGE_WEIGHT_SECTION" in document.sections:
         return "EXPLICIT"
     if "NODE_COORD_SECTION" in document.sections:
         cause = "There is no EDGE_WEIGHT_TYPE. Add one, or give a --metric such as EUC_2D or GEO."
-        raise error_at(document.path, None, cause)
+        raise InputError(cause)
     return "EUC_2D"
 
 
@@ -120,15 +115,13 @@ def _from_coordinates(document: Document, metric: str, scale: float | None) -> I
     """The file's own rounding defines its lengths, unless that leaves nothing of them."""
     labels, points, ids = _cities(document, "NODE_COORD_SECTION", axes_of(metric))
     own_rounding = scale is None and not rounds_to_nothing(points, metric)
-    with blaming(document.path):
-        instance = instance_of_points(points, metric, 1 if own_rounding else scale)
+    instance = instance_of_points(points, metric, 1 if own_rounding else scale)
     if own_rounding:
         return replace(instance, labels=labels, ids=ids, edge_error=0.0)
     if scale is None:
-        warn_about(
-            document.path,
+        warn(
             f"TSPLIB's rounding would leave nothing of these distances, so they are scaled by "
-            f"{instance.scale:g}. --scale 1 keeps that rounding.",
+            f"{instance.scale:g}. --scale 1 keeps that rounding."
         )
     return replace(instance, labels=labels, ids=ids)
 
@@ -137,17 +130,17 @@ def _with_fixed_edges(instance: Instance, document: Document) -> Instance:
     section = document.sections.get("FIXED_EDGES_SECTION")
     if section is None:
         return instance
-    numbers = section.numbers(document.path)
+    numbers = section.numbers()
     listed = len(numbers)
     while listed and numbers[listed - 1] == -1:
         listed -= 1
     if len(unknown := np.flatnonzero(~np.isin(numbers[:listed], instance.labels))):
         cause = f"A fixed edge names the city {numbers[unknown[0]]:.15g}, which is not in the file."
-        raise error_at(document.path, section.line_of(unknown[0]), cause)
+        raise LineError(section.line_of(unknown[0]), cause)
     if listed % 2:
         cause = "FIXED_EDGES_SECTION lists pairs of cities, but the last city has no partner."
-        raise error_at(document.path, section.line_of(listed - 1), cause)
-    with blaming(document.path, section.line):
+        raise LineError(section.line_of(listed - 1), cause)
+    with at_line(section.line):
         return instance.with_fixed_edges(numbers[:listed].reshape(-1, 2), by_label=True)
 
 
@@ -155,47 +148,46 @@ def _cities(
     document: Document, section: str, axes: int
 ) -> tuple[NDArray[np.int64], NDArray[np.float64], tuple[str, ...] | None]:
     """The city numbers and the coordinates in a section, and the names that may follow them."""
-    path, stated = document.path, document.dimension()
+    stated = document.dimension()
     if section not in document.sections:
-        raise error_at(path, None, f"There is no {section}.")
+        raise InputError(f"There is no {section}.")
     lines: list[int] = []
     cells: list[str] = []
     names: list[str] = []
     for line, words in document.sections[section].rows():
         if words == ["-1"]:
             continue
-        if len(words) != axes + 1 and (
-            len(words) <= axes or is_number(" ".join(words[axes + 1 :]))
-        ):
+        name = " ".join(words[axes + 1 :])
+        if len(words) <= axes or (name and is_number(name)):
             cause = f"Expected a city number and {axes} coordinates, not {quoted(' '.join(words))}."
-            raise error_at(path, line, cause)
+            raise LineError(line, cause)
         if len(lines) == (stated or MAX_CITIES):
             limit = f"DIMENSION says ({stated})" if stated else f"the limit of {MAX_CITIES:,}"
-            raise error_at(path, line, f"There are more cities than {limit}.")
+            raise LineError(line, f"There are more cities than {limit}.")
         lines.append(line)
         cells += words[: axes + 1]
-        names.append(" ".join(words[axes + 1 :]).strip('"') or words[0])
+        names.append(name.strip('"') or words[0])
     if len(lines) < (stated or 1):
         expected = f", but DIMENSION is {stated}" if stated else ""
         cause = f"{section} ends after {len(lines)} cities{expected}."
-        raise error_at(path, lines[-1] if lines else document.line(section), cause)
-    table = parse_numbers(cells, path, lambda index: lines[index // (axes + 1)], decimal=".")
+        raise LineError(lines[-1] if lines else document.line(section), cause)
+    table = parse_numbers(cells, lambda index: lines[index // (axes + 1)], decimal=".")
     table = table.reshape(-1, axes + 1)
     ids = None if names == cells[:: axes + 1] else tuple(names)
-    return _labels(table[:, 0], lines, path), table[:, 1:], ids
+    return _labels(table[:, 0], lines), table[:, 1:], ids
 
 
-def _labels(numbers: NDArray[np.float64], lines: list[int], path: PathName) -> NDArray[np.int64]:
+def _labels(numbers: NDArray[np.float64], lines: list[int]) -> NDArray[np.int64]:
     bad = (numbers != np.rint(numbers)) | (numbers < 0) | (numbers >= 2**53)
     if bad.any():
         row = int(bad.argmax())
-        raise error_at(path, lines[row], f"{numbers[row]:g} is not a city number.")
+        raise LineError(lines[row], f"{numbers[row]:g} is not a city number.")
     labels = numbers.astype(np.int64)
     repeated = np.ones(len(labels), dtype=bool)
     repeated[np.unique(labels, return_index=True)[1]] = False
     if repeated.any():
         row = int(repeated.argmax())
-        raise error_at(path, lines[row], f"City {labels[row]} appears twice.")
+        raise LineError(lines[row], f"City {labels[row]} appears twice.")
     return labels
 
 
@@ -210,7 +202,7 @@ def _with_places(instance: Instance, document: Document) -> Instance:
             try:
                 labels, points, ids = _cities(document, section, 2)
             except InputError as error:
-                warn_about(document.path, f"The display coordinates are ignored. {error}")
+                warn(f"The display coordinates are ignored. {error}")
                 break
             counts = labels.max() <= len(labels)
             order = np.argsort(labels) if counts else np.arange(len(labels))

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eax.formats.numbers import parse_numbers
-from eax.formats.text import PathName, error_at, quoted
+from eax.formats.text import LineError, quoted
 
 _KEYS = ("TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT")
 _NOTES = ("NAME", "COMMENT", "DISPLAY_DATA_TYPE", "NODE_COORD_TYPE")
@@ -43,14 +43,14 @@ class Passage(NamedTuple):
                 break
         return line
 
-    def numbers(self, path: PathName) -> NDArray[np.float64]:
+    def numbers(self) -> NDArray[np.float64]:
         """All words as numbers. It goes in pieces, as words take far more memory than numbers."""
         pieces, start, line = [np.empty(0)], 0, self.line
         while start < len(self.text):
             end = self.text.find("\n", start + _CHUNK) + 1 or len(self.text)
             piece = Passage(self.text[start:end], line)
             words = piece.text.split()
-            pieces.append(parse_numbers(words, path, piece.line_of, decimal=".", finite=False))
+            pieces.append(parse_numbers(words, piece.line_of, decimal=".", finite=False))
             start, line = end, line + piece.text.count("\n")
         return np.concatenate(pieces)
 
@@ -59,7 +59,6 @@ class Passage(NamedTuple):
 class Document:
     """A TSPLIB file, split up. Keys and sections are in upper case."""
 
-    path: PathName
     keys: dict[str, Passage] = field(default_factory=dict)
     sections: dict[str, Passage] = field(default_factory=dict)
 
@@ -79,7 +78,7 @@ class Document:
             return None
         if not re.fullmatch(r"\+?\d{1,30}(\.0{0,2})?", word):
             cause = f"DIMENSION must be a whole number of cities, not {quoted(word)}."
-            raise error_at(self.path, self.line("DIMENSION"), cause)
+            raise LineError(self.line("DIMENSION"), cause)
         return int(word.partition(".")[0])
 
 
@@ -88,24 +87,24 @@ def looks_like_tsplib(text: str) -> bool:
     return _SIGN.search(text, 0, _CHUNK) is not None
 
 
-def split_document(text: str, path: PathName) -> Document:
+def split_document(text: str) -> Document:
     """Split `text` at its keywords. Free text is passed over in the header, never among data."""
-    document = Document(path)
+    document = Document()
     section, start, line = None, 0, 1
     for count, match in enumerate(_WORDS.finditer(text)):
         if count == _MAX_TEXT_LINES:
-            raise error_at(path, line, f"There are over {count:,} lines of text among the data.")
+            raise LineError(line, f"There are over {count:,} lines of text among the data.")
         _close(document, section, Passage(text[start : match.start()], line))
         line += text.count("\n", start, match.start())
         key, value = match[1].upper(), match[2].strip().lstrip(":=").strip()
         if key == "EOF":
-            _check_nothing_follows(text[match.end() :], path, line)
+            _check_nothing_follows(text[match.end() :], line)
             return document
         if key.endswith("_SECTION"):
             section, start = key, match.end() - len(match[2].lstrip().lstrip(":"))
             continue
         if section and key not in (*_KEYS, *_NOTES):
-            raise error_at(path, line, f"Expected numbers in {section}, not {quoted(match[0])}.")
+            raise LineError(line, f"Expected numbers in {section}, not {quoted(match[0])}.")
         _add_key(document, key, Passage(value, line))
         section, start = None, match.end()
     _close(document, section, Passage(text[start:], line))
@@ -114,7 +113,7 @@ def split_document(text: str, path: PathName) -> Document:
 
 def _close(document: Document, section: str | None, data: Passage) -> None:
     if section in document.sections:
-        raise error_at(document.path, data.line, f"{section} appears twice.")
+        raise LineError(data.line, f"{section} appears twice.")
     if section:
         document.sections[section] = Passage(_REMARK.sub("", data.text), data.line)
 
@@ -123,9 +122,9 @@ def _add_key(document: Document, key: str, entry: Passage) -> None:
     first = document.keys.setdefault(key, entry)
     if key in _KEYS and first.text != entry.text:
         cause = f"{key} was already set to {quoted(first.text)} in line {first.line}."
-        raise error_at(document.path, entry.line, cause)
+        raise LineError(entry.line, cause)
 
 
-def _check_nothing_follows(rest: str, path: PathName, line: int) -> None:
+def _check_nothing_follows(rest: str, line: int) -> None:
     if looks_like_tsplib(rest):
-        raise error_at(path, line, "More TSPLIB data follows EOF. Give each its own file.")
+        raise LineError(line, "More TSPLIB data follows EOF. Give each its own file.")

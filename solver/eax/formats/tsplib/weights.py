@@ -3,43 +3,38 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from eax.errors import did_you_mean
-from eax.formats.text import blaming, error_at, quoted
+from eax.errors import InputError, did_you_mean
+from eax.formats.text import LineError, at_line, quoted
 from eax.formats.tsplib.sections import Document
 from eax.problem.instance import Instance, instance_of_matrix
 
-# In a symmetric matrix, one triangle by columns is the other triangle by rows.
-_LAYOUTS = {
-    "FULL_MATRIX": "FULL_MATRIX",
-    "UPPER_ROW": "UPPER_ROW",
-    "LOWER_ROW": "LOWER_ROW",
-    "UPPER_DIAG_ROW": "UPPER_DIAG_ROW",
-    "LOWER_DIAG_ROW": "LOWER_DIAG_ROW",
-    "UPPER_COL": "LOWER_ROW",
-    "LOWER_COL": "UPPER_ROW",
-    "UPPER_DIAG_COL": "LOWER_DIAG_ROW",
-    "LOWER_DIAG_COL": "UPPER_DIAG_ROW",
+_LAYOUTS = {"FULL_MATRIX": "FULL_MATRIX"} | {
+    f"{triangle}{diagonal}_{by}": f"{triangle if by == 'ROW' else other}{diagonal}_ROW"
+    for triangle, other in (("UPPER", "LOWER"), ("LOWER", "UPPER"))
+    for diagonal in ("", "_DIAG")
+    for by in ("ROW", "COL")
 }
+"""In a symmetric matrix, one triangle by columns is the other triangle by rows."""
 
 
 def read_weights(document: Document, scale: float | None) -> Instance:
     """The instance of an EXPLICIT file. The matrix is allocated once its numbers are all there."""
-    path, cities = document.path, document.dimension()
+    cities = document.dimension()
     section = document.sections.get("EDGE_WEIGHT_SECTION")
     if section is None or cities is None:
         missing = "EDGE_WEIGHT_SECTION" if section is None else "DIMENSION"
-        raise error_at(path, None, f"An EXPLICIT instance needs its {missing}.")
+        raise InputError(f"An EXPLICIT instance needs its {missing}.")
     layout = _layout(document)
     spans = [_span(_LAYOUTS[layout], row, cities) for row in range(cities)]
-    values = section.numbers(path)
+    values = section.numbers()
     if len(values) != (expected := sum(map(len, spans))):
         cause = (
             f"EDGE_WEIGHT_SECTION has {len(values)} numbers, but {layout} with DIMENSION "
             f"{cities} needs {expected}."
         )
-        raise error_at(path, section.line_of(expected), cause)
+        raise LineError(section.line_of(expected), cause)
     matrix = values.reshape(cities, cities) if layout == "FULL_MATRIX" else _mirrored(values, spans)
-    with blaming(path, line_of=lambda row, column: section.line_of(_position(spans, row, column))):
+    with at_line(lambda row, column: section.line_of(_position(spans, row, column))):
         return instance_of_matrix(matrix, scale)
 
 
@@ -48,7 +43,7 @@ def _layout(document: Document) -> str:
     if layout not in _LAYOUTS:
         fault = f"cannot be {quoted(layout)}" if layout else "is missing"
         cause = f"EDGE_WEIGHT_FORMAT {fault}. {did_you_mean(layout[:40], _LAYOUTS)}"
-        raise error_at(document.path, document.line("EDGE_WEIGHT_FORMAT"), cause)
+        raise LineError(document.line("EDGE_WEIGHT_FORMAT"), cause)
     return layout
 
 

@@ -31,6 +31,7 @@ def roads(separator=",", names=NAMES, pairs=PAIRS, row="{0}|{1}|{2}"):
         "# from,to,km\n" + roads().replace("Bad Ems", "Bad\xa0Ems", 1).replace("e 1", "e  1", 1),
         "from,to,km\n" + roads().replace("\xf6", "o\u0308", 1),
         "km,mode,origin,destination\n" + roads(row="{2}|car|{0}|{1}"),
+        ",level_0,level_1,0\n" + roads(row="9|{0}|{1}|{2}"),
         "a,b,km\n" + roads(pairs=itertools.product(range(4), repeat=2)),
     ],
 )
@@ -76,12 +77,20 @@ def test_one_way_roads(saved, text):
         ("max,Yard,5", "Is 'max' the same as 'Max'"),
         (",Max,5", "needs a city at both ends"),
         ("Max,Yard,-5", "cannot have the length -5"),
+        ("Max,Yard,1,5", "This row has 4 cells, but line 1 has 3"),
         ("Max,Yard,far", "'far' is not a distance"),
     ],
 )
 def test_faults_and_doubts_name_the_line(saved, more, cause):
     with pytest.raises(InputError, match=f"line 8: .*{cause}"):
         read(saved(f"from,to,km\n{roads()}{more}\n"))
+
+
+@pytest.mark.parametrize("mark", ["inf", "", "1e30"])
+def test_a_listed_road_is_a_road_unless_it_says_otherwise(saved, mark):
+    instance = read(saved(f"from,to,km\nA,B,1.5\nB,C,2\nC,D,99999\nD,A,3\nA,C,{mark}\n"))
+    assert instance.length([0, 1, 2, 3]) == 100005.5
+    assert instance.length([0, 2, 1, 3]) == np.inf
 
 
 def test_a_list_longer_than_one_chunk(saved):
