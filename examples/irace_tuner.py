@@ -39,14 +39,23 @@ class Outcome(NamedTuple):
 
 def parameter_file(space: cs.ConfigurationSpace) -> str:
     """The space in irace's notation."""
-    if space.forbidden_clauses:
-        raise ValueError("This example does not translate forbidden values.")
     lines = []
     for name, parameter in space.items():
         kind, values = _domain(parameter)
         conditions = "".join(f" | {_condition(c)}" for c in space.parent_conditions_of[name])
         lines.append(f'{name} "" {kind} ({", ".join(values)}){conditions}\n')
+    if space.forbidden_clauses:
+        lines += ["[forbidden]\n", *(f"{_forbidden(c)}\n" for c in space.forbidden_clauses)]
     return "".join(lines)
+
+
+def _forbidden(clause: Any) -> str:
+    if isinstance(clause, cs.ForbiddenAndConjunction):
+        return " & ".join(map(_forbidden, clause.components))
+    if not isinstance(clause, cs.ForbiddenEqualsClause | cs.ForbiddenInClause):
+        raise ValueError(f"This example does not translate {clause}.")
+    values = clause.values if isinstance(clause, cs.ForbiddenInClause) else [clause.value]
+    return f"({clause.hyperparameter.name} %in% c({', '.join(_quoted(values))}))"
 
 
 def _domain(parameter: Any) -> tuple[str, list[str]]:

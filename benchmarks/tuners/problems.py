@@ -1,30 +1,46 @@
-"""The real solver, in this process, as a problem for the tuners under comparison."""
+"""What the tuners under comparison tune: a real solver in this process, or a simulated one."""
 
+import tempfile
 from collections import defaultdict
 from dataclasses import replace
 from statistics import fmean
 
 import eax
 import eaxtune
-from eax.config import Config
 from eaxtune.runs.solving import blank_run, measure
+from eaxtune.scenario.scenario import search_space
+from eaxtune.scenario.space import load_space
 from eaxtune.scoring.objective import OBJECTIVES
 from eaxtune.search.history import Trial
+from eaxtune.solvers.embedded import EMBEDDED
+from eaxtune.solvers.solver import Configuration
 from eaxtune.store.record import Request, Run
-from tests.eaxtune.search.synthetic import Told
+from tests.eaxtune.search.synthetic import Synthetic, Told
+
+
+class Simulation(Synthetic):
+    """Its runs take a tenth of a second or more of the budget, and no real time."""
+
+    solver = EMBEDDED
+    space = load_space("benchmarks/classic.yaml", EMBEDDED.default)
 
 
 class Real:
-    """A scenario with a cutoff and a target for every instance."""
+    """A scenario with a cutoff."""
 
-    def __init__(self, scenario: eaxtune.Scenario, auto: Config, test_seeds: int) -> None:
+    def __init__(self, group: str, test_seeds: int) -> None:
+        with tempfile.TemporaryDirectory() as out:
+            eaxtune.targets(group, out=out, jobs=1)
+        scenario = eaxtune.Scenario(group)
+        self.solver, self.space = scenario.settings.solver, search_space(scenario)
         self._scenario, self._test_seeds = scenario, test_seeds
         self._members = {member.name: member for member in scenario.members}
         self._finished: dict[tuple[str, str], list[Run]] = defaultdict(list)
         self.objective, self.cutoff = OBJECTIVES[scenario.settings.objective], scenario.cutoff
         self.train = [member.name for member in scenario.train]
         self.features = {member.name: eax.features(member.instance) for member in scenario.train}
-        eax.warmup()
+        self.solver.prepare()
+        auto = self.solver.presets["auto"]
         deadline = () if self.objective.needs_target else self.train
         self._references = {key: self._run(Trial(auto, key, 0, self.cutoff)) for key in deadline}
         self.references = {key: self.objective.cost(run) for key, run in self._references.items()}
@@ -32,14 +48,14 @@ class Real:
     def begin(self) -> None:
         self._finished.clear()
 
-    def make(self, trial: Trial, incumbent: Config | None = None) -> Told:
+    def make(self, trial: Trial, incumbent: Configuration | None = None) -> Told:
         """At a deadline, length caps come from the incumbent's runs, as in `tune`."""
         run = self._run(trial, incumbent)
         if run.status == "finished":
             self._finished[trial.config.id, trial.instance].append(run)
         return Told(run.time, self.objective.cost(run, self.cutoff), run.status == "capped")
 
-    def held_out(self, config: Config, repetition: int = 0) -> float:
+    def held_out(self, config: Configuration, repetition: int = 0) -> float:
         """PAR10 in seconds, or the mean excess over the targets. Each repetition has its seeds."""
         seeds = range(repetition * self._test_seeds, (repetition + 1) * self._test_seeds)
         return fmean(
@@ -51,7 +67,7 @@ class Real:
             for seed in seeds
         )
 
-    def _run(self, trial: Trial, incumbent: Config | None = None) -> Run:
+    def _run(self, trial: Trial, incumbent: Configuration | None = None) -> Run:
         member, settings = self._members[trial.instance], self._scenario.settings
         request = Request(
             config=trial.config,
