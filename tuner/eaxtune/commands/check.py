@@ -20,11 +20,12 @@ from eaxtune.scenario.groups import Group
 from eaxtune.scenario.scenario import Scenario, as_scenario, search_space, sides_of
 from eaxtune.search.budget import Budget
 from eaxtune.search.time_estimate import estimate
+from eaxtune.search.training import instances_for
 from eaxtune.store.jsontext import plain
 from eaxtune.store.state import CheckState, Pilot
 from eaxtune.workers.progress import ProgressCallback
 
-_BASELINE_RUNS_PER_TARGET = 8
+_BASELINE_RUNS_PER_TARGET, _BASELINE_RUNS_PER_DRAWN_TARGET = 8, 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,9 +101,12 @@ def _checkup(experiment: Experiment) -> Checkup:
     given = Budget(settings.budget or (None if settings.max_runs else budget), settings.max_runs)
     seeds = settings.test_seeds or experiment.objective.test_seeds(len(scenario.test) or 1)
     duration = estimate(scenario, pilot, given, seeds, workers)
-    missing = kinds["missing"] * experiment.objective.needs_target
+    target_runs = _BASELINE_RUNS_PER_TARGET * kinds["missing"]
+    if experiment.draws():
+        drawn = max(instances_for(given, pilot.wall_per_run, workers), len(scenario.train))
+        target_runs = _BASELINE_RUNS_PER_DRAWN_TARGET * (drawn + len(scenario.test))
     seconds = {
-        "targets": wall_time(pilot, _BASELINE_RUNS_PER_TARGET * missing, workers),
+        "targets": wall_time(pilot, target_runs * experiment.objective.needs_target, workers),
         "search": duration.search_seconds,
         "validation": duration.validation_seconds,
     }

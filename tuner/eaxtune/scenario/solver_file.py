@@ -9,20 +9,19 @@ import re
 import shutil
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Annotated, Any
-
-import pydantic
+from typing import Any
 
 from eax.errors import InputError, did_you_mean
 from eax.formats.paths import user_path
 from eax.formats.text import blaming, warn_about
 from eax.formats.toml import read_toml
 from eaxtune.scenario.builtin import builtin_solvers
+from eaxtune.scenario.checks import Check, checked, switch
 from eaxtune.scenario.durations import to_seconds
-from eaxtune.scenario.validation import KNOWN_KEYS_ONLY, checked_by, validated
 from eaxtune.solvers.outside import function as functions
 from eaxtune.solvers.outside.command import Command, content_hash
 from eaxtune.solvers.outside.keeper import require_posix
@@ -76,12 +75,6 @@ def _weight(value: Any, key: str) -> int:
     return int(value)
 
 
-def _truth(value: Any, key: str) -> bool:
-    if not isinstance(value, bool):
-        raise InputError(f"'{key}' must be true or false, not {value!r}.")
-    return value
-
-
 def _lists(value: Any, key: str) -> dict[str, list[Any]]:
     if not isinstance(value, dict) or not all(isinstance(each, list) for each in value.values()):
         raise InputError(f"'{key}' must give a list of values for each parameter, not {value!r}.")
@@ -94,23 +87,31 @@ def _format(value: Any, key: str) -> int:
     return FORMAT
 
 
-_Text = Annotated[str, checked_by(_text)]
-_Words = Annotated[list[str], checked_by(_words)]
-
-
-@pydantic.dataclasses.dataclass(frozen=True, kw_only=True, config=KNOWN_KEYS_ONLY)
+@dataclass(frozen=True, kw_only=True)
 class _SolverDocument:
-    command: _Words
-    format: Annotated[int, checked_by(_format)] = FORMAT
-    name: _Text | None = None
-    space: _Text | None = None
-    settings: _Text | None = None
-    progress: Annotated[str, checked_by(_pattern)] | None = None
-    grace: Annotated[float, checked_by(_grace)] | None = None
-    files: _Words | None = None
-    largest_weight: Annotated[int, checked_by(_weight)] = LARGEST_WEIGHT
-    counts_fixed_edges: Annotated[bool, checked_by(_truth)] = True
-    needs_coordinates: Annotated[dict[str, list[Any]], checked_by(_lists)] | None = None
+    command: list[str]
+    format: int = FORMAT
+    name: str | None = None
+    space: str | None = None
+    settings: str | None = None
+    progress: str | None = None
+    grace: float | None = None
+    files: list[str] | None = None
+    largest_weight: int = LARGEST_WEIGHT
+    counts_fixed_edges: bool = True
+    needs_coordinates: dict[str, list[Any]] | None = None
+
+
+_CHECKS: dict[str, Check] = {
+    **dict.fromkeys(("command", "files"), _words),
+    **dict.fromkeys(("name", "space", "settings"), _text),
+    "format": _format,
+    "progress": _pattern,
+    "grace": _grace,
+    "largest_weight": _weight,
+    "counts_fixed_edges": switch,
+    "needs_coordinates": _lists,
+}
 
 
 def outside_solver(
@@ -145,7 +146,9 @@ def _locate(source: str | PathLike[str]) -> Path:
 def _of_file(path: Path, space: Any) -> OutsideSolver:
     table, folder = read_toml(path), path.absolute().parent
     with blaming(path):
-        document = validated(_SolverDocument, table)
+        if "command" not in (values := checked(table, _CHECKS)):
+            raise InputError("'command' is missing.")
+        document = _SolverDocument(**values)
         if document.space is not None:
             space = path.parent / user_path(document.space.replace("\\", "/"))
             if not space.is_file():

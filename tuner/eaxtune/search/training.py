@@ -6,8 +6,8 @@ from eaxtune.experiment.experiment import Experiment
 from eaxtune.instances.member import Member
 from eaxtune.search.budget import Budget
 
-_RUNS_PER_INSTANCE = 15
-"""Of the baseline. A target costs a few of these, so the targets stay cheaper than the search."""
+_RUNS_PER_INSTANCE = 10
+"""Of the baseline. A target costs about two of these, so the targets add a fifth to the search."""
 _MOST_INSTANCES = 500
 
 
