@@ -30,7 +30,7 @@ Floats = NDArray[np.float64]
 Sampler = Callable[[np.random.Generator, int, int], Floats]
 """Costs of so many instances and seeds, by side. The sides share their instances."""
 
-_ATTEMPTS, _MOST_INSTANCES, _FIXED_SIZES = 5, 5000, (15, 60)
+_ATTEMPTS, _MOST_INSTANCES, _FIXED_SIZES = 5, 2500, (15, 60)
 
 
 @dataclass(frozen=True)
@@ -179,7 +179,7 @@ def self_switches(times: Floats, rng: np.random.Generator) -> int:
     return switches
 
 
-def main(users: int = 1000) -> None:
+def main(users: int = 500) -> None:
     rng, sizes = np.random.default_rng(1), (None, *_FIXED_SIZES)
     names = ["drawn", *map(str, _FIXED_SIZES)]
     titles = [f"False {wrong}, {name}" for wrong in ("switch", "keep") for name in names]

@@ -58,6 +58,15 @@ def test_more_configurations_and_seeds_reuse_the_runs_already_made(tmp_path):
     assert harness.compare(data, ["vanilla"], cutoff=2, seeds=1).out != first.out
 
 
+@pytest.mark.filterwarnings("ignore:Duplicate instances")
+def test_instances_like_the_user_s_are_drawn_and_the_result_says_what_it_covers(tmp_path):
+    circles.write_circles(tmp_path / "data", 5)
+    (tmp_path / "like.toml").write_text('instances = { like = "data", cities = 9 }')
+    result = harness.compare(tmp_path / "like.toml", ["vanilla", FAST], cutoff=3)
+    assert (result.conclusion, result.instances, result.seeds) == ("switch", 20, 2)
+    assert "holds for random subsets of 9 cities of your 5 instances" in result.explanation
+
+
 def test_the_folder_of_another_command_is_refused(tmp_path):
     data = circles.write_circles(tmp_path / "data", 2)
     harness.check(data, out="run")

@@ -110,7 +110,7 @@ def test_the_typical_speed_up_is_the_geometric_mean_and_outliers_are_named():
     assert found.typical.ratio == pytest.approx(stats.gmean(old / new))
     assert found.effect.ratio < 0.5 < 1.5 < found.typical.ratio
     without = np.delete(old, 7).sum() / np.delete(new, 7).sum()
-    assert f"through i7, without which it is {without:.2f}" in typical_text(found)[1]
+    assert f"because of i7: it is {without:.2f} without" in typical_text(found)[1]
     assert len(typical_text(advice(old=1, new=0.5).comparison)) == 1
 
 

@@ -57,6 +57,7 @@ def _side_by_side(result: "TuneResult") -> TextTable:
     from eaxtune.report.wording import differing_rows
     from eaxtune.scoring.fields import cost_in
     from eaxtune.scoring.objective import OBJECTIVES
+    from eaxtune.solvers.solver import differing_values
 
     test, measure = result.test, MEASURES[result.objective]
     sides = {"baseline": (result.baseline, test.baseline_solved)}
@@ -66,10 +67,11 @@ def _side_by_side(result: "TuneResult") -> TextTable:
     solved = (f"{count}/{test.instances * test.seeds}" for _, count in sides.values())
     costs = (measure.cost_text(cost_in(test, OBJECTIVES[result.objective], side)) for side in sides)
     parameters = differing_rows([config for config, _ in sides.values()])
+    changed = {key for own, _ in sides.values() for key in differing_values(own, result.incumbent)}
     rows = [
         (f"test {measure.cost_name}", *costs),
         *[("solved", *solved)] * measure.counts_solved,
-        *(row for row in parameters if row[1] != row[-1]),  # those that the tuning changed
+        *(row for row in parameters if row[0] in changed),
     ]
     return TextTable(("", *list(sides)[:-1], "tuned"), rows)
 

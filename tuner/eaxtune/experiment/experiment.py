@@ -231,6 +231,7 @@ class Experiment(Generic[S]):
             "versions": versions(),
             "invocation": INVOCATION.get(),
             "open": self.settings.open,
+            "scopes": [each.scope for each in scenario.supplies.values() if each.scope],
         }
         if self.settings.margin is not None:
             notes["margin"] = self.settings.margin

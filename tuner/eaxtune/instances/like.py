@@ -13,6 +13,7 @@ from eax.problem.metrics import edge_lengths
 from eaxtune.instances.member import Member
 from eaxtune.instances.portable import Random
 from eaxtune.instances.supply import FIRST_TEST, Supply
+from eaxtune.text import counted
 
 _LEAST_CITIES = 4
 _ENOUGH_TO_HOLD_OUT = 8
@@ -46,6 +47,10 @@ class Like(Supply):
         large = [member for member in originals if member.instance.cities > cities]
         self._originals = sorted(large, key=lambda m: Random("like", seed, m.hash).between(0, 1))
         self._stem = re.sub(r"[^\w.-]+", "_", min(member.label for member in large))
+        self.scope = (
+            f"The result holds for {'regions' if regions else 'random subsets'} of {cities} cities "
+            f"of your {counted(len(large), 'instance')}, and may not hold at their full size."
+        )
 
     @property
     def label(self) -> str:

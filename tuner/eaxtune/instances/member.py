@@ -32,6 +32,9 @@ class Target:
 class Endless(Protocol):
     """A class that has no end: see `Supply`."""
 
+    scope: str
+    """A sentence, if a result on these holds for less than the user's own instances."""
+
     def member(self, index: int) -> "Member": ...
 
 

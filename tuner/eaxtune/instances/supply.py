@@ -20,6 +20,7 @@ class Supply(ABC):
     cities: int
     count: int | None
     seed: int
+    scope = ""
 
     @property
     @abstractmethod

@@ -51,8 +51,9 @@ def typical_text(comparison: Comparison) -> list[str]:
         return []
     text = f"The typical instance's speed-up is {typical.ratio:.2f} ({measure.bounds(typical)})."
     names, rest = comparison.outliers
-    why = f"That in {measure.cost_name} differs most through {listed(names)}"
-    return [text, f"{why}, without which it is {rest:.2f}."] if names else [text]
+    why = f"The speed-up in {measure.cost_name} differs from that mainly because of {listed(names)}"
+    them = "them" if len(names) > 1 else "that instance"
+    return [text, f"{why}: it is {rest:.2f} without {them}."] if names else [text]
 
 
 def next_step(records: Records, tested: Tested, afresh: str, available: int = 0) -> str:
@@ -73,7 +74,10 @@ def next_step(records: Records, tested: Tested, afresh: str, available: int = 0)
     if done < available:
         line = _again(records, "test_seeds", test.seeds)
         return f"{start} and {time}. To test on all {available:,}: {line}"
-    return f"{start} and {time}, and all {done:,} are used. To go on with new ones: {afresh}"
+    return (
+        f"{start} and {time}, and all {done:,} are used. `eaxtune generate --like` draws new ones "
+        f"from yours. To go on with new ones: {afresh}"
+    )
 
 
 def _again(records: Records, key: str, value: int) -> str:
@@ -104,6 +108,7 @@ def caveats(records: Records, sides: Sequence[Performance], attempt: int = 1) ->
         *(text for text, applies in sentences.items() if applies),
         *doubted_targets(records.state.target_findings),
         *records.state.leaks,
+        *records.state.scopes,
     ]
 
 

@@ -137,11 +137,11 @@ class Comparison:
 
     @cached_property
     def typical(self) -> Effect:
-        """The geometric mean of the instances' speed-ups."""
+        """The geometric mean of the instances' speed-ups. It decides nothing."""
         if math.isnan(self.speedup.ratio):
             return Effect()
         slow, fast = np.log(self._costs)
-        return length_ratio(slow, fast, self.risk)
+        return length_ratio(slow, fast)
 
     @property
     def outliers(self) -> tuple[list[str], float]:

@@ -228,6 +228,8 @@ class State(_Stored):
     versions: dict[str, str] = {}
     invocation: str | None = None
     margin: float | None = None
+    scopes: list[str] = []
+    """A sentence for each class that was drawn from the user's instances."""
     leaks: list[str] = []
     """A sentence for each configuration that was trained on some of the test instances."""
 

@@ -16,6 +16,7 @@ from eaxtune.report.pages.evidence import (
     effect_numbers,
     effects_drawing,
     evidence,
+    going_on,
     scores_table,
 )
 from eaxtune.report.plots import axes
@@ -45,7 +46,7 @@ def compare_page(folder: Records[CompareState]) -> Page:
         method += " Each interval is against the first. Only the advice allows for their number."
     answer: list[Block] = [
         *effect_numbers(measure, advice.comparison, f"of {advice.candidate}"),
-        *filter(None, [result.next_step]),
+        *going_on(result.next_step),
         " ".join([method, *typical_text(advice.comparison)]),
         *catch_up_text(result.baseline_needs, result.baseline_matched, folder.cutoff),
         *map(Warn, doubts(folder, tested)),

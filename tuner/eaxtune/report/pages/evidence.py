@@ -13,7 +13,17 @@ from matplotlib.axes import Axes
 from eaxtune.experiment.paired import PairedRuns
 from eaxtune.experiment.records import Records
 from eaxtune.instances.discovery import natural
-from eaxtune.report.blocks import Block, Chart, Headlines, Page, Section, Table, TableCell, Tone
+from eaxtune.report.blocks import (
+    Block,
+    Chart,
+    Command,
+    Headlines,
+    Page,
+    Section,
+    Table,
+    TableCell,
+    Tone,
+)
 from eaxtune.report.measures import LENGTHS, Measure, measure_of
 from eaxtune.report.plots import lengths, times
 from eaxtune.report.text import short
@@ -40,6 +50,13 @@ def conclusion_page(
     return Page(
         advice.conclusion.capitalize(), TONES[advice.conclusion], headline, answer, sections
     )
+
+
+def going_on(next_step: str) -> list[Block]:
+    """With its command set apart, if it ends in one."""
+    words, found, line = next_step.partition(": eaxtune ")
+    need, _, purpose = words.rpartition(". ")
+    return [f"{need}.", Command(purpose, f"eaxtune {line}")] if found else [words] * bool(words)
 
 
 def effect_numbers(measure: Measure, comparison: Comparison, over: str) -> list[Headlines]:

@@ -61,10 +61,18 @@ def study_page(folder: Records[StudyState]) -> Page:
     shipped = {name: configs[name] for name in (advice.current, *advice.ship.values())}
     first_screen: list[Block] = [
         *_conclusions_table(folder, study),
+        *(f"{label}: {row.next_step}" for label, row in study.conclusions.items() if row.next_step),
         *applicable(
             {"An extension of the study is unfinished. This is the last result.": extended}
         ),
-        *map(Warn, [*doubted_targets(folder.state.target_findings), *folder.state.leaks]),
+        *map(
+            Warn,
+            [
+                *doubted_targets(folder.state.target_findings),
+                *folder.state.leaks,
+                *folder.state.scopes,
+            ],
+        ),
         _command(folder, study),
         *changes_table(folder, shipped),
     ]

@@ -9,7 +9,13 @@ from eaxtune.report.measures import measure_of
 from eaxtune.report.pages.closing import classes_table, closing_sections, unfinished
 from eaxtune.report.pages.configs import changes_table, solve_line
 from eaxtune.report.pages.effects import search_effects
-from eaxtune.report.pages.evidence import conclusion_page, effect_numbers, evidence, scores_table
+from eaxtune.report.pages.evidence import (
+    conclusion_page,
+    effect_numbers,
+    evidence,
+    going_on,
+    scores_table,
+)
 from eaxtune.report.pages.searching import coverage_chart, training_runs, trajectory_chart
 from eaxtune.report.tune_result import findings, names_in, result_of, search_text
 from eaxtune.report.wording import Usage
@@ -62,7 +68,7 @@ def tune_page(folder: Records[TuneState]) -> Page:
             advice.comparison,
             f"of {names[advice.candidate]} over {names[advice.reference]}",
         ),
-        *filter(None, [result.next_step]),
+        *going_on(result.next_step),
         " ".join([*findings(folder, tested, result.test), *search_text(latest[0])])
         + f" The mean {measure.cost_name} is {', '.join(means)}.",
         *map(Warn, doubts(folder, tested)),
