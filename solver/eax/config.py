@@ -6,7 +6,7 @@ import json
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -130,9 +130,15 @@ def resolved(config: Config, run: RunProfile) -> Config:
     """The configuration itself, or the one that `auto` picks, with the values that were given."""
     if config.strategy != AUTO:
         return config
-    member = picked(config, run)
-    values = {**member, **config.changes(), STRATEGY: member[STRATEGY]}
-    if not run.restarts and "single_population" in values:
+    chosen = _with_member(config, tuple(picked(config, run).items()), run.restarts)
+    return chosen if chosen.tuned_for == config.tuned_for else with_tuning(chosen, config.tuned_for)
+
+
+@lru_cache(maxsize=256)
+def _with_member(config: Config, member: tuple[tuple[str, Value], ...], restarts: bool) -> Config:
+    """Checking all values takes as long as solving a small instance."""
+    values = {**dict(member), **config.changes(), STRATEGY: dict(member)[STRATEGY]}
+    if not restarts and "single_population" in values:
         values |= {"population": config.single_population, "population_exponent": 0.0}
     return config.adapted(values)
 
@@ -143,6 +149,8 @@ def for_run(config: Config, run: RunProfile) -> Config:
     strategy, given = STRATEGIES[chosen.strategy], config.changes()
     if refusal := strategy.refusal(chosen, run):
         raise InputError(refusal)
+    if config.strategy != AUTO or given.keys() == {STRATEGY}:
+        return chosen
     read = in_effect(chosen.to_dict())
     unread = [key for key in given if key not in read and key not in AutoValues.__annotations__]
     is_whole = all(

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from eax.config import Config
 
 Clock = Literal["cpu", "work", "wall"]
-Stop = Literal["target", "cutoff", "time-limit", "attempt", "callback", "interrupt"]
+Stop = Literal["target", "cutoff", "time-limit", "attempt", "proved", "callback", "interrupt"]
 
 
 def with_restarts(target: float | None, cutoff: float | None) -> bool:
@@ -60,10 +60,21 @@ class Result(Progress):
     trace: tuple[Improvement, ...] = field(repr=False)
     late: float = 0.0
     """The seconds by which the run passed its limit, on that limit's clock; 0 if it kept to it."""
+    bound: float | None = None
+    """No tour is shorter, even without rounding. None unless it was asked for, or came free."""
+    proved: bool = False
+    """Whether no tour is shorter under the rounded distances."""
     choice: str | None = None
     """The name under which a selector holds `config`."""
     unfamiliar: bool = False
     """Whether that is its single best because the instance is unlike any in its training."""
+
+    @property
+    def gap(self) -> float | None:
+        """The length over the bound, less 1. None if there is no bound, or only one of 0."""
+        if self.bound is None or self.length == self.bound:
+            return None if self.bound is None else 0.0
+        return self.length / self.bound - 1 if self.bound else None
 
     def __str__(self) -> str:
         summary = (

@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING, get_args
 
 from numpy.typing import ArrayLike
 
-from eax.config import Config, for_run
-from eax.engine.strategies.strategy import RunProfile
+from eax.config import PRESETS, Config, for_run
 from eax.errors import InputError
 from eax.formats.source import Source
 from eax.formats.tours.files import read_start_tour
@@ -45,6 +44,8 @@ def solve(
     open: bool = False,
     first: int | None = None,
     last: int | None = None,
+    bound: bool = False,
+    prove: bool = False,
 ) -> Result:
     """Find a short tour. With no target and no cutoff, make one attempt; otherwise restart.
 
@@ -59,6 +60,9 @@ def solve(
 
     The answer is never longer than `start_tour`, an order or a file, once that is completed. With
     `open`, `first` or `last` it is a path, from and to those cities. Cities are 0-based rows.
+
+    `bound` adds a lower bound to the result. `prove` goes on until the tour is proved optimal, or
+    to the best bound within the limits. Any run stops once its tour is known to be optimal.
     """
     started = call_began.get() or time.monotonic()
     _check_arguments(instance, seed, target, clock, threads)
@@ -71,14 +75,12 @@ def solve(
         clock = "work" if time_limit is None else "cpu"
     cutoff = choice.left_of(cutoff, clock)
     instance = _with_ends(instance, open, first, last)
-    planned = None if clock == "work" and cutoff is not None else time_limit
-    run = RunProfile.of(instance, target=target is not None, cutoff=cutoff, time_limit=planned)
-    config = for_run(config, run)
 
     # numba is slow to import, and reading needs none of it
     from eax.engine.clocks import StoppingRule
     from eax.engine.construct.start_tour import completed_tour
     from eax.engine.driver import Driver
+    from eax.engine.exact import tiny
     from eax.engine.prepare.penalty import penalized
 
     if isinstance(start_tour, str | PathLike):
@@ -86,9 +88,21 @@ def solve(
     drivable = penalized(instance, strict=False).instance
     start = None if start_tour is None else completed_tour(drivable, start_tour)
     raw_target = None if target is None else to_solver_units(instance, target)
-    rule = StoppingRule(raw_target, cutoff, clock, time_limit, started)
-    driver = Driver(instance, config, int(seed), rule, int(threads), start)
-    driver.run(None if callback is None else lambda state: callback(choice.charged(state)))
+    rule = StoppingRule(None if prove else raw_target, cutoff, clock, time_limit, started)
+    exactly = tiny.suits(instance, rule, bound or prove, is_default=config == PRESETS["auto"])
+
+    def driver_for(rule: StoppingRule) -> Driver:
+        chosen = for_run(config, rule.profile(instance))
+        return Driver(instance, chosen, int(seed), rule, int(threads), start, exactly)
+
+    watch = None if callback is None else lambda state: callback(choice.charged(state))
+    if (bound or prove) and not exactly:
+        from eax.engine.exact.bounded_run import bounded_run
+
+        driver = bounded_run(instance, rule, driver_for, watch, prove=prove)
+    else:
+        driver = driver_for(rule)
+        driver.run(watch)
     return choice.charged(_result(driver, target))
 
 
@@ -149,4 +163,13 @@ def _result(driver: "Driver", target: float | None) -> Result:
         config=driver.config,
         trace=tuple(driver.trace),
         late=driver.clocks.late(),
+        bound=_unrounded(driver.instance, driver.bound),
+        proved=driver.proved,
     )
+
+
+def _unrounded(instance: Instance, bound: float) -> float | None:
+    """At a scale of 1 the rounded distances are the problem, as in TSPLIB."""
+    if math.isinf(bound):
+        return None
+    return bound if instance.scale == 1 else max(bound - instance.length_error, 0.0)

@@ -21,3 +21,8 @@ def warmup() -> None:
         importlib.import_module(module)
     for strategy in STRATEGIES.values():
         strategy.load()
+    from eax.engine.exact.bounded_run import load_bounds
+    from eax.engine.exact.tiny import load_tiny
+
+    load_tiny()
+    load_bounds()

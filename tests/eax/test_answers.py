@@ -69,7 +69,7 @@ def impatient(monkeypatch):
 
 @pytest.mark.parametrize("ends", ENDS)
 @pytest.mark.parametrize("symmetric", [False, True])
-def test_with_missing_roads_the_answer_is_the_optimum_or_an_error(impatient, ends, symmetric):
+def test_with_missing_roads_the_answer_is_the_optimum_or_an_error(ends, symmetric):
     rng, outcomes = np.random.default_rng([ENDS.index(ends), symmetric]), set()
     for cities in [*range(2, 8)] * 4:
         instance, lengths, _ = roads(
@@ -80,8 +80,9 @@ def test_with_missing_roads_the_answer_is_the_optimum_or_an_error(impatient, end
         if math.isinf(optimum):
             with pytest.raises(eax.NoTourError):
                 eax.solve(instance)
-        else:
-            result = eax.solve(instance)
+            continue
+        for config in ("auto", "vanilla"):
+            result = eax.solve(instance, config)
             assert result.length == true_length(instance, lengths, result.tour) == optimum
     assert outcomes == {False, True}
 
@@ -222,6 +223,8 @@ for instance in instances:
         for cutoff in (0.001, 0.03):
             eax.solve(instance, cutoff=cutoff, clock="work", **call)
     eax.solve(instance, "ratio-based", time_limit=0.01)
+eax.solve(instances[5], prove=True, cutoff=0.1)
+eax.solve(eax.Instance.from_points(rng.random((2600, 2))), bound=True, time_limit=0.1)
 print(*set(sys.modules) - modules)
 """
 

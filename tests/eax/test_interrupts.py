@@ -19,7 +19,7 @@ def alarm():
 
 @pytest.mark.parametrize(
     ("cities", "changes"),
-    [(10, {}), (60, {"archive_from": 1, "round_population": 4}), (60, {"plan_always_from": 1})],
+    [(14, {}), (60, {"archive_from": 1, "round_population": 4}), (60, {"plan_always_from": 1})],
 )
 def test_ctrl_c_is_not_lost_while_a_kernel_takes_its_arguments(alarm, cities, changes):
     """On a tiny instance that is where much of the time goes."""

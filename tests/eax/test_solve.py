@@ -38,7 +38,7 @@ def test_one_to_eight_cities_equal_brute_force(metric):
     rng = np.random.default_rng(0)
     for cities in [*range(1, 9)] * 3:
         instance = instance_under(metric, cities, rng)
-        result = eax.solve(instance)
+        result = eax.solve(instance, "vanilla")
         assert result.length == instance.length(result.tour) == brute_force(instance)
 
 

@@ -4,8 +4,10 @@ import math
 import time
 from dataclasses import dataclass
 
+from eax.engine.strategies.strategy import RunProfile
 from eax.kernel.attempt import NO_TOUR
 from eax.kernel.meter import TICKS_PER_SECOND
+from eax.problem.instance import Instance
 from eax.result import Clock, Stop, with_restarts
 
 _SLICE_TICKS, _SHORTEST_SLICE = 0.004 * TICKS_PER_SECOND, 1e-4
@@ -32,6 +34,18 @@ class StoppingRule:
         """Whether the run goes on after its first attempt."""
         return with_restarts(self.target, self.cutoff)
 
+    def profile(self, instance: Instance) -> RunProfile:
+        """On the work clock a cutoff alone counts, so that `auto` picks the same on any machine."""
+        planned = None if self.clock == "work" and self.cutoff is not None else self.time_limit
+        has_target = self.target is not None
+        return RunProfile.of(instance, target=has_target, cutoff=self.cutoff, time_limit=planned)
+
+    @property
+    def wall_limit(self) -> float:
+        """The nearer of the time limit and a cutoff on the wall clock."""
+        limits = self.time_limit, self.cutoff if self.clock == "wall" else None
+        return min((limit for limit in limits if limit is not None), default=math.inf)
+
 
 class _Pace:
     """Recent ticks per second of another clock."""
@@ -56,9 +70,8 @@ class Clocks:
         self._rule, self.ticks, self.seconds = rule, 0, 0.0
         self._cutoffs = cutoffs = {"cpu": math.inf, "work": math.inf, "wall": math.inf}
         cutoffs[rule.clock] = math.inf if rule.cutoff is None else rule.cutoff
-        time_limit = math.inf if rule.time_limit is None else rule.time_limit
-        self._wall_limit = min(cutoffs["wall"], time_limit)
-        self._wall_stop: Stop = "cutoff" if cutoffs["wall"] <= time_limit else "time-limit"
+        self._cities, self._wall_limit = cities, rule.wall_limit
+        self._wall_stop: Stop = "cutoff" if cutoffs["wall"] == rule.wall_limit else "time-limit"
         finish = min(_FINISH_SECONDS, self._wall_limit / 5) + _FINISH_SECONDS_PER_CITY * cities
         self._wall_end = rule.started + self._wall_limit - finish
         self._last_tick = math.ceil(min(cutoffs["work"] * TICKS_PER_SECOND, NO_TOUR))
@@ -69,6 +82,12 @@ class Clocks:
     def work(self) -> float:
         """The work clock in nominal seconds."""
         return self.ticks / TICKS_PER_SECOND
+
+    def under(self, rule: StoppingRule) -> "Clocks":
+        """The same readings with other limits."""
+        other = Clocks(rule, self._cities)
+        other.ticks, other.seconds = self.ticks, self.seconds
+        return other
 
     def add(self, ticks: int, cpu_seconds: float, wall_seconds: float) -> None:
         """Count a slice."""

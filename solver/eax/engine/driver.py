@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from eax.config import Config
 from eax.engine.clocks import Clocks, StoppingRule
+from eax.engine.exact.tiny import load_tiny, optimal_tour, seconds_for
 from eax.engine.prepare.layout import curve_of, layout_for
 from eax.engine.prepare.penalty import penalized
 from eax.engine.search import Search, Task
@@ -17,7 +18,7 @@ from eax.kernel.meter import TICKS_PER_SECOND
 from eax.problem.constraints import Rows
 from eax.problem.instance import Instance
 from eax.problem.metrics import to_user_units
-from eax.problem.roads import no_tour, none_found
+from eax.problem.roads import no_order, none_found
 from eax.result import Improvement, Progress, Stop
 
 Callback = Callable[[Progress], object]
@@ -40,7 +41,11 @@ class Driver:
         rule: StoppingRule,
         threads: int = 1,
         start: Rows | None = None,
+        exactly: bool = False,
     ) -> None:
+        """A tiny instance may be solved `exactly`, without the configuration's search."""
+        self._exactly, self.bound = exactly, -math.inf
+        """No tour is shorter, in the user's units of the rounded distances."""
         self.instance, self.config, self.seed, self.rule = instance, config, seed, rule
         self.threads, self._start = threads, start
         self.stopped: Stop = "attempt"
@@ -63,9 +68,23 @@ class Driver:
                 raise
             self.stopped = "interrupt"
             if self._tour is None:  # the search may have moved on since its last slice was noted
-                self._offer(self.tour())
+                self.offer(self.tour())
+        self.check_tour()
+
+    def check_tour(self) -> None:
+        """Raise the error of a run that has found no tour."""
         if math.isinf(self._length):
             raise none_found(self.instance, self._own_tour(), self.clocks.seconds, self.clocks.work)
+
+    def raise_bound(self, raw: float) -> None:
+        """Take a lower bound in solver units. The run stops when its tour is that short."""
+        if math.isfinite(raw):
+            self.bound = max(self.bound, to_user_units(self.instance, int(raw)))
+
+    @property
+    def proved(self) -> bool:
+        """Whether the best tour is known to be optimal."""
+        return self._length <= self.bound
 
     def progress(self) -> Progress:
         """The state of the run."""
@@ -85,14 +104,12 @@ class Driver:
 
     def _run(self, threads: Threads, callback: Callback | None) -> Stop:
         if self._start is not None:
-            self._offer(self._start)
+            self.offer(self._start)
             if self._meets_target():
                 return "target"
-        if (curve := curve_of(self._searched.instance)).trivial:
-            self._offer(curve.tour())
-            if math.isinf(self._length):
-                raise no_tour(self.instance, "has one possible order, which needs a missing road.")
-            return "target" if self._meets_target() else "attempt"
+        if self._exactly or curve_of(self._searched.instance).trivial:
+            self._solve_exactly()
+            return "target" if self._meets_target() else "proved"
         search, is_called_off = self._new_search(threads), False
         while True:
             self._slice(search, threads)
@@ -100,6 +117,8 @@ class Driver:
                 is_called_off = True
             if self._meets_target():
                 return "target"
+            if self.proved:
+                return "proved"
             if not (search.improved or self._has_reached(search)):
                 continue
             stop = self.clocks.limit_passed() or ("attempt" if search.ended else None)
@@ -109,6 +128,20 @@ class Driver:
                 search = self._new_search(threads)
             elif stop and not (self._in_overtime and self._may_go_on(_OVERTIME)):
                 return stop
+
+    def _solve_exactly(self) -> None:
+        tour: Rows | None
+        if self._exactly:
+            load_tiny()
+            wall, cpu = time.monotonic(), time.thread_time()
+            tour, ticks = optimal_tour(self.instance), seconds_for(self.instance) * TICKS_PER_SECOND
+            self.clocks.add(round(ticks), time.thread_time() - cpu, time.monotonic() - wall)
+            self.clocks.note_answer()
+        else:
+            tour = curve_of(self._searched.instance).tour()
+        if tour is None or math.isinf(self.offer(tour)):
+            raise no_order(self.instance)
+        self.bound = self._length
 
     def _needs_another_search(self, search: Search, stop: Stop | None) -> bool:
         """Whether to begin again, since the search's best tour needs a missing road.
@@ -177,15 +210,20 @@ class Driver:
             at = seconds + spent * (ticks - first) / max(work, 1)
             when = at, (earlier + ticks) / TICKS_PER_SECOND
             if self.instance.no_road is not None:  # then the search's lengths are not the true ones
-                self._is_astray = math.isinf(self._offer(self._own_tour(), when))
+                self._is_astray = math.isinf(self.offer(self._own_tour(), when))
             elif (length := to_user_units(self.instance, raw + self._layout.extra)) < self._length:
                 self._length, self._tour = length, None
                 self.trace.append(Improvement(*when, length))
         self._is_improved |= search.improved
+        if getattr(search, "proved", False):
+            if self._is_astray and self._searched.strict:
+                raise no_order(self.instance)
+            if not self._is_astray and self._searched.unit == 1:
+                self.bound = self._length
         if not had_answer:
             clocks.note_answer()
 
-    def _offer(self, tour: Rows, when: tuple[float, float] | None = None) -> float:
+    def offer(self, tour: Rows, when: tuple[float, float] | None = None) -> float:
         """Measure a tour, and make it the answer if it is shorter."""
         if (length := self.instance.length(tour)) < self._length:
             self._length, self._tour = length, tour

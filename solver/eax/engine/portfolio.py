@@ -15,8 +15,10 @@ class Portfolio:
     """The first thread's search is that of a run with one thread, so more are never worse."""
 
     def __init__(self, start: Callable[[Task], Search], task: Task) -> None:
-        more = np.random.default_rng(task.seed).integers(2**63, size=task.threads.count - 1)
-        self._searches = [start(replace(task, seed=seed)) for seed in (task.seed, *more.tolist())]
+        self._searches = [start(task)]
+        if others := task.threads.count - 1:
+            seeds = np.random.default_rng(task.seed).integers(2**63, size=others).tolist()
+            self._searches += [start(replace(task, seed=seed)) for seed in seeds]
         self._threads, self._target = task.threads, task.target
 
     @property
@@ -33,6 +35,11 @@ class Portfolio:
     def improved(self) -> bool:
         """Whether any has a locally improved tour."""
         return any(search.improved for search in self._searches)
+
+    @property
+    def proved(self) -> bool:
+        """Whether a search has shown that no tour is shorter."""
+        return any(getattr(search, "proved", False) for search in self._searches)
 
     @property
     def generations(self) -> int:

@@ -87,6 +87,8 @@ def chains_with_hub(
 
     A fixed end is a fixed edge to the hub. A ring through all rows is cut open.
     """
+    if path is None and not len(edges):
+        return []
     first, last = path or PathEnds()
     to_hub = [edge for edge in ((cities, first), (last, cities)) if None not in edge]
     chains = chains_of(np.r_[edges, np.array(to_hub, np.int64).reshape(-1, 2)], directed=directed)
@@ -95,9 +97,10 @@ def chains_with_hub(
 
 def tour_from_ring(ring: Rows, path: PathEnds | None, *, directed: bool) -> Rows:
     """A closed tour from row 0 on, or the path that is left without the hub, first city first."""
+    cut = ring.argmin() if path is None else ring.argmax()
+    rows = np.concatenate([ring[cut + (path is not None) :], ring[:cut]])
     if path is None:
-        return np.roll(ring, -int(ring.argmin()))
-    rows = np.roll(ring, -int(ring.argmax()))[1:]
+        return rows
     if path.first is not None:
         backward = rows[0] != path.first
     elif path.last is not None:

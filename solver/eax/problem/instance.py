@@ -172,7 +172,7 @@ class Instance:
         length infinity.
         """
         rows = self._checked_tour(tour)
-        steps = edge_lengths(self, rows, np.roll(rows, -1))
+        steps = edge_lengths(self, rows, np.concatenate([rows[1:], rows[:1]]))
         steps = steps if self.path is None else steps[:-1]
         if self.no_road is not None and steps.max(initial=0) >= self.no_road:
             return math.inf

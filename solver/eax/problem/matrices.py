@@ -1,6 +1,6 @@
 """Checking a distance matrix and turning it into whole numbers.
 
-The work goes row by row, so that there is no temporary of the matrix's size.
+The work goes by rows, so that there is no temporary of the matrix's size.
 """
 
 import math
@@ -18,7 +18,8 @@ from eax.problem.scaling import (
     check_gap,
     neighborhood,
     powers_up_to,
-    ranked_distance,
+    ranked_distances,
+    row_blocks,
     sampled_rows,
     warn_of_ruinous_gap,
 )
@@ -135,6 +136,8 @@ def check_free_roads(matrix: NDArray[np.float64]) -> None:
 
 
 def _check_entries(matrix: NDArray[np.float64]) -> None:
+    if matrix.min() >= 0:
+        return
     for row, entries in enumerate(matrix):
         bad = np.isnan(entries) | (entries < 0)
         if bad.any():
@@ -164,14 +167,14 @@ def _least_exact_scale(matrix: NDArray[np.float64], missing: float, to_fit: floa
 
 
 def _is_exact(matrix: NDArray[np.float64], missing: float, scale: float) -> bool:
-    rows = (row[row < missing] * scale for row in matrix)
+    rows = (block[block < missing] * scale for block in row_blocks(matrix))
     return all((np.abs(row - np.rint(row)) <= 1e-13 * row).all() for row in rows)
 
 
 def _typical_gap(matrix: NDArray[np.float64], missing: float) -> float:
     rank = neighborhood(len(matrix))
     rows = matrix[sampled_rows(len(matrix))]
-    return sorted(ranked_distance(row[row < missing], rank) for row in rows)[len(rows) // 2]
+    return sorted(ranked_distances(np.where(rows < missing, rows, 0), rank))[len(rows) // 2]
 
 
 def _rounded(entries: NDArray[np.float64], scale: float) -> NDArray[np.float64]:
@@ -181,21 +184,26 @@ def _rounded(entries: NDArray[np.float64], scale: float) -> NDArray[np.float64]:
 def _all_rounded(matrix: NDArray[np.float64], scale: float) -> NDArray[np.int32]:
     """Noise in the last digits must not round the two directions apart."""
     whole = np.empty(matrix.shape, np.int32)
-    symmetric = _asymmetric_entry(matrix) is None
-    for row, entries in enumerate(matrix):
-        if symmetric:
-            whole[row, row:] = whole[row:, row] = _rounded(entries[row:], scale)
-        else:
-            whole[row] = _rounded(entries, scale)
+    for rounded, rows in zip(row_blocks(whole), row_blocks(matrix), strict=True):
+        rounded[:] = _rounded(rows, scale)
+    if _asymmetric_entry(matrix) is None and not np.array_equal(whole, whole.T):
+        for row in range(len(whole)):
+            whole[row:, row] = whole[row, row:]
     return whole
 
 
 def _asymmetric_entry(matrix: NDArray[np.float64]) -> tuple[int, int] | None:
-    for row in range(len(matrix)):
-        back, there = matrix[:row, row], matrix[row, :row]
-        same = np.isclose(back, there, rtol=_ROUNDING_NOISE, atol=0, equal_nan=True)
-        if not same.all():
-            return row, int(same.argmin())
+    """The first below the diagonal."""
+    first = 0
+    for rows in row_blocks(matrix):
+        last = first + len(rows)
+        back, there = matrix[:last, first:last].T, rows[:, :last]
+        for row in np.flatnonzero((back != there).any(axis=1)).tolist():
+            pair = back[row, : first + row], there[row, : first + row]
+            same = np.isclose(*pair, rtol=_ROUNDING_NOISE, atol=0, equal_nan=True)
+            if not same.all():
+                return first + row, int(same.argmin())
+        first = last
     return None
 
 

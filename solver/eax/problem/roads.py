@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
@@ -11,7 +12,7 @@ from eax.errors import NoTourError
 from eax.problem.constraints import PathEnds, Rows, listed
 from eax.problem.limits import MAX_MATRIX_ENTRY
 from eax.problem.metrics import Distances, to_user_units
-from eax.problem.scaling import is_whole
+from eax.problem.scaling import is_whole, row_blocks
 
 _LEAST_HUGE = 9999
 _JUMP = 50
@@ -55,7 +56,7 @@ def least_missing(matrix: NDArray[np.float64]) -> float:
 
 def largest_below(matrix: NDArray[np.float64], limit: float) -> float:
     """The largest entry that is less than `limit`."""
-    return max(float(row.max(where=row < limit, initial=0)) for row in matrix)
+    return max(float(rows.max(where=rows < limit, initial=0)) for rows in row_blocks(matrix))
 
 
 def check_roads(instance: RoadMap) -> None:
@@ -65,7 +66,7 @@ def check_roads(instance: RoadMap) -> None:
         return
     for find in (_fixed_without_road, _dead_ends, _cut_off):
         if cause := find(instance, matrix, limit):
-            raise no_tour(instance, f"has no {_kind(instance)}: {cause}.")
+            raise _no_tour(instance, f"has no {_kind(instance)}: {cause}.")
 
 
 def none_found(instance: RoadMap, best: Rows, seconds: float, work: float) -> NoTourError:
@@ -74,7 +75,7 @@ def none_found(instance: RoadMap, best: Rows, seconds: float, work: float) -> No
     steps = np.c_[best, np.roll(best, -1)][: None if instance.path is None else -1]
     steps = steps[instance.matrix[tuple(steps.T)] >= instance.no_road]
     lacking = listed([f"from {instance.city_id(a)} to {instance.city_id(b)}" for a, b in steps])
-    error = no_tour(
+    error = _no_tour(
         instance,
         f"may have no {_kind(instance)}: the best one found in {seconds:.2g} s has no road "
         f"{lacking}. A longer cutoff may find one.",
@@ -82,7 +83,12 @@ def none_found(instance: RoadMap, best: Rows, seconds: float, work: float) -> No
     return NoTourError(str(error), False, seconds, work)
 
 
-def no_tour(instance: RoadMap, finding: str) -> NoTourError:
+def no_order(instance: RoadMap) -> NoTourError:
+    """The error once all orders are ruled out."""
+    return _no_tour(instance, f"has no {_kind(instance)}: every order needs a missing road.")
+
+
+def _no_tour(instance: RoadMap, finding: str) -> NoTourError:
     """The error, with the number that was read as no road if the data gave one."""
     if instance.no_road is not None and instance.no_road < MAX_MATRIX_ENTRY:
         mark = to_user_units(instance, instance.no_road)
@@ -104,7 +110,7 @@ def _fixed_without_road(instance: RoadMap, matrix: NDArray[np.int32], limit: int
 
 def _dead_ends(instance: RoadMap, matrix: NDArray[np.int32], limit: int) -> str | None:
     """Only a path's ends can do with one road, or with none in one direction."""
-    ends = instance.path or ()
+    ends: tuple[int | None, ...] = instance.path or ()
     if instance.asymmetric:
         sides = [
             (matrix.T, 1, ends[:1], "no road leads to"),
@@ -161,7 +167,7 @@ def _huge_below(matrix: NDArray[np.float64], limit: float) -> float | None:
     return None if any(len(_unreached([way], least, 0)) for way in (matrix, matrix.T)) else least
 
 
-def _unreached(directions: list[NDArray[np.number]], limit: float, start: int) -> Rows:
+def _unreached(directions: Sequence[NDArray[np.number]], limit: float, start: int) -> Rows:
     """The rows to which no entries below `limit` lead from `start`."""
     reached = np.arange(len(directions[0])) == start
     waiting = [start]

@@ -4,6 +4,8 @@ A gap is the typical distance from a city to a near one, in solver units once it
 """
 
 import math
+from bisect import bisect_right
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +27,7 @@ RUINOUS_GAP = 3
 """A scale that the user or a TSPLIB file fixes gets a warning if it leaves less."""
 
 _SAMPLE = 33
+_BLOCK_ENTRIES = 30_000
 _NEIGHBORHOOD = 8
 _POWERS = [float(f"1e{exponent}") for exponent in range(309)]
 
@@ -36,12 +39,20 @@ def is_whole(values: NDArray[np.float64]) -> bool:
 
 def powers_up_to(limit: float) -> list[float]:
     """1, 10, 100 and so on. There is always the first."""
-    return [power for power in _POWERS if power <= max(limit, 1)]
+    return _POWERS[: bisect_right(_POWERS, max(limit, 1))]
+
+
+def row_blocks(matrix: NDArray[Any]) -> list[NDArray[Any]]:
+    """Views of so many rows at a time that temporaries stay in the cache."""
+    step = _BLOCK_ENTRIES // matrix.shape[1] + 1
+    return [matrix[first : first + step] for first in range(0, len(matrix), step)]
 
 
 def sampled_rows(cities: int) -> NDArray[np.int64]:
     """The fixed number of rows on which a gap is measured."""
-    return np.linspace(0, cities - 1, min(_SAMPLE, cities)).astype(np.int64)
+    if cities <= _SAMPLE:
+        return np.arange(cities)
+    return np.linspace(0, cities - 1, _SAMPLE).astype(np.int64)
 
 
 def neighborhood(cities: int) -> int:
@@ -49,13 +60,13 @@ def neighborhood(cities: int) -> int:
     return min(_NEIGHBORHOOD, (cities + 1) // 2)
 
 
-def ranked_distance(distances: NDArray[np.float64], rank: int) -> float:
-    """The `rank`th least distance above 0, or the last one; infinity if there is none."""
-    distances = distances[distances > 0]
-    if not len(distances):
-        return math.inf
-    index = min(rank, len(distances)) - 1
-    return float(np.partition(distances, index)[index])
+def ranked_distances(rows: NDArray[np.float64], rank: int) -> list[float]:
+    """Per row, the `rank`th least finite distance above 0, or the last one, or else infinity."""
+    rows = np.where(rows > 0, rows, math.inf)
+    rank = min(rank, rows.shape[1])
+    least = np.partition(rows, rank - 1, axis=1)[:, :rank]
+    found = least.max(axis=1, where=least < math.inf, initial=0)
+    return np.where(found > 0, found, math.inf).tolist()
 
 
 def typical_gap(points: NDArray[np.float64], metric: str, rank: int = 1) -> float:
@@ -66,10 +77,11 @@ def typical_gap(points: NDArray[np.float64], metric: str, rank: int = 1) -> floa
     points = _in_space(points, metric)
     unit = math.ldexp(0.5, math.frexp(float(np.abs(points).max()))[1])  # no square can overflow
     axes = np.ascontiguousarray(points[np.lexsort(points.T)].T) / unit
-    gaps = [
-        ranked_distance(np.square(axes - axes[:, row, None]).sum(axis=0), rank)
-        for row in sampled_rows(len(points))
-    ]
+    rows, step = sampled_rows(len(points)), _BLOCK_ENTRIES // len(points) + 1
+    gaps = []
+    for first in range(0, len(rows), step):
+        offsets = axes[:, None] - axes[:, rows[first : first + step], None]
+        gaps += ranked_distances(np.square(offsets).sum(axis=0), rank)
     return math.sqrt(sorted(gaps)[len(gaps) // 2]) * unit
 
 

@@ -64,6 +64,17 @@ def test_a_path_has_the_ends_asked_for_and_is_the_shortest(solve, options, first
     assert written == ["id", *result["tour_ids"]]
 
 
+@pytest.mark.parametrize("option", ["--bound", "--prove"])
+def test_a_bound_is_given_and_told(solve, capsys, option):
+    np.save("many.npy", np.random.default_rng(0).integers(0, 10**5, (60, 2)))
+    result, _ = solve(f"many.npy {option}")
+    assert result["gap"] == result["length"] / result["bound"] - 1 < 0.03
+    assert result["proved"] == (option == "--prove") == (result["gap"] == 0)
+    run(["solve", "many.npy", option])
+    expected = "proved optimal" if result["proved"] else f"at most {result['gap']:.3%} above"
+    assert expected in capsys.readouterr().out
+
+
 def test_an_unknown_end_is_named(solve):
     assert (
         "--last: stops has no city 'Mil'. Did you mean 'Mill'?"
@@ -72,15 +83,15 @@ def test_an_unknown_end_is_named(solve):
 
 
 def test_yesterdays_table_starts_todays_run(solve):
-    points = np.random.default_rng(0).integers(0, 10**5, (61, 2))
+    points = np.random.default_rng(0).integers(0, 10**5, (151, 2))
     rows = [f"S{row},{x},{y}\n" for row, (x, y) in enumerate(points)]
-    Path("day.csv").write_text("".join(rows[:60]))
+    Path("day.csv").write_text("".join(rows[:150]))
     best = solve("day.csv --tour route.csv")[0]["length"]
     assert solve("day.csv --cutoff 0.000001")[0]["length"] > best
     assert solve("day.csv --cutoff 0.000001 --start-tour route.csv")[0]["length"] == best
     Path("day.csv").write_text("".join(rows[:0:-1]))
     result, said = solve("day.csv --cutoff 0.000001 --start-tour route.csv --tour route.csv")
-    assert "S60" in result["tour_ids"] and result["length"] < 1.1 * best and "start tour" in said
+    assert "S150" in result["tour_ids"] and result["length"] < 1.1 * best and "start tour" in said
 
 
 def test_a_tour_that_needs_a_missing_road_is_an_error_and_is_not_written(solve):

@@ -65,6 +65,10 @@ def solve(
         str | None, Option(metavar="T", help="Most wall time, set-up included.")
     ] = None,
     threads: Threads = None,
+    bound: Annotated[bool, Option("--bound", help="Add a lower bound, and the gap to it.")] = False,
+    prove: Annotated[
+        bool, Option("--prove", help="Go on until the tour is proved optimal, or to the cutoff.")
+    ] = False,
     open_path: Annotated[bool, Option("--open", help="A path, with no way back.")] = False,
     first: Annotated[
         str | None, Option(metavar="CITY", help="A path from this city: its number, id or name.")
@@ -93,6 +97,8 @@ def solve(
         "clock": clock.value,
         "seed": seed,
         "threads": threads or 1,
+        "bound": bound,
+        "prove": prove,
     }
     settings = with_changes(load_selector(config), assignments(changes))
     source = _with_ends(read_source(file, metric=metric, scale=scale), open_path, first, last)

@@ -14,6 +14,8 @@ def lines(instance: Instance, result: Result, optimum: float | None) -> list[str
     if optimum:
         excess = "" if result.length == optimum else f" ({result.length / optimum - 1:+.3%})"
         said.append(f"The known optimum is {optimum}{excess}.")
+    if result.bound is not None:
+        said.append(_distance_from_optimal(result))
     if instance.path is not None:
         first, last = map(instance.city_id, result.tour[[0, -1]])
         said.append(f"It is an open path from {first} to {last}.")
@@ -32,6 +34,14 @@ def lines(instance: Instance, result: Result, optimum: float | None) -> list[str
     return said
 
 
+def _distance_from_optimal(result: Result) -> str:
+    found = f"It last improved at {result.trace[-1].seconds:.3f} s."
+    if result.proved:
+        return f"The tour is proved optimal. {found}"
+    share = "" if result.gap is None else f", so this one is at most {result.gap:.3%} above optimal"
+    return f"No tour is shorter than {result.bound:.12g}{share}. {found}"
+
+
 def record(instance: Instance, result: Result, optimum: float | None) -> dict[str, Any]:
     """The object of `--json`."""
     ids = instance.ids
@@ -46,6 +56,7 @@ def record(instance: Instance, result: Result, optimum: float | None) -> dict[st
             key: getattr(result, key)
             for key in (*_COPIED, "late", "seed", "threads", "choice", "unfamiliar")
         },
+        **{key: getattr(result, key) for key in ("bound", "gap", "proved")},
         "length_error": instance.length_error,
         "missing_roads": [],
         "optimum": optimum,

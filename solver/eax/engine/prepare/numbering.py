@@ -19,6 +19,8 @@ from eax.problem.constraints import PathEnds, Rows, chains_with_hub, tour_from_r
 from eax.problem.instance import Instance
 
 _LARGEST_PILE = 10
+_FEW_CITIES = 150
+"""So few fit the cache in any order, and are just sorted along the first axis."""
 
 
 @dataclass(frozen=True)
@@ -90,6 +92,9 @@ def numbering_of(instance: Instance, largest_pile: int = _LARGEST_PILE) -> Numbe
     chained = np.zeros(hub_row + 1, bool)
     chained[[row for chain in chains for row in chain]] = True
     rows, hidden, hosts = _along_curve(instance, chained[:hub_row], largest_pile)
+    if instance.path is None and not chains and not len(hidden):  # most instances, and quickly
+        partner = np.arange(2 * hub_row) ^ 1 if directed else np.full(hub_row, NO_PARTNER)
+        return Numbering(rows.repeat(1 + directed), partner, hidden, hosts, directed, None, hub_row)
     if instance.path is not None:
         rows = np.r_[rows, hub_row]
 
@@ -118,7 +123,8 @@ def _along_curve(
     rows = np.arange(instance.cities)
     if instance.points is None:
         return rows, rows[:0], rows[:0]
-    points, index = instance.points, curve_index(instance.points, instance.metric)
+    points = instance.points
+    index = curve_index(points, instance.metric) if len(rows) > _FEW_CITIES else points[:, 0]
     rows = np.argsort(index, kind="stable")
     if not (index[rows[largest_pile:]] == index[rows[:-largest_pile]]).any():
         return rows, rows[:0], rows[:0]
