@@ -48,6 +48,7 @@ def compare(
 
 def _text(result: "Comparison") -> list[str | TextTable]:
     from eaxtune.report.measures import MEASURES
+    from eaxtune.report.scaling import scaling_text
 
     measure, scores = MEASURES[result.objective], result.configs
     lines: list[str | TextTable] = [
@@ -60,6 +61,7 @@ def _text(result: "Comparison") -> list[str | TextTable]:
     ]
     if measure.counts_solved and sum(2 * each.solved - each.runs for each in scores) < 0:
         lines += ["Most runs timed out. The tours at the cutoff:", _table(result, "quality")]
+    lines += map(scaling_text, result.scaling)
     return [*lines, *map(str, result.target_findings), f"Results are in {result.out}"]
 
 

@@ -14,7 +14,6 @@ from eaxtune.experiment.records import Records
 from eaxtune.optima.findings import Finding
 from eaxtune.paper.sweep_plan import SweepPlan
 from eaxtune.scoring.fields import effect_fields
-from eaxtune.scoring.statistics import speedup
 from eaxtune.store.jsontext import plain
 from eaxtune.store.state import StoredInstance, SweepState
 
@@ -86,9 +85,7 @@ def _curves(
         for point in plan.points:
             found = group.compare(plan.default.config, point.config)
             own, fields = found.candidate, effect_fields(found)
-            # A ratio to 1 is the mean, with its interval.
-            mean = speedup(list(own.costs.values()), [1.0] * found.instances, (own.unseen, 0))
-            low, high = map(objective.published, mean.interval or _NO_INTERVAL)
+            low, high = own.cost_interval or _NO_INTERVAL
             least, most = fields[f"{effect}_ci"] or _NO_INTERVAL
             yield {
                 "group": label,

@@ -48,6 +48,16 @@ class Table:
     rows: Sequence[Sequence[TableCell]]
     folded: bool = False
     """Closed until the reader opens it."""
+    notes: Sequence[str] = ()
+    """Short lines below it, which say what its marks mean."""
+
+
+class Best(float):
+    """The best number of its kind in a table, in bold."""
+
+
+class Significant(float):
+    """An effect whose interval leaves out no change, with an asterisk."""
 
 
 @dataclass(frozen=True)

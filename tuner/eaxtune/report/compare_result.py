@@ -12,8 +12,10 @@ from eaxtune.experiment.questions import compare_test
 from eaxtune.experiment.records import Records
 from eaxtune.optima.findings import Finding
 from eaxtune.report.advice import advice_text, catch_up_text, doubts, next_step, typical_text
+from eaxtune.report.measures import measure_of
 from eaxtune.scoring.advice import Conclusion
 from eaxtune.scoring.fields import cost_fields, typical_fields, verdict_fields
+from eaxtune.scoring.scaling import Scaling, points_of, scaling_of
 from eaxtune.scoring.sequential import Needs
 from eaxtune.scoring.statistics import Verdict
 from eaxtune.solvers.solver import Configuration
@@ -80,6 +82,8 @@ class Comparison:
     next_step: str
     """What an undecided test would take, with the command that goes on."""
     explanation: str
+    scaling: list[Scaling]
+    """Each configuration's growth in time, where the sizes differ."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -126,7 +130,14 @@ def result_of(records: Records[CompareState], tested: Tested) -> Comparison:
         needs=tested.needs,
         next_step=next_step(records, tested, "the same command on a group of that size"),
         explanation=" ".join(explanation),
+        scaling=_scaling(records, tested),
     )
+
+
+def _scaling(records: Records[CompareState], tested: Tested) -> list[Scaling]:
+    configs = tested.question.configs if measure_of(records).counts_solved else {}
+    found = (scaling_of(name, points_of(tested.runs.of(own))) for name, own in configs.items())
+    return list(filter(None, found))
 
 
 def _score(tested: Tested, name: str) -> Score:

@@ -1,11 +1,12 @@
 """A table as CSV, with every digit, and as LaTeX, rounded as in the page."""
 
 import re
+import textwrap
 from pathlib import Path
 
 import pandas as pd
 
-from eaxtune.report.blocks import Table, TableCell
+from eaxtune.report.blocks import Best, Table, TableCell
 from eaxtune.report.text import shown
 from eaxtune.store.storage import write_atomically
 from eaxtune.store.tables import write_csv
@@ -23,6 +24,8 @@ _LATEX = str.maketrans(
     }
 )
 _LIGATURE = re.compile(r"(?<=-)(?=-)|(?<=[!?`])(?=`)|(?<=')(?=')")
+_MINUS = re.compile(r"(?<!e)-(?=\d)")
+_HEADING_WIDTH = 11
 
 
 def save(table: Table, folder: Path) -> None:
@@ -40,11 +43,37 @@ def latex(table: Table) -> str:
     """A `tabular` for the booktabs package."""
     alignment = "".join("r" if numeric else "l" for numeric in numeric_columns(table))
     header, *rows = (
-        " & ".join(_LIGATURE.sub("{}", shown(cell).translate(_LATEX)) for cell in row) + r" \\"
-        for row in (table.header, *table.rows)
+        " & ".join(cells) + r" \\"
+        for cells in (map(_heading, table.header), *(map(_cell, row) for row in table.rows))
     )
-    body = [r"\toprule", header, r"\midrule", *rows, r"\bottomrule"]
+    notes = (
+        rf"\multicolumn{{{len(alignment)}}}{{l}}{{\footnotesize {_escaped(note)}}} \\"
+        for note in table.notes
+    )
+    body = [r"\toprule", header, r"\midrule", *rows, r"\bottomrule", *notes]
     return "\n".join([rf"\begin{{tabular}}{{{alignment}}}", *body, r"\end{tabular}", ""])
+
+
+def _heading(title: str) -> str:
+    """A long one takes several lines, so that the table fits on a page."""
+    lines = textwrap.wrap(
+        shown(title), _HEADING_WIDTH, break_long_words=False, break_on_hyphens=False
+    )
+    if len(lines) < 2:
+        return _escaped(shown(title))
+    return r"\shortstack{" + r"\\".join(map(_escaped, lines)) + "}"
+
+
+def _cell(cell: TableCell) -> str:
+    text = _escaped(shown(cell))
+    if isinstance(cell, str):
+        return text
+    text = _MINUS.sub(r"\\textminus{}", text).replace("{*}", r"\rlap{*}")
+    return rf"\textbf{{{text}}}" if isinstance(cell, Best) else text
+
+
+def _escaped(text: str) -> str:
+    return _LIGATURE.sub("{}", text.translate(_LATEX))
 
 
 def _columns(table: Table) -> list[list[TableCell]]:

@@ -3,7 +3,7 @@
 import math
 import re
 
-from eaxtune.report.blocks import TableCell
+from eaxtune.report.blocks import Significant, TableCell
 
 _UNPRINTABLE = re.compile(
     r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
@@ -36,7 +36,9 @@ def shown(cell: TableCell) -> str:
         return "-"
     if isinstance(cell, tuple):
         return "-" if math.isnan(cell[0]) else " to ".join(map(number, cell))
-    return number(cell) if isinstance(cell, float) else printable(str(cell))
+    if isinstance(cell, float):
+        return number(cell) + "*" * isinstance(cell, Significant)
+    return printable(str(cell))
 
 
 def times_text(ratio: float) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 from eaxtune.instances.split import MIN_TEST_INSTANCES
 from eaxtune.scoring.lengths import QUALITY
 from eaxtune.scoring.objective import Objective
-from eaxtune.scoring.statistics import RISK, Effect, Verdict, length_ratio
+from eaxtune.scoring.statistics import RISK, Effect, Verdict, length_ratio, speedup
 from eaxtune.solvers.solver import Configuration
 from eaxtune.store.record import Run
 
@@ -52,6 +52,13 @@ class Performance:
     def cost(self) -> float:
         """The mean over the instances, as results give it."""
         return self.objective.published(fmean(self.costs.values()))
+
+    @property
+    def cost_interval(self) -> tuple[float, float] | None:
+        """A mean is a ratio to 1, and has the same kind of interval."""
+        costs = list(self.costs.values())
+        ends = speedup(costs, [1.0] * len(costs), (self.unseen, 0)).interval
+        return ends and (self.objective.published(ends[0]), self.objective.published(ends[1]))
 
     @property
     def solved(self) -> int:

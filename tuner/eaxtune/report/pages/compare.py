@@ -12,6 +12,7 @@ from eaxtune.report.measures import LENGTHS, measure_of
 from eaxtune.report.pages.closing import classes_table, closing_sections, unfinished
 from eaxtune.report.pages.configs import changes_table, solve_line
 from eaxtune.report.pages.evidence import (
+    by_name,
     conclusion_page,
     effect_numbers,
     effects_drawing,
@@ -19,6 +20,7 @@ from eaxtune.report.pages.evidence import (
     going_on,
     scores_table,
 )
+from eaxtune.report.pages.scaling import scaling_blocks
 from eaxtune.report.plots import axes
 from eaxtune.scenario.durations import show
 from eaxtune.scoring.comparison import Comparison
@@ -55,7 +57,9 @@ def compare_page(folder: Records[CompareState]) -> Page:
         *_lengths_table(folder, found),
         *changes_table(folder, configs, "How they differ"),
     ]
-    sections = [Section("The runs", _evidence(folder, found, tested.runs)), *closing]
+    growth = scaling_blocks(result.scaling, by_name(configs, tested.runs), folder.unit)
+    runs = _evidence(folder, found, tested.runs)
+    sections = [Section("The runs", runs), Section("Scaling", growth), *closing]
     return conclusion_page(advice, result.advice, answer, sections)
 
 

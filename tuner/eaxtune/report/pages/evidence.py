@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from statistics import fmean
 
 import numpy as np
@@ -13,13 +14,16 @@ from matplotlib.axes import Axes
 from eaxtune.experiment.paired import PairedRuns
 from eaxtune.experiment.records import Records
 from eaxtune.instances.discovery import natural
+from eaxtune.instances.split import MIN_TEST_INSTANCES
 from eaxtune.report.blocks import (
+    Best,
     Block,
     Chart,
     Command,
     Headlines,
     Page,
     Section,
+    Significant,
     Table,
     TableCell,
     Tone,
@@ -36,6 +40,8 @@ from eaxtune.store.record import Run
 
 TONES: Mapping[Conclusion, Tone] = {"switch": "good", "keep": "neutral", "undecided": "open"}
 _MOMENTS = 60
+_MOST_CLASS_CHARTS = 8
+_QUANTILES = (0.1, 0.5, 0.9)
 
 
 def cost_title(folder: Records) -> str:
@@ -98,17 +104,33 @@ def scores_table(folder: Records, found: Mapping[str, Comparison], title: str) -
     rows = [
         (
             name,
-            measure.value(each.effect),
+            _effect_cell(measure, each.effect),
             None if each.is_trivial else measure.interval(each.effect),
-            measure.factor * each.candidate.cost,
+            _cost_cell(measure, each, found.values()),
             *(each.typical.ratio, None if each.is_trivial else each.typical.interval) * timed,
             *[each.candidate.solved] * timed,
             len(each.candidate.runs),
         )
         for name, each in found.items()
     ]
-    table = Table("scores", title, (*header, *more, "runs"), rows)
+    table = Table("scores", title, (*header, *more, "runs"), rows, notes=_notes(measure))
     return with_timeouts(table, [each.effect.rests_on_timeouts for each in found.values()])
+
+
+def _effect_cell(measure: Measure, effect: Effect) -> float:
+    return (float if effect.verdict == "no-difference" else Significant)(measure.value(effect))
+
+
+def _cost_cell(measure: Measure, own: Comparison, rivals: Iterable[Comparison]) -> float:
+    is_best = own.candidate.cost <= min(each.candidate.cost for each in rivals)
+    return (Best if is_best else float)(measure.factor * own.candidate.cost)
+
+
+def _notes(measure: Measure) -> list[str]:
+    return [
+        f"Bold: the lowest {measure.cost_name}. The {measure.effect_name} is over the first row.",
+        f"* Its 95% interval leaves out {measure.neutral:g} ({MIN_TEST_INSTANCES}+ instances).",
+    ]
 
 
 def with_timeouts(table: Table, counts: Sequence[int]) -> Table:
@@ -138,7 +160,7 @@ def evidence(
     course = course_chart(folder, own)
     return [
         *([*scatters, course] if measure_of(folder).counts_solved else [course, *scatters]),
-        *_class_table(measure_of(folder), configs, runs),
+        *_by_class(folder, configs, runs),
         instance_table(folder, own),
     ]
 
@@ -223,24 +245,63 @@ def _shown_costs(folder: Records, runs: Sequence[Run]) -> dict[str, float]:
     return {key: shown_cost(folder, cost) for key, cost in costs.items()}
 
 
+def _by_class(
+    folder: Records, configs: Mapping[str, Configuration], runs: PairedRuns
+) -> list[Block]:
+    first, hashes = next(iter(configs.values())), defaultdict(set)
+    for run in runs.of(first):
+        hashes[run.label].add(run.instance_hash)
+    classes = {label: runs.on(hashes[label]) for label in sorted(hashes, key=natural)}
+    quantiles = [_quantile_table(folder, configs, classes)] * measure_of(folder).counts_solved
+    if len(classes) < 2:
+        return [*quantiles]
+    charts = [
+        replace(chart, name=f"{chart.name}-class-{place}", title=f"{chart.title}: {label}")
+        for place, (label, own) in enumerate(islice(classes.items(), _MOST_CLASS_CHARTS), start=1)
+        for chart in [course_chart(folder, by_name(configs, own))]
+    ]
+    return [_class_table(folder, configs, classes), *charts, *quantiles]
+
+
 def _class_table(
-    measure: Measure, configs: Mapping[str, Configuration], runs: PairedRuns
-) -> list[Table]:
-    by_class: dict[str, set[str]] = defaultdict(set)
-    for run in runs.of(next(iter(configs.values()))):
-        by_class[run.label].add(run.instance_hash)
-    if len(by_class) < 2 or len(configs) < 2:
-        return []
-    (_, first), *others = configs.items()
-    effects = [
-        (label, name, runs.on(by_class[label]).compare(first, config).effect)
-        for label in sorted(by_class, key=natural)
-        for name, config in others
-    ]
+    folder: Records, configs: Mapping[str, Configuration], classes: Mapping[str, PairedRuns]
+) -> Table:
+    measure, first = measure_of(folder), next(iter(configs.values()))
+    found = {
+        label: {name: runs.compare(first, config) for name, config in configs.items()}
+        for label, runs in classes.items()
+    }
     rows = [
-        (label, name, measure.value(effect), measure.interval(effect), len(by_class[label]))
-        for label, name, effect in effects
+        (
+            label,
+            name,
+            _effect_cell(measure, each.effect),
+            None if each.is_trivial else measure.interval(each.effect),
+            _cost_cell(measure, each, own.values()),
+            each.instances,
+        )
+        for label, own in found.items()
+        for name, each in own.items()
     ]
-    header = ("class", "configuration", measure.effect_title, "95% interval", "instances")
-    table = Table("per-class", "By class (intervals not corrected for their number)", header, rows)
-    return [with_timeouts(table, [effect.rests_on_timeouts for *_, effect in effects])]
+    header = ["class", "configuration", measure.effect_title, "95% interval", cost_title(folder)]
+    notes = [*_notes(measure), "The intervals are not corrected for their number."]
+    table = Table("per-class", "By class", [*header, "instances"], rows, notes=notes)
+    timeouts = [each.effect.rests_on_timeouts for own in found.values() for each in own.values()]
+    return with_timeouts(table, timeouts)
+
+
+def _quantile_table(
+    folder: Records, configs: Mapping[str, Configuration], classes: Mapping[str, PairedRuns]
+) -> Table:
+    rows = []
+    for label, runs in classes.items():
+        for name, config in configs.items():
+            own = runs.performance(config)
+            took = [run.time if run.solved else math.inf for run in own.runs]
+            quantiles = np.quantile(took, _QUANTILES, method="inverted_cdf").tolist()
+            cells = (None if time == math.inf else time for time in quantiles)
+            rows.append((label, name, *cells, own.cost, own.cost_interval, own.solved, len(took)))
+    shares = (f"{share:.0%} solved ({folder.unit})" for share in _QUANTILES)
+    header = ["class", "configuration", *shares, cost_title(folder), "95% interval", "solved"]
+    notes = ["The time by which that share of the runs is solved. A dash: not by the cutoff."]
+    return Table("run-times", "Run times", [*header, "runs"], rows, folded=True, notes=notes)
