@@ -23,7 +23,7 @@ from eaxtune.report.exports import export_of_study, render
 from eaxtune.report.recommendation import class_conclusion, effort_remarks, recommend
 from eaxtune.report.study_verdicts import study_verdicts
 from eaxtune.scenario.scenario import search_space
-from eaxtune.scenario.settings import Design
+from eaxtune.scenario.settings import Design, Settings
 from eaxtune.scenario.study_file import (
     SELECTION_RUNS,
     checked_values,
@@ -76,11 +76,12 @@ def study(
     start = start_of(assemble(groups, design.by, values), "study", out)
     scenario = start.scenario
     classes = Classes(class_splits(scenario))
-    require_runs(scenario.settings.max_runs, classes, design.repetitions)
+    repetitions = _repetitions(scenario.settings)
+    require_runs(scenario.settings.max_runs, classes, repetitions)
     _warn_of_small_classes(classes)
     # The classes are pinned as labels. The ablation decides nothing, so its size may change.
     fixed = StudyDesign(
-        repetitions=design.repetitions, selection_runs=design.selection_runs or SELECTION_RUNS
+        repetitions=repetitions, selection_runs=design.selection_runs or SELECTION_RUNS
     )
     experiment = Experiment(
         scenario,
@@ -125,12 +126,17 @@ def _warn_of_small_classes(classes: Classes) -> None:
         )
 
 
+def _repetitions(settings: Settings) -> int:
+    """It takes two to tell the tuner's noise."""
+    return settings.repetitions or 2
+
+
 def _conduct(study: Experiment[StudyState], classes: Classes, design: Design) -> StudyResult:
     classes = _with_drawn(study, classes)
     features = _open(study, classes, design)
     pace, sizes = Pace.measure(study, classes), Sizes.of(study, classes, design)
-    searches = Searches(study, classes, pace, design.repetitions)
-    announce(study, classes, design.repetitions, searches, sizes)
+    searches = Searches(study, classes, pace, _repetitions(study.settings))
+    announce(study, classes, _repetitions(study.settings), searches, sizes)
     found = searches.run()
     folders = study.records().searches()
     allowance = Allowance(search for own in folders.values() for search in own)
@@ -186,7 +192,7 @@ def _conduct(study: Experiment[StudyState], classes: Classes, design: Design) ->
         **effect_tables(surrogates),
         cutoff=study.cutoff,
         clock=study.settings.clock,
-        repetitions=design.repetitions,
+        repetitions=_repetitions(study.settings),
         test_seeds=max(tested.test.seeds for tested in tests.values()),
         looks=study.state.looks_taken,
         budget=searches.budget.seconds,
@@ -220,7 +226,7 @@ def _open(
     study: Experiment[StudyState], classes: Classes, design: Design
 ) -> Mapping[str, Features]:
     """Store what an unfinished study is read by, and get the targets and the features."""
-    repetitions = range(1, design.repetitions + 1)
+    repetitions = range(1, _repetitions(study.settings) + 1)
     folders = {name: [classes.folder(name, each) for each in repetitions] for name in classes.tuned}
     study.note(
         by=list(design.by),

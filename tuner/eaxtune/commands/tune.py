@@ -27,7 +27,7 @@ from eaxtune.scenario.durations import show
 from eaxtune.scenario.groups import Group
 from eaxtune.scenario.scenario import Scenario, as_scenario, search_space, sides_of
 from eaxtune.search.budget import Budget, given_budget
-from eaxtune.search.loop import SearchLoop
+from eaxtune.search.repetitions import Repetitions
 from eaxtune.search.time_estimate import estimate
 from eaxtune.search.training import training_instances
 from eaxtune.store.state import StoredTest, TuneState, TuningLook
@@ -80,9 +80,9 @@ def tune(
         experiment.run_pilot()
         experiment.settle_cutoff()
         inheritance = Inheritance(experiment)
-        loop = SearchLoop(experiment, prior=inheritance.prior(experiment))
-        _search(experiment, loop, seeds)
-        experiment.note(looks=_looks(experiment, loop, inheritance, seeds))
+        searches = Repetitions(experiment, inheritance.prior(experiment))
+        _search(experiment, searches, seeds)
+        experiment.note(looks=_looks(experiment, searches, inheritance, seeds))
         run_catch_up(experiment, _test(experiment).compare("baseline", "incumbent"))
 
         records = experiment.records()
@@ -95,15 +95,20 @@ def tune(
     return result
 
 
-def _search(experiment: Experiment[TuneState], loop: SearchLoop, test_seeds: int) -> None:
+def _search(experiment: Experiment[TuneState], searches: Repetitions, test_seeds: int) -> None:
     """Spend what is left of the budget, after saying how long that takes."""
     scenario, pilot, cutoff = experiment.scenario, experiment.pilot, experiment.cutoff
-    budget, looks = given_budget(experiment) or _proposed(experiment), experiment.state.looks
-    seconds, runs = max(loop.seconds, looks[-1].wall_seconds if looks else 0), len(loop.runs)
-    if budget.share_used(seconds, runs) >= 1:
+    budget = given_budget(experiment) or _proposed(experiment, len(searches.loops))
+    looks, runs = experiment.state.looks, len(searches.runs)
+    seconds = max(searches.seconds, looks[-1].wall_seconds if looks else 0)
+    shares = searches.shares(budget)
+    if not shares or (budget.share_used(seconds, runs) >= 1 and len(searches.loops) == 1):
         return
-    experiment.note(**budget.stored())
-    left = Budget(budget.seconds and budget.seconds - seconds, budget.runs and budget.runs - runs)
+    experiment.note(**budget.stored(), repetitions=len(searches.loops))
+    left = Budget(
+        budget.seconds and sum((share.seconds or 0) - own.seconds for own, share in shares),
+        budget.runs and sum((share.runs or 0) - len(own.runs) for own, share in shares),
+    )
     workers = experiment.runner.workers
     duration = estimate(scenario, pilot, left, test_seeds, workers)
     rivals = "the baseline" if experiment.state.programs else "the baseline and auto"
@@ -119,35 +124,41 @@ def _search(experiment: Experiment[TuneState], loop: SearchLoop, test_seeds: int
         f"{workers} at a time. The search takes about {show(math.ceil(duration.search_seconds))}. "
         f"The test against {rivals} {test}."
     )
-    loop.search(budget)
+    for own, share in shares:
+        own.search(share)
 
 
-def _proposed(experiment: Experiment) -> Budget:
+def _proposed(experiment: Experiment, count: int) -> Budget:
     seconds = proposed_budget(experiment.pilot, experiment.runner.workers, experiment.objective)
+    seconds *= count
     log.info(f"The pilot chose a budget of {show(seconds)}.")
     return Budget(seconds, None, until_stalled=True)
 
 
 def _looks(
-    experiment: Experiment[TuneState], loop: SearchLoop, inheritance: Inheritance, seeds: int
+    experiment: Experiment[TuneState], searches: Repetitions, inheritance: Inheritance, seeds: int
 ) -> list[TuningLook]:
     """A search that has grown makes a new choice. That, or other seeds, makes a new test."""
     looks, attempt = experiment.state.looks, experiment.state.looks_taken + 1
     test = StoredTest(seeds=seeds, planned=supply_of(experiment)[1], attempt=attempt)
-    if looks and looks[-1].search_runs == len(loop.runs):
+    if looks and looks[-1].search_runs == len(searches.runs):
         again = looks[-1].model_copy(update={"test": test})
         return looks if looks[-1].test.seeds == seeds else [*looks, again]
-    choice, reused = loop.choose(), inheritance.reused
+    state, reused = experiment.state, inheritance.reused
+    named = state.programs or state.names_baseline
+    reference = experiment.settings.baseline if named else experiment.auto
+    choice, repetitions = searches.choose(reference)
     known = (*reused, *experiment.runner.runs())
     look = TuningLook(
         incumbent=search_space(experiment.scenario).picker_of(choice).changes(),
         auto=None if experiment.state.programs else experiment.auto.changes(),
-        search_runs=len(loop.runs),
-        wall_seconds=loop.seconds,
-        worker_seconds=loop.worker_seconds,
+        search_runs=len(searches.runs),
+        wall_seconds=searches.seconds,
+        worker_seconds=searches.worker_seconds,
         reused_runs=len(reused),
         met=sorted({run.instance_hash for run in known if run.config.id == choice.id}),
-        still_gaining=loop.still_gaining,
+        still_gaining=2 * sum(each.still_gaining for each in searches.loops) >= len(searches.loops),
+        repetitions=repetitions,
         test=test,
     )
     return [*looks, look]

@@ -56,9 +56,9 @@ def latex(table: Table) -> str:
 
 def _heading(title: str) -> str:
     """A long one takes several lines, so that the table fits on a page."""
-    lines = textwrap.wrap(
-        shown(title), _HEADING_WIDTH, break_long_words=False, break_on_hyphens=False
-    )
+    words, bracket, unit = shown(title).partition(" (")
+    lines = textwrap.wrap(words, _HEADING_WIDTH, break_long_words=False, break_on_hyphens=False)
+    lines += [f"({unit}"] * bool(bracket)
     if len(lines) < 2:
         return _escaped(shown(title))
     return r"\shortstack{" + r"\\".join(map(_escaped, lines)) + "}"

@@ -13,6 +13,7 @@ from eaxtune.experiment.records import Records
 from eaxtune.optima.findings import Finding
 from eaxtune.report.advice import advice_text, catch_up_text, doubts, next_step, typical_text
 from eaxtune.report.measures import measure_of
+from eaxtune.report.repetitions import Repetition, repetitions_of, repetitions_text
 from eaxtune.report.wording import baseline_name, compare_line
 from eaxtune.scoring.advice import Conclusion
 from eaxtune.scoring.fields import cost_fields, effect_fields, typical_fields
@@ -118,6 +119,8 @@ class TuneResult:
     """What an undecided test would take, with the command that goes on."""
     still_gaining: bool | None
     """Whether the search was, when it stopped."""
+    repetitions: list[Repetition]
+    """Each of several independent searches."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -141,7 +144,7 @@ def result_of(records: Records[TuneState], look: TuningLook, tested: Tested) -> 
         tested.question.configs,
         tested.advice,
     )
-    searched = [run for run in runs if run.phase == SEARCH][: look.search_runs]
+    searched = [run for run in runs if run.phase.startswith(SEARCH)][: look.search_runs]
     solver_seconds = sum(run.wall_seconds for run in searched)
     trained = {run.instance_hash for run in runs if run.config.id == configs["incumbent"].id}
     trained.update(look.met)
@@ -154,11 +157,16 @@ def result_of(records: Records[TuneState], look: TuningLook, tested: Tested) -> 
         advice=advice_text(advice, names_in(records), "the search found nothing better"),
         margin=advice.margin,
         still_gaining=look.still_gaining,
+        repetitions=repetitions_of(records, look),
         needs=tested.needs,
         next_step=next_step(records, tested, afresh),
         verdict=tested.compare("baseline", "incumbent").effect.verdict,
         explanation=" ".join(
-            [*findings(records, tested, test), *search_text(look), *doubts(records, tested)]
+            [
+                *findings(records, tested, test),
+                *search_text(records, look, tested),
+                *doubts(records, tested),
+            ]
         ),
         incumbent=configs["incumbent"],
         baseline=configs["baseline"],
@@ -215,13 +223,14 @@ def validation(records: Records, tested: Tested, tuned: str, looks: int) -> Vali
     )
 
 
-def search_text(look: TuningLook) -> list[str]:
-    """Whether a longer search is likely to help, if that is known."""
-    if look.still_gaining is None:
-        return []
+def search_text(records: Records, look: TuningLook, tested: Tested) -> list[str]:
+    """How far its repetitions agree, and whether a longer search is likely to help."""
+    sentences = repetitions_text(records, look, names_in(records)[tested.advice.reference])
     if look.still_gaining:
-        return ["The search was still gaining when it stopped, so a larger --budget may find more."]
-    return ["The search had stopped gaining."]
+        sentences += [
+            "The search was still gaining when it stopped, so a larger --budget may find more."
+        ]
+    return sentences + ["The search had stopped gaining."] * (look.still_gaining is False)
 
 
 def names_in(records: Records) -> dict[str, str]:

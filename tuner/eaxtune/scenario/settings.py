@@ -92,6 +92,10 @@ class Settings:
         None, whole(1), "Most runs of the search, or of all of a study's; alone, no time limit.",
         _PLANNING, "N",
     )
+    repetitions: int | None = _setting(
+        None, whole(1, 100), "Independent searches, within the budget.  [default: 1; study: 2]",
+        _SEARCHING, "N",
+    )
     space: SpaceSource = _setting(
         FULL_SPACE, _space, "full, paper, or a ConfigSpace file: YAML, JSON or PCS.",
         _PLANNING, "NAME|FILE", shared=True,
@@ -198,9 +202,6 @@ class Design:
     by: tuple[str, ...] = _setting(
         (), some_of(("folder", "size")), "What makes a class.  [default: each group or folder]",
         _STUDY, "folder,size",
-    )
-    repetitions: int = _setting(
-        2, whole(1, 100), "Searches per configuration.  [default: 2]", _STUDY, "N",
     )
     selection_runs: int | None = _setting(
         None, whole(1, 100_000), "Training runs per class.  [default: 10 to 60]", _STUDY, "N",

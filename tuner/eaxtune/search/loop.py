@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from eax.problem.features import features
 from eaxtune.experiment.experiment import Experiment
+from eaxtune.instances.seeds import derive_seed
 from eaxtune.scenario.durations import show
 from eaxtune.scenario.scenario import search_space
 from eaxtune.scoring.objective import Objective
@@ -62,23 +63,28 @@ class SearchLoop:
         weights: Mapping[str, float] | None = None,
         references: Sequence[Run] | None = None,
         prior: Prior | None = None,
+        repetition: int = 1,
     ) -> None:
+        self._phase, self._seed = SEARCH, experiment.settings.seed
+        if repetition > 1:
+            self._phase = f"{SEARCH}-{repetition}"
+            self._seed = derive_seed(self._phase, self._seed)
         self._prior = prior or Prior()
         self._experiment, self._runner = experiment, experiment.runner
         self._weights, self._given_references = weights, references
         self._members = {member.hash: member for member in training_instances(experiment)}
         self._features: dict[str, dict[str, float]] = {}
-        self._trajectory = Trajectory.read(experiment.path, experiment.solver)
+        self._trajectory = Trajectory.read(experiment.path, experiment.solver, repetition)
 
     @property
     def runs(self) -> list[Run]:
         """The search's runs so far."""
-        return self._runner.runs(SEARCH)
+        return self._runner.runs(self._phase)
 
     @property
     def seconds(self) -> float:
         """The wall time that the search has had."""
-        return self._runner.stopwatch.spent(SEARCH)
+        return self._runner.stopwatch.spent(self._phase)
 
     @property
     def worker_seconds(self) -> float:
@@ -106,7 +112,7 @@ class SearchLoop:
         trials = self._trials(budget)
         runner.pool.start(runner.progress)
         try:
-            with runner.stopwatch.timing(SEARCH):
+            with runner.stopwatch.timing(self._phase):
                 runner.feed(trials)
                 while trials.outdated:
                     trials = self._trials(budget)
@@ -142,7 +148,9 @@ class SearchLoop:
 
     def _trials(self, budget: Budget) -> "_Trials":
         search = self._replayed()
-        trials = _Trials(self._experiment, search, budget, self._trajectory, self._references)
+        trials = _Trials(
+            self._experiment, search, budget, self._trajectory, self._references, self._phase
+        )
         for run in (*self._prior.runs(), *self.runs):
             trials.note_trace(run)
         return trials
@@ -164,7 +172,7 @@ class SearchLoop:
             solver=experiment.solver,
             objective=experiment.objective,
             cutoff=experiment.cutoff,
-            seed=experiment.settings.seed,
+            seed=self._seed,
             features=self._features,
             weights=self._weights,
             incumbent=self._prior.incumbent,
@@ -173,7 +181,7 @@ class SearchLoop:
                 run.instance_hash: experiment.objective.cost(run) for run in self._references
             },
         )
-        for run in (*self._prior.runs(), *experiment.records().phase(SEARCH)):
+        for run in (*self._prior.runs(), *experiment.records().phase(self._phase)):
             _tell(search, run, experiment.objective)
         return search
 
@@ -188,11 +196,13 @@ class _Trials(Workload[Request, Run]):
         budget: Budget,
         trajectory: Trajectory,
         references: Sequence[Run],
+        phase: str,
     ) -> None:
+        self._phase = phase
         self.outdated = self.stalled = False
         self._experiment, self._search = experiment, search
         self._budget, self._trajectory = budget, trajectory
-        self._made = {run.key for run in experiment.runner.runs(SEARCH)}
+        self._made = {run.key for run in experiment.runner.runs(phase)}
         self._references = {run.instance_hash: [run] for run in references}
         self._finished: dict[tuple[str, str], list[Run]] = defaultdict(list)
         self._pending = 0
@@ -205,7 +215,7 @@ class _Trials(Workload[Request, Run]):
         self._pending += 1
         job = Request(trial.config, experiment.members[trial.instance], trial.seed)
         cutoff, capped = experiment.cutoff, trial.cap < experiment.cutoff
-        request = experiment.targeted.request(job, SEARCH, trial.cap, capped)
+        request = experiment.targeted.request(job, self._phase, trial.cap, capped)
         if not capped or request.target is not None:
             return request
         rivals = self._finished[self._search.incumbent.id, trial.instance]
@@ -249,7 +259,7 @@ class _Trials(Workload[Request, Run]):
 
     @property
     def _seconds(self) -> float:
-        return self._experiment.runner.stopwatch.spent(SEARCH)
+        return self._experiment.runner.stopwatch.spent(self._phase)
 
 
 def _ranking_cost(run: Run, objective: Objective, cutoff: float | None = None) -> float:

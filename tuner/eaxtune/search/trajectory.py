@@ -39,17 +39,20 @@ class Trajectory:
     points: list[TrajectoryPoint] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self._written_at = self.seconds - _WRITE_SECONDS + 1
+        self._written_at, self._file = self.seconds - _WRITE_SECONDS + 1, TRAJECTORY
 
     @classmethod
-    def read(cls, folder: Path, solver: Solver) -> Self:
+    def read(cls, folder: Path, solver: Solver, repetition: int = 1) -> Self:
         """The folder's trajectory; an empty one if the file is missing or damaged."""
+        file = TRAJECTORY if repetition == 1 else TRAJECTORY.replace(".", f"-{repetition}.")
         try:
-            data = json.loads((folder / TRAJECTORY).read_bytes())
+            data = json.loads((folder / file).read_bytes())
             points = [_point(point, solver) for point in data["points"]]
-            return cls(float(data["seconds"]), float(data["worker_seconds"]), points)
+            found = cls(float(data["seconds"]), float(data["worker_seconds"]), points)
         except (OSError, ValueError, KeyError, TypeError):
-            return cls()
+            found = cls()
+        found._file = file
+        return found
 
     def advance(self, seconds: float, runs: int, workers: int, best: "Estimate | None") -> None:
         """Record where the search is after `seconds`."""
@@ -66,7 +69,7 @@ class Trajectory:
     def write(self, folder: Path) -> None:
         """Replace the folder's file."""
         self._written_at = self.seconds
-        write_atomically(folder / TRAJECTORY, to_json({"format": FORMAT, **plain(self)}) + "\n")
+        write_atomically(folder / self._file, to_json({"format": FORMAT, **plain(self)}) + "\n")
 
     def write_now_and_then(self, folder: Path) -> None:
         """Often enough that a kill loses only a few seconds of it."""

@@ -81,6 +81,15 @@ class StoredTest(_Stored):
     ended: bool = False
 
 
+class StoredRepetitions(_Stored):
+    """The answers of independent searches, and what they were compared with."""
+
+    answers: list[Values]
+    runs: list[int]
+    reference: Values
+    seeds: int
+
+
 class TuningLook(_Stored):
     """A tuning's choice, stored before it meets the test instances."""
 
@@ -94,6 +103,7 @@ class TuningLook(_Stored):
     """The training instances on which the search ran its choice, by hash."""
     still_gaining: bool | None = None
     """Whether the search was, when it stopped."""
+    repetitions: StoredRepetitions | None = None
     test: StoredTest
 
 
@@ -312,6 +322,7 @@ class TestedState(SpaceState):
 class TuneState(TestedState):
     command: str = "tune"
     looks: list[TuningLook] = []
+    repetitions: int = 1
 
     @property
     def incumbent(self) -> Values | None:

@@ -59,7 +59,7 @@ def compare_page(folder: Records[CompareState]) -> Page:
     ]
     growth = scaling_blocks(result.scaling, by_name(configs, tested.runs), folder.unit)
     runs = _evidence(folder, found, tested.runs)
-    sections = [Section("The runs", runs), Section("Scaling", growth), *closing]
+    sections = [Section("Scaling", growth), Section("The runs", runs), *closing]
     return conclusion_page(advice, result.advice, answer, sections)
 
 

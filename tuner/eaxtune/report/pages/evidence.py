@@ -41,7 +41,7 @@ from eaxtune.store.record import Run
 TONES: Mapping[Conclusion, Tone] = {"switch": "good", "keep": "neutral", "undecided": "open"}
 _MOMENTS = 60
 _MOST_CLASS_CHARTS = 8
-_QUANTILES = (0.1, 0.5, 0.9)
+_QUANTILES = (0.5, 0.9)
 
 
 def cost_title(folder: Records) -> str:

@@ -17,6 +17,7 @@ from eaxtune.report.pages.evidence import (
     scores_table,
 )
 from eaxtune.report.pages.searching import coverage_chart, training_runs, trajectory_chart
+from eaxtune.report.repetitions import repetition_tables
 from eaxtune.report.tune_result import findings, names_in, result_of, search_text
 from eaxtune.report.wording import Usage
 from eaxtune.scenario.durations import show
@@ -53,6 +54,7 @@ def tune_page(folder: Records[TuneState]) -> Page:
     costs = {f"{label}, on test": each.candidate.cost for label, each in found.items()}
     sections = [
         Section("The test", [method, table, *evidence(folder, configs, tested.runs, duels)]),
+        Section("Repetitions", repetition_tables(folder, latest[0])),
         *_search_sections(
             folder, result.incumbent, "tuned", costs if measure.counts_solved else {}
         ),
@@ -61,7 +63,7 @@ def tune_page(folder: Records[TuneState]) -> Page:
     means = (
         f"{measure.cost_text(found[key].candidate.cost)} for {names[shown[key]]}" for key in shown
     )
-    extended = sum(run.phase == SEARCH for run in folder.current) > result.runs
+    extended = sum(run.phase.startswith(SEARCH) for run in folder.current) > result.runs
     answer: list[Block] = [
         *effect_numbers(
             measure,
@@ -69,7 +71,7 @@ def tune_page(folder: Records[TuneState]) -> Page:
             f"of {names[advice.candidate]} over {names[advice.reference]}",
         ),
         *going_on(result.next_step),
-        " ".join([*findings(folder, tested, result.test), *search_text(latest[0])])
+        " ".join([*findings(folder, tested, result.test), *search_text(folder, *latest)])
         + f" The mean {measure.cost_name} is {', '.join(means)}.",
         *map(Warn, doubts(folder, tested)),
         *applicable(
@@ -115,13 +117,15 @@ def _unfinished(folder: Records[TuneState]) -> Page:
 def _search_sections(
     folder: Records[TuneState], chosen: Configuration | None, name: str, tested: dict[str, float]
 ) -> list[Section]:
-    searched = [run for run in folder.runs if run.phase == SEARCH]
+    searched = [run for run in folder.runs if run.phase.startswith(SEARCH)]
     classes = classes_table(folder, sides=True)
     if not searched:
         return [Section("Instance coverage", classes)]
     tried = counted(len({run.config.id for run in searched}), "configuration")
-    seconds = max(run.spent.get(SEARCH, 0.0) for run in searched)
+    seconds = sum({run.phase: run.spent.get(run.phase, 0.0) for run in searched}.values())
     effort = f"The search tried {tried} in {counted(len(searched), 'run')} and {show(seconds)}."
+    if folder.state.repetitions > 1:
+        effort += " The course and the parameters that matter are those of the first repetition."
     if (origin := folder.state.origin) is not None and folder.state.looks:
         reused = counted(folder.state.looks[-1].reused_runs, "run")
         effort += f" It began with {reused} of {origin.path}, which this page does not show."
