@@ -154,6 +154,12 @@ def test_a_failure_is_a_crash_with_its_cause(mode, cause, monkeypatch):
         run(solver_file(mode, grace=0), cutoff=0.05 if mode == "spin" else 5)
 
 
+def test_a_tour_on_a_missing_road_is_a_miss_and_no_crash():
+    no_way_on = Instance.from_matrix(np.where(np.eye(6, k=2), np.inf, ONE_WAY))
+    outcome = run(solver_file("swaps", "1"), no_way_on, target=1)
+    assert (outcome.length, list(outcome.trace)) == (math.inf, [])
+
+
 def test_a_tour_without_a_fixed_edge_is_false():
     with pytest.raises(Crashed, match="lacks the fixed edge"):
         run(solver_file("swaps", "0"), RING.with_fixed_edges([(0, 5)]))

@@ -14,7 +14,6 @@ from eaxtune.scoring.fields import cost_fields, effect_fields
 from eaxtune.search.repetitions import SELECT
 from eaxtune.solvers.solver import Configuration
 from eaxtune.store.state import TuningLook
-from eaxtune.text import counted
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,10 +53,12 @@ def repetitions_text(records: Records, look: TuningLook, reference: str) -> list
     if not (found := _comparisons(records, look)):
         return []
     measure, distinct = measure_of(records), len({each.candidate.config.id for each in found})
+    if distinct == 1:
+        return [f"All {len(found)} searches gave the same answer."]
     values = sorted(measure.value(each.effect) for each in found)
     low, middle, high = map(measure.effect_text, (values[0], median(values), values[-1]))
     return [
-        f"The {len(found)} searches gave {counted(distinct, 'distinct answer')}. On training "
+        f"The {len(found)} searches gave {distinct} distinct answers. On training "
         f"instances, their {measure.effect_name} over {reference} is {low} to {high}, with a "
         f"median of {middle}. Only the best went to the test."
     ]

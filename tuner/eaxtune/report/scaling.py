@@ -19,11 +19,15 @@ def scaling_text(scaling: Scaling) -> str:
         f"Up to {scaling.fitted_to:,} cities, the time of {scaling.name} grows as {growth} "
         f"(95% interval {low} to {high})."
     )
-    if scaling.challenged_to is None:
+    if law.challenge_ci is None:
         return f"{fit} There are too few larger instances to test that law."
-    larger = f"the larger instances, of up to {scaling.challenged_to:,} cities"
+    least, most = law.challenge_ci
+    larger = (
+        f"Those of up to {scaling.challenged_to:,} take {law.challenge:.2f} times the predicted "
+        f"time ({least:.2f} to {most:.2f})"
+    )
     if scaling.law is None:
-        return f"{fit} No law holds for {larger}: they take {law.challenge:.2f} times as long."
+        return f"{fit} {larger}, so it does not hold, and nor do the other laws."
     others = [each.law for each in scaling.laws if each.holds and each is not law]
-    rivals = f", but {' or '.join(others)} growth is not ruled out" if others else ""
-    return f"{fit} That holds for {larger}{rivals}."
+    rivals = f", but does not rule out {' or '.join(others)} growth" if others else ""
+    return f"{fit} {larger}, which agrees{rivals}."

@@ -30,7 +30,7 @@ class RunAlerts:
                 "their times do not compare. Use --clock work on mixed hardware.",
             )
         is_late = run.deadline and run.cpu_seconds > _LATE * run.deadline + _TICKS
-        if is_late and self._solver.as_program(run.substitute or run.config) is not None:
+        if is_late and self._is_of_program(run):
             self._warn(
                 "late",
                 f"A run on {run.instance} took {run.cpu_seconds:.2g} s at a deadline of "
@@ -49,12 +49,15 @@ class RunAlerts:
         if run.error is not None:
             message = f"A run on {run.instance} (seed {run.seed}) crashed: {run.error}"
             self._warn(("crash", run.error.partition("\n")[0]), message)
-        elif run.status == "timeout" and run.length is None:
+        elif run.status == "timeout" and run.length is None and self._is_of_program(run):
             self._warn(
                 "no tour",
-                f"A run on {run.instance} had written no tour by its cutoff, and counts as a "
+                f"A run on {run.instance} had written no valid tour by its cutoff, and counts as a "
                 "timeout. If all do, check that the program writes to {tour}.",
             )
+
+    def _is_of_program(self, run: Run) -> bool:
+        return self._solver.as_program(run.substitute or run.config) is not None
 
     def _warn(self, topic: Hashable, message: str) -> None:
         if topic not in self._given:

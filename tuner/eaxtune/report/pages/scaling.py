@@ -33,7 +33,7 @@ def scaling_blocks(
     rows = [
         (
             each.name,
-            FORMULAS[law.law],
+            law.law,
             law.a,
             base_text(law, law.b),
             " to ".join(base_text(law, end) for end in law.b_ci),
@@ -44,7 +44,10 @@ def scaling_blocks(
         for each in found
         for law in each.laws
     ]
-    notes = ["Laws for n cities are fitted to the smaller instances, and predict the larger ones."]
+    notes = [
+        "For n cities, " + "; ".join(f"{law}: {text}" for law, text in FORMULAS.items()) + ".",
+        "Each law is fitted to the smaller instances, and predicts the larger ones.",
+    ]
     return [
         *map(scaling_text, found),
         Chart("scaling", "Time against size", caption, draw, (4.2, 3.9)),

@@ -198,7 +198,7 @@ class _Watcher:
             self._fault = f"its tour is false.\n{str(error).removesuffix('.')}"
             return
         self._fault = None
-        if length < self._length:
+        if length < self._length or self._tour is None:  # a missing road makes it infinite
             self._tour, self._length = tour, length
             self._tour_seconds = seconds
             self._lengths.append((seconds, length))
