@@ -21,10 +21,10 @@ import psutil
 
 import eax
 from eaxtune.instances.generators import Generated
-from eaxtune.runs.runner import Runner, pool_for
+from eaxtune.runs.runner import open_runner, pool_for
 from eaxtune.scenario.solver_file import outside_solver
 from eaxtune.store.record import Request, Run
-from eaxtune.store.state import FolderState
+from eaxtune.store.state import State
 
 SCRIPT = 'seq "$1" > "$2"'
 BATCH = 20
@@ -56,7 +56,7 @@ def measure(name: str, source: object, alone: Callable[[], object], cities: int,
     with (
         tempfile.TemporaryDirectory() as folder,
         pool_for(solver, 1, None) as pool,
-        Runner(folder, FolderState(), solver, pool) as runner,
+        open_runner(folder, State(), solver, pool) as runner,
     ):
 
         def batch(seed: int) -> None:

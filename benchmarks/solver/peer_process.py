@@ -5,8 +5,8 @@ from pathlib import Path
 
 import eax
 from eax.formats.tsplib.instances import write_instance
-from eaxtune.solvers.outside.keeper import in_keeper
 from eaxtune.solvers.outside.process_tree import ProcessTree, spawning
+from eaxtune.solvers.outside.reaper import in_reaper
 
 POPULATION, OFFSPRING = 100, 30
 REPORT_EVERY = 50
@@ -19,16 +19,16 @@ def _run(
     """Its CPU seconds and its output. It is ended at a line that begins with `until`."""
     program = str(Path(binary).absolute())
 
-    def run(folder: Path) -> tuple[float, str]:
+    def run(instance: eax.Instance, folder: Path) -> tuple[float, str]:
         write_instance(path := folder / "instance.tsp", instance)
         start, lines = spawning([program, str(path), *map(str, arguments)], folder), []
         with ProcessTree(start, by_line=True) as tree:
             while tree.status is None and not any(until and x.startswith(until) for x in lines):
-                lines += tree.wait()
+                lines += [line.decode() for line in tree.wait()]
             tree.kill()
-            return tree.cpu_seconds(), "\n".join([*lines, *tree.last_lines()])
+            return tree.cpu_seconds(), "\n".join([*lines, *map(bytes.decode, tree.last_lines())])
 
-    return in_keeper(run)
+    return in_reaper(run, instance)
 
 
 def run_to_target(

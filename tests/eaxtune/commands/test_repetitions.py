@@ -36,7 +36,7 @@ def test_searches_are_independent_and_only_the_best_is_tested():
     [chosen] = (row for row in result.repetitions if row.chosen)
     assert chosen.par10 == min(row.par10 for row in result.repetitions)
     assert set(tested.config_id) == {chosen.incumbent.id, result.auto.id, result.baseline.id}
-    assert "The 2 searches gave" in result.explanation
+    assert " 2 searches gave" in result.explanation
 
     assert tune().to_dict() == result.to_dict()
     with pytest.raises(InputError, match="has 2 repetitions"):

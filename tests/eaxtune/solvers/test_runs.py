@@ -20,8 +20,8 @@ import pytest
 import eax
 from eax import Instance
 from eaxtune.scenario.solver_file import outside_solver
-from eaxtune.solvers.outside import keeper, process_tree, watching
-from eaxtune.solvers.outside.keeper import fork
+from eaxtune.solvers.outside import process_tree, reaper, watching
+from eaxtune.solvers.outside.reaper import fork
 from eaxtune.solvers.solver import CannotRun, Crashed, LengthCap, RunLimits
 from eaxtune.workers import local
 from eaxtune.workers.worker import WorkerLost, abandon, answer
@@ -97,16 +97,16 @@ def test_an_instance_that_tsplib_cannot_hold_is_refused():
         run(solver_file("exact"), long)
 
 
-def test_a_worker_s_keeper_serves_again_and_is_replaced_when_it_dies():
+def test_a_worker_s_reaper_serves_again_and_is_replaced_when_it_dies():
     def runs():
-        program, lengths, keepers = solver_file("exact"), [], []
+        program, lengths, reapers = solver_file("exact"), [], []
         for instance in (SCALED, ASYMMETRIC, SCALED, ASYMMETRIC):
             lengths.append(run(program, instance).length)
-            keepers.append(keeper._thread.keeper._process)
-            if len(keepers) == 3:
-                keepers[-1].kill()
-                eventually(lambda: keepers[-1].status() == psutil.STATUS_ZOMBIE)
-        return lengths, [each.pid for each in keepers]
+            reapers.append(reaper._thread.reaper._process)
+            if len(reapers) == 3:
+                reapers[-1].kill()
+                eventually(lambda: reapers[-1].status() == psutil.STATUS_ZOMBIE)
+        return lengths, [each.pid for each in reapers]
 
     with ThreadPoolExecutor(1) as thread:
         (lengths, pids), _ = pickle.loads(thread.submit(answer, cloudpickle.dumps(runs)).result())
@@ -225,7 +225,7 @@ def test_nothing_is_left_when_a_run_is_cut_short(blow):
     eventually(nothing_is_left)
 
 
-@pytest.mark.parametrize("abandoned", [True, False], ids=["by a cluster", "its keeper is killed"])
+@pytest.mark.parametrize("abandoned", [True, False], ids=["by a cluster", "its reaper is killed"])
 def test_a_run_that_is_given_up_is_lost_and_not_crashed(abandoned):
     program = solver_file("logged", str(Path("log").absolute()))
     with ThreadPoolExecutor(1) as thread:

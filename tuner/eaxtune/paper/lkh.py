@@ -19,8 +19,8 @@ from eax.problem.instance import Instance
 from eaxtune.errors import RunsFailed
 from eaxtune.instances.seeds import derive_seed
 from eaxtune.solvers.outside.command import Command
-from eaxtune.solvers.outside.keeper import require_posix
 from eaxtune.solvers.outside.program import Program
+from eaxtune.solvers.outside.reaper import require_posix
 from eaxtune.solvers.solver import Crashed, RunLimits
 
 LICENCE = "LKH, and so elkai, is licensed for academic and non-commercial use only."

@@ -33,18 +33,18 @@ class Repetition:
 
 def repetitions_of(records: Records, look: TuningLook) -> list[Repetition]:
     """None for a single search."""
-    found, runs = _comparisons(records, look), look.repetitions.runs if look.repetitions else ()
-    chosen = look.repetitions and look.repetitions.answers.index(look.incumbent)
+    if (stored := look.repetitions) is None:
+        return []
     return [
         Repetition(
             repetition=place + 1,
             incumbent=each.candidate.config,
-            chosen=place == chosen,
-            runs=runs[place],
+            chosen=place == stored.chosen,
+            runs=stored.runs[place],
             **cost_fields(each.candidate),
             **{key: effect_fields(each)[key] for key in ("speedup", "speedup_ci", "gain")},
         )
-        for place, each in enumerate(found)
+        for place, each in enumerate(_comparisons(records, look))
     ]
 
 
@@ -54,7 +54,7 @@ def repetitions_text(records: Records, look: TuningLook, reference: str) -> list
         return []
     measure, distinct = measure_of(records), len({each.candidate.config.id for each in found})
     if distinct == 1:
-        return [f"All {len(found)} searches gave the same answer."]
+        return [f"The {len(found)} searches gave the same answer."]
     values = sorted(measure.value(each.effect) for each in found)
     low, middle, high = map(measure.effect_text, (values[0], median(values), values[-1]))
     return [

@@ -24,7 +24,6 @@ from eaxtune.scenario.checks import Check, checked, switch
 from eaxtune.scenario.durations import to_seconds
 from eaxtune.solvers.outside import function as functions
 from eaxtune.solvers.outside.command import Command, content_hash
-from eaxtune.solvers.outside.keeper import require_posix
 from eaxtune.solvers.outside.program import (
     LARGEST_WEIGHT,
     SOLVER_KEY,
@@ -32,6 +31,7 @@ from eaxtune.solvers.outside.program import (
     Program,
     ProgramConfig,
 )
+from eaxtune.solvers.outside.reaper import require_posix
 from eaxtune.solvers.outside.solver import OutsideSolver
 from eaxtune.solvers.outside.templates import OF_A_RUN, filled, placeholders
 

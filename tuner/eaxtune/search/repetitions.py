@@ -67,10 +67,12 @@ class Repetitions:
         pairings = shuffled_pairings(members, count, SELECT, experiment.settings.seed)
         group = [reference, *answers], pairings
         [runs] = run_paired(experiment, [group], SELECT, "Comparing the repetitions")
+        best = min(answers, key=lambda answer: runs.performance(answer).cost)
         stored = StoredRepetitions(
             answers=[answer.changes() for answer in answers],
+            chosen=answers.index(best),
             runs=[len(loop.runs) for loop in self.loops],
             reference=reference.changes(),
             seeds=math.ceil(count / len(members)),
         )
-        return min(answers, key=lambda answer: runs.performance(answer).cost), stored
+        return best, stored

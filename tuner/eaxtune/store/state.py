@@ -15,10 +15,10 @@ from eax.result import Clock
 from eaxtune.instances.member import TargetKind
 from eaxtune.optima.findings import Finding
 from eaxtune.solvers.embedded import EMBEDDED
-from eaxtune.solvers.lineup import Lineup
 from eaxtune.solvers.outside.program import Program
 from eaxtune.solvers.outside.solver import OutsideSolver
 from eaxtune.solvers.solver import Solver, Values
+from eaxtune.solvers.solver_set import SolverSet
 
 FORMAT = 2
 Side = Literal["train", "test"]
@@ -85,6 +85,7 @@ class StoredRepetitions(_Stored):
     """The answers of independent searches, and what they were compared with."""
 
     answers: list[Values]
+    chosen: int
     runs: list[int]
     reference: Values
     seeds: int
@@ -365,7 +366,7 @@ class CompareState(State):
     @property
     def solver(self) -> Solver:
         programs = {name: OutsideSolver(name, each) for name, each in self.programs.items()}
-        return Lineup(EMBEDDED, programs) if programs else EMBEDDED
+        return SolverSet(EMBEDDED, programs) if programs else EMBEDDED
 
 
 class CheckState(State):

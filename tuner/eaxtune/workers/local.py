@@ -160,7 +160,7 @@ def _family(process: psutil.Process) -> list[psutil.Process]:
 
 
 def _kill(process: psutil.Process) -> list[psutil.Process]:
-    """Gives those it spared: a keeper has a session of its own, and then ends its program."""
+    """Gives those it spared: a reaper has a session of its own, and then ends its program."""
     spared = []
     with suppress(psutil.Error):
         for member in _family(process):

@@ -8,19 +8,19 @@ from pathlib import Path
 
 from eax.errors import InputError
 from eax.problem.instance import Instance
-from eaxtune.solvers.outside.keeper import in_keeper
 from eaxtune.solvers.outside.posing import Posed, pose
 from eaxtune.solvers.outside.process_tree import spawning
 from eaxtune.solvers.outside.program import Program
+from eaxtune.solvers.outside.reaper import in_reaper
 from eaxtune.solvers.outside.templates import filled, placeholders
-from eaxtune.solvers.outside.watching import Habits, Watched, watch
+from eaxtune.solvers.outside.watching import Conventions, Watched, watch
 from eaxtune.solvers.solver import CannotRun, RunLimits, Values
 
 _SEED_FOR_ZERO = 2**31 - 1
 """Programs such as LKH take a seed of 0 to mean the time of day."""
 
 _posed: dict[tuple[Instance, int, bool], Posed] = {}
-"""In a keeper, which lasts only while its instances fit in memory."""
+"""In a reaper, which lasts only while its instances fit in memory."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Command:
     def __call__(self, instance: Instance, values: Values, seed: int, limits: RunLimits) -> Watched:
         """Make one run, or raise `Crashed`."""
         self._check_unchanged()
-        return in_keeper(partial(self._run, values, seed, limits), instance)
+        return in_reaper(partial(self._run, values, seed, limits), instance)
 
     def _check_unchanged(self) -> None:
         for word, expected in self.program.content.items():
@@ -82,7 +82,7 @@ class Command:
         except (InputError, OSError) as error:
             raise CannotRun(f"The files of a run cannot be written: {error}") from None
         words = [self.paths.get(word) or filled(word, given) for word in program.command]
-        habits = Habits(
+        conventions = Conventions(
             tour_file=tour_file,
             read_tour=posed.rows,
             user_length=posed.length,
@@ -91,7 +91,7 @@ class Command:
             knows_cutoff="cutoff" in placeholders(*program.command, program.settings or ""),
         )
         try:
-            return watch(spawning(words, folder, limits.threads), habits, instance, limits)
+            return watch(spawning(words, folder, limits.threads), conventions, instance, limits)
         except OSError as error:
             if error.filename != words[0]:
                 raise

@@ -18,8 +18,8 @@ from numpy.typing import NDArray
 import eax
 from eax.errors import InputError
 from eax.problem.instance import Instance
-from eaxtune.solvers.outside.keeper import fork, in_keeper, restore_signals
-from eaxtune.solvers.outside.watching import Habits, Tour, Watched, watch
+from eaxtune.solvers.outside.reaper import fork, in_reaper, restore_signals
+from eaxtune.solvers.outside.watching import Conventions, Tour, Watched, watch
 from eaxtune.solvers.solver import RunLimits, Values
 
 ARGUMENTS = ("seed", "cutoff", "target", "threads", "config")
@@ -51,7 +51,7 @@ class Function:
         asked = inspect.signature(self.function).parameters
         takes_any = any(each.kind is each.VAR_KEYWORD for each in asked.values())
         keywords = {key: offered[key] for key in offered if takes_any or key in asked}
-        return in_keeper(partial(self._run, keywords, limits), instance)
+        return in_reaper(partial(self._run, keywords, limits), instance)
 
     def _run(
         self, keywords: dict[str, Any], limits: RunLimits, instance: Instance, folder: Path
@@ -63,14 +63,14 @@ class Function:
                 _call(partial(self.function, instance, **keywords), instance, tour_file, output)
             return child
 
-        habits = Habits(
+        conventions = Conventions(
             tour_file=tour_file,
             read_tour=_load,
             progress=PROGRESS if inspect.isgeneratorfunction(self.function) else None,
             knows_cutoff="cutoff" in keywords,
             own_times=partial(_noted_times, folder),
         )
-        return watch(start, habits, instance, limits)
+        return watch(start, conventions, instance, limits)
 
 
 def _call(call: Callable[[], Any], instance: Instance, tour_file: Path, output: int) -> NoReturn:

@@ -1,4 +1,4 @@
-"""In a keeper: one program and all that it starts, with their output and their CPU time."""
+"""In a reaper: one program and all that it starts, with their output and their CPU time."""
 
 import os
 import re
@@ -14,7 +14,7 @@ from typing import Self
 
 import psutil
 
-from eaxtune.solvers.outside.keeper import check_wanted, signal_pipe
+from eaxtune.solvers.outside.reaper import check_wanted, signal_pipe
 
 Start = Callable[[int, int], int]
 """Starts a process that leads a group, with these as its output and errors, and returns its id."""

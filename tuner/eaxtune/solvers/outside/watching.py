@@ -1,4 +1,4 @@
-"""In a keeper: watching one run until it ends or has to be ended, and measuring its tours."""
+"""In a reaper: watching one run until it ends or has to be ended, and measuring its tours."""
 
 import math
 import re
@@ -34,7 +34,7 @@ _LAST_CPU_SECONDS, _LAST_WALL_SECONDS = 0.05, 1.0
 
 
 @dataclass(frozen=True, kw_only=True)
-class Habits:
+class Conventions:
     """What the watcher knows of a program."""
 
     tour_file: Path
@@ -63,21 +63,26 @@ class Watched:
     megabytes: float
 
 
-def watch(start: Start, habits: Habits, instance: Instance, limits: RunLimits) -> Watched:
+def watch(start: Start, conventions: Conventions, instance: Instance, limits: RunLimits) -> Watched:
     """Make the run, or raise `Crashed` with the cause and the end of its output."""
-    with ProcessTree(start, by_line=habits.progress is not None) as tree:
-        return _Watcher(tree, habits, instance, limits).result()
+    with ProcessTree(start, by_line=conventions.progress is not None) as tree:
+        return _Watcher(tree, conventions, instance, limits).result()
 
 
 class _Watcher:
     def __init__(
-        self, tree: ProcessTree, habits: Habits, instance: Instance, limits: RunLimits
+        self, tree: ProcessTree, conventions: Conventions, instance: Instance, limits: RunLimits
     ) -> None:
-        self._tree, self._habits, self._instance, self._limits = tree, habits, instance, limits
+        self._tree, self._conventions, self._instance, self._limits = (
+            tree,
+            conventions,
+            instance,
+            limits,
+        )
         self._cutoff = limits.cutoff or math.inf
         usual = _GRACE_SECONDS + _GRACE_SHARE * self._cutoff
-        self._grace = usual if habits.grace is None else habits.grace
-        self._length_caps = sorted(limits.length_caps) if habits.progress else []
+        self._grace = usual if conventions.grace is None else conventions.grace
+        self._length_caps = sorted(limits.length_caps) if conventions.progress else []
         self._reading = Throttle()
         self._stamp: tuple[int, int, int] | None = None
         self._unread_since: float | None = None
@@ -101,10 +106,10 @@ class _Watcher:
         if ending == "exit" and self._is_solved:
             ending = "target"
         if cause := self._crash(ending):
-            folder = f"{self._habits.tour_file.parent}/"
+            folder = f"{self._conventions.tour_file.parent}/"
             raise Crashed(f"{cause}.{tree.last_words}".replace(folder, ""))
         seconds = self._tour_seconds if ending == "target" else self._seconds
-        if noted := self._habits.own_times():
+        if noted := self._conventions.own_times():
             seconds, wall_seconds = min(seconds, noted[0]), noted[1]
         return Watched(
             tour=self._tour,
@@ -149,7 +154,7 @@ class _Watcher:
             return False
         if self._may_be_writing and self._seconds < (1 + _GRACE_SHARE) * self._cutoff:
             return True
-        plans = self._habits.knows_cutoff and self._limits.target is None
+        plans = self._conventions.knows_cutoff and self._limits.target is None
         return self._tour is None or (plans and self._tour_seconds < self._cutoff)
 
     def _ask_to_end(self) -> None:
@@ -163,7 +168,7 @@ class _Watcher:
         self._seconds = self._tree.cpu_seconds()
         if self._seconds > self._busy_seconds + _IDLE_CPU_SECONDS:
             self._busy_seconds, self._busy_at = self._seconds, time.monotonic()
-        for line in lines if self._habits.progress else ():
+        for line in lines if self._conventions.progress else ():
             self._note_claim(line.decode(errors="replace"))
         if stamp != self._stamp:
             self._stamp, self._unread_since = stamp, self._seconds
@@ -177,14 +182,14 @@ class _Watcher:
 
     def _file_stamp(self) -> tuple[int, int, int] | None:
         with suppress(OSError):
-            file = self._habits.tour_file.stat()
+            file = self._conventions.tour_file.stat()
             return file.st_ino, file.st_mtime_ns, file.st_size
         return None
 
     def _note_claim(self, line: str) -> None:
-        if found := re.search(self._habits.progress or "", line):
+        if found := re.search(self._conventions.progress or "", line):
             with suppress(TypeError, ValueError):
-                length = self._habits.user_length(float(found[found.re.groups and 1]))
+                length = self._conventions.user_length(float(found[found.re.groups and 1]))
                 if math.isfinite(length):
                     self._claimed = min(self._claimed, length)
                     self._lengths.append((self._seconds, length))
@@ -192,7 +197,7 @@ class _Watcher:
     def _measure_tour(self, seconds: float) -> None:
         """A file that is being written is no fault yet."""
         try:
-            tour = self._habits.read_tour(self._habits.tour_file)
+            tour = self._conventions.read_tour(self._conventions.tour_file)
             length = self._instance.length(tour)
         except InputError as error:
             self._fault = f"its tour is false.\n{str(error).removesuffix('.')}"

@@ -2,7 +2,7 @@
 
 It leads a session, so signals to the worker's group pass it by. On Linux it adopts the orphans of
 its descendants, so none escapes being counted and ended. A fork costs more than a short run, so a
-worker uses the same keeper again, which holds on to the instances that it has been sent.
+worker uses the same reaper again, which holds on to the instances that it has been sent.
 """
 
 import ctypes
@@ -43,42 +43,42 @@ _FOLDER_PREFIX = "eaxtune-run-"
 
 _thread = threading.local()
 _caller = 0
-"""In a keeper: the process that waits for it, or 0 once that has asked it to stop."""
+"""In a reaper: the process that waits for it, or 0 once that has asked it to stop."""
 _signals = -1
-"""In a keeper: the file descriptor that gets a byte for each signal."""
+"""In a reaper: the file descriptor that gets a byte for each signal."""
 
 
 def require_posix() -> None:
-    """Refuse a system on which no keeper can start."""
+    """Refuse a system on which no reaper can start."""
     if os.name != "posix":
         raise InputError("Outside programs need Linux or macOS. On Windows, use WSL.")
 
 
-def in_keeper(call: Call[T], instance: Instance) -> T:
-    """What `call` returns or raises in a keeper, given a folder that is deleted after it."""
-    keeper: _Keeper | None = vars(_thread).pop("keeper", None)
-    if keeper is not None and keeper.can_take(instance):
-        keeper.send(call, instance)
+def in_reaper(call: Call[T], instance: Instance) -> T:
+    """What `call` returns or raises in a reaper, given a folder that is deleted after it."""
+    reaper: _Reaper | None = vars(_thread).pop("reaper", None)
+    if reaper is not None and reaper.can_take(instance):
+        reaper.send(call, instance)
     else:
-        keeper = _Keeper(call, instance)
-    result, error = keeper.answer()
+        reaper = _Reaper(call, instance)
+    result, error = reaper.answer()
     if in_worker():  # in the user's own process it would hold their locks, and miss their changes
-        _thread.keeper = keeper
+        _thread.reaper = reaper
     else:
-        keeper.end()
+        reaper.end()
     if error is not None:
         raise error
     return result
 
 
 def check_wanted() -> None:
-    """In a keeper: raise if its caller has died or has lost interest."""
+    """In a reaper: raise if its caller has died or has lost interest."""
     if os.getppid() != _caller:
         raise WorkerLost("its worker was interrupted")
 
 
 def signal_pipe() -> int:
-    """In a keeper: a file descriptor that becomes readable when a child ends."""
+    """In a reaper: a file descriptor that becomes readable when a child ends."""
     return _signals
 
 
@@ -89,14 +89,14 @@ def fork() -> int:
 
 
 def restore_signals() -> None:
-    """In a child of a keeper that goes on in Python."""
+    """In a child of a reaper that goes on in Python."""
     signal.set_wakeup_fd(-1)
     for name in (*_ENDING_SIGNALS, "SIGCHLD"):
         signal.signal(getattr(signal, name), signal.SIG_DFL)
 
 
-class _Keeper:
-    """The caller's end. The keeper has its first call from the fork, so that needs no pickle."""
+class _Reaper:
+    """The caller's end. The reaper has its first call from the fork, so that needs no pickle."""
 
     def __init__(self, call: Call[Any], instance: Instance) -> None:
         self._line, theirs = Pipe()
@@ -138,19 +138,19 @@ def _key(instance: Instance) -> str:
     return f"{instance.hash} {instance.name}"
 
 
-def _end(keeper: int, line: Connection) -> None:
+def _end(reaper: int, line: Connection) -> None:
     """If it was killed itself, what it started is still in its session."""
     line.close()
     with suppress(ChildProcessError):
-        if not (ended := os.waitpid(keeper, os.WNOHANG))[0]:
-            os.kill(keeper, signal.SIGTERM)
-            ended = os.waitpid(keeper, 0)
+        if not (ended := os.waitpid(reaper, os.WNOHANG))[0]:
+            os.kill(reaper, signal.SIGTERM)
+            ended = os.waitpid(reaper, 0)
         if ended[1]:
             for pid in psutil.pids():
                 with suppress(OSError):
-                    if os.getsid(pid) == keeper:
+                    if os.getsid(pid) == reaper:
                         os.killpg(os.getpgid(pid), signal.SIGKILL)
-            for folder in Path(tempfile.gettempdir()).glob(f"{_FOLDER_PREFIX}{keeper}-*"):
+            for folder in Path(tempfile.gettempdir()).glob(f"{_FOLDER_PREFIX}{reaper}-*"):
                 shutil.rmtree(folder, ignore_errors=True)
 
 
@@ -162,7 +162,7 @@ def _keep(call: Call[Any], instance: Instance, caller: int, line: Connection) ->
         return call(held.setdefault(key, sent), folder)
 
     try:
-        _become_keeper(caller, line.fileno())
+        _become_reaper(caller, line.fileno())
         with suppress(EOFError, OSError, WorkerLost):
             line.send(_outcome(partial(call, instance)))
             while True:
@@ -183,7 +183,7 @@ def _outcome(call: Callable[[Path], object]) -> tuple[object, Exception | None]:
         return None, error
 
 
-def _become_keeper(caller: int, line: int) -> None:
+def _become_reaper(caller: int, line: int) -> None:
     global _caller, _signals
     _caller = caller
     os.setsid()
@@ -201,7 +201,7 @@ def _become_keeper(caller: int, line: int) -> None:
 
 
 def _let_go_of_sockets(but: int) -> None:
-    """A connection that the caller closes, to Dask or to a keeper, must not stay open here."""
+    """A connection that the caller closes, to Dask or to a reaper, must not stay open here."""
     nothing = os.open(os.devnull, os.O_RDWR)
     for number in (int(path.name) for path in Path("/dev/fd").iterdir()):
         with suppress(OSError):

@@ -15,7 +15,7 @@ _WHICH = Parameter(name=SOLVER_KEY, vanilla="", meaning="the program that runs i
 
 
 @dataclass(frozen=True, eq=False)
-class Lineup:
+class SolverSet:
     """EAX with programs beside it. A configuration of a program holds that program's name."""
 
     embedded: Solver
