@@ -6,6 +6,7 @@ The names in `__all__` are public, and every module below this package is privat
 from eax.config import Config
 from eax.errors import InputError, InputWarning, NoTourError
 from eax.formats import read
+from eax.many import solve_many
 from eax.problem.features import features
 from eax.problem.instance import Instance
 from eax.result import Progress, Result
@@ -25,5 +26,6 @@ __all__ = [
     "features",
     "read",
     "solve",
+    "solve_many",
     "warmup",
 ]

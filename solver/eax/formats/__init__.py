@@ -34,11 +34,11 @@ def read(path: PathName, *, metric: str | None = None, scale: float | None = Non
 def read_source(path: PathName, *, metric: str | None = None, scale: float | None = None) -> Source:
     """Like `read`, but a table of points keeps its rows."""
     with blaming(path):
-        return _source(path, "EXPLICIT" if is_metric(metric, "EXPLICIT") else metric, scale)
+        return parse_source(read_content(path), base_name(Path(path)), metric, scale)
 
 
-def _source(path: PathName, metric: str | None, scale: float | None) -> Source:
-    content, name = read_content(path), base_name(Path(path))
+def parse_source(content: bytes, name: str, metric: str | None, scale: float | None) -> Source:
+    """Like `read_source`, from a file's unpacked bytes. Errors do not name the file."""
     if is_array(content):
         return Source(replace(instance_of_array(load_array(content), metric, scale), name=name))
     text, plain_utf8 = decode(content)
@@ -58,7 +58,7 @@ def _source(path: PathName, metric: str | None, scale: float | None) -> Source:
 
 
 def _parse_table(table: Table, metric: str | None, scale: float | None) -> Source:
-    certain = metric == "EXPLICIT"
+    certain = is_metric(metric, "EXPLICIT")
     if (metric is None or certain) and (grid := find_matrix(table, certain=certain)):
         return Source(parse_matrix(grid, scale, certain=certain))
     if roads := find_roads(table, certain=certain):

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from eax.errors import InputError
 from eax.problem.instance import Instance
+from eax.problem.metrics import is_metric
 
 
 def is_array(content: bytes) -> bool:
@@ -29,12 +30,9 @@ def load_array(content: bytes) -> NDArray[Any]:
 def instance_of_array(array: NDArray[Any], metric: str | None, scale: float | None) -> Instance:
     """The instance of an array of points, or of a square of distances."""
     if array.ndim == 3 and len(array) > 1:
-        raise InputError(
-            f"The array of shape {array.shape} is a batch of {len(array)} instances. "
-            "Save each as a file of its own."
-        )
+        raise InputError(f"This is a batch of {len(array)} instances, for solve and solve_many.")
     array = array[0] if array.ndim == 3 and len(array) else array
-    if metric == "EXPLICIT" or (metric is None and _is_matrix(array)):
+    if is_metric(metric, "EXPLICIT") or (metric is None and _is_matrix(array)):
         return Instance.from_matrix(array, scale)
     return Instance.from_points(array, metric, scale)
 

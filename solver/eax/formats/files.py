@@ -3,6 +3,7 @@
 import io
 import os
 import shutil
+from collections.abc import Iterable
 from pathlib import Path
 from uuid import uuid4
 
@@ -19,17 +20,19 @@ def read_bytes(path: Path, limit: int) -> bytes:
     return _unpacked(stored, min(limit, plausible, limits.MAX_UNPACKED_BYTES))
 
 
-def write_bytes(path: Path, data: bytes) -> None:
+def write_bytes(path: Path, data: bytes | Iterable[bytes]) -> None:
     """Replace a file in one step, so that a full disk or a crash leaves the old one whole."""
+    pieces = [data] if isinstance(data, bytes) else data
     if path.exists() and not _is_replaceable(path):
-        path.write_bytes(data)
+        with path.open("wb") as stream:
+            stream.writelines(pieces)
         return
     path = path.resolve()
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{uuid4().hex}.part")
     try:
         with draft.open("xb") as stream:
-            stream.write(data)
+            stream.writelines(pieces)
             stream.flush()
             os.fsync(stream.fileno())
         if path.exists():

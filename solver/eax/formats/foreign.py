@@ -7,8 +7,7 @@ _HEAD = 2**20
 _AS_CSV = "Save its points as a CSV file with the columns"
 _FORMS = {
     r"\A[\d\s.eE+,-]*\d[ \t]+output[ \t]+\d": (
-        "Each line holds a whole instance and, after 'output', its tour, as in the data sets of "
-        "neural solvers. Give each instance a file of its own, with one city a row."
+        "Each line holds a whole instance and its tour. Only `eaxtune solve` takes such a batch."
     ),
     r"^M48\s*$|^X-?[\d.]+Y-?[\d.]+\s*$": f"This is an Excellon drill file. {_AS_CSV} x and y.",
     r"^(N\d+ *)?G\d+ *X-?[\d.]+ *Y-?[\d.]+": f"This is G-code. {_AS_CSV} x and y.",

@@ -56,7 +56,7 @@ def amount(cell: str, mark: str) -> float | None:
 
 def parse_numbers(
     cells: Sequence[str],
-    line_of: Callable[[int], int],
+    line_of: Callable[[int], int | None],
     *,
     decimal: str | None = None,
     finite: bool = True,
@@ -76,7 +76,7 @@ class Numbers:
     `1,234` can be read in two ways. The other cells decide, then `decimal`; else it is refused.
     """
 
-    line_of: Callable[[int], int]
+    line_of: Callable[[int], int | None]
     decimal: str | None = None
     distances: bool = False
     """Whether a cell may be blank, which gives NaN, or a word for no road, which gives infinity."""

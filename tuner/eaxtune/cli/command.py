@@ -1,7 +1,8 @@
 """What all commands share: `--json`, the options of many runs, errors and exit statuses.
 
 A command is a function with typer's annotations that returns an `Output`. If it has a parameter
-`common`, it has the flags that the settings' table gives it, and gets their values there.
+`common`, it has the flags that the settings' table gives it, and gets their values there. With a
+parameter `as_json`, it is told of `--json`.
 """
 
 import inspect
@@ -42,12 +43,13 @@ def add_command(app: typer.Typer, function: Callable[..., Output], fixed: option
     """Register `function` under its own name. `fixed` overrides what its options say."""
     own = dict(inspect.signature(function).parameters)
     many_runs = own.pop("common", None) is not None
+    is_told = own.pop("as_json", None) is not None
     shared = options.common_parameters(function.__name__) if many_runs else []
 
     def invoke(as_json: bool, **arguments: Any) -> int:
         def call() -> Output:
             if not many_runs:
-                return function(**arguments)
+                return function(**arguments, **({"as_json": as_json} if is_told else {}))
             common = options.keywords({each.name: arguments.pop(each.name) for each in shared})
             with terminal.progress_bars() as progress:
                 return function(**arguments, common=common | {"progress": progress} | fixed)

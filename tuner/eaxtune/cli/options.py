@@ -14,14 +14,16 @@ from eaxtune.scenario.settings import STUDY_SETTINGS
 Common = dict[str, Any]
 """Keywords for the library: the settings that were given as flags, and where to run."""
 
+Jobs = Annotated[
+    int | None, Option(metavar="N", min=1, help="Runs at once.  [default: the cores available]")
+]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 _RESOURCES = {
     "out": Annotated[
         Path | None, Option(metavar="DIR", help="The run folder.  [default: under results/]")
     ],
-    "jobs": Annotated[
-        int | None, Option(metavar="N", min=1, help="Runs at once.  [default: the cores available]")
-    ],
-    "scheduler": Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")],
+    "jobs": Jobs,
+    "scheduler": Scheduler,
 }
 
 

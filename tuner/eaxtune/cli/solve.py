@@ -5,6 +5,7 @@ import time
 from contextvars import copy_context
 from dataclasses import replace
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -22,8 +23,9 @@ from eax.solve import call_began
 from eaxtune import cli
 from eaxtune.cli import terminal, tour_plot, tour_summary
 from eaxtune.cli.command import Output
-from eaxtune.cli.options import Cutoff, Metric, Scale, Threads, assignments
+from eaxtune.cli.options import Cutoff, Jobs, Metric, Scale, Scheduler, Threads, assignments
 from eaxtune.cli.tour_output import tour_file
+from eaxtune.instances.batches import holds_many
 from eaxtune.scenario.durations import optional_seconds
 from eaxtune.store.outputs import OutputFile
 from eaxtune.text import range_text
@@ -43,8 +45,13 @@ class SolveClock(StrEnum):
 
 
 def solve(
-    file: Annotated[
-        Path, Argument(metavar="FILE", help="TSPLIB, or points or distances as CSV or .npy.")
+    files: Annotated[
+        list[Path],
+        Argument(
+            metavar="FILE...",
+            help="TSPLIB, or points or distances as CSV, JSON or .npy. Several files, a folder, "
+            "a stacked array or an instance a line make a batch.",
+        ),
     ],
     config: Annotated[
         str, Option("--config", metavar="CONFIG", help="A preset or an exported file.")
@@ -83,8 +90,14 @@ def solve(
     plot: Annotated[Path | None, Option(metavar="FILE", help="Draw it: .png, .svg, .pdf.")] = None,
     metric: Metric = None,
     scale: Scale = None,
+    to: Annotated[
+        Path | None, Option(metavar="FILE", help="Write a batch's results: .csv, .jsonl or .txt.")
+    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    as_json: bool = False,
 ) -> Output:
-    """Find one short tour.
+    """Find a short tour, of one instance or of each in a batch.
 
     With no target and no cutoff it makes one attempt. Ctrl-C gives the best tour so far.
 
@@ -101,6 +114,19 @@ def solve(
         "prove": prove,
     }
     settings = with_changes(load_selector(config), assignments(changes))
+    file, *others = files
+    if others or to or scheduler or file.is_dir() or holds_many(file, metric, asked=bool(jobs)):
+        from eaxtune.cli.batch import Batch, solve_batch
+
+        if tour or plot or start_tour:
+            raise InputError("--tour, --plot and --start-tour are for one instance. Use --to FILE.")
+        if target != "known":
+            _target(target, file, None)
+        each = partial(_record, settings, run, target, (open_path, first, last))
+        limited = prove or any(limit is not None for limit in (cutoff, target))
+        return solve_batch(
+            Batch(files, each, metric, scale, to, jobs, scheduler, run["threads"], limited, as_json)
+        )
     source = _with_ends(read_source(file, metric=metric, scale=scale), open_path, first, last)
     instance = source.instance
     run["start_tour"] = read_start_tour(start_tour, source) if start_tour else None
@@ -129,6 +155,23 @@ def solve(
     if not tour:
         lines.append(tour_summary.tour_line(instance, result))
     return Output(data, lines, cli.INTERRUPTED)
+
+
+def _record(
+    settings: eax.Selector[eax.Config],
+    run: dict[str, Any],
+    target: str | None,
+    ends: tuple[bool, str | None, str | None],
+    source: Source,
+    file: Path,
+) -> dict[str, Any]:
+    """One instance of a batch, in any process."""
+    from eaxtune.workers.worker import stop_callback
+
+    instance = _with_ends(source, *ends).instance
+    length = _target(target, file, instance)
+    result = eax.solve(instance, settings, target=length, callback=stop_callback(), **run)
+    return tour_summary.record(instance, result, length if target == "known" else None)
 
 
 def _with_ends(source: Source, open_path: bool, first: str | None, last: str | None) -> Source:
@@ -195,10 +238,10 @@ def _warn_of_other_deadline(config: str, deadline: object, run: dict[str, Any]) 
     terminal.tell(f"warning: {config} was tuned for a deadline of {deadline:g} s, and {fault}.")
 
 
-def _target(text: str | None, file: Path, instance: eax.Instance) -> float | None:
+def _target(text: str | None, file: Path, instance: eax.Instance | None) -> float | None:
     if text is None:
         return None
-    if text == "known":
+    if text == "known" and instance is not None:
         if (known := _look_up(file, instance)) is None:
             raise InputError(f"No target is known for {file}. `eaxtune targets` computes one.")
         return known.length

@@ -17,7 +17,7 @@ class Task:
     """One call. Its future stays pending while it runs, so it can still be cancelled."""
 
     function: Callable[..., Any]
-    instance: Instance
+    instance: Instance | None
     args: tuple[Any, ...]
     limit: float | None
     future: Future[Any] = field(default_factory=Future)
@@ -26,6 +26,7 @@ class Task:
 
     @property
     def instance_key(self) -> str:
+        assert self.instance is not None
         return f"{self.instance.hash} {self.instance.name}"
 
     def finish(self, result: object) -> None:

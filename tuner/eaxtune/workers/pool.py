@@ -95,10 +95,15 @@ class Pool:
                 progress(task, len(ready) if self._started else sum(ready), len(ready) or None)
 
     def submit(
-        self, function: Callable[..., T], instance: Instance, *args: Any, limit: float | None = None
+        self,
+        function: Callable[..., T],
+        instance: Instance | None,
+        *args: Any,
+        limit: float | None = None,
     ) -> Future[T]:
         """Queue `function(instance, *args)`. Call `check` now and then while you wait for it.
 
+        The worker keeps the instance for later calls. With None, the call is `function(*args)`.
         A call that loses its worker, or takes more than `limit` wall seconds, is made again; if
         that keeps happening, its future fails with `WorkerLost`. Cancelling the future stops it.
         """

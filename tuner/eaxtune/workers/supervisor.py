@@ -127,14 +127,18 @@ class Supervisor:
             short = time.monotonic() - began < _SHORT_SECONDS
 
     def _send(self, task: Task) -> None:
-        instance = None if task.instance_key in self.worker.instances else task.instance
-        arguments = task.function, task.instance_key, instance, task.args, self.worker.cache_bytes
+        call = partial(task.function, *task.args)
+        if task.instance is not None:
+            key = task.instance_key
+            instance = None if key in self.worker.instances else task.instance
+            call = partial(apply, task.function, key, instance, task.args, self.worker.cache_bytes)
         try:
-            packed = cloudpickle.dumps(partial(apply, *arguments))
+            packed = cloudpickle.dumps(call)
         except Exception as error:
             task.fail(error)
             return
-        self.worker.instances.add(task.instance_key)
+        if task.instance is not None:
+            self.worker.instances.add(task.instance_key)
         try:
             self._sent.append((task, self.worker.submit(packed)))
         except BrokenExecutor:  # it died earlier, which is not this task's fault

@@ -103,11 +103,11 @@ def _table(sheet: Sheet, tour: NDArray[np.int64], suffix: str) -> str:
     width = max(map(len, rows))
     text = io.StringIO()
     csv.writer(text, delimiter=separator, lineterminator="\n").writerows(
-        [*map(_as_text, row), *[""] * (width - len(row))] for row in rows
+        [*map(as_text, row), *[""] * (width - len(row))] for row in rows
     )
     return ("" if sheet.plain_utf8 else "\ufeff") + text.getvalue()
 
 
-def _as_text(cell: str) -> str:
+def as_text(cell: str) -> str:
     """A spreadsheet must not run a name as a formula."""
     return f"'{cell}" if cell.startswith(_FORMULA_STARTS) and not is_value(cell) else cell

@@ -81,7 +81,7 @@ def test_tables_as_people_save_them(saved, text):
         ("n,x,y\na,1,2\nb,3,4\nc,,\n", "line 4: A number is missing"),
         ('n,x,y\n"a,1,2\nb,3,4\nc",5,6\n', "line 2: A quote is opened"),
         ('{"a": 1}', "holds no instance"),
-        ("0.1 0.2 0.3 0.4 0.5 0.6 output 1 2 3 1\n", "a whole instance and, after 'output'"),
+        ("0.1 0.2 0.3 0.4 0.5 0.6 output 1 2 3 1\n", "a whole instance and its tour"),
         ("M48\nMETRIC\nT1C0.8\n%\nT1\nX10.5Y20.5\n", "Excellon"),
         ("X (mm),Y (in)\n1,2\n3,4\n", "line 1: .* different units"),
         ("Dear reader,\nhello.\n", "line 1: This is neither"),
