@@ -35,7 +35,7 @@ class Progress:
     """CPU time of the search, without compiling and neighbour lists; with threads, the busiest
     one's in each slice."""
     work: float
-    """The work clock, in nominal seconds."""
+    """The work clock, in nominal seconds. It counts the set-up too."""
     generations: int
     restarts: int
     seconds_left: float | None = None

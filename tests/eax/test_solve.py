@@ -45,7 +45,7 @@ def test_one_to_eight_cities_equal_brute_force(metric):
 @pytest.mark.parametrize("metric", METRICS)
 def test_the_kernel_measures_like_the_reference_on_larger_instances(metric):
     instance = instance_under(metric, 1100, np.random.default_rng(1))
-    result = eax.solve(instance, SMALL, cutoff=0.05, clock="work")
+    result = eax.solve(instance, SMALL, callback=lambda state: state.generations)
     assert result.generations > 0
     assert result.length == instance.length(result.tour)
 

@@ -64,7 +64,7 @@ class _Pace:
 
 
 class Clocks:
-    """`ticks` and CPU `seconds` count only the search. Wall time counts from the call's start."""
+    """CPU `seconds` count the search, `ticks` its set-up too, and wall time the whole call."""
 
     def __init__(self, rule: StoppingRule, cities: int) -> None:
         self._rule, self.ticks, self.seconds = rule, 0, 0.0
@@ -100,7 +100,7 @@ class Clocks:
 
     def allow_for_loading(self) -> None:
         """Leave the search half of a limit in wall time, however much of it loading has taken."""
-        if not self.ticks:
+        if not self.seconds:
             self._wall_end = max(self._wall_end, time.monotonic() + self._wall_limit / 2)
 
     def note_answer(self) -> None:
@@ -144,7 +144,7 @@ class Clocks:
             return math.inf
         if math.isfinite(self._work_left()):
             return self._last_tick
-        wall_left = max(self._wall_left(), 0 if self.ticks else self._wall_limit / 2)
+        wall_left = max(self._wall_left(), 0 if self.seconds else self._wall_limit / 2)
         by_wall = self._wall_pace.ticks_in(wall_left)
         return self.ticks + min(self._cpu_pace.ticks_in(self._cpu_left()), by_wall)
 

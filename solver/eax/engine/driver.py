@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 
 from eax.config import Config
+from eax.engine import work_clock
 from eax.engine.clocks import Clocks, StoppingRule
 from eax.engine.exact.tiny import load_tiny, optimal_tour, seconds_for
 from eax.engine.prepare.layout import curve_of, layout_for
@@ -109,7 +110,7 @@ class Driver:
                 return "target"
         if self._exactly or curve_of(self._searched.instance).trivial:
             self._solve_exactly()
-            return "target" if self._meets_target() else "proved"
+            return "target" if self._meets_target() else self._stop_at_proof()
         search, is_called_off = self._new_search(threads), False
         while True:
             self._slice(search, threads)
@@ -118,7 +119,7 @@ class Driver:
             if self._meets_target():
                 return "target"
             if self.proved:
-                return "proved"
+                return self._stop_at_proof()
             if not (search.improved or self._has_reached(search)):
                 continue
             stop = self.clocks.limit_passed() or ("attempt" if search.ended else None)
@@ -128,6 +129,9 @@ class Driver:
                 search = self._new_search(threads)
             elif stop and not (self._in_overtime and self._may_go_on(_OVERTIME)):
                 return stop
+
+    def _stop_at_proof(self) -> Stop:
+        return "proved" if self.rule.restarts else "attempt"
 
     def _solve_exactly(self) -> None:
         tour: Rows | None
@@ -190,6 +194,8 @@ class Driver:
             start_order=first_order if given is None else layout.order_of(given),
         )
         self._search = start(self.config, task)
+        self._rate = work_clock.rate(strategy.name, instance)
+        clocks.ticks += round(work_clock.set_up(strategy.name, instance) * TICKS_PER_SECOND)
         self._searches, self._earlier_ticks = self._searches + 1, clocks.ticks
         self._is_astray = False
         return self._search
@@ -200,15 +206,16 @@ class Driver:
     def _slice(self, search: Search, threads: Threads) -> None:
         """A few milliseconds of search. New bests are dated by their share of its work."""
         clocks, wall, cpu = self.clocks, time.monotonic(), threads.cpu_seconds()
-        earlier = self._earlier_ticks
-        first, seconds = clocks.ticks - earlier, clocks.seconds
+        earlier, rate = self._earlier_ticks, self._rate
+        first, seconds = clocks.ticks, clocks.seconds
         had_answer = self._is_improved and math.isfinite(self._length)
-        found = search.advance(clocks.slice_end() - earlier, self._deadline() - earlier)
-        work, spent = search.ticks - first, threads.cpu_seconds() - cpu
+        until = math.ceil((clocks.slice_end() - earlier) / rate) + 1
+        found = search.advance(until, (self._deadline() - earlier) / rate)
+        work, spent = earlier + round(rate * search.ticks) - first, threads.cpu_seconds() - cpu
         clocks.add(work, spent, time.monotonic() - wall)
         for ticks, raw in found if self.instance.no_road is None else found[-1:]:
-            at = seconds + spent * (ticks - first) / max(work, 1)
-            when = at, (earlier + ticks) / TICKS_PER_SECOND
+            reading = earlier + round(rate * ticks)
+            when = seconds + spent * (reading - first) / max(work, 1), reading / TICKS_PER_SECOND
             if self.instance.no_road is not None:  # then the search's lengths are not the true ones
                 self._is_astray = math.isinf(self.offer(self._own_tour(), when))
             elif (length := to_user_units(self.instance, raw + self._layout.extra)) < self._length:

@@ -22,10 +22,13 @@ from eax.kernel.census import CensusTable, new_census
 from eax.kernel.distance import Geometry
 from eax.kernel.generation import advance
 from eax.kernel.jit import compile_entry
-from eax.kernel.meter import TICKS
+from eax.kernel.meter import TICKS, TICKS_PER_SECOND
 from eax.kernel.parameters import parameter_record
 from eax.parameters import AttemptValues
 from eax.problem.constraints import Rows
+
+_ATTEMPT_TICKS = TICKS_PER_SECOND // 8000
+"""For the work between the kernels."""
 
 _compiling = threading.Lock()
 
@@ -128,6 +131,7 @@ class EaxSearch:
         return population_size(self.config, self.geometry.cities, self.restarts)
 
     def _new_attempt(self, size: int) -> Attempt:
+        self.run.meter[TICKS] += _ATTEMPT_TICKS
         shared = self.geometry, self._parameters, self._cycle_filter, self.run, self._workspace
         return new_attempt(*shared, size, self.config.selection)
 

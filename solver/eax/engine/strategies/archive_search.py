@@ -36,7 +36,6 @@ _LEADERS = 8
 """The shortest tours of the archive, which have a say in the candidates."""
 _NEW_RESULT_SHARE = 0.6
 """Of the kicks on results, this share goes to the round's own and the rest to the best."""
-_ATTEMPT_TICKS = TICKS_PER_SECOND // 5000
 _PARTITION_TICKS, _PARTITION_TICKS_PER_CITY = TICKS_PER_SECOND // 2500, 20_000
 """For the work between the kernels."""
 
@@ -183,7 +182,6 @@ class ArchiveSearch:
 
     def _evolve(self, orders: Sequence[Span], size: int) -> Steps[Found]:
         self._eax.restart_from(orders, size)
-        self._meter[TICKS] += _ATTEMPT_TICKS
         yield from self._finish_attempt(self._eax, self._places.extra, self._places.expanded)
         return _shortest(self._eax)
 

@@ -100,6 +100,7 @@ def test_it_follows_the_wall_clock_of_a_slow_machine(monkeypatch, limit):
     instance, seen = uniform(1500), []
     eax.warmup()
     monkeypatch.setattr("time.monotonic", lambda: 0)
+    monkeypatch.setattr("eax.engine.work_clock.WEIGHTS", {"rate": {}, "set_up": {}})
     advance = AnytimeSearch.advance
 
     def slowly(search, *arguments):

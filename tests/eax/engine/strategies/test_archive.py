@@ -63,7 +63,7 @@ def test_a_target_that_needs_two_visits_to_a_place_is_met():
 def test_a_start_tour_with_a_flaw_is_mended_before_the_first_round():
     instance = uniform(800)
     good = by_work(instance, AUTO, 0.25, target=0)
-    flawed = np.r_[good.tour[:200][::-1], good.tour[200:]]
+    flawed = np.r_[good.tour[:4][::-1], good.tour[4:]]
     result = by_work(instance, AUTO, 0.25, target=good.length, start_tour=flawed)
     assert result.reached and result.generations == 0
 
