@@ -41,6 +41,7 @@ def empty_workplace(tmp_path, monkeypatch):
 @pytest.fixture
 def inputs(release, monkeypatch):
     release.copy_inputs()
+    shutil.copy(RELEASES["0.2"].path / "exports/auto-0.1.toml", "auto-0.1")  # no preset any more
     monkeypatch.setattr("eaxtune.report.build.build_report", lambda records: None)
 
 

@@ -1,15 +1,19 @@
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+import eax
 import eaxtune
 from eax.errors import InputError, InputWarning
 from eaxtune.instances.generators import Generated
 from eaxtune.optima.attempts import attempts_due
+from eaxtune.optima.best_known import BestKnown
 from eaxtune.solvers.embedded import EMBEDDED
 from eaxtune.store.folder import read_runs
 from tests.eaxtune import circles
 from tests.eaxtune.circles import harness
+from tests.eaxtune.simulation import POOL
 
 pytestmark = pytest.mark.usefixtures("workplace", "no_reports")
 
@@ -54,6 +58,35 @@ def test_a_drawn_instance_gets_one_attempt_which_settles_nothing_for_other_group
     assert set(drawn.table.attempts) == {1} and drawn.complete
     counted = harness.targets(Generated("uniform", 12, 2))
     assert set(counted.table.index) < set(drawn.table.index) and counted.table.attempts.min() == 4
+
+
+@pytest.mark.parametrize(
+    ("roads", "cause"),
+    [
+        ([(0, 1), (1, 2), (2, 0), (3, 0)], "no road leads to city 4"),
+        ([(a, b) for a in range(3) for b in range(3, 7)], "attempts found no tour"),
+    ],
+    ids=["a dead end", "three towns joined only to four others"],
+)
+def test_an_instance_without_a_tour_gets_no_target(roads, cause, tmp_path):
+    matrix = np.full((np.max(roads) + 1,) * 2, np.inf)
+    matrix[tuple(np.transpose(roads))] = 5
+    np.fill_diagonal(matrix, 0)
+    both_ways = len(roads) > 4
+    instance = eax.Instance.from_matrix(np.minimum(matrix, matrix.T) if both_ways else matrix)
+    with pytest.raises(eax.NoTourError, match=cause):
+        eaxtune.targets([instance], to="table.csv", scheduler=POOL)
+    assert not Path("table.csv").exists() and not list(tmp_path.rglob("best-known-*/*.json"))
+
+
+def test_a_cached_tour_with_a_missing_road_is_no_target(tmp_path):
+    ring = np.where(np.roll(np.eye(4), 1, axis=1), 5, np.inf)
+    np.fill_diagonal(ring, 0)
+    instance, cache = eax.Instance.from_matrix(ring), BestKnown(tmp_path)
+    cache.offer(instance, [0, 1, 2, 3], settled=True)
+    assert cache.get(instance).length == 20
+    cache.path(instance).write_text('{"format": 1, "tour": [0, 2, 1, 3], "settled": true}')
+    assert cache.get(instance) is None
 
 
 def test_the_budget_stops_the_work_and_the_same_call_goes_on(tmp_path):

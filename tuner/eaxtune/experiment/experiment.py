@@ -26,6 +26,7 @@ from eaxtune.experiment.renewal import is_outdated, refuse_another_scenario, ren
 from eaxtune.experiment.streams import Streams
 from eaxtune.experiment.target_book import TargetBook
 from eaxtune.experiment.targeted import TargetedRunner
+from eaxtune.instances.group import require_tours
 from eaxtune.instances.member import Member
 from eaxtune.runs.runner import Runner, open_runner, pool_for
 from eaxtune.scenario.durations import show
@@ -89,6 +90,7 @@ class Experiment(Generic[S]):
                 f"The objective {self.objective.name} needs a deadline: give --cutoff the time "
                 "that one run will have."
             )
+        require_tours(scenario.members)
         check_programs(self.settings, scenario.members, self.command)
         self._pinned = identity(scenario) | dict(pinned or {})
         self.path = default_folder(blank, scenario, self._pinned) if out is None else user_path(out)

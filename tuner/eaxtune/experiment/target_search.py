@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from eax.errors import InputError
+from eax.errors import NoTourError
 from eaxtune.errors import RunsFailed
 from eaxtune.instances.member import Member
 from eaxtune.instances.seeds import derive_seed
@@ -89,7 +89,7 @@ def search_targets(
             name, errors = attempts.member.name, [run.error for run in attempts.runs]
             if all(errors):
                 raise RunsFailed(f"Every attempt at a target for {name} crashed: {errors[0]}")
-            raise InputError(
+            raise NoTourError(
                 f"{name} gets no target: {len(errors)} attempts found no tour that keeps to its "
                 "roads. Add roads, or leave it out with --exclude."
             )

@@ -7,9 +7,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from eax.errors import InputError, InputWarning
+from eax.errors import InputError, InputWarning, NoTourError
 from eax.formats import read
 from eax.formats.text import PathName, base_name, blaming, one_line
+from eax.problem.roads import check_roads
 from eaxtune.instances.discovery import Found, find_files
 from eaxtune.instances.like import Like
 from eaxtune.instances.member import Member
@@ -101,13 +102,24 @@ def as_paths(members: Sequence[Member]) -> list[Member]:
     return paths
 
 
-def raise_together(faults: Sequence[str], what: str) -> None:
+def require_tours(members: Iterable[Member]) -> None:
+    """Refuse the instances whose roads plainly allow no tour."""
+    faults = []
+    for member in members:
+        try:
+            check_roads(replace(member.instance, name=member.name))
+        except NoTourError as error:
+            faults.append(str(error))
+    raise_together(faults, "instances have no tour", NoTourError)
+
+
+def raise_together(faults: Sequence[str], what: str, kind: type[InputError] = InputError) -> None:
     """One error for all `faults`, so that the user can mend them in one go."""
     faults = list(dict.fromkeys(faults))
     if len(faults) > 1:
-        raise InputError("\n  ".join([f"{len(faults)} {what}:", *faults]))
+        raise kind("\n  ".join([f"{len(faults)} {what}:", *faults]))
     if faults:
-        raise InputError(faults[0])
+        raise kind(faults[0])
 
 
 def _absolute(path: Path) -> Path:

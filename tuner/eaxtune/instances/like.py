@@ -2,20 +2,23 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from eax.errors import InputError
+from eax.errors import InputError, NoTourError
 from eax.problem.instance import Instance
 from eax.problem.metrics import edge_lengths
+from eax.problem.roads import check_roads
 from eaxtune.instances.member import Member
 from eaxtune.instances.portable import Random
 from eaxtune.instances.supply import FIRST_TEST, Supply
 from eaxtune.text import counted
 
 _LEAST_CITIES = 4
+_TRIES = 20
 _ENOUGH_TO_HOLD_OUT = 8
 _REGION_MARGIN = 1.25
 """A region is drawn from this many times its cities, so that one centre gives many regions."""
@@ -62,7 +65,15 @@ class Like(Supply):
             originals = originals[int(index >= FIRST_TEST) :: 2]
         original = originals[index % FIRST_TEST % len(originals)]
         rng = Random("like", self.cities, self.seed, index)
-        return _part(original.instance, self._rows(original.instance, rng), self.name(index))
+        for _ in range(_TRIES):
+            part = _part(original.instance, self._rows(original.instance, rng), self.name(index))
+            with suppress(NoTourError):
+                check_roads(part)
+                return part
+        raise InputError(
+            f"{original.name} has too few roads: {_TRIES} draws of {self.cities} of its cities "
+            "allowed no tour. Give it as a matrix of the shortest ways between all cities."
+        )
 
     def _rows(self, original: Instance, rng: Random) -> NDArray[np.intp]:
         if not self._regions:
