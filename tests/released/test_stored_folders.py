@@ -3,9 +3,11 @@
 import json
 import re
 import shutil
+import tomllib
 from pathlib import Path
 
 import pytest
+import tomli_w
 
 import eax
 import eaxtune
@@ -144,7 +146,8 @@ def goes_on(folder, command, printed):
     assert {"pilot", "search", "test"} <= set(runs["phase"][~is_old])
     assert eaxtune.load(folder / "version-1").runs.equals(old.runs)
     for search in [folder] if old.scenario["command"] == "tune" else folder.glob("searches/*"):
-        if (carried := read_state(search).carried_over) is not None:
+        carried = read_state(search).carried_over
+        if carried is not None and "--space paper" not in command:  # that holds only a part of it
             own = eaxtune.load(search).runs.query("not superseded and phase == 'search'")
             assert EMBEDDED.configuration(carried).id in set(own["config_id"])
     journals = files(folder, "runs.jsonl")
@@ -173,7 +176,18 @@ def test_a_comparison_with_more_seeds_mixes_no_times(release, name, folder, inpu
     summary = printed(f"{release.commands[name]} --seeds 3")
     runs = eaxtune.load(folder).runs.query("phase == 'compare' and not superseded")
     assert Path(summary["out"]) == folder and set(runs["search_version"]) == {EMBEDDED.version}
-    assert len(runs) == 3 * 3 * 2
+    assert len(runs) == 3 * 3 * len(summary["configs"])
+
+
+@pytest.mark.parametrize(("release", "name"), [(RELEASES["0.2"], "tune")])
+def test_a_baseline_with_the_old_switches_is_still_the_same(release, name, folder, inputs, printed):
+    state = tomllib.loads((folder / "scenario.toml").read_text())
+    (folder / "scenario.toml").write_text(tomli_w.dumps(state | {"baseline": state["auto"]}))
+    Path("old.toml").write_text(tomli_w.dumps(state["auto"]))
+    assert state["auto"]["plan"] == "on"
+    for baseline in ("old.toml", "auto"):
+        printed(f"{release.commands[name]} --baseline {baseline}")
+        assert "An earlier release finished" in printed.notes
 
 
 @each(lambda release: ["tune"])

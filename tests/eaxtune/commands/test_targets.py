@@ -10,10 +10,11 @@ from eaxtune.instances.generators import Generated
 from eaxtune.optima.attempts import attempts_due
 from eaxtune.optima.best_known import BestKnown
 from eaxtune.solvers.embedded import EMBEDDED
+from eaxtune.solvers.solver import Outcome
 from eaxtune.store.folder import read_runs
 from tests.eaxtune import circles
 from tests.eaxtune.circles import harness
-from tests.eaxtune.simulation import POOL
+from tests.eaxtune.simulation import Harness
 
 pytestmark = pytest.mark.usefixtures("workplace", "no_reports")
 
@@ -60,22 +61,17 @@ def test_a_drawn_instance_gets_one_attempt_which_settles_nothing_for_other_group
     assert set(counted.table.index) < set(drawn.table.index) and counted.table.attempts.min() == 4
 
 
-@pytest.mark.parametrize(
-    ("roads", "cause"),
-    [
-        ([(0, 1), (1, 2), (2, 0), (3, 0)], "no road leads to city 4"),
-        ([(a, b) for a in range(3) for b in range(3, 7)], "attempts found no tour"),
-    ],
-    ids=["a dead end", "three towns joined only to four others"],
-)
-def test_an_instance_without_a_tour_gets_no_target(roads, cause, tmp_path):
-    matrix = np.full((np.max(roads) + 1,) * 2, np.inf)
-    matrix[tuple(np.transpose(roads))] = 5
-    np.fill_diagonal(matrix, 0)
-    both_ways = len(roads) > 4
-    instance = eax.Instance.from_matrix(np.minimum(matrix, matrix.T) if both_ways else matrix)
-    with pytest.raises(eax.NoTourError, match=cause):
-        eaxtune.targets([instance], to="table.csv", scheduler=POOL)
+def test_an_instance_without_a_tour_gets_no_target(tmp_path):
+    class Lost(circles.Circles):
+        def run(self, instance, config, seed, limits):
+            return Outcome(tour=None, length=np.inf, config=config, seconds=1, work=1)
+
+    roads = np.where([[1, 1, 0, 0], [0, 1, 1, 0], [1, 0, 1, 0], [1, 0, 0, 1]], 5, np.inf)
+    np.fill_diagonal(roads, 0)
+    with pytest.raises(eax.NoTourError, match=r"dead-end .*no road leads to city 4"):
+        harness.targets([eax.Instance.from_matrix(roads, name="dead-end")], to="table.csv")
+    with pytest.raises(eax.NoTourError, match="c0 gets no target"):
+        Harness(Lost()).targets([circles.circle(0)], to="table.csv")
     assert not Path("table.csv").exists() and not list(tmp_path.rglob("best-known-*/*.json"))
 
 

@@ -91,7 +91,8 @@ def search_targets(
                 raise RunsFailed(f"Every attempt at a target for {name} crashed: {errors[0]}")
             raise NoTourError(
                 f"{name} gets no target: {len(errors)} attempts found no tour that keeps to its "
-                "roads. Add roads, or leave it out with --exclude."
+                "roads. Add roads, or leave it out with --exclude.",
+                proved=False,
             )
 
 

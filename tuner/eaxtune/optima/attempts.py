@@ -7,6 +7,8 @@ MAX_ATTEMPTS = 10
 CONFIRMATIONS = 4
 """A length is settled once this many attempts have ended at it."""
 _TRIES_AT_ONCE = 2
+_FRUITLESS = 2
+"""After so many attempts without a tour, the instance is taken to have none."""
 
 
 def attempts_due(
@@ -20,5 +22,5 @@ def attempts_due(
     if enough is not None:
         return 0 if lengths and min(lengths) <= enough else min(_TRIES_AT_ONCE, left)
     best = min(lengths, default=math.inf)
-    hits = lengths.count(best) if best < math.inf else 0
-    return max(0, min(confirmations - hits, left))
+    needed = confirmations if best < math.inf else _FRUITLESS
+    return max(0, min(needed - lengths.count(best), left))

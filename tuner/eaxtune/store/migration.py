@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from eax.upgrade import is_earlier
+from eaxtune.solvers.embedded import EMBEDDED
 from eaxtune.store.state import State
 
 _IMPLIED = {"threads": 1, "scored_by": "par10", "programs": {}}
@@ -9,10 +11,17 @@ _IMPLIED = {"threads": 1, "scored_by": "par10", "programs": {}}
 
 
 def from_format_1(document: dict[str, Any], kind: type[State]) -> dict[str, Any]:
-    """scenario.toml had one form for all commands, and kept the `auto` of its day."""
+    """scenario.toml had one form for all commands, and kept the `auto` of its day.
+
+    The solver upgrades values wherever it meets them. Those that tie the folder are upgraded here,
+    so that they compare with today's.
+    """
     known: dict[str, Any] = {
         key: value for key, value in (_IMPLIED | document).items() if key in kind.model_fields
     }
+    for key in ("baseline", "config") if not known["programs"] else ():
+        if is_earlier(known.get(key, {})):
+            known[key] = EMBEDDED.configuration(known[key]).changes()
 
     def whole_test(side: str, seeds: int) -> dict[str, Any]:
         rows = document.get("instances", ())
