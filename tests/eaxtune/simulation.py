@@ -16,6 +16,8 @@ POOL = Pool(1)
 class Simulated(EmbeddedEax):
     """EAX's parameters and presets. A subclass says how its runs end."""
 
+    proves_targets = False
+
     def prepare(self):
         """There is nothing to compile."""
 

@@ -11,7 +11,9 @@ _COPIED = ("length", "target", "reached", "stopped", "seconds", "work", "generat
 def lines(instance: Instance, result: Result, optimum: float | None) -> list[str]:
     """The result, and whatever is needed to read its length rightly."""
     said = [str(result)]
-    if optimum:
+    if optimum and optimum < (result.bound or 0):
+        said.append(f"The listed optimum of {optimum} is wrong, since it is below the bound.")
+    elif optimum:
         excess = "" if result.length == optimum else f" ({result.length / optimum - 1:+.3%})"
         said.append(f"The known optimum is {optimum}{excess}.")
     if result.bound is not None:

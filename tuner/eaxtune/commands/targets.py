@@ -11,8 +11,9 @@ import pandas as pd
 from eax.formats.paths import user_path
 from eaxtune.experiment.experiment import Experiment, Resources
 from eaxtune.experiment.invocation import noting_call
+from eaxtune.experiment.target_book import TargetBook
 from eaxtune.experiment.target_search import Attempts
-from eaxtune.instances.member import Member, Target
+from eaxtune.instances.member import Member
 from eaxtune.optima.listing import add_optima, takes_optima, write_optima
 from eaxtune.scenario.durations import Duration, optional_seconds
 from eaxtune.scenario.groups import Group
@@ -86,9 +87,10 @@ def targets(
         scenario, TargetsState, out, Resources(jobs, scheduler, progress)
     ) as experiment:
         book = experiment.targets
+        book.check_listed(scenario.members)
         made = {attempts.member.hash: attempts for attempts in book.compute(scenario.members)}
         rows = [
-            _row(member, book.get(member), made.get(member.hash, Attempts(member)))
+            _row(member, book, made.get(member.hash, Attempts(member)))
             for member in scenario.members
         ]
         found = [replace(m, target=book.get(m)) for m in scenario.members if book.get(m)]
@@ -106,7 +108,8 @@ def targets(
     return result
 
 
-def _row(member: Member, target: Target | None, attempts: Attempts) -> TargetRow:
+def _row(member: Member, book: TargetBook, attempts: Attempts) -> TargetRow:
+    target, proof_seconds = book.get(member), book.proof_seconds.get(member.hash, 0)
     length, kind = (attempts.best.length, "unconfirmed") if attempts.best else (None, "missing")
     return TargetRow(
         instance=member.name,
@@ -116,5 +119,5 @@ def _row(member: Member, target: Target | None, attempts: Attempts) -> TargetRow
         kind=target.kind if target else kind,
         source=target.source if target else "",
         attempts=len(attempts.runs),
-        cpu_seconds=sum(run.cpu_seconds for run in attempts.runs),
+        cpu_seconds=proof_seconds + sum(run.cpu_seconds for run in attempts.runs),
     )

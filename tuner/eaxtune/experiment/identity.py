@@ -54,7 +54,7 @@ def with_space(scenario: Scenario) -> dict[str, Any]:
 def folder_key(blank: State, scenario: Scenario, pinned: Mapping[str, Any]) -> str:
     """It differs whenever one folder could not hold both scenarios."""
     targets = filter(None, (member.target for member in scenario.members))
-    listed = [target.length for target in targets if target.kind != "best-known"]
+    listed = [target.length for target in targets if not target.is_computed]
     text = json.dumps([as_stored(blank, pinned), listed], sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()[:_DIGITS]
 

@@ -3,6 +3,7 @@
 import logging
 import math
 import re
+import time
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -16,6 +17,8 @@ from eaxtune.instances.member import Member, Target
 from eaxtune.optima.attempts import MAX_ATTEMPTS
 from eaxtune.optima.best_known import BestKnown
 from eaxtune.optima.findings import Finding, TargetProblem, goal
+from eaxtune.optima.proofs import BOUND_CITIES, PROOF_CITIES, lower_bound, try_proof
+from eaxtune.runs.results import journalled_map
 from eaxtune.runs.runner import Runner
 from eaxtune.scenario.settings import Settings
 from eaxtune.store.record import Run
@@ -26,6 +29,7 @@ log = logging.getLogger("eaxtune")
 
 _SLOW_SECONDS = 3600
 _ENOUGH_TO_JUDGE = 12
+_PROOFS_AT_ONCE = 32
 _DOUBT_AFTER_RESTARTS = 3
 """A run that restarted this often had time to converge, so a short cutoff is not to blame.
 
@@ -65,6 +69,7 @@ class TargetBook:
         timed = bool(runner.runs())  # from then on, only a finding moves a target
         self._targets = given | stored if timed else stored | given
         self.findings = list(folder.state.target_findings)
+        self.proof_seconds: dict[str, float] = {}
         self.changes = 0
         """How often a target has been replaced since the folder was opened."""
         self._store()
@@ -87,15 +92,66 @@ class TargetBook:
         A drawn instance gets one attempt, since more instances tell more than surer targets.
         """
         missing = [member for member in members if member.hash not in self._targets]
-        wanted = [Attempts(m, confirmations=1) if m.drawn else Attempts(m) for m in missing]
-        if wanted:
+        if missing:
             if not (self._announced and all(member.drawn for member in missing)):
                 self.warn_if_slow(missing)
-                log.info(f"Computing best-known targets for {counted(len(wanted), 'instance')}.")
+                log.info(f"Computing targets for {counted(len(missing), 'instance')}.")
             self._announced = True
-            self.attempt(wanted, self._settings.target_budget)
+        budget = self._prove([member for member in missing if not member.drawn])
+        missing = [member for member in missing if member.hash not in self._targets]
+        wanted = [Attempts(m, confirmations=1) if m.drawn else Attempts(m) for m in missing]
+        if wanted:
+            self.attempt(wanted, budget)
             self._adopt(attempts for attempts in wanted if not attempts.due)
         return wanted
+
+    def check_listed(self, members: Iterable[Member]) -> None:
+        """Refuse optima that someone typed, if a lower bound shows that no run can meet them."""
+        listed = {
+            member.hash: (member.instance,)
+            for member in members
+            if member.instance.cities <= BOUND_CITIES
+            if (target := self.get(member)) and target.is_typed
+        }
+        if not (listed and self._settings.solver.embedded.proves_targets):
+            return
+        with self._open_runner() as runner:
+            calls = {f"bound {key}": call for key, call in listed.items()}
+            bounds = journalled_map(runner, lower_bound, calls, "Checking optima").values()
+        wrong = [
+            (key, low) for key, low in zip(listed, bounds, strict=True) if self.goal(key) < low
+        ]
+        if wrong:
+            (key, bound), target = wrong[0], self._targets[wrong[0][0]]
+            others = f" So are {len(wrong) - 1} more." if len(wrong) > 1 else ""
+            raise InputError(
+                f"The optimum of {self._members[key].name} in {target.source} is wrong: it is "
+                f"{target.length:.15g}, but no tour is shorter than {bound:.15g}.{others} Check "
+                "the unit and the rounding, and correct or remove it."
+            )
+
+    def _prove(self, members: Sequence[Member]) -> float | None:
+        """Prove targets of small instances within half of the budget, and return what is left."""
+        small = [member for member in members if member.instance.cities <= PROOF_CITIES]
+        budget, spent = self._settings.target_budget, 0.0
+        if not (small and self._settings.solver.embedded.proves_targets):
+            return budget
+        with self._open_runner() as runner:
+            runner.pool.start(runner.progress)
+            for first in range(0, len(small), _PROOFS_AT_ONCE):
+                if budget is not None and spent >= budget / 2:
+                    break
+                batch, began = small[first : first + _PROOFS_AT_ONCE], time.monotonic()
+                calls = {f"proof {member.hash}": (member.instance,) for member in batch}
+                proofs = journalled_map(runner, try_proof, calls, "Proving targets").values()
+                spent += time.monotonic() - began
+                for member, proof in zip(batch, proofs, strict=True):
+                    self.proof_seconds[member.hash] = proof["seconds"]
+                    if proof["tour"] is not None:
+                        entry = self._cache.offer(member.instance, proof["tour"], proved=True)
+                        self._targets[member.hash] = Target(entry.length, "proved", "computed")
+        self._store()
+        return None if budget is None else max(budget - spent, budget / 2)
 
     def warn_if_slow(self, members: Iterable[Member]) -> None:
         """Say at once if the missing targets among these would take hours."""
@@ -185,6 +241,8 @@ class TargetBook:
     def _doubt(self, member: Member, missed: Run) -> bool:
         """Find out whether the target can be reached at all."""
         self._settled.add(member.hash)
+        if self._targets[member.hash].kind == "proved":
+            return False
         enough, known = self.goal(member.hash), self._cache.get(member.instance)
         if any(
             each.instance == member.name and each.problem != "unchecked" for each in self.findings
@@ -194,6 +252,8 @@ class TargetBook:
         if known is not None and known.length <= enough:
             self._acquit(member)
             return False
+        if self._stop_if_missed:
+            self.check_listed([member])
         attempts = Attempts(member, enough)
         self.attempt([attempts], self._settings.target_budget)
         best = attempts.best
@@ -262,7 +322,7 @@ class TargetBook:
         listed = {
             member.name: target.length
             if target.is_typed
-            else stored.get(member.name, None if target.kind == "best-known" else target.length)
+            else stored.get(member.name, None if target.is_computed else target.length)
             for member in members
             if (target := member.target) is not None
         }

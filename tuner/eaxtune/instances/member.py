@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from eax.problem.instance import Instance
 from eax.problem.scaling import scale_for_points
 
-TargetKind = Literal["table", "opt-file", "tour-file", "published", "best-known"]
+TargetKind = Literal["table", "opt-file", "tour-file", "published", "proved", "best-known"]
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,11 @@ class Target:
     length: int | float
     kind: TargetKind
     source: str = ""
+
+    @property
+    def is_computed(self) -> bool:
+        """Whether it comes from runs of our own, now or earlier."""
+        return self.kind in ("proved", "best-known")
 
     @property
     def is_typed(self) -> bool:

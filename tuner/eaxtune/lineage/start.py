@@ -114,7 +114,7 @@ def _with_targets_of(earlier: TestedState, scenario: Scenario) -> Scenario:
     known = {
         row.hash: Target(row.length, row.kind, row.source)
         for row in earlier.targets
-        if row.kind == "best-known" and "unconfirmed" not in row.source
+        if row.kind in ("proved", "best-known") and "unconfirmed" not in row.source
     }
 
     def carried(member: Member) -> Member:

@@ -25,6 +25,7 @@ class Entry(NamedTuple):
     tour: NDArray[np.int64]
     settled: bool
     """Enough runs were made for the length to serve as a target."""
+    proved: bool = False
 
 
 class BestKnown:
@@ -48,13 +49,16 @@ class BestKnown:
         try:
             stored = json.loads(self.path(instance).read_bytes())
             entry = _entry(instance, stored["tour"], stored["settled"] is True)
+            entry = entry._replace(proved=stored.get("proved") is True)
         except (OSError, ValueError, LookupError, TypeError):
             return None
         return entry if math.isfinite(entry.length) else None
 
-    def offer(self, instance: Instance, tour: ArrayLike, *, settled: bool = False) -> Entry:
+    def offer(
+        self, instance: Instance, tour: ArrayLike, *, settled: bool = False, proved: bool = False
+    ) -> Entry:
         """Keep `tour` if it is the shortest so far, and return the best. Settled stays settled."""
-        entry = _entry(instance, tour, settled)
+        entry = _entry(instance, tour, settled or proved)._replace(proved=proved)
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
             lock = acquire_lock(self.folder / "lock", _LOCK_SECONDS)
@@ -75,7 +79,8 @@ class BestKnown:
     def _merged(self, instance: Instance, new: Entry) -> Entry:
         old = self.get(instance) or new
         best = new if new.length < old.length else old
-        return best._replace(settled=old.settled or new.settled)
+        proved = any(each.proved and each.length == best.length for each in (old, new))
+        return best._replace(settled=old.settled or new.settled, proved=proved)
 
     def _write(self, instance: Instance, entry: Entry) -> None:
         """Readers take no lock, so the file is replaced in one step."""

@@ -173,4 +173,4 @@ def _or_best_known(target: Target | None, member: Member, cache: BestKnown) -> T
     if target:
         beaten = f"The target {target.length} ({target.source or target.kind}) is not optimal"
         warn_about(member.name, f"{beaten}. The tour in {source} lowers it to {entry.length}.")
-    return Target(entry.length, "best-known", source)
+    return Target(entry.length, "proved" if entry.proved else "best-known", source)

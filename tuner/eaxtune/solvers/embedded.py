@@ -48,6 +48,7 @@ class EmbeddedEax:
     default = Config()
     initial_configs = tuple(PRESETS[name] for name in ("vanilla", "only-complete", "ratio-based"))
     target_attempts = _TARGET_ATTEMPTS
+    proves_targets = True
 
     @property
     def parameters(self) -> Mapping[str, Parameter]:

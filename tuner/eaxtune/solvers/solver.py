@@ -118,6 +118,10 @@ class Solver(Hashable, Protocol):
         """What a search tries first, after the baseline and before `auto`."""
 
     @property
+    def proves_targets(self) -> bool:
+        """Whether its runs solve the very instances, so that proofs and bounds apply to them."""
+
+    @property
     def target_attempts(self) -> Sequence[Configuration]:
         """The configurations that compute a target, one attempt each, in the order of use."""
 

@@ -20,6 +20,7 @@ _KINDS = {
     "opt-file": "listed in a .opt file beside the instance",
     "tour-file": "the length of a tour file beside the instance",
     "published": "TSPLIB's published optimum",
+    "proved": "proved optimal by branch and cut",
     "best-known": "the shortest tour found by independent attempts; not proven optimal",
 }
 _TERMS = (

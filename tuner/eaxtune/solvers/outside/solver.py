@@ -51,6 +51,7 @@ class OutsideSolver:
     version = 2
     initial_configs: Sequence[Configuration] = field(default=(), init=False, repr=False)
     target_attempts: Sequence[Configuration] = field(default=(), init=False, repr=False)
+    proves_targets = False
     embedded = EMBEDDED
 
     @cached_property
