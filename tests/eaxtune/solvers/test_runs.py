@@ -145,13 +145,22 @@ def test_words_stay_as_they_are_and_the_target_is_in_the_file_s_units():
         ("nothing", "wrote no tour"),
         ("repeat", r"false\.\nresult.tour.* City 1 appears twice"),
         ("sleep", "hung"),
-        ("spin", "end of its cutoff and grace, it wrote no tour"),
     ],
 )
 def test_a_failure_is_a_crash_with_its_cause(mode, cause, monkeypatch):
     monkeypatch.setattr(watching, "IDLE_SECONDS", 0.3 if mode == "sleep" else 60)
     with pytest.raises(Crashed, match=cause):
-        run(solver_file(mode, grace=0), cutoff=0.05 if mode == "spin" else 5)
+        run(solver_file(mode, grace=0), cutoff=5)
+
+
+def test_only_a_program_that_knows_its_deadline_may_be_late():
+    def blind(instance):
+        while time.process_time() < 0.15:
+            pass
+        return range(instance.cities)
+
+    assert run(blind, cutoff=0.05).tour is None
+    assert run(lambda instance, cutoff: blind(instance), cutoff=0.05).length == OPTIMUM
 
 
 def test_a_tour_on_a_missing_road_is_a_miss_and_no_crash():

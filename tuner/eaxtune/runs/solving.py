@@ -90,7 +90,8 @@ def measure(instance: Instance, run: Run, beat: float | None, solver: Solver) ->
 
 def _status(run: Run, outcome: Outcome) -> Status:
     if run.deadline is not None:
-        return "capped" if outcome.capped else "finished"
+        has_tour = math.isfinite(outcome.length)
+        return "capped" if outcome.capped else "finished" if has_tour else "timeout"
     took = outcome.work if run.clock == "work" else outcome.seconds
     in_time = run.cutoff is None or took <= run.cutoff
     if in_time and run.target is not None and outcome.length <= run.target:

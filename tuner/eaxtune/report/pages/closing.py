@@ -82,7 +82,11 @@ def _runs_section(folders: Sequence[Records]) -> Section:
         return Section("Crashed and capped runs", [])
     counts: Counter[tuple[str, str]] = Counter((run.phase, run.status) for run in runs)
     total, timed = status_counts(runs), measure_of(folders[0]).counts_solved
-    statuses = list(total) if timed else ["finished", "capped", "crashed"]
+    statuses = (
+        list(total)
+        if timed
+        else ["finished", *["timeout"] * bool(total["timeout"]), "capped", "crashed"]
+    )
     rows: list[Sequence[TableCell]] = [
         (phase, *(counts[phase, status] for status in statuses))
         for phase in dict.fromkeys(run.phase for run in runs)

@@ -192,7 +192,7 @@ def scatter_chart(
         f"{wins:,} of {len(points):,}."
     )
     if any(missed for _, _, missed in points):
-        fault = "missed its target" if measure_of(folder).counts_solved else "crashed"
+        fault = "missed its target" if measure_of(folder).counts_solved else "gave no tour"
         caption += f" A cross marks an instance on which a run {fault}."
     cutoff = folder.cutoff if measure_of(folder).counts_solved else None
     draw = partial(

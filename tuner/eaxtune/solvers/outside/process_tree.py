@@ -21,8 +21,7 @@ Start = Callable[[int, int], int]
 
 _POLL_SHARE, _LEAST_POLL_SECONDS, _MOST_POLL_SECONDS = 0.02, 0.001, 0.01
 """A run is looked at this often, as a share of its time so far."""
-_FIRST_SEARCH_SECONDS = 0.02
-"""Finding a program's own children takes longer than a short run."""
+_LISTS_CHILDREN = Path("/proc/thread-self/children").exists()
 _CHUNK_BYTES = 1 << 16
 _TAIL_BYTES = 300
 _OWN_SHARE = 0.05
@@ -54,8 +53,8 @@ def spawning(words: Sequence[str], folder: Path, threads: int = 1) -> Start:
 class Throttle:
     """Keeps a chore of the watcher to a small share of the time."""
 
-    def __init__(self, delay: float = 0.0) -> None:
-        self._due = time.monotonic() + delay
+    def __init__(self) -> None:
+        self._due = time.monotonic()
 
     @property
     def due(self) -> bool:
@@ -110,7 +109,7 @@ class ProcessTree:
 
     def __enter__(self) -> Self:
         self._reaped_before, self.began = _reaped_seconds(), time.monotonic()
-        self._finding = Throttle(_FIRST_SEARCH_SECONDS)
+        self._finding = Throttle()
         try:
             self._leader = self._start(*(stream.inlet for stream in self._streams.values()))
         finally:
@@ -143,9 +142,8 @@ class ProcessTree:
         """Of all processes so far."""
         if self._members and self._finding.due:
             with self._finding.doing(), suppress(psutil.Error):
-                found = psutil.Process().children(recursive=True)
-                self._members = [member.pid for member in found]
-                held = sum(member.memory_info().rss for member in found)
+                self._members = _descendants(os.getpid())
+                held = sum(psutil.Process(pid).memory_info().rss for pid in self._members)
                 self.megabytes = max(self.megabytes, held / 1e6)
         seconds = _reaped_seconds() - self._reaped_before
         for member in self._members:  # parents first, so that no child is counted twice
@@ -194,6 +192,17 @@ class ProcessTree:
             os.read(signal_pipe(), _CHUNK_BYTES)
         streams = [stream for stream in streams if stream.outlet in ready]
         return [line for stream in streams for line in stream.read()] if streams else None
+
+
+def _descendants(pid: int) -> list[int]:
+    """Parents first. psutil looks at every process of the system, which takes milliseconds."""
+    if not _LISTS_CHILDREN:
+        return [each.pid for each in psutil.Process(pid).children(recursive=True)]
+    children: list[int] = []
+    with suppress(OSError):
+        for task in Path(f"/proc/{pid}/task").iterdir():
+            children += map(int, (task / "children").read_bytes().split())
+    return [each for child in children for each in (child, *_descendants(child))]
 
 
 def _cpu_seconds(pid: int) -> tuple[float, float]:

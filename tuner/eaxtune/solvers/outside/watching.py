@@ -27,6 +27,7 @@ IDLE_SECONDS = 5.0
 _IDLE_CPU_SECONDS = 0.03
 _WALL_SECONDS, _WALL_FACTOR = 30, 10
 _GRACE_SECONDS, _GRACE_SHARE = 0.3, 0.05
+"""The seconds are for a program that is told its cutoff, and starts its own clock late."""
 _WRITING_SECONDS = 0.02
 """A tour file that changed this lately may be half written."""
 _LAST_CPU_SECONDS, _LAST_WALL_SECONDS = 0.05, 1.0
@@ -52,7 +53,7 @@ class Conventions:
 
 @dataclass(frozen=True, kw_only=True)
 class Watched:
-    """How a run went. Only a run that missed its target can be without a tour."""
+    """How a run went. One that was stopped before it wrote anything has no tour."""
 
     tour: Tour | None
     length: float
@@ -80,11 +81,12 @@ class _Watcher:
             limits,
         )
         self._cutoff = limits.cutoff or math.inf
-        usual = _GRACE_SECONDS + _GRACE_SHARE * self._cutoff
+        usual = _GRACE_SECONDS * conventions.knows_cutoff + _GRACE_SHARE * self._cutoff
         self._grace = usual if conventions.grace is None else conventions.grace
         self._length_caps = sorted(limits.length_caps) if conventions.progress else []
         self._reading = Throttle()
         self._stamp: tuple[int, int, int] | None = None
+        self._measured = b""
         self._unread_since: float | None = None
         self._fault: str | None = "it wrote no tour"
         self._tour: Tour | None = None
@@ -103,9 +105,7 @@ class _Watcher:
             self._ask_to_end()
         tree.kill()
         self._observe(tree.last_lines(), at_last=True)
-        if ending == "exit" and self._is_solved:
-            ending = "target"
-        if cause := self._crash(ending):
+        if not self._is_solved and (cause := self._crash(ending)):
             folder = f"{self._conventions.tour_file.parent}/"
             raise Crashed(f"{cause}.{tree.last_words}".replace(folder, ""))
         seconds = self._tour_seconds if ending == "target" else self._seconds
@@ -173,7 +173,7 @@ class _Watcher:
         if stamp != self._stamp:
             self._stamp, self._unread_since = stamp, self._seconds
             self._written_at = time.monotonic()
-        is_due = self._reading.due and self._tree.status is None
+        is_due = self._reading.due and self._tree.status is None and stamp and stamp[2]
         if self._unread_since is not None and (at_last or is_due) and not self._is_solved:
             is_fresh = self._may_be_writing  # a write in the same tick would leave the same stamp
             with self._reading.doing():
@@ -196,6 +196,11 @@ class _Watcher:
 
     def _measure_tour(self, seconds: float) -> None:
         """A file that is being written is no fault yet."""
+        with suppress(OSError):
+            if (file := self._conventions.tour_file).is_file():
+                before, self._measured = self._measured, file.read_bytes()
+                if self._measured == before != b"":
+                    return
         try:
             tour = self._conventions.read_tour(self._conventions.tour_file)
             length = self._instance.length(tour)
@@ -218,8 +223,7 @@ class _Watcher:
             return f"it died ({signalled})" if signalled else f"it ended with status {status}"
         if ending == "exit":
             return self._fault
-        is_only_slow = self._limits.target is not None and self._stamp is None
-        if self._tour is None and not (self._is_capped or is_only_slow):
+        if self._tour is None and self._stamp is not None and not self._is_capped:
             return f"at the end of its cutoff and grace, {self._fault}"
         return None
 
