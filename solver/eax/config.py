@@ -53,10 +53,10 @@ class Config(AutoValues):
 
     def replace(self, /, **changes: object) -> "Config":
         """A copy with some parameters changed. Numbers may be given as text."""
-        return self._changed(changes, strict=True)
+        return with_tuning(self._changed(changes, strict=True), self.tuned_for)
 
     def adapted(self, changes: Mapping[str, object]) -> "Config":
-        """Like `replace`, but values that would have no effect are left out."""
+        """Like `replace`, but it drops values without effect, and what an export was tuned for."""
         return self._changed(changes, strict=False)
 
     def to_dict(self) -> dict[str, Value]:
@@ -85,7 +85,7 @@ class Config(AutoValues):
     def _changed(self, changes: Mapping[str, object], strict: bool) -> "Config":
         other = object.__new__(Config)
         other._set(self._changes, changes, strict)
-        return with_tuning(other, self.tuned_for)
+        return other
 
     def _set(self, kept: Mapping[str, Value], changes: Mapping[str, object], strict: bool) -> None:
         for key in changes:

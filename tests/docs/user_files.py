@@ -29,6 +29,7 @@ def write_user_files(folder):
         write(name)
     write("archive/old/0.tsp.gz", gzip.open)
     np.savetxt(folder / "cities.csv", points(), "%d", ",", header="x,y", comments="")
+    np.save(folder / "region.npy", np.random.default_rng(0).integers(60, 900, (40, 40)))
     (folder / "my-solver").write_text(f'#!/bin/sh\nseq {CITIES} > "$5"\n')
     (folder / "my-solver").chmod(0o755)
     kicks = "{name: kicks, type: uniform_int, lower: 1, upper: 9, default_value: 1}"

@@ -54,20 +54,23 @@ def _text(result: "TuneResult", fixed: "Solver | None") -> list[str | TextTable]
 
 def _side_by_side(result: "TuneResult") -> TextTable:
     from eaxtune.report.measures import MEASURES
+    from eaxtune.report.tune_result import as_run
     from eaxtune.report.wording import differing_rows
     from eaxtune.scoring.fields import cost_in
     from eaxtune.scoring.objective import OBJECTIVES
     from eaxtune.solvers.solver import differing_values
 
     test, measure = result.test, MEASURES[result.objective]
-    sides = {"baseline": (result.baseline, test.baseline_solved)}
+    sides = {"baseline": (as_run(result, result.baseline), test.baseline_solved)}
     if result.auto is not None and result.auto.id != result.baseline.id:
-        sides["auto"] = result.auto, test.auto_solved or 0
-    sides["incumbent"] = result.incumbent, test.incumbent_solved
+        sides["auto"] = as_run(result, result.auto), test.auto_solved or 0
+    sides["incumbent"] = as_run(result, result.incumbent), test.incumbent_solved
     solved = (f"{count}/{test.instances * test.seeds}" for _, count in sides.values())
     costs = (measure.cost_text(cost_in(test, OBJECTIVES[result.objective], side)) for side in sides)
     parameters = differing_rows([config for config, _ in sides.values()])
-    changed = {key for own, _ in sides.values() for key in differing_values(own, result.incumbent)}
+    changed = {
+        key for own, _ in sides.values() for key in differing_values(own, sides["incumbent"][0])
+    }
     rows = [
         (f"test {measure.cost_name}", *costs),
         *[("solved", *solved)] * measure.counts_solved,

@@ -77,7 +77,7 @@ def check(
     if earlier := experiment.finished_earlier(_stored_checkup):
         return earlier
     with experiment:
-        if experiment.objective.needs_target:
+        if not experiment.objective.has_deadline:
             experiment.targets.warn_if_slow(experiment.scenario.members)
         result = _checkup(experiment)
         experiment.write_results(result.to_dict())
@@ -106,7 +106,7 @@ def _checkup(experiment: Experiment) -> Checkup:
         drawn = max(instances_for(given, pilot.wall_per_run, workers), len(scenario.train))
         target_runs = _BASELINE_RUNS_PER_DRAWN_TARGET * (drawn + len(scenario.test))
     seconds = {
-        "targets": wall_time(pilot, target_runs * experiment.objective.needs_target, workers),
+        "targets": wall_time(pilot, target_runs * (not experiment.objective.has_deadline), workers),
         "search": duration.search_seconds,
         "validation": duration.validation_seconds,
     }

@@ -33,7 +33,7 @@ from eaxtune.scenario.durations import show
 from eaxtune.scenario.leaks import without_leaks
 from eaxtune.scenario.program_checks import check_programs
 from eaxtune.scenario.scenario import Scenario, search_space
-from eaxtune.scoring.objective import OBJECTIVES
+from eaxtune.scoring.objective import objective_with
 from eaxtune.solvers.solver import Configuration
 from eaxtune.store.folder import RunFolder
 from eaxtune.store.jsontext import to_json
@@ -84,13 +84,18 @@ class Experiment(Generic[S]):
     ) -> None:
         self.scenario, self.settings, blank = scenario, scenario.settings, kind()
         self.solver, self.command = self.settings.solver, blank.command
-        self.objective = OBJECTIVES[self.settings.objective]
-        if not self.objective.needs_target and scenario.cutoff is None:
+        self.objective = objective_with(self.settings.objective, self.settings.gap)
+        if self.objective.has_deadline and scenario.cutoff is None:
             raise InputError(
                 f"The objective {self.objective.name} needs a deadline: give --cutoff the time "
                 "that one run will have."
             )
         require_tours(scenario.members)
+        if self.objective.whole_call and not self.objective.gap:
+            raise InputError(
+                f"The objective {self.objective.name} needs --gap: the mean excess over the best "
+                "tours that you accept, such as 0.1%."
+            )
         check_programs(self.settings, scenario.members, self.command)
         self._pinned = identity(scenario) | dict(pinned or {})
         self.path = default_folder(blank, scenario, self._pinned) if out is None else user_path(out)
@@ -191,10 +196,10 @@ class Experiment(Generic[S]):
 
     def run_pilot(self) -> Pilot:
         """The baseline on a sample of the training instances. It runs once per folder."""
-        run = run_pilot if self.objective.needs_target else partial(run_deadline_pilot, self.auto)
+        run = partial(run_deadline_pilot, self.auto) if self.objective.has_deadline else run_pilot
         self.note(pilot=self.state.pilot or run(self.targeted, self.scenario))
         self.targets.check_missed(self.records().phase(PILOT))
-        (warn_of_timeouts if self.objective.needs_target else warn_of_ties)(self.pilot)
+        (warn_of_ties if self.objective.has_deadline else warn_of_timeouts)(self.pilot)
         return self.pilot
 
     def settle_cutoff(self) -> float:

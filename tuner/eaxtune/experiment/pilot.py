@@ -52,14 +52,14 @@ def run_pilot(runner: TargetedRunner, scenario: Scenario) -> Pilot:
     finished = [run for run in runs if run.status != "crashed"]
     growth = (max(member.instance.cities for member in scenario.members) / sampled) ** 2
     unreachable = {f.instance for f in runner.targets.findings if f.problem == "unreachable"}
-    telling = [run for run in finished if run.solved or run.instance not in unreachable]
+    telling = [run for run in finished if not run.missed or run.instance not in unreachable]
     return Pilot(
         instances=len(members),
         runs=len(runs),
-        solved=sum(run.solved for run in runs),
+        solved=sum(not run.missed for run in runs),
         crashed=len(runs) - len(finished),
         cutoff=cutoff,
-        times=_distribution([run.time if run.solved else cutoff for run in finished]),
+        times=_distribution([cutoff if run.missed else run.time for run in finished]),
         wall_per_run=statistics.fmean(run.wall_seconds for run in telling or finished),
         proposed_cutoff=_proposed_cutoff(telling, cutoff, growth, sampled),
     )
@@ -140,7 +140,7 @@ def _runs(
 
     jobs = pilot_jobs(settings.baseline, members, settings.seed)
     first = runner.run(jobs, PILOT, cutoff, "Pilot")
-    solved = [member for member, run in zip(members, first, strict=True) if run.solved]
+    solved = [member for member, run in zip(members, first, strict=True) if not run.missed]
     for number in range(1, math.ceil(_MIN_RUNS / len(members))):
         jobs += pilot_jobs(settings.baseline, solved, settings.seed, number)
     return runner.run(jobs, PILOT, cutoff, "Pilot")
@@ -153,7 +153,7 @@ def _generous_cutoff(cities: int) -> float:
 
 def _proposed_cutoff(runs: Sequence[Run], cutoff: float, growth: float, cities: int) -> float:
     """Far enough into the tail that the baseline rarely misses, on the largest instance too."""
-    times = [run.time for run in runs if run.solved]
+    times = [run.time for run in runs if not run.missed]
     if len(times) <= len(runs) / 2:
         return _rounded_up(max(4 * cutoff, _generous_cutoff(cities)) * growth)
     return _rounded_up(max(1, growth * 20 * statistics.median(times), growth * 4 * max(times)))

@@ -11,7 +11,7 @@ from typing import Any, Generic, TypeVar, cast
 import pandas as pd
 
 from eaxtune.optima.findings import goal
-from eaxtune.scoring.objective import OBJECTIVES, Objective
+from eaxtune.scoring.objective import Objective, objective_with
 from eaxtune.solvers.solver import Configuration, Solver
 from eaxtune.store.folder import SCENARIO, read_runs, read_state
 from eaxtune.store.record import Run
@@ -52,7 +52,7 @@ class Records(Generic[S]):
     @property
     def objective(self) -> Objective:
         """What the runs are scored by."""
-        return OBJECTIVES[self.state.scored_by]
+        return objective_with(self.state.scored_by, self.state.gap)
 
     @property
     def name(self) -> str:

@@ -22,8 +22,8 @@ class TargetedRunner:
             targets.review(run)
 
     def require_targets(self, members: Iterable[Member]) -> None:
-        """Give each member a target, if the objective needs one."""
-        if self._objective.needs_target:
+        """Give each member a target, if the objective needs the best lengths."""
+        if not self._objective.has_deadline:
             self.targets.require(members)
 
     def request(self, job: Request, phase: str, cutoff: float, capped: bool = False) -> Request:
@@ -35,6 +35,7 @@ class TargetedRunner:
             target=self.targets.goal(job.member.hash) if target else None,
             phase=phase,
             capped=capped,
+            whole_call=self._objective.whole_call,
             beat=target.length if target else None,
         )
 

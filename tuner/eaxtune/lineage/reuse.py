@@ -12,7 +12,7 @@ from eaxtune.experiment.experiment import Experiment
 from eaxtune.experiment.pilot import PILOT
 from eaxtune.lineage.origin import ALL_CLASSES, read_earlier, search_paths
 from eaxtune.scenario.scenario import search_space
-from eaxtune.scoring.objective import share_runs
+from eaxtune.scoring.objective import OBJECTIVES, share_runs
 from eaxtune.search.loop import Prior
 from eaxtune.solvers.solver import Configuration, Solver, Values
 from eaxtune.store.differences import differences_text
@@ -124,8 +124,9 @@ def _has_its_target(run: Run, search: Experiment) -> bool:
 def _incomparable(earlier: TestedState, today: TestedState) -> str:
     if not share_runs(earlier.scored_by, today.scored_by):
         return f"the objective was {earlier.scored_by} and is now {today.scored_by}"
+    conditions = _CONDITIONS - ({"gap"} if OBJECTIVES[today.scored_by].whole_call else set())
     old, new = (
-        state.model_dump(include=_CONDITIONS, exclude_none=True) for state in (earlier, today)
+        state.model_dump(include=conditions, exclude_none=True) for state in (earlier, today)
     )
     return differences_text(old, new)
 

@@ -26,6 +26,8 @@ def advice_text(advice: Advice, names: Mapping[str, str], alone: str) -> str:
     have, name = (names.get(each, each) for each in (advice.reference, advice.candidate))
     if comparison.is_trivial:
         return f"Keep {have}: {alone}."
+    if comparison.objective.whole_call and (text := _by_the_gap(advice, name, have)):
+        return text
     if advice.conclusion == "switch":
         return f"Switch to {name}: {measure.claim('it', effect, have)}."
     claim = measure.claim(name, effect, have)
@@ -42,6 +44,38 @@ def advice_text(advice: Advice, names: Mapping[str, str], alone: str) -> str:
     else:
         why = f"so it may gain nothing, or more than the margin of {margin}"
     return f"Undecided: {claim}, {why}."
+
+
+def _by_the_gap(advice: Advice, name: str, have: str) -> str | None:
+    """The advice, unless both sides keep the gap and the time alone leaves it open or declined."""
+    comparison, conclusion = advice.comparison, advice.conclusion
+    measure = MEASURES[comparison.objective.name]
+    gap = f"the gap of {100 * comparison.objective.gap:g}%"
+    theirs, ours = (
+        side.keeps_gap(comparison.risk) for side in (comparison.reference, comparison.candidate)
+    )
+    claim = measure.claim("it" if conclusion == "switch" else name, comparison.effect, have)
+    if conclusion == "switch":
+        return f"Switch to {name}: {claim}, and keeps {gap}" + (
+            f", which {have} misses." if theirs is False else "."
+        )
+    if conclusion == "keep" and not ours:
+        return f"Keep {have}: {claim}" + (f", but misses {gap}." if ours is False else ".")
+    if comparison.underpowered or None not in (ours, theirs):
+        return None
+    return f"Undecided: {claim}, but {name if ours is None else have} may keep or miss {gap}."
+
+
+def tails_text(tested: Tested, names: Mapping[str, str]) -> list[str]:
+    """The tails of the two that the advice speaks of, where the objective has any to tell."""
+    advice, comparison = tested.advice, tested.advice.comparison
+    sides = {advice.candidate: comparison.candidate, advice.reference: comparison.reference}
+    tails = MEASURES[comparison.objective.name].tails
+    return [
+        text
+        for name, side in sides.items()
+        for text in tails(names.get(name, name), side, comparison.risk)
+    ]
 
 
 def typical_text(comparison: Comparison) -> list[str]:

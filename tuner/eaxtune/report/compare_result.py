@@ -11,10 +11,17 @@ from eaxtune.experiment.held_out import Tested
 from eaxtune.experiment.questions import compare_test
 from eaxtune.experiment.records import Records
 from eaxtune.optima.findings import Finding
-from eaxtune.report.advice import advice_text, catch_up_text, doubts, next_step, typical_text
+from eaxtune.report.advice import (
+    advice_text,
+    catch_up_text,
+    doubts,
+    next_step,
+    tails_text,
+    typical_text,
+)
 from eaxtune.report.measures import measure_of
 from eaxtune.scoring.advice import Conclusion
-from eaxtune.scoring.fields import cost_fields, typical_fields, verdict_fields
+from eaxtune.scoring.fields import cost_fields, tail_fields, typical_fields, verdict_fields
 from eaxtune.scoring.scaling import Scaling, points_of, scaling_of
 from eaxtune.scoring.sequential import Needs
 from eaxtune.scoring.statistics import Verdict
@@ -53,6 +60,10 @@ class Score:
     typical_speedup: float
     """The geometric mean of the instances' speed-ups."""
     typical_speedup_ci: tuple[float, float] | None
+    p99: float | None = None
+    """The 99th percentile of its times. Like the next two, it is only for latency."""
+    worst_excess: float | None = None
+    excess_ci: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,6 +118,7 @@ def result_of(records: Records[CompareState], tested: Tested) -> Comparison:
     catch_up = read_catch_up(records, advice.comparison)
     seconds, matched = catch_up or (None, None)
     explanation = [
+        *tails_text(tested, {}),
         *typical_text(advice.comparison),
         *catch_up_text(seconds, matched, records.cutoff),
         *doubts(records, tested),
@@ -154,5 +166,5 @@ def _score(tested: Tested, name: str) -> Score:
         median_speedup=found.speedup.median,
         p_value=found.effect.p_value,
         underpowered=found.underpowered,
-        **cost_fields(own) | fields,
+        **cost_fields(own) | tail_fields(own, found.risk) | fields,
     )

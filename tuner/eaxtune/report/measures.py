@@ -91,6 +91,42 @@ class Measure:
             "allow a --gap, or use --objective quality."
         ]
 
+    def tails(self, subject: str, side: Performance, risk: float) -> list[str]:
+        """Sentences on what else a user of this configuration must know."""
+        return []
+
+
+class LatencyMeasure(Measure):
+    """Times of whole calls, under a limit on the excess."""
+
+    cost_name = "latency"
+    summary = "mean time of a whole call, with the mean excess within the gap"
+    terms: Sequence[tuple[str, str]] = (
+        ("latency", "The mean time of a whole call that is given no limit, set-up included."),
+        ("excess", "By how much a tour is longer than the best known for its instance."),
+        ("gap", "The most mean excess that a configuration may have."),
+        ("cutoff", "A call that lasts this long is stopped, and counts as 10 cutoffs."),
+        ("speed-up", "The reference's latency divided by the other's. Above 1 is faster."),
+        ("typical speed-up", "The geometric mean of the instances' own speed-ups."),
+        ("95% interval", "Over instances, widened for the test's looks."),
+    )
+    crash_rule = "count as 10 cutoffs, and as worse than any tour"
+    counts_solved = False
+
+    def futile(self, sides: Sequence[Performance]) -> list[str]:
+        late = sum(run.status == "timeout" for side in sides for run in side.runs)
+        return [f"{counted(late, 'call')} did not stop within the cutoff."] * bool(late)
+
+    def tails(self, subject: str, side: Performance, risk: float) -> list[str]:
+        low, high, mean, worst = map(
+            LENGTHS.cost_text, (*side.excess_interval(risk), side.lengths.cost, side.worst_excess)
+        )
+        return [
+            f"With {subject}, a call takes {show(side.cost)} in the mean and {show(side.p99)} at "
+            f"the 99th percentile. Its excess is {mean} in the mean (95% interval {low} to "
+            f"{high}), and {worst} at worst."
+        ]
+
 
 class LengthMeasure(Measure):
     """Lengths at a deadline, in percent."""
@@ -159,7 +195,12 @@ def timeouts_text(count: int | None) -> str:
 
 
 LENGTHS = LengthMeasure()
-MEASURES = {"par10": Measure(), "quality": LENGTHS, "anytime": AnytimeMeasure()}
+MEASURES = {
+    "par10": Measure(),
+    "quality": LENGTHS,
+    "anytime": AnytimeMeasure(),
+    "latency": LatencyMeasure(),
+}
 """By the objective's name."""
 
 

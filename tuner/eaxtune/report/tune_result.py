@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
+from statistics import mode
 from typing import Any, Literal, cast
 
 from eaxtune.experiment.catching_up import read_catch_up
@@ -11,15 +12,23 @@ from eaxtune.experiment.held_out import Tested
 from eaxtune.experiment.questions import tuning_test
 from eaxtune.experiment.records import Records
 from eaxtune.optima.findings import Finding
-from eaxtune.report.advice import advice_text, catch_up_text, doubts, next_step, typical_text
+from eaxtune.report.advice import (
+    advice_text,
+    catch_up_text,
+    doubts,
+    next_step,
+    tails_text,
+    typical_text,
+)
 from eaxtune.report.measures import measure_of
 from eaxtune.report.repetitions import Repetition, repetitions_of, repetitions_text
 from eaxtune.report.wording import baseline_name, compare_line
 from eaxtune.scoring.advice import Conclusion
-from eaxtune.scoring.fields import cost_fields, effect_fields, typical_fields
+from eaxtune.scoring.fields import cost_fields, effect_fields, tail_fields, typical_fields
 from eaxtune.scoring.sequential import Needs
 from eaxtune.scoring.statistics import Verdict
-from eaxtune.search.loop import SEARCH
+from eaxtune.search.front import front_of, measured_points
+from eaxtune.search.loop import FINAL, SEARCH
 from eaxtune.solvers.solver import Configuration
 from eaxtune.store.jsontext import plain
 from eaxtune.store.record import status_counts
@@ -76,6 +85,22 @@ class Validation:
     typical_speedup: float
     """The geometric mean of the instances' speed-ups over the baseline."""
     typical_speedup_ci: tuple[float, float] | None
+    incumbent_p99: float | None = None
+    """The 99th percentile of its times. Like the next five, it is only for latency."""
+    incumbent_worst_excess: float | None = None
+    incumbent_excess_ci: tuple[float, float] | None = None
+    auto_p99: float | None = None
+    auto_worst_excess: float | None = None
+    auto_excess_ci: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class FrontPoint:
+    """A configuration that no other beat in both mean time and excess, on training instances."""
+
+    config: Configuration
+    seconds: float
+    excess: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,6 +116,8 @@ class TuneResult:
     baseline: Configuration
     auto: Configuration | None
     """The preset as it was when it ran, which another release may have changed."""
+    auto_picked: Configuration | None
+    """The configuration that `auto` picked for most of the test."""
     test: Validation
     runs: int
     total_runs: int
@@ -121,6 +148,8 @@ class TuneResult:
     """Whether the search was, when it stopped."""
     repetitions: list[Repetition]
     """Each of several independent searches."""
+    front: list[FrontPoint]
+    """For latency: quickest first."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -128,6 +157,11 @@ class TuneResult:
 
     def __str__(self) -> str:
         return "\n".join(filter(None, (self.advice, self.explanation, self.next_step)))
+
+
+def as_run(result: TuneResult, config: Configuration) -> Configuration:
+    """For showing its values: `auto` has none but those of what it picks."""
+    return result.auto_picked or config if config == result.auto else config
 
 
 def tune_result(records: Records[TuneState]) -> TuneResult | None:
@@ -158,6 +192,7 @@ def result_of(records: Records[TuneState], look: TuningLook, tested: Tested) -> 
         margin=advice.margin,
         still_gaining=look.still_gaining,
         repetitions=repetitions_of(records, look),
+        front=_front(records),
         needs=tested.needs,
         next_step=next_step(records, tested, afresh),
         verdict=tested.compare("baseline", "incumbent").effect.verdict,
@@ -171,6 +206,7 @@ def result_of(records: Records[TuneState], look: TuningLook, tested: Tested) -> 
         incumbent=configs["incumbent"],
         baseline=configs["baseline"],
         auto=configs.get("auto"),
+        auto_picked=_picked(tested),
         test=test,
         runs=len(searched),
         total_runs=len(runs),
@@ -190,6 +226,17 @@ def result_of(records: Records[TuneState], look: TuningLook, tested: Tested) -> 
     )
 
 
+def _picked(tested: Tested) -> Configuration | None:
+    auto = tested.question.configs.get("auto")
+    return auto and mode(run.substitute or run.config for run in tested.runs.of(auto))
+
+
+def _front(records: Records) -> list[FrontPoint]:
+    runs = records.phase(FINAL) if records.objective.whole_call else []
+    points = front_of(measured_points(runs, records.objective, records.best_lengths))
+    return [FrontPoint(point.config, point.seconds, point.excess) for point in points]
+
+
 def validation(records: Records, tested: Tested, tuned: str, looks: int) -> Validation:
     """The configuration called `tuned` against the baseline and `auto`, as flat keys."""
     first = tested.compare("baseline", tuned)
@@ -204,6 +251,7 @@ def validation(records: Records, tested: Tested, tuned: str, looks: int) -> Vali
         incumbent_solved=incumbent.solved,
         crashed=sum(side.crashed for side in distinct),
         **effect_fields(first) | typical_fields(first),
+        **tail_fields(incumbent, tested.risk, "incumbent"),
         baseline_needs=catch_up.seconds if catch_up else None,
         baseline_matched=catch_up.matched if catch_up else None,
         median_speedup=first.speedup.median,
@@ -215,7 +263,8 @@ def validation(records: Records, tested: Tested, tuned: str, looks: int) -> Vali
     second = tested.compare("auto", tuned)
     return replace(
         test,
-        **cost_fields(second.reference, "auto"),
+        **cost_fields(second.reference, "auto")
+        | tail_fields(second.reference, tested.risk, "auto"),
         **effect_fields(second, "auto") | typical_fields(second, "auto"),
         auto_solved=second.reference.solved,
         auto_crashed=second.reference.crashed,
@@ -245,6 +294,7 @@ def findings(records: Records, tested: Tested, test: Validation) -> list[str]:
     sentences = [
         f"The test had {counted(test.instances, 'held-out instance')}, with "
         f"{counted(test.seeds, 'run')} on each.",
+        *tails_text(tested, names),
         *typical_text(advice.comparison),
     ]
     said = (

@@ -26,16 +26,19 @@ class Usage(NamedTuple):
     deadline: float | None = None
     threads: int = 1
     open: bool = False
+    stops_by_itself: bool = False
 
     @classmethod
     def of(cls, state: State) -> Self:
-        timed = OBJECTIVES[state.scored_by].needs_target
-        return cls(None if timed else state.cutoff, state.threads, state.open)
+        objective = OBJECTIVES[state.scored_by]
+        deadline = state.cutoff if objective.has_deadline else None
+        return cls(deadline, state.threads, state.open, objective.whole_call)
 
     def line(self, options: str, cutoff: str = "SECONDS") -> str:
         """A tuned configuration counts on the restarts or the plan that a cutoff brings."""
         cutoff = f"{self.deadline:g}" if self.deadline else cutoff
-        words = [f"--cutoff {cutoff}"] * bool(cutoff) + ["--open"] * self.open
+        words = [f"--cutoff {cutoff}"] * (bool(cutoff) and not self.stops_by_itself)
+        words += ["--open"] * self.open
         words += [f"--threads {self.threads}"] * (self.threads > 1)
         return " ".join(["eaxtune solve FILE", options, *words])
 

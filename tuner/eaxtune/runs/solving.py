@@ -43,6 +43,7 @@ def blank_run(request: Request, solver: Solver, clock: Clock, threads: int = 1) 
         search_version=solver.version,
         deadline=(request.deadline or cutoff) if request.target is None else None,
         length_caps=request.length_caps,
+        whole_call=request.whole_call,
         threads=threads,
         status="crashed",
     )
@@ -58,6 +59,7 @@ def measure(instance: Instance, run: Run, beat: float | None, solver: Solver) ->
         threads=run.threads,
         length_caps=run.length_caps,
         capped=run.capped,
+        whole_call=run.whole_call,
     )
     started = time.perf_counter()
     try:
@@ -89,10 +91,12 @@ def measure(instance: Instance, run: Run, beat: float | None, solver: Solver) ->
 
 
 def _status(run: Run, outcome: Outcome) -> Status:
+    took = outcome.work if run.clock == "work" else outcome.seconds
     if run.deadline is not None:
+        if run.whole_call and took > run.deadline:
+            return "timeout"
         has_tour = math.isfinite(outcome.length)
         return "capped" if outcome.capped else "finished" if has_tour else "timeout"
-    took = outcome.work if run.clock == "work" else outcome.seconds
     in_time = run.cutoff is None or took <= run.cutoff
     if in_time and run.target is not None and outcome.length <= run.target:
         return "solved"

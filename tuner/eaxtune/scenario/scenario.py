@@ -147,6 +147,7 @@ class Scenario:
             cutoff=limit,
             target=None if target is None else goal(target.length, settings.gap),
             phase="evaluate",
+            whole_call=objective.whole_call,
         )
         blank = blank_run(request, solver, settings.clock, settings.threads)
         run = measure(member.instance, blank, None, solver)
@@ -168,9 +169,10 @@ class Scenario:
         from eaxtune.scenario.space import load_space
 
         settings = self.settings
-        target = OBJECTIVES[settings.objective].needs_target
+        objective = OBJECTIVES[settings.objective]
+        target, cutoff = objective.needs_target, None if objective.whole_call else self.cutoff
         instances = (member.instance for member in self.members)
-        runs = {RunProfile.of(each, target=target, cutoff=self.cutoff) for each in instances}
+        runs = {RunProfile.of(each, target=target, cutoff=cutoff) for each in instances}
         space = load_space(space_source(settings), settings.baseline, settings.solver, runs)
         return space.avoiding(refused_values(settings, self.members), settings.solver)
 

@@ -101,7 +101,8 @@ class Settings:
         _PLANNING, "NAME|FILE", shared=True,
     )
     baseline: Configuration = _setting(
-        EMBEDDED.default, _baseline, "The preset or exported file to beat.  [default: vanilla]",
+        EMBEDDED.default, _baseline,
+        "The preset or exported file to beat.  [default: vanilla; for latency, auto]",
         _PLANNING, "CONFIG", shared=True,
     )
     test_seeds: int | None = _setting(
@@ -127,7 +128,8 @@ class Settings:
     # The runs.
     objective: str = _setting(
         "par10", _objective,
-        "par10, or quality or anytime with --cutoff as the deadline.  [default: par10]",
+        "par10; quality or anytime, with --cutoff as the deadline; latency, with --gap.  "
+        "[default: par10]",
         (*_COMPARING, "sweep"), "NAME", shared=True,
     )
     solver: Solver = _setting(
@@ -180,7 +182,7 @@ class Settings:
         None, checks.path, "A table of names and optimal lengths.", _READING, "FILE", selects=True,
     )
     gap: float = _setting(
-        0.0, checks.share, "How far above the target is solved: 0.1% or 0.001.",
+        0.0, checks.share, "How far above the target is good enough: 0.1% or 0.001.",
         _READING, "G", shared=True,
     )
     target_budget: float | None = _setting(
@@ -250,6 +252,8 @@ def overridden(settings: Settings, values: Mapping[str, Any]) -> Settings:
         baseline, source = solver.default, None
     elif named != settings.solver:
         baseline = solver.configuration(baseline.changes())
+    if source is None and changes.get("objective", settings.objective) == "latency":
+        baseline = solver.presets["auto"]  # vanilla's calls would take most of the test's time
     return replace(settings, solver=solver, baseline=baseline, baseline_source=source, **changes)
 
 

@@ -78,13 +78,21 @@ class Question:
 
 
 def conclude(comparison: Comparison, margin: float, p_adjusted: float = 0.0) -> Conclusion:
-    """A gain that is shown to lie below the margin does not matter, even if it is real."""
+    """A gain that is shown to lie below the margin does not matter, even if it is real.
+
+    Under a gap the candidate must be shown to keep it. Any that does beats a reference that is
+    shown to miss it.
+    """
     effect = comparison.effect
     if comparison.is_trivial:
         return "keep"
     if effect.interval is None or comparison.underpowered:
         return "undecided"
-    if effect.interval[1] < 1 + margin:
+    theirs, ours = (
+        side.keeps_gap(comparison.risk) for side in (comparison.reference, comparison.candidate)
+    )
+    slight = effect.interval[1] < 1 + margin
+    if ours is False or (slight and theirs):
         return "keep"
-    shown = effect.verdict == "better" and p_adjusted < 2 * comparison.risk
-    return "switch" if shown else "undecided"
+    shown = not slight and effect.verdict == "better" and p_adjusted < 2 * comparison.risk
+    return "switch" if ours and (shown or theirs is False) else "undecided"

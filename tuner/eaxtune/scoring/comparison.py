@@ -10,6 +10,7 @@ from statistics import fmean
 import numpy as np
 
 from eaxtune.instances.split import MIN_TEST_INSTANCES
+from eaxtune.scoring.latency import excess_of
 from eaxtune.scoring.lengths import QUALITY
 from eaxtune.scoring.objective import Objective
 from eaxtune.scoring.statistics import RISK, Effect, Verdict, length_ratio, speedup
@@ -82,6 +83,28 @@ class Performance:
         if self.objective.cost_key == QUALITY.cost_key:
             return self
         return Performance(self.runs, QUALITY, self.best)
+
+    def excess_interval(self, risk: float = RISK) -> tuple[float, float]:
+        """Of its mean excess over the best lengths known."""
+        logs = list(self.lengths.costs.values())
+        low, high = length_ratio(logs, np.zeros(len(logs)), risk).interval or (1, math.inf)
+        return max(low - 1, 0.0), high - 1
+
+    def keeps_gap(self, risk: float = RISK) -> bool | None:
+        """Whether its mean excess is within the objective's gap, or None if that is still open."""
+        if not self.objective.whole_call:
+            return True
+        low, high = self.excess_interval(risk)
+        return None if low <= self.objective.gap < high else high <= self.objective.gap
+
+    @property
+    def p99(self) -> float:
+        """The 99th percentile of its runs' times."""
+        return float(np.quantile([run.time for run in self.runs], 0.99))
+
+    @property
+    def worst_excess(self) -> float:
+        return max(excess_of(run, self.best[run.instance_hash]) for run in self.runs)
 
 
 @dataclass(frozen=True)

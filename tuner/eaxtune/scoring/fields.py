@@ -59,6 +59,18 @@ def cost_fields(performance: Performance, side: str = "") -> dict[str, Any]:
     return {f"{side}_{key}".lstrip("_"): cost for key, cost in costs.items()}
 
 
+def tail_fields(performance: Performance, risk: float, side: str = "") -> dict[str, Any]:
+    """What a service lives by. Only whole calls have them."""
+    if not performance.objective.whole_call:
+        return {}
+    found = {
+        "p99": performance.p99,
+        "worst_excess": performance.worst_excess,
+        "excess_ci": performance.excess_interval(risk),
+    }
+    return {f"{side}_{key}".lstrip("_"): value for key, value in found.items()}
+
+
 def effect_in(row: object, objective: Objective, role: Role = "baseline") -> Effect:
     """Back from a result that was stored flat."""
     values, key = vars(row), _key(objective.effect_key, role)
@@ -82,5 +94,10 @@ def cost_in(row: object, objective: Objective, side: str = "") -> float:
 def own_terms(row: object, objective: Objective) -> dict[str, Any]:
     """Those of a row's figures that the objective has."""
     timeouts = ["rests_on_timeouts"] * (objective.effect_key == "speedup")
-    words = objective.cost_key, objective.effect_key, *timeouts
+    words = (
+        objective.cost_key,
+        objective.effect_key,
+        *timeouts,
+        *["excess", "p99"] * objective.whole_call,
+    )
     return {key: value for key, value in vars(row).items() if any(word in key for word in words)}

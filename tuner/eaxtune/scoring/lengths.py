@@ -28,7 +28,7 @@ class Quality:
     """The length at the deadline."""
 
     name = "quality"
-    needs_target = False
+    needs_target, has_deadline, whole_call, gap = False, True, False, 0.0
     resolution: float | None = 1e-5
     worthwhile, margin = 1.0001, 0.0002
     cost_key: Literal["par10", "excess"] = "excess"

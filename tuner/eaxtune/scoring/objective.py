@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Literal, Protocol
 
+from eaxtune.scoring.latency import Latency
 from eaxtune.scoring.lengths import ANYTIME, QUALITY
 from eaxtune.scoring.par10 import PAR10
 from eaxtune.scoring.statistics import RISK, Effect, Unseen
@@ -15,7 +16,16 @@ class Objective(Protocol):
 
     name: str
     needs_target: bool
-    """If not, the cutoff is a deadline, and every run lasts until then."""
+    """Whether a run stops at its instance's best known length."""
+    has_deadline: bool
+    """Whether every run lasts until the cutoff. If not, the best lengths must be known."""
+    whole_call: bool
+    """Whether a run is given no limit, is timed with its set-up, and must keep to the `gap`."""
+
+    @property
+    def gap(self) -> float:
+        """With `whole_call`, the most mean excess that a configuration may have."""
+
     resolution: float | None
     """None if a cost means something by itself. Otherwise it counts only above the lowest on the
     same instance, and differences below this are of no interest."""
@@ -76,9 +86,18 @@ class Objective(Protocol):
         """
 
 
-OBJECTIVES: Mapping[str, Objective] = {each.name: each for each in (PAR10, QUALITY, ANYTIME)}
+OBJECTIVES: Mapping[str, Objective] = {
+    each.name: each for each in (PAR10, QUALITY, ANYTIME, Latency())
+}
+"""By name. One that judges runs comes from `objective_with`."""
+
+
+def objective_with(name: str, gap: float) -> Objective:
+    """The objective under a scenario's gap."""
+    return Latency(gap) if OBJECTIVES[name].whole_call else OBJECTIVES[name]
 
 
 def share_runs(first: str, second: str) -> bool:
     """Whether the runs, and so the cutoff, of one objective can serve the other."""
-    return OBJECTIVES[first].cost_key == OBJECTIVES[second].cost_key
+    ours, theirs = OBJECTIVES[first], OBJECTIVES[second]
+    return (ours.needs_target, ours.has_deadline) == (theirs.needs_target, theirs.has_deadline)

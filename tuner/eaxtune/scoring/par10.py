@@ -23,7 +23,7 @@ class Par10:
     """The objective of those who want the optimum soon."""
 
     name = "par10"
-    needs_target = True
+    needs_target, has_deadline, whole_call, gap = True, False, False, 0.0
     resolution: float | None = None
     worthwhile, margin = 1.05, 0.2
     cost_key: Literal["par10", "excess"] = "par10"
@@ -35,7 +35,7 @@ class Par10:
 
     def cost(self, run: Run, cutoff: float | None = None) -> float:
         """For a capped run it is a lower bound."""
-        if run.status in ("solved", "capped"):
+        if run.status in ("solved", "capped", "finished"):
             return run.time
         return PENALTY * (cutoff or run.cutoff or math.nan)
 

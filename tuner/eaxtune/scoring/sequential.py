@@ -11,6 +11,7 @@ from scipy.special import ndtr
 
 from eaxtune.instances.split import MIN_TEST_INSTANCES
 from eaxtune.scoring.advice import Advice
+from eaxtune.scoring.comparison import Performance
 from eaxtune.scoring.statistics import RISK, quantile
 
 _FIRST_SIZE, _GROWTH = 20, 1.25
@@ -69,12 +70,26 @@ def needs(advice: Advice, planned: int | None, attempt: int, seconds: float) -> 
     return Needs(instances, seconds * (instances - done) / done)
 
 
+def _size_for_gap(side: Performance, risk: float) -> int:
+    """The size at which the interval of its excess would leave out the gap, if the mean stayed."""
+    (low, high), mean, done = side.excess_interval(risk), side.lengths.cost, len(side.costs)
+    room = side.objective.gap - mean
+    factor = (high - mean if room > 0 else mean - low) / max(abs(room), 1e-12)
+    return min(max(math.ceil(done * factor**2), next_size(done, None)), _MOST_INSTANCES)
+
+
 def _size_needed(advice: Advice, attempt: int | None) -> int:
     """By simulating the effects that the runs so far allow. Without `attempt`, for a new test."""
     comparison, effect = advice.comparison, advice.comparison.effect
     done = size = comparison.instances
     if effect.interval is None:
         return next_size(done, None)
+    if open_sides := [
+        side
+        for side in (comparison.candidate, comparison.reference)
+        if side.keeps_gap(comparison.risk) is None
+    ]:
+        return _size_for_gap(open_sides[0], comparison.risk)
     seen, reach = math.log(effect.ratio), quantile(done, comparison.risk) / math.sqrt(done)
     down, up = np.abs(np.log(effect.interval) - seen) / reach
     spread, rng = min(down, up), np.random.default_rng(0)

@@ -14,6 +14,8 @@ from eaxtune.scenario.durations import show
 from eaxtune.scenario.scenario import search_space
 from eaxtune.scoring.objective import Objective
 from eaxtune.search.budget import Budget
+from eaxtune.search.front import Point, Price, measured_points, quickest_within
+from eaxtune.search.pairs import run_seed
 from eaxtune.search.training import instances_for, training_instances
 from eaxtune.search.trajectory import Trajectory
 from eaxtune.solvers.solver import Configuration
@@ -28,6 +30,8 @@ log = logging.getLogger("eaxtune")
 
 SEARCH, FINAL = "search", "final"
 _FINALISTS = 4
+_RUNS_FOR_GAP = 5
+"""Bounding an excess takes this many times the runs of ranking times."""
 _CRASH_FACTOR = 2
 _RUNS_BEFORE_STALL = 1500
 _STALL_CHECKS = 500
@@ -133,6 +137,8 @@ class SearchLoop:
         experiment, targets = self._experiment, self._experiment.targets
         shift = self._prior.generation * _SEEDS_PER_GENERATION
         runs = min(final_runs(len(self.runs)), len(self.runs) if most_runs is None else most_runs)
+        if experiment.objective.whole_call:
+            return self._choose_within_gap(min(_RUNS_FOR_GAP * runs, len(self.runs)), shift)
         while True:
             changes = targets.changes
             choice = FinalChoice(self._replayed(), finalists=_FINALISTS, runs=runs)
@@ -146,10 +152,44 @@ class SearchLoop:
             if targets.changes == changes:
                 return choice.winner
 
+    def _choose_within_gap(self, runs: int, shift: int) -> Configuration:
+        experiment, members, best = self._experiment, [*self._members.values()], self._best_lengths
+
+        def measure(configs: Sequence[Configuration], pairs: int) -> list[Point]:
+            jobs = []
+            for repeat, step in (divmod(place, len(members)) for place in range(pairs)):
+                seed = run_seed(FINAL, self._seed, members[step].hash, repeat) + shift
+                jobs += [Request(config, members[step], seed) for config in configs]
+            made = experiment.run(jobs, FINAL, "Choosing among the finalists")
+            return measured_points(made, experiment.objective, best)
+
+        members.sort(key=lambda member: member.hash)  # a round may not reach them all
+        searched = measured_points((*self._prior.runs(), *self.runs), experiment.objective, best)
+        fallbacks = experiment.auto, experiment.settings.baseline
+        return quickest_within(experiment.objective.gap, searched, fallbacks, measure, runs)
+
+    @property
+    def _best_lengths(self) -> dict[str, float]:
+        targets = {key: self._experiment.targets.get(each) for key, each in self._members.items()}
+        return {key: target.length for key, target in targets.items() if target}
+
+    @property
+    def _price(self) -> Price | None:
+        objective = self._experiment.objective
+        if not objective.whole_call:
+            return None
+        return Price(objective.gap, self._best_lengths).after(self.runs)
+
     def _trials(self, budget: Budget) -> "_Trials":
         search = self._replayed()
         trials = _Trials(
-            self._experiment, search, budget, self._trajectory, self._references, self._phase
+            self._experiment,
+            search,
+            budget,
+            self._trajectory,
+            self._references,
+            self._phase,
+            self._price,
         )
         for run in (*self._prior.runs(), *self.runs):
             trials.note_trace(run)
@@ -181,13 +221,17 @@ class SearchLoop:
                 run.instance_hash: experiment.objective.cost(run) for run in self._references
             },
         )
+        price = self._price
         for run in (*self._prior.runs(), *experiment.records().phase(self._phase)):
-            _tell(search, run, experiment.objective)
+            _tell(search, run, experiment.objective, price)
         return search
 
 
 class _Trials(Workload[Request, Run]):
-    """The runs that a search asks for, until its budget is spent, it stalls or a target changes."""
+    """The runs that a search asks for, until its budget is spent, it stalls or it is outdated.
+
+    That is when a target changes, or the price of excess.
+    """
 
     def __init__(
         self,
@@ -197,9 +241,11 @@ class _Trials(Workload[Request, Run]):
         trajectory: Trajectory,
         references: Sequence[Run],
         phase: str,
+        price: Price | None,
     ) -> None:
         self._phase = phase
         self.outdated = self.stalled = False
+        self._price = price
         self._experiment, self._search = experiment, search
         self._budget, self._trajectory = budget, trajectory
         self._made = {run.key for run in experiment.runner.runs(phase)}
@@ -220,7 +266,7 @@ class _Trials(Workload[Request, Run]):
             return request
         rivals = self._finished[self._search.incumbent.id, trial.instance]
         length_caps = experiment.objective.length_caps(
-            trial.cap, cutoff, rivals or self._references[trial.instance]
+            trial.cap, cutoff, rivals or self._references.get(trial.instance, ())
         )
         return replace(request, deadline=cutoff, length_caps=length_caps)
 
@@ -229,8 +275,9 @@ class _Trials(Workload[Request, Run]):
         self._made.add(result.key)
         self.note_trace(result)
         self.outdated |= self._experiment.targets.review(result)
+        self.outdated |= self._price is not None and len(self._made) >= self._price.runs
         if not self.outdated:
-            _tell(self._search, result, self._experiment.objective)
+            _tell(self._search, result, self._experiment.objective, self._price)
         made = len(self._made)
         if self._budget.until_stalled and made >= _RUNS_BEFORE_STALL and made % _STALL_CHECKS == 0:
             self.stalled |= not self._search.still_gaining
@@ -267,6 +314,6 @@ def _ranking_cost(run: Run, objective: Objective, cutoff: float | None = None) -
     return objective.cost(run, cutoff) * (_CRASH_FACTOR if run.status == "crashed" else 1)
 
 
-def _tell(search: "Search", run: Run, objective: Objective) -> None:
-    cost = _ranking_cost(run, objective, search.cutoff)
+def _tell(search: "Search", run: Run, objective: Objective, price: Price | None) -> None:
+    cost = _ranking_cost(run, objective, search.cutoff) * (price.factor(run) if price else 1)
     search.tell(run.config, run.instance_hash, run.seed, cost, run.status == "capped")

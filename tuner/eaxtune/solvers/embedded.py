@@ -1,6 +1,8 @@
 """The embedded EAX as a solver. No other part of the harness knows its configurations."""
 
+import copy
 import math
+import time
 import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
@@ -11,7 +13,7 @@ from eax.config import PRESETS, SEARCH_VERSION, Config, resolved
 from eax.engine.strategies.strategy import RunProfile
 from eax.parameters import Parameter
 from eax.space import PARAMETERS, worth_tuning
-from eaxtune.solvers.solver import ConfigSource, Configuration, Outcome, RunLimits
+from eaxtune.solvers.solver import ConfigSource, Configuration, LengthCap, Outcome, RunLimits
 from eaxtune.workers.worker import WorkerLost, stop_callback
 
 
@@ -97,6 +99,10 @@ class EmbeddedEax:
         self, instance: eax.Instance, config: Configuration, seed: int, limits: RunLimits
     ) -> Outcome:
         abandoned, length_caps = stop_callback(), sorted(limits.length_caps)
+        cutoff, began = limits.cutoff, time.thread_time()
+        if limits.whole_call:  # a copy has none of the neighbour lists that an earlier run left
+            length_caps.append(LengthCap(cutoff or math.inf, -1))
+            instance, cutoff = copy.copy(instance), None
 
         def is_over(state: eax.Progress) -> bool:
             now = state.work if limits.clock == "work" else state.seconds
@@ -112,7 +118,7 @@ class EmbeddedEax:
                 self.load(config),
                 seed=seed,
                 target=limits.target,
-                cutoff=limits.cutoff,
+                cutoff=cutoff,
                 clock=limits.clock,
                 threads=limits.threads,
                 callback=is_over if length_caps else abandoned,
@@ -127,6 +133,7 @@ class EmbeddedEax:
                 seconds=error.seconds,
                 work=error.work,
             )
+        whole = time.thread_time() - began if limits.whole_call else 0.0
         if result.stopped == "interrupt":
             raise KeyboardInterrupt
         if abandoned is not None and abandoned(result):
@@ -135,7 +142,7 @@ class EmbeddedEax:
             tour=result.tour,
             length=result.length,
             config=result.config,
-            seconds=result.seconds,
+            seconds=max(result.seconds, whole),
             work=result.work,
             generations=result.generations,
             restarts=result.restarts,

@@ -73,6 +73,10 @@ class RunLimits:
     length_caps: Sequence[LengthCap] = ()
     capped: bool = False
     """Whether a miss is expected, and then needs no tour."""
+    whole_call: bool = False
+    """Whether the solver is to stop by itself, and be timed with its set-up, like a service's call.
+
+    The cutoff then only ends a run that has gone astray."""
 
 
 @dataclass(frozen=True, kw_only=True)

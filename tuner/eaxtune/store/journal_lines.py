@@ -25,8 +25,8 @@ def encode(run: Run) -> dict[str, Any]:
     if line.pop("substitute") is not None:
         line["asked"] = run.config.changes()
     line["hurdles"] = line.pop("length_caps")
-    for rare in ("deadline", "hurdles", "error", "tour"):
-        if line[rare] in (None, ()):
+    for rare in ("deadline", "hurdles", "whole_call", "error", "tour"):
+        if line[rare] in (None, ()) or line[rare] is False:
             del line[rare]
     return line
 
@@ -85,6 +85,6 @@ def _valid(name: str, value: Any) -> bool:
             return all(type(p) is list and len(p) == 2 and all(map(_number, p)) for p in value)
         case "tour", list():
             return all(type(city) is int for city in value)
-        case ("capped", bool()) | ("error", str() | None) | ("tour", None):
+        case ("capped" | "whole_call", bool()) | ("error", str() | None) | ("tour", None):
             return True
     return False

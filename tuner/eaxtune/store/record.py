@@ -12,7 +12,7 @@ from eaxtune.instances.member import Member
 from eaxtune.solvers.solver import Configuration, LengthCap, Values
 
 Status = Literal["solved", "timeout", "capped", "crashed", "finished"]
-"""`finished` is a run that had a deadline in place of a target, and got there."""
+"""`finished` is a run that had no target, and got to its deadline or ended by itself."""
 Trace = tuple[tuple[float, float], ...]
 
 
@@ -51,6 +51,8 @@ class Request:
     deadline: float | None = None
     """For a capped run without a target. Its `cutoff` is then the time of its first length cap."""
     length_caps: tuple[LengthCap, ...] = ()
+    whole_call: bool = False
+    """Whether the solver is told of no limit, and is timed with its set-up."""
     beat: float | None = None
     """A tour strictly shorter than this is kept, as is that of a single attempt."""
 
@@ -78,6 +80,7 @@ class Run:
     deadline: float | None = None
     """The time that a run without a target planned for."""
     length_caps: tuple[LengthCap, ...] = ()
+    whole_call: bool = False
     threads: int = 1
     status: Status
     length: float | None = None

@@ -66,7 +66,7 @@ class Pace:
             seconds, wall = [], []
             for made in run_paired(experiment, groups, _PHASE, "Weighing the classes"):
                 runs = made.of(baseline)
-                times = (run.time if run.solved else experiment.cutoff for run in runs)
+                times = (experiment.cutoff if run.missed else run.time for run in runs)
                 seconds.append(max(fmean(times), 1e-6))
                 wall.append(fmean(run.wall_seconds for run in runs) + _TUNER_SECONDS_PER_RUN)
             experiment.note(pace=(pace := StoredPace(seconds=seconds, wall=wall)))

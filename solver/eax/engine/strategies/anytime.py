@@ -25,6 +25,13 @@ class AnytimeValues(LinKernighanValues, TimedAttemptValues):
     polish_share: float = number(
         0.15, 0, 0.9, Range(0, 0.5), "share of the time for kicks after EAX"
     )
+    effort: float = number(
+        10_000.0,
+        0.1,
+        1_000_000,
+        log(3, 10_000),
+        "most microseconds per city of a run without limits",
+    )
 
 
 class Anytime(Strategy[AnytimeValues]):
@@ -38,7 +45,8 @@ class Anytime(Strategy[AnytimeValues]):
         return not run.target or run.cities > 2000
 
     def idle(self, run: RunProfile) -> tuple[str, ...]:
-        return () if run.deadline else ("eax_from", "variants_below", "first_tours_share")
+        by_time = ("eax_from", "variants_below", "first_tours_share") * run.target
+        return (*by_time, "effort") if run.restarts else ()
 
     def load(self) -> Callable[[AnytimeValues, Task], Search]:
         from eax.engine.improve.chained import compile_chained

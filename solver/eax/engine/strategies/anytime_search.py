@@ -50,7 +50,7 @@ class _Best(NamedTuple):
 
 
 class AnytimeSearch:
-    """With `restarts` it never ends; without, it ends after one pass, or at the deadline.
+    """With `restarts` it never ends; without, it ends after one pass, sized for its `effort`.
 
     A `start_order`, which must hold the fixed edges, competes with the first tour.
     """
@@ -59,6 +59,9 @@ class AnytimeSearch:
         self._geometry, self._config, self._threads = task.geometry, config, task.threads
         self._rng, self._target = np.random.default_rng(task.seed), task.target
         self._timeline = Timeline()
+        self._end = (
+            math.inf if task.restarts else config.effort * _MICROSECOND * task.geometry.cities
+        )
         self._chain: ChainedSearch | None = None
         self._best = _Best(NO_TOUR, lambda: np.arange(task.geometry.cities))
         self._attempt: TimedAttempt | None = None
@@ -90,7 +93,11 @@ class AnytimeSearch:
         return self._best.order()
 
     def advance(self, until: int, deadline: float = math.inf) -> Bests:
-        self._timeline.until, self._timeline.deadline, self._found = until, deadline, []
+        self._timeline.until, self._timeline.deadline, self._found = (
+            until,
+            min(deadline, self._end),
+            [],
+        )
         while self.ticks < until and not self.ended and not self._reached:
             self.ended = next(self._steps, True) is True
         return self._found

@@ -1,5 +1,7 @@
 """Every strategy does what it declares."""
 
+import functools
+
 import numpy as np
 import pytest
 
@@ -34,6 +36,7 @@ CHANGES = {
     "kick_reach": 9,
     "ascent": 10,
     "eax_from": 1000,
+    "effort": 30,
     "variants_below": 1000,
     "window": 200,
     "largest_population": 8,
@@ -61,17 +64,17 @@ def quick(strategy):
 def test_each_value_that_it_accepts_changes_its_search(strategy):
     instance = uniform(300)
 
-    def run(config):
-        result = by_work(instance, config, 0.15 if strategy == "archive" else 0.1)
+    def run(config, cutoff):
+        result = by_work(instance, config, cutoff)
         return course(result), result.generations
 
-    unchanged, without_effect = run(quick(strategy)), []
+    run, without_effect = functools.cache(run), []
     for name, parameter in declared_in(STRATEGIES[strategy].values).items():
         for value in parameter.choices[1:] or [CHANGES[name]] if parameter.tunable else ():
             needed = {parent: choices[0] for parent, choices in parameter.conditions}
             base = quick(strategy).replace(**needed)
-            before = unchanged if base == quick(strategy) else run(base)
-            if run(base.replace(**{name: value})) == before:
+            cutoff = None if name == "effort" else 0.15 if strategy == "archive" else 0.1
+            if run(base.replace(**{name: value}), cutoff) == run(base, cutoff):
                 without_effect.append((name, value))
     assert not without_effect
 

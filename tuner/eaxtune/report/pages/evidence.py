@@ -98,9 +98,10 @@ def effects_drawing(
 def scores_table(folder: Records, found: Mapping[str, Comparison], title: str) -> Table:
     """One row a configuration."""
     measure = measure_of(folder)
-    timed = measure.counts_solved
+    timed, calls = measure.counts_solved, folder.objective.whole_call
     header = ("configuration", measure.effect_title, "95% interval", cost_title(folder))
     more = ("typical speed-up", "its 95% interval", "solved") * timed
+    tails = (f"99th percentile ({folder.unit})", "mean excess (%)", "worst excess (%)") * calls
     rows = [
         (
             name,
@@ -109,11 +110,13 @@ def scores_table(folder: Records, found: Mapping[str, Comparison], title: str) -
             _cost_cell(measure, each, found.values()),
             *(each.typical.ratio, None if each.is_trivial else each.typical.interval) * timed,
             *[each.candidate.solved] * timed,
+            *(each.candidate.p99, 100 * each.candidate.lengths.cost) * calls,
+            *[100 * each.candidate.worst_excess] * calls,
             len(each.candidate.runs),
         )
         for name, each in found.items()
     ]
-    table = Table("scores", title, (*header, *more, "runs"), rows, notes=_notes(measure))
+    table = Table("scores", title, (*header, *more, *tails, "runs"), rows, notes=_notes(measure))
     return with_timeouts(table, [each.effect.rests_on_timeouts for each in found.values()])
 
 
@@ -204,10 +207,10 @@ def scatter_chart(
 def course_chart(folder: Records, own: Mapping[str, Sequence[Run]]) -> Chart:
     """How soon each configuration's runs are solved, or how their tours shorten."""
     size = 4.2, 3.9 + 0.2 * max(len(own) - 4, 0)
-    if measure_of(folder).counts_solved:
-        solved = {name: [run.time if run.solved else None for run in own[name]] for name in own}
+    if not folder.objective.has_deadline:
+        solved = {name: [None if run.missed else run.time for run in own[name]] for name in own}
         caption = "Further left is faster. "
-        caption += "A curve that ends below 100% had runs that missed their target."
+        caption += "A curve that ends below 100% had runs that lasted until the cutoff."
         draw = partial(times.distributions, runs=solved, cutoff=folder.cutoff, unit=folder.unit)
         return Chart("run-times", "Run-time distributions", caption, draw, size)
     moments = np.geomspace(folder.cutoff / ANYTIME_SPAN, folder.cutoff, _MOMENTS).tolist()

@@ -16,9 +16,10 @@ from eaxtune.report.pages.evidence import (
     going_on,
     scores_table,
 )
+from eaxtune.report.pages.front import front_section
 from eaxtune.report.pages.searching import coverage_chart, training_runs, trajectory_chart
 from eaxtune.report.repetitions import repetition_tables
-from eaxtune.report.tune_result import findings, names_in, result_of, search_text
+from eaxtune.report.tune_result import as_run, findings, names_in, result_of, search_text
 from eaxtune.report.wording import Usage
 from eaxtune.scenario.durations import show
 from eaxtune.search.loop import SEARCH
@@ -55,6 +56,7 @@ def tune_page(folder: Records[TuneState]) -> Page:
     sections = [
         Section("The test", [method, table, *evidence(folder, configs, tested.runs, duels)]),
         Section("Repetitions", repetition_tables(folder, latest[0])),
+        front_section(folder, result.front, {key: own.candidate for key, own in found.items()}),
         *_search_sections(
             folder, result.incumbent, "tuned", costs if measure.counts_solved else {}
         ),
@@ -79,7 +81,9 @@ def tune_page(folder: Records[TuneState]) -> Page:
         ),
         _command(folder, tested),
         *changes_table(
-            folder, configs, "What changed" if advice.use == "incumbent" else "What was tried"
+            folder,
+            {label: as_run(result, own) for label, own in configs.items()},
+            "What changed" if advice.use == "incumbent" else "What was tried",
         ),
     ]
     return conclusion_page(advice, result.advice, answer, sections)
