@@ -29,8 +29,13 @@ def serve() -> None:
     eax.warmup()
     for line in sys.stdin:
         path, keywords = json.loads(line)
-        instance, began = eax.read(path), time.process_time()
-        length = eax.solve(instance, **keywords).length
+        data = np.load(path) if path.endswith(".npy") else eax.read(path)
+        began = time.process_time()
+        if isinstance(data, np.ndarray):
+            data = (eax.Instance.from_points if data.shape[1] == 2 else eax.Instance.from_matrix)(
+                data
+            )
+        length = eax.solve(data, **keywords).length
         print(json.dumps([time.process_time() - began, length]), flush=True)
 
 

@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 
 from eax.engine.improve.elites import Elites, enter_start, enter_tours
 from eax.engine.improve.filters import cycle_filter_of
@@ -14,6 +14,7 @@ from eax.kernel.attempt import (
     ENDED,
     NO_TOUR,
     Attempt,
+    CycleFilter,
     new_attempt,
     new_run_state,
     new_workspace,
@@ -22,6 +23,7 @@ from eax.kernel.census import CensusTable, new_census
 from eax.kernel.distance import Geometry
 from eax.kernel.generation import advance
 from eax.kernel.jit import compile_entry
+from eax.kernel.memory import Record
 from eax.kernel.meter import TICKS, TICKS_PER_SECOND
 from eax.kernel.parameters import parameter_record
 from eax.parameters import AttemptValues
@@ -54,8 +56,7 @@ class EaxSearch:
         self.run = new_run_state(geometry.cities, seed, target, census or new_census())
         self.restarts = 0
         self.elites = Elites(config.elites)
-        self._parameters = parameter_record(config, AttemptValues)
-        self._cycle_filter = cycle_filter_of(config)
+        self._parameters, self._cycle_filter = _for_kernels(config)
         self._workspace = new_workspace(geometry, config.neighbors)
         self.attempt = self._new_attempt(self._size() + (start_order is not None))
         if start_order is not None:
@@ -134,6 +135,12 @@ class EaxSearch:
         self.run.meter[TICKS] += _ATTEMPT_TICKS
         shared = self.geometry, self._parameters, self._cycle_filter, self.run, self._workspace
         return new_attempt(*shared, size, self.config.selection)
+
+
+@lru_cache(maxsize=16)
+def _for_kernels(config: AttemptValues) -> tuple[Record, CycleFilter]:
+    """Runs share them. Making them takes a tenth of a small call."""
+    return parameter_record(config, AttemptValues), cycle_filter_of(config)
 
 
 def compiled() -> Callable[[Attempt, int], None]:
