@@ -47,7 +47,7 @@ class Quality:
         return _CRASH if math.isinf(cost) else min(max(cost - _log(best_length), 0.0), _CRASH)
 
     def published(self, cost: float) -> float:
-        return math.expm1(cost)
+        return math.expm1(min(cost, _CRASH))
 
     def log_cost(self, mean_cost: float) -> float:
         return mean_cost

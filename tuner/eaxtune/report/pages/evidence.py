@@ -255,7 +255,8 @@ def _by_class(
     for run in runs.of(first):
         hashes[run.label].add(run.instance_hash)
     classes = {label: runs.on(hashes[label]) for label in sorted(hashes, key=natural)}
-    quantiles = [_quantile_table(folder, configs, classes)] * measure_of(folder).counts_solved
+    timed = measure_of(folder).counts_solved
+    quantiles = [_quantile_table(folder, configs, classes)] if timed else []
     if len(classes) < 2:
         return [*quantiles]
     charts = [
