@@ -6,6 +6,7 @@ from pathlib import Path
 
 from eax.errors import InputError
 from eax.formats.arrays import instance_of_array, is_array, load_array
+from eax.formats.files import read_bytes
 from eax.formats.foreign import foreign_form
 from eax.formats.json_files import parse_json
 from eax.formats.source import Source
@@ -15,7 +16,7 @@ from eax.formats.tables.matrix_tables import parse_matrix
 from eax.formats.tables.points import parse_points
 from eax.formats.tables.road_lists import find_roads, parse_roads
 from eax.formats.tables.rows import Table, split_table, without_brackets
-from eax.formats.text import LineError, PathName, base_name, blaming, decode, read_content
+from eax.formats.text import LineError, PathName, base_name, blaming, decode
 from eax.formats.tsplib.instances import parse_tsplib
 from eax.formats.tsplib.sections import looks_like_tsplib
 from eax.problem.instance import Instance
@@ -34,7 +35,7 @@ def read(path: PathName, *, metric: str | None = None, scale: float | None = Non
 def read_source(path: PathName, *, metric: str | None = None, scale: float | None = None) -> Source:
     """Like `read`, but a table of points keeps its rows."""
     with blaming(path):
-        return parse_source(read_content(path), base_name(Path(path)), metric, scale)
+        return parse_source(read_bytes(path), base_name(Path(path)), metric, scale)
 
 
 def parse_source(content: bytes, name: str, metric: str | None, scale: float | None) -> Source:

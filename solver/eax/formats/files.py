@@ -11,11 +11,14 @@ from eax.errors import InputError
 from eax.problem import limits
 
 _CHUNK = 2**20
+_CAUSES = {FileNotFoundError: "No such file.", IsADirectoryError: "This is a folder, not a file."}
 
 
-def read_bytes(path: Path, limit: int) -> bytes:
+def read_bytes(path: str | os.PathLike[str], limit: int = limits.MAX_FILE_BYTES) -> bytes:
     """The content of a file, unpacked if it is compressed. Errors do not name the file."""
-    stored = _stored_bytes(path, limit)
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"Expected the path of a file, not a {type(path).__name__}.")
+    stored = _stored_bytes(Path(path), limit)
     plausible = max(limits.FREELY_UNPACKED_BYTES, limits.MAX_UNPACKED_RATIO * len(stored))
     return _unpacked(stored, min(limit, plausible, limits.MAX_UNPACKED_BYTES))
 
@@ -51,8 +54,6 @@ def _is_replaceable(path: Path) -> bool:
 
 def _stored_bytes(path: Path, limit: int) -> bytes:
     try:
-        if path.is_dir():
-            raise InputError("This is a folder, not a file.")
         with path.open("rb") as stream:
             size = os.fstat(stream.fileno()).st_size
             if 0 < size <= limit:
@@ -61,10 +62,9 @@ def _stored_bytes(path: Path, limit: int) -> bytes:
                 limit = min(limit, limits.MAX_UNPACKED_BYTES)
                 if len(data := stream.read(limit + 1)) <= limit:
                     return data
-    except FileNotFoundError:
-        raise InputError("No such file.") from None
     except OSError as error:
-        raise InputError(f"Cannot be read: {error.strerror or error}.") from None
+        cause = _CAUSES.get(type(error), f"Cannot be read: {error.strerror or error}.")
+        raise InputError(cause) from None
     raise InputError(f"The file is larger than the limit of {limit // 2**20:,} MiB.")
 
 

@@ -25,16 +25,7 @@ _IRACE_FORMS = {
 }
 
 
-def foreign_form(text: str) -> str | None:
+def foreign_form(text: str, *, only_irace: bool = False) -> str | None:
     """A message that names the form of `text`, if it is a known one that is not read."""
-    return _message(text, _FORMS) or irace_form(text)
-
-
-def irace_form(text: str) -> str | None:
-    """Like `foreign_form`, for irace's files alone."""
-    return _message(text, _IRACE_FORMS)
-
-
-def _message(text: str, forms: dict[str, str]) -> str | None:
-    head = text[:_HEAD]
+    head, forms = text[:_HEAD], _IRACE_FORMS if only_irace else _FORMS | _IRACE_FORMS
     return next((told for sign, told in forms.items() if re.search(sign, head, re.M)), None)

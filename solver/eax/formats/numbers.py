@@ -92,7 +92,8 @@ class Numbers:
                 text = "\n".join(cell.replace("\n", " ") for cell in cells)
             marked = mark is None and ("." in text or "," in text)
             if marked and (telling := _TELLS_THE_MARK.search(text)):
-                mark = _mark_of(telling[0].strip())
+                last, other = sorted(".,", key=telling[0].rfind, reverse=True)
+                mark = last if telling[0].count(last) == 1 else other
             if marked and mark is None:
                 undecided[start] = text
             else:
@@ -166,12 +167,6 @@ class Numbers:
             if len(self._units) > 1:
                 return f"{quoted(cell)} is not in {next(iter(self._units))}, as the others are."
         return value
-
-
-def _mark_of(cell: str) -> str:
-    """The last mark in a number is the decimal one, unless it repeats."""
-    last, other = sorted(".,", key=cell.rfind, reverse=True)
-    return last if cell.count(last) == 1 else other
 
 
 def _value(cell: str, mark: str) -> float | None:

@@ -38,7 +38,7 @@ class LineError(InputError):
 def read_text(path: PathName, *, limit: int = MAX_FILE_BYTES) -> str:
     """The text of a file, unpacked and decoded, with `\\n` at the end of lines."""
     with blaming(path):
-        return decode(read_content(path, limit=limit))[0]
+        return decode(read_bytes(path, limit))[0]
 
 
 def decode(content: bytes) -> tuple[str, bool]:
@@ -53,13 +53,6 @@ def decode(content: bytes) -> tuple[str, bool]:
     if fence := re.match(r"```\w*(?=\n)", text):  # pasted from a Markdown code block
         text = text[fence.end() :].rstrip().removesuffix("```")
     return text, text.isascii() or encoding == "utf-8"
-
-
-def read_content(path: PathName, *, limit: int = MAX_FILE_BYTES) -> bytes:
-    """The bytes of a file, unpacked. Errors do not name the file."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"Expected the path of a file, not a {type(path).__name__}.")
-    return read_bytes(Path(path), limit)
 
 
 def write_text(path: PathName, text: str) -> None:

@@ -26,10 +26,10 @@ _PLACE = "(city|node|stop|location|loc|address|point|waypoint|place|station|site
 _KEY = "(id|index|name|code|no)?"
 _ENDS = (
     re.compile(
-        rf"(from|origin|orig|source|src|start|input|von){_PLACE}?{_KEY}|{_PLACE}[1a]|level0|[iu]"
+        rf"(from|origin|orig|source|src|start|input|von){_PLACE}?{_KEY}|{_PLACE}[1a]|level0"
     ),
     re.compile(
-        rf"(to|destination|dest|dst|target|end|nach|ziel){_PLACE}?{_KEY}|{_PLACE}[2b]|level1|[jv]"
+        rf"(to|destination|dest|dst|target|end|nach|ziel){_PLACE}?{_KEY}|{_PLACE}[2b]|level1"
     ),
 )
 _NO_MEASURES = {"id", "fid", "objectid", "index", "key", "no", "nr", "rank", "oneway", "directed"}
@@ -58,6 +58,8 @@ def road_ends(titles: Sequence[str]) -> list[int]:
     """The columns with titles such as `from` and `to` in a list of roads; else nothing."""
     names = list(map(column_name, titles[:100]))
     ends = [[i for i, name in enumerate(names) if end.fullmatch(name)][:1] for end in _ENDS]
+    if names[:2] in (["i", "j"], ["u", "v"]):
+        ends = [[0], [1]]
     return ends[0] + ends[1] if all(ends) and len(names) > 2 else []
 
 

@@ -19,7 +19,8 @@ class Ledger:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             self._db = sqlite3.connect(path, timeout=0)
-            self._db.execute("PRAGMA locking_mode = EXCLUSIVE")
+            for setting in ("locking_mode = EXCLUSIVE", "journal_mode = WAL", "synchronous = 1"):
+                self._db.execute(f"PRAGMA {setting}")
             with self._db:
                 self._db.execute("CREATE TABLE IF NOT EXISTS results (key PRIMARY KEY, ok, record)")
                 self._db.execute("DELETE FROM results WHERE NOT ok")

@@ -19,9 +19,10 @@ from numpy.typing import NDArray
 from eax.errors import InputError
 from eax.formats import parse_source
 from eax.formats.arrays import instance_of_array
+from eax.formats.files import read_bytes
 from eax.formats.numbers import is_number, parse_numbers
 from eax.formats.source import Source
-from eax.formats.text import base_name, blaming, read_content
+from eax.formats.text import base_name, blaming
 from eax.problem.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES
 from eax.problem.metrics import is_metric
 
@@ -82,7 +83,7 @@ def items(files: Sequence[tuple[Path, bool] | InputError]) -> Iterator[Item]:
         name = path.stem if path.suffix.lower() == ".npz" else base_name(path)
         try:
             if not many:
-                yield Item(name, str(path), read_content(path))
+                yield Item(name, str(path), read_bytes(path))
             elif (stack := _stack(path)) is not None:
                 for index, array in enumerate(stack):
                     yield Item(f"{name}[{index}]", f"{path}[{index}]", np.array(array))

@@ -9,7 +9,7 @@ import yaml
 from ConfigSpace import ConfigurationSpace
 
 from eax.errors import InputError, did_you_mean
-from eax.formats.foreign import irace_form
+from eax.formats.foreign import foreign_form
 from eax.formats.paths import user_path
 from eax.formats.text import blaming, read_text, unpacked_name
 from eax.problem.limits import MAX_SETTINGS_BYTES
@@ -50,7 +50,7 @@ def read_space_file(path: Path) -> Any:
     """What the file holds, unchecked. A name that ends in `.pcs` means PCS."""
     text = read_text(path, limit=MAX_SETTINGS_BYTES)
     with blaming(path):
-        if advice := irace_form(text):
+        if advice := foreign_form(text, only_irace=True):
             raise InputError(advice)
         return pcs_space(text) if unpacked_name(path).suffix.lower() == ".pcs" else _yaml(text)
 

@@ -224,8 +224,8 @@ def _triangle(grid: Grid) -> tuple[bool, int, int, int] | None:
             or 4 * sum(short) > len(rows)
         ):
             continue
-        edge = [row[-1 if lower else lead] for row, lead in zip(rows, leads, strict=True) if row]
-        edge = [cell for cell, cut in zip(edge, short, strict=False) if not cut]
+        whole = (each for each, cut in zip(rows, short, strict=True) if any(each) and not cut)
+        edge = [row[-1] if lower else next(filter(None, row)) for row in whole]
         has_diagonal = first in (1, size) and _is_plain(edge, grid)
         firsts = [row.cell(grid.offset) for row in grid.head]
         if not has_diagonal and (_counts(firsts) or _counts(grid.sample[0][leads[0] :])):

@@ -26,10 +26,9 @@ def parse_matrix(grid: Grid, scale: float | None, *, certain: bool) -> Instance:
         return grid.body.line(min(max(row - (first if lower else 0), 0), rows - 1))
 
     reader = Numbers(lambda i: line_of(i // cities), grid.body.decimal, distances=True)
-    cells = _triangle_rows(grid, cities) if grid.triangle else _square_rows(grid)
     with at_line(grid.header.line if grid.header else None):
         ids, order = _names(grid, cities)
-    matrix = reader.parse(_in_order(cells, order), cities**2).reshape(cities, cities)
+    matrix = reader.parse(_in_order(_rows(grid, cities), order), cities**2).reshape(cities, cities)
     with at_line(lambda row, _: line_of(row)):
         mirror_triangle(matrix)
         close_blank_roads(matrix)
@@ -56,29 +55,16 @@ def _refuse_doubts(grid: Grid) -> None:
         raise LineError(grid.body.line(row), cause)
 
 
-def _square_rows(grid: Grid) -> Iterator[list[str]]:
-    size = len(grid.body)
-    for index, row in enumerate(grid.body.raw_rows()):
-        cells = grid.entries(row)
-        last = index == size - 1  # a blank diagonal may end the last row
-        if len(cells) < size - last or any(map(str.strip, cells[size:])):
-            found = len(grid.entries(grid.body[index].cells))
-            cause = f"A matrix of {size} rows needs {size} distances in each, but here are {found}."
-            raise LineError(grid.body.line(index), cause)
-        yield cells if len(cells) == size else [*cells, ""][:size]
-
-
-def _triangle_rows(grid: Grid, cities: int) -> Iterator[list[str]]:
-    """Whole rows, with blanks in the other triangle."""
-    assert grid.triangle is not None
-    lower, first, lead, second = grid.triangle
-    blank = ["nan"] * cities
+def _rows(grid: Grid, cities: int) -> Iterator[list[str]]:
+    """Whole rows, with blanks for the other half of a triangle."""
+    lower, first, lead, second = grid.triangle or (False, cities, 0, 0)
+    blank, step = ["nan"] * cities, (1 if lower else -1) * bool(grid.triangle)
     yield from [blank] * (first if lower else 0)
     for index, row in enumerate(grid.body.raw_rows()):
-        count, start = first + index if lower else first - index, lead + index * (second - lead)
-        cells = grid.entries(row)
-        if len(cells[start:]) < count or any(map(str.strip, cells[start + count + lower :])):
-            cause = f"This row of the triangle needs {count} distances, apart from the diagonal."
+        count, start = first + step * index, lead + index * (second - lead)
+        cells = grid.entries(row) + [""] * (index == cities - 1)  # its blank diagonal may be cut
+        if len(cells) - start < count > 0 or any(map(str.strip, cells[start + count + lower :])):
+            cause = f"A matrix of {cities} cities needs {count} distances in this row."
             raise LineError(grid.body.line(index), cause)
         cells = cells[start : start + count]
         yield cells + blank[count:] if lower else blank[count:] + cells

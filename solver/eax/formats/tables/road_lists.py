@@ -10,7 +10,7 @@ import numpy as np
 from eax.errors import InputError
 from eax.formats.numbers import Numbers, is_amount, is_distance
 from eax.formats.tables.city_rows import columns_under, names_axes, with_row_names
-from eax.formats.tables.rows import PREAMBLE, SAMPLE_CELLS, Row, Table
+from eax.formats.tables.rows import PREAMBLE, SAMPLE_CELLS, Row, Table, is_remark
 from eax.formats.text import LineError, at_line, one_line, quoted
 from eax.problem.instance import Instance
 from eax.problem.road_lists import instance_of_roads
@@ -39,7 +39,8 @@ def find_roads(table: Table, *, certain: bool = False) -> RoadTable | None:
     for index, row in enumerate(top[:-1]):
         if names_axes(row):
             return None
-        if road_ends(row.cells):
+        row = row._replace(cells=row.cells[row.cells[0] == "#" and table.separator == " " :])
+        if road_ends(row.cells) and len(row.cells) <= table[(index + len(table)) // 2].written:
             header = with_row_names(row, body := table.part(index + 1))
             return _trimmed(header, body, road_ends(header.cells))
     columns = table.part(0, _CHUNK).columns(min(SAMPLE_CELLS, len(table[len(table) // 2].cells)))
@@ -115,18 +116,19 @@ def _trimmed(header: Row | None, table: Table, ends: list[int]) -> RoadTable:
         return known or bool(start and end and any(map(is_amount, others)))
 
     start, stop = (next((i for i, r in enumerate(rows) if is_road(r)), 0) for rows in (top, bottom))
-    above = (row for row in top[:start][::-1] if all(map(row.cell, ends)) and row.written > 2)
-    return RoadTable(header or next(above, None), table.part(start, len(table) - stop), ends)
+    above = (row for row in top[:start][::-1] if all(map(row.cell, ends)) and not is_remark(row))
+    header = header or next((row for row in above if row.written > 2), None)
+    return RoadTable(header, table.part(start, len(table) - stop), ends)
 
 
 def _distance_column(roads: RoadTable, measure: str | None) -> int:
     header, body, ends = roads
-    sample = body.part(0, PREAMBLE).columns(max(body[0].written, (header or body[0]).written))
+    sample = body.part(0, PREAMBLE).columns(max(body[0].written, len((header or body[0]).cells)))
     titles = {
         (header and header.cell(column)) or f"column {column + 1}": column
         for column, cells in enumerate(sample)
         if column not in ends and any(map(is_amount, cells)) and _mostly_amounts(cells)
-        if header is None or may_measure(header.cell(column)) or len(sample) == 3
+        if header is None or may_measure(header.cell(column))
     }
     if not titles:
         raise InputError("A list of roads needs a column of lengths.")

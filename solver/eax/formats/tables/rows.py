@@ -167,9 +167,8 @@ def _cells(text: str, separator: str, splits: int = -1) -> list[str]:
 
 def _fit(lines: list[str], separator: str) -> tuple[int, float, bool]:
     """How many rows have a value, how few of their cells hide a separator, and if they align."""
-    rows = [
-        _cells(line.replace("\t", " ") if separator == " " else line, separator) for line in lines
-    ]
+    tab = " " if separator == " " else "\t"
+    rows = [_cells(line.replace("\t", tab), separator) for line in lines]
     rows = [list(map(str.strip, row[:SAMPLE_CELLS])) for row in rows if len(row) > 1]
     data = [row for row in rows if any(map(is_value, row))]
     unsplit = sum(
@@ -177,7 +176,7 @@ def _fit(lines: list[str], separator: str) -> tuple[int, float, bool]:
         for row in data or rows
         for cell in row
     )
-    aligned = len(set(map(len, rows[len(rows) - len(data) - 1 :][: len(data) + 1] or data))) == 1
+    aligned = len(set(map(len, rows[-len(data) - 1 :]))) == 1  # with the header
     return len(data), -unsplit / max(len(data), 1), aligned
 
 

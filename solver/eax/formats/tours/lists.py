@@ -9,12 +9,13 @@ import numpy as np
 
 from eax.errors import InputError
 from eax.formats.arrays import is_array, load_array
+from eax.formats.files import read_bytes
 from eax.formats.json_files import load_json
 from eax.formats.source import Source
 from eax.formats.tables.asides import without_asides
 from eax.formats.tables.points import find_points
 from eax.formats.tables.rows import Row, Table, split_table
-from eax.formats.text import PathName, decode, read_content
+from eax.formats.text import PathName, decode
 from eax.formats.tours.city_names import GONE, Directory, directories
 from eax.formats.tours.numbers import Listing, list_numbers, list_route, spaced
 from eax.formats.tsplib.sections import Passage, looks_like_tsplib, split_document
@@ -38,7 +39,7 @@ def read_listing(path: PathName, source: Source, *, dated: bool) -> Listing:
 
     A `dated` tour may have been made for other cities than today's.
     """
-    content = read_content(path)
+    content = read_bytes(path)
     array = load_array(content).ravel().tolist() if is_array(content) else None
     text = decode(content)[0] if array is None else " ".join(map(str, array))
     best = None

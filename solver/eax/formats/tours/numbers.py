@@ -88,16 +88,12 @@ def _incomplete(
     numbers: NDArray[np.float64], instance: Instance, bare: bool
 ) -> tuple[int, NDArray[np.int64]]:
     rest, rows = numbers[1:], np.arange(instance.cities)
-    skip = int(bare and len(rest) > 1 and numbers[0] == len(rest) and _is_count(numbers))
+    counts = bare and len(rest) > 1 and numbers[0] == len(rest) != rest[-1]
+    skip = int(counts and (numbers[0] in rest or 0 in rest))  # then it can be no city
     tour, numbering = numbers[skip:], instance.labels
     if np.array_equal(numbering, rows + 1) and 0 in tour:
         numbering = rows
     return skip, _rows_of(tour, numbering)
-
-
-def _is_count(numbers: NDArray[np.float64]) -> bool:
-    """Whether a first number that equals the count of the others is no city."""
-    return bool(numbers[0] in numbers[1:-1] or (0 in numbers and numbers[0] != numbers[-1]))
 
 
 def _rows_of(tour: NDArray[np.float64], numbering: NDArray[np.int64]) -> NDArray[np.int64]:

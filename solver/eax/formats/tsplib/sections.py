@@ -98,7 +98,8 @@ def split_document(text: str) -> Document:
         line += text.count("\n", start, match.start())
         key, value = match[1].upper(), match[2].strip().lstrip(":=").strip()
         if key == "EOF":
-            _check_nothing_follows(text[match.end() :], line)
+            if looks_like_tsplib(text[match.end() :]):
+                raise LineError(line, "More TSPLIB data follows EOF. Give each its own file.")
             return document
         if key.endswith("_SECTION"):
             section, start = key, match.end() - len(match[2].lstrip().lstrip(":"))
@@ -123,8 +124,3 @@ def _add_key(document: Document, key: str, entry: Passage) -> None:
     if key in _KEYS and first.text != entry.text:
         cause = f"{key} was already set to {quoted(first.text)} in line {first.line}."
         raise LineError(entry.line, cause)
-
-
-def _check_nothing_follows(rest: str, line: int) -> None:
-    if looks_like_tsplib(rest):
-        raise LineError(line, "More TSPLIB data follows EOF. Give each its own file.")

@@ -24,7 +24,10 @@ def read_weights(document: Document, scale: float | None) -> Instance:
     if section is None or cities is None:
         missing = "EDGE_WEIGHT_SECTION" if section is None else "DIMENSION"
         raise InputError(f"An EXPLICIT instance needs its {missing}.")
-    layout = _layout(document)
+    if (layout := document.word("EDGE_WEIGHT_FORMAT") or "") not in _LAYOUTS:
+        fault = f"cannot be {quoted(layout)}" if layout else "is missing"
+        cause = f"EDGE_WEIGHT_FORMAT {fault}. {did_you_mean(layout[:40], _LAYOUTS)}"
+        raise LineError(document.line("EDGE_WEIGHT_FORMAT"), cause)
     spans = [_span(_LAYOUTS[layout], row, cities) for row in range(cities)]
     values = section.numbers()
     if len(values) != (expected := sum(map(len, spans))):
@@ -36,15 +39,6 @@ def read_weights(document: Document, scale: float | None) -> Instance:
     matrix = values.reshape(cities, cities) if layout == "FULL_MATRIX" else _mirrored(values, spans)
     with at_line(lambda row, column: section.line_of(_position(spans, row, column))):
         return instance_of_matrix(matrix, scale)
-
-
-def _layout(document: Document) -> str:
-    layout = document.word("EDGE_WEIGHT_FORMAT") or ""
-    if layout not in _LAYOUTS:
-        fault = f"cannot be {quoted(layout)}" if layout else "is missing"
-        cause = f"EDGE_WEIGHT_FORMAT {fault}. {did_you_mean(layout[:40], _LAYOUTS)}"
-        raise LineError(document.line("EDGE_WEIGHT_FORMAT"), cause)
-    return layout
 
 
 def _span(layout: str, row: int, cities: int) -> range:

@@ -161,8 +161,11 @@ def test_the_table_of_a_routing_service(saved):
         ("0,1,2,3\n1,0,4,5\n2,4,0,6o\n3,5,6,0\n", "line 3: '6o' is not a distance"),
         (",a,b,c\na,0,1,#N/A\nb,1,0,4\nc,2,4,0\n", "line 2: '#N/A' is not a distance"),
         ("0,1,2,3\n1,0,-1,5\n2,-1,0,6\n3,5,6,0\n", "line 2: .* is -1.* write inf"),
-        ("0,1,2,3,9\n1,0,4,5,9\n2,4,0,6\n3,5,6,0,9\n9,9,9,9,0\n", "line 3: .* here are 4"),
-        ("0,7,2,3,9\n7,0,4,5,9\n2,4,0,6,9\n3,5,6,0,9\n", "line 1: A matrix of 4 rows .* are 5"),
+        (
+            "0,1,2,3,9\n1,0,4,5,9\n2,4,0,6\n3,5,6,0,9\n9,9,9,9,0\n",
+            "line 3: A matrix of 5 cities needs 5",
+        ),
+        ("0,7,2,3,9\n7,0,4,5,9\n2,4,0,6,9\n3,5,6,0,9\n", "line 1: A matrix of 4 cities needs 4"),
         (",a,b,c\na,0,1,2\nb,1,0,4\nc,2,4,0\nd,3,5,6\n", "line 5: .* a row 'd' but no such column"),
         (",a,b,c\na,0,1 km,2 km\nb,1 km,0,400 m\nc,2 km,4 km,0\n", "line 3: '400 m' is not in km"),
     ],

@@ -32,6 +32,8 @@ FORMS = [
     "n,x,y\na,0.5,1250\nb,-3,4\nc,7.25,8\nTotal,4.75,1262\nMax,7.25,1250\nAverage,1.6,421\n",
     "n,x,y\na,0.5,1250\nb,-3,4\nNorth Total,-2.5,1254\nMax,7.25,8\n",
     "n,x,y\nTotal,0.5,1250\nb,-3,4\nMin,7.25,8\n\nExported by Ann\n",
+    "# walk from A to B\n1 0.5 1250\n2 -3 4\n3 7.25 8\n",
+    "id,u,v\n1,0.5,1250\n2,-3,4\n3,7.25,8\n",
     "x,y\nkm,km\n0.5,1250\n-3,4\n7.25,8\nSource: survey\n",
     "x,y\n0.5,1250\n#9,9\n-3,4\n7.25,8\n",
     "a,0.5,1250\n# closed,9,9\nb,-3,4\nc,7.25,8\n",

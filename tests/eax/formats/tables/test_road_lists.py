@@ -40,7 +40,18 @@ def test_lists_as_people_save_them(saved, text):
     assert (instance.ids, instance.matrix.tolist()) == (NAMES, MATRIX)
 
 
-@pytest.mark.parametrize("header", ["", "i j d\n", "A B weight\n", "4\n", "7 6\n"])
+@pytest.mark.parametrize(
+    "header",
+    [
+        "",
+        "i j d\n",
+        "# from to km\n",
+        "# roads from here to there\n",
+        "A B weight\n",
+        "4\n",
+        "7 6\n",
+    ],
+)
 def test_cities_may_be_numbers(saved, header):
     instance = read(saved(header + roads(" ", names=[7, 3, 10, 0])))
     assert (instance.labels.tolist(), instance.matrix.tolist()) == ([7, 3, 10, 0], MATRIX)
