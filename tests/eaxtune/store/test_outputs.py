@@ -9,6 +9,8 @@ import pytest
 import eaxtune
 from eax.errors import InputError
 from eaxtune.cli.app import run
+from eaxtune.instances.member import Member, Target
+from eaxtune.optima.listing import add_optima
 from eaxtune.optima.tables import read_optima
 from tests.eaxtune import circles
 from tests.eaxtune.circles import harness
@@ -119,6 +121,13 @@ def test_a_shorter_target_replaces_its_own_row_and_keeps_the_note():
     harness.targets(data, to="t.csv")
     [row] = csv.DictReader(Path("t.csv").read_text().splitlines())
     assert (row["note"], row["length"]) == ("mine", str(circles.optimum(circle)))
+
+
+@pytest.mark.parametrize("row", ["a;18.25", "a;18,25", "a;18"])
+def test_a_length_with_decimals_is_added_in_the_table_s_own_way(row):
+    Path("t.csv").write_text(f"instance;length\n{row}\n")
+    add_optima(Path("t.csv"), [Member("b", "", circles.circle(0), Target(20.5, "best-known"))])
+    assert read_optima("t.csv")[1].target.length == 20.5
 
 
 @pytest.mark.parametrize("text", [TUESDAY, "a = 1\n", "Call Ada\n"])

@@ -42,9 +42,12 @@ def _with_targets(text: str, members: Sequence[Member], path: Path) -> str:
     layout, listed = layout_of(text, path), parse_optima(text, path)
     lines = text.split("\n")[:-1]
     columns = _with_hashes(layout, lines)
+    added: dict[str, float] = {}
     by_name = matched_by_name(listed, members)
     lengths = {row.hash: row.target.length for row in listed}
     own_rows = {row.cell(columns["hash"]): row for row in layout.rows} if layout.header else {}
+    marks = re.findall(r"\d([.,])\d", " ".join(row.cell(columns["length"]) for row in layout.rows))
+    decimal = "." if "." in marks else layout.decimal or "."
     for member in members:
         if (target := member.target) is None:
             continue
@@ -54,8 +57,9 @@ def _with_targets(text: str, members: Sequence[Member], path: Path) -> str:
             continue
         if member.hash in lengths and lengths[member.hash] <= target.length:
             continue
+        added[member.hash] = target.length
         values = {
-            "length": str(target.length).replace(".", layout.decimal or "."),
+            "length": str(target.length).replace(".", decimal),
             "hash": member.hash,
             "kind": target.kind,
         }
@@ -65,7 +69,9 @@ def _with_targets(text: str, members: Sequence[Member], path: Path) -> str:
             values["name"] = re.sub(r"^(?=[-=+@#])", "./", member.name)  # no formula, no remark
             lines.append(_line([], values, columns, layout.separator))
     merged = "\n".join(lines) + "\n"
-    if len(layout_of(merged, path).rows) != len(layout.rows) + len(lines) - text.count("\n"):
+    expected = {row.hash or row.name: row.target.length for row in listed} | added
+    found = {row.hash or row.name: row.target.length for row in parse_optima(merged, path)}
+    if sorted(found.values()) != sorted(expected.values()):
         raise InputError(f"Cannot add rows to {path} in its own form. Choose another name.")
     return merged if merged.isascii() else "\ufeff" + merged  # for spreadsheets
 
