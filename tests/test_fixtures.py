@@ -13,7 +13,7 @@ import eax
 import eaxtune
 from eaxtune.cli.app import run
 from eaxtune.lineage.origin import origin_of, read_earlier
-from eaxtune.scenario.leaks import warn_of_leaks
+from eaxtune.scenario.leaks import without_leaks
 from eaxtune.solvers.embedded import EMBEDDED
 from eaxtune.store.journal import read_journal
 from eaxtune.store.journal_lines import decode
@@ -93,13 +93,13 @@ def test_a_study_s_folder_gives_its_advice_and_its_selector_again(tmp_path):
     (folder / "summary.json").unlink()
     stored = tomllib.loads((FIXTURES / "with-training-1.toml").read_text())
     again = tomllib.loads(eaxtune.export(folder, force=True))
-    assert again["config"].items() >= stored["config"].items()
+    assert eax.Config(**again["config"]) == eax.Config(**stored["config"])
     assert again["provenance"]["recommended"] == stored["provenance"]["recommended"]
     assert again["provenance"]["gain"] == pytest.approx(stored["provenance"]["gain"])
     to = tmp_path / "selector.toml"
     assert run(["export", str(folder), "--selector", "--force", "--to", str(to)]) == 0
     portfolio = tomllib.loads(to.read_text())["selector"]["portfolio"]
-    assert portfolio["overall"].items() >= summary["configs"]["overall"].items()
+    assert eax.Config(**portfolio["overall"]) == eax.Config(**summary["configs"]["overall"])
 
 
 def test_an_export_still_knows_the_instances_that_it_was_trained_on(tmp_path):
@@ -108,4 +108,4 @@ def test_an_export_still_knows_the_instances_that_it_was_trained_on(tmp_path):
     assert run([*generate, "--out", str(tmp_path / "plain")]) == 0
     members = eaxtune.Scenario(tmp_path / "plain", objective="quality", cutoff=1).members
     with pytest.warns(eax.InputWarning, match="trained on 4 of the 8 instances"):
-        warn_of_leaks([stored], members, EMBEDDED)
+        without_leaks([stored], members, EMBEDDED, keep=True)
