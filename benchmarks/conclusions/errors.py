@@ -11,7 +11,6 @@ import math
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
@@ -25,6 +24,8 @@ from eaxtune.scoring.lengths import QUALITY
 from eaxtune.scoring.objective import Objective
 from eaxtune.scoring.par10 import PAR10, PENALTY, unseen_penalty
 from eaxtune.scoring.sequential import needs, next_size, risk_at
+from eaxtune.scoring.statistics import with_unmet
+from eaxtune.store.state import StoredTest
 
 Floats = NDArray[np.float64]
 Sampler = Callable[[np.random.Generator, int, int], Floats]
@@ -59,8 +60,17 @@ class Model:
             for side in costs
         )
         effect = self.objective.compare(*costs.mean(axis=2), (first, second), risk)
+        if self.objective is PAR10:
+            effect = with_unmet(effect, *costs.mean(axis=2), StoredTest().unmet, risk)
+        side = SimpleNamespace(keeps_gap=lambda risk: True)
         found: Any = SimpleNamespace(
-            effect=effect, instances=count, risk=risk, is_trivial=False, underpowered=False
+            reference=side,
+            candidate=side,
+            effect=effect,
+            instances=count,
+            risk=risk,
+            is_trivial=False,
+            underpowered=False,
         )
         margin = self.objective.margin
         return Advice(conclude(found, margin), "old", "new", found, margin, settled=True)
@@ -186,10 +196,11 @@ def main(users: int = 500) -> None:
     print("| Run times |", " | ".join(titles), "| `needs` within a factor of 2 |")
     print("|---" * (len(titles) + 2) + "|")
     for name, model in models().items():
-        trials = [
-            partial(is_fooled, model, rng, wrong, n) for wrong in ("switch", "keep") for n in sizes
+        shares = [
+            np.mean([is_fooled(model, rng, wrong, n) for _ in range(users if n else users // 2)])
+            for wrong in ("switch", "keep")
+            for n in sizes
         ]
-        shares = [np.mean([trial() for _ in range(users)]) for trial in trials]
         right = np.mean([each for _ in range(users // 2) for each in foretold(model, rng)])
         print(
             f"| {name} |",

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from eaxtune.scoring.par10 import par10, penalised, unseen_penalty
-from eaxtune.scoring.statistics import speedup
+from eaxtune.scoring.statistics import speedup, with_unmet
 
 
 def run_costs(rng, instances, seeds, factor, cutoff):
@@ -50,6 +50,16 @@ def test_one_instance_cannot_carry_the_verdict():
     result = speedup([300.0] + [1.0] * 49, [1.0] * 50)
     assert result.ratio > 6
     assert (result.verdict, result.median) == ("no-difference", 1.0)
+
+
+def test_unmet_instances_move_each_end_by_the_most_adverse_one_s_pull():
+    slow, fast = np.full(20, 2.0), np.array([1.0] * 19 + [5.0])
+    plain = speedup(slow, fast)
+    wide = with_unmet(plain, slow, fast, 2, 0.025)
+    assert plain.interval[0] / wide.interval[0] == pytest.approx(1 + 2 * (5 / 24 - 1 / 20))
+    assert (plain.verdict, wide.verdict, wide.p_value > 0.05) == ("better", "no-difference", True)
+    even = speedup(3 * fast, fast)
+    assert with_unmet(even, 3 * fast, fast, 2, 0.025).interval == pytest.approx(even.interval)
 
 
 def test_times_of_zero_give_a_finite_answer():

@@ -11,10 +11,9 @@ from eaxtune.experiment.paired import PairedRuns, all_pairings, run_paired
 from eaxtune.experiment.records import Records
 from eaxtune.instances.member import Member
 from eaxtune.instances.seeds import derive_seed
-from eaxtune.scoring.advice import Advice, Question
+from eaxtune.scoring.advice import Advice, Compare, Question
 from eaxtune.scoring.comparison import Comparison
 from eaxtune.scoring.sequential import Needs, needs, next_size, risk_at
-from eaxtune.scoring.statistics import RISK
 from eaxtune.store.state import StoredTest
 
 TEST = "test"
@@ -40,7 +39,7 @@ class Tested:
 
     @cached_property
     def advice(self) -> Advice:
-        return self.question.advice(partial(self.runs.compare, risk=self.risk), self.margin)
+        return self.question.advice(self._deciding, self.margin)
 
     @cached_property
     def needs(self) -> Needs | None:
@@ -51,8 +50,12 @@ class Tested:
         """By name. Only a comparison with what the user has decides, and allows for the looks."""
         configs = self.question.configs
         decides = configs[reference].id == configs[self.question.reference].id
-        risk = self.risk if decides else RISK
-        return self.runs.compare(configs[reference], configs[candidate], risk=risk)
+        compare = self._deciding if decides else self.runs.compare
+        return compare(configs[reference], configs[candidate])
+
+    @property
+    def _deciding(self) -> Compare:
+        return partial(self.runs.compare, risk=self.risk, unmet=self.test.unmet)
 
 
 def supply_of(experiment: Experiment, label: str | None = None) -> tuple[Supply, int | None]:

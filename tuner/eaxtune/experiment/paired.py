@@ -98,9 +98,10 @@ class PairedRuns:
         candidate: Configuration,
         weights: Weights | None = None,
         risk: float = RISK,
+        unmet: int = 0,
     ) -> Comparison:
         sides = self.performance(reference, weights), self.performance(candidate, weights)
-        return Comparison(*sides, risk)
+        return Comparison(*sides, risk, unmet)
 
 
 def run_paired(

@@ -13,7 +13,7 @@ from eaxtune.instances.split import MIN_TEST_INSTANCES
 from eaxtune.scoring.latency import excess_of
 from eaxtune.scoring.lengths import QUALITY
 from eaxtune.scoring.objective import Objective
-from eaxtune.scoring.statistics import RISK, Effect, Verdict, length_ratio, speedup
+from eaxtune.scoring.statistics import RISK, Effect, Verdict, length_ratio, speedup, with_unmet
 from eaxtune.solvers.solver import Configuration
 from eaxtune.store.record import Run
 
@@ -114,6 +114,8 @@ class Comparison:
     reference: Performance
     candidate: Performance
     risk: float = RISK
+    unmet: int = 0
+    """For how many more hard instances an interval of times allows."""
 
     @property
     def objective(self) -> Objective:
@@ -199,7 +201,9 @@ class Comparison:
     def _whole(self) -> Effect:
         theirs, ours = (list(side.costs.values()) for side in (self.reference, self.candidate))
         unseen = (0, 0) if self.is_trivial else (self.reference.unseen, self.candidate.unseen)
-        return self.objective.compare(theirs, ours, unseen, self.risk)
+        effect = self.objective.compare(theirs, ours, unseen, self.risk)
+        unmet = self.unmet * (self.objective.effect_key == "speedup")
+        return with_unmet(effect, theirs, ours, unmet, self.risk)
 
     @cached_property
     def _misses(self) -> list[Run]:
@@ -214,7 +218,7 @@ class Comparison:
             return Effect()
         theirs, ours = zip(*clean, strict=True)
         sides = replace(self.reference, runs=theirs), replace(self.candidate, runs=ours)
-        return Comparison(*sides, self.risk)._whole
+        return Comparison(*sides, self.risk, self.unmet)._whole
 
     @property
     def _stands(self) -> bool:

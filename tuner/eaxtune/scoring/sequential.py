@@ -22,6 +22,8 @@ _EARLY_SHARE = 0.1
 _PRIOR_INSTANCES = 15
 """It makes the confidence sequence tightest at about 150 instances."""
 _PATHS, _MOST_INSTANCES = 400, 10**6
+_ALLOWANCE_DECAY = 0.7
+"""Below 1, since a larger sample has a harder instance."""
 _LIKELY = 0.75
 """The chance of a conclusion that a new test of a fixed size is to have."""
 
@@ -91,8 +93,8 @@ def _size_needed(advice: Advice, attempt: int | None) -> int:
     ]:
         return _size_for_gap(open_sides[0], comparison.risk)
     seen, reach = math.log(effect.ratio), quantile(done, comparison.risk) / math.sqrt(done)
-    down, up = np.abs(np.log(effect.interval) - seen) / reach
-    spread, rng = min(down, up), np.random.default_rng(0)
+    down, up = (np.abs(np.log(effect.interval) - seen) - effect.allowance) / reach
+    spread, rng = max(min(down, up), 0), np.random.default_rng(0)
     truth = rng.normal(seen, spread / math.sqrt(done), _PATHS)
     total, decided = np.full(_PATHS, seen * done), np.zeros(_PATHS, dtype=bool)
     while size < _MOST_INSTANCES and decided.mean() < (0.5 if attempt else _LIKELY):
@@ -100,6 +102,8 @@ def _size_needed(advice: Advice, attempt: int | None) -> int:
         size, total = size + added, total + rng.normal(truth * added, spread * math.sqrt(added))
         risk = risk_at(size, None, attempt) if attempt else RISK
         reach, mean = quantile(size, risk) / math.sqrt(size), total / size
-        clear = (mean > down * reach) | (mean + up * reach < math.log1p(advice.margin))
+        below, above = np.multiply(effect.allowance, (done / size) ** _ALLOWANCE_DECAY)
+        low, high = mean - down * reach - below, mean + up * reach + above
+        clear = (low > 0) | (high < math.log1p(advice.margin))
         decided = decided | clear if attempt else clear
     return size

@@ -1,7 +1,7 @@
 """Whether one configuration costs less than another. See docs/statistics.md."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -41,6 +41,8 @@ class Effect:
     """The median of the ratios on each instance."""
     rests_on_timeouts: int = 0
     """The timeouts of both sides, if they make the ratio or the verdict."""
+    allowance: tuple[float, float] = (0.0, 0.0)
+    """By how much the log of each end has been moved out, for instances that were not met."""
 
 
 def speedup(
@@ -71,6 +73,27 @@ def speedup(
     p_value = _p_value(freedom, limit * math.log(ratio) / (down if ratio > 1 else up))
     interval = ratio * math.exp(-down), ratio * math.exp(up)
     return _effect(count, ratio, interval, median, p_value)
+
+
+def with_unmet(
+    effect: Effect, baseline: ArrayLike, other: ArrayLike, unmet: int, risk: float
+) -> Effect:
+    """A `speedup` that allows for `unmet` more instances like its most adverse one, at each end.
+
+    A sample that happens to lack one side's hard instances has a small spread as well, so the
+    spread alone does not warn of them.
+    """
+    if effect.interval is None or not unmet:
+        return effect
+    slow, fast = _per_instance(baseline), _per_instance(other)
+    pulls, count = slow / slow.sum() - fast / fast.sum(), len(slow)
+    down, up = (math.log1p(unmet * max(pull, 0)) for pull in (-pulls.min(), pulls.max()))
+    interval = effect.interval[0] * math.exp(-down), effect.interval[1] * math.exp(up)
+    reach = max(abs(math.log(interval[effect.ratio < 1] / effect.ratio)), _LEAST_ERROR)
+    t = quantile(count, risk) * math.log(effect.ratio) / reach
+    p_value = _p_value(_freedom(count, _FREEDOM_OF_TIMES), t)
+    found = _effect(count, effect.ratio, interval, effect.median, p_value)
+    return replace(found, allowance=(down, up))
 
 
 def length_ratio(baseline: ArrayLike, other: ArrayLike, risk: float = RISK) -> Effect:

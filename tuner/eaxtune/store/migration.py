@@ -26,7 +26,13 @@ def from_format_1(document: dict[str, Any], kind: type[State]) -> dict[str, Any]
     def whole_test(side: str, seeds: int) -> dict[str, Any]:
         rows = document.get("instances", ())
         hashes = [row["hash"] for row in rows if side in ("all", row["split"])]
-        return {"seeds": seeds, "planned": len(hashes), "instances": hashes, "ended": True}
+        return {
+            "seeds": seeds,
+            "planned": len(hashes),
+            "instances": hashes,
+            "unmet": 0,
+            "ended": True,
+        }
 
     for look in known.get("looks", ()):
         look["met"] = look.pop("met_earlier", [])

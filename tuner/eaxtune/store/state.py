@@ -74,6 +74,8 @@ class StoredTest(_Stored):
     """Its number of instances, unless it concludes earlier. None if they are drawn without end."""
     attempt: int = 1
     """How many tests these instances have had, with this one."""
+    unmet: int = 2
+    """For how many more hard instances its intervals allow."""
     instances: list[str] = []
     """By hash, at its last look."""
     seconds: float = 0.0

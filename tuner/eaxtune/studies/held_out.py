@@ -70,7 +70,8 @@ class StudyTest:
         weights, size = self.pace.weights(counts), sum(counts.values())
         risk = risk_at(size, size, self.study.state.looks_taken)
         use_selector = all(
-            conclude(whole.compare(rival, ours, weights, risk), records.margin) == "switch"
+            conclude(whole.compare(rival, ours, weights, risk, StoredTest().unmet), records.margin)
+            == "switch"
             for rival in (selector.portfolio[selector.single_best], self.configs[self.current])
         )
         return Evidence(self.current, tests, matrix, whole, weights, spare, use_selector)
