@@ -72,8 +72,9 @@ def evolution(generations: int, confirm_seeds: int, records: Records) -> Evoluti
     if (summary["generations"], summary["confirm_seeds"]) != (generations, confirm_seeds):
         return None
     values = {spec.name: summary[spec.name] for spec in fields(Evolution)}
-    paths = {"out": records.path, "group": records.path / Path(values["group"]).name}
-    return Evolution(**values | paths | {"hardness": pd.DataFrame(values["hardness"])})
+    values["out"], values["group"] = records.path, records.path / Path(values["group"]).name
+    values["hardness"] = pd.DataFrame(values["hardness"])
+    return Evolution(**values)
 
 
 def _asks_for_more(settings: Settings, state: SpaceState) -> bool:

@@ -13,7 +13,7 @@ from eaxtune.instances.portable import Random
 
 MIN_INSTANCES = 8
 MIN_TEST_INSTANCES = 10
-"""With fewer, the speed-up's interval is not trusted, and the verdict is `no-difference`."""
+"""With fewer, the speed-up's interval is not trusted, and the result is undecided."""
 _MIN_SIDE = 2
 
 
@@ -89,13 +89,13 @@ def require_enough(sides: Split) -> None:
     if train + test < MIN_INSTANCES:
         raise InputError(
             f"Tuning needs at least {MIN_INSTANCES} different instances, but this group has "
-            f"{train + test}. A verdict needs {MIN_TEST_INSTANCES} test instances, which is "
+            f"{train + test}. A conclusion needs {MIN_TEST_INSTANCES} test instances, which is "
             f"{2 * MIN_TEST_INSTANCES} in all when split half and half."
         )
     if min(train, test) < _MIN_SIDE:
         raise InputError(
             f"Tuning needs at least {_MIN_SIDE} instances on each side, but the split leaves "
-            f"{train} for training and {test} for testing. A verdict needs {MIN_TEST_INSTANCES} "
+            f"{train} for training and {test} for testing. A conclusion needs {MIN_TEST_INSTANCES} "
             "for testing."
         )
 
@@ -105,7 +105,7 @@ def underpowered(sides: Split) -> str | None:
     if (test := _distinct(sides.test)) >= MIN_TEST_INSTANCES:
         return None
     return (
-        f"With {test} test instances the verdict can only be no-difference. It needs "
+        f"With {test} test instances the result can only be undecided. A conclusion needs "
         f"{MIN_TEST_INSTANCES}, which is {2 * MIN_TEST_INSTANCES} in all when split half and half."
     )
 
