@@ -115,10 +115,29 @@ _STAGE_TWO = Condition("stage2", ("block2", "guided"))
 
 
 @dataclass(frozen=True, kw_only=True)
-class CrossoverValues:
+class RepairValues:
     """What every crossover of EAX reads."""
 
     neighbors: int = number(10, 1, 50, log(3, 20), "neighbour list size in the repair")
+
+
+@dataclass(frozen=True, kw_only=True)
+class PopulationValues(RepairValues):
+    """The tours of attempts that run until they converge, and their restarts."""
+
+    offspring_stage1: int = number(30, 1, 1000, log(2, 60), "children per pair in stage I")
+    population: int = number(100, 2, 10_000, log(10, 300), "tours, at 1,000 cities")
+    population_exponent: float = number(
+        0.0, -2, 2, Range(0, 1), "population grows as (n/1000)^this"
+    )
+    restart_growth: float = number(1.0, 1, 10, log(1, 2.5), "factor on the population at a restart")
+    elites: int = number(0, 0, 100, Range(0, 8), "best tours kept across restarts")
+
+
+@dataclass(frozen=True, kw_only=True)
+class CrossoverValues(RepairValues):
+    """Stage II of the crossover that knows no direction."""
+
     stage2: str = choice(("block2", "guided", "off"), "how stage II builds its E-sets")
     offspring_stage2: int = number(
         30, 1, 1000, log(2, 60), "children per pair in stage II", _STAGE_TWO
@@ -129,20 +148,14 @@ class CrossoverValues:
 
 
 @dataclass(frozen=True, kw_only=True)
-class AttemptValues(CrossoverValues):
-    """Attempts of EAX that run until they converge, and their restarts."""
+class AttemptValues(PopulationValues, CrossoverValues):
+    """The attempts of that crossover."""
 
-    offspring_stage1: int = number(30, 1, 1000, log(2, 60), "children per pair in stage I")
     filter: str = choice(("none", "only-complete", "ratio"), "which AB-cycles stage I repairs")
     ratio_threshold: float = number(
         1.0, 0, 100, Range(0.85, 1.35), "least gained/lost ratio of a cycle type", _RATIO_FILTER
     )
     ratio_table: str = _declared(SHIPPED, "gained/lost ratios by cycle type", (_RATIO_FILTER,))
-    population: int = number(100, 2, 10_000, log(10, 300), "tours, at 1,000 cities")
-    population_exponent: float = number(
-        0.0, -2, 2, Range(0, 1), "population grows as (n/1000)^this"
-    )
-    restart_growth: float = number(1.0, 1, 10, log(1, 2.5), "factor on the population at a restart")
     stagnation: int = number(
         1500, 1, 10_000_000, log(20, 3000), "children per pair without a new best that end a stage"
     )
@@ -151,7 +164,6 @@ class AttemptValues(CrossoverValues):
     )
     first_tours: str = choice(("random", "nearest"), "how the first tours are made")
     repair: str = choice(("all", "promising"), "which children are repaired")
-    elites: int = number(0, 0, 100, Range(0, 8), "best tours kept across restarts")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -68,8 +68,9 @@ def test_places_on_the_globe_are_measured_as_on_a_local_map():
 
 def test_an_asymmetric_matrix_counts_as_the_mean_of_its_two_ways():
     matrix = generate("asymmetric", 30, 0).matrix
-    assert features(Instance.from_matrix(matrix)) == pytest.approx(
-        features(Instance.from_matrix(matrix + matrix.T)) | {"asymmetric": 1}
+    undirected = dict.fromkeys(("asymmetric", "asymmetry", "assignment_cycles"), 0)
+    assert features(Instance.from_matrix(matrix)) | undirected == pytest.approx(
+        features(Instance.from_matrix(matrix + matrix.T))
     )
 
 
@@ -95,3 +96,11 @@ def test_of_a_large_matrix_the_cities_around_the_most_central_are_measured(monke
     middle = points[distances[distances.sum(axis=1).argmin()].argsort()[:60]]
     expected = of(middle) | {"log_cities": np.log10(150)}
     assert features(Instance.from_matrix(distances)) == pytest.approx(expected, abs=1e-4)
+
+
+def test_direction_is_measured_by_the_two_ways_and_by_the_assignment():
+    matrix = np.full((6, 6), 9.0)
+    matrix[np.arange(6), [1, 2, 0, 4, 5, 3]] = 3
+    found = features(Instance.from_matrix(matrix))
+    assert found["asymmetry"] == pytest.approx(12 * 6 / (2 * (24 * 9 + 6 * 3)))
+    assert found["assignment_cycles"] == pytest.approx(2 / 6)

@@ -9,6 +9,7 @@ from eax.config import Config
 from eax.engine import work_clock
 from eax.engine.clocks import Clocks, StoppingRule
 from eax.engine.exact.tiny import load_tiny, optimal_tour, seconds_for
+from eax.engine.prepare.directed import compile_preparation
 from eax.engine.prepare.layout import curve_of, layout_for
 from eax.engine.prepare.penalty import penalized
 from eax.engine.search import Search, Task
@@ -173,6 +174,8 @@ class Driver:
         instance, rule, clocks = self._searched.instance, self.rule, self.clocks
         strategy = STRATEGIES[self.config.strategy]
         start = strategy.load()
+        if instance.asymmetric:
+            compile_preparation()
         clocks.allow_for_loading()
         modules = len(sys.modules)
         layout = self._layout = layout_for(instance, strategy.short_lists, rule.target is not None)

@@ -33,7 +33,8 @@ class Frequencies(NamedTuple):
 
 
 @lru_cache(maxsize=64)
-def _values(selection: str, population: int) -> Span:
+def diversity_values(selection: str, population: int) -> Span:
+    """An edge's share of the diversity, for each frequency."""
     held = np.arange(population + 2, dtype=np.int64)
     if selection == "entropy":
         share = np.maximum(held, 1) / population
@@ -46,13 +47,13 @@ def new_frequencies(population: int, cities: int, selection: str) -> Frequencies
     buckets = 1 << (8 * cities).bit_length()
     nodes = integers(4 * ((population + 1) * cities + 1))
     unit = ENTROPY_UNIT if selection == "entropy" else 1.0
-    values = _values(selection, population)
+    values = diversity_values(selection, population)
     return Frequencies(record(_STATE), buckets - 1, integers(buckets), nodes, unit, values)
 
 
 def with_population(table: Frequencies, population: int, selection: str) -> Frequencies:
     """The same table, for a population that has turned out smaller."""
-    return table._replace(values=_values(selection, population))
+    return table._replace(values=diversity_values(selection, population))
 
 
 @inline

@@ -1,8 +1,7 @@
 """The work clock: operations counted by kind, each weighted by what it costs.
 
 A meter is an array of one count per kind, then their weighted sum, then the current phase, which
-a profiler can sample from another thread. In benchmarks/solver, work_clock.py fits the weights
-up to `queue_flip`, and chain_clock.py those after it.
+a profiler can sample from another thread. `engine.work_clock` turns the sum into nominal seconds.
 """
 
 import numpy as np
@@ -50,6 +49,12 @@ COSTS = {
     "exchange": 11800,
     "exchange_shift": 21,
     "kick_step": 400,
+    "directed_place": 150,
+    "directed_arc": 600,
+    "directed_look": 300,
+    "directed_child": 3000,
+    "assign_arc": 50,
+    "rank_arc": 200,
 }
 """Ticks per operation. Changing one changes `SEARCH_VERSION`."""
 (
@@ -58,6 +63,7 @@ COSTS = {
     TABU_STEP, TABU_CYCLE, NEAREST_CITY, NEAREST_LOOK, QUEUE_LOOK, QUEUE_FLIP,
     SPLIT_CITY, NEAR_LOOK, GRAPH_EDGE, GREEDY_EDGE, SPAN_EDGE, SPAN_PART, RANK_EDGE,
     MATCH_LOOK, PORT_CITY, LK_STEP, LK_LOOK, LK_REPLAY, EXCHANGE, EXCHANGE_SHIFT, KICK_STEP,
+    DIRECTED_PLACE, DIRECTED_ARC, DIRECTED_LOOK, DIRECTED_CHILD, ASSIGN_ARC, RANK_ARC,
     TICKS, PHASE,
 ) = range(len(COSTS) + 2)  # fmt: skip
 
@@ -72,8 +78,11 @@ def new_meter() -> Span:
     return np.zeros(PHASE + 1, np.int64)
 
 
-@inline
-def charge(meter: Span, kind: int, count: int) -> None:
+def add_work(meter: Span, kind: int, count: int) -> None:
     """Count `count` operations of a kind."""
     meter[kind] += count
     meter[TICKS] += count * _WEIGHTS[kind]
+
+
+charge = inline(add_work)
+"""The same, for kernels."""

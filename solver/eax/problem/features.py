@@ -23,9 +23,9 @@ FEATURES = (
     *("log_cities", "duplicate_share", "tied_share"),
     *("nearest_cv", "nearest_skew", "nearest_median", "nearest_to_second", "density_cv"),
     *("tree_length", "tree_cv", "tree_skew", "tree_longest", "nearest_to_tree"),
-    *("log_clusters", "cluster_gap_share", "asymmetric"),
+    *("log_clusters", "cluster_gap_share", "asymmetric", "asymmetry", "assignment_cycles"),
 )
-_PATCH_POINTS, _PATCH_ROWS = 10_000, 2_000
+_PATCH_POINTS, _PATCH_ROWS, _ASSIGNED_ROWS = 10_000, 2_000, 300
 _NEIGHBORS = 8
 _TIED = 1e-6
 _CLUSTER_GAP = 4.321
@@ -58,6 +58,8 @@ def features(instance: Instance) -> dict[str, float]:
     values["duplicate_share"] = 1 - (len(shape.nearest) if shape else 1) / _measured(instance)
     if shape:
         values |= _of_neighbors(shape.nearest) | _of_tree(shape)
+    if instance.asymmetric:
+        values |= _of_directions(instance)
     return {name: float(value) for name, value in values.items()}
 
 
@@ -71,11 +73,13 @@ def feature_work(instance: Instance) -> float:
     cities, measured = instance.cities, _measured(instance)
     if instance.points is not None:
         return 1e-3 + 1e-5 * measured + 1.3e-7 * cities
-    return 5e-4 + 6e-5 * measured + 2e-8 * measured**2 + 7e-10 * cities**2
+    assignment = 4e-8 * min(cities, _ASSIGNED_ROWS) ** 2 * instance.asymmetric
+    return assignment + 5e-4 + 6e-5 * measured + 2e-8 * measured**2 + 7e-10 * cities**2
 
 
 def import_libraries() -> None:
     """Before `features` is timed. They are slow to import, so `import eax` leaves them out."""
+    import scipy.optimize
     import scipy.sparse.csgraph
     import scipy.spatial  # noqa: F401
 
@@ -91,11 +95,11 @@ def _patch_of_points(points: Floats) -> Floats:
     return points[np.argpartition(remoteness, _PATCH_POINTS)[:_PATCH_POINTS]]
 
 
-def _patch_of_matrix(matrix: NDArray[np.int32]) -> NDArray[np.int32]:
-    if len(matrix) <= _PATCH_ROWS:
+def _patch_of_matrix(matrix: NDArray[np.int32], rows: int) -> NDArray[np.int32]:
+    if len(matrix) <= rows:
         return matrix
     middle = matrix.sum(axis=1, dtype=np.int64).argmin()
-    nearest = np.argpartition(matrix[middle], _PATCH_ROWS)[:_PATCH_ROWS]
+    nearest = np.argpartition(matrix[middle], rows)[:rows]
     return matrix[np.ix_(nearest, nearest)]
 
 
@@ -123,6 +127,24 @@ def _of_tree(shape: _Shape) -> dict[str, float]:
         "nearest_to_tree": shape.nearest[:, 0].mean() / tree.mean(),
         "log_clusters": math.log10(1 + len(gaps)),
         "cluster_gap_share": gaps.sum() / tree.sum(),
+    }
+
+
+def _of_directions(instance: Instance) -> dict[str, float]:
+    from scipy.optimize import linear_sum_assignment
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    assert instance.matrix is not None
+    matrix = _patch_of_matrix(instance.matrix, _ASSIGNED_ROWS).astype(float)
+    if instance.no_road is not None:
+        matrix = np.minimum(matrix, matrix.max(where=matrix < instance.no_road, initial=1))
+    asymmetry = np.abs(matrix - matrix.T).sum() / max(2 * matrix.sum(), 1)
+    np.fill_diagonal(matrix, np.inf)
+    arcs = coo_array((np.ones(len(matrix)), linear_sum_assignment(matrix)))
+    return {
+        "asymmetry": asymmetry,
+        "assignment_cycles": connected_components(arcs)[0] / len(matrix),
     }
 
 
@@ -177,7 +199,7 @@ def _candidate_edges(places: Floats, neighbors: NDArray[np.intp]) -> tuple[NDArr
 def _shape_of_matrix(instance: Instance) -> _Shape | None:
     """Row by row, by Prim's algorithm."""
     assert instance.matrix is not None
-    matrix, longest = _patch_of_matrix(instance.matrix), math.inf
+    matrix, longest = _patch_of_matrix(instance.matrix, _PATCH_ROWS), math.inf
     if instance.no_road is not None:
         longest = max(row.max(where=row < instance.no_road, initial=1) for row in matrix)
 

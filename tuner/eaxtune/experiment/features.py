@@ -30,7 +30,7 @@ def read_features(folder: Path) -> pd.DataFrame:
     """By instance hash. The file is derived, so a missing or damaged one gives no rows."""
     types = {"hash": str} | dict.fromkeys(FEATURES, float)
     try:
-        table = pd.read_csv(folder / _FILE, usecols=list(types), dtype=types)
+        table = pd.read_csv(folder / _FILE, usecols=lambda name: name in types, dtype=types)
     except (OSError, ValueError):
-        table = pd.DataFrame(columns=list(types))
-    return table.set_index("hash")
+        table = pd.DataFrame()
+    return (table if "hash" in table else pd.DataFrame(columns=list(types))).set_index("hash")

@@ -1,4 +1,4 @@
-"""Generated distance matrices in which the way back has another length."""
+"""Generated matrices of distances: random ones, and travel times in a town."""
 
 import math
 
@@ -25,6 +25,22 @@ def random_asymmetric(cities: int, rng: Random) -> Floats:
         row[:] = 1 + np.floor(rng.uniform(cities) * _LARGEST_ENTRY)
     np.fill_diagonal(matrix, 0)
     return matrix
+
+
+def random_symmetric(cities: int, rng: Random) -> Floats:
+    """The same, with one entry for both ways."""
+    upper = np.triu(random_asymmetric(cities, rng))
+    return upper + upper.T
+
+
+def shortest_paths(cities: int, rng: Random) -> Floats:
+    """The shortest routes through a random matrix. An entry above the longest route is on none."""
+    from scipy.sparse.csgraph import dijkstra
+
+    matrix, longest = random_asymmetric(cities, rng), 8 * _LARGEST_ENTRY / cities
+    while (routes := dijkstra(np.where(matrix <= longest, matrix, 0))).max() > longest:
+        longest = min(routes.max(), 4 * longest)
+    return routes
 
 
 def roads(cities: int, rng: Random) -> tuple[Floats, Floats]:

@@ -12,14 +12,24 @@ from eax.formats.text import PathName, read_text, write_text
 from eax.formats.tsplib.instances import tsplib_text
 from eax.problem.instance import Instance
 from eax.problem.limits import MAX_CITIES, MAX_MATRIX_CITIES
-from eaxtune.instances.asymmetric import random_asymmetric, roads
+from eaxtune.instances import asymmetric, schedules
 from eaxtune.instances.boards import drilling
 from eaxtune.instances.mutations import MUTATIONS
 from eaxtune.instances.portable import Floats, Random, norms
 from eaxtune.instances.supply import Supply
 
 POINT_KINDS = ("uniform", "clustered", "morphed", "drilling", *MUTATIONS)
-MATRIX_KINDS = ("roads", "asymmetric")
+_MATRICES: dict[str, Callable[[int, Random], Floats]] = {
+    "asymmetric": asymmetric.random_asymmetric,
+    "symmetric": asymmetric.random_symmetric,
+    "shortest-paths": asymmetric.shortest_paths,
+    "changeovers": schedules.changeovers,
+    "flow-shop": schedules.flow_shop,
+    "superstrings": schedules.superstrings,
+    "crane": schedules.crane,
+    "tilted-drill": schedules.tilted_drill,
+}
+MATRIX_KINDS = ("roads", *_MATRICES)
 KINDS = (*POINT_KINDS, *MATRIX_KINDS)
 SIDE = 1_000_000
 """Coordinates are whole numbers from 0 to this."""
@@ -53,10 +63,10 @@ class Generated(Supply):
         """The instance at `index`, counted from 0."""
         rng = Random(self.kind, self.cities, self.seed, index)
         name = self.name(index)
-        if self.kind == "asymmetric":
-            return Instance.from_matrix(random_asymmetric(self.cities, rng), 1, name)
+        if self.kind in _MATRICES:
+            return Instance.from_matrix(_MATRICES[self.kind](self.cities, rng), 1, name)
         if self.kind == "roads":
-            times, places = roads(self.cities, rng)
+            times, places = asymmetric.roads(self.cities, rng)
             return replace(Instance.from_matrix(times, 1, name), display=places)
         return instance_from_square(_points(self.kind, self.cities, rng), name)
 

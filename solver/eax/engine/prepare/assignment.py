@@ -1,7 +1,7 @@
 """The assignment problem of an asymmetric matrix: each place gets a successor, subtours allowed.
 
-Its prices show which edges good tours use far better than their lengths do, and its subtours can
-be patched into a good first tour.
+Its prices show which arcs good tours use far better than their lengths do, and its subtours can be
+patched into a good first tour.
 """
 
 from typing import NamedTuple
@@ -9,82 +9,73 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from eax.engine.stepwise import call
+from eax.kernel.assignment import Assignment, assign, new_assignment
+from eax.kernel.branching import grow, new_tree
+from eax.kernel.digraph import Digraph
+from eax.kernel.meter import TICKS, TICKS_PER_SECOND, new_meter
 from eax.problem.constraints import Rows
 
-_FEWEST_PLACES, _MOST_PLACES = 60, 2000
-"""Fewer are solved sooner than scipy is imported; for more, O(n^3) is too long a wait."""
+_MOST_PLACES = 2000
+"""For more, O(n^3) is too long a wait."""
+_CHUNK_ENTRIES = 200_000
 _NO_LOOP = 1 << 40
 
 
 class Prices(NamedTuple):
     """What it costs at least to leave and to reach each place.
 
-    No edge is shorter than its two prices, and every tour pays all prices once.
+    No arc is shorter than its two prices, and every tour pays all prices once.
     """
 
     leaving: Rows
     reaching: Rows
+    successor: Rows | None = None
+    """An assignment that costs no more than the prices."""
 
 
-def prices_and_tour(matrix: NDArray[np.int32]) -> tuple[Prices, Rows | None]:
-    """The assignment's prices and patched tour, or for other sizes the row and column minima."""
+def prices_of(matrix: NDArray[np.int32]) -> Prices:
+    """The assignment's, or for a large matrix the row and column minima.
+
+    Solving it by rows gives the highest prices of reaching, and by columns those of leaving.
+    Between these extremes, fewer arcs tie at no cost.
+    """
     minima = _minima(matrix)
-    if not _FEWEST_PLACES <= len(matrix) <= _MOST_PLACES:
-        return minima, None
-    from scipy.optimize import linear_sum_assignment
+    if len(matrix) > _MOST_PLACES:
+        return minima
+    by_rows, by_columns = _solved(matrix, minima.reaching), _solved(matrix.T, minima.leaving)
+    successor = by_rows.cover.successor
+    assigned = matrix[np.arange(len(matrix)), successor]
+    leaving = (assigned - by_rows.price[successor] + by_columns.price) // 2
+    return Prices(leaving, (assigned - leaving)[by_rows.cover.predecessor], successor)
 
-    costs = matrix - minima.leaving[:, None] - minima.reaching
-    np.fill_diagonal(costs, _NO_LOOP)
-    places, successor = linear_sum_assignment(costs)
-    predecessor, assigned = np.argsort(successor), costs[places, successor]
-    highest = assigned - _column_prices(costs, successor)[successor]
-    lowest = _column_prices(costs.T, predecessor)
-    leaving = (highest + lowest) // 2  # between the extremes, fewer edges tie at no cost
-    prices = Prices(minima.leaving + leaving, minima.reaching + (assigned - leaving)[predecessor])
-    return prices, _patched(costs, successor)
+
+def patched_tour(graph: Digraph, prices: Prices) -> Rows | None:
+    """The assignment's subtours joined into an order of the places."""
+    if prices.successor is None:
+        return None
+    tree = new_tree(graph, most_nodes=1, most_subtours=0, meter=new_meter())
+    tree.assignment.cover.successor[:] = prices.successor
+    tree.assignment.cover.predecessor[prices.successor] = np.arange(graph.places)
+    call(grow, tree, 0)
+    return tree.order.astype(np.int64)
 
 
 def _minima(matrix: NDArray[np.int32]) -> Prices:
-    leaving, reaching = np.empty(len(matrix), np.int64), np.full(len(matrix), _NO_LOOP)
-    for place, row in enumerate(matrix):
-        lengths = row.astype(np.int64)
-        lengths[place] = _NO_LOOP
-        leaving[place] = lengths.min()
-        np.minimum(reaching, lengths - leaving[place], out=reaching)
+    places, step = len(matrix), _CHUNK_ENTRIES // len(matrix)
+    leaving, reaching = np.empty(places, np.int64), np.full(places, _NO_LOOP)
+    for first in range(0, places, step):
+        rows = matrix[first : first + step].astype(np.int64)
+        np.fill_diagonal(rows[:, first:], _NO_LOOP)
+        least = leaving[first : first + step] = rows.min(axis=1)
+        np.minimum(reaching, (rows - least[:, None]).min(axis=0), out=reaching)
     return Prices(leaving, reaching)
 
 
-def _column_prices(costs: Rows, column_of: Rows) -> Rows:
-    """The highest column prices up to 0 that prove an assignment optimal, by Bellman and Ford."""
-    prices, row_of = np.zeros(len(costs), np.int64), np.argsort(column_of)
-    rows = np.arange(len(costs))
-    while len(rows):
-        row_prices = costs[rows, column_of[rows]] - prices[column_of[rows]]
-        offers = (costs[rows] - row_prices[:, None]).min(axis=0)
-        rows, prices = row_of[offers < prices], np.minimum(prices, offers)
-    return prices
-
-
-def _patched(costs: Rows, successor: Rows) -> Rows:
-    """Karp's patching: join the smallest subtour to another by the cheapest swap, repeatedly."""
-    successor, subtour = successor.copy(), np.full(len(costs), -1)
-    for place in range(len(costs)):
-        if subtour[place] < 0:
-            subtour[_round_from(place, successor)] = place
-    while (sizes := np.bincount(subtour)[subtour]).min() < len(costs):
-        smallest = subtour == subtour[sizes.argmin()]
-        inside, outside = np.flatnonzero(smallest)[:, None], np.flatnonzero(~smallest)
-        added = costs[inside, successor[outside]] + costs[outside, successor[inside]]
-        removed = costs[inside, successor[inside]] + costs[outside, successor[outside]]
-        row, column = divmod(int((added - removed).argmin()), len(outside))
-        one, other = inside[row, 0], outside[column]
-        successor[one], successor[other] = successor[other], successor[one]
-        subtour[smallest] = subtour[other]
-    return np.array(_round_from(0, successor))
-
-
-def _round_from(start: int, successor: Rows) -> list[int]:
-    places = [start]
-    while (place := int(successor[places[-1]])) != start:
-        places.append(place)
-    return places
+def _solved(matrix: NDArray[np.int32], reaching: Rows) -> Assignment:
+    flat = np.ascontiguousarray(matrix).reshape(-1)
+    flat.setflags(write=False)
+    assignment, meter, assigned = new_assignment(flat, reaching), new_meter(), 0
+    while assigned < len(matrix):  # in parts, so that Ctrl-C is heard
+        assigned = call(assign, assignment, assigned, meter[TICKS] + TICKS_PER_SECOND // 20, meter)
+    return assignment

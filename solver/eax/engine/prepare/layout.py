@@ -1,14 +1,17 @@
 """An instance prepared for the kernels: its cities renumbered, with neighbour lists."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
-from eax.engine.prepare.assignment import prices_and_tour
-from eax.engine.prepare.directed import directed_order, directed_points, nearest_places_in_chunks
+from eax.engine.prepare.directed import (
+    directed_neighbors,
+    directed_order,
+    directed_points,
+    priced_digraph,
+)
 from eax.engine.prepare.hub import hub_length_of
 from eax.engine.prepare.numbering import Numbering, numbering_of
 from eax.engine.prepare.proximity import with_neighbors
@@ -67,7 +70,7 @@ def layout_of(instance: Instance, *, narrow: bool = False) -> KernelLayout:
     layout = curve_of(instance, narrow=narrow)
     if layout.geometry is None and not layout.trivial:
         if layout.directed:
-            layout = _directed_layout(instance, layout)
+            layout = _directed_layout(instance, layout, narrow)
         else:
             layout = _symmetric_layout(instance, layout, narrow)
         (_narrow if narrow else _prepared)[instance] = layout
@@ -96,18 +99,17 @@ def _without_neighbors(instance: Instance, layout: KernelLayout, rows: Rows) -> 
     return geometry._replace(hub=hub, hub_length=hub_length, radius=GEOM_RADIUS * instance.scale)
 
 
-def _directed_layout(instance: Instance, layout: KernelLayout) -> KernelLayout:
+def _directed_layout(instance: Instance, layout: KernelLayout, narrow: bool) -> KernelLayout:
     assert instance.matrix is not None
     hub_length = hub_length_of(instance, layout.rows)
     matrix = _submatrix(instance.matrix, layout, hub_length)
-    prices, patched = prices_and_tour(matrix)
-    width = min(NEIGHBORS, len(matrix) - 1)
-    chunks = nearest_places_in_chunks(matrix, prices, width)
-    neighbors = _gathered(chunks, len(layout.rows), width)
+    graph, patched = priced_digraph(matrix, NARROW_NEIGHBORS if narrow else NEIGHBORS)
+    points, neighbors = directed_points(graph), directed_neighbors(graph)
+    prices = int(graph.leaving.sum() + graph.reaching.sum())
     return replace(
         layout,
-        geometry=_geometry(layout, DIRECTED, directed_points(prices), matrix, neighbors),
-        extra=_unseen_length(instance, layout, hub_length) + int(np.sum(prices)),
+        geometry=_geometry(layout, DIRECTED, points, graph.matrix, neighbors),
+        extra=_unseen_length(instance, layout, hub_length) + prices,
         first_order=None if patched is None else directed_order(patched),
     )
 
@@ -139,14 +141,6 @@ def _submatrix(
     part = matrix[np.ix_(np.minimum(starts, last), np.minimum(ends, last))]
     part[starts > last] = part[:, ends > last] = hub_length
     return part
-
-
-def _gathered(chunks: Iterator[tuple[slice, Rows]], cities: int, width: int) -> Rows:
-    """Per city a row of arcs."""
-    neighbors = np.empty((cities, width), np.int64)
-    for chunk, arcs in chunks:
-        neighbors[chunk] = arcs
-    return neighbors
 
 
 def _geometry(

@@ -19,7 +19,7 @@ class Restarts(Strategy[AttemptValues]):
         return too_large(config, run.nodes)
 
     def suits(self, run: RunProfile) -> bool:
-        return not run.deadline or run.cities <= 2000
+        return not run.asymmetric and (not run.deadline or run.cities <= 2000)
 
     def idle(self, run: RunProfile) -> tuple[str, ...]:
         return () if run.restarts else ("restart_growth", "elites")

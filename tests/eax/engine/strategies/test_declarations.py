@@ -8,6 +8,7 @@ import pytest
 import eax
 from eax.engine.strategies import STRATEGIES
 from eax.parameters import declared_in
+from eaxtune.instances.generators import generate
 from tests.eax.engine.strategies.runs import by_work, course
 from tests.eax.test_solve import brute_force, instance_under, uniform
 
@@ -18,6 +19,8 @@ QUICK = {
     "round_population": 8,
     "plain_share": 0.3,
     "largest_population": 12,
+    "branch_subtours": 1000,
+    "branch_work": 50,
 }
 CHANGES = {
     "neighbors": 3,
@@ -53,6 +56,12 @@ CHANGES = {
     "result_kicks": 0,
     "merge_size": 2,
     "plain_share": 0,
+    "branch_subtours": 0,
+    "branch_work": 0,
+    "family_share": 0,
+    "skip_share": 0.1,
+    "repair_slack": 0,
+    "quiet_share": 0.5,
 }
 
 
@@ -62,7 +71,7 @@ def quick(strategy):
 
 @pytest.mark.parametrize("strategy", STRATEGIES)
 def test_each_value_that_it_accepts_changes_its_search(strategy):
-    instance = uniform(300)
+    instance = generate("roads", 200, 0) if strategy == "directed" else uniform(300)
 
     def run(config, cutoff):
         result = by_work(instance, config, cutoff)
@@ -79,7 +88,7 @@ def test_each_value_that_it_accepts_changes_its_search(strategy):
     assert not without_effect
 
 
-@pytest.mark.parametrize("strategy", STRATEGIES)
+@pytest.mark.parametrize("strategy", sorted(STRATEGIES.keys() - {"directed"}))
 @pytest.mark.parametrize("metric", ["EUC_2D", "EXPLICIT"])
 def test_without_limits_it_ends_by_itself_even_on_a_few_cities(strategy, metric):
     rng = np.random.default_rng(0)
@@ -110,6 +119,5 @@ def test_another_strategy_keeps_the_values_that_it_reads():
 
 
 def test_a_run_that_it_does_not_support_is_refused():
-    one_way = eax.Instance.from_matrix(np.arange(400).reshape(20, 20))
-    with pytest.raises(eax.InputError, match="archive needs a symmetric instance"):
-        eax.solve(one_way, quick("archive"))
+    with pytest.raises(eax.InputError, match="directed needs an asymmetric matrix"):
+        eax.solve(uniform(30), quick("directed"))
