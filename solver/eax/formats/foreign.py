@@ -2,8 +2,7 @@
 
 import re
 
-_HEAD = 2**20
-"""One line of a neural solver's file holds all its coordinates."""
+_HEAD = 2**20  # one line of a neural solver's file holds all its coordinates
 _AS_CSV = "Save its points as a CSV file with the columns"
 _FORMS = {
     r"\A[\d\s.eE+,-]*\d[ \t]+output[ \t]+\d": (

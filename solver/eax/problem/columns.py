@@ -74,17 +74,24 @@ def points_and_metric(
     values: NDArray[np.float64], roles: Roles, metric: str | None
 ) -> tuple[NDArray[np.float64], str | None]:
     """What to make an instance of, given the `values` in the columns `roles.axes`."""
-    if metric is None and _ends_with_a_sum(values):
-        cause = "The last row is the sum of the rows above. Delete it if it is a total"
-        raise EntryError(f"{cause}, or give --metric if it is a city.", len(values) - 1)
+    if metric is None and _ends_with_a_summary(values):
+        cause = "The last row is the sum or the mean of those above. Delete it if it is no city"
+        raise EntryError(f"{cause}, or else give --metric.", len(values) - 1)
     if roles.degrees:
         return from_degrees(values, metric)
     return from_axes(values, metric, roles.named), metric
 
 
-def _ends_with_a_sum(points: NDArray[np.float64]) -> bool:
-    possible = len(points) > 4 and points[-1].all() and np.abs(points).max() < 1e100
-    return bool(possible and np.allclose(points[:-1].sum(axis=0), points[-1], rtol=1e-9, atol=0))
+def _ends_with_a_summary(points: NDArray[np.float64]) -> bool:
+    """The centre of a symmetric figure is its mean too, and is a city."""
+    if len(points) <= 4 or not points[-1].all() or np.abs(points).max() > 1e100:
+        return False
+    others, last = points[:-1], points[-1]
+    if np.allclose(others.sum(axis=0), last, rtol=1e-9, atol=0):
+        return True
+    near = 1e-4 * np.ptp(others, axis=0)
+    is_centre = (np.abs((others.min(axis=0) + others.max(axis=0)) / 2 - last) <= near).any()
+    return bool((np.abs(others.mean(axis=0) - last) <= near).all() and not is_centre)
 
 
 def _unnamed_roles(columns: Columns, dimensions: int | None, *, stated: bool) -> Roles:
@@ -139,11 +146,17 @@ def _check_unnamed_axes(columns: Columns, axes: list[int], *, stated: bool) -> N
     titles = list(map(columns.title, axes))
     if columns_mentioning(titles, AXES[: len(axes)]):
         check_one_unit(titles)
-    elif not stated and any(re.search(r"[^\W\d]{3}|[^\0-\x7f]", column_name(t)) for t in titles):
+    elif not stated and not _are_placeholders(list(map(column_name, titles))):
         raise InputError(
             f"The only columns of numbers are {' and '.join(map(repr, titles)):.200}. If they are "
             "the coordinates, call them x and y or lat and lon, or give --metric EUC_2D."
         )
+
+
+def _are_placeholders(names: list[str]) -> bool:
+    """Titles such as `a` and `b`, `px` and `py`, or `V1` and `V2`, which claim nothing else."""
+    stems = {name.rstrip("0123456789") for name in names}
+    return len(stems) == 1 or all(re.fullmatch(r"[a-z]?|[xyz].|.[xyz]", name) for name in names)
 
 
 def _numbering_column(columns: Columns, axes: list[int]) -> int | None:

@@ -73,7 +73,8 @@ def doubt_unnamed_degrees(points: NDArray[np.float64]) -> None:
     if most.min() > 90 or most.max() > 180:
         return
     in_one_region = least.max() > _REGION * max(np.ptp(points, axis=0).max(), 1)
-    if in_one_region and (np.abs(points - points.round(3)) > 1e-5).mean() > 0.5:
+    in_the_west = most.max() > 100 and most.min() < 75 and points.min() < -60
+    if (in_one_region or in_the_west) and (np.abs(points - points.round(3)) > 1e-5).mean() > 0.5:
         doubt(
             "These numbers look like latitude and longitude, but nothing says that they are. "
             "For places on the globe call the columns lat and lon, or give --metric GEOM with the "

@@ -124,8 +124,17 @@ def close_blank_roads(matrix: NDArray[np.float64]) -> None:
         row[np.isnan(row)] = math.inf
 
 
-def check_free_roads(matrix: NDArray[np.float64]) -> None:
-    """A 0 joins two cities in one place. Between others it may mean no road, and is refused."""
+def refuse_doubtful_entries(matrix: NDArray[np.float64]) -> None:
+    """Refuse entries of a table that may be no distances.
+
+    A last row may hold sums. A 0 joins two cities in one place; between others it may mean no road.
+    """
+    last = len(matrix) - 1
+    if last > 3 and 0 < matrix[last, 0] < math.inf and matrix.max() < 1e100:
+        sums = matrix[:last, :last].sum(axis=0)
+        if np.allclose(sums, matrix[last, :last], rtol=1e-9, atol=0):
+            cause = "The last row is the sum of the rows above. Delete it and its column if they"
+            raise EntryError(f"{cause} are totals, or give --metric EXPLICIT.", last)
     for row in sampled_rows(len(matrix)).tolist():
         for column in np.flatnonzero(matrix[row] == 0).tolist():
             pair = np.delete(matrix[[row, column]], [row, column], axis=1)

@@ -22,6 +22,8 @@ def naming_fields(ids: Sequence[str] | None, *, numbering: bool) -> dict[str, An
 
 def column_order(row_names: Sequence[str], column_names: Sequence[str]) -> list[int]:
     """Which column of a matrix belongs to each row. A pivot table may sort them differently."""
+    if sorted(row_names) != sorted(column_names):  # then case and spacing do not count
+        row_names, column_names = (list(map(_folded, each)) for each in (row_names, column_names))
     place = {name: column for column, name in enumerate(column_names)}
     if len(place) == len(column_names) and sorted(row_names) == sorted(column_names):
         return [place[name] for name in row_names]
@@ -32,6 +34,10 @@ def column_order(row_names: Sequence[str], column_names: Sequence[str]) -> list[
                 f"{name!r:.40} stands where the column {title!r:.40} does."
             )
     return list(range(len(row_names)))
+
+
+def _folded(name: str) -> str:
+    return " ".join(name.casefold().split())
 
 
 def is_numbering(cells: Sequence[str]) -> bool:
@@ -47,6 +53,11 @@ def counts_rows(cells: Sequence[str]) -> bool:
     except ValueError:
         return False
     return any(values == list(range(start, start + len(cells))) for start in (0, 1))
+
+
+def counts_up(cells: list[str]) -> bool:
+    """Whether at least three `cells` count up from 0 or 1."""
+    return len(cells) > 2 and is_consecutive(cells) and cells[0] in ("0", "1")
 
 
 def is_consecutive(cells: list[str]) -> bool:

@@ -52,13 +52,33 @@ def _pair_titles(words: str, first: list[str], second: list[str], metric: str | 
         return degrees
     if metric is not None:
         return degrees if metric_named(metric) in ON_THE_GLOBE else ["x", "y"]
-    cells = [cell for half in (first, second) for cell in half[:_SAMPLE]]
-    wholes = [int(whole[0]) for cell in cells if (whole := re.search(r"\d{1,9}", cell))]
-    if not 1 <= max(wholes) <= 180:
+    wholes = [re.search(r"\d{1,9}", cell) for cell in first[:_SAMPLE] + second[:_SAMPLE]]
+    largest = max((int(whole[0]) for whole in wholes if whole), default=0)
+    if not 1 <= largest <= 180 or re.match(r"\W*x\W*y\b", words.lower()):
         return ["x", "y"]
-    if 2 * sum(bool(re.search(r"\.\d{3}", cell)) for cell in cells) >= len(cells):
+    if _are_fine(first, second) and (said or words[-1] not in ")]"):
         return degrees
-    raise InputError(
-        f"{first[0]}, {second[0]} may be a place on the globe or a point in a plane. "
-        "Give --metric GEOM or --metric EUC_2D."
+    raise _which(first[0], second[0])
+
+
+def refuse_pasted_places(first: list[str], second: list[str]) -> None:
+    """For lines such as `52.3702, 4.8952`, which a map gives, but also a program's points."""
+    try:
+        latitude, longitude = (max(abs(float(cell)) for cell in each) for each in (first, second))
+    except ValueError:
+        return
+    if 1 < latitude <= 90 and longitude <= 180 and _are_fine(first, second):
+        raise _which(first[0], second[0])
+
+
+def _are_fine(first: list[str], second: list[str]) -> bool:
+    """Whether most have the decimals that a place needs."""
+    cells = first[:_SAMPLE] + second[:_SAMPLE]
+    return 2 * sum(bool(re.search(r"\.\d{3}", cell)) for cell in cells) >= len(cells)
+
+
+def _which(first: str, second: str) -> InputError:
+    return InputError(
+        f"{first:.20}, {second:.20} may be a place on the globe or a point in a plane. "
+        "Give --metric GEOM, which takes the latitude first, or --metric EUC_2D."
     )

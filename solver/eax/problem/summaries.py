@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 _SUMS = (
     r"(?:grand |sub-? ?)?total[se]?|totaal|(?:zwischen)?summe|somme|sum|summ?a|razem|all"
-    r"|gesamt(?:ergebnis)?|ergebnis|итого|合計|合计|总计"
+    r"|gesamt(?:ergebnis)?|ergebnis|итого|合計|合计|总计|Σ"
 )
 _MEANS = r"mean|average|avg|mittelwert|durchschnitt|moyenne|promedio|gemiddelde"
 _STATISTICS: dict[str, Callable[[NDArray[np.float64]], Any]] = {
@@ -19,6 +19,9 @@ _STATISTICS: dict[str, Callable[[NDArray[np.float64]], Any]] = {
     "min(?:imum)?": np.min,
     "max(?:imum)?": np.max,
     "count": len,
+    r"std?\.? ?dev\w*|std|standard deviation": lambda numbers: np.std(
+        numbers, ddof=len(numbers) > 1
+    ),
 }
 
 

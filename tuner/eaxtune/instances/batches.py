@@ -42,7 +42,7 @@ class Item(NamedTuple):
     def content(self) -> bytes:
         """What decides the result."""
         if isinstance(self.data, np.ndarray):
-            return f"{self.data.dtype}{self.data.shape}".encode() + self.data.tobytes()
+            return f"{self.data.dtype.str}{self.data.shape}".encode() + self.data.tobytes()
         return (
             self.data if isinstance(self.data, bytes) else str(self.data).encode(errors="replace")
         )

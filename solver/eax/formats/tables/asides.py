@@ -39,7 +39,7 @@ def _without_remarks(table: Table) -> Table:
     marked = [index for index in table.find(r"\n[ \t]*#") if is_remark(table[index])]
     if not marked:
         return table
-    plain = [row for row in table.without(marked).part(-_EDGE) if _has_values(row)]
+    plain = [row for row in table.without(marked).part(-_EDGE).rows if _has_values(row)]
     named = not plain or not all(is_value(row.cells[0]) for row in plain)
     narrowest = min((len(row.cells) for row in plain), default=0)
     gone = []

@@ -37,7 +37,7 @@ def header_and_cities(table: Table) -> tuple[Row | None, Table]:
 
 def with_row_names(header: Row, body: Table, *, words: bool = False) -> Row:
     """R and pandas may write no title over a first column of row numbers, or perhaps `words`."""
-    if any(len(row.cells) != len(header.cells) + 1 for row in body.part(0, PREAMBLE)):
+    if any(len(row.cells) != len(header.cells) + 1 for row in body.part(0, PREAMBLE).rows):
         return header
     firsts = body.columns(1)[0]
     named = words and not all(map(is_number, firsts))

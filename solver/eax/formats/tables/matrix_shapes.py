@@ -6,14 +6,15 @@ first that leaves a square or a triangle with a plain diagonal counts.
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from operator import gt
 
 from eax.formats.numbers import amount, is_amount, is_distance, is_number
 from eax.formats.tables.city_rows import names_axes
 from eax.formats.tables.rows import SAMPLE_CELLS, Row, Table
-from eax.problem.names import counts_rows, is_consecutive
+from eax.problem.names import counts_rows, counts_up, is_consecutive
 from eax.problem.summaries import is_summary
+from eax.problem.titles import road_ends
 
 _SAMPLE = 12
 _MAX_PREAMBLE = 20
@@ -103,16 +104,16 @@ def is_framed(grid: Grid) -> bool:
 
 def _grids(table: Table) -> Iterator[Grid]:
     """Each way to split `table` into titles, a header, labels and distances."""
-    if len(table) < 2:
-        return
     top = table.part(0, _MAX_PREAMBLE + _SAMPLE).rows
-    if len(table) > max(len(row.cells) for row in [*top, table[-1]]) + _MAX_PREAMBLE:
+    if not top or len(table) > max(len(row.cells) for row in [*top, table[-1]]) + _MAX_PREAMBLE:
         return
-    words = _text_columns([row for row in table.part(-_SAMPLE) if any(map(is_amount, row.cells))])
+    words = _text_columns(
+        [row for row in table.part(-_SAMPLE).rows if any(map(is_amount, row.cells))]
+    )
     base = next(column for column in range(len(words) + 1) if column not in words)
     for start in range(min(len(table) - 1, _MAX_PREAMBLE)):
         body, head = table.part(start), top[start : start + _SAMPLE]
-        if start > 1 and not _is_title(top[start - 2], len(body)):
+        if start > 1 and not _may_stand_above(top[start - 2], head[0], len(body)):
             return
         header = top[start - 1] if start else None
         if header and _is_title(header, len(body)) and len(header.cells) < len(body):
@@ -126,7 +127,6 @@ def _grids(table: Table) -> Iterator[Grid]:
                 yield grid
 
 
-@lru_cache(maxsize=4096)
 def _is_entry(cell: str) -> bool:
     return is_distance(cell) or cell == "#N/A"
 
@@ -156,6 +156,18 @@ def _is_title(row: Row, cities: int) -> bool:
     return numbers < 2 or set(cells) == {str(cities)} or numbers + 2 <= sum(map(bool, cells))
 
 
+def _may_stand_above(row: Row, first: Row, cities: int) -> bool:
+    """Titles may, but not the header or the rows of another table that ends in a square."""
+    heads = len(row.cells) == len(first.cells) and (names_axes(row) or road_ends(row.cells))
+    return _is_title(row, cities) and not heads and not _alike(row, first)
+
+
+def _alike(row: Row, other: Row) -> bool:
+    """Whether two rows have their numbers in the same cells, as the rows of one table do."""
+    first, second = (list(map(is_amount, each.cells[:SAMPLE_CELLS])) for each in (row, other))
+    return first == second and any(first) and len(first) > 2
+
+
 def _are_ids(cells: list[str]) -> bool:
     """Labels may be numbers, but then whole ones that do not repeat."""
     whole = all(cell.removesuffix(".0").isdecimal() for cell in cells)
@@ -165,7 +177,7 @@ def _are_ids(cells: list[str]) -> bool:
 def _may_head(grid: Grid) -> bool:
     """A row of numbers is a header only if it numbers the cities, and its corner is no distance."""
     if grid.header is None or _is_title(grid.header, len(grid.body)):
-        return True
+        return grid.header is None or grid.is_labelled or not _alike(grid.header, grid.head[0])
     size = len(grid.body)
     titles, corner = grid.titles[-size:], grid.titles[:-size]
     if any(map(is_number, corner)):
@@ -228,17 +240,13 @@ def _triangle(grid: Grid) -> tuple[bool, int, int, int] | None:
         edge = [row[-1] if lower else next(filter(None, row)) for row in whole]
         has_diagonal = first in (1, size) and _is_plain(edge, grid)
         firsts = [row.cell(grid.offset) for row in grid.head]
-        if not has_diagonal and (_counts(firsts) or _counts(grid.sample[0][leads[0] :])):
+        if not has_diagonal and (counts_up(firsts) or counts_up(rows[0][leads[0] :][:_SAMPLE])):
             return None
         if lower:
             return True, first - has_diagonal, 0, 0
         second = leads[1] if rows[1] else leads[0]
         return False, first - has_diagonal, leads[0] + has_diagonal, second + has_diagonal
     return None
-
-
-def _counts(cells: list[str]) -> bool:
-    return len(cells) > 2 and is_consecutive(cells[:_SAMPLE]) and cells[0] in ("0", "1")
 
 
 def _begins_as_a_matrix(grid: Grid) -> bool:
@@ -280,7 +288,7 @@ def _is_plain(diagonal: list[str], grid: Grid) -> bool:
 
 
 def _size(cell: str) -> float:
-    return amount(cell, ",") or 0 if "," in cell else amount(cell, ".") or 0
+    return amount(cell, "," if "," in cell else ".") or 0
 
 
 def _is_zero(cell: str) -> bool:

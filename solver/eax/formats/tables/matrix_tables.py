@@ -8,7 +8,7 @@ from eax.formats.tables.matrix_shapes import Grid, is_framed
 from eax.formats.text import LineError, at_line, quoted
 from eax.problem.instance import Instance, instance_of_matrix
 from eax.problem.limits import check_cities
-from eax.problem.matrices import check_free_roads, close_blank_roads, mirror_triangle
+from eax.problem.matrices import close_blank_roads, mirror_triangle, refuse_doubtful_entries
 from eax.problem.names import column_order, counts_rows, is_numbering, naming_fields
 from eax.problem.titles import words_of
 
@@ -34,7 +34,7 @@ def parse_matrix(grid: Grid, scale: float | None, *, certain: bool) -> Instance:
         close_blank_roads(matrix)
         instance = instance_of_matrix(matrix, scale)
         if not certain:
-            check_free_roads(matrix)
+            refuse_doubtful_entries(matrix)
     return replace(instance, **naming_fields(ids, numbering=is_numbering(ids or [""])))
 
 
@@ -63,10 +63,10 @@ def _rows(grid: Grid, cities: int) -> Iterator[list[str]]:
     for index, row in enumerate(grid.body.raw_rows()):
         count, start = first + step * index, lead + index * (second - lead)
         cells = grid.entries(row) + [""] * (index == cities - 1)  # its blank diagonal may be cut
-        if len(cells) - start < count > 0 or any(map(str.strip, cells[start + count + lower :])):
+        cells, rest = cells[start : start + count], cells[start + count + lower :]
+        if len(cells) < count or any(map(str.strip, rest)):
             cause = f"A matrix of {cities} cities needs {count} distances in this row."
             raise LineError(grid.body.line(index), cause)
-        cells = cells[start : start + count]
         yield cells + blank[count:] if lower else blank[count:] + cells
     yield from [blank] * (0 if lower else cities - len(grid.body))
 

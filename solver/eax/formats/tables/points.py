@@ -18,7 +18,7 @@ from eax.problem.columns import Columns, Roles, choose_roles, points_and_metric
 from eax.problem.instance import Instance
 from eax.problem.limits import check_cities
 from eax.problem.names import naming_fields
-from eax.problem.pairs import split_pairs
+from eax.problem.pairs import refuse_pasted_places, split_pairs
 from eax.problem.titles import titles_name_axes
 
 _SAMPLE = 100
@@ -52,9 +52,11 @@ def find_points(table: Table, metric: str | None) -> PointTable:
     header, cities = header_and_cities(table)
     first = header or cities[0]
     check_cities(len(cities))
-    widest = max(len(row.cells) for row in [first, *cities.part(0, _SAMPLE)])
+    widest = max(len(row.cells) for row in [first, *cities.part(0, _SAMPLE).rows])
     own = columns_under(first, cities, min(widest, 10 * _SAMPLE))
     titles = header.cells if header else []
+    if header is None and len(own) == 2 and metric is None and ", " in table.text[-100:]:
+        refuse_pasted_places(*own)
     with at_line(first.line):
         names = [*titles, *[""] * (len(own) - len(titles))]
         halves = split_pairs(names, own, metric)

@@ -69,13 +69,10 @@ class Table:
             cells.pop()
         return Row(line, cells, len(raw))
 
-    def __iter__(self) -> Iterator[Row]:
-        return map(self.__getitem__, range(len(self)))
-
     @property
     def rows(self) -> list[Row]:
         """All rows, split."""
-        return list(self)
+        return [self[index] for index in range(len(self))]
 
     @property
     def decimal(self) -> str | None:

@@ -54,7 +54,17 @@ def test_ordinary_points_are_not_taken_for_degrees():
     ("text", "cause", "metric"),
     [
         ("name,zip,weight\nA,80331,4\nB,80799,9\nC,81667,2\n", "'zip' and 'weight'", "EUC_2D"),
-        ("1,2\n30,4\n5,60\n7,8\n43,74\n", "line 5: .* sum of the rows above", "EUC_2D"),
+        ("1,2\n30,4\n5,60\n7,8\n43,74\n", "line 5: .* sum or the mean", "EUC_2D"),
+        ("0,0\n30,4\n62,0\n60,41\n2,38\n30.8,16.6\n", "line 6: .* sum or the mean", "EUC_2D"),
+        ("name,kg,m3\nA,3,5\nB,4,9\nC,1,2\n", "'kg' and 'm3'", "EUC_2D"),
+        ("48.8566, 2.3522\n38.7223, -9.1393\n", "globe or a point in a plane", "GEOM"),
+        ("40.7128,-74.006\n34.0522,-118.2437\n" * 2, "look like latitude", "GEOM"),
+        ('n,at\na,"(5.123, 1.234)"\nb,"(7.125, 3.501)"\n', "globe or a point", "EUC_2D"),
+        (
+            ",A,B,C,D,Z\nA,0,1,2,3,6\nB,1,0,4,5,10\nC,2,4,0,6,12\nD,3,5,6,0,14\nZ,6,10,12,14,42\n",
+            "line 6: .* sum of the rows above",
+            "EXPLICIT",
+        ),
         ("lat,lon\n48.1,11.5\n0,0\n48.2,11.6\n", "line 3: .* address unknown", "GEOM"),
         ('name,place\na,"59.9, 10.7"\nb,"59.8, 10.6"\n', "globe or a point in a plane", "GEOM"),
         ("0,9,0,30\n9,0,40,5\n0,40,0,6\n30,5,6,0\n", "line 1: .* not in one place", "EXPLICIT"),
@@ -66,6 +76,10 @@ def test_the_metric_that_a_refusal_names_settles_it(saved, text, cause, metric):
     with pytest.raises(InputError, match=f"{cause}.*--metric"):
         read(saved(text))
     assert read(saved(text), metric=metric).metric == metric
+
+
+def test_the_centre_of_a_square_is_a_city(saved):
+    assert read(saved("0,0\n40,0\n40,40\n0,40\n20,20\n")).cities == 5
 
 
 def test_an_array_with_a_column_of_ids_gets_a_warning():

@@ -181,6 +181,7 @@ def test_faults_name_the_cell_and_never_ask_for_x_and_y(saved, text, cause):
         "0,0,0\n1,0,100\n2,100,0\n",
         "id,x,y,demand\n0,0,0,0\n1,0,9,1\n2,9,0,1\n3,9,9,0\n",
         "2\n0 0\n3 4\n",
+        "name,zone,x,y,a,b,c,d\n" + "".join(f"s{i},N,{i * i},9{i},5,6,7,8\n" for i in range(9)),
         "0,5\n5,0\n",
     ],
 )

@@ -104,6 +104,11 @@ def test_a_listed_road_is_a_road_unless_it_says_otherwise(saved, mark):
     assert instance.length([0, 2, 1, 3]) == np.inf
 
 
+def test_the_end_of_a_short_list_is_no_matrix(saved):
+    text = "from_id,from_name,to_id,to_name,km\n1,A,2,B,1\n1,A,3,C,2\n2,B,3,C,3\n"
+    assert read(saved(text)).matrix.tolist() == [[0, 1, 2], [1, 0, 3], [2, 3, 0]]
+
+
 def test_a_list_longer_than_one_chunk(saved):
     matrix = np.random.default_rng(0).integers(1, 999, (200, 200))
     np.fill_diagonal(matrix, 0)
