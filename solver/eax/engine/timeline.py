@@ -1,4 +1,4 @@
-"""What the steps of a planned search share: the work clock, and the work that is left."""
+"""What the steps of the anytime search share: the work clock, and the work that is left."""
 
 import math
 from dataclasses import dataclass
