@@ -77,7 +77,7 @@ def items(files: Sequence[tuple[Path, bool] | InputError]) -> Iterator[Item]:
     """The instances in files, of which each may hold many. A file's fault is an item too."""
     for file in files:
         if isinstance(file, InputError):
-            yield Item("", "", file)
+            yield Item(Path(str(file).partition(": ")[0]).name, "", file)
             continue
         path, many = file
         name = path.stem if path.suffix.lower() == ".npz" else base_name(path)
