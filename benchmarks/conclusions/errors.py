@@ -159,7 +159,7 @@ def looks(model: Model, costs: Floats, planned: int | None, attempt: int) -> Ite
 def is_fooled(model: Model, rng: np.random.Generator, wrong: str, planned: int | None) -> bool:
     """Each further attempt has new runs of the candidate, on the same instances."""
     effect = 1 + model.objective.margin * (wrong == "keep")
-    seeds = model.objective.test_seeds(planned)
+    seeds = model.objective.default_seeds(planned)
     costs = model.costs(rng, planned or _MOST_INSTANCES, seeds * _ATTEMPTS, effect)
     for attempt in range(1, _ATTEMPTS + 1):
         pair = np.array([costs[0, :, :seeds], costs[1, :, (attempt - 1) * seeds : attempt * seeds]])

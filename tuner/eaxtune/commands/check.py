@@ -99,7 +99,7 @@ def _checkup(experiment: Experiment) -> Checkup:
     sizes = [member.instance.cities for member in scenario.members]
     budget = proposed_budget(pilot, workers, experiment.objective)
     given = Budget(settings.budget or (None if settings.max_runs else budget), settings.max_runs)
-    seeds = settings.test_seeds or experiment.objective.test_seeds(len(scenario.test) or 1)
+    seeds = settings.test_seeds or experiment.objective.default_seeds(len(scenario.test) or 1)
     duration = estimate(scenario, pilot, given, seeds, workers)
     target_runs = _BASELINE_RUNS_PER_TARGET * kinds["missing"]
     if experiment.draws():

@@ -67,7 +67,9 @@ def compare(
     )
     draws = split != "train" and scenario.supplies.keys() >= {each.label for each in side}
     if draws:
-        test = StoredTest(seeds=seeds or OBJECTIVES[scenario.settings.objective].test_seeds(None))
+        test = StoredTest(
+            seeds=seeds or OBJECTIVES[scenario.settings.objective].default_seeds(None)
+        )
     else:  # a test that begins with all its instances has one look
         first = [] if scenario.settings.test_budget else [each.hash for each in members]
         test = StoredTest(seeds=seeds or _SEEDS, planned=len(members), instances=first)

@@ -73,7 +73,7 @@ def tune(
             training_instances(experiment, sum(row.split == "train" for row in origin.instances))
         copy_earlier_runs(experiment, start.earlier)
         store_features(experiment)
-        seeds = experiment.state.test_seeds or experiment.objective.test_seeds(
+        seeds = experiment.state.test_seeds or experiment.objective.default_seeds(
             supply_of(experiment)[1]
         )
         experiment.require_targets(experiment.scenario.members)

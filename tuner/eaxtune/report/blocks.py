@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
 Interval = tuple[float, float]
 TableCell = str | int | float | Interval | None
-Tone = Literal["good", "neutral", "bad", "open"]
+Tone = Literal["good", "neutral", "open"]
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ class Latency(Par10):
     needs_target, whole_call = False, True
     search_runs, run_share = 3000, 0.4
 
-    def test_seeds(self, instances: int | None) -> int:
+    def default_seeds(self, instances: int | None) -> int:
         """Times are steady, but the mean excess takes many runs to bound."""
         return min(max(math.ceil(600 / instances), 3), 20) if instances else 3
 

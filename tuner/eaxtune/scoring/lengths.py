@@ -35,7 +35,7 @@ class Quality:
     effect_key: Literal["speedup", "gain"] = "gain"
     search_runs, run_share = 500, 1.0
 
-    def test_seeds(self, instances: int | None) -> int:
+    def default_seeds(self, instances: int | None) -> int:
         """Lengths are less noisy than times."""
         return min(math.ceil(60 / instances), 4) if instances else 1
 

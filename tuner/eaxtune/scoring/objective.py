@@ -41,7 +41,7 @@ class Objective(Protocol):
     run_share: float
     """The time of a tuned configuration's run, over that of the baseline's."""
 
-    def test_seeds(self, instances: int | None) -> int:
+    def default_seeds(self, instances: int | None) -> int:
         """The default for a test that has so many instances, or None if it draws them."""
 
     def cost(self, run: Run, cutoff: float | None = None) -> float:

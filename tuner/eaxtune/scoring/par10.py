@@ -30,7 +30,7 @@ class Par10:
     effect_key: Literal["speedup", "gain"] = "speedup"
     search_runs, run_share = 1500, 0.6
 
-    def test_seeds(self, instances: int | None) -> int:
+    def default_seeds(self, instances: int | None) -> int:
         return min(max(math.ceil(200 / instances), 3), 10) if instances else 2
 
     def cost(self, run: Run, cutoff: float | None = None) -> float:

@@ -121,7 +121,7 @@ class StudyTest:
                 label: StoredTest(
                     seeds=seeds
                     if count
-                    else state.test_seeds or self.study.objective.test_seeds(None),
+                    else state.test_seeds or self.study.objective.default_seeds(None),
                     planned=planned.get(label),
                     attempt=state.looks_taken + 1,
                 )

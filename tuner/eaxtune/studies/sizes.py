@@ -36,7 +36,7 @@ class Sizes:
         return cls(
             Size.of(design.selection_runs, _SELECTION),
             Size.of(design.ablation_runs, ablation),
-            Size.of(seeds, Size(1, study.objective.test_seeds(fewest))),
+            Size.of(seeds, Size(1, study.objective.default_seeds(fewest))),
             thinned=seeds is None,
         )
 
