@@ -60,7 +60,7 @@ class Attempts:
         self.seeds += [derive_seed(self.purpose, self.member.hash, index) for index in wave]
         return [
             Request(
-                config=solver.target_attempts[index],
+                config=solver.target_attempts(self.member.instance)[index],
                 member=self.member,
                 seed=self.seeds[index],
                 cutoff=None,

@@ -6,6 +6,7 @@ import time
 import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from itertools import cycle
 from typing import Never, Self, cast
 
 import eax
@@ -35,6 +36,10 @@ _TARGET_ATTEMPTS = (
     _attempt(500, 20),
 )
 """They differ, so that a target does not favour one configuration."""
+_DIRECTED_ATTEMPTS = tuple(
+    Config(strategy="directed", population=2 * each.population, neighbors=each.neighbors, **others)
+    for each, others in zip(_TARGET_ATTEMPTS, cycle([{"repair_slack": 12}, {"skip_share": 0.6}]))
+)
 _TARGET_SECONDS_AT_1000 = 6.0
 """From docs/targets.md. An attempt grows more slowly, but larger instances need more of them."""
 
@@ -49,7 +54,6 @@ class EmbeddedEax:
     own_space = None
     default = Config()
     initial_configs = tuple(PRESETS[name] for name in ("vanilla", "only-complete", "ratio-based"))
-    target_attempts = _TARGET_ATTEMPTS
     proves_targets = True
 
     @property
@@ -59,6 +63,9 @@ class EmbeddedEax:
     @property
     def presets(self) -> Mapping[str, Config]:
         return {**PRESETS, "auto": self.auto}
+
+    def target_attempts(self, instance: eax.Instance) -> tuple[Config, ...]:
+        return _DIRECTED_ATTEMPTS if instance.asymmetric else _TARGET_ATTEMPTS
 
     def worth_tuning(
         self, runs: Collection[RunProfile], baseline: Configuration

@@ -125,8 +125,7 @@ class Solver(Hashable, Protocol):
     def proves_targets(self) -> bool:
         """Whether its runs solve the very instances, so that proofs and bounds apply to them."""
 
-    @property
-    def target_attempts(self) -> Sequence[Configuration]:
+    def target_attempts(self, instance: Instance) -> Sequence[Configuration]:
         """The configurations that compute a target, one attempt each, in the order of use."""
 
     def worth_tuning(

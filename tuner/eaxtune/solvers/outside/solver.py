@@ -50,7 +50,6 @@ class OutsideSolver:
 
     version = 2
     initial_configs: Sequence[Configuration] = field(default=(), init=False, repr=False)
-    target_attempts: Sequence[Configuration] = field(default=(), init=False, repr=False)
     proves_targets = False
     embedded = EMBEDDED
 
@@ -74,6 +73,9 @@ class OutsideSolver:
 
     def stand_in(self, config: Configuration, runs: Collection[RunProfile]) -> Configuration:
         return config
+
+    def target_attempts(self, instance: Instance) -> Sequence[Configuration]:
+        return ()
 
     def target_seconds(self, cities: int) -> float:
         return EMBEDDED.target_seconds(cities)

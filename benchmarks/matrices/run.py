@@ -1,0 +1,130 @@
+"""Matrices beside LKH, which must be on the PATH. Each side gets the same CPU time, reading included.
+
+    python -m benchmarks.matrices.run to-best FOLDER RELEASE [--optima TABLE] [--every N]
+    python -m benchmarks.matrices.run deadline CITIES SECONDS [--count N] [--kinds KIND...]
+    python -m benchmarks.matrices.run proofs CITIES [--count N]
+
+`to-best` times runs to the best known tour of every Nth instance from the second on, also beside the
+release that the Python RELEASE has installed. A miss counts as the cutoff. `deadline` compares
+lengths on generated instances, and `proofs` times proofs on random matrices. One row is printed for
+each instance, and then the summary.
+"""
+
+import argparse
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+import eax
+from benchmarks.solver.common import mean_interval, print_table
+from benchmarks.solver.side_by_side import Sides
+from eaxtune.instances.generators import MATRIX_KINDS, Generated, generate, write_group
+from eaxtune.optima.lookup import with_targets
+from eaxtune.scenario.scenario import Scenario
+from eaxtune.scenario.solver_file import outside_solver
+from eaxtune.solvers.solver import Outcome, RunLimits
+
+CUTOFF = 20
+SEED = 2026
+"""Of the generated instances. No tuning uses it."""
+
+
+def run_lkh(instance: eax.Instance, cutoff: float, target: float | None = None) -> Outcome:
+    lkh = outside_solver("lkh")
+    return lkh.run(instance, lkh.default, 1, RunLimits(target=target, cutoff=cutoff, clock="cpu"))
+
+
+def timed_read(path: Path) -> tuple[eax.Instance, float]:
+    began = time.process_time()
+    return eax.read(path), time.process_time() - began
+
+
+def ratio_of_means(rival: np.ndarray, ours: np.ndarray) -> str:
+    """With a bootstrap interval over the instances."""
+    draws = np.random.default_rng(0).integers(len(ours), size=(10_000, len(ours)))
+    low, high = np.percentile(rival[draws].sum(axis=1) / ours[draws].sum(axis=1), [2.5, 97.5])
+    return f"{rival.sum() / ours.sum():.1f} ({low:.1f} to {high:.1f})"
+
+
+def to_best(arguments: argparse.Namespace) -> None:
+    scenario = Scenario(arguments.folder, optima=arguments.optima)
+    members = sorted(with_targets(scenario.members, arguments.optima), key=lambda each: each.name)
+    sides, rows = Sides(arguments.release), []
+    sides.run(members[-1].path, 0, cutoff=0.01)  # a release may load more on first use
+    for seed, member in enumerate(members[1 :: arguments.every]):
+        (instance, reading), best = timed_read(member.path), member.target.length
+        release, ours = sides.run(member.path, seed, target=best, cutoff=CUTOFF)
+        lkh = run_lkh(instance, CUTOFF, best)
+        runs = (ours[0] + reading, ours[1]), (release[0] + reading, release[1])
+        runs += ((lkh.seconds, lkh.length),)
+        rows.append([min(took, CUTOFF) if found <= best else CUTOFF for took, found in runs])
+        print(member.name, best, *(f"{took:.3f} {found}" for took, found in runs), flush=True)
+    seconds = np.array(rows).T
+    table = [
+        [
+            name,
+            f"{(own < CUTOFF).sum()} of {len(own)}",
+            f"{own.mean():.2f}",
+            f"{np.median(own):.2f}",
+        ]
+        + [ratio_of_means(own, seconds[0])]
+        for name, own in zip(("auto", "The release", "LKH"), seconds, strict=True)
+    ]
+    print_table(["Solver", "Reached", "Mean s", "Median s", "Its mean over auto's"], table)
+
+
+def deadline(arguments: argparse.Namespace) -> None:
+    table = []
+    for kind in arguments.kinds:
+        group, excess, proved = Generated(kind, arguments.cities, arguments.count, SEED), [], 0
+        with tempfile.TemporaryDirectory() as folder:
+            for path in write_group(group, folder):
+                began, (instance, reading) = time.process_time(), timed_read(path)
+                ours = eax.solve(instance, cutoff=arguments.seconds - reading)
+                took = time.process_time() - began
+                lkh = run_lkh(instance, max(took, arguments.seconds))
+                print(path.stem, f"{took:.2f}", ours.length, ours.proved, lkh.length, flush=True)
+                excess.append(100 * (ours.length / lkh.length - 1))
+                proved += ours.proved
+        mean = "{:+.3f}% ({:+.3f}% to {:+.3f}%)".format(*mean_interval(excess))
+        table.append([kind, mean, f"{proved} of {len(excess)}"])
+    print_table(["Kind", "Our length over LKH's", "Proved optimal"], table)
+
+
+def proofs(arguments: argparse.Namespace) -> None:
+    seconds = []
+    for index in range(arguments.count):
+        instance, began = generate("asymmetric", arguments.cities, SEED, index), time.process_time()
+        proved = eax.solve(instance, cutoff=CUTOFF).proved
+        seconds.append(time.process_time() - began if proved else np.inf)
+        print(instance.name, f"{seconds[-1]:.3f}", flush=True)
+    row = [np.isfinite(seconds).sum(), len(seconds), f"{np.median(seconds):.2f}"]
+    print_table(["Proved", "Of", "Median s"], [row])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    commands = parser.add_subparsers(required=True)
+    timed, limited, proved = map(commands.add_parser, ("to-best", "deadline", "proofs"))
+    timed.add_argument("folder", type=Path)
+    timed.add_argument("release")
+    timed.add_argument("--optima", type=Path)
+    timed.add_argument("--every", type=int, default=2)
+    timed.set_defaults(run=to_best)
+    for command, run in ((limited, deadline), (proved, proofs)):
+        command.add_argument("cities", type=int)
+        command.add_argument("--count", type=int, default=4)
+        command.set_defaults(run=run)
+    limited.add_argument("seconds", type=float)
+    limited.add_argument("--kinds", nargs="+", default=MATRIX_KINDS)
+    arguments = parser.parse_args()
+    eax.warmup()
+    arguments.run(arguments)
+
+
+if __name__ == "__main__":
+    main()
