@@ -1,13 +1,13 @@
-"""Matrices beside LKH, which must be on the PATH. Each side gets the same CPU time, reading included.
+"""Matrices beside LKH, which must be on the PATH. All times are CPU time, reading included.
 
     python -m benchmarks.matrices.run to-best FOLDER RELEASE [--optima TABLE] [--every N]
     python -m benchmarks.matrices.run deadline CITIES SECONDS [--count N] [--kinds KIND...]
     python -m benchmarks.matrices.run proofs CITIES [--count N]
 
-`to-best` times runs to the best known tour of every Nth instance from the second on, also beside the
-release that the Python RELEASE has installed. A miss counts as the cutoff. `deadline` compares
-lengths on generated instances, and `proofs` times proofs on random matrices. One row is printed for
-each instance, and then the summary.
+`to-best` times runs to the best known tour of every Nth instance from the second on, also beside
+the release that the Python RELEASE has installed. A miss counts as the cutoff. `deadline` compares
+lengths on generated instances, and `proofs` times proofs on random matrices. Where LKH has no tour
+by the deadline, its time is doubled until it has one. Each instance's row is printed, then a table.
 """
 
 import argparse
@@ -21,8 +21,8 @@ import eax
 from benchmarks.solver.common import mean_interval, print_table
 from benchmarks.solver.side_by_side import Sides
 from eaxtune.instances.generators import MATRIX_KINDS, Generated, generate, write_group
+from eaxtune.instances.group import load_group
 from eaxtune.optima.lookup import with_targets
-from eaxtune.scenario.scenario import Scenario
 from eaxtune.scenario.solver_file import outside_solver
 from eaxtune.solvers.solver import Outcome, RunLimits
 
@@ -49,8 +49,8 @@ def ratio_of_means(rival: np.ndarray, ours: np.ndarray) -> str:
 
 
 def to_best(arguments: argparse.Namespace) -> None:
-    scenario = Scenario(arguments.folder, optima=arguments.optima)
-    members = sorted(with_targets(scenario.members, arguments.optima), key=lambda each: each.name)
+    members = with_targets(load_group([arguments.folder]), arguments.optima)
+    members.sort(key=lambda member: member.name)
     sides, rows = Sides(arguments.release), []
     sides.run(members[-1].path, 0, cutoff=0.01)  # a release may load more on first use
     for seed, member in enumerate(members[1 :: arguments.every]):
@@ -62,16 +62,10 @@ def to_best(arguments: argparse.Namespace) -> None:
         rows.append([min(took, CUTOFF) if found <= best else CUTOFF for took, found in runs])
         print(member.name, best, *(f"{took:.3f} {found}" for took, found in runs), flush=True)
     seconds = np.array(rows).T
-    table = [
-        [
-            name,
-            f"{(own < CUTOFF).sum()} of {len(own)}",
-            f"{own.mean():.2f}",
-            f"{np.median(own):.2f}",
-        ]
-        + [ratio_of_means(own, seconds[0])]
-        for name, own in zip(("auto", "The release", "LKH"), seconds, strict=True)
-    ]
+    table = []
+    for name, own in zip(("auto", "The release", "LKH"), seconds, strict=True):
+        reached, times = f"{(own < CUTOFF).sum()} of {len(own)}", (own.mean(), np.median(own))
+        table.append([name, reached, *map("{:.2f}".format, times), ratio_of_means(own, seconds[0])])
     print_table(["Solver", "Reached", "Mean s", "Median s", "Its mean over auto's"], table)
 
 
@@ -84,8 +78,11 @@ def deadline(arguments: argparse.Namespace) -> None:
                 began, (instance, reading) = time.process_time(), timed_read(path)
                 ours = eax.solve(instance, cutoff=arguments.seconds - reading)
                 took = time.process_time() - began
-                lkh = run_lkh(instance, max(took, arguments.seconds))
-                print(path.stem, f"{took:.2f}", ours.length, ours.proved, lkh.length, flush=True)
+                allowed = max(took, arguments.seconds)
+                while np.isinf((lkh := run_lkh(instance, allowed)).length):
+                    allowed *= 2
+                figures = f"{took:.2f}", ours.length, ours.proved, f"{allowed:.2f}", lkh.length
+                print(path.stem, *figures, flush=True)
                 excess.append(100 * (ours.length / lkh.length - 1))
                 proved += ours.proved
         mean = "{:+.3f}% ({:+.3f}% to {:+.3f}%)".format(*mean_interval(excess))

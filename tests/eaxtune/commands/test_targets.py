@@ -6,7 +6,7 @@ import pytest
 import eax
 import eaxtune
 from eax.errors import InputError, InputWarning
-from eaxtune.instances.generators import Generated
+from eaxtune.instances.generators import Generated, generate
 from eaxtune.optima.attempts import attempts_due
 from eaxtune.optima.best_known import BestKnown
 from eaxtune.solvers.embedded import EMBEDDED
@@ -33,8 +33,10 @@ def attempts_made(lengths):
 def test_disagreement_buys_more_attempts_up_to_a_limit():
     easy = attempts_made([5] * 99)
     assert easy < attempts_made([6, 6] + [5] * 99) < attempts_made([5] + [6] * 99)
-    assert attempts_made(list(range(99))) == len(EMBEDDED.target_attempts)
-    assert len({config.id for config in EMBEDDED.target_attempts[:easy]}) == easy > 2
+    for kind in ("uniform", "roads"):
+        attempts = EMBEDDED.target_attempts(generate(kind, 20, 0))
+        assert attempts_made(list(range(99))) == len(attempts)
+        assert len({config.id for config in attempts[:easy]}) == easy > 2
 
 
 def test_targets_are_computed_once_and_cached_by_content(tmp_path):

@@ -17,7 +17,7 @@ from eax.engine.stepwise import Steps, call
 from eax.kernel.attempt import NO_TOUR
 from eax.kernel.candidates import Candidates
 from eax.kernel.chain import KICKING, ChainLimits, advance_chain, new_chain
-from eax.kernel.distance import Geometry
+from eax.kernel.distance import DIRECTED, Geometry
 from eax.kernel.graph import add_tour_edges
 from eax.kernel.greedy import order_length
 from eax.kernel.memory import Span
@@ -79,10 +79,14 @@ def candidate_graph(
 
 
 def noisy_order(graph: CandidateGraph, rng: np.random.Generator, meter: Span) -> Steps[Span]:
-    """A variant before its descent."""
-    geometry = graph.geometry
-    tree = yield from shaken_tree(geometry, graph.edges, graph.candidates.penalty, rng, meter)
+    """A variant before its descent. Where tours have a direction, it is a greedy tour."""
+    geometry, edges = graph.geometry, graph.edges
     meter[TICKS] += _TOUR_TICKS + _TOUR_TICKS_PER_CITY * geometry.cities
+    if geometry.metric == DIRECTED:
+        noise = max(int(np.median(edges.length)), 0)
+        noisy = edges.length + rng.integers(noise + 1, size=edges.size)
+        return (yield from greedy_order(geometry, edges._replace(length=noisy), meter))
+    tree = yield from shaken_tree(geometry, edges, graph.candidates.penalty, rng, meter)
     return (yield from christofides_order(geometry, tree, meter))
 
 

@@ -41,7 +41,7 @@ class Archive(Strategy[ArchiveValues]):
         return too_large(config, run.nodes)
 
     def suits(self, run: RunProfile) -> bool:
-        return run.cities >= 800 if run.target else not run.cutoff
+        return not run.asymmetric and run.cities >= 800 if run.target else not run.cutoff
 
     def load(self) -> Callable[[ArchiveValues, Task], Search]:
         from eax.engine.improve.attempts import compiled
