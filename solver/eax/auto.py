@@ -32,8 +32,8 @@ class AutoValues(StrategyValues):
     archive_from: int = number(
         800, 1, 1_000_000, log(100, 3000), "cities from which a target gets archive"
     )
-    directed_from: int = number(
-        1, 1, 1_000_000, log(1, 1000), "cities from which an asymmetric matrix gets directed"
+    matrix_from: int = number(
+        1, 1, 1_000_000, log(1, 1000), "cities from which a matrix gets a search of its own"
     )
     single_population: int = number(
         140, 2, 10_000, log(30, 400), "tours of restarts in a run without target or cutoff"
@@ -46,7 +46,7 @@ def idle(run: RunProfile) -> tuple[str, ...]:
         "plan_from": not run.deadline,
         "plan_always_from": run.deadline,
         "archive_from": not run.target,
-        "directed_from": True,
+        "matrix_from": True,
         "single_population": run.restarts,
     }
     return tuple(name for name in unused if unused[name])

@@ -45,7 +45,7 @@ def upgraded(values: Mapping[str, Any]) -> dict[str, Value]:
     """Today's values for an export's or a folder's, without those that had no effect.
 
     With `plan=off` the strategy was `restarts`. With `plan=on` it was picked for each run, as
-    `auto` does but never `directed`, and every value held whichever it was.
+    `auto` does but for its rules on matrices, and every value held whichever it was.
     Today's own values stay as they are.
     """
     was_auto = values.get(STRATEGY) == AUTO
@@ -59,17 +59,15 @@ def upgraded(values: Mapping[str, Any]) -> dict[str, Value]:
     if archive == "off":
         own = {name: value for name, value in own.items() if not name.startswith(_NEEDED_ARCHIVE)}
         own["archive_from"] = _NEVER
-    return in_effect(
-        own if was_auto else {**VANILLA, **own, STRATEGY: AUTO, "directed_from": _NEVER}
-    )
+    return in_effect(own if was_auto else {**VANILLA, **own, STRATEGY: AUTO, "matrix_from": _NEVER})
 
 
 def as_released(changes: Mapping[str, Value]) -> Mapping[str, Value]:
     """What an upgraded configuration's changes were, so that it keeps its id."""
-    if changes.get("directed_from") != _NEVER or not changes.keys() >= _IN_EVERY_UPGRADE:
+    if changes.get("matrix_from") != _NEVER or not changes.keys() >= _IN_EVERY_UPGRADE:
         return changes
     was = {key: value for key, value in changes.items() if value != VANILLA[key]} | {"plan": "on"}
-    del was[STRATEGY], was["directed_from"]
+    del was[STRATEGY], was["matrix_from"]
     if was.get("archive_from") == _NEVER:
         del was["archive_from"]
         return was

@@ -2,6 +2,7 @@
 
 import pickle
 
+import numpy as np
 import pytest
 
 import eax
@@ -85,3 +86,10 @@ def test_auto_needs_less_than_half_of_vanillas_work():
         for name in work:
             work[name] += eax.solve(instance, name, target=target, cutoff=9, clock="work").work
     assert work["auto"] < work["vanilla"] / 2
+
+
+@pytest.mark.parametrize(("kind", "strategy"), [("symmetric", "archive"), ("roads", "restarts")])
+def test_a_symmetric_matrix_gets_the_archive_only_if_it_is_no_map(kind, strategy):
+    matrix = generate(kind, 150, 0).matrix
+    instance = eax.Instance.from_matrix(np.maximum(matrix, matrix.T))
+    assert eax.solve(instance, target=10**9).config.strategy == strategy

@@ -27,6 +27,7 @@ FEATURES = (
 )
 _PATCH_POINTS, _PATCH_ROWS, _ASSIGNED_ROWS = 10_000, 2_000, 300
 _NEIGHBORS = 8
+_FEWEST_SCATTERED = 100
 _TIED = 1e-6
 _CLUSTER_GAP = 4.321
 """Tree edges this many times the mean part clusters. Not round, so that no grid sits on it."""
@@ -66,6 +67,20 @@ def features(instance: Instance) -> dict[str, float]:
 def free_features(instance: Instance) -> dict[str, float]:
     """Those that take no measuring."""
     return {"log_cities": math.log10(instance.cities), "asymmetric": float(instance.asymmetric)}
+
+
+def scatter(instance: Instance) -> float:
+    """How differently two nearest cities of a symmetric matrix see the others, from a few rows.
+
+    It is near 0 for distances on a map, and about 0.6 for independent entries.
+    """
+    if instance.matrix is None or instance.asymmetric or instance.cities < _FEWEST_SCATTERED:
+        return 0.0
+    rows = np.linspace(0, instance.cities - 1, _NEIGHBORS).astype(int)
+    own = instance.matrix[rows].astype(float)
+    own[np.arange(len(rows)), rows] = own.max()
+    apart = np.abs(own - instance.matrix[own.argmin(axis=1)])
+    return float(np.median(apart) / max(float(np.median(own)), 1))
 
 
 def feature_work(instance: Instance) -> float:

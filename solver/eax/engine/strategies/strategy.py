@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from eax.engine.search import Search, Task
+from eax.problem.features import scatter
 from eax.problem.instance import Instance
 
 Values = TypeVar("Values")
@@ -14,7 +15,7 @@ Values = TypeVar("Values")
 
 @dataclass(frozen=True)
 class RunProfile:
-    """What is known of a run before it begins, without measuring the instance."""
+    """What is known of a run before it begins, at next to no cost."""
 
     cities: int
     asymmetric: bool
@@ -24,6 +25,8 @@ class RunProfile:
     cutoff: bool
     seconds: float
     """The time to plan for. With a target it is infinite, as limits only cut such a run short."""
+    scatter: float = 0.0
+    """See `problem.features.scatter`."""
 
     @classmethod
     def of(
@@ -36,7 +39,9 @@ class RunProfile:
     ) -> "RunProfile":
         limits = [limit for limit in (cutoff, time_limit) if limit is not None and not target]
         kind = instance.cities, instance.asymmetric, instance.matrix is not None
-        return cls(*kind, target, cutoff is not None, min(limits, default=math.inf))
+        return cls(
+            *kind, target, cutoff is not None, min(limits, default=math.inf), scatter(instance)
+        )
 
     @property
     def nodes(self) -> int:
