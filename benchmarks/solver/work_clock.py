@@ -8,6 +8,7 @@ or a deadline. A short run of fixed work is timed before, during and after it, a
 removes the drift in the machine's speed. Fit again after adding a strategy or changing a kernel.
 """
 
+import gc
 import math
 import time
 import warnings
@@ -90,7 +91,7 @@ def time_draw(strategy: str, instance: eax.Instance, rng: np.random.Generator) -
 
     fresh, began = replace(instance), time.thread_time()
     result = eax.solve(fresh, config, cutoff=cutoff, clock="work", target=target, callback=sample)
-    whole, pace = time.thread_time() - began - aside, np.mean([*paces, reference_pace()])
+    whole, pace = time.thread_time() - began - aside, np.median([*paces, reference_pace()])
     return {
         "strategy": strategy,
         "kind": work_clock.kind_of(instance),
@@ -107,17 +108,24 @@ def time_draw(strategy: str, instance: eax.Instance, rng: np.random.Generator) -
 
 
 def fit(draws: pd.DataFrame) -> dict[str, dict[str, float]]:
-    """Rates by ridge regression on logarithms; set-up by relative error, with no weight below 0."""
+    """Rates by ridge regression on logarithms, in which a run that ended at once has little say.
+
+    Set-up is all the time that the rates leave, fitted by relative error with no weight below 0.
+    """
     terms = pd.DataFrame(list(draws.rate_terms)).fillna(0)
-    logs = np.log(draws.search / draws.own).to_numpy()
-    rows = np.r_[terms, RIDGE * np.eye(terms.shape[1])]
-    solved = np.linalg.lstsq(rows, np.r_[logs - logs.mean(), np.zeros(terms.shape[1])])[0]
-    rate = pd.Series(solved, terms.columns)
+    logs, say = (
+        np.log(draws.search / draws.own).to_numpy(),
+        (draws.own / 0.03).clip(0, 1).to_numpy(),
+    )
+    mean = np.average(logs, weights=say)
+    rows = np.r_[terms.to_numpy() * say[:, None], RIDGE * np.eye(terms.shape[1])]
+    solved = np.linalg.lstsq(rows, np.r_[(logs - mean) * say, np.zeros(terms.shape[1])])[0]
+    rate, searching = pd.Series(solved, terms.columns), np.exp(terms @ solved + mean) * draws.own
     standard = (rate * pd.Series(work_clock.rate_terms(*STANDARD))).sum()
     rate[list(STRATEGIES)] -= standard
-    seconds = draws.set_up.to_numpy() / math.exp(standard + logs.mean())
+    left = draws.set_up + (1 - say) * (draws.search - searching).clip(0)
     terms = pd.DataFrame(list(draws.set_up_terms)).fillna(0)
-    shares = terms.to_numpy() / seconds[:, None]
+    shares = terms.to_numpy() / left.to_numpy()[:, None] * math.exp(standard + mean)
     set_up = pd.Series(lsq_linear(shares, np.ones(len(shares)), (0, np.inf)).x, terms.columns)
     tables = {"rate": rate.round(3), "set_up": set_up.round(5)}
     return {name: table[table != 0].sort_index().to_dict() for name, table in tables.items()}
@@ -144,9 +152,11 @@ def main() -> None:
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", eax.InputWarning)
     eax.warmup()
+    gc.freeze()  # or a collection of all that is loaded falls into some draw
     rng, timed = np.random.default_rng(int(arguments.fit)), []
     for index in range(arguments.instances):
         instance = random_instance(FAMILIES[index % len(FAMILIES)], rng)
+        gc.collect()
         timed += [time_draw(strategy, instance, rng) for strategy in STRATEGIES]
     draws = pd.DataFrame([draw for draw in timed if draw])
     arguments.out.mkdir(parents=True, exist_ok=True)

@@ -140,7 +140,7 @@ def _with_member(config: Config, member: tuple[tuple[str, Value], ...], restarts
     values = {**dict(member), **config.changes(), STRATEGY: dict(member)[STRATEGY]}
     if not restarts and "single_population" in values:
         values |= {"population": config.single_population, "population_exponent": 0.0}
-    return config.adapted(values)
+    return Config().adapted(values)
 
 
 def for_run(config: Config, run: RunProfile) -> Config:

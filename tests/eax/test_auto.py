@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import eax
+from eax.auto import picked
 from eax.config import for_run
 from eax.engine.strategies.strategy import RunProfile
 from eaxtune.instances.generators import generate
@@ -93,3 +94,10 @@ def test_a_symmetric_matrix_gets_the_archive_only_if_it_is_no_map(kind, strategy
     matrix = generate(kind, 150, 0).matrix
     instance = eax.Instance.from_matrix(np.maximum(matrix, matrix.T))
     assert eax.solve(instance, target=10**9).config.strategy == strategy
+
+
+@pytest.mark.parametrize("asymmetric", [False, True])
+def test_a_member_takes_no_value_from_another_of_its_strategy(asymmetric):
+    run = profile(400, asymmetric=asymmetric)
+
+    assert for_run(AUTO, run) == eax.Config(**picked(AUTO, run))

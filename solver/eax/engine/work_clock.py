@@ -40,9 +40,9 @@ def rate_terms(strategy: str, instance: Instance) -> Terms:
 def set_up_terms(strategy: str, instance: Instance) -> Terms:
     """Their weighted sum is in nominal seconds."""
     kind, thousands = kind_of(instance), instance.cities / 1000
-    pairs = {f"{instance.metric} {kind} pairs": thousands**2} if kind in _TABLES else {}
+    pairs = dict.fromkeys((f"{instance.metric} {kind} pairs", f"{strategy} pairs"), thousands**2)
     per_city = {f"{strategy} cities": thousands, f"{strategy} {kind} cities": thousands}
-    return {strategy: 1, kind: 1, **per_city, **pairs}
+    return {strategy: 1, kind: 1, **per_city, **(pairs if kind in _TABLES else {})}
 
 
 def rate(strategy: str, instance: Instance) -> float:
