@@ -81,7 +81,7 @@ def test_with_missing_roads_the_answer_is_the_optimum_or_an_error(ends, symmetri
             with pytest.raises(eax.NoTourError):
                 eax.solve(instance)
             continue
-        for config in ("auto", "vanilla"):
+        for config in ("auto", "vanilla", eax.Config(strategy="iterated", kick_patience=10**5)):
             result = eax.solve(instance, config)
             assert result.length == true_length(instance, lengths, result.tour) == optimum
     assert outcomes == {False, True}

@@ -10,7 +10,7 @@ from eax.engine import work_clock
 from eax.engine.clocks import Clocks, StoppingRule
 from eax.engine.exact.tiny import load_tiny, optimal_tour, seconds_for
 from eax.engine.prepare.directed import compile_preparation
-from eax.engine.prepare.layout import curve_of, layout_for
+from eax.engine.prepare.layout import KernelLayout, Rings, curve_of, layout_for
 from eax.engine.prepare.penalty import penalized
 from eax.engine.search import Search, Task
 from eax.engine.strategies import STRATEGIES
@@ -109,7 +109,7 @@ class Driver:
             self.offer(self._start)
             if self._meets_target():
                 return "target"
-        if self._exactly or curve_of(self._searched.instance).trivial:
+        if self._exactly or self._has_one_order():
             self._solve_exactly()
             return "target" if self._meets_target() else self._stop_at_proof()
         search, is_called_off = self._new_search(threads), False
@@ -130,6 +130,10 @@ class Driver:
                 search = self._new_search(threads)
             elif stop and not (self._in_overtime and self._may_go_on(_OVERTIME)):
                 return stop
+
+    def _has_one_order(self) -> bool:
+        may_matter = STRATEGIES[self.config.strategy].reads_geometry or self.instance.cities < 4
+        return may_matter and curve_of(self._searched.instance).trivial
 
     def _stop_at_proof(self) -> Stop:
         return "proved" if self.rule.restarts else "attempt"
@@ -178,7 +182,10 @@ class Driver:
             compile_preparation()
         clocks.allow_for_loading()
         modules = len(sys.modules)
-        layout = self._layout = layout_for(instance, strategy.short_lists, rule.target is not None)
+        layout: KernelLayout | Rings = Rings(instance)
+        if strategy.reads_geometry:
+            layout = layout_for(instance, strategy.short_lists, rule.target is not None)
+        self._layout = layout
         if len(sys.modules) > modules:
             clocks.allow_for_loading()
         assert layout.geometry is not None

@@ -17,7 +17,7 @@ from eax.engine.prepare.numbering import Numbering, numbering_of
 from eax.engine.prepare.proximity import with_neighbors
 from eax.kernel.distance import DIRECTED, METRICS, NO_HUB, Geometry
 from eax.kernel.fixed import NO_PARTNER
-from eax.problem.constraints import Rows
+from eax.problem.constraints import Rows, tour_from_ring
 from eax.problem.instance import Instance
 from eax.problem.metrics import GEOM_RADIUS, edge_lengths, geo_radians, geom_unit_vectors
 
@@ -38,6 +38,22 @@ class KernelLayout(Numbering):
     """Every tour is this much longer in the instance than in the geometry."""
     first_order: Rows | None = None
     """A good order of the cities, if making the geometry gave one."""
+
+
+class Rings:
+    """In place of a layout, for a search whose cities are the instance's rows and a path's hub."""
+
+    geometry = Geometry(0, 0, None, None, 0, None, None)
+    extra, first_order = 0, None
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+
+    def tour(self, order: Rows) -> Rows:
+        return tour_from_ring(order, self._instance.path, directed=self._instance.asymmetric)
+
+    def order_of(self, tour: Rows) -> Rows:
+        return tour if self._instance.path is None else np.append(tour, len(tour))
 
 
 def curve_of(instance: Instance, *, narrow: bool = False) -> KernelLayout:

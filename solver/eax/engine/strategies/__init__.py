@@ -10,14 +10,15 @@ from typing import Any
 from eax.engine.strategies.anytime import Anytime, AnytimeValues
 from eax.engine.strategies.archive import Archive, ArchiveValues
 from eax.engine.strategies.directed import Directed, DirectedValues
+from eax.engine.strategies.iterated import Iterated, IteratedValues
 from eax.engine.strategies.restarts import Restarts
 from eax.engine.strategies.strategy import Strategy
 
-_ALL: tuple[Strategy[Any], ...] = (Restarts(), Archive(), Anytime(), Directed())
+_ALL: tuple[Strategy[Any], ...] = (Restarts(), Archive(), Anytime(), Directed(), Iterated())
 STRATEGIES: Mapping[str, Strategy[Any]] = {strategy.name: strategy for strategy in _ALL}
 """The first is vanilla's."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class StrategyValues(DirectedValues, AnytimeValues, ArchiveValues):
+class StrategyValues(IteratedValues, DirectedValues, AnytimeValues, ArchiveValues):
     """The parameters of all strategies."""

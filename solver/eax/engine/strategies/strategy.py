@@ -65,6 +65,8 @@ class Strategy(ABC, Generic[Values]):
     name: str
     values: type[Values]
     """Its fields are the parameters that the search reads."""
+    reads_geometry = True
+    """If not, it works on the instance itself, and its orders are those of `layout.Rings`."""
     short_lists = False
     """Whether it makes do with short neighbour lists and one city for each place."""
 

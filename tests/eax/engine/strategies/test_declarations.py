@@ -21,6 +21,7 @@ QUICK = {
     "largest_population": 12,
     "branch_subtours": 1000,
     "branch_work": 50,
+    "kick_patience": 10,
 }
 CHANGES = {
     "neighbors": 3,
@@ -62,6 +63,9 @@ CHANGES = {
     "skip_share": 0.1,
     "repair_slack": 0,
     "quiet_share": 0.5,
+    "move_candidates": 2,
+    "kick_slack": 0,
+    "kick_patience": 1,
 }
 
 
@@ -82,7 +86,13 @@ def test_each_value_that_it_accepts_changes_its_search(strategy):
         for value in parameter.choices[1:] or [CHANGES[name]] if parameter.tunable else ():
             needed = {parent: choices[0] for parent, choices in parameter.conditions}
             base = quick(strategy).replace(**needed)
-            cutoff = None if name == "effort" else 0.15 if strategy == "archive" else 0.1
+            cutoff = (
+                None
+                if name in ("effort", "kick_patience")
+                else 0.15
+                if strategy == "archive"
+                else 0.1
+            )
             if run(base.replace(**{name: value}), cutoff) == run(base, cutoff):
                 without_effect.append((name, value))
     assert not without_effect
