@@ -28,8 +28,10 @@ from eax.problem.constraints import Rows
 
 _MOST_NODES, _MOST_NODE_PLACES = 10_000, 20_000_000
 """A node of the tree takes 12 bytes per place."""
-_TOUR_TICKS = 1.5e-8 * TICKS_PER_SECOND
-"""What an attempt takes per tour and matrix entry, until one has been measured."""
+_SIZE_EXPONENT = 1.2
+"""The work of an attempt grows as this power of its tours."""
+_UNIT_TICKS = 6e-9 * TICKS_PER_SECOND
+"""Its factor per matrix entry, until an attempt has been measured."""
 _FEWEST_TOURS = 4
 _ATTEMPT_PLACES = 40_000
 """Making an attempt's arrays and calling its kernel cost as much as passing so many places."""
@@ -84,24 +86,25 @@ class DirectedSearch:
         yield from self._attempt(1, [] if start is None else [start[start % 2 == 0] // 2])
         yield from self._branch()
         elites: dict[int, Rows] = {}
-        given, tour_ticks = [self._order], _TOUR_TICKS * self._graph.places**2
+        given, unit = [self._order], _UNIT_TICKS * self._graph.places**2
         while True:
-            size, began = self._size(tour_ticks), self.ticks
+            size, began = self._size(unit), self.ticks
             length, order = yield from self._attempt(size, given)
             if not self._task.restarts:
                 return
-            given, tour_ticks = [], (self.ticks - began) / size
+            given, unit = [], (self.ticks - began) / size**_SIZE_EXPONENT
             elites = dict(sorted((elites | {length: order}).items())[: config.elites])
             if len(elites) > 1:
                 length, order = yield from self._attempt(2 * len(elites), 2 * [*elites.values()])
                 elites[length] = order
             self.restarts += 1
 
-    def _size(self, tour_ticks: float) -> int:
+    def _size(self, unit: float) -> int:
         """An attempt takes all the time left if no larger one would fit after it."""
         places, growth = self._graph.places, self._config.restart_growth
         size = population_size(self._config, places, self.restarts)
-        fitting = _DEADLINE_SHARE * (self._deadline - self.ticks) / tour_ticks
+        left = _DEADLINE_SHARE * max(self._deadline - self.ticks, 0)
+        fitting = (left / unit) ** (1 / _SIZE_EXPONENT)
         if fitting < size or (self.restarts and fitting < size * (1 + growth)):
             most = min(MAX_POPULATION, MAX_POPULATION_CITIES // places)
             return min(max(int(fitting), min(size, _FEWEST_TOURS)), most)
