@@ -50,13 +50,14 @@ def test_tune_prints_the_fixed_keys_or_plain_words_and_export_follows(cli):
     assert json.loads(cli("export run --json").out)["config"] == result["incumbent"]
 
 
-def test_the_table_of_a_tuning_has_the_parameters_that_it_changed(cli):
+def test_the_table_of_a_tuning_has_the_parameters_that_differ(cli):
     line = f"{TUNE} --space paper"
     result = json.loads(cli(f"{line} --json").out)
     baseline, tuned = result["baseline"], result["incumbent"]
     shown = baseline.keys() & set(re.findall(r"^\w+", cli(line).out, re.MULTILINE))
-    assert shown == {name for name in tuned if tuned[name] != baseline[name]} != set()
-    assert any(result["auto"][name] != baseline[name] for name in baseline.keys() - shown)
+    sides = baseline, tuned, result["auto"]
+    assert shown == {name for name in tuned if len({side[name] for side in sides}) > 1}
+    assert set() < shown < baseline.keys()
 
 
 def test_a_refused_export_exits_with_3(cli):
@@ -93,7 +94,7 @@ def test_generate_writes_a_group_that_can_be_read(cli):
     members = eaxtune.Scenario("g").members
     assert sorted(member.path for member in members) == sorted(map(Path.resolve, map(Path, files)))
     assert [member.instance.cities for member in members] == [30] * 3
-    help_text = cli("generate --help").out
+    help_text = re.sub(r"-\s+", "-", cli("generate --help").out)
     assert all(kind in help_text for kind in KINDS)
 
 

@@ -25,6 +25,13 @@ HASHES = {
     "grid": "5c61cdd4487b5d4d0b0b",
     "roads": "e69344ab9ef36613fac4",
     "asymmetric": "ca3811c7ae8ae89f3f10",
+    "symmetric": "d8583560fb2db37bb846",
+    "shortest-paths": "1543d042601759ae93f2",
+    "changeovers": "e5ed765d66ecb76912b2",
+    "flow-shop": "f93cf1d0e51c1a84109b",
+    "superstrings": "b85e8fc48a4922e04334",
+    "crane": "bf178a30a81ced6492f2",
+    "tilted-drill": "ee461f2747b5b00dbf37",
 }
 
 

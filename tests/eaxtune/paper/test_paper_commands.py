@@ -14,6 +14,7 @@ from eaxtune.instances.generators import Generated, generate, write_group
 from eaxtune.paper.hardness import NO_BAR, Bar, Contest
 from eaxtune.paper.lkh import LKH
 from eaxtune.report.exports import Exported, render
+from eaxtune.solvers.embedded import EMBEDDED
 from tests.eaxtune import circles
 from tests.eaxtune.simulation import Harness
 
@@ -42,7 +43,7 @@ def test_a_census_finds_tours_for_lengths_resumes_and_gives_the_solver_a_table(c
     own = eax.Config(filter="ratio", ratio_table="c/ratio-table.csv")
     assert own == eax.Config(filter="ratio", ratio_table="c/types.csv")
     Path("c").rename("gone")
-    found = Exported(own, {"verdict": "better"}, "")
+    found = Exported(own, {"verdict": "better"}, "", EMBEDDED)
     for format in ("toml", "json", "args"):
         Path(f"own.{format}").write_text(render(found, format))
         assert eax.Config.load(f"own.{format}") == own
@@ -60,9 +61,9 @@ def test_a_census_says_so_when_no_tour_has_the_listed_length(tmp_path):
 @pytest.mark.parametrize("mutation", ["simple", "sophisticated"])
 def test_evolving_in_two_steps_gives_the_same_group_as_in_one(mutation):
     settings = SMALL | {"mutation": mutation, "clock": "work"}
-    whole = harness.evolve("hard", generations=6, out="whole", **settings)
+    whole = harness.evolve("hard", generations=12, out="whole", **settings)
     harness.evolve("hard", generations=2, out="steps", **settings)
-    steps = harness.evolve("hard", generations=6, out="steps", **settings)
+    steps = harness.evolve("hard", generations=12, out="steps", **settings)
     assert whole.hardness.equals(steps.hardness)
     history = pd.read_csv("whole/history.csv")
     rise = history.groupby("instance")["score"].diff().fillna(0)

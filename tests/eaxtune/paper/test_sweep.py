@@ -68,8 +68,8 @@ def test_a_curve_is_the_par10_of_its_runs_and_finds_the_best_value(data):
     runs = pd.read_csv("s/runs.csv")
     cost = runs["time"].where(runs["status"] == "solved", 2.0).groupby(runs["population"]).mean()
     over_auto = cost.pop(circles.AUTO.population) / cost[25]
-    assert f"population = 25, has a speed-up of {over_auto:.2f} (95%" in result.advice
-    assert result.advice.startswith("Keep auto") and result.advice.endswith("too few to tell.")
+    assert f"population = 25 is {over_auto:.2f} times as fast as auto" in result.advice
+    assert result.advice.startswith("Undecided") and result.advice.endswith("needs 10 instances.")
     curve = pd.read_csv("s/curves.csv").set_index("value")
     assert curve["par10"].to_dict() == pytest.approx(cost.to_dict())
     assert curve["speedup"].to_dict() == pytest.approx((cost[100] / cost).to_dict())

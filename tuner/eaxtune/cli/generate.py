@@ -17,7 +17,8 @@ def generate(
         Argument(
             metavar="KIND",
             help="uniform, clustered, morphed, drilling, explosion, implosion, expansion, "
-            "compression, rotation, projection, grid, roads or asymmetric.",
+            "compression, rotation, projection, grid; or a matrix: roads, asymmetric, symmetric, "
+            "shortest-paths, changeovers, flow-shop, superstrings, crane, tilted-drill.",
         ),
     ] = None,
     like: Annotated[

@@ -58,7 +58,6 @@ def _side_by_side(result: "TuneResult") -> TextTable:
     from eaxtune.report.wording import differing_rows
     from eaxtune.scoring.fields import cost_in
     from eaxtune.scoring.objective import OBJECTIVES
-    from eaxtune.solvers.solver import differing_values
 
     test, measure = result.test, MEASURES[result.objective]
     sides = {"baseline": (as_run(result, result.baseline), test.baseline_solved)}
@@ -67,14 +66,10 @@ def _side_by_side(result: "TuneResult") -> TextTable:
     sides["incumbent"] = as_run(result, result.incumbent), test.incumbent_solved
     solved = (f"{count}/{test.instances * test.seeds}" for _, count in sides.values())
     costs = (measure.cost_text(cost_in(test, OBJECTIVES[result.objective], side)) for side in sides)
-    parameters = differing_rows([config for config, _ in sides.values()])
-    changed = {
-        key for own, _ in sides.values() for key in differing_values(own, sides["incumbent"][0])
-    }
     rows = [
         (f"test {measure.cost_name}", *costs),
         *[("solved", *solved)] * measure.counts_solved,
-        *(row for row in parameters if row[0] in changed),
+        *differing_rows([config for config, _ in sides.values()]),
     ]
     return TextTable(("", *list(sides)[:-1], "tuned"), rows)
 

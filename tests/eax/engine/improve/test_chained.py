@@ -13,6 +13,7 @@ from eax.engine.construct.greedy import greedy_order, greedy_pairs
 from eax.engine.construct.variants import Variant
 from eax.engine.improve.chained import ChainedSearch, ChainSettings, compile_chained
 from eax.engine.prepare.candidates import choose_candidates, edges_of, near_graph
+from eax.engine.prepare.directed import compile_preparation
 from eax.engine.prepare.layout import layout_of
 from eax.engine.prepare.proximity import list_nearest, with_neighbors
 from eax.engine.stepwise import call, finished
@@ -169,6 +170,7 @@ def test_compiling_ahead_leaves_no_entry_for_later(monkeypatch):
     called = {}
     monkeypatch.setattr(stepwise, "_entries", called)
     compile_chained.__wrapped__()
+    compile_preparation.__wrapped__()
     ahead = set(called)
     for kind in KINDS:
         geometry = layout_of(problem(np.random.default_rng(0), 200, kind)).geometry
