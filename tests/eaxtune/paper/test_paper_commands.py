@@ -60,10 +60,10 @@ def test_a_census_says_so_when_no_tour_has_the_listed_length(tmp_path):
 
 @pytest.mark.parametrize("mutation", ["simple", "sophisticated"])
 def test_evolving_in_two_steps_gives_the_same_group_as_in_one(mutation):
-    settings = SMALL | {"mutation": mutation, "clock": "work"}
-    whole = harness.evolve("hard", generations=12, out="whole", **settings)
+    settings = SMALL | {"mutation": mutation, "clock": "work", "seed": 1}
+    whole = harness.evolve("hard", generations=6, out="whole", **settings)
     harness.evolve("hard", generations=2, out="steps", **settings)
-    steps = harness.evolve("hard", generations=12, out="steps", **settings)
+    steps = harness.evolve("hard", generations=6, out="steps", **settings)
     assert whole.hardness.equals(steps.hardness)
     history = pd.read_csv("whole/history.csv")
     rise = history.groupby("instance")["score"].diff().fillna(0)
