@@ -40,7 +40,7 @@ def by_elkai(instance: eax.Instance) -> list[float]:
     rows = np.arange(instance.cities)
     matrix, began = edge_lengths(instance, rows[:, None], rows).tolist(), time.process_time()
     tour = elkai.DistanceMatrix(matrix).solve_tsp(runs=1)
-    return [time.process_time() - began, instance.length(tour)]
+    return [time.process_time() - began, instance.length(tour[:-1])]
 
 
 def main() -> None:
@@ -49,7 +49,7 @@ def main() -> None:
         parser.add_argument(name)
     parser.add_argument("--count", type=int, default=40, help="instances of each kind and size")
     arguments = parser.parse_args()
-    files, rng = sorted(Path(arguments.delivery).glob("*.atsp*")), np.random.default_rng(1)
+    files, rng = sorted(Path(arguments.delivery).glob("*.atsp*")), np.random.default_rng(2)
     matrices = [eax.read(file).matrix for file in files[len(files) // 2 :][: arguments.count]]
     sides, rows, gains = Sides(arguments.other), [], []
 
