@@ -22,7 +22,17 @@ MISS_SECONDS = 5
 TO_TARGET = {"auto": {500: 6, 1000: 3}, "vanilla": {500: 2}}
 ASYMMETRIC = ("ft53", "ftv33", "ftv47", "ftv64", "kro124p", "p43", "rbg323", "rbg403")
 DEADLINES = {
-    0.2: ("u2319", "pr2392", "pcb3038", "fl3795", "fnl4461", "rl5915", "pla7397", "usa13509", "d18512")
+    0.2: (
+        "u2319",
+        "pr2392",
+        "pcb3038",
+        "fl3795",
+        "fnl4461",
+        "rl5915",
+        "pla7397",
+        "usa13509",
+        "d18512",
+    )
 }
 
 
