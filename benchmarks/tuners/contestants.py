@@ -126,7 +126,6 @@ class _ForestProposer(SmacProposer):
 
 _STOCK_PARTS = {
     "maximiser": {"BlendingSearch": lambda of, *_: StockFacade.get_acquisition_maximizer(of)},
-    "design": {"NearTheStart": lambda of, *_: StockFacade.get_initial_design(of)},
     "history": {"DeferringRunHistory": RunHistory},
 }
 

@@ -11,10 +11,10 @@ from pathlib import Path
 from smac import AlgorithmConfigurationFacade, Scenario
 from smac.acquisition.function import LCB
 
-from eaxtune.scenario.space import Space, Vector
+from eaxtune.scenario.space import Space
 from eaxtune.scoring.objective import Objective
 from eaxtune.search.intensifier import RaceIntensifier
-from eaxtune.search.proposers import BlendingSearch, MeanCostEncoder, NearTheStart, Proposer
+from eaxtune.search.proposers import BlendingSearch, MeanCostEncoder, Proposer
 from eaxtune.search.run_history import DeferringRunHistory
 from eaxtune.search.scoreboard import Scoreboard
 
@@ -35,7 +35,6 @@ def new_facade(
     *,
     objective: Objective,
     proposer: type[Proposer],
-    start: Vector | None,
     seed: int,
 ) -> AlgorithmConfigurationFacade:
     """For ask and tell. What SMAC saves at its start is thrown away: the journal is the state."""
@@ -51,7 +50,6 @@ def new_facade(
             model=board.surrogate,
             acquisition_function=LCB(beta=_OPTIMISM**2, update_beta=False),
             acquisition_maximizer=BlendingSearch(scenario, space, board),
-            initial_design=NearTheStart(scenario, space, start),
             runhistory_encoder=MeanCostEncoder(scenario, board),
             config_selector=proposer(scenario, space),
             intensifier=RaceIntensifier(scenario, space, board, instances, objective, seed),

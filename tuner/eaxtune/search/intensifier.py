@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-import ConfigSpace
 import numpy as np
 from smac import Callback, Scenario
 from smac.intensifier import AbstractIntensifier
@@ -138,7 +137,7 @@ class RaceIntensifier(AbstractIntensifier):  # type: ignore[misc]
         for source in (iter(self.config_selector), at_random(self._space, seed + 1)):
             repeats = 0
             while repeats < _GIVE_UP_AFTER:
-                config = self._decoded(next(source))
+                config = self._space.decode(next(source).get_array())
                 if config is None or config.id in met:
                     repeats += 1
                     continue
@@ -146,13 +145,6 @@ class RaceIntensifier(AbstractIntensifier):  # type: ignore[misc]
                 met.add(config.id)
                 if config not in self._history:
                     yield config
-
-    def _decoded(self, point: ConfigSpace.Configuration) -> Configuration | None:
-        """Kept with the point, since the initial design comes again at every checkpoint."""
-        if not hasattr(point, "decoded"):
-            point.decoded = self._space.decode(point.get_array())
-        config: Configuration | None = point.decoded
-        return config
 
     def _new_pair(self, candidate: Candidate, fit: Checkpoint) -> Pair:
         """All configurations share the seed of their first run on an instance, and so on."""

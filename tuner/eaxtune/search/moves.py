@@ -4,7 +4,6 @@ import numpy as np
 
 from eaxtune.scenario.space import Space, Vector
 
-_START_SPREAD = 0.7
 _STEP = 0.22
 _MOVED_SHARE = 0.35
 _SWITCHED_SHARE = 0.12
@@ -15,14 +14,6 @@ def anywhere(space: Space, count: int, rng: np.random.Generator) -> Vector:
     """Uniform in every parameter, active or not."""
     drawn = rng.random((count, len(space.parameters)))
     return np.where(space.choices > 0, np.floor(drawn * space.choices), drawn)
-
-
-def inside(space: Space, baseline: Vector, count: int, rng: np.random.Generator) -> Vector:
-    """Away from the ends of the ranges, with half of the baseline's choices."""
-    drawn = anywhere(space, count, rng)
-    keep = (rng.random(drawn.shape) < 0.5) & ~np.isnan(baseline)
-    inner = 0.5 + (drawn - 0.5) * _START_SPREAD
-    return space.deactivate(np.where(space.choices > 0, np.where(keep, baseline, drawn), inner))
 
 
 def around(space: Space, parents: Vector, count: int, rng: np.random.Generator) -> Vector:

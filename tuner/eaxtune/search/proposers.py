@@ -7,7 +7,6 @@ import numpy as np
 from ConfigSpace import Configuration
 from smac import Scenario
 from smac.acquisition.maximizer import AbstractAcquisitionMaximizer
-from smac.initial_design import AbstractInitialDesign
 from smac.main.config_selector import ConfigSelector
 from smac.random_design import AbstractRandomDesign, ProbabilityRandomDesign
 from smac.runhistory.encoder import AbstractRunHistoryEncoder
@@ -18,7 +17,6 @@ from eaxtune.search.estimates import Floats
 from eaxtune.search.scoreboard import Scoreboard
 
 _RANDOM_SHARE = 0.03
-_INITIAL = 10
 _PARENTS = 8
 _POINTS = 150
 _ROUNDS = 2
@@ -40,22 +38,6 @@ class Point(Configuration):  # type: ignore[misc]
 def as_points(space: Space, vectors: Vector) -> list[Point]:
     """The rows, as SMAC takes them."""
     return [Point(space.configspace, vector=row) for row in vectors]
-
-
-class NearTheStart(AbstractInitialDesign):  # type: ignore[misc]
-    """Moves from a good start, or without one, points away from the ends of the ranges."""
-
-    def __init__(self, scenario: Scenario, space: Space, start: Vector | None) -> None:
-        super().__init__(scenario, n_configs=_INITIAL)
-        self._space, self._start = space, start
-
-    def _select_configurations(self) -> list[Point]:
-        space, rng = self._space, np.random.default_rng(self._seed)
-        if self._start is None:
-            return as_points(
-                space, moves.inside(space, space.encode(space.baseline), _INITIAL, rng)
-            )
-        return as_points(space, moves.around(space, self._start[None], _INITIAL, rng))
 
 
 class MeanCostEncoder(AbstractRunHistoryEncoder):  # type: ignore[misc]

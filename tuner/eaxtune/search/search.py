@@ -48,8 +48,8 @@ class Search:
 
         `references` are the costs of a good configuration, if the objective's are relative.
         An earlier `incumbent` runs first, then the baseline, then those `initial` configurations
-        that the space holds: by default, the solver's own and its `auto`. The search begins around
-        the `incumbent`, or else around `auto` if that is among them.
+        that the space holds: by default, the solver's own and its `auto`. The model expects the
+        best near the `incumbent`, or else near `auto` if that is among them.
         """
         if not instances or len(set(instances)) != len(instances):
             raise ValueError("A search needs training instances, each with a key of its own.")
@@ -82,7 +82,6 @@ class Search:
             self.instances,
             objective=objective,
             proposer=proposer,
-            start=start,
             seed=self.seed,
         )
 
