@@ -2,14 +2,13 @@
 
 import math
 import tomllib
-from collections import ChainMap
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
 from eax.engine.population import first_population
-from eax.engine.strategies import StrategyValues
+from eax.engine.strategies import STRATEGIES, StrategyValues
 from eax.engine.strategies.strategy import RunProfile
 from eax.formats.configurations.selectors import Rule, selector_fields
 from eax.parameters import Value, log, number
@@ -70,9 +69,12 @@ _SELECTOR = selector_fields(tomllib.loads(_FILE.read_text("utf-8")), _FILE, dict
 _RULES: tuple[Rule, ...] = _SELECTOR["rules"]
 PORTFOLIO: Mapping[str, Mapping[str, Value]] = _SELECTOR["portfolio"]
 """The configurations to pick from, as their changes to vanilla. The commonest come first."""
-SHOWN: dict[str, Any] = dict(ChainMap(*map(dict, PORTFOLIO.values())))
-"""The attributes of `auto`: for each parameter, the first value that a member gives it."""
-del SHOWN["strategy"]
+SHOWN: dict[str, Any] = {
+    spec.name: member.get(spec.name, spec.default)
+    for member in reversed([*PORTFOLIO.values()])
+    for spec in fields(STRATEGIES[str(member["strategy"])].values)
+}
+"""The attributes of `auto`: each parameter's value in the first member that reads it."""
 
 
 def picked(config: AutoValues, run: RunProfile) -> Mapping[str, Value]:

@@ -32,21 +32,21 @@ def table(tmp_path):
 
 
 def test_rows_of_a_type_add_up_and_rare_types_are_pooled_by_subtours(table):
-    assert Config(ratio_table=table).ratio_table == WORD
-    assert Config(ratio_table=str(table.parent)).ratio_table == WORD
+    assert Config(filter="ratio", ratio_table=table).ratio_table == WORD
+    assert Config(filter="ratio", ratio_table=str(table.parent)).ratio_table == WORD
     assert [table_of(WORD).ratio(*kind) for kind in [(6, 3), (90, 45), (90, 2)]] == [0.75, 0.5, 2]
 
 
 def test_a_table_saved_by_a_spreadsheet_reads_the_same(table):
     table.write_bytes(COUNTS.replace(",", ";").replace("\n", "\r\n").encode("utf-8-sig"))
-    assert Config(ratio_table=table).ratio_table == WORD
+    assert Config(filter="ratio", ratio_table=table).ratio_table == WORD
 
 
 def test_the_id_depends_on_the_table_s_content_and_only_with_the_filter(table):
     own = Config(filter="ratio", ratio_table=table)
     assert own.id == Config(filter="ratio", ratio_table=WORD.replace("00,", ",")).id
     assert len({own.id, own.replace(ratio_threshold=1.1).id, Config(filter="ratio").id}) == 3
-    assert Config(ratio_table=table, ratio_threshold=2).id == Config().id
+    assert own.replace(filter="none").id == Config().id
 
 
 def test_a_configuration_file_finds_the_table_beside_it(table, tmp_path):

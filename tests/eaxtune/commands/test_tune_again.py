@@ -93,7 +93,7 @@ def test_sides_runs_incumbent_cutoff_and_looks_carry_over(old, monkeypatch):
     assert made[0].config == eaxtune.load(old).tuning.incumbent and made[0].instance_hash not in was
     finished = {(r.config.id, r.instance_hash, r.seed) for r in valid if r.status != "capped"}
     assert not finished & {(run.config.id, run.instance_hash, run.seed) for run in made}
-    assert result.test.looks == 2 and "looked at 2 times" in result.explanation
+    assert result.test.looks == 2 and "tested 2 times" in result.explanation
     trained_on = tomllib.loads(eaxtune.export("new", force=True))["provenance"]["trained_on"]
     ever = {key for key, side in (was | now).items() if side == "train"}
     assert {row["hash"] for row in trained_on} == ever
