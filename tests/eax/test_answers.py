@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 
 import eax
+from eax.engine.exact.branch_and_cut import BranchAndCut
+from eax.engine.stepwise import finished
 from eax.engine.strategies import STRATEGIES
 from eax.engine.strategies.strategy import RunProfile
 from tests.eax.test_problems import ENDS, brute_force
@@ -225,11 +227,14 @@ for instance in instances:
     eax.solve(instance, "ratio-based", time_limit=0.01)
 eax.solve(instances[5], prove=True, cutoff=0.1)
 eax.solve(eax.Instance.from_points(rng.random((2600, 2))), bound=True, time_limit=0.1)
-print(*set(sys.modules) - modules)
+print(eax.solve(eax.read(sys.argv[2]), bound=True).bound, *set(sys.modules) - modules)
 """
 
 
-def test_after_warmup_no_call_loads_anything(tmp_path):
+def test_after_warmup_no_call_loads_anything_and_the_bound_is_as_without_it(tmp_path):
     (tmp_path / "a.csv").write_text("id,x,y\nA,0,0\nB,0,900\nC,900,0\nD,900,900\n")
-    command = [sys.executable, "-W", "ignore", "-c", CALLS, tmp_path / "a.csv"]
-    assert subprocess.check_output(command, text=True).split() == []
+    np.save(tmp_path / "b.npy", np.random.default_rng(0).integers(10**5, size=(200, 2)))
+    proof = BranchAndCut(eax.read(tmp_path / "b.npy"), np.arange(200))
+    finished(proof.relax())
+    command = [sys.executable, "-W", "ignore", "-c", CALLS, tmp_path / "a.csv", tmp_path / "b.npy"]
+    assert subprocess.check_output(command, text=True).split() == [str(proof.bound)]

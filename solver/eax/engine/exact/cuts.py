@@ -67,7 +67,7 @@ class Support(NamedTuple):
         sides = np.zeros((self.nodes - 1, self.nodes), np.int8)
         arcs = tails.argsort(kind="stable"), heads, both_ways, both_ways.copy()
         network = Network(self.nodes, first, *arcs, group, reached_by, queue, sides.ravel())
-        call(find_cuts, network, enough)
+        call(find_cuts, network, float(enough))
         return sides.view(bool)[sides.any(axis=1)]
 
 
