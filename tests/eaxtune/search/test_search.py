@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from itertools import product
 from pathlib import Path
 from statistics import median
 
@@ -71,11 +72,10 @@ def test_it_finds_the_known_best_setting(long_search):
 def test_it_says_whether_it_is_still_gaining():
     search, gaining = new_search(), []
     for population, cost in ((100, 1.0), (50, 0.5), (40, 0.49), (30, 0.48)):
-        for instance in SOLVER.train:
-            search.tell(Config(population=population), instance, 0, cost, False)
+        for instance, seed in product(SOLVER.train, range(3)):
+            search.tell(Config(population=population), instance, seed, cost, False)
         gaining.append(search.still_gaining)
-    assert gaining == [False, True, False, False]
-    assert new_search().still_gaining
+    assert gaining == [True, True, False, False]  # the first is too short to tell
 
 
 def test_the_model_proposes_better_configurations_than_chance(long_search):

@@ -17,6 +17,8 @@ from eaxtune.search.scoreboard import Scoreboard
 from eaxtune.search.surrogate import SurrogateModel
 from eaxtune.solvers.solver import Configuration, Solver
 
+_LEAST_RUNS_PER_PARAMETER = 20
+"""A shorter search has hardly begun, so that finding nothing says nothing."""
 _NOTABLE_RATIO = 1.1
 """A late incumbent often leads by less than this through luck alone."""
 
@@ -116,8 +118,9 @@ class Search:
 
         Both are judged by all runs, so that an early one's luck has worn off.
         """
-        early = self._history.runs(len(self._history) // 2)["candidate"]
-        if not len(early):
+        history = self._history
+        early = history.runs(len(history) // 2)["candidate"]
+        if not len(early) or len(history) < _LEAST_RUNS_PER_PARAMETER * history.vectors.shape[1]:
             return True
         totals = self._scores.read()[1]
         reference = totals.reference()
