@@ -6,7 +6,6 @@ import time
 import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from itertools import cycle
 from typing import Never, Self, cast
 
 import eax
@@ -37,8 +36,13 @@ _TARGET_ATTEMPTS = (
 )
 """They differ, so that a target does not favour one configuration."""
 _DIRECTED_ATTEMPTS = tuple(
-    Config(strategy="directed", population=2 * each.population, neighbors=each.neighbors, **others)
-    for each, others in zip(_TARGET_ATTEMPTS, cycle([{"repair_slack": 12}, {"skip_share": 0.6}]))
+    Config(
+        strategy="directed",
+        population=2 * each.population,
+        neighbors=each.neighbors,
+        **({"skip_share": 0.6} if index % 2 else {"repair_slack": 12.0}),
+    )
+    for index, each in enumerate(_TARGET_ATTEMPTS)
 )
 _TARGET_SECONDS_AT_1000 = 6.0
 """From docs/targets.md. An attempt grows more slowly, but larger instances need more of them."""
