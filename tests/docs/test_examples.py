@@ -58,6 +58,7 @@ def as_run(text, scheduler):
     text = re.sub(r"(eaxtune solve .*--(cutoff|time-limit)) \S+", r"\1 0.2", text)
     text = re.sub(r"(--objective (quality|anytime) --cutoff) \S+", r"\1 0.005", text)
     text = re.sub(r"\bcities = \d+", f"cities = {CITIES}", text)
+    text = re.sub(r"(\blike\b.*\bcities\W+)\d+", rf"\g<1>{CITIES - 4}", text)
     return text.replace("eaxtune export", "eaxtune export --force").replace(HEAD_NODE, scheduler)
 
 

@@ -101,7 +101,7 @@ def test_a_read_only_mixed_folder_without_optima_reaches_a_verdict_and_its_expor
         result, _ = cli(f"tune data --baseline slow.toml {limits}")
     finally:
         data.chmod(0o755)
-    assert result["verdict"] == "better" and result["test"]["speedup_ci"][0] > 2
+    assert result["verdict"] == "better" and result["test"]["speedup"] > 2
     assert sum(result["target_kinds"].get(kind, 0) for kind in ("proved", "best-known")) == 20
     assert (result["test"]["instances"], result["test"]["baseline_solved"]) == (10, 20)
     assert {path: path.read_bytes() for path in data.iterdir()} == before

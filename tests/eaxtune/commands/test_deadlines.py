@@ -161,7 +161,7 @@ def test_a_study_ships_by_lengths_and_explains_them(capsys):
     assert result.importance[0]["parameter"] == "population"
     assert tomllib.loads(eaxtune.export("run"))["provenance"]["gain"] == result.overall.gain
     text = Report(Path("run")).text
-    assert not re.search("PAR10|speed-up|faster|could not be drawn|nan", text)
+    assert not re.search(r"PAR10|speed-up|faster|could not be drawn|\bnan\b", text)
 
 
 def test_the_commands_speak_of_lengths_and_never_of_par10(capsys, words_only):
