@@ -190,6 +190,10 @@ def self_switches(times: Floats, rng: np.random.Generator) -> int:
 
 
 def main(users: int = 500) -> None:
+    for (kind, config), times in real_times().items():
+        if config == "auto":
+            switches = self_switches(times, np.random.default_rng(0))
+            print(f"{kind}: {switches} of 100 tests of auto against itself switch.\n", flush=True)
     rng, sizes = np.random.default_rng(1), (None, *_FIXED_SIZES)
     names = ["drawn", *map(str, _FIXED_SIZES)]
     titles = [f"False {wrong}, {name}" for wrong in ("switch", "keep") for name in names]
@@ -208,11 +212,6 @@ def main(users: int = 500) -> None:
             f"| {right:.0%} |",
             flush=True,
         )
-    for (kind, config), times in real_times().items():
-        if config == "auto":
-            print(
-                f"\n{kind}: {self_switches(times, rng)} of 100 tests of auto against itself switch."
-            )
 
 
 if __name__ == "__main__":
