@@ -71,7 +71,7 @@ class Repeat:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Gain:
+class OwnTuning:
     """What tuning for one class gains over tuning for all, on its training instances."""
 
     label: str
@@ -303,7 +303,7 @@ class StudyResult:
     cells: list[Cell]
     searches: list[SearchRow]
     repeats: list[Repeat]
-    gains: list[Gain]
+    gains: list[OwnTuning]
     ablation: list[Step]
     importance: list[dict[str, Any]]
     """`Share`s, each with the name of its `config`; likewise the rows of the next two."""

@@ -19,7 +19,7 @@ from eaxtune.scoring.fields import cost_fields
 from eaxtune.scoring.objective import Objective
 from eaxtune.studies.allowance import Allowance, Size
 from eaxtune.studies.classes import OVERALL, Classes, Pace
-from eaxtune.studies.result import Gain, Repeat, SearchRow
+from eaxtune.studies.result import OwnTuning, Repeat, SearchRow
 
 PHASE = "select"
 _SHARE = 0.25
@@ -35,7 +35,7 @@ class Selection:
 
     searches: list[SearchRow]
     repeats: list[Repeat]
-    gains: list[Gain]
+    gains: list[OwnTuning]
     runs: int
     """Of each repetition on each class."""
 
@@ -94,7 +94,7 @@ def select(
 
 def judge(
     own: Mapping[str, Costs], overall: Mapping[str, Costs], objective: Objective
-) -> list[Gain]:
+) -> list[OwnTuning]:
     """A class deserves its own if neither the tuner's luck nor its instances' explains the gain.
 
     All repetitions count, so picking the best of them flatters neither side. Both tests are
@@ -106,7 +106,7 @@ def judge(
     paired = [objective.compare(overall[key].mean(axis=0), own[key].mean(axis=0)) for key in own]
     p_instances = holm([s.p_value / 2 if s.ratio > 1 else 1 - s.p_value / 2 for s in paired])
     rows = [
-        Gain(
+        OwnTuning(
             label=label,
             gain=math.exp(gain),
             gain_ci=None,
