@@ -30,8 +30,10 @@ def test_a_quick_configuration_is_advised_only_within_the_gap():
 
 @pytest.mark.slow
 def test_the_export_makes_the_tested_calls_and_another_gap_reuses_the_runs():
-    result = eaxtune.tune(GROUP, gap="2%", max_runs=270, test_seeds=2, out="a", **SETTINGS)
-    assert result.conclusion == "switch" and result.test.incumbent_excess_ci[1] <= 0.02
+    settings = SETTINGS | {"baseline": "vanilla", "test_seeds": 2}
+    result = eaxtune.tune(GROUP, gap="2%", max_runs=270, out="a", **settings)
+    assert result.test.speedup_ci[0] > 1.2
+    assert (result.conclusion == "switch") == (result.test.incumbent_excess_ci[1] <= 0.02)
     excesses = [point.excess for point in result.front]
     assert len(excesses) > 1 and excesses == sorted(excesses, reverse=True)
     assert "Time against excess" in Path("a/report.html").read_text()
@@ -39,5 +41,5 @@ def test_the_export_makes_the_tested_calls_and_another_gap_reuses_the_runs():
     instance = next(each for each in GROUP if each.hash == run.instance_hash)
     call = eax.solve(instance, "a/tuned.toml", seed=run.seed)
     assert (call.length, call.work) == (run.length, run.work)
-    again = eaxtune.tune(GROUP, gap="4%", max_runs=10, start_from="a", out="b", **SETTINGS)
+    again = eaxtune.tune(GROUP, gap="4%", max_runs=10, start_from="a", out="b", **settings)
     assert again.reused_runs >= 270
