@@ -167,7 +167,7 @@ def _in_steps(parameter: Parameter, entry: Entry, step: float) -> Entry:
     if (steps := round((entry["upper"] - lower) / step, 9)) > _MOST_STEPS:
         raise InputError(f"{name}: q makes over {_MOST_STEPS} steps. Raise it, or leave it out.")
     values = [parameter.checked(round(lower + step * i, 12)) for i in range(int(steps) + 1)]
-    wanted = float(entry.get("default_value", lower))
+    wanted: Any = entry.get("default_value", lower)
     default = min(values, key=lambda value: abs(float(value) - wanted))
     listed = {"name": name, "type": "ordinal", "sequence": values}
     return listed | {"default_value": default} if "default_value" in entry else listed
