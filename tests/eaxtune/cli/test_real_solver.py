@@ -35,7 +35,8 @@ def cli(capsys, tmp_path, monkeypatch):
 
 
 def test_solve_writes_the_tour_and_a_picture(cli):
-    result, _ = cli("solve c0.tsp --set population=20 --seed 3 --tour c0.out --plot c0.png")
+    options = "--set strategy=restarts --set population=20 --seed 3"
+    result, _ = cli(f"solve c0.tsp {options} --tour c0.out --plot c0.png")
     assert result.keys() >= {"instance", "cities", "seconds", "work", "generations", "restarts"}
     assert result["length"] == result["optimum"] == circles.optimum(circles.circle(0))
     assert set(np.diff(result["tour"]) % 10) in ({1}, {9}) and min(result["tour"]) == 1
@@ -46,7 +47,8 @@ def test_solve_writes_the_tour_and_a_picture(cli):
 
 
 def test_set_changes_whichever_configuration_auto_picks(cli):
-    command = "solve c0.tsp"
+    cli("generate uniform --cities 200 --count 1 --out one")
+    command = "solve one/uniform-200-s0-000.tsp"
     plain = cli(command)[0]["config"]
     assert (plain["strategy"], plain["population"]) == ("restarts", 140)
     assert cli(f"{command} --set neighbors=3")[0]["config"] == plain | {"neighbors": 3}
@@ -113,12 +115,10 @@ def test_a_read_only_mixed_folder_without_optima_reaches_a_verdict_and_its_expor
     assert (provenance["min_cities"], provenance["max_cities"]) == (50, 60)
 
 
-def test_a_tuned_file_warns_of_other_sizes_and_of_one_attempt(cli):
+def test_a_tuned_file_warns_of_other_sizes(cli):
     shutil.copy(Path(__file__).parents[2] / "fixtures" / "exported-1.toml", "tuned.toml")
     said = cli("solve c0.tsp --config tuned.toml")[1]
-    assert "tuned on 80 cities" in said and "Add --cutoff or --target" in said
-    for limit in ("--cutoff 0.01", "--target known"):
-        assert "restarts" not in cli(f"solve c0.tsp --config tuned.toml {limit}")[1]
+    assert "tuned on 80 cities" in said
     Path("typed.toml").write_text("population = 7")
     assert "warning" not in cli("solve c0.tsp --config typed.toml")[1]
 

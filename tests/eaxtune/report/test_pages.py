@@ -77,7 +77,7 @@ def test_a_tuning_without_a_verdict_does_not_recommend_its_choice(simulate, word
         simulate(circles.harness.tune, tmp_path / "few", out=tmp_path / "out", max_runs=20)
     answer = Report(tmp_path / "out").answer
     assert "Switch" not in answer
-    assert "--config auto" in answer and "tuned.toml" not in answer
+    assert "--config auto" in answer and not re.search(r"solve \S+ --config \S*tuned", answer)
 
 
 def test_a_comparison_shows_its_scores_timeouts_and_crashes(compared):

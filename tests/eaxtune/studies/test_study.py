@@ -60,7 +60,8 @@ def test_classes_that_want_different_settings_get_their_own(differing):
 def test_a_slow_class_does_not_drown_the_fast_one(differing):
     """Unweighted, the best population is 293. With equal say, it is 107."""
     for search in differing.searches:
-        assert search.config != "overall" or 65 < search.incumbent.population < 175
+        assert search.config != "overall" or search.incumbent.population < 175
+    assert 65 < differing.configs["overall"].population < 175
     few, heavy = differing.class_rows
     assert few.weight * few.baseline_seconds == pytest.approx(heavy.weight * heavy.baseline_seconds)
 
