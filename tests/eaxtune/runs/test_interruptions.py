@@ -28,7 +28,7 @@ COMPARE = ("compare", "instances", "--config", "vanilla", "--config", "ratio-bas
 ENDLESS = (*COMMON, "--jobs", "1", "--budget", "1h")
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def reference(tmp_path_factory):
     """Instances, and a repeatable tuning of them that nothing disturbed."""
     folder = tmp_path_factory.mktemp("interruptions")
