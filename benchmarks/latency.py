@@ -1,10 +1,10 @@
 """Tunings for latency on subsets of real matrices, checked outside the tuner on other matrices.
 
-    python -m benchmarks.latency DATA/delivery RUNS --cities 50 100 200 --seeds 7 --budget 120
+    python -m benchmarks.latency DATA RUNS --seeds 4 --budget 40 --test-budget 30
 
 Every other matrix is for tuning. Subsets of the rest are then solved by the choice, by `auto`, and
-by `auto` with other populations, in turn. The best population is picked on those very subsets,
-which favours it.
+by the directed search with other populations, in turn.
+The best population is picked on those very subsets, which favours it.
 """
 
 import argparse
@@ -16,10 +16,11 @@ import numpy as np
 
 import eax
 import eaxtune
+from benchmarks.sides import delivery
 from benchmarks.solver.common import print_table
 from eaxtune.scoring.statistics import speedup
 
-POPULATIONS = (4, 6, 8, 11, 15, 20, 27, 36, 50, 70)
+POPULATIONS = (8, 11, 15, 20, 27, 36, 50)
 
 
 def subsets(files: list[Path], cities: int, count: int) -> list[eax.Instance]:
@@ -54,20 +55,20 @@ def ratio_text(slow: np.ndarray, fast: np.ndarray) -> str:
 
 
 def rows_for(cities: int, arguments: argparse.Namespace) -> list[list[object]]:
-    files, results = sorted(arguments.data.glob("*.atsp*")), []
-    scenario = arguments.runs / f"stops-{cities}.toml"
-    like = [str(file.resolve()) for file in files[::2]]
+    scenario, results = arguments.runs / f"stops-{cities}.toml", []
+    like = [str(file.resolve()) for file in delivery(arguments.data, "train")]
     scenario.write_text(f"instances = {{ like = {like}, cities = {cities} }}\n")
-    limit = {"max_runs": arguments.max_runs} if arguments.max_runs else {"budget": arguments.budget}
-    settings = {"objective": "latency", "gap": arguments.gap, "jobs": 1, **limit}
+    settings = {"objective": "latency", "gap": arguments.gap, "jobs": 1, "budget": arguments.budget}
     for seed in range(arguments.seeds):
         out = arguments.runs / f"stops-{cities}-{seed}"
         test = {"seed": seed, "test_budget": arguments.test_budget}
         results.append(eaxtune.tune(scenario, out=out, **settings, **test))
     auto = eax.Config.load("auto")
-    ladder = [auto.replace(single_population=tours) for tours in POPULATIONS]
+    directed = auto.replace(strategy="directed", population_exponent=0)
+    ladder = [directed.replace(population=tours) for tours in POPULATIONS]
     configs = [auto, *ladder, *(result.incumbent for result in results)]
-    seconds, excess = calls(configs, subsets(files[1::2], cities, arguments.count))
+    fresh = subsets(delivery(arguments.data, "test"), cities, arguments.count)
+    seconds, excess = calls(configs, fresh)
     within = [row for row in range(len(ladder) + 1) if excess[row].mean() <= arguments.gap]
     rival = min(within, key=lambda row: seconds[row].mean(), default=0)
     return [
@@ -93,7 +94,6 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=1, help="tunings of each size")
     parser.add_argument("--gap", type=float, default=0.002)
     parser.add_argument("--budget", type=float, default=120)
-    parser.add_argument("--max-runs", type=int, help="in place of the budget, on a busy machine")
     parser.add_argument("--test-budget", type=float, default=120)
     parser.add_argument("--count", type=int, default=300, help="subsets for the check")
     arguments = parser.parse_args()

@@ -1,134 +1,81 @@
-"""Writes the scenarios and spaces of the tunings behind `auto`.
+"""The study and the tunings behind `auto`. None of them meets a held-out instance."""
 
-    python -m benchmarks.auto.parts DATA FOLDER
-
-Each part tunes the parameters of one of `auto`'s searches, on the runs that use it. No part holds
-an instance that `auto` is tested on: the test side of scenario.py, the evolved, VLSI and lattice
-cases of benchmarks/hard, or the files of results/published/deadlines. So a part's own test may
-decide whether its answer is kept.
-"""
-
-import argparse
-import os
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import tomli_w
-import yaml
-
-from benchmarks.auto.scenario import SEEDS, TARGETS, Source, listed, sources
-from benchmarks.hard.sets import VLSI_DEVELOPED_ON, evolved
+from benchmarks.sides import delivery, every_second, evolved
 from benchmarks.solver.common import KINDS
-from eax.space import PARAMETERS
-from eaxtune.scenario.space_conditions import declared_space
 
-_PLAIN = "population population_exponent restart_growth elites"
-_CROSSOVER = (
-    "offspring_stage1 offspring_stage2 filter ratio_threshold neighbors tabu_iterations stagnation "
-    "selection"
-)
-_CHAIN = "lk_candidates lk_depth lk_patience kick_reach ascent"
-SHARED = f"{_CROSSOVER} stage2 {_CHAIN}".split()
-"""Several searches use these. The values that suit the archive search lengthen the plan's tours."""
-_ARCHIVE = (
-    "round_population round_growth stock_share stock_renewal stock_kicks result_kicks merge_size "
-    "plain_share"
-)
-_PLAN = (
-    "eax_from variants_below window largest_population first_tours_share brood_span "
-    "brood_selection repair_reach stage1_generations polish_share"
-)
-_LARGE_FROM = 800
-_EVOLVED = 12
-_REAL_AT_A_DEADLINE = "vlsi/fea5557 vlsi/ida8197 vlsi/xmc10150 vlsi/pjh17845 vlsi/fnc19402"
+Table = dict[str, Any]
+
+STUDY = "study"
+_SEED = 31
+_SHARED = {"baseline": "auto", "clock": "work"}
 
 
 class Part(NamedTuple):
-    """A tuning's instances, the names of its parameters, and its other settings.
+    """A tuning's scenario, and the bounds of the rule that its answer gets."""
 
-    A rival has no names here, since its solver file gives its space.
-    """
-
-    instances: list[Source]
-    parameters: str
-    settings: dict[str, Any]
+    scenario: Table
+    above: Table
+    at_most: Table
 
 
-def generated(kinds: tuple[str, ...], sizes: tuple[int, ...], count: int) -> list[Source]:
-    return [
-        {"generator": kind, "cities": cities, "count": count, "seed": SEEDS["train"]}
-        for kind in kinds
-        for cities in sizes
-    ]
+def generated(kinds: str, *sizes: int, seed: int = _SEED) -> list[Table]:
+    """Groups without an end."""
+    return [{"generator": kind, "cities": n, "seed": seed} for kind in kinds.split() for n in sizes]
 
 
-def _cities(source: Source) -> int:
-    """The folders of the training side end in their number of cities."""
-    return source["cities"] if isinstance(source, dict) else int(source.parent.name.split("-")[-1])
+def stops(data: Path, *sizes: int) -> list[Table]:
+    """Subsets of the stops of real delivery matrices."""
+    files = [*map(str, delivery(data, "train"))]
+    return [{"like": files, "cities": cities, "seed": _SEED} for cities in sizes]
 
 
-def parts(data: Path) -> dict[str, Part]:
-    """Those of `auto`, and then those of its rivals."""
-    ordinary = sources(data, "train")
-    large = [source for source in ordinary if _cities(source) >= _LARGE_FROM]
-    for group in ("lkh-friendly-1000", "eax-friendly-1000"):
-        large += evolved(data, group, "train")[:_EVOLVED]
-    large += [data / "vlsi" / f"{name}.tsp" for name in VLSI_DEVELOPED_ON.split()[1:]]
-    medium: list[Source] = [
-        path for kind in KINDS for path in sorted(data.glob(f"{kind}-1000/*.tsp"))[::2]
-    ]
-    medium += [each for each in ordinary if isinstance(each, dict) and each["cities"] == 1000]
-    small = [source for source in ordinary if _cities(source) < _LARGE_FROM]
-    small += generated(KINDS, (100,), 4)
-    directed = generated(("roads",), (100, 200, 400), 12)
-    directed += generated(("asymmetric",), (50, 100), 18)
-    real = [data / f"{name}.tsp" for name in _REAL_AT_A_DEADLINE.split()]
-    kinds = (*KINDS, "drilling")
-    deadlines = {
-        "0.1s": generated(kinds, (2100, 5000, 10_000), 4) + real[:3],
-        "1s": generated(kinds, (3000, 10_000, 30_000), 3) + real,
-        "10s": generated(kinds, (10_000, 30_000, 100_000), 2) + real[2:],
+def study(data: Path) -> Table:
+    """For the time to the optimum."""
+    medium = [file for kind in KINDS for file in every_second(data / f"{kind}-1000", "train")]
+    matrices = ("changeovers", "flow-shop", "crane", "tilted-drill", "symmetric")
+    groups = {
+        "points-small": generated("uniform clustered drilling", 120, 300),
+        "points-medium": [*map(str, medium)],
+        "lkh-friendly": [*map(str, evolved(data, "lkh-friendly-1000", "train"))],
+        "delivery": stops(data, 100, 200),
+        **{kind: generated(kind, 100, 200) for kind in matrices},
+        "unstructured": generated("asymmetric shortest-paths superstrings", 100, 200),
     }
-    for_time = {"cutoff": "60s", "keep_targets": True, "test_share": 0.3, "test_seeds": 3}
-    rivals = for_time | {"test_seeds": 1}
-    archive = f"{_CROSSOVER} {_ARCHIVE}"
+    sizes = {"max_runs": 9000, "repetitions": 1, "selection_runs": 40, "test_budget": "12m"}
+    return _SHARED | sizes | {"cutoff": "2s", "keep_targets": True, "groups": groups}
+
+
+def tunings(data: Path) -> dict[str, Part]:
+    """For calls without a limit, and for deadlines. The first rule that holds counts."""
+
+    def call(instances: list[Table], gap: str, above: Table, **at_most: float) -> Part:
+        limits = {"max_runs": 3000, "test_budget": "90s"}
+        scenario = _SHARED | limits | {"instances": instances, "objective": "latency", "gap": gap}
+        return Part(scenario, above, {"restarts": 0, **at_most})
+
+    def deadline(instances: list[Table], seconds: float, above: Table, **at_most: float) -> Part:
+        limits = {"cutoff": seconds, "max_runs": 600, "test_budget": "60s"}
+        scenario = _SHARED | limits | {"instances": instances, "objective": "quality"}
+        above = above | {"deadline": 0, "seconds": seconds / 2}
+        return Part(scenario, above, at_most | {"seconds": 2 * seconds})
+
+    plane, kinds = {"asymmetric": 0, "scatter": 0.25}, "uniform clustered"
+    directed, schedules = {"asymmetric": 0}, "roads crane tilted-drill changeovers flow-shop"
     return {
-        "large": Part(large, f"{archive} {_CHAIN}", for_time),
-        "medium": Part(medium, f"{archive} {_CHAIN} stage2", for_time),
-        "large-again": Part(large, archive, for_time),
-        "small": Part(small, f"{_PLAIN} archive_from", for_time),
-        "asymmetric": Part(
-            directed, f"{_PLAIN} {_CROSSOVER} stage2 first_tours", for_time | {"cutoff": "20s"}
+        "few-points": call(generated(kinds, 25, 50), "0.004%", {}, cities=60, **plane),
+        "points": call(generated(kinds, 80, 120), "0.004%", {}, cities=150, **plane),
+        "stops": call(stops(data, 25, 50, 100), "0.008%", directed, cities=110, asymmetry=0.1),
+        "points-deadline": deadline(
+            generated("uniform clustered drilling", 3000, 6000),
+            0.15,
+            {"cities": 2000},
+            cities=12_000,
+            asymmetric=0,
         ),
-        **{
-            f"deadline-{cutoff}": Part(instances, _PLAN, {"objective": "quality", "cutoff": cutoff})
-            for cutoff, instances in deadlines.items()
-        },
-        "peer": Part(medium, "", rivals | {"test_share": 0.15}),
+        "matrix-deadline": deadline(
+            generated(schedules, 300), 0.05, directed | {"cities": 150}, cities=600
+        ),
     }
-
-
-def subspace(names: set[str]) -> dict[str, Any]:
-    """These parameters of the space `full`, with its ranges."""
-    return declared_space({name: each for name, each in PARAMETERS.items() if name in names})
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path)
-    parser.add_argument("folder", type=Path)
-    arguments = parser.parse_args()
-    folder = arguments.folder
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, part in parts(arguments.data.resolve()).items():
-        scenario = {"instances": listed(part.instances, folder), **part.settings}
-        scenario["optima"] = os.path.relpath(TARGETS, folder)
-        if part.parameters:
-            scenario["space"] = f"{name}.yaml"
-            space = subspace({*part.parameters.split()})
-            (folder / f"{name}.yaml").write_text(yaml.safe_dump(space))
-        (folder / f"{name}.toml").write_text(tomli_w.dumps(scenario))
-
-
-if __name__ == "__main__":
-    main()

@@ -1,11 +1,11 @@
 """Matrices beside LKH, which must be on the PATH. All times are CPU time, reading included.
 
-    python -m benchmarks.matrices.run to-best FOLDER RELEASE [--optima TABLE] [--every N]
+    python -m benchmarks.matrices.run to-best DATA RELEASE
     python -m benchmarks.matrices.run deadline CITIES SECONDS [--count N] [--kinds KIND...]
     python -m benchmarks.matrices.run proofs CITIES [--count N]
 
-`to-best` times runs to the best known tour of every Nth instance from the second on, also beside
-the release that the Python RELEASE has installed. A miss counts as the cutoff. `deadline` compares
+`to-best` times runs to the best known tour of the held-out delivery matrices, also beside the
+release that the Python RELEASE has installed. A miss counts as the cutoff. `deadline` compares
 lengths on generated instances, and `proofs` times proofs on random matrices. Where LKH has no tour
 by the deadline, its time is doubled until it has one. Each instance's row is printed, then a table.
 """
@@ -13,13 +13,15 @@ by the deadline, its time is doubled until it has one. Each instance's row is pr
 import argparse
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 import eax
+from benchmarks.release import Served, in_turn
+from benchmarks.sides import DELIVERY_TARGETS, delivery
 from benchmarks.solver.common import mean_interval, print_table
-from benchmarks.solver.side_by_side import Sides
 from eaxtune.instances.generators import MATRIX_KINDS, Generated, generate, write_group
 from eaxtune.instances.group import load_group
 from eaxtune.optima.lookup import with_targets
@@ -27,7 +29,7 @@ from eaxtune.scenario.solver_file import outside_solver
 from eaxtune.solvers.solver import Outcome, RunLimits
 
 CUTOFF = 20
-SEED = 2026
+SEED = 2027
 """Of the generated instances. No tuning uses it."""
 
 
@@ -49,14 +51,15 @@ def ratio_of_means(rival: np.ndarray, ours: np.ndarray) -> str:
 
 
 def to_best(arguments: argparse.Namespace) -> None:
-    members = with_targets(load_group([arguments.folder]), arguments.optima)
-    members.sort(key=lambda member: member.name)
-    sides, rows = Sides(arguments.release), []
-    sides.run(members[-1].path, 0, cutoff=0.01)  # a release may load more on first use
-    for seed, member in enumerate(members[1 :: arguments.every]):
+    members = with_targets(load_group(delivery(arguments.folder, "test")), arguments.optima)
+    sides, rows = [Served(arguments.release), Served()], []
+    sides[0](members[-1].path, cutoff=0.01)  # a release may load more on first use
+    for seed, member in enumerate(members):
         (instance, reading), best = timed_read(member.path), member.target.length
-        release, ours = sides.run(member.path, seed, target=best, cutoff=CUTOFF)
-        lkh = run_lkh(instance, CUTOFF, best)
+        calls = [
+            partial(side, member.path, seed=seed, target=best, cutoff=CUTOFF) for side in sides
+        ]
+        release, ours, lkh = in_turn([*calls, partial(run_lkh, instance, CUTOFF, best)], seed)
         runs = (ours[0] + reading, ours[1]), (release[0] + reading, release[1])
         runs += ((lkh.seconds, lkh.length),)
         rows.append([min(took, CUTOFF) if found <= best else CUTOFF for took, found in runs])
@@ -72,22 +75,27 @@ def to_best(arguments: argparse.Namespace) -> None:
 def deadline(arguments: argparse.Namespace) -> None:
     table = []
     for kind in arguments.kinds:
-        group, excess, proved = Generated(kind, arguments.cities, arguments.count, SEED), [], 0
+        group, excess = Generated(kind, arguments.cities, arguments.count, SEED), []
         with tempfile.TemporaryDirectory() as folder:
             for path in write_group(group, folder):
                 began, (instance, reading) = time.process_time(), timed_read(path)
                 ours = eax.solve(instance, cutoff=arguments.seconds - reading)
                 took = time.process_time() - began
+                if ours.proved:
+                    print(path.stem, f"{took:.2f}", ours.length, "proved", flush=True)
+                    continue
                 allowed = max(took, arguments.seconds)
                 while np.isinf((lkh := run_lkh(instance, allowed)).length):
                     allowed *= 2
-                figures = f"{took:.2f}", ours.length, ours.proved, f"{allowed:.2f}", lkh.length
+                figures = f"{took:.2f}", ours.length, f"{allowed:.2f}", lkh.length
                 print(path.stem, *figures, flush=True)
                 excess.append(100 * (ours.length / lkh.length - 1))
-                proved += ours.proved
-        mean = "{:+.3f}% ({:+.3f}% to {:+.3f}%)".format(*mean_interval(excess))
-        table.append([kind, mean, f"{proved} of {len(excess)}"])
-    print_table(["Kind", "Our length over LKH's", "Proved optimal"], table)
+        figures = "{:+.3f}% ({:+.3f}% to {:+.3f}%)".format(*mean_interval(excess)) if excess else ""
+        worst = f"{max(excess):+.3f}%" if excess else ""
+        table.append(
+            [kind, f"{arguments.count - len(excess)} of {arguments.count}", figures, worst]
+        )
+    print_table(["Kind", "Proved optimal", "Our length over LKH's on the others", "Worst"], table)
 
 
 def proofs(arguments: argparse.Namespace) -> None:
@@ -109,8 +117,7 @@ def main() -> None:
     timed, limited, proved = map(commands.add_parser, ("to-best", "deadline", "proofs"))
     timed.add_argument("folder", type=Path)
     timed.add_argument("release")
-    timed.add_argument("--optima", type=Path)
-    timed.add_argument("--every", type=int, default=2)
+    timed.add_argument("--optima", type=Path, default=DELIVERY_TARGETS)
     timed.set_defaults(run=to_best)
     for command, run in ((limited, deadline), (proved, proofs)):
         command.add_argument("cities", type=int)

@@ -31,11 +31,6 @@ def census() -> None:
     show("4. Seconds a run", times[["check_seconds", "repair_seconds", "ratio"]])
 
 
-def guided() -> None:
-    curves = pd.read_csv(HERE / "guided/curves.csv").set_index(["group", "variant", "value"])
-    show("Guided", curves[["par10", "solved", "runs", "speedup", "speedup_low", "speedup_high"]])
-
-
 def evolved() -> None:
     for path in sorted(HERE.glob("evolve/*.csv")):
         stages = pd.read_csv(path).groupby("stage")[["slow_par10", "fast_par10", "score"]]
@@ -46,4 +41,3 @@ def evolved() -> None:
 if __name__ == "__main__":
     census()
     evolved()
-    guided()

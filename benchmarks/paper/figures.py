@@ -20,7 +20,7 @@ def draw_scatter(costs: Mapping[str, pd.DataFrame], path: Path) -> None:
             axes.loglog(limits, limits, color="grey", linewidth=0.8)
             axes.scatter(table[name], table.vanilla, s=14)
             axes.set(xlim=limits, ylim=limits, title=f"{group}, {len(table)} instances")
-            axes.set(xlabel=f"PAR10 of ratio-based, {name} (s)", ylabel="PAR10 of vanilla (s)")
+            axes.set(xlabel=f"PAR10 with the {name} (s)", ylabel="PAR10 of vanilla (s)")
     _save(figure, path)
 
 

@@ -6,7 +6,6 @@ once on each instance and seed, so the curves reuse the runs of the filters wher
 
 import csv
 import hashlib
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,13 +17,13 @@ RESULTS = HERE.parents[1] / "results/published/paper/evolved-1000"
 SHIPPED_TABLE = HERE.parents[1] / "solver/eax/ratio-table.csv"
 
 LKH_FRIENDLY, EAX_FRIENDLY = GROUPS = ("lkh-friendly-1000", "eax-friendly-1000")
-CUTOFF = 120
+CUTOFF = 30
 """Seconds on the work clock."""
 INSTANCES_PER_PART = 4
-CENSUS_INSTANCES = 24
+CENSUS_INSTANCES = 12
 TIMED_INSTANCES = 60
 OFFSPRING_COUNTS = (10, 20, 30, 50)
-FILTER_REPEATS = {LKH_FRIENDLY: (0,), EAX_FRIENDLY: (0, 1, 2)}
+FILTER_REPEATS = {LKH_FRIENDLY: (0,), EAX_FRIENDLY: (0, 1)}
 """A repeat is one seed on each instance. Runs on EAX-friendly instances cost a tenth as much."""
 
 
@@ -48,14 +47,7 @@ def _curves() -> dict[str, dict[int, eax.Config]]:
 
 CURVES = _curves()
 VANILLA = CURVES["vanilla"][30]
-_RATIO_BASED = eax.Config.load("ratio-based")
-FILTERS = {
-    "(4,2) admitted": _RATIO_BASED,
-    # A higher threshold would reject (8,3), (10,3) and others along with it.
-    "(4,2) rejected": _RATIO_BASED.replace(
-        ratio_table=re.sub(r"^4/2:[\d.]+", "4/2:0", table_word(SHIPPED_TABLE))
-    ),
-}
+FILTERS = {"ratio filter": eax.Config.load("ratio-based")}
 
 
 @dataclass(frozen=True)
@@ -100,7 +92,6 @@ def parts() -> list[Part]:
         *_step("census", dict.fromkeys(GROUPS, (0,)), {"vanilla": VANILLA}),
         *_step("filters", FILTER_REPEATS, filters),
         *_step("offspring", {EAX_FRIENDLY: (0,)}, offspring),
-        *_step("offspring", {LKH_FRIENDLY: (0,)}, offspring),
     ]
 
 

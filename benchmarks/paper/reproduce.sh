@@ -1,5 +1,5 @@
 #!/bin/sh
-# The census by size and the guided stage of docs/paper.md, from the top of a checkout:
+# The census by size of docs/paper.md, from the top of a checkout:
 #     reproduce.sh DATA RUNS [OPTION]...
 # DATA holds the folders uniform-500 to morphed-2000. Run folders go under RUNS, and resume.
 # claims.py prints the figures. In the heat maps, the last cells of the diagonal rest on a handful
@@ -24,5 +24,3 @@ publish() {
 
 publish census census "$data"/uniform-* "$data"/clustered-* "$data"/morphed-* \
     --sample 2 --seeds 1 --cutoff 10 "$@"
-publish guided sweep "$data"/uniform-500 "$data"/clustered-500 "$data"/morphed-500 \
-    --sample 10 --seeds 2 --cutoff 8 --parameter stage2 --values guided --set stagnation=100 "$@"

@@ -64,7 +64,7 @@ def rank_correlation(runs: pd.DataFrame, published: pd.DataFrame) -> dict[str, o
         "instances": len(costs),
         "published mean (median)": f"{costs.eax_par10.mean():.2f} ({costs.eax_par10.median():.2f})",
         "vanilla with published": correlation("eax_par10"),
-        "vanilla with our ratio-based": correlation("(4,2) admitted"),
+        "vanilla with our ratio-based": correlation("ratio filter"),
     }
 
 

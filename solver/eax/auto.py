@@ -2,7 +2,7 @@
 
 import math
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -51,13 +51,15 @@ def idle(run: RunProfile) -> tuple[str, ...]:
     return tuple(name for name in unused if unused[name])
 
 
-def facts(config: AutoValues, run: RunProfile) -> dict[str, float]:
+def facts(config: AutoValues, run: RunProfile, given: Collection[str] = ()) -> dict[str, float]:
     """What a rule can bound. `attempts` is how many first attempts there is time for."""
     tours = first_population(config, run.nodes) if run.restarts else config.single_population
     attempt = _ATTEMPT_SECONDS * tours * run.nodes * math.sqrt(max(run.nodes / 1000, 1))
     return {
         **vars(run),
         **{name: getattr(run, name) for name in ("nodes", "restarts", "deadline")},
+        "log_cities": math.log10(run.cities),
+        "population_given": "population" in given or "single_population" in given,
         "attempts": run.seconds / attempt,
         **{name: getattr(config, name) for name in AutoValues.__annotations__},
     }
@@ -77,8 +79,8 @@ SHOWN: dict[str, Any] = {
 """The attributes of `auto`: each parameter's value in the first member that reads it."""
 
 
-def picked(config: AutoValues, run: RunProfile) -> Mapping[str, Value]:
-    """The member of the portfolio for this run."""
-    known = facts(config, run)
+def picked(config: AutoValues, run: RunProfile, given: Collection[str] = ()) -> Mapping[str, Value]:
+    """The member of the portfolio for this run, where the user has `given` these parameters."""
+    known = facts(config, run, given)
     names = (rule.use for rule in _RULES if rule.holds(known))
     return PORTFOLIO[next(names, _SELECTOR["single_best"])]

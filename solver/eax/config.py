@@ -130,7 +130,8 @@ def resolved(config: Config, run: RunProfile) -> Config:
     """The configuration itself, or the one that `auto` picks, with the values that were given."""
     if config.strategy != AUTO:
         return config
-    chosen = _with_member(config, tuple(picked(config, run).items()), run.restarts)
+    member = picked(config, run, config.changes())
+    chosen = _with_member(config, tuple(member.items()), run.restarts)
     return chosen if chosen.tuned_for == config.tuned_for else with_tuning(chosen, config.tuned_for)
 
 

@@ -11,7 +11,7 @@ from eax.errors import InputError
 from eax.formats.configurations import PROGRAM, read_document
 from eax.formats.configurations.selectors import Ranges, Rule, selector_fields
 from eax.formats.text import blaming
-from eax.problem.features import feature_work, features, free_features, import_libraries
+from eax.problem.features import feature_work, features, import_libraries, quick_features
 from eax.problem.instance import Instance
 from eax.result import Clock, Improvement, Progress, Result
 from eax.tuned_for import tuned_for
@@ -119,13 +119,21 @@ def timed_choice(selector: Selector[Any], instance: Instance) -> Choice:
     """Features are measured only if they could change the answer."""
     if not selector.rules:
         return Choice(selector.single_best)
-    if not is_familiar(selector, free_features(instance)):
+    if not is_familiar(selector, quick := quick_features(instance)):
         return Choice(selector.single_best, unfamiliar=True)
+    if _features_read(selector) <= quick.keys():
+        return Choice(choice_by(selector, quick))
     import_libraries()
     started = time.thread_time()
     measured = features(instance)
     name, familiar = choice_by(selector, measured), is_familiar(selector, measured)
     return Choice(name, not familiar, time.thread_time() - started, feature_work(instance))
+
+
+def _features_read(selector: Selector[Any]) -> set[str]:
+    sides = [side for rule in selector.rules for side in (rule.above, rule.at_most)]
+    named = {bound for side in sides for bound in side.values() if isinstance(bound, str)}
+    return named.union(*sides, *selector.trained_on.values())
 
 
 def choice_by(selector: Selector[Any], measured: Features) -> str:

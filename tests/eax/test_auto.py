@@ -56,6 +56,13 @@ def test_a_given_value_changes_whichever_configuration_is_picked(run, population
     assert changed == for_run(AUTO, run).replace(population=population)
 
 
+@pytest.mark.parametrize("name", ["population", "single_population"])
+@pytest.mark.parametrize("asymmetric", [False, True])
+def test_a_small_call_with_a_given_population_has_one(name, asymmetric):
+    chosen = for_run(AUTO.replace(**{name: 9}), profile(25, asymmetric=asymmetric))
+    assert chosen.changes()["population"] == 9
+
+
 def test_a_given_value_that_the_pick_does_not_read_is_named():
     with pytest.warns(eax.InputWarning, match="picked strategy=anytime .* filter can have no"):
         result = by_work(uniform(300), AUTO.replace(filter="none", neighbors=5), 0.005)

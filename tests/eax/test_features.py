@@ -21,6 +21,11 @@ LAYOUTS = {
 }
 
 
+def of_matrix(matrix):
+    """Without those that only a matrix has."""
+    return features(Instance.from_matrix(matrix)) | {"scatter": 0, "nearest_share": 0}
+
+
 def of(points):
     return features(Instance.from_points(points))
 
@@ -35,8 +40,8 @@ def test_scaling_shifting_and_reordering_change_nothing(layout):
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_points_agree_with_their_full_matrix(layout):
-    matrix = Instance.from_matrix(squareform(pdist(LAYOUTS[layout])))
-    assert of(LAYOUTS[layout]) == pytest.approx(features(matrix), abs=1e-4)
+    matrix = squareform(pdist(LAYOUTS[layout]))
+    assert of(LAYOUTS[layout]) == pytest.approx(of_matrix(matrix), abs=1e-4)
 
 
 def test_values_equal_those_from_all_pairs():
@@ -69,9 +74,7 @@ def test_places_on_the_globe_are_measured_as_on_a_local_map():
 def test_an_asymmetric_matrix_counts_as_the_mean_of_its_two_ways():
     matrix = generate("asymmetric", 30, 0).matrix
     undirected = dict.fromkeys(("asymmetric", "asymmetry", "assignment_cycles"), 0)
-    assert features(Instance.from_matrix(matrix)) | undirected == pytest.approx(
-        features(Instance.from_matrix(matrix + matrix.T))
-    )
+    assert of_matrix(matrix) | undirected == pytest.approx(of_matrix(matrix + matrix.T))
 
 
 def test_a_missing_road_counts_as_the_longest():
@@ -95,7 +98,7 @@ def test_of_a_large_matrix_the_cities_around_the_most_central_are_measured(monke
     distances = squareform(pdist(points))
     middle = points[distances[distances.sum(axis=1).argmin()].argsort()[:60]]
     expected = of(middle) | {"log_cities": np.log10(150)}
-    assert features(Instance.from_matrix(distances)) == pytest.approx(expected, abs=1e-4)
+    assert of_matrix(distances) == pytest.approx(expected, abs=1e-4)
 
 
 def test_direction_is_measured_by_the_two_ways_and_by_the_assignment():
@@ -104,3 +107,11 @@ def test_direction_is_measured_by_the_two_ways_and_by_the_assignment():
     found = features(Instance.from_matrix(matrix))
     assert found["asymmetry"] == pytest.approx(12 * 6 / (2 * (24 * 9 + 6 * 3)))
     assert found["assignment_cycles"] == pytest.approx(2 / 6)
+
+
+def test_the_quick_features_tell_kinds_of_matrix_apart():
+    kinds = ("roads", "symmetric", "changeovers", "tilted-drill")
+    roads, symmetric, changeovers, drill = (features(generate(kind, 200, 0)) for kind in kinds)
+    assert roads["scatter"] < 0.25 < symmetric["scatter"]
+    assert roads["asymmetry"] < 0.1 < changeovers["asymmetry"]
+    assert 2 * changeovers["nearest_share"] < drill["nearest_share"]

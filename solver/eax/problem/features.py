@@ -19,15 +19,18 @@ from eax.problem.metrics import geom_unit_vectors
 
 Floats = NDArray[np.float64]
 
+QUICK_FEATURES = ("log_cities", "asymmetric", "asymmetry", "scatter", "nearest_share")
+"""They take next to no time at any size."""
 FEATURES = (
-    *("log_cities", "duplicate_share", "tied_share"),
+    *QUICK_FEATURES,
+    *("duplicate_share", "tied_share"),
     *("nearest_cv", "nearest_skew", "nearest_median", "nearest_to_second", "density_cv"),
     *("tree_length", "tree_cv", "tree_skew", "tree_longest", "nearest_to_tree"),
-    *("log_clusters", "cluster_gap_share", "asymmetric", "asymmetry", "assignment_cycles"),
+    *("log_clusters", "cluster_gap_share", "assignment_cycles"),
 )
 _PATCH_POINTS, _PATCH_ROWS, _ASSIGNED_ROWS = 10_000, 2_000, 300
 _NEIGHBORS = 8
-_FEWEST_SCATTERED = 100
+_SAMPLED_ROWS, _SAMPLED_CITIES = 8, 40
 _TIED = 1e-6
 _CLUSTER_GAP = 4.321
 """Tree edges this many times the mean part clusters. Not round, so that no grid sits on it."""
@@ -55,32 +58,23 @@ def features(instance: Instance) -> dict[str, float]:
         shape = _shape_of_points(_patch_of_points(points))
     else:
         shape = _shape_of_matrix(instance)
-    values = dict.fromkeys(FEATURES, 0.0) | free_features(instance)
+    values = dict.fromkeys(FEATURES, 0.0) | quick_features(instance)
     values["duplicate_share"] = 1 - (len(shape.nearest) if shape else 1) / _measured(instance)
     if shape:
         values |= _of_neighbors(shape.nearest) | _of_tree(shape)
     if instance.asymmetric:
-        values |= _of_directions(instance)
+        values["assignment_cycles"] = _assignment_cycles(instance)
     return {name: float(value) for name, value in values.items()}
 
 
-def free_features(instance: Instance) -> dict[str, float]:
-    """Those that take no measuring."""
-    return {"log_cities": math.log10(instance.cities), "asymmetric": float(instance.asymmetric)}
-
-
-def scatter(instance: Instance) -> float:
-    """How differently two nearest cities of a symmetric matrix see the others, from a few rows.
-
-    It is near 0 for distances on a map, and about 0.6 for independent entries.
-    """
-    if instance.matrix is None or instance.asymmetric or instance.cities < _FEWEST_SCATTERED:
-        return 0.0
-    rows = np.linspace(0, instance.cities - 1, _NEIGHBORS).astype(int)
-    own = instance.matrix[rows].astype(float)
-    own[np.arange(len(rows)), rows] = own.max()
-    apart = np.abs(own - instance.matrix[own.argmin(axis=1)])
-    return float(np.median(apart) / max(float(np.median(own)), 1))
+def quick_features(instance: Instance) -> dict[str, float]:
+    """A value for each of `QUICK_FEATURES`, from a few evenly spaced rows of a matrix."""
+    values = dict.fromkeys(QUICK_FEATURES, 0.0) | {"log_cities": math.log10(instance.cities)}
+    if instance.matrix is not None:
+        values |= _of_rows(instance.matrix)
+    if instance.asymmetric:
+        values |= {"asymmetric": 1.0, "asymmetry": _asymmetry(instance)}
+    return values
 
 
 def feature_work(instance: Instance) -> float:
@@ -145,22 +139,47 @@ def _of_tree(shape: _Shape) -> dict[str, float]:
     }
 
 
-def _of_directions(instance: Instance) -> dict[str, float]:
+def _entries(instance: Instance, part: NDArray[np.int32]) -> Floats:
+    """A missing road counts as the longest one in this part of the matrix."""
+    if instance.no_road is None:
+        return part.astype(float)
+    return np.minimum(part, float(part.max(where=part < instance.no_road, initial=1)))
+
+
+def _asymmetry(instance: Instance) -> float:
+    assert instance.matrix is not None
+    step = math.ceil(instance.cities / _SAMPLED_CITIES)
+    matrix = _entries(instance, instance.matrix[::step, ::step])
+    return float(np.abs(matrix - matrix.T).sum() / max(2 * matrix.sum(), 1))
+
+
+def _of_rows(matrix: NDArray[np.int32]) -> dict[str, float]:
+    """`scatter` is how differently two nearest cities see the others: 0.6 at random."""
+    rows = np.arange(0, len(matrix), math.ceil(len(matrix) / _SAMPLED_ROWS))
+    own = matrix[rows].astype(float)
+    own[np.arange(len(rows)), rows] = own.max()
+    apart, typical = np.abs(own - matrix[own.argmin(axis=1)]), max(_middle(own), 1)
+    return {
+        "scatter": _middle(apart) / typical,
+        "nearest_share": _middle(own.min(axis=1)) / typical,
+    }
+
+
+def _middle(values: Floats) -> float:
+    """A median that costs a small call less than NumPy's does."""
+    return float(np.partition(values, values.size // 2, axis=None)[values.size // 2])
+
+
+def _assignment_cycles(instance: Instance) -> float:
     from scipy.optimize import linear_sum_assignment
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
     assert instance.matrix is not None
-    matrix = _patch_of_matrix(instance.matrix, _ASSIGNED_ROWS).astype(float)
-    if instance.no_road is not None:
-        matrix = np.minimum(matrix, matrix.max(where=matrix < instance.no_road, initial=1))
-    asymmetry = np.abs(matrix - matrix.T).sum() / max(2 * matrix.sum(), 1)
+    matrix = _entries(instance, _patch_of_matrix(instance.matrix, _ASSIGNED_ROWS))
     np.fill_diagonal(matrix, np.inf)
     arcs = coo_array((np.ones(len(matrix)), linear_sum_assignment(matrix)))
-    return {
-        "asymmetry": asymmetry,
-        "assignment_cycles": connected_components(arcs)[0] / len(matrix),
-    }
+    return float(connected_components(arcs)[0] / len(matrix))
 
 
 def _skew(values: Floats) -> float:

@@ -1,12 +1,15 @@
 """A selector's rules and the oracle, on costs whose truth is known."""
 
 from statistics import fmean
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from eax import Config
-from eax.problem.features import FEATURES
+from eax.formats.configurations.selectors import Rule
+from eax.problem.features import FEATURES, QUICK_FEATURES
+from eaxtune.report.selector_words import rule_lines
 from eaxtune.scoring.objective import OBJECTIVES
 from eaxtune.store.record import Run
 from eaxtune.studies.learning import Training, learn
@@ -43,6 +46,21 @@ def test_noise_rarely_gives_a_rule():
 
 def test_a_gain_smaller_than_the_time_for_features_gives_no_rule():
     assert learn(training(planted, delay=0.3), PAR10).rules == ()
+
+
+def test_a_quick_feature_that_serves_as_well_is_preferred():
+    table = training(planted, delay=0.05)
+    table.features[:, FEATURES.index("scatter")] = table.features[:, TIED]
+    learned = learn(table, PAR10)
+    assert [set(rule.above) for rule in learned.rules] == [{"scatter"}]
+    assert learned.features == len(QUICK_FEATURES)
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+def test_a_rule_on_any_feature_can_be_put_in_words(feature):
+    selector = SimpleNamespace(rules=[Rule("y", {feature: 0.5}, {})], single_best_config="x")
+    (condition, use), _ = rule_lines(selector)
+    assert condition.startswith("if ") and use == "y"
 
 
 def test_a_mistake_counts_by_its_cost_and_not_by_how_often_it_is_made():

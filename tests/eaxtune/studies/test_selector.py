@@ -9,7 +9,6 @@ import pytest
 
 import eax
 import eaxtune
-from eax.problem.features import feature_work
 from eaxtune.experiment.records import Records
 from eaxtune.instances.member import Member, Target
 from eaxtune.report.pages.effects import effects
@@ -58,16 +57,13 @@ def test_the_selector_finds_the_planted_difference(study):
     assert "The selector" in study.recommendation.headline
 
 
-def test_it_is_charged_for_its_features(study, runs):
+def test_a_rule_on_the_size_measures_no_other_feature(study, runs):
     tested = runs.query("phase == 'test' and label == 'many'")
     own = tested[~tested["config_id"].isin([config.id for config in study.configs.values()])]
     plain = tested[tested["config_id"] == study.configs["many"].id]
     both = own.merge(plain, on=["instance", "seed"], suffixes=("", "_plain"))
-    work = {member.name: feature_work(member.instance) for member in GROUPS["many"]}
     assert len(both) == 10 * study.test_seeds
-    assert list(both["work"] - both["work_plain"]) == pytest.approx(
-        list(both["instance"].map(work))
-    )
+    assert list(both["work"]) == list(both["work_plain"])
     assert (both["population"] == study.configs["many"].population).all()
 
 
@@ -95,7 +91,7 @@ def test_its_export_chooses_as_the_study_did(study):
     assert json.loads(eaxtune.export("planted", "json", selector=True)) == document
     selector = eax.Selector.load("selector.toml")
     assert [selector.choose(members[0].instance) for members in GROUPS.values()] == list(GROUPS)
-    scattered = eax.Instance.from_points(np.random.default_rng(0).random((40, 2)))
+    scattered = eax.Instance.from_points(np.random.default_rng(0).random((400, 2)))
     assert selector.choose(scattered) == study.selector.single_best_config not in GROUPS
     for refused in (["--format", "args"], ["--class", "few"]):
         assert harness.run(["export", "planted", "--selector", *refused]) == 2

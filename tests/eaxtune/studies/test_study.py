@@ -40,7 +40,7 @@ def alike(home):
 def test_classes_that_want_different_settings_get_their_own(differing):
     assert (
         differing.configs["few"].population < 35
-        and differing.configs["many-heavy"].population > 200
+        and differing.configs["many-heavy"].population > 150
     )
     advice = differing.recommendation
     assert (advice.kind, advice.ship) == ("per-class", {"few": "few", "many-heavy": "many-heavy"})
@@ -111,7 +111,9 @@ def test_test_instances_meet_only_the_chosen_and_only_at_the_end(differing):
     assert (tested == (runs["phase"] == "test")).all()
     assert set(runs[tested]["config_id"]) == {config.id for config in differing.configs.values()}
     assert tested[(runs["search"] == "") & (runs["phase"] != "ablation")].is_monotonic_increasing
-    assert (runs["phase"] == "search").sum() == 360
+    assert 360 - len(differing.searches) < (runs["phase"] == "search").sum() <= 360
+    made = {search.config: search.runs for search in differing.searches}
+    assert made["few"] > 2 * made["many-heavy"]
     assert runs[runs["phase"] == "search"].groupby("search")["seed"].first().is_unique
     assert len(results.tables["cells"]) == 10
     assert results.summary == differing.to_dict() | {"format": 1, "command": "study"}
@@ -163,9 +165,9 @@ def test_interruptions_change_nothing_and_a_larger_budget_extends(alike):
     assert 'verdict = "unvalidated"' in eaxtune.export("cut", class_name="a", force=True)
     resumed = harness.study(alike, out="cut", **TINY)
     assert (resumed.cells, resumed.statuses, resumed.looks) == (whole.cells, whole.statuses, 1)
-    assert "only 10 runs" in str(resumed)
+    assert "A search made only" in str(resumed)
     longer = harness.study(alike, out="cut", **TINY | {"max_runs": 120})
-    assert [search.runs for search in longer.searches] == [40] * 3
+    assert [search.runs for search in longer.searches] == pytest.approx([40] * 3, abs=4)
     assert longer.looks == 2 and "tested 2 times" in str(longer)
 
 

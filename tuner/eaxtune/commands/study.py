@@ -143,8 +143,8 @@ def _conduct(study: Experiment[StudyState], classes: Classes, design: Design) ->
 
     selection = select(study, classes, pace, found, allowance, sizes.selection)
     chosen = {row.config: row.incumbent for row in selection.searches if row.chosen}
-    space = search_space(study.scenario)
-    tuned = {name: space.picker_of(chosen[name]) for name in classes.tuned}
+    spaces = searches.spaces
+    tuned = {name: spaces[name].picker_of(chosen[name]) for name in classes.tuned}
     auto = {} if study.state.programs else {AUTO: study.auto}
     size = Size(sizes.selection.least, selection.runs)
     trained = train_selector(study, classes, pace, auto | tuned, features, allowance, size)
@@ -153,7 +153,7 @@ def _conduct(study: Experiment[StudyState], classes: Classes, design: Design) ->
     evidence = StudyTest(study, classes, configs, trained, pace, sizes, allowance, wall).run()
 
     surrogates = _surrogates(study, folders)
-    routes = {name: route(space, tuned[name], surrogates[name]) for name in tuned}
+    routes = {name: route(spaces[name], tuned[name], surrogates[name]) for name in tuned}
     steps = ablate(study, classes, pace, routes, allowance, sizes.ablation)
 
     records, tests, weights = study.records(), evidence.tests, evidence.weights

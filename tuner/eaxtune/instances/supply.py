@@ -1,6 +1,8 @@
 """Instances that are drawn from a seed, of which there are as many as a command needs."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import replace
 from numbers import Integral
 
 from eax.errors import InputError
@@ -51,6 +53,47 @@ class Supply(ABC):
         _check_whole("cities", self.cities, least_cities, most_cities)
         _check_whole("count", 1 if self.count is None else self.count, 1, MAX_COUNT)
         _check_whole("seed", self.seed, 0, 2**63 - 1)
+
+
+class Mixture(Supply):
+    """Several classes without an end as one, which takes from each in turn."""
+
+    def __init__(self, parts: Sequence[Supply]) -> None:
+        self.parts, self.count = parts, None
+        self.scope = " ".join(part.scope for part in parts if part.scope)
+
+    @property
+    def label(self) -> str:
+        return "+".join(part.label for part in self.parts)
+
+    def instance(self, index: int) -> Instance:
+        part, own = self._place(index)
+        return part.instance(own)
+
+    def name(self, index: int) -> str:
+        part, own = self._place(index)
+        return part.name(own)
+
+    def _place(self, index: int) -> tuple[Supply, int]:
+        side, number = divmod(index, FIRST_TEST)
+        turn, part = divmod(number, len(self.parts))
+        return self.parts[part], side * FIRST_TEST + turn
+
+
+def as_one_class(members: Sequence[Member]) -> list[Member]:
+    """If all are drawn but from several supplies, those that their mixture starts with."""
+    drawn = [(member, member.drawn) for member in members if member.drawn]
+    parts = [*dict.fromkeys(own.source for _, own in drawn if isinstance(own.source, Supply))]
+    if len(drawn) < len(members) or len(parts) < 2:
+        return list(members)
+    mixture, kept = Mixture(parts), []
+    places: dict[object, int] = {part: place for place, part in enumerate(parts)}
+    for member, own in drawn:
+        side, turn = divmod(own.number, FIRST_TEST)
+        if (place := turn * len(parts) + places[own.source]) < STARTING:
+            number = side * FIRST_TEST + place
+            kept.append(replace(member, drawn=Drawn(mixture, number, own.held_out)))
+    return kept
 
 
 def _check_whole(name: str, value: object, low: int, high: int) -> None:

@@ -6,6 +6,10 @@ from eaxtune.scoring.objective import Objective
 from eaxtune.studies.result import SelectorResult
 
 _MEANINGS = {
+    "asymmetry": "the difference between the two ways",
+    "scatter": "the difference between the distances from two nearest cities",
+    "nearest_share": "the distance to the nearest city over a typical one",
+    "assignment_cycles": "the assignment's subtours per city",
     "duplicate_share": "the share of duplicate cities",
     "tied_share": "the share of equal distances among neighbours",
     "nearest_cv": "the variation of the distance to the nearest city",

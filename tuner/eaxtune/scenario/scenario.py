@@ -223,6 +223,13 @@ def with_sides(scenario: Scenario, sides: Split, settings: Settings) -> Scenario
     return other
 
 
+def for_class(scenario: Scenario, sides: Split, settings: Settings) -> Scenario:
+    """The same, except that the space `full` has only what matters on these instances."""
+    if space_source(settings) == "full":
+        return Assembled(sides, settings)
+    return with_sides(scenario, sides, settings)
+
+
 def resplit(scenario: Scenario, sides: Split) -> Scenario:
     """The same instances on other sides."""
     other = copy.copy(scenario)

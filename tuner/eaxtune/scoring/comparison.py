@@ -25,6 +25,8 @@ _NOTABLE = math.log(1.2)
 """Two ratios that differ by less tell the same story."""
 _OUTLIERS_NAMED = 3
 _SHORTEST = 1e-9
+_UNSEEN_EXCESS = 0.003
+"""That of three runs which end in a typical local optimum."""
 
 
 @dataclass(frozen=True)
@@ -85,10 +87,13 @@ class Performance:
         return Performance(self.runs, QUALITY, self.best)
 
     def excess_interval(self, risk: float = RISK) -> tuple[float, float]:
-        """Of its mean excess over the best lengths known."""
+        """Of its mean excess over the best lengths known.
+
+        Where nearly all runs end at those, the spread says little, so it allows for a few more.
+        """
         logs = list(self.lengths.costs.values())
         low, high = length_ratio(logs, np.zeros(len(logs)), risk).interval or (1, math.inf)
-        return max(low - 1, 0.0), high - 1
+        return max(low - 1, 0.0), high - 1 + _UNSEEN_EXCESS / len(self.runs)
 
     def keeps_gap(self, risk: float = RISK) -> bool | None:
         """Whether its mean excess is within the objective's gap, or None if that is still open."""

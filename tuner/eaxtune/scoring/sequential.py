@@ -24,6 +24,8 @@ _PRIOR_INSTANCES = 15
 _PATHS, _MOST_INSTANCES = 400, 10**6
 _ALLOWANCE_DECAY = 0.7
 """Below 1, since a larger sample has a harder instance."""
+_SAFETY = 2
+"""A test that looks nearly over often is not, and one that is given too much stops by itself."""
 _LIKELY = 0.75
 """The chance of a conclusion that a new test of a fixed size is to have."""
 
@@ -68,7 +70,8 @@ def needs(advice: Advice, planned: int | None, attempt: int, seconds: float) -> 
     if done == planned:
         instances = max(_size_needed(advice, None), MIN_TEST_INSTANCES)
         return Needs(instances, seconds * instances / done)
-    instances = min(_size_needed(advice, attempt), planned or _MOST_INSTANCES)
+    least = _SAFETY * next_size(done, None)
+    instances = min(max(_size_needed(advice, attempt), least), planned or _MOST_INSTANCES)
     return Needs(instances, seconds * (instances - done) / done)
 
 

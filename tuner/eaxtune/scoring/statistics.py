@@ -12,6 +12,7 @@ from eaxtune.instances.split import MIN_TEST_INSTANCES
 
 RISK = 0.025
 """The chance that an interval may miss the truth on each side."""
+_FEW_INSTANCES = 20
 _LEAST_ERROR = 1e-12
 _FREEDOM_OF_TIMES, _FREEDOM_OF_LENGTHS = 0.8, 0.5
 """The shares kept, since heavy tails make a spread less certain than Student's t assumes."""
@@ -81,12 +82,13 @@ def with_unmet(
     """A `speedup` that allows for `unmet` more instances like its most adverse one, at each end.
 
     A sample that happens to lack one side's hard instances has a small spread as well, so the
-    spread alone does not warn of them.
+    spread alone does not warn of them. A very small one lacks them more often, and gets one more.
     """
     if effect.interval is None or not unmet:
         return effect
     slow, fast = _per_instance(baseline), _per_instance(other)
     pulls, count = slow / slow.sum() - fast / fast.sum(), len(slow)
+    unmet += count < _FEW_INSTANCES
     down, up = (math.log1p(unmet * max(pull, 0)) for pull in (-pulls.min(), pulls.max()))
     interval = effect.interval[0] * math.exp(-down), effect.interval[1] * math.exp(up)
     reach = max(abs(math.log(interval[effect.ratio < 1] / effect.ratio)), _LEAST_ERROR)

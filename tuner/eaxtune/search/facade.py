@@ -36,6 +36,7 @@ def new_facade(
     objective: Objective,
     proposer: type[Proposer],
     seed: int,
+    design: int,
 ) -> AlgorithmConfigurationFacade:
     """For ask and tell. What SMAC saves at its start is thrown away: the journal is the state."""
     with tempfile.TemporaryDirectory() as folder:
@@ -52,7 +53,7 @@ def new_facade(
             acquisition_maximizer=BlendingSearch(scenario, space, board),
             runhistory_encoder=MeanCostEncoder(scenario, board),
             config_selector=proposer(scenario, space),
-            intensifier=RaceIntensifier(scenario, space, board, instances, objective, seed),
+            intensifier=RaceIntensifier(scenario, space, board, instances, objective, seed, design),
             overwrite=True,
             logging_level=False,
         )

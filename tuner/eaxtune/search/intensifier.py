@@ -53,13 +53,17 @@ class RaceIntensifier(AbstractIntensifier):  # type: ignore[misc]
         instances: Sequence[str],
         objective: Objective,
         seed: int,
+        design: int,
     ) -> None:
-        """The configurations that the board's history has by now are the initial ones."""
+        """The configurations that the board's history has by now are the initial ones.
+
+        Challengers are random until the model has `design` configurations to learn from.
+        """
         super().__init__(scenario)
         self._space, self._board, self._history = space, board, board.history
         self._instances, self._objective, self._search_seed = instances, objective, seed
         self._position = {key: index for index, key in enumerate(instances)}
-        self._initial = len(self._history.candidates)
+        self._initial, self._design = len(self._history.candidates), design
         self._started = np.zeros(1024, dtype=np.int64)
         self._busy = np.zeros(1024, dtype=bool)
         self._points: dict[int, CandidatePoint] = {}
@@ -134,7 +138,8 @@ class RaceIntensifier(AbstractIntensifier):  # type: ignore[misc]
         seed = int(np.random.default_rng([self._search_seed, fit.moment]).integers(2**31))
         met = {candidate.config.id for candidate in self._history.candidates[: fit.candidates]}
         self.config_selector.seed = seed
-        for source in (iter(self.config_selector), at_random(self._space, seed + 1)):
+        proposed = [iter(self.config_selector)] if fit.candidates >= self._design else []
+        for source in (*proposed, at_random(self._space, seed + 1)):
             repeats = 0
             while repeats < _GIVE_UP_AFTER:
                 config = self._space.decode(next(source).get_array())

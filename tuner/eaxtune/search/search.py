@@ -19,6 +19,8 @@ from eaxtune.solvers.solver import Configuration, Solver
 
 _LEAST_RUNS_PER_PARAMETER = 20
 """A shorter search has hardly begun, so that finding nothing says nothing."""
+_DESIGN_PER_PARAMETER = 2
+"""Where no good configuration is known, so many random ones come first."""
 _NOTABLE_RATIO = 1.1
 """A late incumbent often leads by less than this through luck alone."""
 
@@ -85,6 +87,7 @@ class Search:
             objective=objective,
             proposer=proposer,
             seed=self.seed,
+            design=_DESIGN_PER_PARAMETER * len(space.parameters) if start is None else 0,
         )
 
     def ask(self) -> Trial:

@@ -16,6 +16,7 @@ from eaxtune.instances.group import by_class, sample
 from eaxtune.instances.list_files import listed_names
 from eaxtune.instances.member import Member
 from eaxtune.instances.split import MIN_INSTANCES, Split, require_enough, split
+from eaxtune.instances.supply import as_one_class
 from eaxtune.scenario.groups import Group, describe
 from eaxtune.scenario.scenario import Assembled, Scenario, as_scenario, placed_by_user, sides_of
 from eaxtune.scenario.scenario_file import builtin_scenarios
@@ -45,7 +46,7 @@ def assemble(groups: Groups, by: Sequence[str], values: Mapping[str, Any]) -> Sc
         explicit = isinstance(group, Scenario) or bool(describe(group)[0].train)
         members = [replace(member, label=label(name, member)) for member in scenario.members]
         for mates in by_class(members).values():
-            sides = _sides(mates, scenario, explicit, values.get("sample"))
+            sides = _sides(as_one_class(mates), scenario, explicit, values.get("sample"))
             train += sides.train
             test += sides.test
     _refuse_shared_instances([*train, *test])

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eax.formats.configurations.selectors import Ranges, Rule
-from eax.problem.features import FEATURES
+from eax.problem.features import FEATURES, QUICK_FEATURES
 from eaxtune.instances.split import MIN_TEST_INSTANCES
 from eaxtune.scoring.corrections import ALPHA
 from eaxtune.scoring.objective import Objective
@@ -21,7 +21,7 @@ from eaxtune.scoring.statistics import Effect
 
 Floats = NDArray[np.float64]
 
-_LEAVES = (2, 3, 5, 8)
+_LEAVES = (2, 3, 5, 8, 13)
 _LEAST_IN_LEAF = 4
 _FOLDS = 5
 _REGRET_KEPT = 0.95
@@ -38,10 +38,15 @@ class Training:
 
     names: Sequence[str]
     features: Floats
-    """With one column for each of `FEATURES`."""
+    """With one column for each of `FEATURES`, or for the quick ones, which come first."""
     costs: Floats
     delays: Floats
     """What the time for features adds to each cost."""
+
+    def quick(self) -> Self:
+        """With the quick features alone, which delay nothing."""
+        features = self.features[:, : len(QUICK_FEATURES)]
+        return replace(self, features=features, delays=np.zeros_like(self.delays))
 
     def part(self, rows: NDArray[np.bool_]) -> Self:
         return replace(
@@ -55,6 +60,8 @@ class Learned(NamedTuple):
     single_best: str
     rules: tuple[Rule, ...]
     validated: Effect | None
+    features: int = len(FEATURES)
+    """The rules read only so many of the first."""
 
 
 def learn(training: Training, objective: Objective) -> Learned:
@@ -62,17 +69,19 @@ def learn(training: Training, objective: Objective) -> Learned:
     best = int(training.costs.sum(axis=0).argmin())
     if len(training.names) == 1 or len(training.costs) < MIN_TEST_INSTANCES:
         return Learned(training.names[best], (), None)
-    held_out = {leaves: _cross_validated(training, leaves, best) for leaves in _LEAVES}
-    leaves = min(held_out, key=lambda each: held_out[each].sum())
-    gain = objective.compare(training.costs[:, best].tolist(), held_out[leaves].tolist())
+    trees = [(own, leaves) for own in (training.quick(), training) for leaves in _LEAVES]
+    held_out = [_cross_validated(*tree, best) for tree in trees]
+    place = int(np.sum(held_out, axis=1).argmin())
+    gain = objective.compare(training.costs[:, best].tolist(), held_out[place].tolist())
     shown = gain.ratio >= objective.worthwhile and gain.p_value / 2 < ALPHA
-    return Learned(training.names[best], _rules(training, leaves, best) if shown else (), gain)
+    rules = _rules(*trees[place], best) if shown else ()
+    return Learned(training.names[best], rules, gain, trees[place][0].features.shape[1])
 
 
 def familiar_ranges(features: Floats) -> Ranges:
     """Those of one class's instances, widened by their own width on each side."""
     ranges = {}
-    for name, values in zip(FEATURES, features.T, strict=True):
+    for name, values in zip(FEATURES, features.T, strict=False):
         least = _LEAST_MARGINS.get(name, _LEAST_MARGIN)
         margin = _MARGINS.get(name, max(float(np.ptp(values)), least))
         ranges[name] = _rounded(values.min() - margin), _rounded(values.max() + margin)
@@ -85,7 +94,7 @@ def _cross_validated(training: Training, leaves: int, best: int) -> Floats:
     for fold in range(_FOLDS):
         rules = _rules(training.part(folds != fold), leaves, best)
         for row in np.flatnonzero(folds == fold):
-            features = dict(zip(FEATURES, training.features[row], strict=True))
+            features = dict(zip(FEATURES, training.features[row], strict=False))
             uses = (training.names.index(rule.use) for rule in rules if rule.holds(features))
             costs[row] = charged[row, next(uses, best)]
     return costs
@@ -137,7 +146,7 @@ def _widest_cut(features: Floats, side: NDArray[np.bool_]) -> tuple[str, float, 
     """
     cuts = [
         ((values[~low].min() - values[low].max()) / np.ptp(values), name, values, low)
-        for name, values in zip(FEATURES, features.T, strict=True)
+        for name, values in zip(FEATURES, features.T, strict=False)
         if np.ptp(values)
         for low in (side, ~side)
     ]

@@ -1,8 +1,9 @@
 """The selector's training: every configuration of the portfolio meets every class."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from statistics import fmean
+from statistics import fmean, median
 
 import numpy as np
 
@@ -21,6 +22,8 @@ from eaxtune.studies.selection import PHASE
 
 _SHARE = 0.25
 """Of the allowance that is left."""
+_TRIAL_RUNS, _HOPELESS = 6, 5
+"""After so many runs on a class, one that typically takes so many times as long makes no more."""
 
 
 @dataclass(frozen=True)
@@ -51,19 +54,30 @@ def train_selector(
     first = {config.id: name for name, config in reversed(list(configs.items()))}
     portfolio = {name: config for name, config in configs.items() if first[config.id] == name}
 
+    everyone = list(portfolio.values())
+    fields = dict.fromkeys(classes.sides, everyone)
+
     def run(count: int) -> list[PairedRuns]:
         groups = [
-            (portfolio.values(), shuffled_pairings(sides.train, count, PHASE, study.settings.seed))
-            for sides in classes.sides.values()
+            (fields[label], shuffled_pairings(sides.train, count, PHASE, study.settings.seed))
+            for label, sides in classes.sides.items()
         ]
         return run_paired(study, groups, PHASE, "Training the selector")
 
+    trials = dict(zip(classes.sides, run(min(size.least, _TRIAL_RUNS)), strict=True))
+    allowance.pay(each for paired in trials.values() for each in paired.runs())
+    fields = {label: _hopeful(fields[label], paired) for label, paired in trials.items()}
     _, paired = allowance.grow(size, _SHARE * allowance.left, run)
-    made = dict(zip(classes.sides, paired, strict=True))
+    made = {
+        label: {own.id: more.of(own) if own in fields[label] else first.of(own) for own in everyone}
+        for (label, first), more in zip(trials.items(), paired, strict=True)
+    }
     training = _training(study, pace, portfolio, made, features)
     learned = learn(training, study.objective)
     trained_on = {
-        label: familiar_ranges(_table(features, [member.hash for member in sides.train]))
+        label: familiar_ranges(
+            _table(features, [member.hash for member in sides.train])[:, : learned.features]
+        )
         for label, sides in classes.sides.items()
     }
     selector = Selector(
@@ -73,39 +87,52 @@ def train_selector(
         trained_on=trained_on if learned.rules else {},
     )
     seconds = {
-        label: {own.id: fmean(run.time for run in paired.of(own)) for own in portfolio.values()}
-        for label, paired in made.items()
+        label: {key: fmean(run.time for run in runs) for key, runs in own.items()}
+        for label, own in made.items()
     }
     return Trained(selector, learned.validated, len(training.costs), seconds)
+
+
+def _hopeful(configs: Sequence[Configuration], trial: PairedRuns) -> list[Configuration]:
+    """Those that a class's first runs do not show to be far behind. The others would only stall."""
+
+    def typical(config: Configuration) -> float:
+        runs = trial.of(config)
+        return median(math.inf if run.status == "crashed" else run.time for run in runs)
+
+    limit = _HOPELESS * min(map(typical, configs))
+    return [config for config in configs if typical(config) <= limit]
 
 
 def _training(
     study: Experiment,
     pace: Pace,
     portfolio: Mapping[str, Configuration],
-    made: Mapping[str, PairedRuns],
+    made: Mapping[str, Mapping[str, Sequence[Run]]],
     features: Mapping[str, Features],
 ) -> Training:
+    """On an instance that it has not met, a configuration costs its mean in that class."""
     work = {key: feature_work(study.members[key].instance) for key in features}
+    met = {
+        label: list(dict.fromkeys(run.instance_hash for run in max(own.values(), key=len)))
+        for label, own in made.items()
+    }
+    weights = pace.weights({label: len(hashes) for label, hashes in met.items()})
 
     def delay(run: Run) -> float:
         return study.objective.delay(run, work[run.instance_hash])
 
-    runs = [
-        [run for paired in made.values() for run in paired.of(config)]
-        for config in portfolio.values()
-    ]
-    met = {label: len({run.instance_hash for run in made[label].runs()}) for label in made}
+    def column(config: Configuration, price: Callable[[Run], float]) -> list[float]:
+        known = {key: costs_by_instance(made[key][config.id], price, weights) for key in made}
+        means = {label: fmean(own.values()) for label, own in known.items()}
+        return [known[label].get(key, means[label]) for label in met for key in met[label]]
+
     costs, delays = (
-        [costs_by_instance(own, price, pace.weights(met)) for own in runs]
+        np.array([column(config, price) for config in portfolio.values()]).T
         for price in (study.records().cost, delay)
     )
-    return Training(
-        names=list(portfolio),
-        features=_table(features, list(costs[0])),
-        costs=np.array([list(own.values()) for own in costs]).T,
-        delays=np.array([list(own.values()) for own in delays]).T,
-    )
+    hashes = [key for own in met.values() for key in own]
+    return Training(list(portfolio), _table(features, hashes), costs, delays)
 
 
 def _table(features: Mapping[str, Features], hashes: Sequence[str]) -> Floats:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from statistics import fmean
 
 from eax.errors import InputError
 from eaxtune.experiment.experiment import Experiment, Resources
@@ -10,7 +11,8 @@ from eaxtune.instances.seeds import derive_seed
 from eaxtune.instances.split import Split
 from eaxtune.lineage.origin import ALL_CLASSES
 from eaxtune.lineage.reuse import Inheritance
-from eaxtune.scenario.scenario import with_sides
+from eaxtune.scenario.scenario import for_class, search_space, with_sides
+from eaxtune.scenario.space import Space
 from eaxtune.search.budget import Budget, given_budget
 from eaxtune.search.loop import SearchLoop
 from eaxtune.store.state import SearchChoice, SearchState, StudyState
@@ -29,6 +31,8 @@ class Searches:
     ) -> None:
         self._study, self._layout, self._pace = study, classes, pace
         self.inheritance = Inheritance(study)
+        self.spaces: dict[str, Space] = {}
+        """Of each configuration whose search has begun."""
         self._todo = [(name, index + 1) for index in range(repetitions) for name in classes.tuned]
         self._targets = {m.hash: study.targets.get(m) for m in classes.train(OVERALL)}
         self.wall_per_run = {name: pace.wall_per_run(classes.train(name)) for name in classes.tuned}
@@ -38,8 +42,10 @@ class Searches:
 
     def seconds(self) -> float:
         """About how long they take in all."""
-        runs = (self.budget.runs or math.inf) / len(self._todo)
-        return min(self.budget.seconds or math.inf, runs * self._cost / self._study.runner.workers)
+        if (total := self.budget.runs) is None:
+            return self.budget.seconds or math.inf
+        work = sum(self._runs(name, total) * self.wall_per_run[name] for name, _ in self._todo)
+        return min(self.budget.seconds or math.inf, work / self._study.runner.workers)
 
     def run(self) -> list[SearchRow]:
         """Make or resume every search. Those that are over make no run."""
@@ -50,10 +56,20 @@ class Searches:
         return Budget(60.0 * math.ceil(wanted / 60), None)
 
     def _share(self, name: str) -> Budget:
-        """About the same number of runs for each search, so a slow class gets more of the time."""
+        """A class whose runs take four times as long gets twice the time, and half the runs."""
         seconds, runs = self.budget.seconds, self.budget.runs
-        share = self.wall_per_run[name] / self._cost
-        return Budget(seconds and seconds * share, runs and runs // len(self._todo))
+        roots = [math.sqrt(self.wall_per_run[each]) for each, _ in self._todo]
+        share = math.sqrt(self.wall_per_run[name]) / sum(roots)
+        return Budget(seconds and seconds * share, runs and self._runs(name, runs))
+
+    def _runs(self, name: str, total: int) -> int:
+        """By the runs' own clock, so that a study on the work clock repeats."""
+        paces = {
+            key: fmean(self._pace.seconds[each.label] for each in self._layout.train(key)) ** -0.5
+            for key in self._layout.tuned
+        }
+        share = paces[name] / sum(paces[key] for key, _ in self._todo)
+        return 1 + int((total - len(self._todo)) * share)
 
     def _search(self, place: int) -> SearchRow:
         study, (name, repetition) = self._study, self._todo[place]
@@ -71,7 +87,9 @@ class Searches:
         def progress(task: str, done: float, total: float | None) -> None:
             study.runner.progress(f"{title}: {task}", done, total)
 
-        scenario = with_sides(study.scenario, Split(members, ()), settings)
+        narrowed = with_sides if name == OVERALL else for_class
+        scenario = narrowed(study.scenario, Split(members, ()), settings)
+        self.spaces[name] = search_space(scenario)
         with Experiment(
             scenario,
             SearchState,

@@ -13,12 +13,12 @@ MOST_CITIES = 500
 
 @dataclass(frozen=True, kw_only=True)
 class IteratedValues:
-    move_candidates: int = number(8, 1, 50, log(3, 15), "arcs per city that a move may add")
+    move_candidates: int = number(8, 1, 50, log(3, 24), "arcs per city that a move may add")
     kick_slack: float = number(
-        1.0, 0, 100, Range(0, 2), "mean arcs by which a kicked tour may be longer and be kept"
+        1.0, 0, 100, Range(0, 3), "mean arcs by which a kicked tour may be longer and be kept"
     )
     kick_patience: int = number(
-        400, 1, 10**9, log(30, 5000), "kicks without a new best that end a run, at 50 cities"
+        400, 1, 10**9, log(3, 2000), "kicks without a new best that end a run, at 50 cities"
     )
 
 
@@ -35,7 +35,7 @@ class Iterated(Strategy[IteratedValues]):
         return None
 
     def suits(self, run: RunProfile) -> bool:
-        return not run.restarts and run.cities <= 100
+        return not run.restarts and run.cities <= 120
 
     def idle(self, run: RunProfile) -> tuple[str, ...]:
         return ("kick_patience",) if run.restarts else ()

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from eax.engine.search import Search, Task
-from eax.problem.features import scatter
+from eax.problem.features import quick_features
 from eax.problem.instance import Instance
 
 Values = TypeVar("Values")
@@ -25,8 +25,10 @@ class RunProfile:
     cutoff: bool
     seconds: float
     """The time to plan for. With a target it is infinite, as limits only cut such a run short."""
+    asymmetry: float = 0.0
     scatter: float = 0.0
-    """See `problem.features.scatter`."""
+    nearest_share: float = 0.0
+    """These three are among the instance's features."""
 
     @classmethod
     def of(
@@ -39,9 +41,9 @@ class RunProfile:
     ) -> "RunProfile":
         limits = [limit for limit in (cutoff, time_limit) if limit is not None and not target]
         kind = instance.cities, instance.asymmetric, instance.matrix is not None
-        return cls(
-            *kind, target, cutoff is not None, min(limits, default=math.inf), scatter(instance)
-        )
+        stops, quick = (target, cutoff is not None), quick_features(instance)
+        shape = quick["asymmetry"], quick["scatter"], quick["nearest_share"]
+        return cls(*kind, *stops, min(limits, default=math.inf), *shape)
 
     @property
     def nodes(self) -> int:

@@ -1,0 +1,152 @@
+"""Runs the study and the tunings of parts.py against start.toml, and joins their exports.
+
+Run it through make.sh, which first puts start.toml in force. The results go to
+results/published/auto. Whatever concludes with a switch gets rules in front of those of start.toml.
+With PARTs only those run, and the others' results are kept. Run folders resume.
+"""
+
+import argparse
+import json
+import math
+import subprocess
+import sys
+import tomllib
+from collections.abc import Iterator
+from pathlib import Path
+
+import tomli_w
+
+import eax
+from benchmarks.auto.parts import STUDY, Table, study, tunings
+from eax.config import resolved
+from eax.engine.strategies.strategy import RunProfile
+
+AUTO, START = Path("solver/eax/auto.toml"), Path("benchmarks/auto/start.toml")
+PUBLISHED = Path("results/published/auto")
+_HEADING = """\
+# The preset auto: the first rule that holds names the configuration. See docs/auto.md.
+# Written by benchmarks/auto/make.py. A rule bounds what `facts` in auto.py lists.
+"""
+_KEPT = ("conclusion", "test", "conclusions", "selector", "ablation", "searches")
+_BELOW = 1e-6
+"""A rule's lower bounds are strict, and a familiar range's are not."""
+
+Member = tuple[Table, Table]
+"""A rule, and the values that it names."""
+
+
+def run(name: str, scenario: Table, runs: Path) -> None:
+    """In a new process, which reads the `auto` that is in force."""
+    command, out = STUDY if name == STUDY else "tune", runs / name
+    (file := runs / f"{name}.toml").write_text(tomli_w.dumps(scenario))
+    eaxtune = [sys.executable, "-m", "eaxtune"]
+    text = subprocess.check_output([*eaxtune, command, file, "--jobs=1", "--out", out], text=True)
+    (PUBLISHED / f"{name}.txt").write_text(text.replace(str(out), name))
+    export = ["export", out, "--force", "--to", PUBLISHED / f"{name}.toml"]
+    (PUBLISHED / f"{name}.toml").unlink(missing_ok=True)
+    subprocess.run([*eaxtune, *export, *["--selector"] * (name == STUDY)], check=True)
+    summary = json.loads((out / "summary.json").read_text().replace(str(out), name))
+    kept = {key: summary[key] for key in _KEPT if key in summary}
+    (PUBLISHED / f"{name}.json").write_text(json.dumps(kept, indent=1) + "\n")
+
+
+def published(name: str) -> tuple[Table, Table]:
+    """A part's summary and its export."""
+    summary, export = ((PUBLISHED / f"{name}.{suffix}").read_text() for suffix in ("json", "toml"))
+    return json.loads(summary), tomllib.loads(export)
+
+
+def from_study() -> Iterator[Member]:
+    """The selector's rules, within the familiar ranges of each class that switched.
+
+    Where a rule picks anything else than what that class switched to, the start's pick stays.
+    """
+    summary, export = published(STUDY)
+    selector = export["selector"]
+    otherwise = {"use": selector["single_best"], "above": {}, "at_most": {}}
+    for label, found in summary["conclusions"].items():
+        if found["conclusion"] != "switch":
+            continue
+        rules = [*selector["rules"], otherwise]
+        if found["use"] != selector["single_best"]:
+            rules = [rule for rule in rules if rule["use"] == found["use"]]
+        for rule in filter(None, (_within(each, selector["trained_on"][label]) for each in rules)):
+            if rule["use"] == found["use"]:
+                yield rule | {"use": label}, selector["portfolio"][rule["use"]]
+            else:
+                yield rule | {"use": f"unlike-{label}"}, {"strategy": "auto"}
+
+
+def _within(rule: Table, ranges: Table) -> Table | None:
+    above = {key: round(low - _BELOW, 6) for key, (low, _) in ranges.items()}
+    at_most = {key: high for key, (_, high) in ranges.items()}
+    above |= {key: max(bound, above[key]) for key, bound in rule["above"].items()}
+    at_most |= {key: min(bound, at_most[key]) for key, bound in rule["at_most"].items()}
+    if any(above[key] >= at_most[key] for key in ranges):
+        return None
+    above = {key: bound for key, bound in above.items() if bound > 0}
+    return rule | {"above": above | {"target": 0}, "at_most": at_most}
+
+
+def from_tunings(data: Path) -> Iterator[Member]:
+    for name, part in tunings(data).items():
+        summary, export = published(name)
+        if summary["conclusion"] == "switch":
+            yield {"use": name, "above": part.above, "at_most": part.at_most}, export["config"]
+
+
+def _largest_run(rule: Table) -> RunProfile:
+    above, at_most = rule["above"], rule["at_most"]
+    asymmetric, target = "asymmetric" in above, "target" in above
+    return RunProfile(
+        cities=int(at_most.get("cities") or 10 ** at_most["log_cities"]),
+        asymmetric=asymmetric,
+        matrix=asymmetric or "scatter" in above,
+        target=target,
+        cutoff="deadline" in above,
+        seconds=at_most.get("seconds", math.inf),
+        scatter=above.get("scatter", 0),
+    )
+
+
+def assemble(data: Path) -> None:
+    """An export may be `auto` with changes, and is stored as what that picks.
+
+    The new rules give way to the bounds and the population that a user sets.
+    """
+    document = tomllib.loads(START.read_text())
+    selector, members = document["selector"], [*from_study(), *from_tunings(data)]
+    for rule, values in members:
+        config = resolved(eax.Config(**values), _largest_run(rule))
+        selector["portfolio"][rule["use"]] = {"strategy": config.strategy, **config.changes()}
+        rule["above"], rule["at_most"] = dict(rule["above"]), dict(rule["at_most"])
+        if "asymmetric" in rule["above"] or "scatter" in rule["above"]:
+            rule["at_most"]["matrix_from"] = "cities"
+        elif "deadline" not in rule["above"]:
+            rule["above"]["plan_always_from"] = "nodes"
+        if config.strategy == "iterated":
+            rule["at_most"]["population_given"] = 0
+    selector["rules"][:0] = [rule for rule, _ in members]
+    AUTO.write_text(_HEADING + tomli_w.dumps(document))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=lambda text: Path(text).resolve())
+    parser.add_argument("runs", type=lambda text: Path(text).resolve())
+    parser.add_argument("parts", nargs="*")
+    arguments = parser.parse_args()
+    if AUTO.read_text() != START.read_text():
+        parser.error("Run benchmarks/auto/make.sh instead.")
+    scenarios = {name: part.scenario for name, part in tunings(arguments.data).items()}
+    scenarios[STUDY] = study(arguments.data)
+    for folder in (arguments.runs, PUBLISHED):
+        folder.mkdir(parents=True, exist_ok=True)
+    for name in arguments.parts or scenarios:
+        run(name, scenarios[name], arguments.runs)
+    if all((PUBLISHED / f"{name}.json").exists() for name in scenarios):
+        assemble(arguments.data)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,46 @@
+"""The paper's prediction: a tuning of its own space from vanilla, on each of its kinds of group.
+
+    python -m benchmarks.paper.tunings DATA RUNS [GROUP...]
+
+`tune` would advise `auto`, which is far ahead of both sides. So its choice is compared with vanilla
+alone, on the held-out half of the group. Prints a row of a table for each group.
+"""
+
+import sys
+from pathlib import Path
+
+import eax
+import eaxtune
+from benchmarks.sides import every_second, evolved
+
+GROUPS = {
+    **dict.fromkeys(("uniform-500", "clustered-500", "morphed-500"), (300, 5)),
+    "eax-friendly-1000": (200, 5),
+    "lkh-friendly-1000": (120, 3),
+}
+"""The runs of the search, and the cutoff."""
+
+
+def row(data: Path, runs: Path, group: str) -> str:
+    max_runs, cutoff = GROUPS[group]
+    train, test = (
+        evolved(data, group, side) if "friendly" in group else every_second(data / group, side)
+        for side in ("train", "test")
+    )
+    shared = {"clock": "work", "cutoff": cutoff, "jobs": 1, "keep_targets": True}
+    own = {"space": "paper", "baseline": "vanilla", "test_seeds": 1, "test_share": 0.1}
+    tuned = eaxtune.tune(train, max_runs=max_runs, out=runs / group, **own, **shared).incumbent
+    if tuned == eax.Config():
+        return f"| {group} | {max_runs} | Those of vanilla | | keep |"
+    seeds, out = 1 if "friendly" in group else 3, runs / f"{group}-test"
+    del shared["keep_targets"]
+    result = eaxtune.compare(test[:50], ["vanilla", tuned], seeds=seeds, out=out, **shared)
+    values = ", ".join(f"`{name}={value}`" for name, value in tuned.changes().items())
+    ours = result.configs[1]
+    speedup = "{:.2f} ({:.2f} to {:.2f})".format(ours.speedup, *ours.speedup_ci)
+    return f"| {group} | {max_runs} | {values} | {speedup} | {result.conclusion} |"
+
+
+if __name__ == "__main__":
+    for name in sys.argv[3:] or GROUPS:
+        print(row(Path(sys.argv[1]), Path(sys.argv[2]), name), flush=True)

@@ -1,0 +1,45 @@
+"""Classes that differ in what they are made of, and in what can be tuned on them."""
+
+import tomllib
+
+import pytest
+
+import eaxtune
+from eaxtune.instances.generators import Generated
+from eaxtune.instances.supply import FIRST_TEST, STARTING, as_one_class
+
+
+def test_several_generators_without_an_end_make_one_such_class():
+    parts = [Generated("uniform", 12, None, 0), Generated("crane", 14, None, 0)]
+    members = as_one_class([member for part in parts for member in part.members()])
+    [source] = {member.drawn.source for member in members}
+    numbers = [*range(STARTING), *range(FIRST_TEST, FIRST_TEST + STARTING)]
+    assert sorted(member.drawn.number for member in members) == numbers
+    assert all(source.member(each.drawn.number).hash == each.hash for each in members)
+    later = [source.member(number) for number in range(STARTING, STARTING + 4)]
+    assert [member.instance.cities for member in later] == [12, 14, 12, 14]
+    assert not {member.hash for member in later} & {member.hash for member in members}
+
+
+def test_a_class_with_a_count_is_left_as_it_is():
+    parts = [Generated("uniform", 12, None, 0), Generated("crane", 14, 5, 0)]
+    members = [member for part in parts for member in part.members()]
+    assert as_one_class(members) == members
+
+
+@pytest.mark.slow
+def test_each_class_is_tuned_in_what_matters_on_it(tmp_path, monkeypatch):
+    monkeypatch.setattr("eaxtune.commands.study.try_to_report", lambda records: None)
+    (file := tmp_path / "study.toml").write_text(
+        "[groups]\n"
+        'points = { generator = "uniform", cities = 20, count = 20 }\n'
+        'jobs = { generator = "crane", cities = 20, count = 20 }\n'
+    )
+    sizes = {"max_runs": 60, "repetitions": 1, "selection_runs": 8, "ablation_runs": 1}
+    result = eaxtune.study(file, out=tmp_path / "out", jobs=1, clock="work", cutoff=0.1, **sizes)
+    spaces = {
+        row.config: tomllib.loads((result.out / row.folder / "scenario.toml").read_text())["space"]
+        for row in result.searches
+    }
+    assert "skip_share" in spaces["jobs"].keys() - spaces["points"].keys()
+    assert "plan_always_from" in spaces["overall"].keys() - spaces["jobs"].keys()
