@@ -58,8 +58,8 @@ def test_a_tuning_stops_if_most_are_missed_and_goes_on_once_they_are_mended(cuto
 
 def test_they_can_be_kept_all_the_same():
     too_low("members", 20)
-    with pytest.warns(InputWarning):
-        assert tune(keep_targets=True).test.baseline_solved == 0
+    result = tune(keep_targets=True)
+    assert result.test.baseline_solved == 0 and not result.target_findings
 
 
 def test_one_that_the_budget_leaves_unchecked_is_named_until_it_is_checked():

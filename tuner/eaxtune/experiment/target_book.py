@@ -241,7 +241,8 @@ class TargetBook:
     def _doubt(self, member: Member, missed: Run) -> bool:
         """Find out whether the target can be reached at all."""
         self._settled.add(member.hash)
-        if self._targets[member.hash].kind == "proved":
+        target = self._targets[member.hash]
+        if target.kind == "proved" or (self._settings.keep_targets and not target.is_computed):
             return False
         enough, known = self.goal(member.hash), self._cache.get(member.instance)
         if any(

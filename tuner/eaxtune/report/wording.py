@@ -8,16 +8,25 @@ from eax.parameters import Value
 from eaxtune.experiment.records import Records
 from eaxtune.report.programs import use_of
 from eaxtune.scoring.objective import OBJECTIVES
-from eaxtune.solvers.solver import Configuration, Solver, config_name, differing_values
+from eaxtune.solvers.solver import Configuration, Solver, config_name, differing_values, matters
 from eaxtune.store.state import State
 
 
 def differing_rows(configs: Sequence[Configuration]) -> list[tuple[Value, ...]]:
-    """Each parameter in which any differs from the first: its name, and then all their values."""
+    """Each parameter in which any differs from the first: its name, and then all their values.
+
+    A configuration on which it has no effect shows none.
+    """
     changed = {name for config in configs for name in differing_values(configs[0], config)}
     values = [config.to_dict() for config in configs]
     names = dict.fromkeys(name for each in values for name in each if name in changed)
-    return [(name, *(each.get(name, "") for each in values)) for name in names]
+
+    def shown(config: Configuration, name: str) -> Value:
+        others = (each.get(name, "") for each in values)
+        read = name in config.changes() or any(matters(config, name, own) for own in others)
+        return config.to_dict().get(name, "") if read else ""
+
+    return [(name, *(shown(config, name) for config in configs)) for name in names]
 
 
 class Usage(NamedTuple):

@@ -189,7 +189,7 @@ class Settings:
         None, to_seconds, "Most wall time for computing missing targets.", _READING, "T",
     )
     keep_targets: bool = _setting(
-        False, checks.switch, "Go on even if most listed optima are missed.",
+        False, checks.switch, "Trust listed optima, however often runs miss them.",
         _SEARCHING, shared=True,
     )
 

@@ -179,11 +179,12 @@ def differing_values(
     return {
         name: (was, now)
         for name, (was, now) in pairs.items()
-        if was != now and (name in changed or _matters(config, name, was))
+        if was != now and (name in changed or matters(config, name, was))
     }
 
 
-def _matters(config: Configuration, name: str, other: Value) -> bool:
+def matters(config: Configuration, name: str, other: Value) -> bool:
+    """Whether that other value of the parameter would make another configuration."""
     return other != "" and name in config.to_dict() and config.adapted({name: other}) != config
 
 
