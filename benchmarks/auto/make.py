@@ -17,9 +17,11 @@ from pathlib import Path
 import tomli_w
 
 import eax
+import eaxtune
 from benchmarks.auto.parts import STUDY, Table, study, tunings
 from eax.config import resolved
 from eax.engine.strategies.strategy import RunProfile
+from eax.problem.features import QUICK_FEATURES
 
 AUTO, START = Path("solver/eax/auto.toml"), Path("benchmarks/auto/start.toml")
 PUBLISHED = Path("results/published/auto")
@@ -27,9 +29,11 @@ _HEADING = """\
 # The preset auto: the first rule that holds names the configuration. See docs/auto.md.
 # Written by benchmarks/auto/make.py. A rule bounds what `facts` in auto.py lists.
 """
-_KEPT = ("conclusion", "test", "conclusions", "selector", "ablation", "searches")
-_BELOW = 1e-6
-"""A rule's lower bounds are strict, and a familiar range's are not."""
+_KEPT = ("conclusion", "test", "conclusions")
+_ROOM, _SIZE_ROOM = 0.1, math.log10(1.5)
+"""A class's rule reaches beyond its instances by this share of their range, and this in size."""
+_BELOW = 1e-3
+"""A rule's lower bounds are strict."""
 
 Member = tuple[Table, Table]
 """A rule, and the values that it names."""
@@ -39,15 +43,33 @@ def run(name: str, scenario: Table, runs: Path) -> None:
     """In a new process, which reads the `auto` that is in force."""
     command, out = STUDY if name == STUDY else "tune", runs / name
     (file := runs / f"{name}.toml").write_text(tomli_w.dumps(scenario))
-    eaxtune = [sys.executable, "-m", "eaxtune"]
-    text = subprocess.check_output([*eaxtune, command, file, "--jobs=1", "--out", out], text=True)
+    program = [sys.executable, "-m", "eaxtune"]
+    text = subprocess.check_output([*program, command, file, "--jobs=1", "--out", out], text=True)
     (PUBLISHED / f"{name}.txt").write_text(text.replace(str(out), name))
     export = ["export", out, "--force", "--to", PUBLISHED / f"{name}.toml"]
     (PUBLISHED / f"{name}.toml").unlink(missing_ok=True)
-    subprocess.run([*eaxtune, *export, *["--selector"] * (name == STUDY)], check=True)
+    subprocess.run([*program, *export, *["--selector"] * (name == STUDY)], check=True)
+    _drop_training_lists(PUBLISHED / f"{name}.toml")
     summary = json.loads((out / "summary.json").read_text().replace(str(out), name))
     kept = {key: summary[key] for key in _KEPT if key in summary}
+    kept |= {"ranges": ranges(out)} if name == STUDY else {}
     (PUBLISHED / f"{name}.json").write_text(json.dumps(kept, indent=1) + "\n")
+
+
+def _drop_training_lists(export: Path) -> None:
+    document = tomllib.loads(export.read_text())
+    del document["provenance"]["trained_on"]
+    export.write_text(tomli_w.dumps(document))
+
+
+def ranges(folder: Path) -> Table:
+    """By class, the least and the greatest of each quick feature among its training instances."""
+    results = eaxtune.load(folder)
+    labels = results.instances.query("split == 'train'").set_index("hash")["label"]
+    return {
+        label: {name: [own[name].min(), own[name].max()] for name in QUICK_FEATURES}
+        for label, own in results.features.groupby(labels)
+    }
 
 
 def published(name: str) -> tuple[Table, Table]:
@@ -57,35 +79,17 @@ def published(name: str) -> tuple[Table, Table]:
 
 
 def from_study() -> Iterator[Member]:
-    """The selector's rules, within the familiar ranges of each class that switched.
-
-    Where a rule picks anything else than what that class switched to, the start's pick stays.
-    """
+    """A rule for each class that switched, which holds within that class's quick features."""
     summary, export = published(STUDY)
-    selector = export["selector"]
-    otherwise = {"use": selector["single_best"], "above": {}, "at_most": {}}
     for label, found in summary["conclusions"].items():
-        if found["conclusion"] != "switch":
-            continue
-        rules = [*selector["rules"], otherwise]
-        if found["use"] != selector["single_best"]:
-            rules = [rule for rule in rules if rule["use"] == found["use"]]
-        for rule in filter(None, (_within(each, selector["trained_on"][label]) for each in rules)):
-            if rule["use"] == found["use"]:
-                yield rule | {"use": label}, selector["portfolio"][rule["use"]]
-            else:
-                yield rule | {"use": f"unlike-{label}"}, {"strategy": "auto"}
-
-
-def _within(rule: Table, ranges: Table) -> Table | None:
-    above = {key: round(low - _BELOW, 6) for key, (low, _) in ranges.items()}
-    at_most = {key: high for key, (_, high) in ranges.items()}
-    above |= {key: max(bound, above[key]) for key, bound in rule["above"].items()}
-    at_most |= {key: min(bound, at_most[key]) for key, bound in rule["at_most"].items()}
-    if any(above[key] >= at_most[key] for key in ranges):
-        return None
-    above = {key: bound for key, bound in above.items() if bound > 0}
-    return rule | {"above": above | {"target": 0}, "at_most": at_most}
+        if found["conclusion"] == "switch":
+            above, at_most = {"target": 0.0}, {}
+            for name, (low, high) in summary["ranges"][label].items():
+                room = _SIZE_ROOM if name == "log_cities" else _ROOM * (high - low)
+                above |= {name: round(low - room - _BELOW, 3)} if low > room else {}
+                at_most[name] = round(high + room, 3)
+            rule = {"use": label, "above": above, "at_most": at_most}
+            yield rule, export["selector"]["portfolio"][found["use"]]
 
 
 def from_tunings(data: Path) -> Iterator[Member]:

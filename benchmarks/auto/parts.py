@@ -9,6 +9,7 @@ from benchmarks.solver.common import KINDS
 Table = dict[str, Any]
 
 STUDY = "study"
+_HERE = Path(__file__).resolve().parent
 _SEED = 31
 _SHARED = {"baseline": "auto", "clock": "work"}
 
@@ -51,8 +52,8 @@ def study(data: Path) -> Table:
 def tunings(data: Path) -> dict[str, Part]:
     """For calls without a limit, and for deadlines. The first rule that holds counts."""
 
-    def call(instances: list[Table], gap: str, above: Table, **at_most: float) -> Part:
-        limits = {"max_runs": 3000, "test_budget": "90s"}
+    def call(instances: list[Table], space: str, gap: str, above: Table, **at_most: float) -> Part:
+        limits = {"max_runs": 4000, "test_budget": "4m", "space": str(_HERE / f"{space}.yaml")}
         scenario = _SHARED | limits | {"instances": instances, "objective": "latency", "gap": gap}
         return Part(scenario, above, {"restarts": 0, **at_most})
 
@@ -63,11 +64,12 @@ def tunings(data: Path) -> dict[str, Part]:
         return Part(scenario, above, at_most | {"seconds": 2 * seconds})
 
     plane, kinds = {"asymmetric": 0, "scatter": 0.25}, "uniform clustered"
+    travel = {"asymmetry": 0.1}
     directed, schedules = {"asymmetric": 0}, "roads crane tilted-drill changeovers flow-shop"
     return {
-        "few-points": call(generated(kinds, 25, 50), "0.004%", {}, cities=60, **plane),
-        "points": call(generated(kinds, 80, 120), "0.004%", {}, cities=150, **plane),
-        "stops": call(stops(data, 25, 50, 100), "0.008%", directed, cities=110, asymmetry=0.1),
+        "few-points": call(generated(kinds, 20, 35), "iterated", "0.006%", {}, cities=40, **plane),
+        "points": call(generated(kinds, 60, 100), "attempt", "0.008%", {}, cities=150, **plane),
+        "stops": call(stops(data, 25, 50), "iterated", "0.015%", directed, cities=64, **travel),
         "points-deadline": deadline(
             generated("uniform clustered drilling", 3000, 6000),
             0.15,

@@ -9,6 +9,7 @@ import eaxtune
 from eaxtune.cli import options
 from eaxtune.cli.command import Output
 from eaxtune.cli.terminal import TextTable
+from eaxtune.optima.findings import finding_lines
 from eaxtune.scenario.durations import show
 
 if TYPE_CHECKING:
@@ -62,7 +63,7 @@ def _text(result: "Comparison") -> list[str | TextTable]:
     if measure.counts_solved and sum(2 * each.solved - each.runs for each in scores) < 0:
         lines += ["Most runs timed out. The tours at the cutoff:", _table(result, "quality")]
     lines += map(scaling_text, result.scaling)
-    return [*lines, *map(str, result.target_findings), f"Results are in {result.out}"]
+    return [*lines, *finding_lines(result.target_findings), f"Results are in {result.out}"]
 
 
 def _table(result: "Comparison", name: str) -> TextTable:

@@ -8,6 +8,7 @@ import eaxtune
 from eaxtune.cli import options
 from eaxtune.cli.command import Output
 from eaxtune.cli.terminal import TextTable
+from eaxtune.optima.findings import finding_lines
 from eaxtune.scenario.durations import show
 
 if TYPE_CHECKING:
@@ -54,7 +55,7 @@ def _text(result: "StudyResult") -> list[str | TextTable]:
         f"{show(result.follow_up_seconds)}.",
         f"All runs: {counts_text(result.statuses)}. {measure.limit.capitalize()}: "
         f"{show(result.cutoff)} on the {result.clock} clock.{targets}",
-        *map(str, result.target_findings),
+        *finding_lines(result.target_findings),
         f"Results are in {result.out}",
         *(f"Use it: {command}" for command in advice.commands),
     ]

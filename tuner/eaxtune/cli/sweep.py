@@ -9,6 +9,7 @@ import eaxtune
 from eaxtune.cli import options
 from eaxtune.cli.command import Output
 from eaxtune.cli.terminal import TextTable
+from eaxtune.optima.findings import finding_lines
 from eaxtune.scenario.durations import show
 
 
@@ -82,7 +83,7 @@ def sweep(
         f"Each {measure.effect_name} is over the default. Instances: {result.instances}. Seeds: "
         f"{result.seeds}. {measure.limit.capitalize()}: {show(result.cutoff)} on the "
         f"{result.clock} clock.",
-        *map(str, result.target_findings),
+        *finding_lines(result.target_findings),
         f"Results are in {result.out}",
     ]
     return Output(result.to_dict(), lines)

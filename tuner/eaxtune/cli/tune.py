@@ -7,6 +7,7 @@ import eaxtune
 from eaxtune.cli import options
 from eaxtune.cli.command import Output
 from eaxtune.cli.terminal import TextTable
+from eaxtune.optima.findings import finding_lines
 from eaxtune.scenario.durations import show
 from eaxtune.text import counted, counts_text
 
@@ -46,7 +47,7 @@ def _text(result: "TuneResult", fixed: "Solver | None") -> list[str | TextTable]
         * bool(result.reused_runs),
         f"All runs: {counts_text(result.statuses)}. {measure.limit.capitalize()}: "
         f"{show(result.cutoff)} on the {result.clock} clock.{targets}",
-        *map(str, result.target_findings),
+        *finding_lines(result.target_findings),
         f"Results are in {result.out}",
         *_advice(result, fixed),
     ]

@@ -302,7 +302,8 @@ class TargetBook:
             self.changes += 1
             self._targets[member.hash] = Target(found, "best-known", f"the last was {problem}")
         self._store()
-        _warn(str(finding))
+        if not (replaced and member.drawn):  # one attempt is meant to be beaten now and then
+            _warn(str(finding))
 
     def _accept_corrections(self, members: Sequence[Member]) -> None:
         """Once an optimum looks wrong, any may be edited or removed. The pilot then runs again."""

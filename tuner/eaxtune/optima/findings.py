@@ -1,11 +1,13 @@
 """Targets that were not what they claimed to be."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from eaxtune.optima.attempts import MAX_ATTEMPTS
 
 TargetProblem = Literal["beaten", "unreachable", "unchecked"]
+_BEATEN_NAMED = 2
 
 
 def goal(length: float, gap: float) -> float:
@@ -42,3 +44,10 @@ class Finding:
             f"{subject} looks unreachable; it may be wrong or rounded differently. {MAX_ATTEMPTS} "
             f"long attempts found no tour below {self.found:.15g}. {outcome}"
         )
+
+
+def finding_lines(findings: Sequence[Finding]) -> list[str]:
+    """For a result's text, which names only the first few beaten targets."""
+    beaten = [each for each in findings if each.problem == "beaten"][_BEATEN_NAMED:]
+    rest = [f"Further targets that were beaten and lowered: {len(beaten)}."] if beaten else []
+    return [*(str(each) for each in findings if each not in beaten), *rest]

@@ -161,7 +161,12 @@ class TuneResult:
 
 def as_run(result: TuneResult, config: Configuration) -> Configuration:
     """For showing its values: `auto` has none but those of what it picks."""
-    return result.auto_picked or config if config == result.auto else config
+    if result.auto is None or result.auto_picked is None:
+        return config
+    own, automatic = config.changes(), result.auto.changes()
+    if not automatic or not automatic.items() <= own.items():
+        return result.auto_picked if config == result.auto else config
+    return result.auto_picked.adapted({key: own[key] for key in own.keys() - automatic.keys()})
 
 
 def tune_result(records: Records[TuneState]) -> TuneResult | None:

@@ -10,7 +10,7 @@ from statistics import fmean
 import numpy as np
 
 from eaxtune.instances.split import MIN_TEST_INSTANCES
-from eaxtune.scoring.latency import excess_of
+from eaxtune.scoring.latency import UNSEEN_EXCESS, excess_of
 from eaxtune.scoring.lengths import QUALITY
 from eaxtune.scoring.objective import Objective
 from eaxtune.scoring.statistics import RISK, Effect, Verdict, length_ratio, speedup, with_unmet
@@ -25,8 +25,6 @@ _NOTABLE = math.log(1.2)
 """Two ratios that differ by less tell the same story."""
 _OUTLIERS_NAMED = 3
 _SHORTEST = 1e-9
-_UNSEEN_EXCESS = 0.003
-"""That of three runs which end in a typical local optimum."""
 
 
 @dataclass(frozen=True)
@@ -93,7 +91,7 @@ class Performance:
         """
         logs = list(self.lengths.costs.values())
         low, high = length_ratio(logs, np.zeros(len(logs)), risk).interval or (1, math.inf)
-        return max(low - 1, 0.0), high - 1 + _UNSEEN_EXCESS / len(self.runs)
+        return max(low - 1, 0.0), high - 1 + UNSEEN_EXCESS / len(self.runs)
 
     def keeps_gap(self, risk: float = RISK) -> bool | None:
         """Whether its mean excess is within the objective's gap, or None if that is still open."""

@@ -9,6 +9,9 @@ from eaxtune.scoring.par10 import Par10
 from eaxtune.solvers.solver import LengthCap
 from eaxtune.store.record import Run
 
+UNSEEN_EXCESS = 0.015
+"""That of three runs which end in a poor local optimum. So many may have been missed by luck."""
+
 
 @dataclass(frozen=True)
 class Latency(Par10):

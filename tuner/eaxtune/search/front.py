@@ -3,12 +3,13 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from eaxtune.scoring.latency import excess_of
+from eaxtune.scoring.latency import UNSEEN_EXCESS, excess_of
 from eaxtune.scoring.objective import Objective
 from eaxtune.solvers.solver import Configuration
 from eaxtune.store.record import Run
@@ -21,7 +22,8 @@ _WELL_KNOWN = 9
 _MOST_EXCESS = 30
 """In gaps. One run's excess counts as no more in the search, which must survive bad luck."""
 _STANDARD_ERRORS, _MOST_OF_GAP = 3.0, 0.85
-_FINALISTS, _LAST_FINALISTS = 16, 3
+_RATES, _SLOWER = (1, 2, 0.5, 4, 0.15, 16, 0.03, 1, 2, 0.5, 4, 1), (1.3, 1.6, 2.0, 2.6)
+_LAST_FINALISTS = 3
 _SWEEPS = 4
 
 
@@ -116,7 +118,8 @@ def quickest_within(
 
     def bound(point: Point, errors: float) -> float:
         """Its excess with a margin, in gaps."""
-        return max(point.excess / _MOST_OF_GAP, point.excess + errors * point.error) / gap
+        margin = errors * (point.error + UNSEEN_EXCESS / _STANDARD_ERRORS / point.runs)
+        return max(point.excess / _MOST_OF_GAP, point.excess + margin) / gap
 
     def promise(point: Point) -> float:
         """Its time, raised if more runs are unlikely to show it to be within the gap."""
@@ -125,29 +128,38 @@ def quickest_within(
     def pick(points: Sequence[Point]) -> Point:
         return min(points, key=lambda p: (max(bound(p, _STANDARD_ERRORS), 1), p.seconds))
 
+    def safe(points: Sequence[Point]) -> Point:
+        """One that is well slower than the pick stays in the race, in case that one fails."""
+        slower = [each for each in points if each.seconds >= _SLOWER[0] * pick(points).seconds]
+        return pick(slower or points)
+
     field = list(dict.fromkeys([*_finalists(searched, gap), *fallbacks]))
     rounds = max(math.ceil(math.log2(len(field) / _LAST_FINALISTS)), 0) + 1
     points = measure(field, pairs := max(runs // (rounds * len(field)), 2))
     for _ in range(rounds - 1):
         hopeful = sorted(points, key=promise)[: max(len(points) // 2 - 1, _LAST_FINALISTS - 1)]
-        field = list(dict.fromkeys(each.config for each in (pick(points), *hopeful)))
+        field = list(dict.fromkeys(each.config for each in (pick(points), *hopeful, safe(points))))
         points = measure(field, pairs := pairs + runs // (rounds * len(field)))
     return pick(points).config
 
 
 def _finalists(points: Sequence[Point], gap: float) -> list[Configuration]:
-    """The best at each of a range of prices, and more of them at those near the search's."""
+    """The best at each of a range of prices, and then a few slower ones.
+
+    A search sees too few runs of each to tell a rare excess, so all its favourites may have one.
+    """
 
     def cost(point: Point, rate: float) -> float:
         doubt = math.exp(1.5 / math.sqrt(point.runs))
         return point.seconds * (1 + rate * (point.excess * doubt / gap + 2 / point.runs))
 
-    rates = (1, 2, 0.5, 4, 0.15, 16, 0.03, 1, 2, 0.5, 4, 1, 2, 0.5, 1, 2)
-    left = {point.config: point for point in points}
-    return [
-        left.pop(min(left.values(), key=lambda each: cost(each, _FIRST_PRICE * rate)).config).config
-        for rate in rates[: min(len(left), _FINALISTS)]
-    ]
+    left, chosen = list(points), list[Point]()
+    for rate, slower in [(rate, 0.0) for rate in _RATES] + [(4, factor) for factor in _SLOWER]:
+        least = slower * chosen[0].seconds if chosen else 0
+        if among := [point for point in left if point.seconds >= least]:
+            chosen.append(min(among, key=partial(cost, rate=_FIRST_PRICE * rate)))
+            left.remove(chosen[-1])
+    return [point.config for point in chosen]
 
 
 def _by_config(runs: Iterable[Run]) -> list[list[Run]]:

@@ -36,12 +36,10 @@ class Archive(Strategy[ArchiveValues]):
     values = ArchiveValues
 
     def refusal(self, config: ArchiveValues, run: RunProfile) -> str | None:
-        if run.asymmetric:
-            return "strategy=archive needs a symmetric instance. Use restarts or anytime."
         return too_large(config, run.nodes)
 
     def suits(self, run: RunProfile) -> bool:
-        return not run.asymmetric and run.cities >= 800 if run.target else not run.cutoff
+        return not run.asymmetric and (run.cities >= 800 if run.target else not run.cutoff)
 
     def load(self) -> Callable[[ArchiveValues, Task], Search]:
         from eax.engine.improve.attempts import compiled

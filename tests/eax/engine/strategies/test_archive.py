@@ -26,8 +26,7 @@ QUICK = AUTO.replace(strategy="archive", round_population=8, population=6)
 )
 def test_every_kind_of_problem_gets_a_true_tour(kind, ends, fixed, merge):
     instance = problem(np.random.default_rng(1), 90, kind, ends, fixed)
-    config = AUTO if instance.asymmetric else QUICK.replace(merge=merge)
-    result = by_work(instance, config, 0.03, target=0)
+    result = by_work(instance, QUICK.replace(merge=merge), 0.03, target=0)
     assert sorted(result.tour) == list(range(90))
     assert result.length == instance.length(result.tour) == result.trace[-1].length
     assert {edge(*pair) for pair in instance.fixed_edges} <= set(edges_of(result.tour))
