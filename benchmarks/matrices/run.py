@@ -7,7 +7,8 @@
 `to-best` times runs to the best known tour of the held-out delivery matrices, also beside the
 release that the Python RELEASE has installed. A miss counts as the cutoff. `deadline` compares
 lengths on generated instances, and `proofs` times proofs on random matrices. Where LKH has no tour
-by the deadline, its time is doubled until it has one. Each instance's row is printed, then a table.
+by the deadline, its time is doubled until it has one or has had 30 s. Each instance's row is
+printed, then a table.
 """
 
 import argparse
@@ -28,7 +29,7 @@ from eaxtune.optima.lookup import with_targets
 from eaxtune.scenario.solver_file import outside_solver
 from eaxtune.solvers.solver import Outcome, RunLimits
 
-CUTOFF = 20
+CUTOFF, PATIENCE = 20, 30
 SEED = 2027
 """Of the generated instances. No tuning uses it."""
 
@@ -85,17 +86,15 @@ def deadline(arguments: argparse.Namespace) -> None:
                     print(path.stem, f"{took:.2f}", ours.length, "proved", flush=True)
                     continue
                 allowed = max(took, arguments.seconds)
-                while np.isinf((lkh := run_lkh(instance, allowed)).length):
+                while np.isinf((lkh := run_lkh(instance, allowed)).length) and allowed < PATIENCE:
                     allowed *= 2
                 figures = f"{took:.2f}", ours.length, f"{allowed:.2f}", lkh.length
                 print(path.stem, *figures, flush=True)
                 excess.append(100 * (ours.length / lkh.length - 1))
-        figures = "{:+.3f}% ({:+.3f}% to {:+.3f}%)".format(*mean_interval(excess)) if excess else ""
-        worst = f"{max(excess):+.3f}%" if excess else ""
-        table.append(
-            [kind, f"{arguments.count - len(excess)} of {arguments.count}", figures, worst]
-        )
-    print_table(["Kind", "Proved optimal", "Our length over LKH's on the others", "Worst"], table)
+        met = [each for each in excess if each > -100]
+        figures = "{:+.3f}% ({:+.3f}% to {:+.3f}%)".format(*mean_interval(met)) if met else ""
+        table.append([kind, arguments.count - len(excess), len(excess) - len(met), figures])
+    print_table(["Kind", "Proved", "LKH had no tour", "Our length over LKH's otherwise"], table)
 
 
 def proofs(arguments: argparse.Namespace) -> None:
