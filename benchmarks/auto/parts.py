@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from benchmarks.sides import delivery, every_second, evolved
 from benchmarks.solver.common import KINDS
+from eaxtune.instances.generators import MATRIX_KINDS
 
 Table = dict[str, Any]
 
@@ -65,7 +66,7 @@ def tunings(data: Path) -> dict[str, Part]:
 
     plane, kinds = {"asymmetric": 0, "scatter": 0.25}, "uniform clustered"
     travel = {"asymmetry": 0.1}
-    directed, schedules = {"asymmetric": 0}, "roads crane tilted-drill changeovers flow-shop"
+    directed, matrices = {"asymmetric": 0}, " ".join(k for k in MATRIX_KINDS if k != "symmetric")
     return {
         "few-points": call(generated(kinds, 20, 35), "iterated", "0.006%", {}, cities=40, **plane),
         "points": call(generated(kinds, 60, 100), "attempt", "0.008%", {}, cities=150, **plane),
@@ -78,6 +79,6 @@ def tunings(data: Path) -> dict[str, Part]:
             asymmetric=0,
         ),
         "matrix-deadline": deadline(
-            generated(schedules, 300), 0.05, directed | {"cities": 150}, cities=600
+            generated(matrices, 300), 0.05, directed | {"cities": 150}, cities=600
         ),
     }

@@ -23,7 +23,7 @@ Features = Mapping[str, float]
 
 @dataclass(frozen=True, kw_only=True)
 class Selector(Generic[Member]):
-    """The first of `rules` that holds names a member of `portfolio`. See docs/studies.md."""
+    """The first of `rules` that holds names a member of `portfolio`. See docs/study-method.md."""
 
     portfolio: Mapping[str, Member]
     single_best: str

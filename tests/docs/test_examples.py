@@ -54,10 +54,11 @@ HEAD_NODE = "tcp://head:8786"
 
 
 def as_run(text, scheduler):
-    """Generators in files make tiny instances, deadlines come soon, and the cluster is ours."""
+    """Generators make tiny instances, deadlines come soon, and the cluster is ours."""
     text = re.sub(r"(eaxtune solve .*--(cutoff|time-limit)) \S+", r"\1 0.2", text)
     text = re.sub(r"(--objective (quality|anytime) --cutoff) \S+", r"\1 0.005", text)
-    text = re.sub(r"\bcities = \d+", f"cities = {CITIES}", text)
+    text = re.sub(r"(\bcities = |--cities )\d+", rf"\g<1>{CITIES}", text)
+    text = re.sub(r"--count \d{3}", "--count 20", text)
     text = re.sub(r"(\blike\b.*\bcities\W+)\d+", rf"\g<1>{CITIES - 4}", text)
     return text.replace("eaxtune export", "eaxtune export --force").replace(HEAD_NODE, scheduler)
 

@@ -72,7 +72,7 @@ def test_names_signatures_result_keys_and_flags_are_the_promised_ones():
 def test_the_manual_names_each_setting():
     docs = Path(__file__).parents[2] / "docs"
     for key in STUDY_SETTINGS:
-        page = (docs / ("scenarios.md" if key in SETTINGS else "studies.md")).read_text()
+        page = (docs / ("scenarios.md" if key in SETTINGS else "study-method.md")).read_text()
         assert f"`{key}`" in page or f"`{flag(key)}" in page, key
 
 

@@ -69,7 +69,7 @@ def study(
 
     `groups` is a study's name or file, one group to divide `by` folder or size, a list of groups,
     or a mapping from class names to groups. Other keywords, such as `by`, `repetitions` and the
-    total `budget`, are in docs/studies.md. The same call again resumes.
+    total `budget`, are in docs/study-method.md. The same call again resumes.
     """
     groups, values = _with_study_file(groups, checked_values(settings))
     design = take_design(values)

@@ -1,1 +1,1 @@
-"""Tuning again: what a run folder takes over from an earlier one. See docs/tuning-again.md."""
+"""Tuning again: what a run folder takes over from an earlier one. See docs/run-folders.md."""

@@ -1,7 +1,7 @@
 """Every setting, declared once: its default, its check, its meaning and the commands that take it.
 
 A field here is a key of scenario and study files, a Python keyword, and a flag of the commands
-that it names. docs/scenarios.md and docs/studies.md describe them.
+that it names. docs/scenarios.md and docs/study-method.md describe them.
 """
 # ruff: noqa: RUF009
 

@@ -1,4 +1,4 @@
-"""Solver files, and functions as solvers. Reading one runs nothing. See docs/solvers.md."""
+"""Solver files, and functions as solvers. Reading one runs nothing. See docs/solver-files.md."""
 
 import hashlib
 import inspect

@@ -1,4 +1,4 @@
-"""What a study found. Its tables are lists of rows; docs/studies.md explains the columns.
+"""What a study found. Its tables are lists of rows; docs/study-method.md explains the columns.
 
 Without targets, the figures of time are NaN.
 """

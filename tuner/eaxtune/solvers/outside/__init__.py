@@ -1,1 +1,1 @@
-"""Programs and Python functions in place of the embedded EAX. See docs/solvers.md."""
+"""Programs and Python functions in place of the embedded EAX. See docs/solver-files.md."""
