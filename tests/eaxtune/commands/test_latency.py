@@ -20,7 +20,7 @@ def test_it_needs_a_gap():
 
 
 def test_a_quick_configuration_is_advised_only_within_the_gap():
-    configs = {"auto": "auto", "rough": eax.Config(population=2, stagnation=1)}
+    configs = {"vanilla": "vanilla", "rough": eax.Config(population=2, stagnation=1)}
     loose, tight = (
         eaxtune.compare(GROUP, configs, seeds=1, gap=gap, **SETTINGS) for gap in ("20%", "0.01%")
     )

@@ -42,7 +42,7 @@ def test_it_holds_a_configuration_that_runs_just_as_auto_does(sizes, objective, 
 def test_it_offers_no_strategy_that_refuses_an_instance():
     group = [*group_of(900), generate("asymmetric", 30, 0)]
     strategies = eaxtune.Scenario(group).space["strategy"].choices
-    assert "archive" not in strategies and "auto" in strategies
+    assert "directed" not in strategies and {"archive", "auto"} <= set(strategies)
 
 
 def test_a_users_space_gets_the_declared_conditions():

@@ -198,7 +198,8 @@ def test_a_program_is_ended_at_the_target_or_a_length_cap_and_its_false_claim_is
     reached = run(program, cutoff=600, target=swapped(1))
     assert [point.length for point in reached.trace] == [swapped(3), swapped(2), swapped(1)]
     program = solver_file("improve", progress=r"length (\d\d+)")
-    assert run(program, cutoff=600, length_caps=[LengthCap(0.15, OPTIMUM)]).capped
+    caps = [LengthCap(0.15 * step, OPTIMUM) for step in range(1, 100)]  # an unread tour passes one
+    assert run(program, cutoff=15, length_caps=caps).capped
 
 
 def test_a_daemon_s_time_counts_and_it_is_ended():

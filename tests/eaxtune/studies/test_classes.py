@@ -101,8 +101,8 @@ def test_a_faulty_study_file_is_named_with_its_fault(tmp_path, text, message):
         eaxtune.study(tmp_path / "s.toml")
 
 
-def test_the_built_in_studies_have_a_target_for_every_instance(home):
+def test_the_built_in_studies_have_a_target_for_every_instance_that_is_not_drawn(home):
     assert "kinds-500" in builtin_studies()
     for name in builtin_studies():
         file = read_study_file(find_study_file(name))
-        assert all(member.target for member in assemble(file.groups, (), {}).members)
+        assert all(each.target or each.drawn for each in assemble(file.groups, (), {}).members)
