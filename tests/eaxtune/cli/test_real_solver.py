@@ -110,7 +110,8 @@ def test_a_read_only_mixed_folder_without_optima_reaches_a_verdict_and_its_expor
 
     cli(f"export {result['out']} --to tuned.toml")
     solved, said = cli("solve data/points0.csv --config tuned.toml")
-    assert solved["config"] == result["incumbent"] and "outside" not in said
+    chosen = "auto_picked" if result["incumbent"] == result["auto"] else "incumbent"
+    assert solved["config"] == result[chosen] and "outside" not in said
     provenance = read_provenance("tuned.toml")
     assert (provenance["min_cities"], provenance["max_cities"]) == (50, 60)
 
