@@ -148,8 +148,7 @@ def main() -> None:
         folder.mkdir(parents=True, exist_ok=True)
     for name in arguments.parts or scenarios:
         run(name, scenarios[name], arguments.runs)
-    if all((PUBLISHED / f"{name}.json").exists() for name in scenarios):
-        assemble(arguments.data)
+    assemble(arguments.data)
 
 
 if __name__ == "__main__":

@@ -65,12 +65,13 @@ def tunings(data: Path) -> dict[str, Part]:
         return Part(scenario, above, at_most | {"seconds": 2 * seconds})
 
     plane, kinds = {"asymmetric": 0, "scatter": 0.25}, "uniform clustered"
-    travel = {"asymmetry": 0.1}
+    travel = {"asymmetry": 0.1, "nearest_share": 0.55}
+    with_roads = {"asymmetric": 0, "nearest_share": 0.005}
     directed, matrices = {"asymmetric": 0}, " ".join(k for k in MATRIX_KINDS if k != "symmetric")
     return {
         "few-points": call(generated(kinds, 20, 35), "iterated", "0.006%", {}, cities=40, **plane),
         "points": call(generated(kinds, 60, 100), "attempt", "0.008%", {}, cities=150, **plane),
-        "stops": call(stops(data, 25, 50), "iterated", "0.015%", directed, cities=64, **travel),
+        "stops": call(stops(data, 25, 50), "iterated", "0.015%", with_roads, cities=64, **travel),
         "points-deadline": deadline(
             generated("uniform clustered drilling", 3000, 6000),
             0.15,

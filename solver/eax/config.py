@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from eax.auto import AUTO, PORTFOLIO, SHOWN, AutoValues, picked
 from eax.engine.strategies import STRATEGIES
 from eax.engine.strategies.strategy import RunProfile
-from eax.errors import InputError, InputWarning, did_you_mean
+from eax.errors import InputError, InputWarning, Unsupported, did_you_mean
 from eax.formats.configurations import read_document, values_in
 from eax.formats.text import PathName, blaming
 from eax.parameters import Value
@@ -149,7 +149,7 @@ def for_run(config: Config, run: RunProfile) -> Config:
     chosen = resolved(config, run)
     strategy, given = STRATEGIES[chosen.strategy], config.changes()
     if refusal := strategy.refusal(chosen, run):
-        raise InputError(refusal)
+        raise Unsupported(refusal)
     if config.strategy != AUTO or given.keys() == {STRATEGY}:
         return chosen
     read = in_effect(chosen.to_dict())

@@ -8,6 +8,10 @@ class InputError(ValueError):
     """Bad input. The message names the file, line or key and the cause, and stands on its own."""
 
 
+class Unsupported(InputError):
+    """A strategy does not take this kind of run."""
+
+
 class NoTourError(InputError):
     """There is no tour to return, since each would need a missing road.
 

@@ -108,3 +108,10 @@ def test_a_member_takes_no_value_from_another_of_its_strategy(asymmetric):
     run = profile(400, asymmetric=asymmetric)
 
     assert for_run(AUTO, run) == eax.Config(**picked(AUTO, run))
+
+
+@pytest.mark.parametrize("kind", ["asymmetric", "symmetric", "changeovers", "superstrings"])
+def test_a_small_matrix_that_is_no_map_gets_a_population(kind):
+    """Local search alone often misses their optimum."""
+    assert for_run(AUTO, RunProfile.of(generate(kind, 28, 0))).strategy != "iterated"
+    assert for_run(AUTO, RunProfile.of(generate("roads", 28, 0))).strategy == "iterated"

@@ -4,9 +4,16 @@ import tomllib
 
 import pytest
 
+import eax
 import eaxtune
+from eaxtune.cli.app import run
 from eaxtune.instances.generators import Generated
 from eaxtune.instances.supply import FIRST_TEST, STARTING, as_one_class
+
+STUDY = """[groups]
+points = { generator = "uniform", cities = 20, count = 20 }
+jobs = { generator = "crane", cities = 20, count = 20 }
+"""
 
 
 def test_several_generators_without_an_end_make_one_such_class():
@@ -30,11 +37,7 @@ def test_a_class_with_a_count_is_left_as_it_is():
 @pytest.mark.slow
 def test_each_class_is_tuned_in_what_matters_on_it(tmp_path, monkeypatch):
     monkeypatch.setattr("eaxtune.commands.study.try_to_report", lambda records: None)
-    (file := tmp_path / "study.toml").write_text(
-        "[groups]\n"
-        'points = { generator = "uniform", cities = 20, count = 20 }\n'
-        'jobs = { generator = "crane", cities = 20, count = 20 }\n'
-    )
+    (file := tmp_path / "study.toml").write_text(STUDY)
     sizes = {"max_runs": 60, "repetitions": 1, "selection_runs": 8, "ablation_runs": 1}
     result = eaxtune.study(file, out=tmp_path / "out", jobs=1, clock="work", cutoff=0.1, **sizes)
     spaces = {
@@ -43,3 +46,22 @@ def test_each_class_is_tuned_in_what_matters_on_it(tmp_path, monkeypatch):
     }
     assert "skip_share" in spaces["jobs"].keys() - spaces["points"].keys()
     assert "plan_always_from" in spaces["overall"].keys() - spaces["jobs"].keys()
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("error:.*crashed")
+def test_a_configuration_that_refuses_a_class_is_not_applicable_there(
+    tmp_path, monkeypatch, capsys
+):
+    monkeypatch.setattr("eaxtune.commands.study.try_to_report", lambda records: None)
+    chosen = iter([eax.Config(), eax.Config(strategy="directed"), eax.Config()])
+    monkeypatch.setattr("eaxtune.search.loop.SearchLoop.choose", lambda *_: next(chosen))
+    (file := tmp_path / "study.toml").write_text(STUDY)
+    sizes = "--max-runs 6 --repetitions 1 --selection-runs 2 --ablation-runs 0 --test-seeds 1"
+    limits = "--jobs 1 --clock work --cutoff 0.1"
+    assert (
+        run(["study", str(file), "--out", str(tmp_path / "out"), *f"{sizes} {limits}".split()]) == 0
+    )
+    printed = capsys.readouterr()
+    rows = {line.split()[0]: line for line in printed.out.splitlines() if line}
+    assert "n/a" in rows["points"] and "n/a" not in rows["jobs"] and "crashed" not in printed.err

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Hashable
 
-from eax.errors import InputWarning
+from eax.errors import InputWarning, Unsupported
 from eaxtune.solvers.solver import Solver
 from eaxtune.store.record import Run
 
@@ -45,7 +45,9 @@ class RunAlerts:
             )
 
     def check_crash(self, run: Run) -> None:
-        """Once for each cause."""
+        """Once for each cause. A study tries configurations on classes that they may not take."""
+        if run.phase in ("select", "test") and (run.error or "").startswith(Unsupported.__name__):
+            return
         if run.error is not None:
             message = f"A run on {run.instance} (seed {run.seed}) crashed: {run.error}"
             self._warn(("crash", run.error.partition("\n")[0]), message)

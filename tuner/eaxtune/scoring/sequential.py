@@ -12,6 +12,7 @@ from scipy.special import ndtr
 from eaxtune.instances.split import MIN_TEST_INSTANCES
 from eaxtune.scoring.advice import Advice
 from eaxtune.scoring.comparison import Performance
+from eaxtune.scoring.latency import UNSEEN_EXCESS
 from eaxtune.scoring.statistics import RISK, quantile
 
 _FIRST_SIZE, _GROWTH = 20, 1.25
@@ -79,8 +80,13 @@ def _size_for_gap(side: Performance, risk: float) -> int:
     """The size at which the interval of its excess would leave out the gap, if the mean stayed."""
     (low, high), mean, done = side.excess_interval(risk), side.lengths.cost, len(side.costs)
     room = side.objective.gap - mean
-    factor = (high - mean if room > 0 else mean - low) / max(abs(room), 1e-12)
-    return min(max(math.ceil(done * factor**2), next_size(done, None)), _MOST_INSTANCES)
+    unseen = UNSEEN_EXCESS / len(side.runs) if room > 0 else 0.0
+    spread, size = high - mean - unseen if room > 0 else mean - low, next_size(done, None)
+    while size < _MOST_INSTANCES and spread * (done / size) ** 0.5 + unseen * done / size > abs(
+        room
+    ):
+        size = next_size(size, None)
+    return min(size, _MOST_INSTANCES)
 
 
 def _size_needed(advice: Advice, attempt: int | None) -> int:

@@ -66,7 +66,8 @@ def train_selector(
 
     trials = dict(zip(classes.sides, run(min(size.least, _TRIAL_RUNS)), strict=True))
     allowance.pay(each for paired in trials.values() for each in paired.runs())
-    fields = {label: _hopeful(fields[label], paired) for label, paired in trials.items()}
+    if not study.objective.has_deadline:  # where one that quits early is no better for it
+        fields = {label: _hopeful(everyone, paired) for label, paired in trials.items()}
     _, paired = allowance.grow(size, _SHARE * allowance.left, run)
     made = {
         label: {own.id: more.of(own) if own in fields[label] else first.of(own) for own in everyone}
