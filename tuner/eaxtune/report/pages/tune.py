@@ -53,10 +53,14 @@ def tune_page(folder: Records[TuneState]) -> Page:
         {"scatter-auto": ("auto", "tuned")} if "auto" in shown else {}
     )
     costs = {f"{label}, on test": each.candidate.cost for label, each in found.items()}
+    marked = {
+        "auto" if configs[key] == result.auto and key != "tuned" else key: own.candidate
+        for key, own in found.items()
+    }
     sections = [
         Section("The test", [method, table, *evidence(folder, configs, tested.runs, duels)]),
         Section("Repetitions", repetition_tables(folder, latest[0])),
-        front_section(folder, result.front, {key: own.candidate for key, own in found.items()}),
+        front_section(folder, result.front, marked),
         *_search_sections(
             folder, result.incumbent, "tuned", costs if measure.counts_solved else {}
         ),
