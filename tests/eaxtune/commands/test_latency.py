@@ -28,6 +28,14 @@ def test_a_quick_configuration_is_advised_only_within_the_gap():
     assert tight.configs[1].worst_excess > tight.configs[1].excess > tight.configs[0].excess
 
 
+def test_a_few_perfect_runs_do_not_show_a_tight_gap_to_be_kept():
+    tiny = [generate("uniform", 14, 0, index) for index in range(12)]
+    configs = {"slow": eax.Config(population=200), "auto": "auto"}
+    result = eaxtune.compare(tiny, configs, seeds=1, gap="0.01%", **SETTINGS)
+    assert result.configs[1].excess == 0 and result.conclusion == "undecided"
+    assert 150 <= result.needs.instances <= 200
+
+
 @pytest.mark.slow
 def test_the_export_makes_the_tested_calls_and_another_gap_reuses_the_runs():
     settings = SETTINGS | {"baseline": "vanilla", "test_seeds": 2}
