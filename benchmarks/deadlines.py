@@ -16,7 +16,7 @@ import numpy as np
 
 import eax
 from benchmarks.release import Served, in_turn
-from benchmarks.solver.common import print_table
+from benchmarks.solver.common import print_table, ratio_of_means
 from eaxtune.instances.group import load_group
 from eaxtune.optima.lookup import with_targets
 from eaxtune.solvers.outside.command import Command
@@ -56,13 +56,6 @@ def by_peer(program: Program, instance: eax.Instance, cutoff: float, seed: int) 
     return [run.seconds, run.length]
 
 
-def ratio(ours: np.ndarray, theirs: np.ndarray) -> str:
-    """Of the means, with a 95% bootstrap interval over the instances."""
-    draws = np.random.default_rng(0).integers(len(ours), size=(10_000, len(ours)))
-    low, high = np.quantile(ours[draws].sum(axis=1) / theirs[draws].sum(axis=1), [0.025, 0.975])
-    return f"{ours.sum() / theirs.sum():.2f} ({low:.2f} to {high:.2f})"
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     for name in ("data", "other", "linkern", "lkh"):
@@ -92,7 +85,7 @@ def main() -> None:
     for (cutoff, rival), found in sorted(pairs.items()):
         ours, theirs = np.transpose(found)
         means = (f"{side.mean():.3f}%" for side in (ours, theirs))
-        rows.append([f"{cutoff} s", rival, len(ours), *means, ratio(ours, theirs)])
+        rows.append([f"{cutoff} s", rival, len(ours), *means, ratio_of_means(ours, theirs, 2)])
     print_table(["Deadline", "Rival", "Instances", "Our excess", "Its excess", "Ratio"], rows)
 
 

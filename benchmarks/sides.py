@@ -20,10 +20,13 @@ def delivery(data: Path, side: Side) -> list[Path]:
     return every_second(data / "delivery", side, "*.atsp*")
 
 
-def evolved(data: Path, group: str, side: Side) -> list[Path]:
-    """A half of a group, of which the first few are a fair sample."""
+def half(group: str, side: Side) -> list[str]:
+    """The names in a half of an evolved group, of which the first few are a fair sample."""
     with _SPLIT.open(encoding="utf-8") as lines:
-        rows = [
-            row for row in csv.DictReader(lines) if (row["group"], row["half"]) == (group, side)
-        ]
-    return [data / group / f"{row['instance']}.tsp" for row in rows]
+        rows = list(csv.DictReader(lines))
+    return [row["instance"] for row in rows if (row["group"], row["half"]) == (group, side)]
+
+
+def evolved(data: Path, group: str, side: Side) -> list[Path]:
+    """The files of that half."""
+    return [data / group / f"{name}.tsp" for name in half(group, side)]

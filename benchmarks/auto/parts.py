@@ -23,9 +23,11 @@ class Part(NamedTuple):
     at_most: Table
 
 
-def generated(kinds: str, *sizes: int, seed: int = _SEED) -> list[Table]:
+def generated(kinds: str, *sizes: int) -> list[Table]:
     """Groups without an end."""
-    return [{"generator": kind, "cities": n, "seed": seed} for kind in kinds.split() for n in sizes]
+    return [
+        {"generator": kind, "cities": n, "seed": _SEED} for kind in kinds.split() for n in sizes
+    ]
 
 
 def stops(data: Path, *sizes: int) -> list[Table]:

@@ -22,7 +22,7 @@ import numpy as np
 import eax
 from benchmarks.release import Served, in_turn
 from benchmarks.sides import DELIVERY_TARGETS, delivery
-from benchmarks.solver.common import mean_interval, print_table
+from benchmarks.solver.common import mean_interval, print_table, ratio_of_means
 from eaxtune.instances.generators import MATRIX_KINDS, Generated, generate, write_group
 from eaxtune.instances.group import load_group
 from eaxtune.optima.lookup import with_targets
@@ -44,13 +44,6 @@ def timed_read(path: Path) -> tuple[eax.Instance, float]:
     return eax.read(path), time.process_time() - began
 
 
-def ratio_of_means(rival: np.ndarray, ours: np.ndarray) -> str:
-    """With a bootstrap interval over the instances."""
-    draws = np.random.default_rng(0).integers(len(ours), size=(10_000, len(ours)))
-    low, high = np.percentile(rival[draws].sum(axis=1) / ours[draws].sum(axis=1), [2.5, 97.5])
-    return f"{rival.sum() / ours.sum():.1f} ({low:.1f} to {high:.1f})"
-
-
 def to_best(arguments: argparse.Namespace) -> None:
     members = with_targets(load_group(delivery(arguments.folder, "test")), arguments.optima)
     sides, rows = [Served(arguments.release), Served()], []
@@ -69,7 +62,9 @@ def to_best(arguments: argparse.Namespace) -> None:
     table = []
     for name, own in zip(("auto", "The release", "LKH"), seconds, strict=True):
         reached, times = f"{(own < CUTOFF).sum()} of {len(own)}", (own.mean(), np.median(own))
-        table.append([name, reached, *map("{:.2f}".format, times), ratio_of_means(own, seconds[0])])
+        table.append(
+            [name, reached, *map("{:.2f}".format, times), ratio_of_means(own, seconds[0], 1)]
+        )
     print_table(["Solver", "Reached", "Mean s", "Median s", "Its mean over auto's"], table)
 
 

@@ -4,13 +4,13 @@ The census takes training instances, and all timed runs take test instances. A c
 once on each instance and seed, so the curves reuse the runs of the filters where they meet.
 """
 
-import csv
 import hashlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 import eax
+from benchmarks.sides import half
 
 HERE = Path(__file__).resolve().parent
 RESULTS = HERE.parents[1] / "results/published/paper/evolved-1000"
@@ -68,13 +68,6 @@ class Part:
     @property
     def path(self) -> Path:
         return RESULTS / (self.name + (".json.gz" if self.step == "census" else ".csv"))
-
-
-def half(group: str, side: str) -> list[str]:
-    """The names of a group's `train` or `test` instances."""
-    with (HERE / "split.csv").open(newline="") as file:
-        rows = list(csv.DictReader(file))
-    return [row["instance"] for row in rows if (row["group"], row["half"]) == (group, side)]
 
 
 def run_seed(group: str, instance: str, repeat: int) -> int:

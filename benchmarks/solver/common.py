@@ -65,6 +65,13 @@ def mean_interval(values: Sequence[float]) -> tuple[float, float, float]:
     return mean, mean - half, mean + half
 
 
+def ratio_of_means(above: np.ndarray, below: np.ndarray, digits: int) -> str:
+    """With a 95% bootstrap interval over the instances."""
+    draws = np.random.default_rng(0).integers(len(below), size=(10_000, len(below)))
+    low, high = np.percentile(above[draws].sum(axis=1) / below[draws].sum(axis=1), [2.5, 97.5])
+    return f"{above.sum() / below.sum():.{digits}f} ({low:.{digits}f} to {high:.{digits}f})"
+
+
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """A Markdown table, and the processor it was measured on."""
     for row in (header, ["---"] * len(header), *rows):

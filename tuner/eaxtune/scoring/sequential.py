@@ -81,10 +81,13 @@ def _size_for_gap(side: Performance, risk: float) -> int:
     (low, high), mean, done = side.excess_interval(risk), side.lengths.cost, len(side.costs)
     room = side.objective.gap - mean
     unseen = UNSEEN_EXCESS / len(side.runs) if room > 0 else 0.0
-    spread, size = high - mean - unseen if room > 0 else mean - low, next_size(done, None)
-    while size < _MOST_INSTANCES and spread * (done / size) ** 0.5 + unseen * done / size > abs(
-        room
-    ):
+    spread = high - mean - unseen if room > 0 else mean - low
+
+    def reach(size: int) -> float:
+        return spread * math.sqrt(done / size) + unseen * done / size
+
+    size = next_size(done, None)
+    while size < _MOST_INSTANCES and reach(size) > abs(room):
         size = next_size(size, None)
     return min(size, _MOST_INSTANCES)
 

@@ -130,8 +130,8 @@ def quickest_within(
 
     def safe(points: Sequence[Point]) -> Point:
         """One that is well slower than the pick stays in the race, in case that one fails."""
-        slower = [each for each in points if each.seconds >= _SLOWER[0] * pick(points).seconds]
-        return pick(slower or points)
+        least = _SLOWER[0] * pick(points).seconds
+        return pick([each for each in points if each.seconds >= least] or points)
 
     field = list(dict.fromkeys([*_finalists(searched, gap), *fallbacks]))
     rounds = max(math.ceil(math.log2(len(field) / _LAST_FINALISTS)), 0) + 1
