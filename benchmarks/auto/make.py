@@ -39,12 +39,22 @@ Member = tuple[Table, Table]
 """A rule, and the values that it names."""
 
 
+def start_for(name: str) -> Table:
+    """The study begins without the rules for matrices, so that its single best is one search."""
+    document = tomllib.loads(START.read_text())
+    rules = document["selector"]["rules"]
+    rules[:] = [rule for rule in rules if name != STUDY or "matrix_from" not in rule["at_most"]]
+    return document
+
+
 def run(name: str, scenario: Table, runs: Path) -> None:
     """In a new process, which reads the `auto` that is in force."""
     command, out = STUDY if name == STUDY else "tune", runs / name
     (file := runs / f"{name}.toml").write_text(tomli_w.dumps(scenario))
     program = [sys.executable, "-m", "eaxtune"]
-    text = subprocess.check_output([*program, command, file, "--jobs=1", "--out", out], text=True)
+    jobs = "--jobs=2" if name == STUDY else "--jobs=1"
+    AUTO.write_text(tomli_w.dumps(start_for(name)))
+    text = subprocess.check_output([*program, command, file, jobs, "--out", out], text=True)
     (PUBLISHED / f"{name}.txt").write_text(text.replace(str(out), name))
     export = ["export", out, "--force", "--to", PUBLISHED / f"{name}.toml"]
     (PUBLISHED / f"{name}.toml").unlink(missing_ok=True)

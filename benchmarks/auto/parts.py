@@ -38,18 +38,24 @@ def stops(data: Path, *sizes: int) -> list[Table]:
 
 def study(data: Path) -> Table:
     """For the time to the optimum."""
-    medium = [file for kind in KINDS for file in every_second(data / f"{kind}-1000", "train")]
+
+    def points(cities: int) -> list[str]:
+        folders = (data / f"{kind}-{cities}" for kind in KINDS)
+        return [str(file) for folder in folders for file in every_second(folder, "train")]
+
     matrices = ("changeovers", "flow-shop", "crane", "tilted-drill", "symmetric")
     groups = {
         "points-small": generated("uniform clustered drilling", 120, 300),
-        "points-medium": [*map(str, medium)],
+        "points-500": points(500),
+        "points-1000": points(1000),
         "lkh-friendly": [*map(str, evolved(data, "lkh-friendly-1000", "train"))],
         "delivery": stops(data, 100, 200),
         **{kind: generated(kind, 100, 200) for kind in matrices},
         "unstructured": generated("asymmetric shortest-paths superstrings", 100, 200),
     }
-    sizes = {"max_runs": 9000, "repetitions": 1, "selection_runs": 40, "test_budget": "12m"}
-    return _SHARED | sizes | {"cutoff": "2s", "keep_targets": True, "groups": groups}
+    sizes = {"repetitions": 1, "selection_runs": 40, "ablation_runs": 16}
+    sizes |= {"budget": "12m", "test_budget": "6m"}
+    return _SHARED | sizes | {"cutoff": "3s", "keep_targets": True, "groups": groups}
 
 
 def tunings(data: Path) -> dict[str, Part]:

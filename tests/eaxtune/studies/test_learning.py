@@ -1,5 +1,6 @@
 """A selector's rules and the oracle, on costs whose truth is known."""
 
+from dataclasses import replace
 from statistics import fmean
 from types import SimpleNamespace
 
@@ -24,7 +25,7 @@ def training(means, seed=0, noise=0.2, delay=0.0, count=100):
     features = rng.random((count, len(FEATURES)))
     costs = np.array([means(value) for value in features[:, TIED]], dtype=float)
     costs *= rng.lognormal(0, noise, costs.shape)
-    return Training(["x", "y"], features, costs, np.full_like(costs, delay))
+    return Training(["x", "y"], features, costs, np.full_like(costs, delay), np.ones(count))
 
 
 def planted(value):
@@ -53,7 +54,14 @@ def test_a_quick_feature_that_serves_as_well_is_preferred():
     table.features[:, FEATURES.index("scatter")] = table.features[:, TIED]
     learned = learn(table, PAR10)
     assert [set(rule.above) for rule in learned.rules] == [{"scatter"}]
-    assert learned.features == len(QUICK_FEATURES)
+    assert learned.features == QUICK_FEATURES
+
+
+def test_a_leaf_keeps_the_first_configuration_unless_another_is_clearly_cheaper():
+    table = training(lambda value: (1, 1, 3) if value < 0.5 else (9, 9, 1), noise=0)
+    table.costs[np.flatnonzero(table.features[:, TIED] < 0.5)[0], 0] = 2
+    learned = learn(replace(table, names=["x", "y", "z"]), PAR10)
+    assert (learned.single_best, [rule.use for rule in learned.rules]) == ("z", ["x"])
 
 
 @pytest.mark.parametrize("feature", FEATURES)

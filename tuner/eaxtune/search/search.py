@@ -52,8 +52,8 @@ class Search:
 
         `references` are the costs of a good configuration, if the objective's are relative.
         An earlier `incumbent` runs first, then the baseline, then those `initial` configurations
-        that the space holds: by default, the solver's own and its `auto`. The model expects the
-        best near the `incumbent`, or else near `auto` if that is among them.
+        that the space holds: by default, the solver's own, its `auto` and its specialists. The
+        model expects the best near the `incumbent`, or else near `auto` if that is among them.
         """
         if not instances or len(set(instances)) != len(instances):
             raise ValueError("A search needs training instances, each with a key of its own.")
@@ -64,7 +64,8 @@ class Search:
         lowest = [(references or {}).get(key, np.inf) for key in self.instances]
         self._history = History(space, solver, cutoff, Regret(objective.resolution, lowest))
         auto = [solver.presets["auto"]] if "auto" in solver.presets else []
-        initial = [*solver.initial_configs, *auto] if initial is None else list(initial)
+        specialists = [each for each in solver.specialists if space.project(each) == each]
+        initial = [*solver.initial_configs, *auto, *specialists] if initial is None else [*initial]
         earlier = None if incumbent is None else space.project(incumbent)
         for config in (earlier, space.baseline, *map(space.project, initial)):
             if config is not None:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import Never, Self, cast
 
 import eax
+from eax.auto import PORTFOLIO
 from eax.config import PRESETS, SEARCH_VERSION, Config, resolved
 from eax.engine.strategies.strategy import RunProfile
 from eax.parameters import Parameter
@@ -58,6 +59,7 @@ class EmbeddedEax:
     own_space = None
     default = Config()
     initial_configs = tuple(PRESETS[name] for name in ("vanilla", "only-complete", "ratio-based"))
+    specialists = tuple(Config(**member) for member in PORTFOLIO.values())
     proves_targets = True
 
     @property

@@ -122,6 +122,10 @@ class Solver(Hashable, Protocol):
         """What a search tries first, after the baseline and before `auto`."""
 
     @property
+    def specialists(self) -> Sequence[Configuration]:
+        """Good for some kind of run. A search tries those that its space holds unchanged."""
+
+    @property
     def proves_targets(self) -> bool:
         """Whether its runs solve the very instances, so that proofs and bounds apply to them."""
 

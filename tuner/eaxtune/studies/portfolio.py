@@ -17,7 +17,7 @@ from eaxtune.solvers.solver import Configuration
 from eaxtune.store.record import Run
 from eaxtune.studies.allowance import Allowance, Size
 from eaxtune.studies.classes import Classes, Pace
-from eaxtune.studies.learning import Floats, Training, familiar_ranges, learn
+from eaxtune.studies.learning import Training, familiar_ranges, learn
 from eaxtune.studies.selection import PHASE
 
 _SHARE = 0.25
@@ -76,9 +76,7 @@ def train_selector(
     training = _training(study, pace, portfolio, made, features)
     learned = learn(training, study.objective)
     trained_on = {
-        label: familiar_ranges(
-            _table(features, [member.hash for member in sides.train])[:, : learned.features]
-        )
+        label: familiar_ranges([features[each.hash] for each in sides.train], learned.features)
         for label, sides in classes.sides.items()
     }
     selector = Selector(
@@ -133,8 +131,10 @@ def _training(
         for price in (study.records().cost, delay)
     )
     hashes = [key for own in met.values() for key in own]
-    return Training(list(portfolio), _table(features, hashes), costs, delays)
-
-
-def _table(features: Mapping[str, Features], hashes: Sequence[str]) -> Floats:
-    return np.array([[features[key][name] for name in FEATURES] for key in hashes])
+    table = np.array([[features[key][name] for name in FEATURES] for key in hashes])
+    scales = np.ones(len(hashes))
+    if not study.objective.has_deadline:  # where the least excess may well be 0
+        labels = np.array([label for label, own in met.items() for _ in own])
+        for rows in (labels == label for label in met):
+            scales[rows] = 1 / max(costs[rows].sum(axis=0).min(), 1e-9)
+    return Training(list(portfolio), table, costs, delays, scales)

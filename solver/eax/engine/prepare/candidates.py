@@ -37,7 +37,9 @@ _LONGEST = 1 << 32
 """The ascent scales lengths to stay below this, so that costs fit into keys."""
 _FIXED = -(1 << 38)
 """The ascent's length for a fixed edge, which every tree takes."""
-_FIRST_STEP, _LAST_STEP = 0.5, 0.02
+_FIRST_STEP, _LAST_STEP = 0.5, 0.08
+_AVERAGED_SHARE = 0.3
+"""The penalties are the mean over this last part of the ascent, whose steps swing to and fro."""
 _MOAT_STRIDE = 1.5
 _NOISE = 0.06
 """The most that shaking adds to an edge, as a share of the spacing at both its cities."""
@@ -157,13 +159,16 @@ def _penalties(forest: Forest, spacing: Span, steps: int, meter: Span) -> Steps[
     if not steps:
         return np.zeros(len(spacing), np.int64)
     ascent = yield from _new_ascent(forest, spacing, meter)
+    averaged, total = max(round(_AVERAGED_SHARE * steps), 1), np.zeros_like(ascent.penalty)
     for step in range(steps):
         if step:
             yield from _rounds(forest, ascent.penalty, meter)
         left = 1 - (step + 1) / steps
         size = _LAST_STEP + (_FIRST_STEP - _LAST_STEP) * left * left * (1 + left) / 2
         call(step_penalties, (ascent, forest.degree), meter, size)
-    return ascent.penalty
+        if step >= steps - averaged:
+            total += ascent.penalty
+    return total // averaged
 
 
 def _new_ascent(forest: Forest, spacing: Span, meter: Span) -> Steps[Ascent]:

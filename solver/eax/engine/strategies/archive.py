@@ -39,7 +39,8 @@ class Archive(Strategy[ArchiveValues]):
         return too_large(config, run.nodes)
 
     def suits(self, run: RunProfile) -> bool:
-        return not run.asymmetric and (run.cities >= 800 if run.target else not run.cutoff)
+        is_hard = run.cities >= 800 or run.scatter > 0.25
+        return not run.asymmetric and (is_hard if run.target else not run.cutoff)
 
     def load(self) -> Callable[[ArchiveValues, Task], Search]:
         from eax.engine.improve.attempts import compiled

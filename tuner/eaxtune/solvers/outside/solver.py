@@ -50,6 +50,7 @@ class OutsideSolver:
 
     version = 2
     initial_configs: Sequence[Configuration] = field(default=(), init=False, repr=False)
+    specialists: Sequence[Configuration] = field(default=(), init=False, repr=False)
     proves_targets = False
     embedded = EMBEDDED
 
