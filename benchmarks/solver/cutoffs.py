@@ -18,9 +18,9 @@ CONFIGS = {"Two tours": eax.Config(population=2, stagnation=60), "`auto`": "auto
 
 
 def row(name: str, cities: int) -> list[object]:
-    """One run on a uniform instance."""
+    """One run on a uniform instance. The readings show from its first tour on."""
     instance = eax.Instance.from_points(np.random.default_rng(0).random((cities, 2)))
-    readings, began = [0.0], time.process_time()
+    readings, began = list[float](), time.process_time()
     result = eax.solve(
         instance,
         CONFIGS[name],

@@ -1,6 +1,10 @@
 """The ways in which the harness declines or fails, apart from bad input."""
 
-from eax.errors import InputError
+from eax.errors import InputError, InputWarning
+
+
+class RefusalWarning(InputWarning):
+    """A configuration's strategy does not take an instance."""
 
 
 class ExportRefused(InputError):

@@ -11,7 +11,9 @@ from smac.acquisition.function import LCB
 
 from eax.config import Config
 from eaxtune.scenario.space import load_space
+from eaxtune.scoring.objective import OBJECTIVES
 from eaxtune.search.final import FinalChoice
+from eaxtune.search.search import Search
 from eaxtune.search.surrogate import SurrogateModel
 from eaxtune.solvers.embedded import EmbeddedEax
 from tests.eaxtune.search.synthetic import BEST, Synthetic, outcome, par10_search
@@ -53,6 +55,17 @@ def space_of(tmp_path, *entries, baseline=None):
 
 def regret(config):
     return SOLVER.held_out(config) / SOLVER.held_out(BEST)
+
+
+def test_a_search_tries_the_specialists_that_its_space_holds_and_no_part_of_another(tmp_path):
+    class Solver(EmbeddedEax):
+        initial_configs = ()
+        specialists = Config(population=33), Config(population=77, neighbors=5)
+
+    space = space_of(tmp_path, "name: population, type: uniform_int, lower: 30, upper: 3000")
+    search = Search(space, ["a"], solver=Solver(), objective=OBJECTIVES["par10"], cutoff=1)
+    tried = {trial.config for trial, *_ in play(search, 12, lambda *_: (0.5, True))}
+    assert Config(population=33) in tried and Config(population=77) not in tried
 
 
 @pytest.fixture(scope="module")

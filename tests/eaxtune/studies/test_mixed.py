@@ -64,4 +64,5 @@ def test_a_configuration_that_refuses_a_class_is_not_applicable_there(
     )
     printed = capsys.readouterr()
     rows = {line.split()[0]: line for line in printed.out.splitlines() if line}
-    assert "n/a" in rows["points"] and "n/a" not in rows["jobs"] and "crashed" not in printed.err
+    assert "n/a" in rows["points"] and "n/a" not in rows["jobs"]
+    assert "crashed" not in printed.err + printed.out and "refused" in rows["All"]

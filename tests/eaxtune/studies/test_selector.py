@@ -9,6 +9,8 @@ import pytest
 
 import eax
 import eaxtune
+from eax.formats.configurations.selectors import Rule
+from eax.problem.features import feature_work
 from eaxtune.experiment.records import Records
 from eaxtune.instances.member import Member, Target
 from eaxtune.report.pages.effects import effects
@@ -65,6 +67,15 @@ def test_a_rule_on_the_size_measures_no_other_feature(study, runs):
     assert len(both) == 10 * study.test_seeds
     assert list(both["work"]) == list(both["work_plain"])
     assert (both["population"] == study.configs["many"].population).all()
+
+
+def test_a_run_of_a_selector_on_a_slow_feature_pays_for_it(study):
+    member, config = GROUPS["many"][0], study.configs["many"]
+    rules = (Rule("own", {"tree_length": 0}, {}),)
+    selector = eax.Selector(portfolio={"own": config}, single_best="own", rules=rules)
+    harness.compare([member], [config, selector], seeds=1, out="slow-feature", **USUAL)
+    plain, chosen = sorted(eaxtune.load("slow-feature").runs.query("phase == 'compare'")["work"])
+    assert chosen - plain == pytest.approx(feature_work(member.instance)) and chosen > plain
 
 
 def test_the_folder_holds_every_instance_s_features(study):

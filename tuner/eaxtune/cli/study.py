@@ -66,12 +66,12 @@ def _matrix(measure: "Measure", result: "StudyResult") -> TextTable:
     own = {row.label: row.config for row in result.class_rows}
     shared = [name for name in result.configs if name not in own.values()]
     many = len(own) > 4
-    failed = {(cell.label, cell.config) for cell in result.cells if cell.crashed == cell.runs}
+    refused = {(cell.label, cell.config) for cell in result.cells if cell.refused == cell.runs}
     rows = [
         (
             label,
             *(
-                "n/a" if (label, name) in failed else measure.cost_text(costs[name])
+                "n/a" if (label, name) in refused else measure.cost_text(costs[name])
                 for name in ([*shared, own[label]] if many else costs)
             ),
         )

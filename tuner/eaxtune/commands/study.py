@@ -11,6 +11,7 @@ from eax.errors import InputWarning
 from eax.selector import Features
 from eaxtune.commands import finished
 from eaxtune.commands.reporting import try_to_report
+from eaxtune.errors import RefusalWarning
 from eaxtune.experiment.experiment import Experiment, Resources
 from eaxtune.experiment.features import store_features
 from eaxtune.experiment.identity import with_space
@@ -92,7 +93,8 @@ def study(
     )
     if earlier := experiment.finished_earlier(partial(finished.study, scenario.settings)):
         return earlier
-    with experiment:
+    # Every configuration meets every class, whether or not its strategy takes that class.
+    with experiment, warnings.catch_warnings(action="ignore", category=RefusalWarning):
         copy_earlier_runs(experiment, start.earlier)
         result = _conduct(experiment, classes, design)
         overall = export_of_study(experiment.path, experiment.state, None, experiment.solver)

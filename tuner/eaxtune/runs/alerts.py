@@ -3,7 +3,8 @@
 import warnings
 from collections.abc import Hashable
 
-from eax.errors import InputWarning, Unsupported
+from eax.errors import InputWarning
+from eaxtune.errors import RefusalWarning
 from eaxtune.solvers.solver import Solver
 from eaxtune.store.record import Run
 
@@ -45,10 +46,11 @@ class RunAlerts:
             )
 
     def check_crash(self, run: Run) -> None:
-        """Once for each cause. A study tries configurations on classes that they may not take."""
-        if run.phase in ("select", "test") and (run.error or "").startswith(Unsupported.__name__):
-            return
-        if run.error is not None:
+        """Once for each cause."""
+        if run.refused:
+            message = f"A run on {run.instance} counts as crashed. {run.error}"
+            self._warn(("refusal", run.error), message, RefusalWarning)
+        elif run.error is not None:
             message = f"A run on {run.instance} (seed {run.seed}) crashed: {run.error}"
             self._warn(("crash", run.error.partition("\n")[0]), message)
         elif run.status == "timeout" and run.length is None and self._is_of_program(run):
@@ -61,7 +63,7 @@ class RunAlerts:
     def _is_of_program(self, run: Run) -> bool:
         return self._solver.as_program(run.substitute or run.config) is not None
 
-    def _warn(self, topic: Hashable, message: str) -> None:
+    def _warn(self, topic: Hashable, message: str, kind: type[Warning] = InputWarning) -> None:
         if topic not in self._given:
             self._given.add(topic)
-            warnings.warn(message, InputWarning, stacklevel=3)
+            warnings.warn(message, kind, stacklevel=3)

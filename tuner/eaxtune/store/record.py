@@ -7,6 +7,7 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import lru_cache
 from typing import Literal, NamedTuple, get_args
 
+from eax.errors import Unsupported
 from eax.result import Clock
 from eaxtune.instances.member import Member
 from eaxtune.solvers.solver import Configuration, LengthCap, Values
@@ -124,6 +125,16 @@ class Run:
         return self.status == "solved"
 
     @property
+    def refused(self) -> bool:
+        """Whether its strategy does not take the instance. It costs as much as a crash."""
+        return (self.error or "").startswith(f"{Unsupported.__name__}:")
+
+    @property
+    def ending(self) -> str:
+        """Its status as users are told it."""
+        return "refused" if self.refused else self.status
+
+    @property
     def missed(self) -> bool:
         """Whether it ended without reaching its target or its deadline."""
         return self.status not in ("solved", "finished")
@@ -191,5 +202,6 @@ def _values(config: Configuration) -> Values:
 
 def status_counts(runs: Iterable[Run]) -> dict[str, int]:
     """How many runs have each status, including those of runs to a target that none has."""
-    counts = Counter(run.status for run in runs)
-    return {each: counts[each] for each in get_args(Status) if counts[each] or each != "finished"}
+    counts = Counter(run.ending for run in runs)
+    endings, optional = (*get_args(Status), "refused"), ("finished", "refused")
+    return {each: counts[each] for each in endings if counts[each] or each not in optional}

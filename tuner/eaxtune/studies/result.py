@@ -109,6 +109,8 @@ class Cell(_OverAuto):
     par10: float
     solved: int
     crashed: int
+    refused: int = 0
+    """Of the crashed runs, those on an instance that the configuration's strategy does not take."""
     runs: int
     speedup: float
     """Over the baseline, as are the next five."""

@@ -35,6 +35,7 @@ def transfer(
             **verdict_fields(auto[at], "auto", p_auto[at] < ALPHA) if auto else {},
             solved=found.candidate.solved,
             crashed=found.candidate.crashed,
+            refused=sum(run.refused for run in found.candidate.runs),
             runs=len(found.candidate.runs),
             median_speedup=found.speedup.median,
             p_value=found.effect.p_value,

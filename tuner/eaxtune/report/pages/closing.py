@@ -80,13 +80,10 @@ def _runs_section(folders: Sequence[Records]) -> Section:
     runs = [run for folder in folders for run in folder.runs]
     if not runs:
         return Section("Crashed and capped runs", [])
-    counts: Counter[tuple[str, str]] = Counter((run.phase, run.status) for run in runs)
+    counts: Counter[tuple[str, str]] = Counter((run.phase, run.ending) for run in runs)
     total, timed = status_counts(runs), measure_of(folders[0]).counts_solved
-    statuses = (
-        list(total)
-        if timed
-        else ["finished", *["timeout"] * bool(total["timeout"]), "capped", "crashed"]
-    )
+    rare = [ending for ending in ("timeout", "refused") if total.get(ending)]
+    statuses = list(total) if timed else ["finished", *rare, "capped", "crashed"]
     rows: list[Sequence[TableCell]] = [
         (phase, *(counts[phase, status] for status in statuses))
         for phase in dict.fromkeys(run.phase for run in runs)
@@ -98,6 +95,8 @@ def _runs_section(folders: Sequence[Records]) -> Section:
             " A capped run was stopped early, when its configuration had already lost to the "
             "incumbent. No comparison here rests on one."
         )
+    if "refused" in total:
+        text += " A run is refused if its configuration's strategy does not take the instance."
     if superseded := len(runs) - sum(len(folder.current) for folder in folders):
         text += f" {counted(superseded, 'run')} aimed at a target that changed, and do not count."
     table = Table("runs", "Runs by phase", ("phase", *statuses), rows)
@@ -107,7 +106,7 @@ def _runs_section(folders: Sequence[Records]) -> Section:
 
 
 def _crashes(measure: Measure, runs: Sequence[Run]) -> list[Block]:
-    crashed = (run for run in runs if run.status == "crashed")
+    crashed = (run for run in runs if run.ending == "crashed")
     crashes = Counter((run.instance, (run.error or "").replace("\n", " ")) for run in crashed)
     if not crashes:
         return []

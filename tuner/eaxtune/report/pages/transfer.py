@@ -1,5 +1,6 @@
 """A study's evidence: the transfer matrix, the tuner's noise, and the test runs."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -47,10 +48,11 @@ def matrix(folder: Records, study: StudyResult) -> list[Block]:
         {
             "label": cell.label,
             "config": cell.config,
-            "effect": measure.value(effect := effect_in(cell, folder.objective, role)),
+            "effect": math.nan if cell.refused == cell.runs else measure.value(effect),
             "text": _cell_text(measure, effect, cell.config == role, roomy),
         }
         for cell in study.cells
+        for effect in [effect_in(cell, folder.objective, role)]
     )
     values, texts = (
         cells.pivot(index="label", columns="config", values=column)
@@ -83,7 +85,7 @@ def matrix(folder: Records, study: StudyResult) -> list[Block]:
     about = (
         f"A configuration is named after the class that it was tuned on; “{OVERALL}” was tuned on "
         "all. The matrix has the test instances that all of them met, so a class's advice may "
-        "rest on more."
+        "rest on more. A cell is blank where the strategy does not take the class."
     )
     return [about, chart, *_matrix_tables(folder, study)]
 
