@@ -1,6 +1,6 @@
 """Tunings for latency on subsets of real matrices, checked outside the tuner on other matrices.
 
-    python -m benchmarks.latency DATA RUNS --seeds 4 --budget 40 --test-budget 30
+    python -m benchmarks.latency DATA RUNS --seeds 4 --budget 30 --test-budget 25 --count 150
 
 Every other matrix is for tuning. Subsets of the rest are then solved by the choice, by `auto`, and
 by the directed search with other populations, in turn.

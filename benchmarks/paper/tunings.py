@@ -14,31 +14,35 @@ import eaxtune
 from benchmarks.sides import every_second, evolved
 
 GROUPS = {
-    **dict.fromkeys(("uniform-500", "clustered-500", "morphed-500"), (300, 5)),
-    "eax-friendly-1000": (200, 5),
-    "lkh-friendly-1000": (120, 3),
+    **dict.fromkeys(("uniform-500", "clustered-500", "morphed-500"), (300, 5, 6)),
+    "eax-friendly-1000": (200, 5, 1),
+    "lkh-friendly-1000": (120, 3, 1),
 }
-"""The runs of the search, and the cutoff."""
+"""The runs of the search, its cutoff, and the seeds of the comparison."""
+_CUTOFF = 10
+"""Of the comparison."""
 
 
 def row(data: Path, runs: Path, group: str) -> str:
-    max_runs, cutoff = GROUPS[group]
+    max_runs, cutoff, seeds = GROUPS[group]
     train, test = (
         evolved(data, group, side) if "friendly" in group else every_second(data / group, side)
         for side in ("train", "test")
     )
-    shared = {"clock": "work", "cutoff": cutoff, "jobs": 1, "keep_targets": True}
+    shared = {"clock": "work", "jobs": 1}
     own = {"space": "paper", "baseline": "vanilla", "test_seeds": 1, "test_share": 0.1}
+    own |= {"cutoff": cutoff, "keep_targets": True}
     tuned = eaxtune.tune(train, max_runs=max_runs, out=runs / group, **own, **shared).incumbent
     if tuned == eax.Config():
-        return f"| {group} | {max_runs} | Those of vanilla | | keep |"
-    seeds, out = 1 if "friendly" in group else 3, runs / f"{group}-test"
-    del shared["keep_targets"]
-    result = eaxtune.compare(test[:50], ["vanilla", tuned], seeds=seeds, out=out, **shared)
+        return f"| {group} | {max_runs} | Those of vanilla | | | keep |"
+    sizes = {"seeds": seeds, "cutoff": _CUTOFF, "test_budget": "8m"}
+    result = eaxtune.compare(
+        test, ["vanilla", tuned], out=runs / f"{group}-test", **sizes, **shared
+    )
     values = ", ".join(f"`{name}={value}`" for name, value in tuned.changes().items())
     ours = result.configs[1]
     speedup = "{:.2f} ({:.2f} to {:.2f})".format(ours.speedup, *ours.speedup_ci)
-    return f"| {group} | {max_runs} | {values} | {speedup} | {result.conclusion} |"
+    return f"| {group} | {max_runs} | {values} | {result.instances} | {speedup} | {result.conclusion} |"
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ MOST_CITIES = 500
 class IteratedValues:
     move_candidates: int = number(8, 1, 50, log(3, 24), "arcs per city that a move may add")
     kick_slack: float = number(
-        1.0, 0, 100, Range(0, 3), "mean arcs by which a kicked tour may be longer and be kept"
+        1.0, 0, 100, Range(0, 3), "how much longer a kicked tour may be, in third-nearest arcs"
     )
     kick_patience: int = number(
         400, 1, 10**9, log(3, 2000), "kicks without a new best that end a run, at 50 cities"
