@@ -42,7 +42,8 @@ def row(data: Path, runs: Path, group: str) -> str:
     values = ", ".join(f"`{name}={value}`" for name, value in tuned.changes().items())
     ours = result.configs[1]
     speedup = "{:.2f} ({:.2f} to {:.2f})".format(ours.speedup, *ours.speedup_ci)
-    return f"| {group} | {max_runs} | {values} | {result.instances} | {speedup} | {result.conclusion} |"
+    cells = (group, max_runs, values, result.instances, speedup, result.conclusion)
+    return f"| {' | '.join(map(str, cells))} |"
 
 
 if __name__ == "__main__":
