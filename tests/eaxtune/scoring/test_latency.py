@@ -11,7 +11,7 @@ from eaxtune.scoring.advice import Question
 from eaxtune.scoring.comparison import Comparison, Performance
 from eaxtune.scoring.latency import Latency
 from eaxtune.scoring.sequential import needs
-from eaxtune.search.front import Price, front_of, measured_points, quickest_within
+from eaxtune.search.front import Point, Price, front_of, measured_points, quickest_within
 from tests.eaxtune.runs.fakes import run
 
 GAP, BEST = 0.002, {str(place): 1000.0 for place in range(400)}
@@ -91,6 +91,18 @@ def test_the_choice_keeps_the_gap_without_wasting_much_time(seed):
     ]
     points = measured_points(searched, LATENCY, BEST)
     assert 32 < quickest_within(GAP, points, [Config()], measure, 3000).population <= 42
+
+
+def test_a_slower_finalist_stays_in_the_race_beside_a_far_slower_baseline():
+    """The quick ones are too near the gap to be shown to keep it."""
+    gap = 0.00015
+    truth = dict.fromkeys(range(10, 22), 0.87 * gap) | {40: 0.3 * gap, 200: 0.0}
+
+    def measure(configs, pairs):
+        return [Point(each, each.population, truth[each.population], 0, pairs) for each in configs]
+
+    *finalists, baseline = (Config(population=population) for population in truth)
+    assert quickest_within(gap, measure(finalists, 9), [baseline], measure, 3000).population == 40
 
 
 @pytest.mark.parametrize(("population", "direction"), [(20, 1), (60, -1)])

@@ -128,17 +128,18 @@ def quickest_within(
     def pick(points: Sequence[Point]) -> Point:
         return min(points, key=lambda p: (max(bound(p, _STANDARD_ERRORS), 1), p.seconds))
 
-    def safe(points: Sequence[Point]) -> Point:
-        """One that is well slower than the pick stays in the race, in case that one fails."""
-        least = _SLOWER[0] * pick(points).seconds
-        return pick([each for each in points if each.seconds >= least] or points)
+    def safe(points: Sequence[Point], favourite: Point) -> Point:
+        """One that is well slower stays beside the pick, in case the favourite fails."""
+        least, picked = _SLOWER[0] * favourite.seconds, pick(points)
+        return pick([each for each in points if each.seconds >= least and each != picked] or points)
 
     field = list(dict.fromkeys([*_finalists(searched, gap), *fallbacks]))
     rounds = max(math.ceil(math.log2(len(field) / _LAST_FINALISTS)), 0) + 1
     points = measure(field, pairs := max(runs // (rounds * len(field)), 2))
     for _ in range(rounds - 1):
         hopeful = sorted(points, key=promise)[: max(len(points) // 2 - 1, _LAST_FINALISTS - 1)]
-        field = list(dict.fromkeys(each.config for each in (pick(points), *hopeful, safe(points))))
+        kept = (pick(points), *hopeful, safe(points, hopeful[0]))
+        field = list(dict.fromkeys(each.config for each in kept))
         points = measure(field, pairs := pairs + runs // (rounds * len(field)))
     return pick(points).config
 
