@@ -66,3 +66,16 @@ def test_a_configuration_that_refuses_a_class_is_not_applicable_there(
     rows = {line.split()[0]: line for line in printed.out.splitlines() if line}
     assert "n/a" in rows["points"] and "n/a" not in rows["jobs"]
     assert "crashed" not in printed.err + printed.out and "refused" in rows["All"]
+
+
+@pytest.mark.slow
+def test_a_class_keeps_auto_where_auto_picks_the_overall_configuration(tmp_path, monkeypatch):
+    monkeypatch.setattr("eaxtune.commands.study.try_to_report", lambda records: None)
+    picked = eax.Config.load("auto").replace(strategy="restarts")
+    monkeypatch.setattr("eaxtune.search.loop.SearchLoop.choose", lambda *_: picked)
+    (file := tmp_path / "study.toml").write_text(STUDY)
+    sizes = {"max_runs": 6, "repetitions": 1, "selection_runs": 2, "ablation_runs": 0}
+    result = eaxtune.study(file, out=tmp_path / "out", jobs=1, clock="work", cutoff=0.1, **sizes)
+    points = result.conclusions["points"]
+    assert result.configs["overall"] == picked
+    assert (points.conclusion, points.candidate) == ("keep", "auto")

@@ -5,6 +5,7 @@ import math
 import shlex
 import shutil
 import tomllib
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,7 @@ import eaxtune
 from eax import Config, InputError, InputWarning
 from eaxtune.experiment.records import Records
 from eaxtune.scoring.par10 import PAR10
+from eaxtune.studies import held_out
 from eaxtune.studies.importance import fit_surrogate, search_runs
 from eaxtune.studies.result import read_study
 from tests.eaxtune.studies import tastes
@@ -84,6 +86,22 @@ def test_classes_that_want_the_same_share_one_configuration_at_a_bounded_cost(al
     assert Config.load("a.toml") == result.configs["overall"]
 
 
+def test_an_undecided_class_gets_the_time_that_a_later_one_leaves(alike, monkeypatch):
+    given, run_test = [], held_out.run_test
+
+    def first_stays_open(*arguments):
+        tested, is_open = run_test(*arguments), len(given) != 1
+        given.append(arguments[-1])
+        changes = {"seconds": 10, "planned": 99}
+        tested = replace(tested, test=tested.test.model_copy(update=changes))
+        vars(tested)["advice"] = replace(tested.advice, settled=not is_open)
+        return tested
+
+    monkeypatch.setattr(held_out, "run_test", first_stays_open)
+    harness.study(alike, out="shared", test_budget=100, **TINY)
+    assert given == [50, 50, 90]
+
+
 def test_a_larger_test_keeps_the_ablation(alike):
     first = harness.study(alike, out="kept", **TINY | {"test_seeds": None})
     again = harness.study(alike, out="kept", **TINY | {"ablation_runs": None, "test_seeds": 2})
@@ -105,9 +123,9 @@ def test_the_ablation_and_the_importance_find_the_one_parameter_that_matters(dif
 
 def test_test_instances_meet_only_the_chosen_and_only_at_the_end(differing):
     results = eaxtune.load("split")
-    held_out = results.instances.query("split == 'test'")["hash"]
+    test = results.instances.query("split == 'test'")["hash"]
     runs = results.runs
-    tested = runs["instance_hash"].isin(held_out)
+    tested = runs["instance_hash"].isin(test)
     assert (tested == (runs["phase"] == "test")).all()
     assert set(runs[tested]["config_id"]) == {config.id for config in differing.configs.values()}
     assert tested[(runs["search"] == "") & (runs["phase"] != "ablation")].is_monotonic_increasing

@@ -152,7 +152,9 @@ def _conduct(study: Experiment[StudyState], classes: Classes, design: Design) ->
     trained = train_selector(study, classes, pace, auto | tuned, features, allowance, size)
     configs = _baselines(study) | auto | tuned
     wall = sum(row.wall_seconds for row in found)
-    evidence = StudyTest(study, classes, configs, trained, pace, sizes, allowance, wall).run()
+    evidence = StudyTest(
+        study, classes, configs, spaces, trained, pace, sizes, allowance, wall
+    ).run()
 
     surrogates = _surrogates(study, folders)
     routes = {name: route(spaces[name], tuned[name], surrogates[name]) for name in tuned}

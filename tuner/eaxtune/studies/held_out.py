@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from eaxtune.experiment.experiment import Experiment
 from eaxtune.experiment.held_out import TEST, Tested, run_test, seconds_for, supply_of
 from eaxtune.experiment.paired import PairedRuns, all_pairings, run_paired
+from eaxtune.scenario.space import Space
 from eaxtune.scoring.advice import Question, conclude
 from eaxtune.scoring.comparison import Weights
 from eaxtune.scoring.sequential import risk_at
@@ -47,6 +48,8 @@ class StudyTest:
     study: Experiment[StudyState]
     classes: Classes
     configs: Mapping[str, Configuration]
+    spaces: Mapping[str, Space]
+    """Of each tuned configuration's search."""
     trained: Trained
     pace: Pace
     sizes: Sizes
@@ -77,29 +80,36 @@ class StudyTest:
         return Evidence(self.current, tests, matrix, whole, weights, spare, use_selector)
 
     def _question(self, label: str) -> Question:
-        names = (AUTO, BASELINE, OVERALL, self.classes.own(label))
+        """Where `auto` picks the overall configuration anyway, there is nothing to test."""
+        names = (AUTO, BASELINE, OVERALL, own := self.classes.own(label))
         configs = {name: self.configs[name] for name in names if name in self.configs}
+        configs[OVERALL] = self.spaces[own].picker_of(configs[OVERALL])
         return Question(configs, self.current, bystanders=(AUTO, BASELINE), preferred=OVERALL)
 
     def _settle_classes(self) -> dict[str, Tested]:
-        """Each class may take its share of the time that those before it have left."""
-        study, tests, spent = self.study, dict[str, Tested](), 0.0
-        for label, test in self._look().tests.items():
-
-            def store(test: StoredTest, label: str = label) -> None:
-                *earlier, look = study.state.study_looks
-                look = look.model_copy(update={"tests": look.tests | {label: test}})
-                study.note(study_looks=[*earlier, look])
-
-            left = seconds_for(study, test, _ADVICE_SHARE * self.search_seconds) - spent
-            left /= len(self.classes.sides) - len(tests)
-            supply = supply_of(study, label)[0]
-            tests[label] = tested = run_test(
-                study, self._question(label), supply, test, store, left
-            )
-            spent += tested.test.seconds
-            self.allowance.pay(tested.runs.runs())
+        """The classes that are still open share equally the time that the others have left."""
+        tests, spent = dict[str, Tested](), 0.0
+        still_open = list(self._look().tests)
+        while still_open:
+            tests |= {label: self._go_on(label, spent, len(still_open)) for label in still_open}
+            if not (ended := [label for label in still_open if _is_over(tests[label])]):
+                break
+            spent += sum(tests[label].test.seconds for label in ended)
+            still_open = [label for label in still_open if label not in ended]
+        self.allowance.pay(run for tested in tests.values() for run in tested.runs.runs())
         return tests
+
+    def _go_on(self, label: str, spent: float, sharers: int) -> Tested:
+        study, test = self.study, self.study.state.study_looks[-1].tests[label]
+
+        def store(test: StoredTest) -> None:
+            *earlier, look = study.state.study_looks
+            look = look.model_copy(update={"tests": look.tests | {label: test}})
+            study.note(study_looks=[*earlier, look])
+
+        seconds = (seconds_for(study, test, _ADVICE_SHARE * self.search_seconds) - spent) / sharers
+        supply = supply_of(study, label)[0]
+        return run_test(study, self._question(label), supply, test, store, seconds)
 
     def _look(self) -> StudyLook:
         """The last one, unless any choice or the size of a test has changed."""
@@ -165,6 +175,10 @@ class StudyTest:
             known.get(key, self.pace.seconds[label])
             for key in sorted({each.id for each in configs})
         )
+
+
+def _is_over(tested: Tested) -> bool:
+    return tested.advice.settled or len(tested.test.instances) == tested.test.planned
 
 
 def _continues(new: StudyLook, old: StudyLook) -> bool:
