@@ -102,6 +102,16 @@ def test_an_undecided_class_gets_the_time_that_a_later_one_leaves(alike, monkeyp
     assert given == [50, 50, 90]
 
 
+def test_the_matrix_keeps_its_instances_when_less_time_is_left_for_it(home, monkeypatch):
+    classes = tastes.write_classes(home / "larger", ["few", "many"], count=30)
+    sizes = TINY | {"test_seeds": None, "ablation_runs": 0}
+    monkeypatch.setattr(held_out.Allowance, "left", 1e6)
+    first = harness.study(classes, out="filled", **sizes)
+    monkeypatch.setattr(held_out, "_MATRIX_SHARE", 0)
+    again = harness.study(classes, out="filled", **sizes)
+    assert again.cells == first.cells
+
+
 def test_a_larger_test_keeps_the_ablation(alike):
     first = harness.study(alike, out="kept", **TINY | {"test_seeds": None})
     again = harness.study(alike, out="kept", **TINY | {"ablation_runs": None, "test_seeds": 2})

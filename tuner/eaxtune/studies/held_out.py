@@ -1,5 +1,6 @@
 """A study's test: each class's advice first, and then the matrix with the time that is left."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
@@ -155,10 +156,12 @@ class StudyTest:
             costs,
             _MATRIX_SHARE * self.allowance.left,
         )
-        seed, members = (
-            self.study.settings.seed,
-            [supply_of(self.study, key)[0](counts[key]) for key in tests],
-        )
+        # A longer test of the classes leaves less time, but what is filled stays in the matrix.
+        filled = PairedRuns.read(self.study.records(), everyone, TEST, most).of(everyone[0])
+        seeds = max(seeds, min(Counter(run.instance_hash for run in filled).values(), default=0))
+        had = Counter({run.instance_hash: run.label for run in filled}.values())
+        seed = self.study.settings.seed
+        members = [supply_of(self.study, key)[0](max(counts[key], had[key])) for key in tests]
         groups = [(everyone, all_pairings(own, seeds, TEST, seed)) for own in members]
         if seeds == 1:
             portfolio = list(self.trained.selector.portfolio.values())
