@@ -17,11 +17,9 @@ from pathlib import Path
 import tomli_w
 
 import eax
-import eaxtune
 from benchmarks.auto.parts import STUDY, Table, study, tunings
 from eax.config import resolved
 from eax.engine.strategies.strategy import RunProfile
-from eax.problem.features import QUICK_FEATURES
 
 AUTO, START = Path("solver/eax/auto.toml"), Path("benchmarks/auto/start.toml")
 PUBLISHED = Path("results/published/auto")
@@ -29,9 +27,7 @@ _HEADING = """\
 # The preset auto: the first rule that holds names the configuration. See docs/auto.md.
 # Written by benchmarks/auto/make.py. A rule bounds what `facts` in auto.py lists.
 """
-_KEPT = ("conclusion", "test", "conclusions")
-_ROOM, _SIZE_ROOM = 0.1, math.log10(1.5)
-"""A class's rule reaches beyond its instances by this share of their range, and this in size."""
+_KEPT = ("conclusion", "test", "conclusions", "recommendation", "selector")
 _BELOW = 1e-3
 """A rule's lower bounds are strict."""
 
@@ -62,7 +58,6 @@ def run(name: str, scenario: Table, runs: Path) -> None:
     _drop_training_lists(PUBLISHED / f"{name}.toml")
     summary = json.loads((out / "summary.json").read_text().replace(str(out), name))
     kept = {key: summary[key] for key in _KEPT if key in summary}
-    kept |= {"ranges": ranges(out)} if name == STUDY else {}
     (PUBLISHED / f"{name}.json").write_text(json.dumps(kept, indent=1) + "\n")
 
 
@@ -72,16 +67,6 @@ def _drop_training_lists(export: Path) -> None:
     export.write_text(tomli_w.dumps(document))
 
 
-def ranges(folder: Path) -> Table:
-    """By class, the least and the greatest of each quick feature among its training instances."""
-    results = eaxtune.load(folder)
-    labels = results.instances.query("split == 'train'").set_index("hash")["label"]
-    return {
-        label: {name: [own[name].min(), own[name].max()] for name in QUICK_FEATURES}
-        for label, own in results.features.groupby(labels)
-    }
-
-
 def published(name: str) -> tuple[Table, Table]:
     """A part's summary and its export."""
     summary, export = ((PUBLISHED / f"{name}.{suffix}").read_text() for suffix in ("json", "toml"))
@@ -89,17 +74,20 @@ def published(name: str) -> tuple[Table, Table]:
 
 
 def from_study() -> Iterator[Member]:
-    """A rule for each class that switched, which holds within that class's quick features."""
+    """The selector's rules if it is advised, for runs with a target on instances that it knows."""
     summary, export = published(STUDY)
-    for label, found in summary["conclusions"].items():
-        if found["conclusion"] == "switch":
-            above, at_most = {"target": 0.0}, {}
-            for name, (low, high) in summary["ranges"][label].items():
-                room = _SIZE_ROOM if name == "log_cities" else _ROOM * (high - low)
-                above |= {name: round(low - room - _BELOW, 3)} if low > room else {}
-                at_most[name] = round(high + room, 3)
-            rule = {"use": label, "above": above, "at_most": at_most}
-            yield rule, export["selector"]["portfolio"][found["use"]]
+    selector, choices = export["selector"], summary["selector"]["choices"]
+    for rule in selector["rules"] if summary["recommendation"]["use_selector"] else ():
+        if (values := selector["portfolio"][rule["use"]]).get("strategy") == "auto":
+            continue
+        above, at_most = {"target": 0.0, **rule.get("above", {})}, dict(rule.get("at_most", {}))
+        known = [own for of, own in selector["trained_on"].items() if rule["use"] in choices[of]]
+        for name in known[0]:
+            if (low := round(min(own[name][0] for own in known) - _BELOW, 3)) > 0:
+                above[name] = max(above.get(name, low), low)
+            high = round(max(own[name][1] for own in known), 3)
+            at_most[name] = min(at_most.get(name, high), high)
+        yield {"use": rule["use"], "above": above, "at_most": at_most}, values
 
 
 def from_tunings(data: Path) -> Iterator[Member]:
