@@ -17,9 +17,12 @@ from pathlib import Path
 import tomli_w
 
 import eax
+import eaxtune
 from benchmarks.auto.parts import STUDY, Table, study, tunings
 from eax.config import resolved
 from eax.engine.strategies.strategy import RunProfile
+from eax.formats.configurations.selectors import Rule
+from eax.problem.features import QUICK_FEATURES
 
 AUTO, START = Path("solver/eax/auto.toml"), Path("benchmarks/auto/start.toml")
 PUBLISHED = Path("results/published/auto")
@@ -27,7 +30,9 @@ _HEADING = """\
 # The preset auto: the first rule that holds names the configuration. See docs/auto.md.
 # Written by benchmarks/auto/make.py. A rule bounds what `facts` in auto.py lists.
 """
-_KEPT = ("conclusion", "test", "conclusions", "recommendation", "selector")
+_KEPT = ("conclusion", "test", "conclusions", "recommendation", "selector", "importance", "fits")
+_ROOM, _SIZE_ROOM = 0.1, math.log10(2)
+"""A rule reaches beyond its instances by this share of their range, and this in size."""
 _BELOW = 1e-3
 """A rule's lower bounds are strict."""
 
@@ -58,6 +63,7 @@ def run(name: str, scenario: Table, runs: Path) -> None:
     _drop_training_lists(PUBLISHED / f"{name}.toml")
     summary = json.loads((out / "summary.json").read_text().replace(str(out), name))
     kept = {key: summary[key] for key in _KEPT if key in summary}
+    kept |= {"ranges": ranges(out, summary["selector"]["rules"])} if name == STUDY else {}
     (PUBLISHED / f"{name}.json").write_text(json.dumps(kept, indent=1) + "\n")
 
 
@@ -67,6 +73,14 @@ def _drop_training_lists(export: Path) -> None:
     export.write_text(tomli_w.dumps(document))
 
 
+def ranges(folder: Path, rules: list[Table]) -> list[Table]:
+    """For each rule, the extremes of the quick features where it holds on a training instance."""
+    results = eaxtune.load(folder)
+    features = results.features.loc[results.instances.query("split == 'train'")["hash"]]
+    picked = (features[features.apply(Rule(**rule).holds, axis=1)] for rule in rules)
+    return [{name: [own[name].min(), own[name].max()] for name in QUICK_FEATURES} for own in picked]
+
+
 def published(name: str) -> tuple[Table, Table]:
     """A part's summary and its export."""
     summary, export = ((PUBLISHED / f"{name}.{suffix}").read_text() for suffix in ("json", "toml"))
@@ -74,20 +88,22 @@ def published(name: str) -> tuple[Table, Table]:
 
 
 def from_study() -> Iterator[Member]:
-    """The selector's rules if it is advised, for runs with a target on instances that it knows."""
+    """The selector's rules if it is advised, each only for instances like those that it learned on.
+
+    A service time in every entry of a matrix moves its features, and a bare rule would misread it.
+    """
     summary, export = published(STUDY)
-    selector, choices = export["selector"], summary["selector"]["choices"]
-    for rule in selector["rules"] if summary["recommendation"]["use_selector"] else ():
-        if (values := selector["portfolio"][rule["use"]]).get("strategy") == "auto":
-            continue
-        above, at_most = {"target": 0.0, **rule.get("above", {})}, dict(rule.get("at_most", {}))
-        known = [own for of, own in selector["trained_on"].items() if rule["use"] in choices[of]]
-        for name in known[0]:
-            if (low := round(min(own[name][0] for own in known) - _BELOW, 3)) > 0:
-                above[name] = max(above.get(name, low), low)
-            high = round(max(own[name][1] for own in known), 3)
-            at_most[name] = min(at_most.get(name, high), high)
-        yield {"use": rule["use"], "above": above, "at_most": at_most}, values
+    if not summary["recommendation"]["use_selector"]:
+        return
+    for rule, known in zip(export["selector"]["rules"], summary["ranges"], strict=True):
+        above, at_most = {"target": 0.0, **rule["above"]}, dict(rule["at_most"])
+        for name, (low, high) in known.items():
+            room = _SIZE_ROOM if name == "log_cities" else _ROOM * (high - low)
+            if low > room:
+                above[name] = max(round(low - room - _BELOW, 3), above.get(name, 0))
+            at_most[name] = min(round(high + room, 3), at_most.get(name, math.inf))
+        if (values := export["selector"]["portfolio"][rule["use"]])["strategy"] != "auto":
+            yield {"use": rule["use"], "above": above, "at_most": at_most}, values
 
 
 def from_tunings(data: Path) -> Iterator[Member]:

@@ -115,3 +115,12 @@ def test_a_small_matrix_that_is_no_map_gets_a_population(kind):
     """Local search alone often misses their optimum."""
     assert for_run(AUTO, RunProfile.of(generate(kind, 28, 0))).strategy != "iterated"
     assert for_run(AUTO, RunProfile.of(generate("roads", 28, 0))).strategy == "iterated"
+
+
+@pytest.mark.parametrize("kind", ["roads", "changeovers", "tilted-drill", "flow-shop"])
+@pytest.mark.parametrize("service", [0, 1, 3])
+def test_a_service_time_in_every_entry_does_not_narrow_the_search(kind, service):
+    """Random matrices need few neighbours, and these would stall with so few."""
+    matrix = generate(kind, 150, 1).matrix
+    instance = eax.Instance.from_matrix(matrix + int(service * np.median(matrix)))
+    assert eax.solve(instance, target=10**12).config.neighbors >= 10
