@@ -90,7 +90,9 @@ def main():
     exports = _folder("kept/exports")
     for form, file in EXPORTS.items():
         eaxtune(f"export {folders['tune']} --force --format {form} --to {exports / file}")
-    eaxtune(f"export {folders['tune-deadline']} --force --to {exports / 'deadline.toml'}")
+    for objective in ("deadline", "latency"):
+        if folder := folders.get(f"tune-{objective}"):
+            eaxtune(f"export {folder} --force --to {exports / objective}.toml")
     eaxtune(f"export {folders['study']} --force --selector --to {exports / 'selector.toml'}")
     hide_machine(Path("kept"))
     ignored = shutil.ignore_patterns(*NOT_KEPT)

@@ -17,6 +17,7 @@ class Release(NamedTuple):
     finished: dict[str, str]
     interrupted: dict[str, str]
     export_options: dict[str, list[str]]
+    search_version: int = 1
 
     @property
     def path(self):
@@ -105,7 +106,24 @@ _SECOND = Release(
     },
     export_options=_EXPORT_OPTIONS | {"tune-deadline": ["--force"], "tune-program": ["--force"]},
 )
-RELEASES = {"0.1": Release("0.1", _FINISHED, _INTERRUPTED, _EXPORT_OPTIONS), "0.2": _SECOND}
+_THIRD = Release(
+    "0.3",
+    finished={
+        **{name: _SECOND.finished[name] for name in ("census", "sweep", "tune-deadline", "study")},
+        "targets": "targets inputs/clumps --sample 2 --jobs 1",
+        "compare": _FINISHED["compare"],
+        "tune": f"tune {_PLAIN} --cutoff 0.5 --max-runs 24 --test-seeds 1 --repetitions 2",
+        "tune-latency": "tune inputs/calls.toml --jobs 1",
+    },
+    interrupted={name: _INTERRUPTED[name] for name in ("tune-interrupted", "study-interrupted")},
+    export_options=_EXPORT_OPTIONS | {"tune-deadline": ["--force"], "tune-latency": ["--force"]},
+    search_version=2,
+)
+RELEASES = {
+    "0.1": Release("0.1", _FINISHED, _INTERRUPTED, _EXPORT_OPTIONS),
+    "0.2": _SECOND,
+    "0.3": _THIRD,
+}
 
 EXPORTS = {
     "toml": "tuned.toml",

@@ -4,6 +4,7 @@ import json
 import re
 import shutil
 import tomllib
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -29,6 +30,15 @@ def each(names):
     cases = [(release, name) for release in RELEASES.values() for name in names(release)]
     ids = [f"{release.version}-{name}" for release, name in cases]
     return pytest.mark.parametrize(("release", "name"), cases, ids=ids)
+
+
+def each_outdated(names):
+    """The same, for the releases whose runs today's solver would not repeat."""
+    return each(lambda release: names(release) if is_outdated(release) else [])
+
+
+def is_outdated(release):
+    return release.search_version < EMBEDDED.version
 
 
 releases = pytest.mark.parametrize("release", RELEASES.values(), ids=list(RELEASES))
@@ -113,7 +123,7 @@ def test_a_folder_exports_the_same_configuration_and_provenance(folder, expected
         assert differences(export, printed(f"export {folder} {options}")) == []
 
 
-@each(lambda release: [name for name in release.finished if name != "targets"])
+@each_outdated(lambda release: [name for name in release.finished if name != "targets"])
 def test_a_finished_folder_shows_its_result_and_is_left_alone(
     release, name, folder, inputs, printed
 ):
@@ -155,13 +165,24 @@ def goes_on(folder, command, printed):
     return summary
 
 
-@each(lambda release: release.interrupted)
+@each_outdated(lambda release: release.interrupted)
 @pytest.mark.slow
 def test_an_unfinished_folder_goes_on(release, name, folder, inputs, printed):
     goes_on(folder, release.commands[name], printed)
 
 
-@each(lambda release: ["tune"])
+@each(lambda release: [] if is_outdated(release) else release.commands)
+@pytest.mark.slow
+def test_a_folder_of_today_s_solver_resumes(release, name, folder, inputs, printed):
+    journals = files(folder, "runs.jsonl")
+    assert Path(printed(release.commands[name])["out"]) == folder
+    now = files(folder, "runs.jsonl")
+    assert all(now[path].startswith(lines) for path, lines in journals.items())
+    assert (now == journals) == (name in release.finished)
+    assert not (folder / "version-1").exists()
+
+
+@each_outdated(lambda release: ["tune"])
 @pytest.mark.slow
 def test_an_extended_folder_goes_on_and_counts_its_looks(release, name, folder, inputs, printed):
     incumbent = eaxtune.load(folder).tuning.incumbent
@@ -204,7 +225,8 @@ def test_a_new_tuning_starts_from_a_folder(release, name, folder, inputs, printe
     old = eaxtune.load(folder)
     summary = printed(f"{release.commands[name]} --from {folder} --seed 9 --max-runs 12")
     new = eaxtune.load(summary["out"])
-    assert new.instances.equals(old.instances) and summary["reused_runs"] == 0
+    assert new.instances.equals(old.instances)
+    assert (summary["reused_runs"] == 0) == is_outdated(release)
     assert old.tuning.incumbent.id in new.configs.index and summary["test"]["looks"] == 2
 
 
@@ -224,9 +246,14 @@ def test_exported_arguments_are_still_those_of_solve(release, inputs, printed):
     assert solved["config"]["population"] == tuned["population"]
 
 
-@pytest.mark.parametrize("file", ["selector.toml", "deadline.toml"])
-@pytest.mark.parametrize("release", [RELEASES["0.2"]])
-def test_a_selector_and_an_export_for_a_deadline_solve(release, file, inputs, printed):
+@pytest.mark.parametrize(
+    ("release", "file"),
+    [
+        *product((RELEASES["0.2"], RELEASES["0.3"]), ("selector.toml", "deadline.toml")),
+        (RELEASES["0.3"], "latency.toml"),
+    ],
+)
+def test_a_selector_and_an_export_for_another_objective_solve(release, file, inputs, printed):
     instance = min(Path("inputs/plain").glob("*.tsp"))
     config = release.path / "exports" / file
     solved = printed(f"solve {instance} --config {config} --cutoff 0.05 --clock work")
