@@ -23,7 +23,7 @@ from benchmarks.solver.peer_process import run_to_target
 from eaxtune.instances.generators import MATRIX_KINDS, Generated, write_group
 from eaxtune.instances.member import Member
 
-SEED = 2027
+SEED = 2028
 """No tuning uses it."""
 POINTS = {500: (12, 8), 1000: (10, 4), 2000: (4, 1)}
 """Per size, the instances of each kind, and how many of them the C++ EAX meets."""

@@ -30,8 +30,8 @@ _HEADING = """\
 # The preset auto: the first rule that holds names the configuration. See docs/auto.md.
 # Written by benchmarks/auto/make.py. A rule bounds what `facts` in auto.py lists.
 """
-_KEPT = ("conclusion", "test", "conclusions", "recommendation", "selector", "importance", "fits")
-_ROOM, _SIZE_ROOM = 0.1, math.log10(2)
+_KEPT = ("conclusion", "test", "conclusions", "selector", "importance", "fits")
+_ROOM, _SIZE_ROOM = 0.1, math.log10(1.5)
 """A rule reaches beyond its instances by this share of their range, and this in size."""
 _BELOW = 1e-3
 """A rule's lower bounds are strict."""
@@ -63,7 +63,7 @@ def run(name: str, scenario: Table, runs: Path) -> None:
     _drop_training_lists(PUBLISHED / f"{name}.toml")
     summary = json.loads((out / "summary.json").read_text().replace(str(out), name))
     kept = {key: summary[key] for key in _KEPT if key in summary}
-    kept |= {"ranges": ranges(out, summary["selector"]["rules"])} if name == STUDY else {}
+    kept |= {"ranges": ranges(out)} if name == STUDY else {}
     (PUBLISHED / f"{name}.json").write_text(json.dumps(kept, indent=1) + "\n")
 
 
@@ -73,12 +73,14 @@ def _drop_training_lists(export: Path) -> None:
     export.write_text(tomli_w.dumps(document))
 
 
-def ranges(folder: Path, rules: list[Table]) -> list[Table]:
-    """For each rule, the extremes of the quick features where it holds on a training instance."""
+def ranges(folder: Path) -> Table:
+    """By class, the least and the greatest of each quick feature among its training instances."""
     results = eaxtune.load(folder)
-    features = results.features.loc[results.instances.query("split == 'train'")["hash"]]
-    picked = (features[features.apply(Rule(**rule).holds, axis=1)] for rule in rules)
-    return [{name: [own[name].min(), own[name].max()] for name in QUICK_FEATURES} for own in picked]
+    labels = results.instances.query("split == 'train'").set_index("hash")["label"]
+    return {
+        label: {name: [own[name].min(), own[name].max()] for name in QUICK_FEATURES}
+        for label, own in results.features.groupby(labels)
+    }
 
 
 def published(name: str) -> tuple[Table, Table]:
@@ -88,22 +90,31 @@ def published(name: str) -> tuple[Table, Table]:
 
 
 def from_study() -> Iterator[Member]:
-    """The selector's rules if it is advised, each only for instances like those that it learned on.
+    """The configuration of each class that switched, if its features tell it from the others.
 
-    A service time in every entry of a matrix moves its features, and a bare rule would misread it.
+    The selector's own rules reach too far: they give one configuration to most asymmetric matrices,
+    and a service time in every entry moves a matrix across their bounds.
     """
     summary, export = published(STUDY)
-    if not summary["recommendation"]["use_selector"]:
-        return
-    for rule, known in zip(export["selector"]["rules"], summary["ranges"], strict=True):
-        above, at_most = {"target": 0.0, **rule["above"]}, dict(rule["at_most"])
-        for name, (low, high) in known.items():
-            room = _SIZE_ROOM if name == "log_cities" else _ROOM * (high - low)
-            if low > room:
-                above[name] = max(round(low - room - _BELOW, 3), above.get(name, 0))
-            at_most[name] = min(round(high + room, 3), at_most.get(name, math.inf))
-        if (values := export["selector"]["portfolio"][rule["use"]])["strategy"] != "auto":
-            yield {"use": rule["use"], "above": above, "at_most": at_most}, values
+    known = [eax.Config(**each) for each in start_for("")["selector"]["portfolio"].values()]
+    middles = [
+        {"target": 1.0} | {name: sum(ends) / 2 for name, ends in own.items()}
+        for own in summary["ranges"].values()
+    ]
+    for label, values in export["selector"]["portfolio"].items():
+        if summary["conclusions"].get(label, {}).get("use") == label:
+            rule = {"use": label, **_bounds(summary["ranges"][label])}
+            if sum(map(Rule(**rule).holds, middles)) == 1 and eax.Config(**values) not in known:
+                yield rule, values
+
+
+def _bounds(extremes: Table) -> Table:
+    above, at_most = {"target": 0.0}, {}
+    for name, (low, high) in extremes.items():
+        room = _SIZE_ROOM if name == "log_cities" else _ROOM * (high - low)
+        above |= {name: round(low - room - _BELOW, 3)} if low > room else {}
+        at_most[name] = round(high + room, 3)
+    return {"above": above, "at_most": at_most}
 
 
 def from_tunings(data: Path) -> Iterator[Member]:

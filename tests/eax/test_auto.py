@@ -118,7 +118,7 @@ def test_a_small_matrix_that_is_no_map_gets_a_population(kind):
 
 
 @pytest.mark.parametrize("kind", ["roads", "changeovers", "tilted-drill", "flow-shop"])
-@pytest.mark.parametrize("service", [0, 1, 3])
+@pytest.mark.parametrize("service", [0, 0.5, 1, 3])
 def test_a_service_time_in_every_entry_does_not_narrow_the_search(kind, service):
     """Random matrices need few neighbours, and these would stall with so few."""
     matrix = generate(kind, 150, 1).matrix

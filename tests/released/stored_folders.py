@@ -28,8 +28,8 @@ class Release(NamedTuple):
         return self.finished | self.interrupted
 
     def copy_inputs(self):
-        """Those of the first release, and its own."""
-        for release in (RELEASES["0.1"], self):
+        """Those of the earlier releases, and its own."""
+        for release in (each for each in RELEASES.values() if each.version <= self.version):
             shutil.copytree(release.path / "inputs", "inputs", dirs_exist_ok=True)
 
 
@@ -112,10 +112,10 @@ _THIRD = Release(
         **{name: _SECOND.finished[name] for name in ("census", "sweep", "tune-deadline", "study")},
         "targets": "targets inputs/clumps --sample 2 --jobs 1",
         "compare": _FINISHED["compare"],
-        "tune": f"tune {_PLAIN} --cutoff 0.5 --max-runs 24 --test-seeds 1 --repetitions 2",
+        "tune": f"{_SECOND.finished['tune']} --repetitions 2 --space paper",
         "tune-latency": "tune inputs/calls.toml --jobs 1",
     },
-    interrupted={name: _INTERRUPTED[name] for name in ("tune-interrupted", "study-interrupted")},
+    interrupted=_SECOND.interrupted,
     export_options=_EXPORT_OPTIONS | {"tune-deadline": ["--force"], "tune-latency": ["--force"]},
     search_version=2,
 )

@@ -41,7 +41,8 @@ def test_the_export_makes_the_tested_calls_and_another_gap_reuses_the_runs():
     settings = SETTINGS | {"baseline": "vanilla", "test_seeds": 2}
     result = eaxtune.tune(GROUP, gap="2%", max_runs=270, out="a", **settings)
     assert result.test.speedup_ci[0] > 1.2
-    assert (result.conclusion == "switch") == (result.test.incumbent_excess_ci[1] <= 0.02)
+    assert result.conclusion == "switch"
+    assert result.recommended == "auto" or result.test.incumbent_excess_ci[1] <= 0.02
     excesses = [point.excess for point in result.front]
     assert len(excesses) > 1 and excesses == sorted(excesses, reverse=True)
     assert "Time against excess" in Path("a/report.html").read_text()
