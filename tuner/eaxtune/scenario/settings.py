@@ -117,7 +117,7 @@ class Settings:
         (*_SEARCHING, "compare"), "T",
     )
     start_from: Path | None = _setting(
-        None, checks.path, "Keep the split of this earlier run folder; a search goes on from it.",
+        None, checks.path, "Keep the split of this earlier run folder; any search goes on from it.",
         (*_SEARCHING, "compare"), "DIR", flag="--from",
     )
     tuner: str | None = _setting(
