@@ -96,7 +96,8 @@ def from_study() -> Iterator[Member]:
     and a service time in every entry moves a matrix across their bounds.
     """
     summary, export = published(STUDY)
-    known = [eax.Config(**each) for each in start_for("")["selector"]["portfolio"].values()]
+    start = tomllib.loads(START.read_text())
+    known = [eax.Config(**each) for each in start["selector"]["portfolio"].values()]
     middles = [
         {"target": 1.0} | {name: sum(ends) / 2 for name, ends in own.items()}
         for own in summary["ranges"].values()
