@@ -15,7 +15,7 @@ from benchmarks.sides import every_second, evolved
 
 GROUPS = {
     **dict.fromkeys(("uniform-500", "clustered-500", "morphed-500"), (300, 5, 6)),
-    "eax-friendly-1000": (200, 5, 1),
+    "eax-friendly-1000": (200, 5, 4),
     "lkh-friendly-1000": (120, 3, 1),
 }
 """The runs of the search, its cutoff, and the seeds of the comparison."""
@@ -35,7 +35,7 @@ def row(data: Path, runs: Path, group: str) -> str:
     tuned = eaxtune.tune(train, max_runs=max_runs, out=runs / group, **own, **shared).incumbent
     if tuned == eax.Config():
         return f"| {group} | {max_runs} | Those of vanilla | | | keep |"
-    sizes = {"seeds": seeds, "cutoff": _CUTOFF, "test_budget": "8m"}
+    sizes = {"seeds": seeds, "cutoff": _CUTOFF, "test_budget": "1h"}
     result = eaxtune.compare(
         test, ["vanilla", tuned], out=runs / f"{group}-test", **sizes, **shared
     )

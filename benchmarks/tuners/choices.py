@@ -20,6 +20,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import stats
 
 import eax
@@ -36,15 +37,16 @@ def prepare(folder: Path, cities: int) -> None:
     """Write the instances and their targets, which all releases share."""
     generate = f"generate uniform --cities {cities} --count {_POOL} --seed 28 --out".split()
     subprocess.run([sys.executable, "-m", "eaxtune", *generate, folder / "pool"], check=True)
-    found = eaxtune.targets(folder / "pool", to=folder / "optima.csv", out=folder / "run", jobs=1)
-    targets = {row.instance: row.target for row in found.targets}
-    (folder / "targets.json").write_text(json.dumps(targets))
+    found = eaxtune.targets(folder / "pool", out=folder / "run", jobs=1)
+    # Without their kinds, since an earlier release does not know them all.
+    targets = pd.Series({row.instance: row.target for row in found.targets}, name="target")
+    targets.to_csv(folder / "optima.csv", index_label="instance")
 
 
 def serve(folder: Path, runs: int, seeds: int) -> None:
     """Answer each repetition's number on stdin with a row on stdout."""
     files = sorted((folder / "pool").glob("*.tsp"))
-    targets = json.loads((folder / "targets.json").read_text())
+    targets = pd.read_csv(folder / "optima.csv", index_col="instance")["target"].to_dict()
     instances = {file: eax.read(file) for file in files}
     eax.warmup()
 

@@ -152,6 +152,16 @@ def test_stdout_that_takes_no_more_gives_no_traceback(cli, monkeypatch, code, st
     assert message == "error: The result cannot be written to stdout: No more.\n" * status
 
 
+def test_a_log_gets_a_line_a_minute(capsys):
+    now = 0
+    progress = terminal.progress_lines(lambda: now)
+    for now in range(0, 200, 10):
+        progress("Computing targets", now, 200)
+    assert capsys.readouterr().err.splitlines() == [
+        f"Computing targets: {share}% done." for share in (30, 60, 90)
+    ]
+
+
 def test_a_terminal_gets_a_bar_with_the_time_left(monkeypatch):
     screen = io.StringIO()
     monkeypatch.setattr(screen, "isatty", lambda: True, raising=False)

@@ -129,7 +129,7 @@ def test_the_estimate_of_the_validation_comes_before_the_search(data, caplog):
 
     with caplog.at_level(logging.INFO, "eaxtune"):
         tune(data, progress=progress)
-    assert "and auto on 10 instances with 2 seeds comes on top: an estimated" in said[0]
+    assert "comes on top, on up to 10 instances with 2 seeds: an estimated" in said[0]
 
 
 @pytest.mark.parametrize("step", ["Pilot", "Searching", "Choosing", "Testing"])

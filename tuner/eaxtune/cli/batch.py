@@ -21,7 +21,6 @@ from eaxtune.instances.discovery import find_files
 from eaxtune.store.outputs import OutputFile
 from eaxtune.workers.local import physical_cores
 from eaxtune.workers.pool import Pool
-from eaxtune.workers.progress import silent
 
 _MOST_TOLD = 20
 _FEW_BYTES = 50_000
@@ -122,8 +121,7 @@ def _solve_the_rest(
         terminal.tell(f"Going on: {done:,} of {total:,} instances were solved before.")
     jobs = batch.jobs or max(physical_cores() // batch.threads, 1)
     is_quick = min(jobs, total - done) <= 1 or (size < _FEW_BYTES and not batch.limited)
-    with terminal.progress_bars() as bars:
-        progress = bars or silent
+    with terminal.progress_bars() as progress:
 
         def advance(count: int) -> None:
             nonlocal done

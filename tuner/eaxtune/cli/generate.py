@@ -61,8 +61,9 @@ def generate(
     folder, what = out or Path(group.label), kind or f"--like {like}" + " --regions" * regions
     comment = f"eaxtune generate {what} --cities {group.cities} --seed {seed}"
     with terminal.progress_bars() as progress:
-        written = (lambda done: progress("Generating", done, count)) if progress else None
-        files = write_group(group, folder, written, comment)
+        files = write_group(
+            group, folder, lambda done: progress("Generating", done, count), comment
+        )
     data = {"kind": kind or "like", "cities": group.cities, "count": count, "seed": seed}
     line = f"Wrote {counted(len(files), 'instance')} to {folder}"
     return Output(data | {"out": folder, "files": files}, [line])

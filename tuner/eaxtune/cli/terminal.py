@@ -4,6 +4,7 @@ import io
 import logging
 import re
 import sys
+import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from eaxtune.workers.progress import ProgressCallback
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_LINE_SECONDS = 60
 
 
 class TextTable(NamedTuple):
@@ -93,11 +95,24 @@ def messages() -> Iterator[None]:
             log.setLevel(level)
 
 
+def progress_lines(clock: Callable[[], float] = time.monotonic) -> "ProgressCallback":
+    """A line a minute, so that a log shows how far a long step has come."""
+    last = clock()
+
+    def update(task: str, done: float, total: float | None, /) -> None:
+        nonlocal last
+        if total and clock() - last >= _LINE_SECONDS:
+            last = clock()
+            tell(f"{task}: {min(done / total, 1):.0%} done.")
+
+    return update
+
+
 @contextmanager
-def progress_bars() -> Iterator["ProgressCallback | None"]:
-    """A bar with the time left for the current step, if stderr is a terminal."""
+def progress_bars() -> Iterator["ProgressCallback"]:
+    """A bar with the time left for the current step, or lines if stderr is no terminal."""
     if not sys.stderr.isatty():
-        yield None
+        yield progress_lines()
         return
     from rich import progress
     from rich.console import Console

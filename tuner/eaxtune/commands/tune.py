@@ -111,18 +111,18 @@ def _search(experiment: Experiment[TuneState], searches: Repetitions, test_seeds
     )
     workers = experiment.runner.workers
     duration = estimate(scenario, pilot, left, test_seeds, workers)
-    rivals = "the baseline" if experiment.state.programs else "the baseline and auto"
     limit = experiment.settings.test_budget or experiment.settings.budget or DEFAULT_SECONDS
     test = (
         f"draws instances until it concludes, for at most {show(limit)} more"
         if experiment.draws()
-        else f"on {len(scenario.test)} instances with {counted(test_seeds, 'seed')} comes on top: "
-        f"an estimated {show(math.ceil(duration.validation_seconds))}"
+        else f"comes on top, on up to {len(scenario.test)} instances with "
+        f"{counted(test_seeds, 'seed')}: an estimated "
+        f"{show(math.ceil(duration.validation_seconds))}"
     )
     log.info(
         f"{'Resuming' if runs else 'Tuning'} in {experiment.path}: a cutoff of {show(cutoff)}, "
         f"{workers} at a time. The search takes about {show(math.ceil(duration.search_seconds))}. "
-        f"The test against {rivals} {test}."
+        f"The test {test}."
     )
     for own, share in shares:
         own.search(share)

@@ -32,9 +32,8 @@ def advice_text(advice: Advice, names: Mapping[str, str], alone: str) -> str:
         return f"Switch to {name}: {measure.claim('it', effect, have)}."
     claim = measure.claim(name, effect, have)
     if advice.conclusion == "keep":
-        return f"Keep {have}: {claim}" + (
-            "." if effect.verdict == "worse" else f", so it gains less than the margin of {margin}."
-        )
+        why = f", so any gain is less than the margin of {margin}" * (effect.verdict != "worse")
+        return f"Keep {have}: {claim}{why}."
     if math.isnan(effect.ratio):
         why = f"and at the cutoff {LENGTHS.claim(name, comparison.gain, have)}"
     elif comparison.underpowered:
@@ -102,9 +101,9 @@ def next_step(records: Records, tested: Tested, afresh: str, available: int = 0)
         return f"To go on, give another --out and a longer --cutoff than {show(records.cutoff)}."
     time = show(math.ceil(needs.seconds))
     start = f"A conclusion takes about {counted(needs.instances, 'test instance')}"
-    if done != test.planned:
+    if not test.used_up:
         line = _again(records, "test_budget", math.ceil(test.seconds + _ROOM * needs.seconds))
-        return f"{start} in all, and {time} more. To go on: {line}"
+        return f"{start} in all, and {time} more. To go on, raise the test's total seconds: {line}"
     if done < available:
         line = _again(records, "test_seeds", test.seeds)
         return f"{start} and {time}. To test on all {available:,}: {line}"

@@ -49,7 +49,7 @@ def selector_outcome(objective: Objective, selector: SelectorResult) -> str:
     """The same without the rule."""
     measure, best = MEASURES[objective.name], selector.single_best_config
     if not selector.rules:
-        return f"No rule gained in training, so the selector always picks {best}."
+        return "No rule gained in training, so a selector adds nothing."
     claim = measure.claim("it", effect_in(selector, objective), f"always using {best}")
     text = f"On held-out instances {claim}."
     if selector.gap_closed is not None:

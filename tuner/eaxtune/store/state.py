@@ -82,6 +82,11 @@ class StoredTest(_Stored):
     """Wall time."""
     ended: bool = False
 
+    @property
+    def used_up(self) -> bool:
+        """Whether it has met all its instances."""
+        return len(self.instances) == self.planned
+
 
 class StoredRepetitions(_Stored):
     """The answers of independent searches, and what they were compared with."""

@@ -181,7 +181,7 @@ class StudyTest:
 
 
 def _is_over(tested: Tested) -> bool:
-    return tested.advice.settled or len(tested.test.instances) == tested.test.planned
+    return tested.advice.settled or tested.test.used_up
 
 
 def _continues(new: StudyLook, old: StudyLook) -> bool:
