@@ -54,7 +54,7 @@ def study(data: Path) -> Table:
         "unstructured": generated("asymmetric shortest-paths superstrings", 100, 200),
     }
     sizes = {"repetitions": 1, "selection_runs": 40, "ablation_runs": 16}
-    sizes |= {"budget": "20m", "test_budget": "20m"}
+    sizes |= {"budget": "20m", "test_budget": "45m"}
     return _SHARED | sizes | {"cutoff": "3s", "keep_targets": True, "groups": groups}
 
 

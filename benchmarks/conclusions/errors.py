@@ -36,7 +36,7 @@ _ATTEMPTS, _MOST_INSTANCES, _FIXED_SIZES = 5, 2500, (15, 60)
 
 @dataclass(frozen=True)
 class Model:
-    """The second side's costs are scaled so that its true effect is the one asked for."""
+    """The second side's costs and cutoff are scaled to give the true effect that is asked for."""
 
     sample: Sampler
     ratio: float = 1.0
@@ -52,21 +52,21 @@ class Model:
             costs[1] *= self.ratio / effect
         return costs
 
-    def advice(self, costs: Floats, risk: float) -> Advice:
+    def advice(self, costs: Floats, effect: float, risk: float) -> Advice:
         """As the product decides on such runs."""
         count, seeds = costs.shape[1:]
         first, second = (
-            unseen_penalty(side.max(), self.cutoff, seeds) if self.cutoff < math.inf else 0
-            for side in costs
+            unseen_penalty(side.max(), scale * self.cutoff, seeds) if self.cutoff < math.inf else 0
+            for side, scale in zip(costs, (1, self.ratio / effect), strict=True)
         )
-        effect = self.objective.compare(*costs.mean(axis=2), (first, second), risk)
+        seen = self.objective.compare(*costs.mean(axis=2), (first, second), risk)
         if self.objective is PAR10:
-            effect = with_unmet(effect, *costs.mean(axis=2), StoredTest().unmet, risk)
+            seen = with_unmet(seen, *costs.mean(axis=2), StoredTest().unmet, risk)
         side = SimpleNamespace(keeps_gap=lambda risk: True)
         found: Any = SimpleNamespace(
             reference=side,
             candidate=side,
-            effect=effect,
+            effect=seen,
             instances=count,
             risk=risk,
             is_trivial=False,
@@ -146,12 +146,14 @@ def models() -> dict[str, Model]:
     }
 
 
-def looks(model: Model, costs: Floats, planned: int | None, attempt: int) -> Iterator[Advice]:
+def looks(
+    model: Model, costs: Floats, effect: float, planned: int | None, attempt: int
+) -> Iterator[Advice]:
     """Up to the first that concludes."""
     size = 0
     while size < (larger := min(next_size(size, planned), costs.shape[1])):
         size = larger
-        yield (advice := model.advice(costs[:, :size], risk_at(size, planned, attempt)))
+        yield (advice := model.advice(costs[:, :size], effect, risk_at(size, planned, attempt)))
         if advice.conclusion != "undecided":
             return
 
@@ -163,7 +165,7 @@ def is_fooled(model: Model, rng: np.random.Generator, wrong: str, planned: int |
     costs = model.costs(rng, planned or _MOST_INSTANCES, seeds * _ATTEMPTS, effect)
     for attempt in range(1, _ATTEMPTS + 1):
         pair = np.array([costs[0, :, :seeds], costs[1, :, (attempt - 1) * seeds : attempt * seeds]])
-        *_, last = looks(model, pair, planned, attempt)
+        *_, last = looks(model, pair, effect, planned, attempt)
         if last.conclusion == wrong:
             return True
     return False
@@ -172,7 +174,7 @@ def is_fooled(model: Model, rng: np.random.Generator, wrong: str, planned: int |
 def foretold(model: Model, rng: np.random.Generator) -> Iterator[bool]:
     """Whether `needs`, at one undecided look of a test, was within a factor of 2."""
     effect = 1 + model.objective.margin * rng.uniform(-1, 2.5)
-    seen = list(looks(model, model.costs(rng, _MOST_INSTANCES, 2, effect), None, 1))
+    seen = list(looks(model, model.costs(rng, _MOST_INSTANCES, 2, effect), effect, None, 1))
     if len(seen) > 1 and seen[-1].conclusion != "undecided":
         guess = needs(seen[rng.integers(len(seen) - 1)], None, 1, 1.0)
         assert guess is not None
@@ -184,7 +186,7 @@ def self_switches(times: Floats, rng: np.random.Generator) -> int:
     model, switches = resampled(times, times), 0
     for _ in range(100):
         costs = rng.permuted(rng.permutation(times), axis=1)
-        *_, last = looks(model, np.array([costs[:, :2], costs[:, 2:4]]), None, 1)
+        *_, last = looks(model, np.array([costs[:, :2], costs[:, 2:4]]), 1.0, None, 1)
         switches += last.conclusion == "switch"
     return switches
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from eaxtune.scoring.par10 import par10, penalised, unseen_penalty
+from eaxtune.scoring.par10 import PAR10, par10, penalised, unseen_penalty
 from eaxtune.scoring.statistics import speedup, with_unmet
 
 
@@ -81,6 +81,15 @@ def test_an_unseen_cost_moves_one_end_and_the_p_value_with_it():
     assert (low.verdict, low.p_value > 0.05) == ("no-difference", True)
 
 
+@pytest.mark.parametrize("risk", [0.025, 0.001, 0.0001])
+def test_a_surer_interval_allows_for_the_misses_that_a_sample_may_lack_at_its_risk(risk):
+    """All runs end just in time, so each miss would add ten times a run's cost."""
+    runs = np.ones(1000)
+    low, _ = PAR10.compare(runs, runs, (0, unseen_penalty(1, 1, 1)), risk).interval
+    miss_rate = (1 / low - 1) / 10
+    assert (1 - miss_rate) ** len(runs) == pytest.approx(2 * risk, rel=0.1)
+
+
 @pytest.mark.parametrize(("factor", "cutoff"), [(1, 1000), (2, 1000), (1, 5), (2, 5), (2, 30)])
 def test_the_interval_covers_the_truth_under_heavy_tails_and_timeouts(factor, cutoff):
     rng, covered = np.random.default_rng(0), 0
@@ -90,4 +99,4 @@ def test_the_interval_covers_the_truth_under_heavy_tails_and_timeouts(factor, cu
         unseen = tuple(unseen_penalty(side.max(), cutoff, 5) for side in costs)
         low, high = speedup(*costs.mean(axis=2), unseen).interval
         covered += low <= slow / fast <= high
-    assert 0.92 <= covered / 500 <= 0.99
+    assert 0.92 <= covered / 500 <= 0.995

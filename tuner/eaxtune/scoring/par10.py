@@ -15,7 +15,8 @@ PENALTY = 10
 """A run that misses its target counts as this many cutoffs."""
 _UNSEEN_MISSES = 3
 """The rule of three: so many may be expected of a sample that happens to hold none."""
-_TAIL_POWER = 3
+_TAIL_POWER = 2
+"""The share of runs beyond a time is taken to fall at least as fast as this power of it."""
 _SHORTEST = 1e-9
 
 
@@ -71,7 +72,9 @@ class Par10:
         unseen: Unseen = (0, 0),
         risk: float = RISK,
     ) -> Effect:
-        return speedup(baseline, other, unseen, risk)
+        """The rule of three is for 95%. A surer interval must allow for more unseen misses."""
+        more = math.log(2 * risk) / math.log(2 * RISK)
+        return speedup(baseline, other, (more * unseen[0], more * unseen[1]), risk)
 
 
 PAR10 = Par10()
