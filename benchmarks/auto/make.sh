@@ -1,6 +1,6 @@
 #!/bin/sh
 # Makes solver/eax/auto.toml again, from the top of a checkout: make.sh DATA RUNS [PART...]
-# It takes about an hour and a half on two cores, and leaves the file as it was if it is stopped.
+# It takes about two hours on two cores, and leaves the file as it was if it is stopped.
 # See make.py.
 set -eu
 before=$(cat solver/eax/auto.toml)
