@@ -14,28 +14,26 @@ import eaxtune
 from benchmarks.sides import every_second, evolved
 
 GROUPS = {
-    **dict.fromkeys(("uniform-500", "clustered-500", "morphed-500"), (300, 5, 6)),
-    "eax-friendly-1000": (200, 5, 4),
-    "lkh-friendly-1000": (120, 3, 1),
+    **dict.fromkeys(("uniform-500", "clustered-500", "morphed-500"), (300, 5, 6, 10)),
+    "eax-friendly-1000": (200, 5, 4, 30),
+    "lkh-friendly-1000": (120, 3, 1, 10),
 }
-"""The runs of the search, its cutoff, and the seeds of the comparison."""
-_CUTOFF = 10
-"""Of the comparison."""
+"""The runs and the cutoff of the search, and the seeds and the cutoff of the comparison."""
 
 
 def row(data: Path, runs: Path, group: str) -> str:
-    max_runs, cutoff, seeds = GROUPS[group]
+    max_runs, cutoff, seeds, test_cutoff = GROUPS[group]
     train, test = (
         evolved(data, group, side) if "friendly" in group else every_second(data / group, side)
         for side in ("train", "test")
     )
-    shared = {"clock": "work", "jobs": 1}
+    shared = {"clock": "work", "jobs": 1, "keep_targets": True}
     own = {"space": "paper", "baseline": "vanilla", "test_seeds": 1, "test_share": 0.1}
-    own |= {"cutoff": cutoff, "keep_targets": True}
+    own |= {"cutoff": cutoff}
     tuned = eaxtune.tune(train, max_runs=max_runs, out=runs / group, **own, **shared).incumbent
     if tuned == eax.Config():
         return f"| {group} | {max_runs} | Those of vanilla | | | keep |"
-    sizes = {"seeds": seeds, "cutoff": _CUTOFF, "test_budget": "1h"}
+    sizes = {"seeds": seeds, "cutoff": test_cutoff, "test_budget": "1h"}
     result = eaxtune.compare(
         test, ["vanilla", tuned], out=runs / f"{group}-test", **sizes, **shared
     )
